@@ -1,0 +1,37 @@
+package events
+
+// A Batch is a set of events that is posted whole or not at all.
+type Batch struct {
+	Events []Event
+
+	// Where the events were read, for naming faults. Both are optional.
+	File  string
+	Lines []int // one for each event
+
+	// Unread holds the faults of rows that could not be read. They refuse the
+	// batch, which is still checked so that one attempt shows every fault.
+	Unread *Refusal
+
+	Late  string // the reason for accepting events dated in a closed period
+	Enrol bool   // enrol unknown members instead of refusing them
+	Again bool   // post events without refs even if they look like a repeat
+}
+
+// Line returns where the event at the given index came from: its line in the
+// file, or else its position from 1. A lone event needs neither.
+func (b *Batch) Line(index int) int {
+	switch {
+	case index < len(b.Lines):
+		return b.Lines[index]
+	case len(b.Events) > 1:
+		return index + 1
+	default:
+		return 0
+	}
+}
+
+// Place returns the fault, placed at the event with the given index.
+func (b *Batch) Place(index int, fault Fault) Fault {
+	fault.File, fault.Line = b.File, b.Line(index)
+	return fault
+}

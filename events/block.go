@@ -1,0 +1,177 @@
+package events
+
+import (
+	"bytes"
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"iter"
+
+	"golang.org/x/mod/sumdb/tlog"
+)
+
+// A Block is a run of stored events with the tree's size and root after the
+// last of them. The stream and the log hold the same blocks, byte for byte.
+type Block []byte
+
+const (
+	blockVersion = 1
+
+	// The header is the version, the first and last Seq, and the root.
+	firstAt, lastAt, rootAt, headerSize = 1, 9, 17, 49
+
+	// Each record is followed by the start of its leaf hash. The root is the
+	// proof; this says which event is damaged.
+	checkSize = 4
+
+	// Large enough to spread the cost of a B-tree entry, and small enough to
+	// read for one event.
+	blockSize = 32 << 10
+)
+
+// Damage is the error for stored events that are not what was written.
+type Damage struct {
+	First, Last Seq // the damage is somewhere in here
+	Err         error
+}
+
+func (d *Damage) Error() string {
+	if d.First >= d.Last {
+		return fmt.Sprintf("event %d: %v", d.First, d.Err)
+	}
+	return fmt.Sprintf("events %d to %d: %v", d.First, d.Last, d.Err)
+}
+
+func (d *Damage) Unwrap() error { return d.Err }
+
+// First returns the Seq of the block's first event, or 0 if it has no header.
+func (b Block) First() Seq { return b.seqAt(firstAt) }
+
+// Last returns the Seq of the block's last event, or 0 if it has no header.
+func (b Block) Last() Seq { return b.seqAt(lastAt) }
+
+func (b Block) seqAt(offset int) Seq {
+	if len(b) < headerSize {
+		return 0
+	}
+	return Seq(binary.BigEndian.Uint64(b[offset:]))
+}
+
+// Root returns the root that the block claims for the log up to its end.
+func (b Block) Root() (root Hash) {
+	if len(b) >= headerSize {
+		copy(root[:], b[rootAt:])
+	}
+	return root
+}
+
+// frames visits each record's bounds within b, and its check.
+func (b Block) frames(first Seq, visit func(seq Seq, start, end int) error) error {
+	if len(b) <= headerSize || b[0] != blockVersion || b.First() != first {
+		return &Damage{first, first, errors.New("it is missing, or the header of its block has changed")}
+	}
+	seq := first
+	for at := headerSize; at < len(b); seq++ {
+		size, width := binary.Uvarint(b[at:])
+		if room := len(b) - at - width - checkSize; width <= 0 || room < 0 || size > uint64(room) {
+			return &Damage{seq, seq, errTruncated}
+		}
+		at += width
+		if err := visit(seq, at, at+int(size)); err != nil {
+			return err
+		}
+		at += int(size) + checkSize
+	}
+	if seq-1 != b.Last() {
+		return &Damage{first, seq - 1, fmt.Errorf("their block should end at event %d", b.Last())}
+	}
+	return nil
+}
+
+func (b Block) leaf(seq Seq, start, end int) (tlog.Hash, error) {
+	hash := tlog.RecordHash(b[start:end])
+	if !bytes.Equal(hash[:checkSize], b[end:end+checkSize]) {
+		return hash, &Damage{seq, seq, errors.New("its bytes do not match its hash")}
+	}
+	return hash, nil
+}
+
+// Check hashes each event of a block on its own, and returns any [*Damage].
+// [Tree.Extend] does that too, and also ties the block to all before it.
+func (b Block) Check() error {
+	return b.frames(b.First(), func(seq Seq, start, end int) error {
+		_, err := b.leaf(seq, start, end)
+		return err
+	})
+}
+
+// Extend adds the next block's events to the tree and checks the root that it
+// claims. After a [*Damage] the tree is of no use.
+func (t *Tree) Extend(b Block) error {
+	err := b.frames(t.size+1, func(seq Seq, start, end int) error {
+		hash, err := b.leaf(seq, start, end)
+		t.add(hash)
+		return err
+	})
+	if err == nil && t.Root() != b.Root() {
+		return &Damage{b.First(), b.Last(), errors.New("they do not give the Merkle root stored with them")}
+	}
+	return err
+}
+
+var errStop = errors.New("stop")
+
+// Records decodes the block's events, checking no hashes. Each step overwrites
+// the same Record, so copy one to keep it. An error is a [*Damage], and ends
+// the sequence.
+func (b Block) Records() iter.Seq2[*Record, error] {
+	return func(yield func(*Record, error) bool) {
+		var record Record
+		text := string(b) // one copy serves every string in the block
+		err := b.frames(b.First(), func(seq Seq, start, end int) error {
+			if err := record.decode(text[start:end]); err != nil {
+				return &Damage{seq, seq, err}
+			}
+			if record.Seq != seq {
+				return &Damage{seq, seq, fmt.Errorf("event %d is in its place", record.Seq)}
+			}
+			if !yield(&record, nil) {
+				return errStop
+			}
+			return nil
+		})
+		if err != nil && !errors.Is(err, errStop) {
+			yield(nil, err)
+		}
+	}
+}
+
+// Pack encodes records, which must be numbered on from the tree's size, into
+// blocks, and adds them to the tree.
+func (t *Tree) Pack(records iter.Seq[*Record]) []Block {
+	var blocks []Block
+	var block, data []byte
+	seal := func() {
+		root := t.Root()
+		binary.BigEndian.PutUint64(block[lastAt:], uint64(t.size))
+		copy(block[rootAt:], root[:])
+		blocks, block = append(blocks, bytes.Clone(block)), block[:0]
+	}
+	for record := range records {
+		data = record.append(data[:0])
+		if len(block) > 0 && len(block)+len(data) > blockSize-128 { // leave room for bbolt's page header
+			seal()
+		}
+		if len(block) == 0 {
+			block = binary.BigEndian.AppendUint64(append(block, blockVersion), uint64(t.size+1))
+			block = append(block, make([]byte, headerSize-lastAt)...)
+		}
+		hash := tlog.RecordHash(data)
+		block = append(append(binary.AppendUvarint(block, uint64(len(data))), data...), hash[:checkSize]...)
+		t.add(hash)
+	}
+	if len(block) > 0 {
+		seal()
+	}
+	return blocks
+}

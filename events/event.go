@@ -1,0 +1,122 @@
+package events
+
+import (
+	"crypto/sha256"
+	"encoding/binary"
+	"fmt"
+	"strings"
+	"unicode"
+	"unicode/utf8"
+)
+
+// A FundID names a fund of the plan.
+type FundID string
+
+// A MemberID is an opaque key for a member. It is stored for ever, so it should
+// not be a name or a government number.
+type MemberID string
+
+// An Event is something that happened, as its poster tells it.
+type Event struct {
+	Type     Type     `json:"type"`
+	Date     Date     `json:"date,omitzero"` // the business date
+	Fund     FundID   `json:"fund,omitzero"`
+	Member   MemberID `json:"member,omitzero"`
+	Amount   Money    `json:"amount,omitzero"` // of an index event, the level
+	Units    Units    `json:"units,omitzero"`
+	Cost     Money    `json:"cost,omitzero"`   // the liability that an accrual or opening brings
+	Source   string   `json:"source,omitzero"` // whose money it is, such as "employer"
+	Ref      string   `json:"ref,omitzero"`    // the poster's own key, unique for ever
+	Memo     string   `json:"memo,omitzero"`
+	Reverses string   `json:"reverses,omitzero"` // the id or ref that a reversal cancels
+	Reason   string   `json:"reason,omitzero"`   // why it does
+	Force    string   `json:"force,omitzero"`    // why a strike overrides its checks
+	Plan     *Plan    `json:"plan,omitzero"`     // the whole plan, in a terms event
+}
+
+// Check returns the faults that e would have in any plan.
+func (e *Event) Check() []Fault {
+	if !e.Type.known() {
+		return []Fault{Faultf(Malformed, "type", "missing; say what happened, such as contribution")}
+	}
+	var faults []Fault
+	shape := &shapes[e.Type]
+	allowed := shape.needs | shape.may | 1<<FieldSource | 1<<FieldRef | 1<<FieldMemo
+	for field := FieldDate; field < fieldCount; field++ {
+		given, problem := e.inspect(field)
+		switch {
+		case !given && shape.needs.has(field):
+			problem = fmt.Sprintf("missing; every %v needs one", e.Type)
+		case given && !allowed.has(field):
+			problem = fmt.Sprintf("not used by %v events; leave it empty", e.Type)
+		}
+		if problem != "" {
+			faults = append(faults, Fault{Code: Malformed, Field: field.String(), Value: e.Get(field), Message: problem})
+		}
+	}
+	if (e.Type == Terms) != (e.Plan != nil) {
+		faults = append(faults, Faultf(Malformed, "type", "terms come from a plan file; use init or amend"))
+	}
+	return faults
+}
+
+func (e *Event) inspect(field Field) (given bool, problem string) {
+	if number := e.number(field); number != nil {
+		if !number.postable() {
+			problem = "too large; the limit is 15 digits before the point"
+		}
+		return number.given, problem
+	}
+	if field == FieldDate {
+		if e.Date != 0 && (e.Date < MinDate || e.Date > MaxDate) {
+			problem = errDateRange.Error()
+		}
+		return e.Date != 0, problem
+	}
+	text := *e.text(field)
+	switch {
+	case text == "":
+		return false, ""
+	case field == FieldMemo || field == FieldReason || field == FieldForce:
+		return true, textProblem(text, MaxMemoBytes)
+	default:
+		return true, idProblem(text)
+	}
+}
+
+func textProblem(text string, limit int) string {
+	switch {
+	case len(text) > limit:
+		return fmt.Sprintf("%d bytes long; shorten it to %d", len(text), limit)
+	case !utf8.ValidString(text):
+		return "not UTF-8 text; save the file as UTF-8"
+	default:
+		return ""
+	}
+}
+
+// idProblem refuses what would let two keys look alike and be different.
+func idProblem(id string) string {
+	if problem := textProblem(id, MaxIDBytes); problem != "" {
+		return problem
+	}
+	invisible := func(r rune) bool {
+		return unicode.IsControl(r) || r > unicode.MaxASCII && unicode.Is(unicode.Cf, r)
+	}
+	if strings.TrimSpace(id) != id || strings.ContainsFunc(id, invisible) {
+		return "has an invisible character, or a space at one end; remove it"
+	}
+	return ""
+}
+
+// Content returns a hash of what e says, however its numbers were spelled.
+func (e *Event) Content() Hash {
+	trimmed := *e
+	for field := FieldAmount; field <= FieldCost; field++ {
+		if number := trimmed.number(field); number.given {
+			*number = number.Show(0)
+		}
+	}
+	data := binary.AppendUvarint(append(make([]byte, 0, 256), byte(e.Type)), uint64(e.Date))
+	return sha256.Sum256(trimmed.appendFields(data))
+}

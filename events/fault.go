@@ -1,0 +1,126 @@
+package events
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+)
+
+// A Code names a reason for refusing input, for programs to act on.
+type Code string
+
+// The reasons for a refusal.
+const (
+	Malformed       Code = "malformed"        // a field is missing, unreadable or out of place
+	OverLimit       Code = "over_limit"       // a file, batch or result is too large
+	UnknownFund     Code = "unknown_fund"     // the plan has no such fund
+	UnknownMember   Code = "unknown_member"   // nobody is enrolled under that id
+	UnknownEvent    Code = "unknown_event"    // no event has that id or ref
+	WrongFund       Code = "wrong_fund"       // the fund's method has no use for the event
+	NotStarted      Code = "not_started"      // dated before the fund's start
+	Closed          Code = "closed"           // dated in a closed period
+	TooFewUnits     Code = "too_few_units"    // the member cannot give up that much
+	RefConflict     Code = "ref_conflict"     // the ref is taken by other content
+	ProbableCopy    Code = "probable_copy"    // the rows mostly repeat open events
+	Irreversible    Code = "irreversible"     // the event cannot be reversed
+	AlreadyReversed Code = "already_reversed" // it can be, but only once
+	FutureStrike    Code = "future_strike"    // the day has not come
+	NoMarketValue   Code = "no_market_value"  // the strike lacks the day's market value
+	NoIndexLevel    Code = "no_index_level"   // the strike lacks the day's index level
+	NoValuation     Code = "no_valuation"     // a new hurdle rate lacks its valuation
+	PastTolerance   Code = "past_tolerance"   // the unit value moves too far
+	NotPositive     Code = "not_positive"     // the unit value would be zero or less
+	BadTerms        Code = "bad_terms"        // the plan or amendment breaks a rule
+)
+
+// A Fault is one thing wrong with some input: where it is, and what to do.
+type Fault struct {
+	Code    Code   `json:"code"`
+	File    string `json:"file,omitzero"`
+	Line    int    `json:"line,omitzero"`  // without a file, the event's position from 1
+	Field   string `json:"field,omitzero"` // a column, or a key of the plan
+	Value   string `json:"value,omitzero"`
+	Message string `json:"message"`
+}
+
+// Faultf returns a fault that has no place yet.
+func Faultf(code Code, field, format string, args ...any) Fault {
+	return Fault{Code: code, Field: field, Message: fmt.Sprintf(format, args...)}
+}
+
+// String reads like `payroll.csv:14: amount "1.2.3": not a number`.
+func (f Fault) String() string {
+	var place, field string
+	switch {
+	case f.File != "" && f.Line > 0:
+		place = fmt.Sprintf("%s:%d: ", f.File, f.Line)
+	case f.File != "":
+		place = f.File + ": "
+	case f.Line > 0:
+		place = fmt.Sprintf("event %d: ", f.Line)
+	}
+	switch {
+	case f.Field != "" && f.Value != "":
+		field = f.Field + " " + strconv.Quote(shorten(f.Value)) + ": "
+	case f.Field != "":
+		field = f.Field + ": "
+	}
+	return place + field + f.Message
+}
+
+func shorten(value string) string {
+	const longest = 60
+	if len(value) <= longest {
+		return value
+	}
+	return strings.ToValidUTF8(value[:longest], "") + "..."
+}
+
+// MaxFaults is how many faults a [Refusal] lists.
+const MaxFaults = 50
+
+// A Refusal is the error for input that was turned away whole.
+type Refusal struct {
+	Faults []Fault `json:"faults"`        // the earliest, by line
+	More   int     `json:"more,omitzero"` // how many others were found
+}
+
+// Refuse returns a refusal for the given faults.
+func Refuse(faults ...Fault) *Refusal {
+	r := new(Refusal)
+	r.Add(faults...)
+	return r
+}
+
+// Add files faults by line, keeping only the first [MaxFaults].
+func (r *Refusal) Add(faults ...Fault) {
+	for _, fault := range faults {
+		fault.Value = shorten(fault.Value)
+		at, _ := slices.BinarySearchFunc(r.Faults, fault.Line+1, func(f Fault, line int) int { return cmp.Compare(f.Line, line) })
+		if r.Faults = slices.Insert(r.Faults, at, fault); len(r.Faults) > MaxFaults {
+			r.Faults, r.More = r.Faults[:MaxFaults], r.More+1
+		}
+	}
+}
+
+// Err returns r, or nil if it has no faults.
+func (r *Refusal) Err() error {
+	if r == nil || len(r.Faults) == 0 {
+		return nil
+	}
+	return r
+}
+
+// Error lists the faults, one to a line.
+func (r *Refusal) Error() string {
+	lines := make([]string, 0, len(r.Faults)+1)
+	for _, fault := range r.Faults {
+		lines = append(lines, fault.String())
+	}
+	if r.More > 0 {
+		lines = append(lines, fmt.Sprintf("and %d more", r.More))
+	}
+	return strings.Join(lines, "\n")
+}

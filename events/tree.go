@@ -1,0 +1,61 @@
+package events
+
+import (
+	"encoding/hex"
+	"errors"
+	"math/bits"
+
+	"golang.org/x/mod/sumdb/tlog"
+)
+
+// A Hash is a SHA-256 hash. It prints in hexadecimal.
+type Hash [tlog.HashSize]byte
+
+func (h Hash) String() string { return hex.EncodeToString(h[:]) }
+
+// MarshalText writes the hash in hexadecimal.
+func (h Hash) MarshalText() ([]byte, error) { return []byte(h.String()), nil }
+
+// UnmarshalText reads what MarshalText wrote.
+func (h *Hash) UnmarshalText(text []byte) error {
+	if len(text) != hex.EncodedLen(len(h)) {
+		return errors.New("a hash has 64 hexadecimal digits")
+	}
+	_, err := hex.Decode(h[:], text)
+	return err
+}
+
+// A Tree is the RFC 6962 Merkle tree whose leaves are a log's stored events. It
+// keeps only the right edge, one hash for each 1 bit of its size. The zero Tree
+// is empty, and a copy is independent.
+type Tree struct {
+	size Seq
+	edge [56]tlog.Hash // edge[level] covers 2^level leaves
+}
+
+// Size returns the number of events, which is also the last one's Seq.
+func (t *Tree) Size() Seq { return t.size }
+
+// Root returns the hash that stands for every event. It is zero if there are none.
+func (t *Tree) Root() Hash {
+	if t.size == 0 {
+		return Hash{}
+	}
+	lowest := bits.TrailingZeros64(uint64(t.size))
+	root := t.edge[lowest]
+	for level := lowest + 1; t.size>>level != 0; level++ {
+		if t.size>>level&1 == 1 {
+			root = tlog.NodeHash(t.edge[level], root)
+		}
+	}
+	return Hash(root)
+}
+
+func (t *Tree) add(hash tlog.Hash) {
+	level := 0
+	for ; t.size>>level&1 == 1; level++ {
+		hash = tlog.NodeHash(t.edge[level], hash)
+	}
+	t.edge[level] = hash
+	t.size++
+}

@@ -1,0 +1,99 @@
+package events
+
+import (
+	"errors"
+	"fmt"
+	"strings"
+)
+
+// A Type is a kind of event. Its number is stored, and never changes.
+type Type uint8
+
+// The event types.
+const (
+	Terms          Type = 1
+	Member         Type = 2
+	Opening        Type = 3
+	Contribution   Type = 4
+	Disbursement   Type = 5
+	BenefitPayment Type = 6
+	BenefitDue     Type = 7
+	Accrual        Type = 8
+	Dividend       Type = 9
+	MarketChange   Type = 10
+	MarketValue    Type = 11
+	Index          Type = 12
+	Valuation      Type = 13
+	Adjustment     Type = 14
+	Strike         Type = 15
+	Reversal       Type = 16
+)
+
+// A shape lists the fields that a type must have and those that it may have,
+// beside source, ref and memo. Rules that depend on the fund are elsewhere.
+type shape struct {
+	name       string
+	needs, may fieldSet
+}
+
+const inFund = 1<<FieldDate | 1<<FieldFund
+
+var shapes = [...]shape{
+	Terms:          {"terms", 1 << FieldDate, 0},
+	Member:         {"member", 1<<FieldDate | 1<<FieldMember, 0},
+	Opening:        {"opening", inFund, 1<<FieldMember | 1<<FieldAmount | 1<<FieldUnits | 1<<FieldCost},
+	Contribution:   {"contribution", inFund | 1<<FieldAmount, 1 << FieldMember},
+	Disbursement:   {"disbursement", inFund, 1<<FieldMember | 1<<FieldAmount | 1<<FieldUnits},
+	BenefitPayment: {"benefit_payment", inFund, 1<<FieldMember | 1<<FieldAmount | 1<<FieldUnits},
+	BenefitDue:     {"benefit_due", inFund | 1<<FieldAmount, 1 << FieldMember},
+	Accrual:        {"accrual", inFund | 1<<FieldMember | 1<<FieldAmount | 1<<FieldCost, 0},
+	Dividend:       {"dividend", inFund | 1<<FieldAmount, 0},
+	MarketChange:   {"market_change", inFund | 1<<FieldAmount, 0},
+	MarketValue:    {"market_value", inFund | 1<<FieldAmount, 0},
+	Index:          {"index", inFund | 1<<FieldAmount, 0},
+	Valuation:      {"valuation", inFund, 1<<FieldAmount | 1<<FieldUnits},
+	Adjustment:     {"adjustment", inFund | 1<<FieldMember | 1<<FieldUnits, 1 << FieldAmount},
+	Strike:         {"strike", 1 << FieldDate, 1<<FieldFund | 1<<FieldForce},
+	Reversal:       {"reversal", 1 << FieldReverses, inFund | 1<<FieldReason},
+}
+
+// Types returns every event type.
+func Types() []Type {
+	all := make([]Type, 0, len(shapes))
+	for t := Terms; t.known(); t++ {
+		all = append(all, t)
+	}
+	return all
+}
+
+// ParseType reads a type's name, such as "benefit_payment".
+func ParseType(name string) (Type, error) {
+	for t := Terms; t.known(); t++ {
+		if shapes[t].name == name {
+			return t, nil
+		}
+	}
+	var names []string
+	for _, s := range shapes[Member:] {
+		names = append(names, s.name)
+	}
+	return 0, errors.New("not an event type; use one of " + strings.Join(names, ", "))
+}
+
+func (t Type) known() bool { return t > 0 && int(t) < len(shapes) }
+
+func (t Type) String() string {
+	if t == 0 || t.known() {
+		return shapes[t].name
+	}
+	return fmt.Sprintf("type %d", uint8(t))
+}
+
+// MarshalText writes the type's name.
+func (t Type) MarshalText() ([]byte, error) { return []byte(t.String()), nil }
+
+// UnmarshalText reads the type's name.
+func (t *Type) UnmarshalText(name []byte) (err error) {
+	*t, err = ParseType(string(name))
+	return err
+}
