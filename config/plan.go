@@ -1,0 +1,135 @@
+// Package config reads a plan file into plan terms, and the environment into
+// run-time settings. docs/plan.md describes the file.
+package config
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/fundledger/fundledger/events"
+)
+
+const maxPlanBytes = 1 << 20
+
+// ReadPlan reads the plan file at the given path. See [ParsePlan].
+func ReadPlan(path string) (events.Plan, error) {
+	file, err := os.Open(path)
+	if err != nil {
+		return events.Plan{}, err
+	}
+	defer file.Close()
+	data, err := io.ReadAll(io.LimitReader(file, maxPlanBytes+1))
+	if err != nil {
+		return events.Plan{}, err
+	}
+	return ParsePlan(path, data)
+}
+
+// ParsePlan returns the terms in a plan file, with the defaults filled in. It
+// refuses a faulty plan with an [*events.Refusal] that uses the given file name.
+func ParsePlan(name string, data []byte) (events.Plan, error) {
+	if len(data) > maxPlanBytes {
+		return events.Plan{}, events.Refuse(events.Fault{Code: events.OverLimit, File: name, Message: "larger than 1 MiB; check that it is the plan file"})
+	}
+	settings, fault := parseSettings(data)
+	if fault != nil {
+		fault.File = name
+		return events.Plan{}, events.Refuse(*fault)
+	}
+	r := planReader{
+		file: name, settings: settings,
+		plan: events.Plan{Currency: "USD", MoneyPlaces: 2, YearStart: events.MonthDay{Month: time.January, Day: 1}},
+	}
+	for i := range settings {
+		r.read(&settings[i])
+	}
+	slices.SortFunc(r.plan.Funds, func(a, b events.Fund) int { return cmp.Compare(a.ID, b.ID) })
+	for _, fault := range r.plan.Check() {
+		r.place(fault)
+	}
+	if err := r.refusal.Err(); err != nil {
+		return events.Plan{}, err
+	}
+	return r.plan, nil
+}
+
+type planReader struct {
+	file     string
+	settings []setting
+	plan     events.Plan
+	refusal  events.Refusal
+	faulty   []string // keys that have a fault already
+}
+
+func (r *planReader) read(s *setting) {
+	var err error
+	switch {
+	case s.path[0] != "funds":
+		if len(s.path) > 1 && slices.Contains(r.faulty, s.path[0]) {
+			return
+		}
+		err = readTerm(planTerms, &r.plan, s.key(), s)
+	case len(s.path) <= 2 && !s.isTable():
+		err = errors.New("write each fund as a section, such as [funds.equity]")
+	case len(s.path) == 2:
+		r.fund(s.path[1])
+	case len(s.path) > 2:
+		err = readTerm(fundTerms, r.fund(s.path[1]), strings.Join(s.path[2:], "."), s)
+	}
+	if err != nil {
+		r.refusal.Add(events.Fault{Code: events.BadTerms, File: r.file, Line: s.line, Field: s.key(), Value: s.text, Message: err.Error()})
+		r.faulty = append(r.faulty, s.key())
+	}
+}
+
+func readTerm[T any](terms []term[T], into *T, key string, s *setting) error {
+	keys := make([]string, len(terms))
+	for i, t := range terms {
+		if keys[i] = t.key; t.key == key {
+			return t.read(into, s)
+		}
+	}
+	return fmt.Errorf("unknown key; the keys here are %s", strings.Join(keys, ", "))
+}
+
+// fund returns the fund with the given id, adding it with its method's defaults.
+func (r *planReader) fund(id string) *events.Fund {
+	at := slices.IndexFunc(r.plan.Funds, func(f events.Fund) bool { return string(f.ID) == id })
+	if at < 0 {
+		var method events.Method
+		if s := r.find("funds." + id + ".method"); s != nil {
+			method = events.Method(s.text)
+		}
+		at, r.plan.Funds = len(r.plan.Funds), append(r.plan.Funds, defaults(events.FundID(id), method))
+	}
+	return &r.plan.Funds[at]
+}
+
+func (r *planReader) find(key string) *setting {
+	for i := range r.settings {
+		if r.settings[i].key() == key {
+			return &r.settings[i]
+		}
+	}
+	return nil
+}
+
+// place files a fault at its key's line, or at its fund's if the key is missing.
+func (r *planReader) place(fault events.Fault) {
+	if slices.Contains(r.faulty, fault.Field) {
+		return
+	}
+	fault.File = r.file
+	if s := r.find(fault.Field); s != nil {
+		fault.Line, fault.Value = s.line, s.text
+	} else if s := r.find(fault.Field[:max(strings.LastIndex(fault.Field, "."), 0)]); s != nil {
+		fault.Line = s.line
+	}
+	r.refusal.Add(fault)
+}

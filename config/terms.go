@@ -1,0 +1,129 @@
+package config
+
+import (
+	"errors"
+	"strconv"
+	"strings"
+
+	"github.com/pelletier/go-toml/v2/unstable"
+
+	"github.com/fundledger/fundledger/events"
+)
+
+// A term is a key of the plan file, and how to read it into a T.
+type term[T any] struct {
+	key  string
+	read func(*T, *setting) error
+}
+
+var planTerms = []term[events.Plan]{
+	{"name", func(p *events.Plan, s *setting) error { return readWord(&p.Name, s) }},
+	{"currency", readCurrency},
+	{"year_start", func(p *events.Plan, s *setting) error { return p.YearStart.UnmarshalText([]byte(s.text)) }},
+}
+
+var fundTerms = []term[events.Fund]{
+	{"method", func(f *events.Fund, s *setting) error { return readWord(&f.Method, s) }},
+	{"start", func(f *events.Fund, s *setting) (err error) { f.Start, err = events.ParseDate(s.text); return err }},
+	{"initial_value", func(f *events.Fund, s *setting) error { return readNumber(&f.InitialValue, s) }},
+	{"value_places", func(f *events.Fund, s *setting) error { return readCount(&f.ValuePlaces, s) }},
+	{"value_rounding", func(f *events.Fund, s *setting) error { return readWord(&f.ValueRounding, s) }},
+	{"unit_places", func(f *events.Fund, s *setting) error { return readCount(&f.UnitPlaces, s) }},
+	{"tolerance", func(f *events.Fund, s *setting) error { return readRate(&f.Tolerance, s) }},
+	{"dividends", func(f *events.Fund, s *setting) error { return readWord(&f.Dividends, s) }},
+	{"market_value_includes_orders", readIncludesOrders},
+	{"hurdle", func(f *events.Fund, s *setting) error { return readRate(&f.Hurdle, s) }},
+	{"payments_per_year", readPayments},
+	{"interest", func(f *events.Fund, s *setting) error { return readWord(&f.Interest, s) }},
+	{"return", func(f *events.Fund, s *setting) error { return readWord(&f.Return, s) }},
+	{"adjustment", func(f *events.Fund, s *setting) error { return readWord(&f.Adjustment, s) }},
+	{"initial_index", func(f *events.Fund, s *setting) error { return readNumber(&f.InitialIndex, s) }},
+	{"k", func(f *events.Fund, s *setting) error { return readRate(&f.K, s) }},
+}
+
+// defaults returns a fund of the given method with nothing else said.
+func defaults(id events.FundID, method events.Method) events.Fund {
+	one, _ := events.ParseDecimal("1")
+	fund := events.Fund{
+		ID: id, Method: method, InitialValue: events.UnitValue(one),
+		ValuePlaces: 6, ValueRounding: events.HalfUp, UnitPlaces: 6,
+	}
+	if method == events.Accumulation {
+		fund.Dividends = events.RaiseValue
+	} else {
+		fund.PaymentsPerYear, fund.Interest = 12, events.Compound
+	}
+	if method == events.Hurdle {
+		fund.Return, fund.Adjustment = events.TimeWeighted, events.Ratio
+	}
+	if method == events.SmithMcKelvey {
+		fund.K = one
+	}
+	return fund
+}
+
+var errUnused = errors.New("not used by this fund's method; remove it")
+
+// These two have zero values that a checked Plan can't tell from absent ones.
+
+func readIncludesOrders(f *events.Fund, s *setting) error {
+	switch {
+	case f.Method != events.Accumulation:
+		return errUnused
+	case s.text != "true" && s.text != "false":
+		return errors.New("use true or false")
+	}
+	f.MarketValueIncludesOrders = s.text == "true"
+	return nil
+}
+
+func readPayments(f *events.Fund, s *setting) error {
+	if f.Method == events.Accumulation {
+		return errUnused
+	}
+	return readCount(&f.PaymentsPerYear, s)
+}
+
+func readWord[T ~string](word *T, s *setting) error {
+	if s.kind != unstable.String || strings.TrimSpace(s.text) == "" {
+		return errors.New("write some text in double quotes")
+	}
+	*word = T(s.text)
+	return nil
+}
+
+func readCount(count *int, s *setting) error {
+	n, err := strconv.ParseInt(s.text, 10, 16)
+	if err != nil {
+		return errors.New("use a small whole number")
+	}
+	*count = int(n)
+	return nil
+}
+
+func readNumber[Kind any](number *events.Number[Kind], s *setting) error {
+	text := strings.TrimSpace(s.text)
+	if s.kind != unstable.String {
+		text = strings.ReplaceAll(text, "_", "")
+	}
+	parsed, err := events.ParseDecimal(text)
+	if err != nil {
+		return errors.New(err.Error() + `; write a plain decimal, such as "0.04"`)
+	}
+	*number = events.Number[Kind](parsed.Show(0))
+	return nil
+}
+
+// readRate also takes a percentage, by moving the point.
+func readRate(rate *events.Decimal, s *setting) error {
+	digits, percent := strings.CutSuffix(strings.TrimSpace(s.text), "%")
+	if err := readNumber(rate, &setting{kind: s.kind, text: digits}); err != nil || !percent {
+		return err
+	}
+	whole, fraction, _ := strings.Cut("00"+rate.Abs().String(), ".")
+	moved := whole[:len(whole)-2] + "." + whole[len(whole)-2:] + fraction
+	if rate.Sign() < 0 {
+		moved = "-" + moved
+	}
+	return readNumber(rate, &setting{kind: s.kind, text: moved})
+}
