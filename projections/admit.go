@@ -1,0 +1,254 @@
+package projections
+
+import (
+	"errors"
+	"fmt"
+	"iter"
+	"slices"
+
+	"github.com/fundledger/fundledger/events"
+)
+
+// A Proposal is a batch, with what only the log and the clock know about it.
+type Proposal struct {
+	*events.Batch
+	Today   events.Date
+	Skip    []bool                 // by index: events that were posted before
+	Targets map[int]*events.Record // by index: the stored event that a reversal names
+}
+
+// An Admission is a batch that has passed every check, sorted and numbered.
+type Admission struct {
+	State    *State  // the books with the batch in them
+	Values   []Value // one for each fund that a strike named, new or already published
+	Notices  []Notice
+	Enrolled int // members that Batch.Enrol added
+	Skipped  int // strikes and terms that were in force already
+
+	first    events.Seq
+	late     string
+	accepted []*row
+}
+
+// A row is an event on its way through admission.
+type row struct {
+	event  *events.Event
+	index  int32       // in the batch
+	date   events.Date // by which it is sorted
+	step   step
+	late   bool
+	seq    events.Seq
+	target *row              // of a reversal
+	value  *events.UnitValue // of a strike
+}
+
+// admitter is the work of one call to Admit.
+type admitter struct {
+	Proposal
+	Admission
+	before  *State
+	books   State
+	refusal events.Refusal
+	omitted int
+
+	claims map[*fund][]claim
+	broken map[*fund]bool // a strike failed, so later figures would mislead
+}
+
+// Admit checks a batch against the books, which it leaves as they are. It
+// accepts all of the batch, or returns an [*events.Refusal].
+func (s *State) Admit(p Proposal) (*Admission, error) {
+	if s.asOf != 0 {
+		return nil, errors.New("projections: books as of a past date take no new events")
+	}
+	a := &admitter{
+		Proposal: p, Admission: Admission{first: s.size + 1, late: p.Late},
+		before: s, books: s.fork(), claims: map[*fund][]claim{}, broken: map[*fund]bool{},
+	}
+	if p.Unread != nil {
+		a.refusal = events.Refusal{Faults: slices.Clone(p.Unread.Faults), More: p.Unread.More}
+	}
+	if len(p.Events) == 1 && p.Events[0].Plan != nil && p.Events[0].Type == events.Terms {
+		a.takeTerms(&row{event: &p.Events[0]})
+	} else if rows := a.screen(); a.refusal.Err() == nil {
+		// Figures worked out around a faulty row would only add false faults.
+		a.takeAll(rows)
+	}
+	if a.refusal.Err() != nil {
+		return nil, &events.Refusal{Faults: a.refusal.Faults, More: a.refusal.More}
+	}
+	if a.omitted > 0 {
+		a.Notices = append(a.Notices, Notice{Kind: Omitted, Message: fmt.Sprintf("and %d more notices", a.omitted)})
+	}
+	admission, books := a.Admission, a.books // let go of the rest
+	admission.State = &books
+	return &admission, nil
+}
+
+func (a *admitter) refuse(r *row, faults ...events.Fault) {
+	for _, fault := range faults {
+		a.refusal.Add(a.Place(int(r.index), fault))
+	}
+}
+
+// fail refuses a row whose figures could not be worked out.
+func (a *admitter) fail(r *row, f *fund, err error) {
+	a.broken[f] = true
+	if refusal, ok := errors.AsType[*events.Refusal](err); ok {
+		a.refuse(r, refusal.Faults...)
+		return
+	}
+	a.refuse(r, events.Faultf(events.OverLimit, "", "fund %s: a figure would pass 10^20 (%v); check the amounts and the unit value", f.terms.ID, err))
+}
+
+func (a *admitter) note(notices ...Notice) {
+	for _, notice := range notices {
+		if len(a.Notices) >= events.MaxFaults {
+			a.omitted++
+			continue
+		}
+		if notice.member != nobody {
+			notice.Member = a.books.members.ids[notice.member]
+		}
+		notice.member = 0
+		a.Notices = append(a.Notices, notice)
+	}
+}
+
+func (a *admitter) number(r *row) {
+	a.books.size++
+	r.seq, a.accepted = a.books.size, append(a.accepted, r)
+}
+
+func (a *admitter) takeTerms(r *row) {
+	if a.refuse(r, r.event.Check()...); a.refusal.Err() != nil {
+		return
+	}
+	amendment := a.books.checkAmendment(r.event.Plan, r.event.Date)
+	if a.refuse(r, amendment.faults...); a.refusal.Err() != nil {
+		return
+	}
+	if !amendment.changes || len(a.Skip) > 0 && a.Skip[0] {
+		a.Skipped++
+		return
+	}
+	plan := *r.event.Plan // the caller keeps its own
+	plan.Funds = slices.Clone(plan.Funds)
+	a.books.amend(&plan)
+	a.number(r)
+}
+
+func (a *admitter) takeAll(rows []row) {
+	a.accepted = make([]*row, 0, len(rows))
+	for i := range rows {
+		switch r := &rows[i]; r.event.Type {
+		case events.Member:
+			a.number(r)
+			a.books.members.enrol(r.event.Member, +1)
+		case events.Strike:
+			a.takeStrike(r)
+		case events.Reversal:
+			a.takeReversal(r)
+		default:
+			a.number(r)
+			f := a.books.fund(r.event.Fund)
+			entry, matters := f.enter(a.books.entry(f, r.seq, r.event), r.date)
+			a.review(r, r.event, f, &entry, matters)
+		}
+	}
+	for _, f := range a.books.funds {
+		a.checkClaims(f)
+	}
+	for _, r := range a.accepted {
+		if r.target != nil && r.target.event.Type == events.Member {
+			a.checkLeaver(r)
+		}
+	}
+}
+
+func (a *admitter) takeReversal(r *row) {
+	a.number(r)
+	target := r.target.event
+	if target.Type == events.Member {
+		a.books.members.enrol(target.Member, -1)
+		return
+	}
+	f := a.books.fund(target.Fund)
+	if a.broken[f] {
+		return
+	}
+	original := a.books.entry(f, r.target.seq, target)
+	undo, matters, err := f.reverse(r.seq, original, target.Date)
+	if err != nil {
+		a.fail(r, f, err)
+		return
+	}
+	if original.effect == accrues || original.effect <= flows && original.units.Sign() > 0 {
+		a.claims[f] = append(a.claims[f], claim{row: r, member: original.member})
+		undo.units = events.Units{} // claimed just now
+	}
+	a.review(r, target, f, &undo, matters)
+}
+
+// review follows up an entry that a row made, for itself or to undo another.
+func (a *admitter) review(r *row, subject *events.Event, f *fund, e *entry, matters bool) {
+	if !matters || r.late && subject.Type == events.Valuation && e.late && e.carried.Sign() == 0 {
+		a.note(Notice{
+			Kind: NoEffect, Fund: subject.Fund, Date: subject.Date, member: nobody,
+			Message: fmt.Sprintf("event %d is recorded, but changes no figure: it concerns a closed day's %v", r.seq, subject.Type),
+		})
+		return
+	}
+	a.claim(r, f, e)
+}
+
+// Len returns the number of events to be stored.
+func (a *Admission) Len() int { return len(a.accepted) }
+
+// Records yields the events as they are to be stored, but for their ids, poster
+// and fingerprint. Each step overwrites the same Record.
+func (a *Admission) Records() iter.Seq[*events.Record] {
+	return func(yield func(*events.Record) bool) {
+		var record events.Record
+		for _, r := range a.accepted {
+			record = events.Record{Seq: r.seq, Event: *r.event, First: a.first, Last: a.State.size}
+			if r.late {
+				record.Late = a.late
+			}
+			switch {
+			case r.target != nil:
+				record.Target, record.Fund = r.target.seq, r.target.event.Fund
+				if record.Date == 0 {
+					record.Date = r.target.event.Date
+				}
+				if r.late && record.Late == "" {
+					record.Late = reasonOf(r.event)
+				}
+			case r.value != nil:
+				record.UnitValue, record.Rules = *r.value, rulesVersion
+			case record.Fund != "":
+				a.State.fund(record.Fund).terms.pad(&record.Event)
+			}
+			if !yield(&record) {
+				return
+			}
+		}
+	}
+}
+
+// pad gives an event's numbers the fund's places, so that the stored form
+// doesn't depend on how a file spelled them.
+func (t *terms) pad(e *events.Event) {
+	switch {
+	case e.Type == events.Index:
+		e.Amount = e.Amount.Show(0)
+	case e.Amount.Given():
+		e.Amount = e.Amount.Show(t.moneyPlaces)
+	}
+	if e.Units.Given() {
+		e.Units = e.Units.Show(t.UnitPlaces)
+	}
+	if e.Cost.Given() {
+		e.Cost = e.Cost.Show(t.moneyPlaces)
+	}
+}

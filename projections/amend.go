@@ -1,0 +1,119 @@
+package projections
+
+import (
+	"fmt"
+
+	"github.com/fundledger/fundledger/events"
+)
+
+// amend puts a plan in force. Each fund takes its terms from its first open day.
+func (s *State) amend(plan *events.Plan) {
+	funds := make([]*fund, len(plan.Funds))
+	for i, given := range plan.Funds {
+		f := s.fund(given.ID)
+		switch {
+		case f == nil:
+			f = newFund(newTerms(plan, given))
+		case f.frozen || s.asOf != 0 && f.closed >= s.asOf || sameTerms(f.terms.Fund, given):
+		default:
+			if given.Return == events.Indexed && f.terms.Return != events.Indexed {
+				f.index = given.InitialIndex
+			}
+			f.terms = newTerms(plan, given)
+		}
+		funds[i] = f
+	}
+	s.plan, s.funds = plan, funds
+}
+
+// sameTerms compares by value, so that 0.04 and 0.040 are alike.
+func sameTerms(a, b events.Fund) bool {
+	for _, f := range [...]*events.Fund{&a, &b} {
+		f.InitialValue = f.InitialValue.Show(0)
+		for _, number := range [...]*events.Decimal{&f.Tolerance, &f.Hurdle, &f.InitialIndex, &f.K} {
+			if number.Given() {
+				*number = number.Show(0)
+			}
+		}
+	}
+	return a == b
+}
+
+// An amendment holds a new plan against the one in force.
+type amendment struct {
+	date    events.Date
+	changes bool
+	faults  []events.Fault
+}
+
+func (a *amendment) need(holds bool, code events.Code, key, format string, args ...any) {
+	if !holds {
+		a.faults = append(a.faults, events.Faultf(code, key, format, args...))
+	}
+}
+
+func (a *amendment) keep(same bool, key string, was fmt.Stringer) {
+	a.need(same, events.BadTerms, key, "never changes; keep it as %v", was)
+}
+
+type word string
+
+func (w word) String() string { return string(w) }
+
+func (s *State) checkAmendment(plan *events.Plan, date events.Date) amendment {
+	a := amendment{date: date, faults: plan.Check(), changes: true}
+	if s.plan == nil || a.faults != nil {
+		return a
+	}
+	a.changes = plan.Name != s.plan.Name || len(plan.Funds) != len(s.funds)
+	a.keep(plan.Currency == s.plan.Currency && plan.MoneyPlaces == s.plan.MoneyPlaces, "currency", word(s.plan.Currency))
+	a.keep(plan.YearStart == s.plan.YearStart, "year_start", s.plan.YearStart)
+	for _, f := range s.funds {
+		given, kept := plan.Fund(f.terms.ID)
+		a.need(kept, events.BadTerms, "funds."+string(f.terms.ID), "missing; an amendment is the whole plan, and a fund is never removed")
+		if kept && !sameTerms(f.terms.Fund, given) {
+			a.changes = true
+			a.checkFund(f, &given)
+		}
+	}
+	return a
+}
+
+func (a *amendment) checkFund(f *fund, given *events.Fund) {
+	was, key := f.terms, "funds."+string(given.ID)
+	before := len(a.faults)
+	a.keep(given.Method == was.Method, key+".method", word(was.Method))
+	a.keep(given.Start == was.Start, key+".start", was.Start)
+	a.keep(given.InitialValue.Cmp(was.InitialValue) == 0, key+".initial_value", was.InitialValue)
+	if given.Return == events.Indexed && was.Return == events.Indexed {
+		a.keep(given.InitialIndex.Cmp(was.InitialIndex) == 0, key+".initial_index", was.InitialIndex)
+	}
+	a.need(given.ValuePlaces >= was.ValuePlaces, events.BadTerms, key+".value_places", "may only rise; use %d or more", was.ValuePlaces)
+	a.need(given.UnitPlaces >= was.UnitPlaces, events.BadTerms, key+".unit_places", "may only rise; use %d or more", was.UnitPlaces)
+	if len(a.faults) > before {
+		return
+	}
+	switch firstOpen := f.closed + 1; {
+	case a.date < firstOpen:
+		a.need(false, events.Closed, key, "the fund's first open day is %v; amend with --date %[1]v", firstOpen)
+	case a.date > firstOpen:
+		a.need(false, events.BadTerms, key, "new terms start on the day after a strike; strike the fund on %v first, or amend with --date %v", a.date-1, firstOpen)
+	case f.lacksValuationFor(given.Hurdle):
+		a.need(false, events.NoValuation, key+".hurdle", "a new rate changes the liability; first post a valuation at that rate, dated %v", firstOpen)
+	}
+}
+
+// lacksValuationFor reports whether the open period would run at a new hurdle
+// rate on a liability valued at the old one.
+func (f *fund) lacksValuationFor(hurdle events.Decimal) bool {
+	last := f.strikesFrom(f.closed)
+	if len(last) == 0 || last[0].terms.Hurdle.Cmp(hurdle) == 0 {
+		return false
+	}
+	for e := range f.open.on(f.closed + 1) {
+		if e.effect == setsLiability {
+			return false
+		}
+	}
+	return true
+}

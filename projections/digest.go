@@ -1,0 +1,37 @@
+package projections
+
+import (
+	"crypto/sha256"
+	"fmt"
+
+	"github.com/fundledger/fundledger/events"
+)
+
+// Digest returns a hash of the unit values, holdings and liabilities, and of
+// nothing else. The same business history gives the same digest on any ledger.
+// docs/format.md gives the text that is hashed.
+func (s *State) Digest() (events.Hash, error) {
+	values, err := s.Values("")
+	if err != nil {
+		return events.Hash{}, err
+	}
+	holdings, err := s.Holdings("", "")
+	if err != nil {
+		return events.Hash{}, err
+	}
+	positions, err := s.Liabilities("")
+	if err != nil {
+		return events.Hash{}, err
+	}
+	var text []byte
+	for _, v := range values {
+		text = fmt.Appendf(text, "value\t%v\t%s\t%v\t%v\t%v\t%v\t%v\n", v.Date, v.Fund, v.UnitValue, v.Units, v.Assets, v.Liability, v.Unfunded)
+	}
+	for _, h := range holdings {
+		text = fmt.Appendf(text, "holding\t%s\t%s\t%v\t%v\t%v\n", h.Fund, h.Member, h.Units, h.UnitValue, h.Value)
+	}
+	for _, p := range positions {
+		text = fmt.Appendf(text, "liability\t%v\t%s\t%v\t%v\t%v\n", p.Date, p.Fund, p.Liability, p.Assets, p.Unfunded)
+	}
+	return sha256.Sum256(text), nil
+}

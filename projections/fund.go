@@ -1,0 +1,141 @@
+package projections
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/fundledger/fundledger/events"
+	"github.com/fundledger/fundledger/projections/internal/precise"
+	"github.com/fundledger/fundledger/projections/internal/pricing"
+)
+
+// terms are a fund's terms with what they need from the plan. They are shared
+// and never change; an amendment makes new ones.
+type terms struct {
+	events.Fund
+	moneyPlaces int
+	growth      *pricing.Growth // nil in an accumulation fund
+}
+
+func newTerms(plan *events.Plan, fund events.Fund) *terms {
+	t := &terms{Fund: fund, moneyPlaces: plan.MoneyPlaces}
+	if !t.accumulates() {
+		t.growth = pricing.NewGrowth(plan.YearStart, &fund)
+	}
+	return t
+}
+
+func (t *terms) accumulates() bool { return t.Method == events.Accumulation }
+
+// A fund is its books at the last strike, and the entries that are open since.
+// Entries touch the books only when a strike or a report walks through them by
+// date, so the order in which they were posted cannot matter.
+type fund struct {
+	terms  *terms
+	closed events.Date // the last strike, or the day before the start
+	frozen bool        // struck past the state's as-of date, and deaf from then on
+
+	assets       events.Money
+	units        events.Units
+	holdings     []events.Units // by member
+	ownsHoldings bool
+	liability    precise.Real
+	exactValue   precise.Real     // V*
+	value        events.UnitValue // V, the unit value in force
+	index        events.Decimal
+	totals       totals
+
+	open calendar
+
+	// What a late reversal or valuation needs to know of closed periods.
+	strikes    trail[strike]
+	cutShort   trail[movement]
+	valuations trail[valuation]
+	rebookings trail[rebooking]
+}
+
+// totals say where the assets came from since the fund began.
+type totals struct {
+	opening, moneyIn, moneyOut, dividends, marketMovement events.Money
+}
+
+// A strike is a closed period.
+type strike struct {
+	Value
+	terms       *terms
+	valueBefore events.UnitValue
+	exactValue  precise.Real
+	factor      precise.Real
+	liability   precise.Real
+	owed        pricing.Account
+}
+
+// A movement is the units and money that an event really moved.
+type movement struct {
+	seq    events.Seq
+	units  events.Units
+	amount events.Money
+}
+
+func newFund(t *terms) *fund {
+	return &fund{
+		terms: t, closed: t.Start - 1, index: t.InitialIndex,
+		value: t.InitialValue.Show(t.ValuePlaces), exactValue: precise.Of(t.InitialValue),
+	}
+}
+
+func (f *fund) fork() *fund {
+	forked := *f
+	forked.ownsHoldings = false
+	forked.open = slices.Clone(f.open)
+	return &forked
+}
+
+func (f *fund) holding(m member) events.Units {
+	if int(m) >= len(f.holdings) {
+		return events.Units{}
+	}
+	return f.holdings[m]
+}
+
+// maxUnits leaves room for any one movement on top, so no sum overflows.
+var maxUnits, _ = events.ParseUnits("99999999999999999999")
+
+func (f *fund) moveUnits(m member, change events.Units) error {
+	if !f.ownsHoldings {
+		f.holdings, f.ownsHoldings = slices.Clone(f.holdings), true
+	}
+	if missing := int(m) + 1 - len(f.holdings); missing > 0 {
+		f.holdings = append(f.holdings, make([]events.Units, missing)...)
+	}
+	f.holdings[m], f.units = f.holdings[m].Add(change), f.units.Add(change)
+	if f.units.Cmp(maxUnits) > 0 {
+		return events.ErrRange
+	}
+	return nil
+}
+
+func (f *fund) moveMoney(change events.Money) {
+	f.assets = f.assets.Add(change)
+	if change.Sign() >= 0 {
+		f.totals.moneyIn = f.totals.moneyIn.Add(change)
+	} else {
+		f.totals.moneyOut = f.totals.moneyOut.Sub(change)
+	}
+}
+
+// strikesFrom returns the closed periods from the one that holds the day.
+func (f *fund) strikesFrom(day events.Date) []strike {
+	at, _ := slices.BinarySearchFunc(f.strikes.items, day, func(s strike, day events.Date) int { return cmp.Compare(s.Date, day) })
+	return f.strikes.items[at:]
+}
+
+// effectiveDay returns the day on which an event took effect: its own date, or
+// the first day that was open when it was posted.
+func (f *fund) effectiveDay(seq events.Seq, date events.Date) events.Date {
+	earlier, _ := slices.BinarySearchFunc(f.strikes.items, seq, func(s strike, seq events.Seq) int { return cmp.Compare(s.Seq, seq) })
+	if earlier == 0 {
+		return date
+	}
+	return max(date, f.strikes.items[earlier-1].Date+1)
+}

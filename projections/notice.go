@@ -1,0 +1,52 @@
+package projections
+
+import (
+	"fmt"
+
+	"github.com/fundledger/fundledger/events"
+)
+
+// A Notice is something about an accepted batch that its poster should see.
+type Notice struct {
+	Kind    NoticeKind      `json:"kind"`
+	Fund    events.FundID   `json:"fund,omitzero"`
+	Date    events.Date     `json:"date,omitzero"`
+	Member  events.MemberID `json:"member,omitzero"`
+	Message string          `json:"message"`
+
+	member member
+}
+
+// A NoticeKind names what a notice is about, for programs to act on.
+type NoticeKind string
+
+// The kinds of notice.
+const (
+	Shortfall     NoticeKind = "shortfall"      // a member had less than was asked for
+	SponsorCost   NoticeKind = "sponsor_cost"   // a late reversal left a difference
+	CountedTwice  NoticeKind = "counted_twice"  // a market value may include waiting cash
+	NoEffect      NoticeKind = "no_effect"      // a late event changes no figure
+	AlreadyStruck NoticeKind = "already_struck" // the published value stands
+	Repeat        NoticeKind = "repeat"         // rows had been posted before
+	Omitted       NoticeKind = "omitted"        // there were more notices than are listed
+)
+
+func (n Notice) String() string {
+	switch {
+	case n.Member != "":
+		return fmt.Sprintf("fund %s, %v, member %s: %s", n.Fund, n.Date, n.Member, n.Message)
+	case n.Fund != "":
+		return fmt.Sprintf("fund %s, %v: %s", n.Fund, n.Date, n.Message)
+	default:
+		return n.Message
+	}
+}
+
+// notify notes something about an entry, or with nil about the whole fund.
+func (p *period) notify(kind NoticeKind, about *entry, format string, args ...any) {
+	notice := Notice{Kind: kind, Fund: p.terms.ID, Date: p.today.date, member: nobody, Message: fmt.Sprintf(format, args...)}
+	if about != nil {
+		notice.member = about.member
+	}
+	p.notices = append(p.notices, notice)
+}

@@ -1,0 +1,207 @@
+package projections
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+
+	"github.com/fundledger/fundledger/events"
+)
+
+// screen checks each event on its own against the books as they were before the
+// batch, and returns the rows in the order of a day.
+func (a *admitter) screen() []row {
+	if a.before.plan == nil {
+		a.refusal.Add(events.Faultf(events.BadTerms, "", "the ledger has no plan yet; run init"))
+		return nil
+	}
+	reason := events.Event{Type: events.Reversal, Reverses: "-", Reason: a.Late}
+	for _, fault := range reason.Check() {
+		fault.Field = "--late"
+		a.refusal.Add(fault)
+	}
+	rows := make([]row, 0, len(a.Events))
+	for i := range a.Events {
+		if i < len(a.Skip) && a.Skip[i] {
+			continue
+		}
+		r := row{event: &a.Events[i], index: int32(i), date: a.Events[i].Date}
+		if faults := r.event.Check(); faults != nil {
+			a.refuse(&r, faults...)
+			continue
+		}
+		a.screenEvent(&r)
+		rows = append(rows, r)
+	}
+	rows = a.screenMembers(rows)
+	aimed := a.screenReversals(rows)
+	byDay := func(x, y row) int {
+		return cmp.Or(cmp.Compare(x.date, y.date), cmp.Compare(x.step, y.step), cmp.Compare(x.index, y.index))
+	}
+	slices.SortFunc(rows, byDay)
+	for _, r := range aimed {
+		at, _ := slices.BinarySearchFunc(rows, *r, byDay)
+		target, _ := slices.BinarySearchFunc(rows, *r.target, byDay)
+		rows[at].target = &rows[target]
+	}
+	return rows
+}
+
+func (a *admitter) screenEvent(r *row) {
+	e := r.event
+	switch {
+	case e.Type == events.Terms:
+		a.refuse(r, faultAt(e, events.Malformed, events.FieldType, "terms are posted on their own; use amend"))
+		return
+	case e.Type == events.Member || e.Type == events.Reversal:
+		return
+	case e.Type == events.Strike:
+		r.step = striking
+		if e.Date > a.Today {
+			a.refuse(r, faultAt(e, events.FutureStrike, events.FieldDate, "is in the future; strike it on or after that day"))
+		}
+		if e.Fund == "" {
+			if r.step = strikingAll; e.Force != "" {
+				a.refuse(r, faultAt(e, events.Malformed, events.FieldFund, "missing; a strike is forced for one fund at a time"))
+			}
+			return
+		}
+	}
+	f := a.before.fund(e.Fund)
+	switch {
+	case f == nil:
+		a.refuse(r, a.before.unknownFund(e.Fund))
+	case e.Date < f.terms.Start:
+		a.refuse(r, faultAt(e, events.NotStarted, events.FieldDate, "fund %s starts on %v; date it on or after that", e.Fund, f.terms.Start))
+	case e.Type != events.Strike:
+		i := inspection{event: e, terms: f.terms}
+		i.needPlaces()
+		rules[e.Type].check(&i)
+		if r.late = e.Date <= f.closed; r.late && strings.TrimSpace(a.Late) == "" {
+			i.need(false, events.Closed, events.FieldDate, "fund %s is closed to %v; post with --late REASON", e.Fund, f.closed)
+		}
+		a.refuse(r, i.faults...)
+		r.step = effects[rules[e.Type].entry(f.terms, e).effect].step
+	}
+}
+
+func (s *State) unknownFund(id events.FundID) events.Fault {
+	known := make([]string, len(s.funds))
+	for i, f := range s.funds {
+		known[i] = string(f.terms.ID)
+	}
+	return faultAt(&events.Event{Fund: id}, events.UnknownFund, events.FieldFund, "not in the plan; use one of %s", strings.Join(known, ", "))
+}
+
+// screenMembers refuses events for unknown members, or with Enrol adds a row
+// that enrols each on the date of their earliest event.
+func (a *admitter) screenMembers(rows []row) []row {
+	joining := map[events.MemberID]*row{}
+	for i := range a.Events {
+		if e := &a.Events[i]; e.Type == events.Member && (i >= len(a.Skip) || !a.Skip[i]) {
+			joining[e.Member] = nil
+		}
+	}
+	var added []*row
+	for i := range rows {
+		r := &rows[i]
+		id := r.event.Member
+		if id == "" || a.before.Enrolled(id) {
+			continue
+		}
+		switch enrolment, joins := joining[id]; {
+		case enrolment != nil:
+			enrolment.date = min(enrolment.date, r.date)
+		case joins:
+		case a.Enrol:
+			joining[id] = &row{event: &events.Event{Type: events.Member, Member: id}, index: r.index, date: r.date}
+			added = append(added, joining[id])
+		default:
+			a.refuse(r, faultAt(r.event, events.UnknownMember, events.FieldMember, "not enrolled; post a member event, or post with --enrol"))
+		}
+	}
+	for _, r := range added {
+		r.event.Date = r.date
+		rows = append(rows, *r)
+	}
+	a.Enrolled = len(added)
+	return rows
+}
+
+// screenReversals ties each reversal to its target. It returns copies of those
+// whose target is in this batch, to be tied again once the rows are sorted.
+func (a *admitter) screenReversals(rows []row) (aimed []*row) {
+	var byRef map[string]*row
+	reversed := map[[2]int64]bool{}
+	for i := range rows {
+		r := &rows[i]
+		if r.event.Type != events.Reversal {
+			continue
+		}
+		stored := a.Targets[int(r.index)]
+		if stored != nil {
+			r.target = &row{event: &stored.Event, seq: stored.Seq, date: stored.Date}
+		} else {
+			if byRef == nil {
+				byRef = rowsByRef(rows)
+			}
+			r.target = byRef[r.event.Reverses]
+		}
+		if !a.screenReversal(r, reversed) {
+			continue
+		}
+		// A reversal belongs with its target, so that a strike later in the same
+		// batch never sees the event.
+		r.date, r.step = r.target.date, reversing
+		if stored == nil {
+			copied := *r
+			aimed = append(aimed, &copied)
+		}
+	}
+	return aimed
+}
+
+func rowsByRef(rows []row) map[string]*row {
+	byRef := map[string]*row{}
+	for _, r := range rows {
+		if r.event.Ref != "" {
+			byRef[r.event.Ref] = &r
+		}
+	}
+	return byRef
+}
+
+func (a *admitter) screenReversal(r *row, reversed map[[2]int64]bool) bool {
+	refuse := func(code events.Code, field events.Field, format string, args ...any) bool {
+		a.refuse(r, faultAt(r.event, code, field, format, args...))
+		return false
+	}
+	if r.target == nil {
+		return refuse(events.UnknownEvent, events.FieldReverses, "no event has this id or ref; find it with fundledger log")
+	}
+	target, key := r.target.event, [2]int64{int64(r.target.seq), int64(r.target.index)}
+	switch {
+	case !reversible(target.Type):
+		return refuse(events.Irreversible, events.FieldReverses, "%s", irreversible[target.Type])
+	case reversed[key]:
+		return refuse(events.AlreadyReversed, events.FieldReverses, "this batch reverses it twice; remove one")
+	case r.event.Fund != "" && r.event.Fund != target.Fund:
+		return refuse(events.Malformed, events.FieldFund, "not the fund of the event that it reverses; leave it empty")
+	}
+	reversed[key] = true
+	if f := a.before.fund(target.Fund); f != nil {
+		if r.late = target.Date <= f.closed; r.late && strings.TrimSpace(a.Late+reasonOf(r.event)) == "" {
+			return refuse(events.Closed, events.FieldReverses, "fund %s is closed to %v; give the reversal a reason, or post with --late REASON", target.Fund, f.closed)
+		}
+	}
+	return true
+}
+
+var irreversible = map[events.Type]string{
+	events.Strike:   "a published unit value never changes; correct the events behind it instead",
+	events.Terms:    "terms cannot be reversed; amend the plan again",
+	events.Reversal: "a reversal cannot be reversed; post the original event again",
+}
+
+// reasonOf lets a file with only the usual columns give a reason as its memo.
+func reasonOf(reversal *events.Event) string { return cmp.Or(reversal.Reason, reversal.Memo) }
