@@ -1,0 +1,135 @@
+// Package replay runs a log through the projections, checking every hash and
+// every published unit value on the way.
+package replay
+
+import (
+	"context"
+	"errors"
+	"iter"
+
+	"github.com/fundledger/fundledger/events"
+	"github.com/fundledger/fundledger/projections"
+)
+
+// A Log is wherever stored events are read from. It must allow concurrent use.
+type Log interface {
+	// Blocks yields the log's blocks in order, from the one that holds the
+	// given event. A block stays valid after it is yielded.
+	Blocks(from events.Seq) iter.Seq2[events.Block, error]
+}
+
+// A View picks a past state of the books. The zero View is the present.
+type View struct {
+	AsOf events.Date // the close of this business date
+	At   events.Seq  // as known after the last whole batch up to this event
+}
+
+// A Head is where a replay has got to: the books, and the tree of the events
+// behind them.
+type Head struct {
+	State *projections.State
+	Tree  events.Tree
+}
+
+// Run replays the log from its first event. If visit is not nil it sees each
+// record once applied, and must copy any that it keeps. A log that is not what
+// was written gives an [*events.Damage].
+func Run(ctx context.Context, log Log, view View, visit func(*events.Record)) (*Head, error) {
+	start := Head{State: projections.New(view.AsOf)}
+	return start.run(ctx, log, view.At, visit)
+}
+
+// Continue is [Run] for the events after h, which it leaves as it is.
+func (h *Head) Continue(ctx context.Context, log Log, visit func(*events.Record)) (*Head, error) {
+	return h.run(ctx, log, 0, visit)
+}
+
+type checkedBlock struct {
+	block events.Block
+	err   error
+}
+
+func (h *Head) run(ctx context.Context, log Log, at events.Seq, visit func(*events.Record)) (*Head, error) {
+	// One core hashes while another folds.
+	hashing, stop := context.WithCancel(ctx)
+	tree, checked := h.Tree, make(chan checkedBlock, 16)
+	go func() {
+		defer close(checked)
+		for block, err := range log.Blocks(tree.Size() + 1) {
+			if err == nil && at != 0 && endsAfter(block, tree.Size(), at) {
+				return
+			}
+			if err == nil {
+				err = tree.Extend(block)
+			}
+			if checked <- (checkedBlock{block, err}); err != nil || hashing.Err() != nil {
+				return
+			}
+		}
+	}()
+	f := folder{fold: h.State.Fold(), finder: NewFinder(log), visit: visit, batchEnd: h.Tree.Size()}
+	var err error
+	for next := range checked {
+		if err == nil {
+			if err = next.err; err == nil {
+				err = f.take(next.block)
+			}
+		}
+		if err != nil {
+			stop()
+		}
+	}
+	stop()
+	switch {
+	case err != nil:
+		return nil, err
+	case ctx.Err() != nil:
+		return nil, ctx.Err()
+	case f.batchEnd != tree.Size():
+		return nil, &events.Damage{First: tree.Size() + 1, Last: f.batchEnd, Err: errors.New("missing from the end of the log")}
+	}
+	return &Head{f.fold.State(), tree}, nil
+}
+
+// endsAfter reports whether a block, which should follow the given event, begins
+// a batch that runs past the limit.
+func endsAfter(block events.Block, previous, limit events.Seq) bool {
+	for record, err := range block.Records() {
+		return previous >= limit || err == nil && record.Last > limit && block.Check() == nil
+	}
+	return false
+}
+
+type folder struct {
+	fold                 *projections.Fold
+	finder               *Finder
+	visit                func(*events.Record)
+	batchStart, batchEnd events.Seq
+}
+
+func (f *folder) take(block events.Block) error {
+	for record, err := range block.Records() {
+		if err != nil {
+			return err
+		}
+		if record.Seq == f.batchEnd+1 && record.Seq == block.First() {
+			f.batchStart, f.batchEnd = record.Seq, record.Last
+		}
+		if record.First != f.batchStart || record.Last != f.batchEnd {
+			return &events.Damage{First: record.Seq, Last: record.Seq, Err: errors.New("it does not belong to the batch around it")}
+		}
+		var target *events.Record
+		if record.Target > 0 && record.Target < record.Seq {
+			if target, err = f.finder.Record(record.Target); err != nil {
+				return err
+			}
+		}
+		if err := f.fold.Apply(record, target); err != nil {
+			return &events.Damage{First: record.Seq, Last: record.Seq, Err: err}
+		}
+		if f.visit != nil {
+			f.visit(record)
+		}
+	}
+	return nil
+}
