@@ -1,0 +1,27 @@
+package ledger
+
+import "errors"
+
+// Refused input is an [*events.Refusal], and a log that fails a check is an
+// [*events.Damage]. The other errors that a caller may act on are these.
+var (
+	// ErrNoLedger reports a folder that holds no ledger.
+	ErrNoLedger = errors.New("no ledger")
+
+	// ErrExists reports that [Create] found a ledger in the folder.
+	ErrExists = errors.New("a ledger exists")
+
+	// ErrUnavailable reports that nothing was posted, because another process
+	// holds the folder, NATS cannot be reached, or the stream needs reseeding.
+	ErrUnavailable = errors.New("unavailable")
+
+	// ErrOutcomeUnknown reports that a batch may or may not have been posted.
+	// Posting it again is safe, unless it has Again set.
+	ErrOutcomeUnknown = errors.New("outcome unknown")
+
+	// ErrCache reports that [Ledger.Verify] found a cache that doesn't match the
+	// log. [Ledger.RebuildCaches] mends it.
+	ErrCache = errors.New("a cache is wrong")
+)
+
+var errClosed = errors.New("the ledger is closed")

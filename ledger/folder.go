@@ -1,0 +1,100 @@
+package ledger
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"io/fs"
+	"net/url"
+	"os"
+	"os/user"
+	"path/filepath"
+	"strings"
+	"time"
+
+	"github.com/fundledger/fundledger/ledger/internal/store"
+)
+
+// A folder is a ledger's data folder.
+type folder string
+
+func (f folder) log() string { return filepath.Join(string(f), "ledger.db") }
+
+func (f folder) stream() string { return filepath.Join(string(f), "stream") }
+
+// holder is a note of who has the log open. The lock itself is bbolt's.
+func (f folder) holder() string { return filepath.Join(string(f), "holder") }
+
+// outsideNote says that the stream is on an outside server. Without it, a
+// command that forgot --nats would seed an embedded stream and fork the history.
+func (f folder) outsideNote() string { return filepath.Join(string(f), "outside-stream") }
+
+func (f folder) noLedger() error {
+	if exists(f.stream()) && !exists(f.log()) {
+		return fmt.Errorf("%w in %s: ledger.db is gone, but its stream is there; put a copy back, or run init with the plan file to rebuild it", ErrNoLedger, f)
+	}
+	return fmt.Errorf("%w in %s; make one with fundledger init PLAN.toml, try fundledger demo, or choose a folder with --data", ErrNoLedger, f)
+}
+
+func (f folder) lock(user string, wait time.Duration) (*store.Store, error) {
+	log, err := store.Open(f.log(), wait)
+	switch {
+	case errors.Is(err, fs.ErrNotExist):
+		return nil, f.noLedger()
+	case errors.Is(err, store.ErrLocked):
+		note, _ := os.ReadFile(f.holder()) // only to be helpful
+		holder := cmp.Or(strings.TrimSpace(string(note)), "another process")
+		return nil, fmt.Errorf("%w: %s is held by %s; try again when it has finished", ErrUnavailable, f, holder)
+	case errors.Is(err, store.ErrDamaged):
+		return nil, fmt.Errorf("%s: %w; restore it from a copy", f.log(), err)
+	case err != nil:
+		return nil, err
+	}
+	note := fmt.Sprintf("process %d (%s), run by %s since %s\n", os.Getpid(), filepath.Base(os.Args[0]), user, time.Now().Format(time.RFC3339))
+	_ = os.WriteFile(f.holder(), []byte(note), 0o600) // a full disk must not stop reading
+	return log, nil
+}
+
+func (f folder) unlock(log *store.Store) error {
+	_ = os.Remove(f.holder()) // a stale note is overwritten by the next holder
+	return log.Close()
+}
+
+// noteOutside records the server, without its credentials.
+func (f folder) noteOutside(servers, stream string) error {
+	if exists(f.outsideNote()) {
+		return nil
+	}
+	note, err := os.OpenFile(f.outsideNote(), os.O_WRONLY|os.O_CREATE, 0o600)
+	if err != nil {
+		return err
+	}
+	_, err = fmt.Fprintf(note, "--nats %s --stream %s\n", withoutCredentials(servers), stream)
+	return errors.Join(err, note.Sync(), note.Close())
+}
+
+func withoutCredentials(servers string) string {
+	list := strings.Split(servers, ",")
+	for i, server := range list {
+		if server = strings.TrimSpace(server); !strings.Contains(server, "://") {
+			server = "nats://" + server
+		}
+		list[i] = "(a URL that cannot be read)"
+		if parsed, err := url.Parse(server); err == nil {
+			list[i] = parsed.Scheme + "://" + parsed.Host
+		}
+	}
+	return strings.Join(list, ",")
+}
+
+func exists(path string) bool {
+	_, err := os.Stat(path)
+	return !errors.Is(err, fs.ErrNotExist)
+}
+
+func systemUser() string {
+	if current, err := user.Current(); err == nil && current.Username != "" {
+		return current.Username
+	}
+	return fmt.Sprintf("uid %d", os.Getuid())
+}

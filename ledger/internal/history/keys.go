@@ -1,0 +1,85 @@
+package history
+
+import (
+	"crypto/rand"
+	"encoding/binary"
+	"time"
+
+	"github.com/cespare/xxhash/v2"
+	"github.com/oklog/ulid/v2"
+
+	"github.com/fundledger/fundledger/events"
+	"github.com/fundledger/fundledger/ledger/internal/store"
+)
+
+// The ids of a batch share all but their last three bytes, which count its
+// events. So one index entry finds any of them.
+const (
+	sharedIDBytes = 13
+
+	// MaxStored is how many events a batch can store, counting those that the
+	// ledger adds for it.
+	MaxStored = 1 << 24
+)
+
+// FirstID returns a fresh id for the first event of a batch.
+func FirstID(now time.Time) (ulid.ULID, error) {
+	id, err := ulid.New(ulid.Timestamp(now), rand.Reader)
+	return NthID(id, 0), err
+}
+
+// NthID returns the id of the event so far after the first of its batch.
+func NthID(id ulid.ULID, offset events.Seq) ulid.ULID {
+	id[13], id[14], id[15] = byte(offset>>16), byte(offset>>8), byte(offset)
+	return id
+}
+
+func offsetOf(id ulid.ULID) events.Seq {
+	return events.Seq(id[13])<<16 | events.Seq(id[14])<<8 | events.Seq(id[15])
+}
+
+func keyOf(kind byte, text string) store.Key {
+	var buffer [1 + 2*events.MaxIDBytes]byte
+	return store.Key(xxhash.Sum64(append(append(buffer[:0], kind), text...)))
+}
+
+func refKey(ref string) store.Key { return keyOf('r', ref) }
+
+func batchKey(id ulid.ULID) store.Key { return keyOf('b', string(id[:sharedIDBytes])) }
+
+func fingerprintKey(fingerprint events.Hash) store.Key { return keyOf('f', string(fingerprint[:])) }
+
+func reversalKey(target events.Seq) store.Key {
+	return keyOf('x', string(binary.BigEndian.AppendUint64(nil, uint64(target))))
+}
+
+// replaceable reports whether a later event of this type, fund and date takes
+// an earlier one's place.
+func replaceable(t events.Type) bool {
+	return t == events.MarketValue || t == events.Index || t == events.Valuation
+}
+
+func slotKey(e *events.Event) store.Key {
+	return keyOf('s', string(binary.BigEndian.AppendUint32([]byte{byte(e.Type)}, uint32(e.Date)))+string(e.Fund))
+}
+
+// AppendEntries adds a record's index entries to a list.
+func AppendEntries(entries []store.Entry, r *events.Record) []store.Entry {
+	add := func(key store.Key) { entries = append(entries, store.Entry{Key: key, Seq: r.Seq}) }
+	if r.Seq == r.First {
+		add(batchKey(r.ID))
+	}
+	if r.Fingerprint != (events.Hash{}) {
+		add(fingerprintKey(r.Fingerprint))
+	}
+	if r.Ref != "" {
+		add(refKey(r.Ref))
+	}
+	if r.Target != 0 {
+		add(reversalKey(r.Target))
+	}
+	if replaceable(r.Type) {
+		add(slotKey(&r.Event))
+	}
+	return entries
+}

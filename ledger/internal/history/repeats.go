@@ -1,0 +1,214 @@
+package history
+
+import (
+	"bytes"
+	"cmp"
+	"crypto/sha256"
+	"slices"
+	"time"
+
+	"github.com/fundledger/fundledger/events"
+	"github.com/fundledger/fundledger/ledger/internal/store"
+)
+
+// unkeyed reports whether only its content can tell that an event is a repeat.
+// Strikes and terms need no telling: repeating one changes nothing.
+func unkeyed(e *events.Event) bool {
+	return e.Ref == "" && e.Type != events.Strike && e.Type != events.Terms
+}
+
+// screenRepeats treats a batch's rows without refs as a file of their own. It
+// skips them if they were all posted before, and refuses them if most were.
+func (s *Screening) screenRepeats() error {
+	var rows []int
+	var contents []events.Hash
+	for i := range s.Events {
+		if e := &s.Events[i]; unkeyed(e) {
+			rows, contents = append(rows, i), append(contents, e.Content())
+		}
+	}
+	if len(rows) == 0 || s.Unread.Err() != nil {
+		return nil
+	}
+	fingerprint := fingerprintOf(slices.Clone(contents))
+	if s.Again {
+		s.Fingerprint = fingerprint
+		return nil
+	}
+	repeated, err := s.findRepeat(fingerprint)
+	if err != nil {
+		return err
+	}
+	if repeated {
+		for _, i := range rows {
+			s.skip(i)
+		}
+		return nil
+	}
+	s.Fingerprint = fingerprint
+	return s.refuseCopy(rows, contents)
+}
+
+// fingerprintOf ignores the order of the rows, which a spreadsheet changes freely.
+func fingerprintOf(contents []events.Hash) events.Hash {
+	slices.SortFunc(contents, func(a, b events.Hash) int { return bytes.Compare(a[:], b[:]) })
+	hash := sha256.New()
+	for i := range contents {
+		hash.Write(contents[i][:])
+	}
+	return events.Hash(hash.Sum(nil))
+}
+
+// findRepeat looks for an earlier batch of the same rows, of which some stand.
+func (s *Screening) findRepeat(fingerprint events.Hash) (bool, error) {
+	var earlier []*events.Record
+	err := s.history.visit([]store.Key{fingerprintKey(fingerprint)}, func(r *events.Record) {
+		if r.Fingerprint == fingerprint {
+			earlier = append(earlier, r)
+		}
+	})
+	if err != nil {
+		return false, err
+	}
+	for _, first := range slices.Backward(earlier) {
+		standing, all, err := s.history.standing(first)
+		if err != nil {
+			return false, err
+		}
+		if standing == 0 {
+			continue
+		}
+		s.notify("already posted at %s by %s, in events %d to %d; post with --again if these are new events",
+			first.Recorded().Format(time.RFC3339), first.By, first.First, first.Last)
+		if standing < all {
+			s.notify("of those events, %d have since been reversed or replaced, and stay so", all-standing)
+		}
+		return true, nil
+	}
+	return false, nil
+}
+
+// standing counts a batch's events without refs, and those of them that have
+// been neither reversed nor replaced. Enrolments count only if they are all that
+// there is, since reversing a payroll leaves them be.
+func (h *History) standing(first *events.Record) (standing, all int, err error) {
+	var counted, enrolments []events.Seq
+	var slots []store.Key
+	err = h.Batch(first, func(r *events.Record) {
+		switch {
+		case !unkeyed(&r.Event):
+		case r.Type == events.Member:
+			enrolments = append(enrolments, r.Seq)
+		default:
+			if counted = append(counted, r.Seq); replaceable(r.Type) {
+				slots = append(slots, slotKey(&r.Event))
+			}
+		}
+	})
+	if err != nil {
+		return 0, 0, err
+	}
+	if len(counted) == 0 {
+		counted = enrolments
+	}
+	replaced, err := h.replaced(slots)
+	if err != nil {
+		return 0, 0, err
+	}
+	reversals, err := h.Reversals(counted)
+	for _, seq := range counted {
+		if reversals[seq] == 0 && !replaced[seq] {
+			standing++
+		}
+	}
+	return standing, len(counted), err
+}
+
+// replaced returns the events in the given slots whose figure no longer stands.
+func (h *History) replaced(slots []store.Key) (map[events.Seq]bool, error) {
+	var records []events.Record
+	var seqs []events.Seq
+	err := h.visit(slots, func(r *events.Record) { records, seqs = append(records, *r), append(seqs, r.Seq) })
+	if err != nil {
+		return nil, err
+	}
+	reversals, err := h.Reversals(seqs)
+	replaced, latest := map[events.Seq]bool{}, map[slot]*events.Record{}
+	for i := len(records) - 1; i >= 0; i-- {
+		r := &records[i]
+		if last := latest[slotOf(&r.Event)]; last != nil {
+			replaced[r.Seq] = last.Amount.Cmp(r.Amount) != 0 || last.Units.Cmp(r.Units) != 0
+		} else if reversals[r.Seq] == 0 {
+			latest[slotOf(&r.Event)] = r
+		}
+	}
+	return replaced, err
+}
+
+type slot struct {
+	kind events.Type
+	fund events.FundID
+	date events.Date
+}
+
+func slotOf(e *events.Event) slot { return slot{e.Type, e.Fund, e.Date} }
+
+// refuseCopy refuses rows of which more than half equal open events. That is
+// what a corrected copy of a posted file looks like.
+func (s *Screening) refuseCopy(rows []int, contents []events.Hash) error {
+	open, err := s.openLike(rows)
+	if err != nil || len(open) == 0 {
+		return err
+	}
+	var compared, equal, example int
+	var twin events.Seq
+	for n, i := range rows {
+		if s.Events[i].Fund == "" || s.Events[i].Type == events.Reversal {
+			continue
+		}
+		compared++
+		if twins := open[contents[n]]; len(twins) > 0 {
+			if equal++; equal == 1 {
+				example, twin = i, twins[0]
+			}
+			open[contents[n]] = twins[1:]
+		}
+	}
+	if 2*equal > compared {
+		s.Unread.Add(s.Place(example, events.Faultf(events.ProbableCopy, "",
+			"%d of %d rows without refs equal events of the open period (this one equals event %d), so this is probably a corrected copy; "+
+				"reverse the wrong events and post only the new ones, or post with --again", equal, compared, twin)))
+	}
+	return nil
+}
+
+// openLike returns, by content, the open events on the days of the given rows.
+func (s *Screening) openLike(rows []int) (map[events.Hash][]events.Seq, error) {
+	var seqs []events.Seq
+	seen := map[slot]bool{}
+	for _, i := range rows {
+		if day := (slot{fund: s.Events[i].Fund, date: s.Events[i].Date}); !seen[day] {
+			seen[day] = true
+			seqs = append(seqs, s.state.OpenEvents(day.fund, day.date)...)
+		}
+	}
+	slices.SortFunc(seqs, func(a, b events.Seq) int { return cmp.Compare(b, a) }) // latest first
+	open, filled := map[events.Hash][]events.Seq{}, map[slot]bool{}
+	for _, seq := range slices.Compact(seqs) {
+		record, err := s.history.finder.Record(seq)
+		if err != nil {
+			return nil, err
+		}
+		event := record.Event
+		if replaceable(event.Type) {
+			if filled[slotOf(&event)] {
+				continue
+			}
+			filled[slotOf(&event)] = true
+		}
+		event.Ref = ""
+		content := event.Content()
+		open[content] = append(open[content], seq)
+	}
+	return open, nil
+}

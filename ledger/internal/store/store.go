@@ -1,0 +1,167 @@
+// Package store keeps the log, and the caches beside it, in one bbolt file.
+// docs/format.md describes the buckets.
+package store
+
+import (
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"runtime"
+	"runtime/debug"
+	"time"
+
+	"go.etcd.io/bbolt"
+	bolterrors "go.etcd.io/bbolt/errors"
+
+	"github.com/fundledger/fundledger/events"
+)
+
+var (
+	// ErrLocked reports that another process has the file open.
+	ErrLocked = errors.New("locked")
+	// ErrDamaged reports a file whose own structure cannot be read.
+	ErrDamaged = errors.New("the log file is damaged")
+)
+
+const formatVersion = "1"
+
+var (
+	metaBucket   = []byte("meta")
+	blocksBucket = []byte("blocks")
+	formatKey    = []byte("format")
+)
+
+// A Store is an open log file. Reads may run beside one writer.
+type Store struct{ db *bbolt.DB }
+
+// Create makes an empty log, unless there is a file at the path already.
+func Create(path string) error {
+	// bbolt's first write is not safe from power loss, so it happens aside.
+	aside, err := os.CreateTemp(filepath.Dir(path), "new-*.db")
+	if err != nil {
+		return err
+	}
+	defer os.Remove(aside.Name())
+	if err := aside.Close(); err != nil {
+		return err
+	}
+	db, err := bbolt.Open(aside.Name(), 0o600, nil)
+	if err != nil {
+		return err
+	}
+	err = db.Update(func(tx *bbolt.Tx) error {
+		if _, err := tx.CreateBucket(blocksBucket); err != nil {
+			return err
+		}
+		meta, err := tx.CreateBucket(metaBucket)
+		if err != nil {
+			return err
+		}
+		return meta.Put(formatKey, []byte(formatVersion))
+	})
+	if err = errors.Join(err, db.Close()); err != nil {
+		return err
+	}
+	// A link, unlike a rename, cannot replace a log that another process just made.
+	if err = os.Link(aside.Name(), path); err != nil {
+		if _, err := os.Lstat(path); !errors.Is(err, fs.ErrNotExist) {
+			return err
+		}
+		if err := os.Rename(aside.Name(), path); err != nil { // a file system without links
+			return err
+		}
+	}
+	return syncFolder(filepath.Dir(path))
+}
+
+func syncFolder(path string) error {
+	if runtime.GOOS == "windows" {
+		return nil // a folder cannot be synced there
+	}
+	folder, err := os.Open(path)
+	if err != nil {
+		return err
+	}
+	return errors.Join(folder.Sync(), folder.Close())
+}
+
+// Open locks and opens an existing log, waiting so long for another process.
+func Open(path string, wait time.Duration) (*Store, error) {
+	info, err := os.Stat(path)
+	if err != nil {
+		return nil, err
+	}
+	if info.Size() == 0 { // bbolt would take it for a new one
+		return nil, fmt.Errorf("%w: it is empty", ErrDamaged)
+	}
+	s := new(Store)
+	err = guard(func() (err error) {
+		s.db, err = bbolt.Open(path, 0o600, &bbolt.Options{Timeout: wait, FreelistType: bbolt.FreelistMapType})
+		return err
+	})
+	_, system := errors.AsType[*fs.PathError](err)
+	switch {
+	case errors.Is(err, bolterrors.ErrTimeout):
+		return nil, ErrLocked
+	case system || errors.Is(err, ErrDamaged):
+		return nil, err
+	case err != nil:
+		return nil, fmt.Errorf("%w: %w", ErrDamaged, err)
+	}
+	if err := s.view(checkFormat); err != nil {
+		return nil, errors.Join(err, s.Close())
+	}
+	return s, nil
+}
+
+func checkFormat(tx *bbolt.Tx) error {
+	meta := tx.Bucket(metaBucket)
+	switch {
+	case meta == nil || meta.Get(formatKey) == nil:
+		return fmt.Errorf("%w, or is not a ledger", ErrDamaged)
+	case string(meta.Get(formatKey)) != formatVersion:
+		return fmt.Errorf("the log is in format %q: %w", meta.Get(formatKey), events.ErrNewerFormat)
+	case tx.Bucket(blocksBucket) == nil:
+		return fmt.Errorf("%w: its events are missing", ErrDamaged)
+	default:
+		return nil
+	}
+}
+
+// Close releases the file.
+func (s *Store) Close() error { return s.db.Close() }
+
+// guard turns a panic or memory fault into an error, since that is how bbolt
+// meets a bad page.
+func guard(work func() error) (err error) {
+	defer debug.SetPanicOnFault(debug.SetPanicOnFault(true))
+	defer func() {
+		if cause := recover(); cause != nil {
+			err = fmt.Errorf("%w: %v", ErrDamaged, cause)
+		}
+	}()
+	return work()
+}
+
+func (s *Store) view(read func(*bbolt.Tx) error) error {
+	return guard(func() error { return s.db.View(read) })
+}
+
+func (s *Store) update(write func(*bbolt.Tx) error) error {
+	return guard(func() error { return s.db.Update(write) })
+}
+
+func encodeNumber[N ~int64 | ~uint64](n N) []byte {
+	return binary.BigEndian.AppendUint64(nil, uint64(n))
+}
+
+// decodeNumber reads anything but eight bytes as 0.
+func decodeNumber(data []byte) uint64 {
+	if len(data) != 8 {
+		return 0
+	}
+	return binary.BigEndian.Uint64(data)
+}

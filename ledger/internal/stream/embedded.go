@@ -1,0 +1,68 @@
+package stream
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"sync/atomic"
+	"time"
+
+	"github.com/nats-io/nats-server/v2/server"
+	"github.com/nats-io/nats.go"
+)
+
+// Embed starts a server in this process, with no port, that stores in the given
+// folder. Nothing locks that folder, so the caller must hold the log's lock.
+func Embed(folder string) (*Stream, error) {
+	embedded, err := server.NewServer(&server.Options{
+		ServerName: "fundledger",
+		DontListen: true,
+		NoSigs:     true,
+		JetStream:  true,
+		StoreDir:   folder,
+		SyncAlways: true, // or an acknowledgement comes up to two minutes before the sync
+
+		// The default is a share of the disk that is free at start-up, which
+		// would shut out a stream that has outgrown it.
+		JetStreamMaxStore:  math.MaxInt64 / 2,
+		JetStreamMaxMemory: 1 << 20,
+	})
+	if err != nil {
+		return nil, err
+	}
+	log := new(fatalLog)
+	embedded.SetLogger(log, false, false)
+	shutdown := func() {
+		embedded.Shutdown()
+		embedded.WaitForShutdown()
+	}
+	embedded.Start()
+	if cause := log.fatal.Load(); cause != nil {
+		shutdown()
+		return nil, errors.New(*cause)
+	}
+	if !embedded.ReadyForConnections(time.Minute) {
+		shutdown()
+		return nil, errors.New("the embedded NATS server did not start")
+	}
+	s, err := connect("", DefaultName, nats.InProcessServer(embedded), nats.Timeout(replyTimeout))
+	if err != nil {
+		shutdown()
+		return nil, err
+	}
+	s.shutdown = shutdown
+	return s, nil
+}
+
+// fatalLog keeps why the server could not start, which it tells only a logger.
+type fatalLog struct{ fatal atomic.Pointer[string] }
+
+func (l *fatalLog) Fatalf(format string, args ...any) {
+	l.fatal.Store(new(fmt.Sprintf(format, args...)))
+}
+
+func (*fatalLog) Errorf(string, ...any)  {}
+func (*fatalLog) Warnf(string, ...any)   {}
+func (*fatalLog) Noticef(string, ...any) {}
+func (*fatalLog) Debugf(string, ...any)  {}
+func (*fatalLog) Tracef(string, ...any)  {}

@@ -1,0 +1,72 @@
+package stream
+
+import (
+	"encoding/binary"
+	"iter"
+
+	"github.com/fundledger/fundledger/events"
+)
+
+// A Message is all or part of a commit. Every message is fenced on the one
+// before it, so a commit's parts are always adjacent. One that opens while
+// another is unfinished abandons that one for good.
+type Message struct {
+	Opens, Closes bool
+	Blocks        []events.Block
+}
+
+const (
+	messageVersion = 1
+	opens, closes  = 1, 2
+
+	// Half of a server's default limit.
+	messageBytes = 512 << 10
+)
+
+// Split yields the messages that carry a commit.
+func Split(blocks []events.Block) iter.Seq[Message] {
+	return func(yield func(Message) bool) {
+		for start, end := 0, 0; start < len(blocks); start = end {
+			for size := 0; end < len(blocks) && (end == start || size+len(blocks[end]) <= messageBytes); end++ {
+				size += len(blocks[end])
+			}
+			if !yield(Message{start == 0, end == len(blocks), blocks[start:end]}) {
+				return
+			}
+		}
+	}
+}
+
+func (m Message) encode() []byte {
+	size := 2
+	for _, block := range m.Blocks {
+		size += binary.MaxVarintLen32 + len(block)
+	}
+	data := append(make([]byte, 0, size), messageVersion, 0)
+	if m.Opens {
+		data[1] |= opens
+	}
+	if m.Closes {
+		data[1] |= closes
+	}
+	for _, block := range m.Blocks {
+		data = append(binary.AppendUvarint(data, uint64(len(block))), block...)
+	}
+	return data
+}
+
+func decode(data []byte) (Message, error) {
+	if len(data) <= 2 || data[0] != messageVersion || data[1] > opens|closes {
+		return Message{}, ErrUnreadable
+	}
+	m := Message{Opens: data[1]&opens != 0, Closes: data[1]&closes != 0}
+	for data = data[2:]; len(data) > 0; {
+		size, width := binary.Uvarint(data)
+		if width <= 0 || size > uint64(len(data)-width) {
+			return Message{}, ErrUnreadable
+		}
+		data = data[width:]
+		m.Blocks, data = append(m.Blocks, data[:size:size]), data[size:]
+	}
+	return m, nil
+}

@@ -1,0 +1,205 @@
+// Package ledger opens a fund ledger, posts to it and reads it.
+//
+// Every change takes one path. A batch is checked against the books and refused
+// whole, or it is published to a JetStream stream, appended to the bbolt log and
+// applied. A receipt means that it is synced to disk in both.
+package ledger
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"strings"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/fundledger/fundledger/events"
+	"github.com/fundledger/fundledger/ledger/internal/store"
+	"github.com/fundledger/fundledger/ledger/internal/stream"
+	"github.com/fundledger/fundledger/projections"
+	"github.com/fundledger/fundledger/replay"
+)
+
+// Options adjust how a ledger is opened. The zero value suits most programs.
+type Options struct {
+	// NATS is the URL of an outside server. Without it, one runs in this process.
+	NATS string
+	// Stream names the ledger's stream on that server. The default is FUNDLEDGER.
+	Stream string
+	// User is recorded with each event. The default is the system's user name.
+	User string
+	// Wait is how long to wait for another process that holds the folder. The
+	// default is five seconds.
+	Wait time.Duration
+	// Progress, if set, hears how far long work has got. It must be quick.
+	Progress func(Progress)
+	// Warn, if set, hears of trouble that leaves the ledger readable.
+	Warn func(error)
+}
+
+// Progress says how many events some work has been through.
+type Progress struct {
+	Work        string // such as "replaying"
+	Done, Total int64
+}
+
+// A Ledger is an open data folder. It is safe for concurrent use, and keeps
+// other processes out until it is closed.
+type Ledger struct {
+	folder  folder
+	options Options
+	store   *store.Store
+	head    atomic.Pointer[replay.Head] // nil until something needs the books
+
+	queueMutex sync.Mutex
+	queue      []*request
+
+	// turn is held by whoever writes, and guards the rest. It is a channel so
+	// that waiting for it can be cancelled.
+	turn   chan struct{}
+	stream *stream.Stream // nil until something needs it
+	link   link
+	failed error // why the ledger must be opened again
+}
+
+// Create makes a ledger for the plan in a folder, which need not exist.
+func Create(ctx context.Context, dir string, plan events.Plan, options Options) (*Ledger, error) {
+	if faults := plan.Check(); faults != nil {
+		return nil, events.Refuse(faults...)
+	}
+	if err := os.MkdirAll(dir, 0o700); err != nil {
+		return nil, err
+	}
+	if _, err := os.Stat(folder(dir).log()); errors.Is(err, fs.ErrNotExist) {
+		if err := store.Create(folder(dir).log()); err != nil {
+			return nil, err
+		}
+	}
+	l, size, err := open(ctx, folder(dir), options, true)
+	if err != nil {
+		return nil, err
+	}
+	if size > 0 {
+		return nil, errors.Join(fmt.Errorf("%w in %s; change its plan with amend, or choose another folder with --data", ErrExists, dir), l.Close())
+	}
+	start := plan.Funds[0].Start
+	for _, fund := range plan.Funds {
+		start = min(start, fund.Start)
+	}
+	if _, err := l.submit(ctx, &request{batch: termsBatch(plan, start), founding: true}); err != nil {
+		return nil, errors.Join(err, l.Close())
+	}
+	return l, nil
+}
+
+// Open opens the ledger in a folder, and brings its log up to date with its
+// stream. A copy of ledger.db alone is enough.
+func Open(ctx context.Context, dir string, options Options) (*Ledger, error) {
+	l, size, err := open(ctx, folder(dir), options, false)
+	if err == nil && size == 0 {
+		return nil, errors.Join(folder(dir).noLedger(), l.Close())
+	}
+	return l, err
+}
+
+func open(ctx context.Context, dir folder, options Options, creating bool) (*Ledger, events.Seq, error) {
+	options.User, options.Stream = cmp.Or(options.User, systemUser()), cmp.Or(options.Stream, stream.DefaultName)
+	if poster := (events.Event{Type: events.Member, Date: events.MinDate, Member: events.MemberID(options.User)}); poster.Check() != nil {
+		return nil, 0, fmt.Errorf("user %q: use up to %d bytes of visible text", options.User, events.MaxIDBytes)
+	}
+	if strings.Trim(options.Stream, streamNameCharacters) != "" || len(options.Stream) > 64 {
+		return nil, 0, fmt.Errorf("stream %q: name it with up to 64 letters, digits, hyphens and underscores", options.Stream)
+	}
+	log, err := dir.lock(options.User, cmp.Or(options.Wait, 5*time.Second))
+	if err != nil {
+		return nil, 0, err
+	}
+	l := &Ledger{folder: dir, options: options, store: log, turn: make(chan struct{}, 1)}
+	size, err := l.store.Size()
+	// A new ledger must not take in another's events from a shared server.
+	if err == nil && (!creating || !l.outside()) {
+		if err = l.catchUpToRead(ctx); err == nil {
+			size, err = l.store.Size()
+		}
+	}
+	if err != nil {
+		return nil, 0, errors.Join(err, l.Close())
+	}
+	return l, size, nil
+}
+
+const streamNameCharacters = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789-_"
+
+// Close waits for any write in progress and releases the folder.
+func (l *Ledger) Close() error {
+	l.turn <- struct{}{}
+	defer l.release()
+	if errors.Is(l.failed, errClosed) {
+		return nil
+	}
+	l.failed = errClosed
+	l.disconnect()
+	return l.folder.unlock(l.store)
+}
+
+func (l *Ledger) acquire(ctx context.Context) error {
+	select {
+	case l.turn <- struct{}{}:
+		return nil
+	case <-ctx.Done():
+		return ctx.Err()
+	}
+}
+
+func (l *Ledger) release() { <-l.turn }
+
+// exclusively runs work while nothing else writes.
+func (l *Ledger) exclusively(ctx context.Context, work func() error) error {
+	if err := l.acquire(ctx); err != nil {
+		return err
+	}
+	defer l.release()
+	if l.failed != nil {
+		return l.failed
+	}
+	return work()
+}
+
+// load returns the present books, replaying the log the first time. The caller
+// has the turn.
+func (l *Ledger) load(ctx context.Context) (*replay.Head, error) {
+	if head := l.head.Load(); head != nil {
+		return head, nil
+	}
+	head, err := l.replay(ctx, replay.View{}, nil)
+	if err == nil {
+		l.head.Store(head)
+	}
+	return head, err
+}
+
+func (l *Ledger) replay(ctx context.Context, view replay.View, visit func(*events.Record)) (*replay.Head, error) {
+	size, err := l.store.Size()
+	if err != nil {
+		return nil, err
+	}
+	if size == 0 {
+		return &replay.Head{State: projections.New(view.AsOf)}, nil
+	}
+	return replay.Run(ctx, l.store, view, func(r *events.Record) {
+		if l.report("replaying", r.Seq, size); visit != nil {
+			visit(r)
+		}
+	})
+}
+
+// report passes on a sample of the progress through some events.
+func (l *Ledger) report(work string, done, total events.Seq) {
+	if l.options.Progress != nil && (done&0x3fff == 0 || done == total) {
+		l.options.Progress(Progress{work, int64(done), int64(total)})
+	}
+}

@@ -1,0 +1,116 @@
+package ledger
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"time"
+
+	"github.com/fundledger/fundledger/events"
+	"github.com/fundledger/fundledger/ledger/internal/store"
+	"github.com/fundledger/fundledger/ledger/internal/stream"
+	"github.com/fundledger/fundledger/replay"
+)
+
+// Reseed declares the log to be the true record, verifies it, and fills the
+// stream from it. It is for a stream that is lost or behind, or for moving to
+// another server. It deletes nothing: an embedded stream that differs is moved
+// aside, and an outside one that differs is refused.
+func (l *Ledger) Reseed(ctx context.Context) error {
+	return l.exclusively(ctx, func() error {
+		if _, err := l.load(ctx); err != nil {
+			return err
+		}
+		err := l.catchUp(ctx)
+		if err != nil && !l.outside() && !errors.Is(err, errBehind) && !errors.Is(err, stream.ErrMissing) && ctx.Err() == nil && l.failed == nil {
+			l.disconnect()
+			if err := os.Rename(l.folder.stream(), l.folder.stream()+time.Now().UTC().Format("-until-20060102T150405.000Z")); err != nil {
+				return err
+			}
+			err = l.catchUp(ctx)
+		}
+		if errors.Is(err, errBehind) || errors.Is(err, stream.ErrMissing) {
+			err = l.seed(ctx, errors.Is(err, stream.ErrMissing))
+		}
+		if err != nil {
+			return l.explain(err)
+		}
+		if err := os.Remove(l.folder.outsideNote()); err != nil && !errors.Is(err, fs.ErrNotExist) {
+			return err
+		}
+		if l.outside() {
+			return l.folder.noteOutside(l.options.NATS, l.options.Stream)
+		}
+		return nil
+	})
+}
+
+// needsSeed reports whether an error from catching up is one that the ledger
+// mends unasked: a missing embedded stream, or a seeding that was interrupted.
+func (l *Ledger) needsSeed(err error) bool {
+	if errors.Is(err, errBehind) {
+		position, err := l.store.Position()
+		return err == nil && position.Seeding
+	}
+	return errors.Is(err, stream.ErrMissing) && !l.outside()
+}
+
+// seed publishes the events that the stream lacks.
+func (l *Ledger) seed(ctx context.Context, missing bool) error {
+	head, err := l.load(ctx) // which verifies the log
+	if err != nil {
+		return err
+	}
+	if err := l.store.SetPosition(store.Position{Seeding: true}); err != nil {
+		return err
+	}
+	if missing {
+		if err := l.stream.Create(ctx); err != nil {
+			return err
+		}
+	}
+	const commitBytes = 4 << 20
+	var blocks []events.Block
+	size, finder := 0, replay.NewFinder(l.store)
+	for block, err := range l.store.Blocks(l.link.reached + 1) {
+		if err != nil {
+			return err
+		}
+		if blocks, size = append(blocks, block), size+len(block); size < commitBytes && block.Last() < head.Tree.Size() {
+			continue
+		}
+		last, err := finder.Record(block.Last())
+		if err != nil {
+			return err
+		}
+		if last.Seq == last.Last { // a commit is whole batches
+			if _, err := l.publish(ctx, "reseeding", blocks); err != nil {
+				return err
+			}
+			blocks, size = nil, 0
+		}
+	}
+	l.link.known = true
+	return l.store.SetPosition(store.Position{Message: l.link.fence})
+}
+
+// foundOutside prepares an empty stream on an outside server for a new ledger.
+func (l *Ledger) foundOutside(ctx context.Context) error {
+	if err := l.connect(); err != nil {
+		return l.explain(err)
+	}
+	_, last, err := l.stream.Bounds(ctx)
+	if errors.Is(err, stream.ErrMissing) {
+		err = l.stream.Create(ctx)
+	}
+	switch {
+	case err != nil:
+		return l.explain(err)
+	case last > 0:
+		return fmt.Errorf("%w in stream %s; choose another with --stream, or join that ledger with a copy of its ledger.db", ErrExists, l.options.Stream)
+	}
+	l.link = link{known: true}
+	return l.folder.noteOutside(l.options.NATS, l.options.Stream)
+}

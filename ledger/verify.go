@@ -1,0 +1,104 @@
+package ledger
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"github.com/fundledger/fundledger/events"
+	"github.com/fundledger/fundledger/ledger/internal/history"
+	"github.com/fundledger/fundledger/ledger/internal/store"
+	"github.com/fundledger/fundledger/replay"
+)
+
+// A Summary is the outcome of a replay.
+type Summary struct {
+	Events  events.Seq  `json:"events"`
+	Strikes int         `json:"strikes"` // unit values that were worked out afresh and matched
+	Root    events.Hash `json:"root"`    // stands for the stored bytes
+	Digest  events.Hash `json:"digest"`  // stands for the figures
+}
+
+func summarise(head *replay.Head) (Summary, error) {
+	values, err := head.State.Values("")
+	if err != nil {
+		return Summary{}, err
+	}
+	digest, err := head.State.Digest()
+	return Summary{head.Tree.Size(), len(values), head.Tree.Root(), digest}, err
+}
+
+// Replay rebuilds the books from the first event, with no cache, checking every
+// hash and every published unit value.
+func (l *Ledger) Replay(ctx context.Context, view replay.View) (Summary, error) {
+	head, err := l.replay(ctx, view, nil)
+	if err != nil {
+		return Summary{}, err
+	}
+	return summarise(head)
+}
+
+// Verify is [Ledger.Replay] of the whole log, and then checks the invariants,
+// and every cache against what was rebuilt. Writers wait for it.
+func (l *Ledger) Verify(ctx context.Context) (summary Summary, err error) {
+	err = l.exclusively(ctx, func() error {
+		var tally store.Tally
+		var entries []store.Entry
+		head, err := l.replay(ctx, replay.View{}, func(r *events.Record) {
+			entries = history.AppendEntries(entries[:0], r)
+			for _, entry := range entries {
+				tally.Add(entry)
+			}
+		})
+		if err != nil {
+			return err
+		}
+		if summary, err = summarise(head); err != nil {
+			return err
+		}
+		if err := head.State.Check(); err != nil {
+			return fmt.Errorf("an invariant is broken: %w", err)
+		}
+		return l.checkCaches(summary, tally)
+	})
+	return summary, err
+}
+
+func (l *Ledger) checkCaches(rebuilt Summary, tally store.Tally) error {
+	current, err := l.store.IndexCurrent()
+	if err == nil && current { // a stale index is never read: the next write rebuilds it
+		err = l.store.CheckIndex(tally)
+	}
+	if head := l.head.Load(); err == nil && head != nil {
+		var held Summary
+		if held, err = summarise(head); err == nil && held != rebuilt {
+			err = errors.New("the books in memory do not match the log")
+		}
+	}
+	if err != nil {
+		return fmt.Errorf("%w: %w; the events are sound, so run fundledger verify --rebuild-caches", ErrCache, err)
+	}
+	return nil
+}
+
+// RebuildCaches drops everything but the events, and makes it again from them.
+func (l *Ledger) RebuildCaches(ctx context.Context) error {
+	return l.exclusively(ctx, func() error { return l.rebuildCaches(ctx) })
+}
+
+func (l *Ledger) rebuildCaches(ctx context.Context) error {
+	var entries []store.Entry
+	head, err := l.replay(ctx, replay.View{}, func(r *events.Record) { entries = history.AppendEntries(entries, r) })
+	if err != nil {
+		return err
+	}
+	l.head.Store(head)
+	return l.store.ReplaceIndex(entries)
+}
+
+func (l *Ledger) ensureIndex(ctx context.Context) error {
+	if current, err := l.store.IndexCurrent(); current || err != nil {
+		return err
+	}
+	return l.rebuildCaches(ctx)
+}

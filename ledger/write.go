@@ -1,0 +1,160 @@
+package ledger
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math/rand/v2"
+	"slices"
+	"time"
+
+	"github.com/fundledger/fundledger/events"
+	"github.com/fundledger/fundledger/ledger/internal/store"
+	"github.com/fundledger/fundledger/ledger/internal/stream"
+)
+
+// A request is a batch waiting for its commit.
+type request struct {
+	batch    events.Batch
+	founding bool // it must be the ledger's first
+
+	receipt Receipt
+	err     error
+	done    chan struct{}
+}
+
+// submit queues a request. Whoever gets the turn commits all that are queued,
+// so requests that arrive together share one commit and its syncs.
+func (l *Ledger) submit(ctx context.Context, r *request) (Receipt, error) {
+	if err := ctx.Err(); err != nil {
+		return Receipt{}, err
+	}
+	r.done = make(chan struct{})
+	l.queueMutex.Lock()
+	l.queue = append(l.queue, r)
+	l.queueMutex.Unlock()
+	select {
+	case <-r.done:
+	case l.turn <- struct{}{}:
+		l.commitQueue(ctx)
+		l.release()
+	case <-ctx.Done():
+		if l.withdraw(r) {
+			return Receipt{}, ctx.Err()
+		}
+	}
+	<-r.done // once a commit has begun, its outcome is worth the wait
+	return r.receipt, r.err
+}
+
+func (l *Ledger) withdraw(r *request) bool {
+	l.queueMutex.Lock()
+	defer l.queueMutex.Unlock()
+	at := slices.Index(l.queue, r)
+	if at >= 0 {
+		l.queue = slices.Delete(l.queue, at, at+1)
+	}
+	return at >= 0
+}
+
+func (l *Ledger) commitQueue(ctx context.Context) {
+	l.queueMutex.Lock()
+	group := l.queue
+	l.queue = nil
+	l.queueMutex.Unlock()
+	if len(group) == 0 {
+		return
+	}
+	// One caller's deadline must not fail the others. Each step has its own.
+	err := l.commit(context.WithoutCancel(ctx), group)
+	for _, r := range group {
+		if err != nil {
+			r.receipt, r.err = Receipt{}, err
+		}
+		close(r.done)
+	}
+}
+
+// contestLimit is how long a writer keeps trying while others beat it.
+const contestLimit = 30 * time.Second
+
+// commit admits and writes a group. The fence is the stream's last sequence as
+// this process saw it; a process that loses a race catches up and admits again.
+func (l *Ledger) commit(ctx context.Context, group []*request) error {
+	for began, pause := time.Now(), time.Millisecond; ; pause = min(2*pause, 200*time.Millisecond) {
+		if err := l.catchUpToWrite(ctx, group[0].founding); err != nil {
+			return err
+		}
+		c, err := l.newCommit(ctx)
+		if err != nil {
+			return err
+		}
+		for _, r := range group {
+			r.receipt, r.err = c.admit(r)
+		}
+		if len(c.history.Pending) == 0 {
+			return nil
+		}
+		if err := l.write(ctx, c); !errors.Is(err, stream.ErrLostRace) {
+			return err
+		}
+		if time.Since(began) > contestLimit {
+			return fmt.Errorf("%w: other writers keep getting there first; nothing was posted, so try again", ErrUnavailable)
+		}
+		time.Sleep(rand.N(pause))
+	}
+}
+
+func (l *Ledger) write(ctx context.Context, c *commit) error {
+	blocks := c.history.Pending
+	last, err := l.publish(ctx, "writing", blocks)
+	if err != nil {
+		return l.learnOutcome(ctx, blocks[len(blocks)-1], err)
+	}
+	if err := l.append(c, store.Position{Message: last}); err != nil {
+		return fmt.Errorf("%w: the stream has the batch, so it should be there when the ledger is next opened; %w", ErrOutcomeUnknown, err)
+	}
+	return nil
+}
+
+// publish sends blocks as one commit, and moves the fence past it.
+func (l *Ledger) publish(ctx context.Context, work string, blocks []events.Block) (uint64, error) {
+	before, end := blocks[0].First()-1, blocks[len(blocks)-1].Last()
+	for message := range stream.Split(blocks) {
+		if err := l.stream.Send(ctx, l.link.fence, message); err != nil {
+			l.link = link{}
+			return 0, err
+		}
+		if l.link.fence++; l.options.Progress != nil {
+			l.options.Progress(Progress{work, int64(message.Blocks[len(message.Blocks)-1].Last() - before), int64(end - before)})
+		}
+	}
+	l.link.reached, l.link.unfinished = end, false
+	return l.link.fence, nil
+}
+
+// learnOutcome reads the stream after a failed publish, since a failure can be
+// only a lost reply. It returns nil if the commit is there after all.
+func (l *Ledger) learnOutcome(ctx context.Context, last events.Block, cause error) error {
+	err := l.catchUp(ctx)
+	if err == nil {
+		var stored bool
+		if stored, err = l.holds(last); stored {
+			return nil
+		}
+	}
+	if err == nil && errors.Is(cause, stream.ErrLostRace) {
+		return cause
+	}
+	return fmt.Errorf("%w: %w; post the same batch again, without --again, to settle it", ErrOutcomeUnknown, cause)
+}
+
+// append stores a commit that is in the stream, and makes its books the present.
+func (l *Ledger) append(c *commit, position store.Position) error {
+	if err := l.store.Append(c.history.Pending, c.history.Entries, position); err != nil {
+		l.failed = fmt.Errorf("%w: %s could not be written (%w); free some space or mend the disk, and open the ledger again", ErrUnavailable, l.folder.log(), err)
+		return l.failed
+	}
+	l.head.Store(new(c.head))
+	return nil
+}
