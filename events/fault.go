@@ -15,6 +15,8 @@ type Code string
 const (
 	Malformed       Code = "malformed"        // a field is missing, unreadable or out of place
 	OverLimit       Code = "over_limit"       // a file, batch or result is too large
+	ControlFailed   Code = "control_failed"   // the rows miss their total or count
+	PriceConflict   Code = "price_conflict"   // a file gives two prices for one day
 	UnknownFund     Code = "unknown_fund"     // the plan has no such fund
 	UnknownMember   Code = "unknown_member"   // nobody is enrolled under that id
 	UnknownEvent    Code = "unknown_event"    // no event has that id or ref

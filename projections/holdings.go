@@ -27,8 +27,11 @@ func (s *State) Holdings(fund events.FundID, id events.MemberID) ([]Holding, err
 	}
 	only, known := s.members.positions[id]
 	if id != "" && !known {
-		return nil, events.Refuse(faultAt(&events.Event{Member: id}, events.UnknownMember, events.FieldMember,
-			"not enrolled; fundledger log --type member lists those who are"))
+		cure := "fundledger log --type member lists those who are"
+		if other := (&lookAlikes{roll: &s.members}).like(id); other != "" {
+			cure = fmt.Sprintf("did you mean %q?", other)
+		}
+		return nil, events.Refuse(faultAt(&events.Event{Member: id}, events.UnknownMember, events.FieldMember, "not enrolled; %s", cure))
 	}
 	var holdings []Holding
 	for _, f := range funds {

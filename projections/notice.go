@@ -28,6 +28,7 @@ const (
 	NoEffect      NoticeKind = "no_effect"      // a late event changes no figure
 	AlreadyStruck NoticeKind = "already_struck" // the published value stands
 	Repeat        NoticeKind = "repeat"         // rows had been posted before
+	LooksAlike    NoticeKind = "looks_alike"    // a new member's id is easily taken for another's
 	Omitted       NoticeKind = "omitted"        // there were more notices than are listed
 )
 

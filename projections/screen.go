@@ -93,41 +93,6 @@ func (s *State) unknownFund(id events.FundID) events.Fault {
 	return faultAt(&events.Event{Fund: id}, events.UnknownFund, events.FieldFund, "not in the plan; use one of %s", strings.Join(known, ", "))
 }
 
-// screenMembers refuses events for unknown members, or with Enrol adds a row
-// that enrols each on the date of their earliest event.
-func (a *admitter) screenMembers(rows []row) []row {
-	joining := map[events.MemberID]*row{}
-	for i := range a.Events {
-		if e := &a.Events[i]; e.Type == events.Member && (i >= len(a.Skip) || !a.Skip[i]) {
-			joining[e.Member] = nil
-		}
-	}
-	var added []*row
-	for i := range rows {
-		r := &rows[i]
-		id := r.event.Member
-		if id == "" || a.before.Enrolled(id) {
-			continue
-		}
-		switch enrolment, joins := joining[id]; {
-		case enrolment != nil:
-			enrolment.date = min(enrolment.date, r.date)
-		case joins:
-		case a.Enrol:
-			joining[id] = &row{event: &events.Event{Type: events.Member, Member: id}, index: r.index, date: r.date}
-			added = append(added, joining[id])
-		default:
-			a.refuse(r, faultAt(r.event, events.UnknownMember, events.FieldMember, "not enrolled; post a member event, or post with --enrol"))
-		}
-	}
-	for _, r := range added {
-		r.event.Date = r.date
-		rows = append(rows, *r)
-	}
-	a.Enrolled = len(added)
-	return rows
-}
-
 // screenReversals ties each reversal to its target. It returns copies of those
 // whose target is in this batch, to be tied again once the rows are sorted.
 func (a *admitter) screenReversals(rows []row) (aimed []*row) {

@@ -1,0 +1,204 @@
+package intake
+
+import (
+	"cmp"
+	"errors"
+	"regexp"
+	"slices"
+	"strings"
+	"unicode/utf8"
+
+	"github.com/fundledger/fundledger/events"
+	"github.com/fundledger/fundledger/events/intake/internal/table"
+)
+
+// checkHeaderCurrency refuses a column such as "Amount (EUR)" in a dollar plan.
+func (r *reader) checkHeaderCurrency() {
+	for _, f := range r.figures {
+		name := r.header.names[f.column]
+		if _, currency := splitCurrency(name); currency != "" && !r.numbers.currency.Is(currency) {
+			r.fault(events.Malformed, r.header.line, "column", table.Cell{Text: name}, r.numbers.wrongCurrency(currency))
+		}
+	}
+}
+
+// checkTitles reads the values that serve every row, so that a bad one is one
+// fault and not one for each row.
+func (r *reader) checkTitles() bool {
+	var event events.Event
+	sound := true
+	for slot := range r.slots {
+		if source := &r.slots[slot]; source.columns == nil && !slices.Contains(numeric, events.Field(slot)) {
+			sound = r.set(&event, slot, source.cell(nil), source.line) && sound
+		}
+	}
+	return sound
+}
+
+// takeData makes a row's event, or one for each of the map's amounts.
+func (r *reader) takeData(row *table.Row) {
+	var event events.Event
+	sound := true
+	for slot := range r.slots {
+		if cell := r.slots[slot].cell(row); cell.Text != "" && !r.blank(cell, slot) {
+			sound = r.set(&event, slot, cell, row.Line) && sound
+		}
+	}
+	if !sound || r.keys.Amounts == nil && r.mayBeTotal(row, &event) {
+		return
+	}
+	flip := r.keys.FlipSign != slices.ContainsFunc(r.flip, func(m match) bool { return m.holds(row) })
+	placed, made := -1, false
+	if r.keys.Amounts == nil {
+		placed = r.add(event, flip, row.Line)
+	}
+	for i, f := range r.figures {
+		if f.own == nil {
+			r.tallies.add(i, event.Fund, numberIn(&event, f.field), placed, flip)
+			continue
+		}
+		own, cell := event, row.Cell(f.column)
+		if cell.Text == "" || r.blank(cell, int(f.field)) || !r.specialise(&own, f, cell, row.Line) || !made && r.mayBeTotal(row, &own) {
+			continue
+		}
+		made = true
+		r.tallies.add(i, event.Fund, events.Decimal(own.Amount), r.add(own, flip != f.own.FlipSign, row.Line), flip != f.own.FlipSign)
+	}
+	r.tallies.add(len(r.figures), event.Fund, one, -1, false)
+}
+
+var one, _ = events.ParseDecimal("1")
+
+// blank reports whether the map says that a cell stands for no number.
+func (r *reader) blank(cell table.Cell, slot int) bool {
+	return r.keys.Blank != nil && slices.Contains(numeric, events.Field(slot)) &&
+		slices.ContainsFunc(r.keys.Blank, func(text string) bool { return fold(text) == fold(cell.Text) })
+}
+
+// specialise turns a row's event into that of one of its amounts.
+func (r *reader) specialise(e *events.Event, f figure, amount table.Cell, line int) bool {
+	if e.Ref != "" && len(r.keys.Amounts) > 1 {
+		e.Ref += "/" + f.own.Column
+	}
+	e.Fund = cmp.Or(events.FundID(f.own.Fund), e.Fund)
+	e.Source, e.Memo = cmp.Or(f.own.Source, e.Source), cmp.Or(f.own.Memo, e.Memo)
+	return r.set(e, int(events.FieldType), table.Cell{Text: f.own.Type}, line) && r.set(e, int(events.FieldAmount), amount, line)
+}
+
+// set reads a cell into a slot, or notes its fault. Slots are filled in order, so
+// the type and fund are there before the numbers that depend on them.
+func (r *reader) set(e *events.Event, slot int, cell table.Cell, line int) bool {
+	var err error
+	switch field := events.Field(slot); {
+	case cell.Text == "":
+	case cell.Kind == table.Bad:
+		err = errors.New(cell.Text)
+	case slot == currencySlot:
+		if !r.numbers.currency.Is(cell.Text) {
+			err = r.numbers.wrongCurrency(cell.Text)
+		}
+	case field == events.FieldType:
+		if e.Type = typeOf(cell.Text); e.Type == 0 {
+			_, err = events.ParseType(cell.Text)
+		}
+	case field == events.FieldDate:
+		e.Date, err = r.dates.read(cell)
+	case slices.Contains(numeric, field):
+		var number events.Decimal
+		number, err = r.readNumber(e, field, cell)
+		setNumber(e, field, number)
+	case field == events.FieldMember || field == events.FieldRef || field == events.FieldReverses:
+		err = cmp.Or(checkID(cell.Text), e.Set(field, cell.Text))
+	default:
+		err = e.Set(field, cell.Text)
+	}
+	if err != nil {
+		r.fault(events.Malformed, line, slotNames[slot], cell, err)
+	}
+	return err == nil
+}
+
+func (r *reader) readNumber(e *events.Event, field events.Field, cell table.Cell) (events.Decimal, error) {
+	switch places, known := r.unitPlaces[e.Fund]; {
+	case field == events.FieldUnits && known:
+		return r.numbers.read(cell, places, false)
+	case field == events.FieldUnits:
+		return r.numbers.read(cell, events.MaxPlaces, false)
+	case field == events.FieldAmount && e.Type == events.Index:
+		return r.numbers.read(cell, events.MaxIndexPlaces, true) // a share price may show its currency
+	default:
+		return r.numbers.read(cell, r.plan.MoneyPlaces, true)
+	}
+}
+
+func numberIn(e *events.Event, field events.Field) events.Decimal {
+	switch field {
+	case events.FieldUnits:
+		return events.Decimal(e.Units)
+	case events.FieldCost:
+		return events.Decimal(e.Cost)
+	default:
+		return events.Decimal(e.Amount)
+	}
+}
+
+func setNumber(e *events.Event, field events.Field, number events.Decimal) {
+	switch field {
+	case events.FieldUnits:
+		e.Units = events.Units(number)
+	case events.FieldCost:
+		e.Cost = events.Money(number)
+	default:
+		e.Amount = events.Money(number)
+	}
+}
+
+var shortenedID = regexp.MustCompile(`^\d[.,]\d+E\+\d+$`)
+
+// checkID refuses an id that has lost part of itself on the way here.
+func checkID(id string) error {
+	switch {
+	case strings.Contains(id, "E+") && shortenedID.MatchString(id):
+		return errors.New("a spreadsheet has shortened this id; export the column as text")
+	case strings.ContainsRune(id, utf8.RuneError):
+		return errors.New("has a character that was lost in an earlier conversion; export the file again as UTF-8")
+	default:
+		return nil
+	}
+}
+
+// add puts an event in the batch, or with sum adds it to its like. It returns
+// the event's index, or -1 if it was left out.
+func (r *reader) add(e events.Event, flip bool, line int) int {
+	if flip {
+		e.Amount, e.Units, e.Cost = e.Amount.Neg(), e.Units.Neg(), e.Cost.Neg()
+	}
+	numbered := e.Amount.Given() || e.Units.Given() || e.Cost.Given()
+	if r.keys.SkipZero && (numbered || r.keys.Columns["amount"] != "" && e.Type != events.Member) && e.Amount.Sign() == 0 && e.Units.Sign() == 0 && e.Cost.Sign() == 0 {
+		return -1
+	}
+	if r.keys.Sum && numbered {
+		kind := e
+		for _, field := range numeric {
+			if numberIn(&e, field).Given() {
+				setNumber(&kind, field, one)
+			}
+		}
+		if at, known := r.summed[kind]; known {
+			r.addTo(at, &e)
+			return at
+		}
+		r.summed[kind] = len(r.batch.Events)
+	}
+	r.batch.Events, r.batch.Lines = append(r.batch.Events, e), append(r.batch.Lines, line)
+	return len(r.batch.Events) - 1
+}
+
+func (r *reader) addTo(index int, e *events.Event) {
+	sum := &r.batch.Events[index]
+	for _, field := range numeric {
+		if number := numberIn(e, field); number.Given() {
+			setNumber(sum, field, numberIn(sum, field).Add(number))
+		}
+	}
+}

@@ -1,0 +1,218 @@
+package intake
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/fundledger/fundledger/events"
+	"github.com/fundledger/fundledger/events/intake/internal/notation"
+	"github.com/fundledger/fundledger/events/intake/internal/table"
+)
+
+// maxTitleRows is how far down a header is looked for.
+const maxTitleRows = 100
+
+// A header names a table's columns.
+type header struct {
+	names []string
+	keys  []string
+	line  int // 0 if it isn't one of the rows
+}
+
+func newHeader(names []string, line int) header {
+	h := header{names: names, line: line}
+	for _, name := range names {
+		h.keys = append(h.keys, table.Key(name))
+	}
+	return h
+}
+
+var (
+	bracketed = regexp.MustCompile(`^(.*?)\s*[(\[](?:in )?([^()\[\]]+)[)\]]$`)
+	lastWord  = regexp.MustCompile(`^(?i:(amount|cost))(?:[ _]in)?[ _]+(\S+)$`)
+)
+
+// splitCurrency takes the currency off a name such as "Amount (EUR)".
+func splitCurrency(name string) (rest, currency string) {
+	for _, pattern := range []*regexp.Regexp{bracketed, lastWord} {
+		if found := pattern.FindStringSubmatch(name); found != nil && notation.NamesCurrency(found[2]) {
+			return found[1], found[2]
+		}
+	}
+	return name, ""
+}
+
+// find returns the columns with a name, or failing that with the name and a currency.
+func (h *header) find(name string) (columns []int) {
+	key := table.Key(name)
+	for _, exact := range []bool{true, false} {
+		for column, candidate := range h.keys {
+			if !exact && candidate != key && strings.HasPrefix(candidate, key) {
+				rest, _ := splitCurrency(h.names[column])
+				candidate = table.Key(rest)
+			}
+			if candidate == key {
+				columns = append(columns, column)
+			}
+		}
+		if columns != nil {
+			break
+		}
+	}
+	return columns
+}
+
+// findLayout picks the table that has the map's columns.
+func findLayout(tables []*table.Table, m *Map) (*layout, error) {
+	var best *layout
+	var sheets, others []string
+	var unreadable error
+	for _, t := range tables {
+		l, err := layoutOf(t, m)
+		unreadable = cmp.Or(unreadable, err)
+		if l != nil && l.fits() {
+			sheets = append(sheets, t.Sheet)
+		} else if t.Sheet != "" {
+			others = append(others, fmt.Sprintf("sheet %q has no header for events and was not read", t.Sheet))
+		}
+		if l != nil && (best == nil || l.betterThan(best)) {
+			best = l
+		}
+	}
+	fits := best != nil && best.fits()
+	switch {
+	case !fits && unreadable != nil:
+		return nil, unreadable
+	case !fits && (best == nil || best.found == 0):
+		return nil, events.Refuse(events.Faultf(events.Malformed, "",
+			"no header row found; start with one such as type,date,fund,member,amount, or describe the sender's columns with --map"))
+	case !fits && len(best.faults) == 0:
+		best.refuse("this header has only one known column; give at least type and date")
+	case len(sheets) > 1 && sheets[0] != "":
+		return nil, events.Refuse(events.Faultf(events.Malformed, "", "the sheets %q all hold events; post each with --sheet NAME", sheets))
+	}
+	best.warnings = slices.Concat(best.table.Warnings, others)
+	if fits {
+		best.readTitles()
+	}
+	return best, events.Refuse(best.faults...).Err()
+}
+
+// layoutOf returns the layout for the first row that will do as a header, or
+// else for the row that comes closest.
+func layoutOf(t *table.Table, m *Map) (best *layout, err error) {
+	names, titleLines := t.Header, math.MaxInt
+	if names == nil {
+		names = m.keys.Header
+	}
+	if names != nil {
+		titleLines = m.keys.TitleLines
+		best = bind(t, m, newHeader(names, 0))
+	}
+	var titles []table.Row
+	for row, err := range t.Rows(titleLines) {
+		if err != nil {
+			return best, err
+		}
+		if row.Line > titleLines || len(titles) == maxTitleRows {
+			break
+		}
+		if row.Empty() {
+			continue
+		}
+		if names == nil && row.Line > m.keys.TitleLines {
+			l := bind(t, m, newHeader(texts(row), row.Line))
+			if l.titles, l.width = titles, len(row.Cells); l.fits() {
+				return l, nil
+			}
+			if best == nil || l.betterThan(best) {
+				best = l
+			}
+		}
+		titles = append(titles, table.Row{Line: row.Line, Cells: slices.Clone(row.Cells)})
+	}
+	if names != nil {
+		best.titles = titles
+	}
+	return best, nil
+}
+
+func texts(row *table.Row) []string {
+	all := make([]string, len(row.Cells))
+	for i, cell := range row.Cells {
+		all[i] = cell.Text
+	}
+	return all
+}
+
+// readTitles takes the values that the map expects above the header, and makes
+// sure that no event is lost there, as when a sheet was sorted with its header.
+func (l *layout) readTitles() {
+	for slot, name := range slotNames {
+		label, wanted := l.keys.Title[name]
+		if !wanted {
+			continue
+		}
+		if l.slots[slot].constant, l.slots[slot].line = titleValue(l.titles, label); l.slots[slot].line == 0 {
+			l.refuse("no title row above this has %q with a value after it; check the map's [title]", label)
+		}
+	}
+	for i := range l.titles {
+		if row := &l.titles[i]; row.Line > l.keys.TitleLines && l.looksLikeEvent(row) {
+			l.faults = append(l.faults, events.Fault{Code: events.Malformed, Line: row.Line, Message: fmt.Sprintf(
+				"looks like an event, but is above the header on line %d; move the header up, or if this is a title set title_lines in a map", l.header.line)})
+		}
+	}
+}
+
+// titleValue returns what follows a label: the rest of its cell, or the next cell.
+func titleValue(titles []table.Row, label string) (table.Cell, int) {
+	words := strings.Fields(regexp.QuoteMeta(strings.TrimSuffix(label, ":")))
+	pattern := regexp.MustCompile(`(?i)(?:^|\W)` + strings.Join(words, `\s*`) + `(?:\s*:\s*|\s+|$|(\d))`)
+	for _, row := range titles {
+		for i, cell := range row.Cells {
+			found := pattern.FindStringSubmatchIndex(cell.Text)
+			if found == nil {
+				continue
+			}
+			start := found[1]
+			if found[2] >= 0 {
+				start = found[2]
+			}
+			// In a printed report, a wide gap ends the value.
+			if rest, _, _ := strings.Cut(cell.Text[start:], "  "); rest != "" {
+				if next := row.Cell(i + 1).Text; len(next) == 4 && monthAndDay.MatchString(rest) { // "March 15, 2024", unquoted
+					rest += ", " + next
+				}
+				return table.Cell{Text: rest}, row.Line
+			}
+			if next := slices.IndexFunc(row.Cells[i+1:], func(c table.Cell) bool { return c.Text != "" }); next >= 0 {
+				return row.Cells[i+1+next], row.Line
+			}
+		}
+	}
+	return table.Cell{}, 0
+}
+
+var monthAndDay = regexp.MustCompile(`^\pL+\.? \d\d?$`)
+
+func (l *layout) looksLikeEvent(row *table.Row) bool {
+	if source := &l.slots[events.FieldType]; source.columns != nil {
+		return typeOf(source.cell(row).Text) != 0
+	}
+	for _, field := range identity {
+		if source := &l.slots[field]; source.columns != nil && source.cell(row).Text == "" {
+			return false
+		}
+	}
+	return slices.ContainsFunc(l.figures, func(f figure) bool {
+		written, err := notation.Split(row.Cell(f.column).Text)
+		_, point := written.Read(notation.Point)
+		_, comma := written.Read(notation.Comma)
+		return err == nil && (point || comma) && (written.Currency == "" || notation.NamesCurrency(written.Currency))
+	})
+}

@@ -1,0 +1,185 @@
+package notation
+
+import (
+	"errors"
+	"regexp"
+	"strconv"
+	"strings"
+	"time"
+	"unicode"
+
+	"github.com/fundledger/fundledger/events"
+)
+
+// An Order says how to read a date that doesn't speak for itself.
+type Order string
+
+// The orders. The last two count days as spreadsheets do.
+const (
+	DayFirst   Order = "dmy"
+	MonthFirst Order = "mdy"
+	YearFirst  Order = "ymd"
+	Serial     Order = "serial"
+	Serial1904 Order = "serial-1904"
+)
+
+// ParseOrder reads an order's name, or a pattern such as DD/MM/YYYY.
+func ParseOrder(text string) (Order, error) {
+	text = strings.ToLower(text)
+	var letters []rune
+	for _, r := range text {
+		if unicode.IsLetter(r) && (len(letters) == 0 || letters[len(letters)-1] != r) {
+			letters = append(letters, r)
+		}
+	}
+	if order := Order(letters); order == DayFirst || order == MonthFirst || order == YearFirst {
+		return order, nil
+	}
+	if order := Order(text); order == Serial || order == Serial1904 {
+		return order, nil
+	}
+	return "", errors.New("use dmy, mdy, ymd, serial or serial-1904")
+}
+
+// Errors that a date format would settle.
+var (
+	ErrNeedsOrder = errors.New("could have its day or its month first; say which with --date-format dmy or --date-format mdy")
+	errShortYear  = errors.New("has a two-digit year; write all four, or give the order with --date-format dmy, mdy or ymd")
+	errSerial     = errors.New("not a date; if it is a spreadsheet's count of days, post with --date-format serial")
+)
+
+var (
+	errNotDate   = errors.New("not a date; write it as YYYY-MM-DD")
+	errNoSuchDay = errors.New("not a day of the calendar; check the day and the month")
+	errYear      = errors.New("its year is not one from 1850 to 2200; correct it")
+	errTime      = errors.New("has a time other than midnight, so its business day is unclear; give the date alone")
+)
+
+var (
+	timeOfDay = regexp.MustCompile(`(?i)(?:T|,?\s+)(\d{1,2}:[\d:.,]+)\s*([ap]m)?\s*(?:Z|UTC|GMT|[+-]\d\d(?::?\d\d)?)?$`)
+	dateParts = regexp.MustCompile(`^(\d+|[a-z]+)(?:st|nd|rd|th)?[-/., ]+(\d+|[a-z]+)(?:st|nd|rd|th)?[-/., ]+(\d+)\.?$`)
+	runOn     = regexp.MustCompile(`^(\d{1,2})([a-z]{3})(\d{4}|\d\d)$`) // 15MAR2024
+)
+
+// Date reads a date. The order matters only where the text leaves it open, and
+// may be empty. A two-digit year, from 1969 to 2068, needs an order that was
+// stated and not merely inferred.
+func Date(text string, order Order, stated bool) (events.Date, error) {
+	if len(text) > maxNumberBytes {
+		return 0, errNotDate
+	}
+	text, err := withoutMidnight(text)
+	if err != nil {
+		return 0, err
+	}
+	if text != "" && allDigits(text) {
+		return compactDate(text, order, stated)
+	}
+	text = strings.Join(strings.Fields(strings.ToLower(text)), " ")
+	parts := dateParts.FindStringSubmatch(text)
+	if parts == nil {
+		if parts = runOn.FindStringSubmatch(text); parts == nil {
+			return 0, errNotDate
+		}
+	}
+	first, second, third := parts[1], parts[2], parts[3]
+	switch {
+	case !allDigits(first):
+		return day(third, first, second, stated)
+	case len(first) > 2 || len(third) <= 2 && order == YearFirst:
+		return day(first, second, third, stated)
+	case !allDigits(second) || order == DayFirst:
+		return day(third, second, first, stated)
+	case order == MonthFirst:
+		return day(third, first, second, stated)
+	}
+	dayFirst, dayErr := day(third, second, first, false)
+	monthFirst, _ := day(third, first, second, false)
+	if dayFirst == monthFirst {
+		return dayFirst, dayErr
+	}
+	return 0, ErrNeedsOrder
+}
+
+func withoutMidnight(text string) (string, error) {
+	clock := timeOfDay.FindStringSubmatch(text)
+	if clock == nil {
+		return text, nil
+	}
+	digits, half := clock[1], strings.ToLower(clock[2])
+	if half == "am" {
+		digits = strings.TrimPrefix(digits, "12")
+	}
+	if half == "pm" || strings.Trim(digits, "0:.,") != "" {
+		return "", errTime
+	}
+	return strings.TrimSuffix(text, clock[0]), nil
+}
+
+func compactDate(text string, order Order, stated bool) (events.Date, error) {
+	if len(text) <= 6 && (order == Serial || order == Serial1904) {
+		count, _ := strconv.Atoi(text)
+		return FromSerial(count, order)
+	}
+	if len(text) == 5 {
+		return 0, errSerial
+	}
+	if len(text) != 8 && len(text) != 6 {
+		return 0, errNotDate
+	}
+	year := len(text) - 4
+	date, err := day(text[:year], text[year:year+2], text[year+2:], stated && order == YearFirst)
+	if stated && (order == DayFirst || order == MonthFirst) {
+		if statedDate, statedErr := Date(text[:2]+"/"+text[2:4]+"/"+text[4:], order, true); statedErr == nil || err != nil {
+			return statedDate, statedErr
+		}
+	}
+	return date, err
+}
+
+// FromSerial returns the day that a spreadsheet stores as a count.
+func FromSerial(count int, system Order) (events.Date, error) {
+	const leapDay1900 = 60 // a day that never was; spreadsheets disagree up to it
+	epoch := events.NewDate(1899, time.December, 30)
+	if system == Serial1904 {
+		epoch = events.NewDate(1904, time.January, 1)
+	}
+	if count <= leapDay1900 || count > int(events.MaxDate-epoch) {
+		return 0, errors.New("not a spreadsheet date from March 1900 to 2200; write it as YYYY-MM-DD")
+	}
+	return epoch + events.Date(count), nil
+}
+
+func day(yearText, monthText, dayText string, shortYears bool) (events.Date, error) {
+	year, _ := strconv.Atoi(yearText)
+	switch {
+	case len(yearText) == 2 && !shortYears:
+		return 0, errShortYear
+	case len(yearText) == 2:
+		year = 1969 + (year+31)%100
+	case len(yearText) != 4 || year < events.MinDate.Time().Year() || year > events.MaxDate.Time().Year():
+		return 0, errYear
+	}
+	month := monthOf(monthText)
+	number, _ := strconv.Atoi(dayText)
+	if month < time.January || month > time.December || len(dayText) > 2 {
+		return 0, errNoSuchDay
+	}
+	date := events.NewDate(year, month, number)
+	if date.Time().Day() != number {
+		return 0, errNoSuchDay
+	}
+	return date, nil
+}
+
+func monthOf(text string) time.Month {
+	if number, err := strconv.Atoi(text); err == nil && len(text) <= 2 {
+		return time.Month(number)
+	}
+	for month := time.January; month <= time.December; month++ {
+		if len(text) >= 3 && strings.HasPrefix(strings.ToLower(month.String()), text) {
+			return month
+		}
+	}
+	return 0
+}

@@ -1,0 +1,93 @@
+package table
+
+import (
+	"encoding/xml"
+	"errors"
+	"fmt"
+	"strconv"
+
+	"github.com/xuri/excelize/v2"
+)
+
+// A rowMarkup is what a sheet says of a row, apart from its values.
+type rowMarkup struct {
+	line   int
+	hidden bool
+	cells  []cellMarkup
+	space  string // the sheet's XML namespace
+}
+
+type cellMarkup struct {
+	column, style            int
+	kind                     string
+	formula, stored, hasText bool
+}
+
+// uncalculated tells a formula that was never worked out from one that gave "".
+func (c cellMarkup) uncalculated() bool {
+	return c.formula && !c.hasText && (!c.stored || c.kind != "str")
+}
+
+var errStopped = errors.New("stopped")
+
+func (s sheetPart) rows(yield func(*rowMarkup, error) bool) {
+	var row rowMarkup
+	inValue := false
+	err := eachToken(s.file, func(token xml.Token) error {
+		switch token := token.(type) {
+		case xml.StartElement:
+			inValue = len(row.cells) > 0 && (token.Name.Local == "v" || token.Name.Local == "t")
+			return row.open(token)
+		case xml.CharData:
+			if inValue {
+				row.cells[len(row.cells)-1].hasText = true
+			}
+		case xml.EndElement:
+			if inValue = false; token.Name.Space == row.space && token.Name.Local == "row" && !yield(&row, nil) {
+				return errStopped
+			}
+		}
+		return nil
+	})
+	if err != nil && !errors.Is(err, errStopped) {
+		yield(nil, err)
+	}
+}
+
+func (r *rowMarkup) open(element xml.StartElement) (err error) {
+	last := len(r.cells) - 1
+	switch name := element.Name.Local; {
+	case name == "worksheet":
+		r.space = element.Name.Space
+	case element.Name.Space != r.space: // an extension, with rows and formulas of its own
+	case name == "row":
+		line, hidden := r.line+1, attribute(element, "hidden")
+		if number := attribute(element, "r"); number != "" {
+			line, err = strconv.Atoi(number)
+		}
+		if err != nil || line <= r.line || line > excelize.TotalRows {
+			return fmt.Errorf("the row after %d is out of place", r.line)
+		}
+		r.line, r.hidden, r.cells = line, hidden == "1" || hidden == "true", r.cells[:0]
+	case name == "c":
+		previous := -1
+		if last >= 0 {
+			previous = r.cells[last].column
+		}
+		cell := cellMarkup{column: previous + 1, kind: attribute(element, "t")}
+		cell.style, _ = strconv.Atoi(attribute(element, "s")) // none is style 0
+		if place := attribute(element, "r"); place != "" {
+			cell.column, _, err = excelize.CellNameToCoordinates(place)
+			cell.column--
+		}
+		if err != nil || cell.column <= previous || cell.column >= maxColumns {
+			return fmt.Errorf("a cell in row %d is out of place", r.line)
+		}
+		r.cells = append(r.cells, cell)
+	case name == "f" && last >= 0:
+		r.cells[last].formula = true
+	case name == "v" && last >= 0:
+		r.cells[last].stored = true
+	}
+	return nil
+}

@@ -1,0 +1,142 @@
+package table
+
+import (
+	"archive/zip"
+	"bufio"
+	"encoding/xml"
+	"errors"
+	"fmt"
+	"io"
+	"path"
+	"strings"
+)
+
+// Limits on a workbook once unzipped. Sheets and strings are streamed, but the
+// other parts are held in memory, at many times their size.
+const (
+	maxUnpackedBytes  = 256 << 20
+	maxSmallPartBytes = 16 << 20
+)
+
+// parts are the files inside a workbook.
+type parts struct {
+	files  map[string]*zip.File // by lower-case path
+	sheets []sheetPart
+}
+
+type sheetPart struct {
+	name   string
+	hidden bool
+	file   *zip.File
+}
+
+// readParts checks the sizes that the archive declares, which package zip then
+// holds it to, and finds each sheet's markup.
+func readParts(archive *zip.Reader) (parts, error) {
+	p := parts{files: map[string]*zip.File{}}
+	var unpacked, held uint64
+	for _, file := range archive.File {
+		name, size := strings.ToLower(strings.ReplaceAll(file.Name, `\`, "/")), min(file.UncompressedSize64, maxUnpackedBytes+1)
+		if p.files[name] != nil {
+			return p, fmt.Errorf("it holds %s twice", name)
+		}
+		p.files[name], unpacked = file, unpacked+size
+		if !strings.HasPrefix(name, "xl/worksheets/sheet") && name != "xl/sharedstrings.xml" {
+			held += size
+		}
+		if unpacked > maxUnpackedBytes || held > maxSmallPartBytes {
+			return p, overLimit(0, "the workbook unzips to more than 256 MiB, or to more than 16 MiB beside its cells; save the sheet as CSV")
+		}
+	}
+	if shared := p.files["xl/sharedstrings.xml"]; shared != nil {
+		if err := eachToken(shared, func(xml.Token) error { return nil }); err != nil {
+			return p, err
+		}
+	}
+	return p, p.findSheets()
+}
+
+func (p *parts) findSheets() error {
+	targets := map[string]string{}
+	err := p.eachElement("xl/_rels/workbook.xml.rels", "Relationship", func(e xml.StartElement) {
+		target := attribute(e, "Target")
+		if !path.IsAbs(target) {
+			target = path.Join("/xl", target)
+		}
+		if strings.HasSuffix(attribute(e, "Type"), "/worksheet") {
+			targets[attribute(e, "Id")] = strings.ToLower(target[1:])
+		}
+	})
+	if err != nil {
+		return err
+	}
+	var missing error
+	err = p.eachElement("xl/workbook.xml", "sheet", func(e xml.StartElement) {
+		id := attribute(e, "id")
+		if target, isSheet := targets[id]; isSheet && p.files[target] == nil {
+			missing = fmt.Errorf("it has no %s", target)
+		} else if isSheet {
+			state := attribute(e, "state")
+			p.sheets = append(p.sheets, sheetPart{attribute(e, "name"), state != "" && state != "visible", p.files[target]})
+			delete(p.files, target) // so that no part is read many times over
+		}
+	})
+	return errors.Join(err, missing)
+}
+
+func (p *parts) eachElement(part, name string, visit func(xml.StartElement)) error {
+	if p.files[part] == nil {
+		return fmt.Errorf("it has no %s", part)
+	}
+	return eachToken(p.files[part], func(token xml.Token) error {
+		if element, ok := token.(xml.StartElement); ok && element.Name.Local == name {
+			visit(element)
+		}
+		return nil
+	})
+}
+
+// eachToken reads a part to its end, which checks its XML and its checksum. No
+// row, string or element outside them may be endless.
+func eachToken(file *zip.File, visit func(xml.Token) error) error {
+	content, err := file.Open()
+	if err != nil {
+		return err
+	}
+	defer content.Close()
+	rationed := &ration{from: content, left: maxRowBytes}
+	decoder := xml.NewDecoder(bufio.NewReader(rationed))
+	for depth, inItem := 0, false; ; {
+		token, err := decoder.Token()
+		if errors.Is(err, io.EOF) {
+			return nil
+		}
+		if err == nil {
+			err = visit(token)
+		}
+		if err != nil {
+			return err
+		}
+		switch element := token.(type) {
+		case xml.StartElement:
+			if depth++; depth > 100 {
+				return errors.New("its markup is nested too deeply")
+			}
+			inItem = inItem || element.Name.Local == "row" || element.Name.Local == "si"
+		case xml.EndElement:
+			depth--
+			if inItem = inItem && element.Name.Local != "row" && element.Name.Local != "si"; !inItem {
+				rationed.refill()
+			}
+		}
+	}
+}
+
+func attribute(element xml.StartElement, name string) string {
+	for _, a := range element.Attr {
+		if a.Name.Local == name {
+			return a.Value
+		}
+	}
+	return ""
+}

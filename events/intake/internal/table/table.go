@@ -1,0 +1,171 @@
+// Package table turns a file, whatever its format and encoding, into rows of
+// cells. It gives them no meaning, and uses bounded memory.
+package table
+
+import (
+	"bytes"
+	"io"
+	"iter"
+	"strings"
+	"unicode"
+	"unicode/utf8"
+
+	"golang.org/x/text/unicode/norm"
+
+	"github.com/fundledger/fundledger/events"
+	"github.com/fundledger/fundledger/events/intake/internal/notation"
+)
+
+// Limits on a file.
+const (
+	MaxFileBytes = 1 << 30
+	maxRowBytes  = 1 << 20
+	maxColumns   = 16_384
+)
+
+// A Kind says what a file knows about a cell.
+type Kind uint8
+
+// The kinds of cell.
+const (
+	Text   Kind = iota
+	Number      // stored as one, so its mark is a point whatever the file's custom
+	Bad         // of no use, and the text says why
+)
+
+// A Cell is one value, trimmed and in Unicode's composed form.
+type Cell struct {
+	Text     string
+	Kind     Kind
+	Currency string // shown by a workbook's number format
+}
+
+// A Row is valid until the next is read.
+type Row struct {
+	Line    int
+	Cells   []Cell
+	Unended bool // the file stops here, with no line end
+}
+
+// Cell returns the cell in a column, which is empty if the row has none there.
+func (r *Row) Cell(column int) Cell {
+	if column < 0 || column >= len(r.Cells) {
+		return Cell{}
+	}
+	return r.Cells[column]
+}
+
+// Empty reports whether the row has no value.
+func (r *Row) Empty() bool {
+	for i := range r.Cells {
+		if r.Cells[i].Text != "" {
+			return false
+		}
+	}
+	return true
+}
+
+// A Table is one way to see a file: split at one delimiter, or one of its sheets.
+type Table struct {
+	Format    string
+	Encoding  string
+	Delimiter rune
+	Sheet     string
+	Header    []string       // if it isn't one of the rows
+	Serials   notation.Order // how a workbook counts days
+	Warnings  []string
+
+	// Rows reads from the start each time. Up to the given line, which is the
+	// header's, it forgives stray quotes. An error ends it.
+	Rows func(titleLines int) iter.Seq2[*Row, error]
+}
+
+// Options say what a file cannot say of itself.
+type Options struct {
+	Encoding  string
+	Delimiter rune
+	Sheet     string
+	Fields    []Field // of a fixed-width file
+}
+
+// Open returns the ways to see a file. They last until the scratch space is closed.
+func Open(name string, file *io.SectionReader, options Options, scratch *Scratch) ([]*Table, error) {
+	if file.Size() > MaxFileBytes {
+		return nil, ErrTooLarge()
+	}
+	head := make([]byte, 8)
+	n, _ := file.ReadAt(head, 0) // a real failure is met again below
+	switch head = head[:n]; {
+	case bytes.HasPrefix(head, []byte("PK\x03\x04")):
+		return openWorkbook(file, options.Sheet, scratch)
+	case bytes.HasPrefix(head, []byte("\xd0\xcf\x11\xe0")):
+		return nil, refuse(0, "an old .xls workbook, or one with a password; save it as .xlsx or CSV, without a password")
+	case bytes.HasPrefix(head, []byte("%PDF")), bytes.HasPrefix(head, []byte("\x1f\x8b")):
+		return nil, refuse(0, "a PDF or compressed file; post CSV, TSV, XLSX, JSON or JSON Lines")
+	case options.Sheet != "":
+		return nil, refuse(0, "not a workbook, so it has no sheet %q; leave the sheet out", options.Sheet)
+	}
+	text, err := openText(file, options.Encoding)
+	if err != nil {
+		return nil, err
+	}
+	start, err := io.ReadAll(io.LimitReader(text.reader(), 4096))
+	switch {
+	case err != nil:
+		return nil, err
+	case len(bytes.TrimSpace(start)) == 0 && len(start) < 4096:
+		return nil, refuse(0, "the file is empty; check the export that made it")
+	case options.Fields != nil:
+		return []*Table{fixedWidth(text, options.Fields)}, nil
+	case isJSON(name, start):
+		table, err := openJSON(text, scratch)
+		return []*Table{table}, err
+	default:
+		return delimited(text, start, options.Delimiter), nil
+	}
+}
+
+// ErrTooLarge refuses a file past [MaxFileBytes].
+func ErrTooLarge() error { return overLimit(0, "larger than 1 GiB; split it into several files") }
+
+// ErrTooMany refuses a file past [events.MaxBatchEvents].
+func ErrTooMany(line int) error {
+	return overLimit(line, "more than 5 million events; split the file into several")
+}
+
+func refuse(line int, format string, args ...any) error {
+	fault := events.Faultf(events.Malformed, "", format, args...)
+	fault.Line = line
+	return events.Refuse(fault)
+}
+
+func overLimit(line int, message string) error {
+	return events.Refuse(events.Fault{Code: events.OverLimit, Line: line, Message: message})
+}
+
+// textCell drops padding, and makes an accent the same bytes however it was typed.
+func textCell(text string) Cell {
+	padding := func(r rune) bool { return unicode.IsSpace(r) || r == 0 || r == '\x1a' || r == '\ufeff' }
+	plain := text == "" || text[0] > ' ' && text[len(text)-1] > ' '
+	for i := 0; plain && i < len(text); i++ {
+		plain = text[i] < utf8.RuneSelf
+	}
+	if plain {
+		return Cell{Text: text}
+	}
+	return Cell{Text: norm.NFC.String(strings.TrimFunc(text, padding))}
+}
+
+// Key reduces a name to what matters in it: not its case, spacing or punctuation.
+func Key(name string) string {
+	key := strings.Map(func(r rune) rune {
+		if unicode.IsLetter(r) || unicode.IsDigit(r) || r == '%' || r == '#' {
+			return unicode.ToLower(r)
+		}
+		return -1
+	}, norm.NFKC.String(name))
+	if key == "" {
+		return name
+	}
+	return key
+}

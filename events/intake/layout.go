@@ -1,0 +1,247 @@
+package intake
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/fundledger/fundledger/events"
+	"github.com/fundledger/fundledger/events/intake/internal/table"
+)
+
+// A file can fill a slot for each field of an event, and one for the currency.
+var (
+	slotNames    = append(fieldNames(), "currency")
+	currencySlot = len(slotNames) - 1
+
+	identity = []events.Field{events.FieldType, events.FieldDate, events.FieldFund, events.FieldMember}
+	numeric  = []events.Field{events.FieldAmount, events.FieldUnits, events.FieldCost}
+)
+
+func fieldNames() (names []string) {
+	for _, field := range events.Fields() {
+		names = append(names, field.String())
+	}
+	return names
+}
+
+// A layout is a map tied to the columns of one table.
+type layout struct {
+	*Map
+	table  *table.Table
+	header header
+	width  int // the header's cells, with any empty ones at its end
+	titles []table.Row
+
+	slots   []source
+	figures []figure // every column of numbers
+	used    []bool   // by column
+	funds   []string // the plan's, which are no labels whatever they are called
+
+	skip, only, flip        []match
+	total                   *match
+	totalAmount, totalCount int // columns, or -1
+
+	found, missing int
+	faults         []events.Fault
+	warnings       []string
+}
+
+// A source gives one slot its value: from columns, or always the same.
+type source struct {
+	columns   []int
+	constant  table.Cell
+	line      int               // of a constant from a title row
+	translate map[string]string // by folded text
+}
+
+func (s *source) cell(row *table.Row) table.Cell {
+	cell := s.constant
+	for i, column := range s.columns {
+		switch next := row.Cell(column); {
+		case i == 0:
+			cell = next
+		case cell.Kind == table.Bad:
+		case next.Kind == table.Bad:
+			cell = next
+		case cell.Text == "" || next.Text == "":
+			cell = table.Cell{Kind: table.Bad, Text: "one of the columns that make it is empty; fill that in"}
+		default:
+			cell = table.Cell{Text: cell.Text + "/" + next.Text}
+		}
+	}
+	if s.translate != nil {
+		if text, known := s.translate[fold(cell.Text)]; known {
+			return table.Cell{Text: text}
+		}
+	}
+	return cell
+}
+
+// fold drops case and spacing, which a sender's codes don't depend on.
+func fold(text string) string { return strings.ToLower(strings.Join(strings.Fields(text), " ")) }
+
+// A figure is a column of numbers. One from a map's [[amounts]] makes an event
+// of its own from each row.
+type figure struct {
+	field  events.Field
+	column int
+	own    *amountKeys
+}
+
+// A match picks rows by one column.
+type match struct {
+	column             int
+	equals, startsWith []string
+}
+
+func (m *match) holds(row *table.Row) bool {
+	text := fold(row.Cell(m.column).Text)
+	return slices.Contains(m.equals, text) || slices.ContainsFunc(m.startsWith, func(start string) bool { return strings.HasPrefix(text, start) })
+}
+
+func bind(t *table.Table, m *Map, h header) *layout {
+	l := &layout{Map: m, table: t, header: h, width: len(h.names), slots: make([]source, len(slotNames)), used: make([]bool, len(h.names))}
+	for slot, name := range slotNames {
+		l.bindSlot(&l.slots[slot], name)
+	}
+	for _, field := range numeric {
+		if columns := l.slots[field].columns; columns != nil {
+			l.figures = append(l.figures, figure{field: field, column: columns[0]})
+		}
+	}
+	typed := len(m.keys.Amounts) > 0
+	for i, amount := range m.keys.Amounts {
+		l.figures = append(l.figures, figure{events.FieldAmount, l.column(amount.Column, true), &m.keys.Amounts[i]})
+		typed = typed && amount.Type != ""
+	}
+	if source := l.slots[events.FieldType]; !typed && source.columns == nil && source.constant.Text == "" && m.keys.Title["type"] == "" {
+		l.missing++
+		l.refuse(`no type column, to say what each row is; add one, or give the type in a map (--map)`)
+	}
+	l.skip, l.only, l.flip = l.matches(m.keys.Skip...), l.matches(m.keys.Only...), l.matches(m.keys.Flip...)
+	l.totalAmount, l.totalCount = -1, -1
+	if total := m.keys.Total; total != nil {
+		l.total, l.totalAmount, l.totalCount = &l.matches(total.matchKeys)[0], l.column(total.Amount, true), l.column(total.Count, true)
+	}
+	return l
+}
+
+func (l *layout) bindSlot(s *source, name string) {
+	k := &l.keys
+	constant, isConstant := k.Constants[name]
+	switch {
+	case isConstant:
+		s.constant = table.Cell{Text: constant.text, Kind: table.Number} // a map writes a point
+	case k.Title[name] != "":
+	case k.Columns[name] != "":
+		s.columns = []int{l.column(k.Columns[name], true)}
+	case k.Joined[name] != nil:
+		for _, column := range k.Joined[name] {
+			s.columns = append(s.columns, l.column(column, true))
+		}
+	case name == "amount" && k.Amounts != nil:
+	case name == "currency" && l.headerStatesCurrency():
+		// Beside "Value (EUR)", such a column is the currency of a price.
+	default:
+		if column := l.column(name, false); column >= 0 {
+			s.columns = []int{column}
+		}
+	}
+	if words := k.Translate[name]; words != nil {
+		s.translate = map[string]string{}
+		for theirs, ours := range words {
+			if known, twice := s.translate[fold(theirs)]; twice && known != ours {
+				l.refuse("the map's [translate.%s] has %q twice; keep one", name, fold(theirs))
+			}
+			s.translate[fold(theirs)] = ours
+		}
+	}
+}
+
+func (l *layout) headerStatesCurrency() bool {
+	columns := l.slots[events.FieldAmount].columns
+	if l.keys.Columns["amount"] == "" || columns[0] < 0 {
+		return false
+	}
+	_, currency := splitCurrency(l.header.names[columns[0]])
+	return currency != ""
+}
+
+// column returns the one column with a name, or -1.
+func (l *layout) column(name string, required bool) int {
+	if name == "" {
+		return -1
+	}
+	columns := l.header.find(name)
+	switch {
+	case len(columns) > 1:
+		l.refuse("columns %d and %d are both named %q; rename or remove one", columns[0]+1, columns[1]+1, name)
+	case columns == nil && required:
+		l.missing++
+		l.refuse("no column %q, which the map names; the columns are %.200s", name, strings.Trim(strings.Join(l.header.names, ", "), ", "))
+		fallthrough
+	case columns == nil:
+		return -1
+	}
+	// "Date:" labels a value in a title row.
+	if !l.used[columns[0]] && (required || !strings.HasSuffix(l.header.names[columns[0]], ":") || l.allLabelled()) {
+		l.found++
+	}
+	l.used[columns[0]] = true
+	return columns[0]
+}
+
+func (l *layout) allLabelled() bool {
+	return !slices.ContainsFunc(l.header.names, func(name string) bool { return name != "" && !strings.HasSuffix(name, ":") })
+}
+
+func (l *layout) matches(keys ...matchKeys) (matches []match) {
+	for _, k := range keys {
+		m := match{column: l.column(k.Column, true)}
+		for _, text := range k.Equals {
+			m.equals = append(m.equals, fold(text))
+		}
+		for _, text := range k.StartsWith {
+			m.startsWith = append(m.startsWith, fold(text))
+		}
+		matches = append(matches, m)
+	}
+	return matches
+}
+
+func (l *layout) refuse(format string, args ...any) {
+	l.faults = append(l.faults, events.Fault{Code: events.Malformed, Line: l.header.line, Message: fmt.Sprintf(format, args...)})
+}
+
+// fits reports whether the header has all that is needed. A lone "Type" is more
+// likely a title.
+func (l *layout) fits() bool {
+	mapped := len(l.keys.Columns)+len(l.keys.Amounts) > 0
+	return l.missing == 0 && (l.found >= 2 || l.found == 1 && mapped || l.header.line == 0)
+}
+
+func (l *layout) betterThan(other *layout) bool {
+	if l.fits() != other.fits() {
+		return l.fits()
+	}
+	return l.found > other.found
+}
+
+func (l *layout) origins() (origins []Origin) {
+	for slot, source := range l.slots {
+		origin := Origin{Field: slotNames[slot], Value: source.constant.Text}
+		for _, column := range source.columns {
+			origin.Columns = append(origin.Columns, l.header.names[column])
+		}
+		for _, f := range l.figures {
+			if f.own != nil && int(f.field) == slot {
+				origin.Columns = append(origin.Columns, l.header.names[f.column])
+			}
+		}
+		if origin.Columns != nil || origin.Value != "" {
+			origins = append(origins, origin)
+		}
+	}
+	return origins
+}

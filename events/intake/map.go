@@ -1,0 +1,233 @@
+package intake
+
+import (
+	"bytes"
+	"cmp"
+	"errors"
+	"fmt"
+	"io"
+	"maps"
+	"os"
+	"slices"
+	"strings"
+
+	"github.com/pelletier/go-toml/v2"
+
+	"github.com/fundledger/fundledger/events"
+	"github.com/fundledger/fundledger/events/intake/internal/table"
+)
+
+// A Map describes a sender's layout. docs/maps.md describes its file.
+type Map struct {
+	keys      mapKeys
+	delimiter rune
+	fixed     []table.Field
+	allow     events.Decimal
+}
+
+type mapKeys struct {
+	DateFormat string `toml:"date_format"`
+	Decimal    string
+	Encoding   string
+	Sheet      string
+	Delimiter  string
+	TitleLines int `toml:"title_lines"`
+	Header     []string
+	Fixed      map[string]struct{ From, To, Decimals int }
+
+	Columns   map[string]string
+	Constants map[string]literal
+	Title     map[string]string
+	Joined    map[string][]string
+	Translate map[string]map[string]string
+	Amounts   []amountKeys
+
+	Skip, Only, Flip []matchKeys
+	Blank            []string
+	FlipSign         bool `toml:"flip_sign"`
+	SkipZero         bool `toml:"skip_zero"`
+	Sum              bool
+	Total            *totalKeys
+}
+
+type amountKeys struct {
+	Column, Type, Fund, Source, Memo string
+	FlipSign                         bool `toml:"flip_sign"`
+}
+
+type matchKeys struct {
+	Column     string
+	Equals     []string
+	StartsWith []string `toml:"starts_with"`
+}
+
+type totalKeys struct {
+	matchKeys
+	Amount, Count   string
+	Allow           literal
+	Post            bool
+	IncludesSkipped bool `toml:"includes_skipped"`
+}
+
+// A literal is a value as it was typed, so that 0.01 never becomes a float.
+type literal struct{ text string }
+
+func (l *literal) UnmarshalText(text []byte) error {
+	l.text = string(text)
+	return nil
+}
+
+const maxMapBytes = 1 << 20
+
+// ReadMap reads the map file at a path. See [ParseMap].
+func ReadMap(path string) (*Map, error) {
+	file, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	defer file.Close()
+	data, err := io.ReadAll(io.LimitReader(file, maxMapBytes+1))
+	if err != nil {
+		return nil, err
+	}
+	return ParseMap(path, data)
+}
+
+// ParseMap reads a map. It refuses a faulty one with an [*events.Refusal] that
+// uses the given file name.
+func ParseMap(name string, data []byte) (*Map, error) {
+	m := new(Map)
+	if err := m.parse(data); err != nil {
+		return nil, (&File{name: name}).place(err)
+	}
+	return m, nil
+}
+
+func (m *Map) parse(data []byte) error {
+	if len(data) > maxMapBytes {
+		return events.Refuse(events.Faultf(events.OverLimit, "", "larger than 1 MiB; check that it is the map"))
+	}
+	data, err := table.Decode(data)
+	if err != nil {
+		return err
+	}
+	if err := toml.NewDecoder(bytes.NewReader(data)).DisallowUnknownFields().Decode(&m.keys); err != nil {
+		return explainTOML(err)
+	}
+	var c mapCheck
+	c.layout(m)
+	c.fields(&m.keys)
+	c.rows(m)
+	if err := (&Options{Map: m}).Check(); err != nil {
+		c.need(false, "", err.Error())
+	}
+	return c.refusal.Err()
+}
+
+func explainTOML(err error) error {
+	var refusal events.Refusal
+	add := func(at *toml.DecodeError, message string) {
+		line, _ := at.Position()
+		refusal.Add(events.Fault{Code: events.Malformed, Line: line, Field: strings.Join(at.Key(), "."), Message: message})
+	}
+	message := strings.TrimPrefix(err.Error(), "toml: ")
+	if strict, ok := errors.AsType[*toml.StrictMissingError](err); ok {
+		for i := range strict.Errors {
+			add(&strict.Errors[i], "unknown key; check its spelling, and that keys for the whole file come before the first [section]")
+		}
+	} else if syntax, ok := errors.AsType[*toml.DecodeError](err); ok {
+		if strings.Contains(message, "cannot decode") || strings.Contains(message, "cannot store") {
+			message = "the wrong kind of value"
+		}
+		add(syntax, message+`; write text as "text", a list as ["one", "two"], and a repeated section as [[name]]`)
+	} else {
+		refusal.Add(events.Faultf(events.Malformed, "", "not valid TOML: %s", message))
+	}
+	return &refusal
+}
+
+type mapCheck struct{ refusal events.Refusal }
+
+func (c *mapCheck) need(holds bool, key, message string) {
+	if !holds {
+		c.refusal.Add(events.Fault{Code: events.Malformed, Field: key, Message: message})
+	}
+}
+
+func (c *mapCheck) layout(m *Map) {
+	k := &m.keys
+	if delimiter := []rune(k.Delimiter); len(delimiter) > 0 {
+		m.delimiter = delimiter[0]
+		c.need(len(delimiter) == 1 && (m.delimiter == '\t' || m.delimiter >= ' ' && m.delimiter <= '~' && m.delimiter != '"'),
+			"delimiter", `use one character, such as ";" or "\t"`)
+	} else if k.Header != nil {
+		m.delimiter = ','
+	}
+	c.need(k.TitleLines >= 0, "title_lines", "use a count of lines")
+	c.need(k.Fixed == nil || k.Header == nil && k.Delimiter == "", "fixed", "a fixed-width file has no delimiter or header; remove those keys")
+	for _, name := range slices.Sorted(maps.Keys(k.Fixed)) {
+		field := k.Fixed[name]
+		c.need(field.From >= 1 && field.To >= field.From, "fixed."+name, "give the first and last character, from 1, as in { from = 1, to = 8 }")
+		c.need(field.Decimals >= 0 && field.Decimals <= events.MaxPlaces, "fixed."+name+".decimals", "use 0 to 12")
+		m.fixed = append(m.fixed, table.Field{Name: name, From: field.From, To: field.To, Decimals: field.Decimals})
+	}
+	slices.SortStableFunc(m.fixed, func(a, b table.Field) int { return cmp.Compare(a.From, b.From) })
+}
+
+func (c *mapCheck) fields(k *mapKeys) {
+	given := map[string]string{}
+	for _, section := range []struct {
+		name   string
+		fields []string
+	}{
+		{"columns", slices.Sorted(maps.Keys(k.Columns))},
+		{"constants", slices.Sorted(maps.Keys(k.Constants))},
+		{"title", slices.Sorted(maps.Keys(k.Title))},
+		{"joined", slices.Sorted(maps.Keys(k.Joined))},
+		{"translate", slices.Sorted(maps.Keys(k.Translate))},
+	} {
+		for _, field := range section.fields {
+			key := section.name + "." + field
+			c.need(slices.Contains(slotNames, field), key, "not a field; on the left use one of "+strings.Join(slotNames, ", "))
+			if section.name != "translate" {
+				c.need(given[field] == "", key, fmt.Sprintf("also given in [%s]; keep one", given[field]))
+				given[field] = section.name
+			}
+		}
+	}
+	for _, field := range slotNames {
+		column, named := k.Columns[field]
+		label, titled := k.Title[field]
+		columns, joined := k.Joined[field]
+		c.need(!named || column != "", "columns."+field, "name a column")
+		c.need(!titled || label != "", "title."+field, `give the words that stand before the value, such as "As of:"`)
+		c.need(!joined || len(columns) > 0 && !slices.Contains(columns, ""), "joined."+field, "list the columns to join")
+		c.need(!joined || !slices.Contains([]string{"amount", "units", "cost"}, field), "joined."+field, "numbers are not joined; use [[amounts]]")
+	}
+	c.need(k.Amounts == nil || given["amount"] == "", "amounts", "the amount is also given elsewhere; keep one")
+	for _, amount := range k.Amounts {
+		c.need(amount.Column != "", "amounts.column", "missing; name the column that holds the amount")
+	}
+}
+
+func (c *mapCheck) rows(m *Map) {
+	k := &m.keys
+	match := func(section string, keys ...matchKeys) {
+		for _, m := range keys {
+			c.need(m.Column != "" && len(m.Equals)+len(m.StartsWith) > 0, section, `give a column, and equals = ["..."] or starts_with = ["..."]`)
+		}
+	}
+	match("skip", k.Skip...)
+	match("only", k.Only...)
+	match("flip", k.Flip...)
+	if k.Total == nil {
+		return
+	}
+	match("total", k.Total.matchKeys)
+	allow, err := events.ParseDecimal(cmp.Or(k.Total.Allow.text, "0"))
+	c.need(err == nil && allow.Sign() >= 0, "total.allow", `use an amount such as "0.01"`)
+	c.need(!k.Total.Post || k.Sum, "total.post", "the total replaces one summed event; set sum = true")
+	c.need(!k.Total.Post || !k.Total.IncludesSkipped, "total.post", "a total that includes skipped rows cannot be posted; drop one of the two")
+	c.need(k.Total.Amount == "" || len(k.Amounts) <= 1, "total.amount", "with several amounts, each total stands in its own column; remove this")
+	m.allow = allow
+}

@@ -1,0 +1,148 @@
+package intake
+
+import (
+	"errors"
+	"fmt"
+	"strings"
+
+	"github.com/fundledger/fundledger/events"
+	"github.com/fundledger/fundledger/events/intake/internal/notation"
+	"github.com/fundledger/fundledger/events/intake/internal/table"
+)
+
+// A witness is the cells that can be read in only one way.
+type witness struct {
+	count int
+	line  int // of the first
+	text  string
+}
+
+func (w *witness) add(line int, text string) {
+	if w.count++; w.count == 1 {
+		w.line, w.text = line, text
+	}
+}
+
+// errAsked is for a cell with the same doubt as an earlier one, which has a fault.
+var errAsked = errors.New("asked already")
+
+// numbers reads all of a file's numbers with one decimal mark.
+type numbers struct {
+	currency notation.Currency
+	mark     notation.Mark // 0 until it is stated or found
+	stated   bool
+
+	// A comma-separated file, and JSON, write a point unless they show otherwise.
+	pointByCustom bool
+
+	point, comma witness
+	mattered     bool
+	asked        bool
+}
+
+func (n *numbers) observe(cell table.Cell, line int) {
+	if cell.Kind != table.Text || n.stated {
+		return
+	}
+	written, err := notation.Split(cell.Text)
+	if err != nil || !written.Marked() || written.Currency != "" && !n.currency.Is(written.Currency) {
+		return
+	}
+	_, point := written.Read(notation.Point)
+	_, comma := written.Read(notation.Comma)
+	switch {
+	case point && !comma:
+		n.point.add(line, cell.Text)
+	case comma && !point:
+		n.comma.add(line, cell.Text)
+	}
+}
+
+// settle follows most of the witnesses. The others are then faults.
+func (n *numbers) settle() {
+	switch {
+	case n.comma.count > n.point.count:
+		n.mark = notation.Comma
+	case n.point.count > 0:
+		n.mark = notation.Point
+	}
+}
+
+// read returns a cell's number, which should have no more than the given places.
+func (n *numbers) read(cell table.Cell, places int, money bool) (events.Decimal, error) {
+	written, err := notation.Split(cell.Text)
+	if err != nil {
+		return events.Decimal{}, errNotNumber
+	}
+	for _, currency := range [...]string{written.Currency, cell.Currency} {
+		if err := n.checkCurrency(currency, money); err != nil {
+			return events.Decimal{}, err
+		}
+	}
+	digits, valid := written.Read(notation.Point)
+	if cell.Kind == table.Text && written.Marked() {
+		if digits, err = n.readMarked(written, places); err != nil {
+			return events.Decimal{}, err
+		}
+	} else if !valid {
+		return events.Decimal{}, errNotNumber
+	}
+	if cell.Kind == table.Text && written.Scientific && len(digits.Fraction) < max(places, 1) {
+		return events.Decimal{}, errors.New("has an exponent, so a spreadsheet may have dropped digits; write it out in full")
+	}
+	if len(strings.TrimLeft(digits.Whole, "0")) > events.MaxWholeDigits {
+		return events.Decimal{}, errors.New("too large; the limit is 15 digits before the point")
+	}
+	number, err := events.ParseDecimal(digits.WithoutNoise(places).String())
+	if err != nil {
+		return number, fmt.Errorf("has %d decimal places and may have %d; the ledger never rounds input, so round it at the source", digits.Places(), places)
+	}
+	return number, nil
+}
+
+var errNotNumber = errors.New("not a number; write it as in 1234.50")
+
+func (n *numbers) checkCurrency(text string, money bool) error {
+	switch {
+	case text == "" || money && n.currency.Is(text):
+		return nil
+	case !notation.NamesCurrency(text):
+		return errNotNumber
+	case money:
+		return n.wrongCurrency(text)
+	default:
+		return errors.New("not money, so it has no currency; check the column")
+	}
+}
+
+func (n *numbers) wrongCurrency(text string) error {
+	return fmt.Errorf("is in %s, and the plan is in %s; convert it at the source", text, n.currency[0])
+}
+
+func (n *numbers) readMarked(written notation.Written, places int) (notation.Digits, error) {
+	point, isPoint := written.Read(notation.Point)
+	if n.mattered = true; n.mark == notation.Point && isPoint {
+		return point, nil
+	}
+	comma, isComma := written.Read(notation.Comma)
+	switch {
+	case !isPoint && !isComma:
+		return point, errNotNumber
+	case n.mark == notation.Comma && isComma:
+		return comma, nil
+	case n.stated:
+		return point, fmt.Errorf("not a number with a decimal %v; correct it, or check --decimal", n.mark)
+	case n.mark != 0:
+		other := map[notation.Mark]witness{notation.Point: n.point, notation.Comma: n.comma}[n.mark]
+		return point, fmt.Errorf("needs a decimal %v, but line %d has a decimal %v (%s); write every number the same way", n.mark.Other(), other.line, n.mark, other.text)
+	case n.pointByCustom && point.Fraction != "" && len(point.Fraction) <= places:
+		return point, nil
+	case n.pointByCustom && point.Places() > places:
+		return point, fmt.Errorf("has %d decimal places and may have %d; round it at the source, or if the point separates thousands post with --decimal comma", point.Places(), places)
+	case n.asked:
+		return point, errAsked
+	default:
+		n.asked = true
+		return point, fmt.Errorf("could be %v or %v, and no other number in the file settles it; post with --decimal point or --decimal comma", point, comma)
+	}
+}

@@ -1,0 +1,208 @@
+package intake
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/fundledger/fundledger/events"
+	"github.com/fundledger/fundledger/events/intake/internal/notation"
+	"github.com/fundledger/fundledger/events/intake/internal/table"
+)
+
+// A reader is the work of one call to [File.Read].
+type reader struct {
+	*layout
+	plan       *events.Plan
+	unitPlaces map[events.FundID]int
+	numbers    numbers
+	dates      dates
+
+	batch   events.Batch
+	reading Reading
+
+	lastDataLine int
+	ragged       bool   // some whole line has fewer cells than the header
+	filled       []bool // by column: it has a value somewhere
+	summed       map[events.Event]int
+	tallies      tallies
+}
+
+func newReader(name string, l *layout, plan *events.Plan, s settings) *reader {
+	r := &reader{
+		layout: l, plan: plan, unitPlaces: map[events.FundID]int{},
+		numbers: numbers{
+			currency: notation.CurrencyOf(plan.Currency), mark: s.mark, stated: s.mark != 0,
+			pointByCustom: l.table.Delimiter == ',' || strings.HasPrefix(l.table.Format, "JSON"),
+		},
+		dates: dates{
+			order: s.order, stated: s.order != "", mattered: s.order != "", serials: l.table.Serials,
+			seen: map[string]bool{}, known: map[string]events.Date{},
+		},
+		batch:  events.Batch{File: name, Unread: new(events.Refusal)},
+		filled: make([]bool, len(l.header.names)), summed: map[events.Event]int{},
+		reading: Reading{
+			Format: l.table.Format, Encoding: l.table.Encoding, Sheet: l.table.Sheet, HeaderLine: l.header.line,
+			Fields: l.origins(), Warnings: l.warnings,
+		},
+	}
+	if l.table.Delimiter != 0 {
+		r.reading.Delimiter = string(l.table.Delimiter)
+	}
+	for _, fund := range plan.Funds {
+		r.unitPlaces[fund.ID], l.funds = fund.UnitPlaces, append(l.funds, string(fund.ID))
+	}
+	return r
+}
+
+func (r *reader) read(ctx context.Context, options *Options) error {
+	rows, err := r.survey(ctx)
+	if err != nil {
+		return err
+	}
+	if r.checkHeaderCurrency(); r.checkTitles() {
+		done := 0
+		err = r.eachRow(ctx, func(row *table.Row, role role) error {
+			if done++; options.Progress != nil && done&0x3fff == 0 {
+				options.Progress(done, rows)
+			}
+			r.take(row, role)
+			return nil
+		})
+	}
+	if err != nil {
+		return err
+	}
+	if r.batch.Unread.Err() == nil { // or else every total is out, and says nothing new
+		r.checkTotals()
+		r.checkExpectations(options)
+	}
+	r.checkPrices()
+	r.describe()
+	return nil
+}
+
+func (r *reader) eachRow(ctx context.Context, visit func(*table.Row, role) error) error {
+	count := 0
+	for row, err := range r.table.Rows(r.titleLines()) {
+		if count++; err == nil && count&0xfff == 0 {
+			err = ctx.Err()
+		}
+		if err == nil {
+			if role := r.roleOf(row); role != ignored {
+				err = visit(row, role)
+			}
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// survey is the first pass. It keeps no row, so a file past the limit is refused
+// before it has cost any memory.
+func (r *reader) survey(ctx context.Context) (rows int, err error) {
+	count, date := 0, &r.slots[events.FieldDate]
+	err = r.eachRow(ctx, func(row *table.Row, role role) error {
+		if rows++; role == filtered && !r.countsSkipped() {
+			return nil
+		}
+		made := 0
+		for _, f := range r.figures {
+			cell := r.figureCell(row, f, role)
+			if r.numbers.observe(cell, row.Line); f.own != nil && cell.Text != "" {
+				made++
+			}
+		}
+		if r.tallies.running == nil && (role == totals || r.onlyFigures(row)) {
+			r.tallies.running = map[scope]*running{} // most files need none
+		}
+		if role != data {
+			return nil
+		}
+		r.lastDataLine = row.Line
+		r.dates.observe(date.cell(row), cmp.Or(date.line, row.Line))
+		r.ragged = r.ragged || len(row.Cells) < r.width && !row.Unended
+		if count += max(made, 1); count > events.MaxBatchEvents {
+			return table.ErrTooMany(row.Line)
+		}
+		return nil
+	})
+	if err != nil {
+		return 0, err
+	}
+	r.numbers.settle()
+	r.dates.settle(r.numbers.mark)
+	if !r.keys.Sum {
+		r.batch.Events, r.batch.Lines = make([]events.Event, 0, count), make([]int, 0, count)
+	}
+	return rows, nil
+}
+
+func (r *reader) take(row *table.Row, role role) {
+	switch {
+	case role == filtered:
+		if r.reading.SkippedRows++; r.countsSkipped() {
+			r.tallySkipped(row)
+		}
+	case !r.wellShaped(row, role):
+	case role == totals:
+		r.takeTotals(row)
+	default:
+		r.reading.Rows++
+		for column := range min(len(row.Cells), len(r.filled)) {
+			r.filled[column] = r.filled[column] || row.Cells[column].Text != ""
+		}
+		r.takeData(row)
+	}
+}
+
+// fault notes what is wrong with a line, or with a cell on it.
+func (r *reader) fault(code events.Code, line int, field string, cell table.Cell, err error) {
+	fault := events.Fault{Code: code, File: r.batch.File, Line: line, Field: field, Value: cell.Text, Message: err.Error()}
+	if cell.Kind == table.Bad {
+		fault.Value = ""
+	}
+	if !errors.Is(err, errAsked) {
+		r.batch.Unread.Add(fault)
+	}
+}
+
+func (r *reader) refuse(code events.Code, line int, format string, args ...any) {
+	r.fault(code, line, "", table.Cell{}, fmt.Errorf(format, args...))
+}
+
+func (r *reader) warn(format string, args ...any) {
+	if len(r.reading.Warnings) < events.MaxFaults {
+		r.reading.Warnings = append(r.reading.Warnings, fmt.Sprintf(format, args...))
+	}
+}
+
+func (r *reader) describe() {
+	if r.numbers.mattered {
+		r.reading.Decimal = r.numbers.mark.String()
+	}
+	if r.dates.mattered {
+		r.reading.DateFormat = string(r.dates.order)
+	}
+	var unused []string
+	for column, name := range r.header.names {
+		switch {
+		case r.used[column]:
+		case name != "":
+			unused = append(unused, fmt.Sprintf("%.60q", name))
+		case r.filled[column]:
+			unused = append(unused, fmt.Sprintf("%d (unnamed)", column+1))
+		}
+	}
+	if len(unused) > events.MaxFaults {
+		unused = append(slices.Clip(unused[:events.MaxFaults]), "...")
+	}
+	if unused != nil {
+		r.reading.Warnings = append(r.reading.Warnings, "columns not used: "+strings.Join(unused, ", "))
+	}
+}

@@ -1,0 +1,143 @@
+package intake
+
+import (
+	"slices"
+	"strings"
+	"unicode"
+
+	"github.com/fundledger/fundledger/events"
+	"github.com/fundledger/fundledger/events/intake/internal/table"
+)
+
+// A role is what a row is for.
+type role uint8
+
+const (
+	ignored  role = iota // empty, a title or a header
+	filtered             // left out by the map
+	totals
+	data
+)
+
+func (l *layout) roleOf(row *table.Row) role {
+	if row.Line <= l.titleLines() || row.Empty() || l.repeatsHeader(row) {
+		return ignored
+	}
+	label, isTotal := l.totalsLabel(row)
+	// A totals row is left out only for what it says, such as another fund's name.
+	applies := func(m *match) bool { return !isTotal || m.column != label && row.Cell(m.column).Text != "" }
+	for i := range l.skip {
+		if m := &l.skip[i]; m.holds(row) && (applies(m) || l.total == nil && row.Cell(m.column).Text != "") {
+			return leftOut(isTotal)
+		}
+	}
+	for i := range l.only {
+		if m := &l.only[i]; !m.holds(row) && applies(m) && row.Cell(m.column).Kind != table.Bad {
+			return leftOut(isTotal)
+		}
+	}
+	if isTotal {
+		return totals
+	}
+	return data
+}
+
+func leftOut(isTotal bool) role {
+	if isTotal {
+		return ignored
+	}
+	return filtered
+}
+
+func (l *layout) titleLines() int { return max(l.header.line, l.keys.TitleLines) }
+
+// repeatsHeader finds the header of a later page, or of a second file joined on.
+func (l *layout) repeatsHeader(row *table.Row) bool {
+	for column, name := range l.header.names {
+		if !strings.EqualFold(row.Cell(column).Text, name) {
+			return false
+		}
+	}
+	return l.table.Header == nil
+}
+
+var totalsWords = []string{"total", "totals", "grand total", "subtotal", "sub-total", "sub total", "sum", "summe", "gesamt", "totaal", "totale", "totalt", "summa", "kokku"}
+
+// saysTotal reports whether a text is a word for a total, or starts with one.
+func saysTotal(text string) (whole, starts bool) {
+	if text == "" || !strings.ContainsRune("tgskTGSK", rune(text[0])) {
+		return false, false
+	}
+	for _, word := range totalsWords {
+		if len(text) >= len(word) && strings.EqualFold(text[:len(word)], word) {
+			rest := text[len(word):]
+			whole = whole || !strings.ContainsFunc(rest, func(r rune) bool { return unicode.IsLetter(r) || unicode.IsDigit(r) })
+			starts = starts || whole || rest[0] == ' ' || rest[0] == ':'
+		}
+	}
+	return whole, starts
+}
+
+// totalsLabel reports whether a row is a total, and which column says so.
+func (l *layout) totalsLabel(row *table.Row) (column int, isTotal bool) {
+	if l.total != nil && l.total.holds(row) {
+		return l.total.column, true
+	}
+	typed, unnamed := false, false
+	for _, field := range identity {
+		source := &l.slots[field]
+		if source.columns == nil {
+			continue
+		}
+		text := source.cell(row).Text
+		if _, starts := saysTotal(text); starts && !l.mayName(field, text, row) {
+			return source.columns[0], true
+		}
+		typed, unnamed = typed || field == events.FieldType && text != "", unnamed || text == ""
+	}
+	if typed {
+		return -1, false // so a memo that says "Total" is only a memo
+	}
+	for column, cell := range row.Cells {
+		if whole, starts := saysTotal(cell.Text); whole && (unnamed || l.slots[events.FieldMember].columns == nil) || starts && unnamed {
+			return column, true
+		}
+	}
+	return -1, (l.slots[events.FieldType].columns != nil || l.slots[events.FieldDate].columns != nil) && l.onlyFigures(row)
+}
+
+// mayName reports whether a word for a total is here a fund's or a member's id.
+func (l *layout) mayName(field events.Field, text string, row *table.Row) bool {
+	if field == events.FieldFund {
+		return slices.Contains(l.funds, text)
+	}
+	source := &l.slots[events.FieldType]
+	stated := typeOf(source.cell(row).Text)
+	return field == events.FieldMember && source.columns != nil && (stated == events.Member || stated != 0 && !strings.Contains(fold(text), "total"))
+}
+
+// onlyFigures reports whether a row has nothing but numbers, as a total may.
+func (l *layout) onlyFigures(row *table.Row) bool {
+	for column, cell := range row.Cells {
+		if cell.Text != "" && !slices.ContainsFunc(l.figures, func(f figure) bool { return f.column == column }) {
+			return false
+		}
+	}
+	return true
+}
+
+var typesByKey = func() map[string]events.Type {
+	types := map[string]events.Type{}
+	for _, t := range events.Types() {
+		types[t.String()], types[table.Key(t.String())] = t, t
+	}
+	return types
+}()
+
+// typeOf reads a type's name in any case or spacing, or returns 0.
+func typeOf(name string) events.Type {
+	if t, exact := typesByKey[name]; exact {
+		return t
+	}
+	return typesByKey[table.Key(name)]
+}
