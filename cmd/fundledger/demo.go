@@ -1,0 +1,130 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"strconv"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/fundledger/fundledger/cmd/fundledger/internal/demo"
+	"github.com/fundledger/fundledger/ledger"
+	"github.com/fundledger/fundledger/projections"
+	"github.com/fundledger/fundledger/replay"
+)
+
+type demoResult struct {
+	ledger.Summary
+	Data      string                 `json:"data"`
+	Built     bool                   `json:"built"` // or else it was there already
+	Values    []projections.Value    `json:"values"`
+	Liability []projections.Position `json:"liability"`
+}
+
+func (a *app) demo() *cobra.Command {
+	return &cobra.Command{
+		Use:   "demo",
+		Short: "Build a made-up plan, and post, strike and replay it",
+		Long: `Build a made-up plan with a savings fund and a variable pension fund, post three years of
+its events through the real write path, replay them and show the result.
+
+It needs a folder with no ledger. Where it has run before, it only shows the result again.`,
+		Example: `  fundledger demo
+  fundledger demo --data try-it`,
+		Args: cobra.NoArgs,
+		RunE: a.run(func(ctx context.Context, _ []string) error {
+			l, built, err := a.openDemo(ctx)
+			if err != nil {
+				return err
+			}
+			result := demoResult{Data: a.settings.Data, Built: built}
+			if err := errors.Join(result.gather(ctx, l), l.Close()); err != nil {
+				return err
+			}
+			return emitResult(a, result, valuesReport(result.Values), func(p *page) { a.showDemo(p, &result) })
+		}),
+	}
+}
+
+func (a *app) openDemo(ctx context.Context) (l *ledger.Ledger, built bool, err error) {
+	plan, err := demo.Plan()
+	if err != nil {
+		return nil, false, err
+	}
+	options := a.options()
+	options.Progress = nil
+	l, err = ledger.Create(ctx, a.settings.Data, plan, options)
+	switch built = err == nil; {
+	case built:
+		err = demo.Post(ctx, l, func(months int) { a.progress.show("posting months", int64(months), demo.Months) })
+	case errors.Is(err, ledger.ErrExists):
+		if l, err = ledger.Open(ctx, a.settings.Data, options); err != nil {
+			return nil, false, err
+		}
+		err = a.checkIsDemo(ctx, l, plan.Name)
+	default:
+		return nil, false, err
+	}
+	if err != nil {
+		return nil, false, errors.Join(err, l.Close())
+	}
+	return l, built, nil
+}
+
+func (a *app) checkIsDemo(ctx context.Context, l *ledger.Ledger, name string) error {
+	for first, err := range l.Events(ctx, 1) {
+		if err != nil || first.Plan != nil && first.Plan.Name == name {
+			return err
+		}
+		break
+	}
+	return fmt.Errorf("%s holds a ledger, which the demo leaves alone; choose a new folder with --data", a.settings.Data)
+}
+
+func (r *demoResult) gather(ctx context.Context, l *ledger.Ledger) (err error) {
+	if r.Summary, err = l.Verify(ctx); err != nil {
+		return err
+	}
+	books, err := l.Read(ctx, replay.View{})
+	if err != nil {
+		return err
+	}
+	values, err := books.Values("")
+	if err != nil {
+		return err
+	}
+	for len(values) > 0 { // each year's last
+		year, end := values[0].Date.Time().Year(), 0
+		for end < len(values) && values[end].Date.Time().Year() == year {
+			end++
+		}
+		r.Values, values = append(r.Values, latestOf(values[:end])...), values[end:]
+	}
+	r.Liability, err = books.Liabilities("")
+	return err
+}
+
+func (a *app) showDemo(p *page, r *demoResult) {
+	if r.Built {
+		p.line("Built a made-up plan in %s: %d workers, %d pensioners and three years of daily strikes.", r.Data, demo.Workers, demo.Pensioners)
+	} else {
+		p.line("The demo plan is in %s already, and is left as it is.", r.Data)
+	}
+	p.table("Unit values at each year's end", valuesReport(r.Values).Write)
+	p.table("Unfunded liability", liabilityReport(r.Liability).Write)
+	p.line("")
+	p.summary(r.Summary)
+	p.line("")
+	p.line("Try next:")
+	data := ""
+	if a.given("data") {
+		if data = " --data " + r.Data; strings.ContainsAny(r.Data, " '\"$&;()*?") {
+			data = " --data " + strconv.Quote(r.Data)
+		}
+	}
+	for _, next := range []string{"values --latest", "holdings --member W042", "liability --as-of 2024-06-30", "log --member P007 --last 5", "verify"} {
+		p.line("  fundledger %s%s", next, data)
+	}
+}

@@ -1,0 +1,87 @@
+package main
+
+import (
+	"errors"
+	"strconv"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/fundledger/fundledger/events"
+	"github.com/fundledger/fundledger/replay"
+)
+
+// A parsed flag keeps its value in the domain's own type.
+type parsed[T any] struct {
+	into  *T
+	name  string
+	parse func(string) (T, error)
+}
+
+func (parsed[T]) String() string { return "" }
+
+func (p parsed[T]) Type() string { return p.name }
+
+func (p parsed[T]) Set(text string) (err error) {
+	*p.into, err = p.parse(text)
+	return err
+}
+
+func dateFlag(into *events.Date) parsed[events.Date] {
+	return parsed[events.Date]{into, "DATE", events.ParseDate}
+}
+
+func seqFlag(into *events.Seq) parsed[events.Seq] {
+	return parsed[events.Seq]{into, "SEQ", func(text string) (events.Seq, error) {
+		seq, err := strconv.ParseInt(text, 10, 64)
+		if err != nil || seq < 1 {
+			return 0, errors.New("use an event's number, from 1")
+		}
+		return events.Seq(seq), nil
+	}}
+}
+
+// textFlag refuses an empty value, which is usually a script's unset variable
+// and would otherwise mean every fund, or no reason.
+func textFlag[T ~string](into *T, name string) parsed[T] {
+	return parsed[T]{into, name, func(text string) (T, error) {
+		if strings.TrimSpace(text) == "" {
+			return "", errors.New("it is empty; give a value, or leave the flag out")
+		}
+		return T(text), nil
+	}}
+}
+
+func addViewFlags(command *cobra.Command, view *replay.View) {
+	command.Flags().Var(dateFlag(&view.AsOf), "as-of", "as at the close of this business date")
+	command.Flags().Var(seqFlag(&view.At), "at", "as known at the last whole batch up to this event")
+}
+
+func addFundFlag(command *cobra.Command, fund *events.FundID) {
+	command.Flags().Var(textFlag(fund, "FUND"), "fund", "only this fund")
+}
+
+func complete(command *cobra.Command, flag string, choices ...string) {
+	must(command.RegisterFlagCompletionFunc(flag, cobra.FixedCompletions(choices, cobra.ShellCompDirectiveNoFileComp)))
+}
+
+// must is for errors that only a misspelt flag in this program can cause.
+func must(err error) {
+	if err != nil {
+		panic(err)
+	}
+}
+
+// takes checks a command's arguments, and says what is missing in its own words.
+func takes(what string, several bool) cobra.PositionalArgs {
+	return func(_ *cobra.Command, args []string) error {
+		switch {
+		case len(args) == 0:
+			return errors.New("name " + what)
+		case len(args) > 1 && !several:
+			return errors.New("too many arguments; name only " + what)
+		default:
+			return nil
+		}
+	}
+}

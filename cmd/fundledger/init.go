@@ -1,0 +1,54 @@
+package main
+
+import (
+	"context"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/fundledger/fundledger/cmd/fundledger/internal/render"
+	"github.com/fundledger/fundledger/config"
+	"github.com/fundledger/fundledger/events"
+	"github.com/fundledger/fundledger/ledger"
+)
+
+func (a *app) init() *cobra.Command {
+	return &cobra.Command{
+		Use:   "init PLAN.toml",
+		Short: "Create the ledger from a plan file",
+		Long:  "Create the ledger. The plan's terms are copied into the log, so the file is not needed again.",
+		Example: `  fundledger init plan.toml
+  fundledger init plan.toml --data /srv/plans/staff`,
+		Args: takes("the plan file", false),
+		RunE: a.run(func(ctx context.Context, args []string) error {
+			a.writes("no ledger was made")
+			plan, err := config.ReadPlan(args[0])
+			if err != nil {
+				return err
+			}
+			l, err := ledger.Create(ctx, a.settings.Data, plan, a.options())
+			if err != nil {
+				return err
+			}
+			if err := l.Close(); err != nil {
+				return err
+			}
+			return emitResult(a, plan, fundsReport(plan.Funds), func(p *page) {
+				var funds []string
+				for _, fund := range plan.Funds {
+					funds = append(funds, string(fund.ID))
+				}
+				p.line("Created the ledger of %s in %s, with %s: %s.", plan.Name, a.settings.Data, count(len(funds), "fund"), strings.Join(funds, ", "))
+			})
+		}),
+	}
+}
+
+func fundsReport(funds []events.Fund) render.Report[events.Fund] {
+	type row = events.Fund
+	return render.Report[row]{Name: "funds", Rows: render.Each(funds), Columns: []render.Column[row]{
+		render.Text("fund", func(f *row) events.FundID { return f.ID }),
+		render.Text("method", func(f *row) events.Method { return f.Method }),
+		render.Date("start", func(f *row) events.Date { return f.Start }),
+	}}
+}

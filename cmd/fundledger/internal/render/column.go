@@ -1,0 +1,52 @@
+package render
+
+import (
+	"strconv"
+
+	"github.com/fundledger/fundledger/events"
+)
+
+type kind uint8
+
+const (
+	textKind kind = iota
+	numberKind
+	dateKind
+)
+
+// A Column is one value of each row.
+type Column[Row any] struct {
+	name  string
+	kind  kind
+	value func(*Row) string
+}
+
+// Text returns a column that no program may take for anything but text.
+func Text[Row any, T ~string](name string, value func(*Row) T) Column[Row] {
+	return Column[Row]{name, textKind, func(r *Row) string { return string(value(r)) }}
+}
+
+// Date returns a column of dates.
+func Date[Row any](name string, value func(*Row) events.Date) Column[Row] {
+	return Column[Row]{name, dateKind, func(r *Row) string { return value(r).String() }}
+}
+
+// Number returns a column of exact decimals.
+func Number[Row, Kind any](name string, value func(*Row) events.Number[Kind]) Column[Row] {
+	return Column[Row]{name, numberKind, func(r *Row) string { return value(r).String() }}
+}
+
+// Count returns a column of whole numbers.
+func Count[Row any](name string, value func(*Row) int) Column[Row] {
+	return Column[Row]{name, numberKind, func(r *Row) string { return strconv.Itoa(value(r)) }}
+}
+
+// Seq returns a column of events' numbers, in which 0 is none.
+func Seq[Row any](name string, value func(*Row) events.Seq) Column[Row] {
+	return Column[Row]{name, numberKind, func(r *Row) string {
+		if seq := value(r); seq != 0 {
+			return strconv.FormatInt(int64(seq), 10)
+		}
+		return ""
+	}}
+}

@@ -1,0 +1,156 @@
+// Package render writes a report's typed rows as a table, CSV, JSON or XLSX.
+// Whatever a user typed stays text in each.
+package render
+
+import (
+	"bufio"
+	"encoding/csv"
+	"encoding/json"
+	"errors"
+	"io"
+	"iter"
+	"slices"
+	"strings"
+)
+
+// A Format is a way to write a report. It is also a command-line flag's value.
+type Format string
+
+// The formats.
+const (
+	Table Format = "table"
+	CSV   Format = "csv"
+	JSON  Format = "json"
+	XLSX  Format = "xlsx"
+)
+
+func (f *Format) String() string { return string(*f) }
+
+// Type names the flag's value in help.
+func (*Format) Type() string { return "FORMAT" }
+
+// Set reads a format's name.
+func (f *Format) Set(name string) error {
+	format := Format(strings.ToLower(name))
+	if !slices.Contains([]Format{Table, CSV, JSON, XLSX}, format) {
+		return errors.New("use table, csv, json or xlsx")
+	}
+	*f = format
+	return nil
+}
+
+// A Report is rows and the columns to show of them. JSON shows the whole row.
+type Report[Row any] struct {
+	Name    string
+	Columns []Column[Row]
+	Rows    iter.Seq2[*Row, error]
+	Sparse  bool // a table leaves out the columns that are empty
+}
+
+// Each yields the rows of a slice.
+func Each[Row any](rows []Row) iter.Seq2[*Row, error] {
+	return func(yield func(*Row, error) bool) {
+		for i := range rows {
+			if !yield(&rows[i], nil) {
+				return
+			}
+		}
+	}
+}
+
+// A Target is where a report goes.
+type Target struct {
+	Writer   io.Writer
+	Format   Format
+	Terminal bool
+}
+
+// Write writes the report.
+func (r Report[Row]) Write(to Target) error {
+	out := bufio.NewWriterSize(to.Writer, 64<<10)
+	var err error
+	switch to.Format {
+	case JSON:
+		err = r.writeJSON(out)
+	case CSV:
+		err = r.writeCSV(out, to.Terminal)
+	case XLSX:
+		err = r.writeXLSX(out)
+	default:
+		err = r.writeTable(out)
+	}
+	if err != nil {
+		return err
+	}
+	return out.Flush()
+}
+
+func (r Report[Row]) names() []string {
+	names := make([]string, len(r.Columns))
+	for i, column := range r.Columns {
+		names[i] = column.name
+	}
+	return names
+}
+
+func (r Report[Row]) writeCSV(out io.Writer, terminal bool) error {
+	writer, record := csv.NewWriter(out), r.names()
+	if err := writer.Write(record); err != nil {
+		return err
+	}
+	for row, err := range r.Rows {
+		if err != nil {
+			return err
+		}
+		for i, column := range r.Columns {
+			if record[i] = column.value(row); column.kind != textKind {
+				continue
+			}
+			if record[i] = disarm(record[i]); terminal {
+				record[i] = Escape(record[i])
+			}
+		}
+		if err := writer.Write(record); err != nil {
+			return err
+		}
+	}
+	writer.Flush()
+	return writer.Error()
+}
+
+// disarm puts an apostrophe before text that a spreadsheet would run as a formula.
+func disarm(text string) string {
+	if trimmed := strings.TrimLeft(text, " \t\r\n"); trimmed != "" && strings.ContainsRune("=+-@", rune(trimmed[0])) {
+		return "'" + text
+	}
+	return text
+}
+
+// writeJSON writes a list with a row on each line.
+func (r Report[Row]) writeJSON(out io.Writer) error {
+	before, end := "[\n  ", "[]\n"
+	for row, err := range r.Rows {
+		if err != nil {
+			return err
+		}
+		encoded, err := json.Marshal(row)
+		if err != nil {
+			return err
+		}
+		if _, err := io.WriteString(out, before+escapeJSON(string(encoded))); err != nil {
+			return err
+		}
+		before, end = ",\n  ", "\n]\n"
+	}
+	_, err := io.WriteString(out, end)
+	return err
+}
+
+// Object writes one value as JSON.
+func Object[T any](out io.Writer, value T) error {
+	encoded, err := json.MarshalIndent(value, "", "  ")
+	if err == nil {
+		_, err = io.WriteString(out, escapeJSON(string(encoded))+"\n")
+	}
+	return err
+}

@@ -1,0 +1,62 @@
+package render
+
+import (
+	"io"
+	"strings"
+	"unicode"
+
+	"golang.org/x/text/width"
+)
+
+// writeTable aligns numbers right and text left. Numbers get no separators, so
+// that a figure can be copied as it is.
+func (r Report[Row]) writeTable(out io.Writer) error {
+	lines, widths := [][]string{r.names()}, make([]int, len(r.Columns))
+	for row, err := range r.Rows {
+		if err != nil {
+			return err
+		}
+		line := make([]string, len(r.Columns))
+		for i, column := range r.Columns {
+			line[i] = Escape(column.value(row))
+			widths[i] = max(widths[i], displayWidth(line[i]))
+		}
+		lines = append(lines, line)
+	}
+	for i, column := range r.Columns {
+		if widths[i] > 0 || !r.Sparse || len(lines) == 1 {
+			widths[i] = max(widths[i], len(column.name))
+		}
+	}
+	for _, line := range lines {
+		var text strings.Builder
+		for i, cell := range line {
+			if widths[i] == 0 {
+				continue
+			}
+			if padding := strings.Repeat(" ", widths[i]-displayWidth(cell)); r.Columns[i].kind == numberKind {
+				text.WriteString(padding + cell + "  ")
+			} else {
+				text.WriteString(cell + padding + "  ")
+			}
+		}
+		if _, err := io.WriteString(out, strings.TrimRight(text.String(), " ")+"\n"); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func displayWidth(text string) (cells int) {
+	for _, r := range text {
+		if cells++; r <= unicode.MaxLatin1 {
+			continue
+		}
+		if kind := width.LookupRune(r).Kind(); kind == width.EastAsianWide || kind == width.EastAsianFullwidth {
+			cells++
+		} else if unicode.In(r, unicode.Mn, unicode.Me, unicode.Cf) {
+			cells--
+		}
+	}
+	return cells
+}

@@ -1,0 +1,127 @@
+// Command fundledger keeps the book of record for a unitised pension plan.
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"os/signal"
+	"runtime/debug"
+	"strings"
+	"syscall"
+
+	"github.com/spf13/cobra"
+
+	"github.com/fundledger/fundledger/events"
+	"github.com/fundledger/fundledger/ledger"
+)
+
+// The exit statuses.
+const (
+	exitDone = iota
+	exitRefused
+	exitUsage
+	exitUnavailable
+)
+
+func main() {
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	context.AfterFunc(ctx, stop) // a second signal ends the process at once
+	a := newApp()
+	command, err := a.root().ExecuteContextC(ctx)
+	os.Exit(a.conclude(command, err))
+}
+
+func (a *app) root() *cobra.Command {
+	root := &cobra.Command{
+		Use:   "fundledger",
+		Short: "The book of record for a pension plan whose benefits move with the market",
+		Long: `fundledger is the book of record for a pension plan whose benefits move with the market.
+Post what happened, strike unit values, and rebuild every published figure from the log.
+
+Exit status: 0 done, 1 refused or a check failed, 2 wrong usage, 3 unavailable or outcome unknown.`,
+		Example: `  fundledger demo
+  fundledger init plan.toml
+  fundledger post payroll.csv custodian.csv
+  fundledger strike --date 2024-03-31
+  fundledger holdings --format csv`,
+		Version:           version(),
+		SilenceErrors:     true,
+		SilenceUsage:      true,
+		PersistentPreRunE: func(*cobra.Command, []string) error { return a.checkFlags() },
+	}
+	a.addFlags(root)
+	for _, group := range []struct {
+		title    string
+		commands []*cobra.Command
+	}{
+		{"Set up:", []*cobra.Command{a.demo(), a.init(), a.amend()}},
+		{"Record:", []*cobra.Command{a.post(), a.reverse(), a.strike()}},
+		{"Report:", []*cobra.Command{a.values(), a.holdings(), a.liability(), a.log()}},
+		{"Check and mend:", []*cobra.Command{a.replay(), a.verify(), a.reseed()}},
+	} {
+		root.AddGroup(&cobra.Group{ID: group.title, Title: group.title})
+		for _, command := range group.commands {
+			command.GroupID = group.title
+			root.AddCommand(command)
+		}
+	}
+	return root
+}
+
+func version() string {
+	if info, ok := debug.ReadBuildInfo(); ok && strings.HasPrefix(info.Main.Version, "v") {
+		return info.Main.Version
+	}
+	return "devel"
+}
+
+// A usageError is a fault in the command line that only the command could see.
+type usageError struct{ error }
+
+func usagef(format string, args ...any) error { return usageError{fmt.Errorf(format, args...)} }
+
+// conclude explains an error, and returns the exit status.
+func (a *app) conclude(command *cobra.Command, err error) int {
+	if a.progress.clear(); err == nil {
+		return exitDone
+	}
+	refusal, refused := errors.AsType[*events.Refusal](err)
+	_, misused := errors.AsType[usageError](err)
+	_, damaged := errors.AsType[*events.Damage](err)
+	path, unreadable := errors.AsType[*fs.PathError](err)
+	switch {
+	case misused || !a.running:
+		for line := range strings.Lines(strings.TrimSpace("fundledger: " + err.Error())) {
+			a.say("%s", strings.ReplaceAll(strings.TrimSuffix(line, "\n"), "\t", "  "))
+		}
+		a.say("See %s --help.", command.CommandPath())
+		return exitUsage
+	case errors.Is(err, ledger.ErrUnavailable) || errors.Is(err, ledger.ErrOutcomeUnknown):
+		a.say("fundledger: %v", err)
+		return exitUnavailable
+	case errors.Is(err, context.Canceled):
+		a.say("fundledger: interrupted; nothing is half posted, and it is safe to run the command again")
+		return exitUnavailable
+	case damaged && !errors.Is(err, events.ErrNewerFormat):
+		a.say("fundledger: the log in %s fails its check at %v", a.settings.Data, err)
+		a.say("Keep the file for the auditor, and put a sound copy of ledger.db in its place; it catches up from the stream.")
+	case refused && !damaged:
+		for _, fault := range refusal.Faults {
+			a.say("%v", fault)
+		}
+		if refusal.More > 0 {
+			a.say("and %d more faults", refusal.More)
+		}
+		if a.afterRefusal != "" {
+			a.say("fundledger: refused; %s", a.afterRefusal)
+		}
+	case unreadable && errors.Is(err, fs.ErrNotExist):
+		a.say("fundledger: %s: no such file or folder; check the path", path.Path)
+	default:
+		a.say("fundledger: %v", err)
+	}
+	return exitRefused
+}

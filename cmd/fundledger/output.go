@@ -1,0 +1,105 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+
+	"golang.org/x/term"
+
+	"github.com/fundledger/fundledger/cmd/fundledger/internal/render"
+)
+
+// checkOutput finds a bad --output before anything is posted.
+func (a *app) checkOutput() error {
+	if a.output == "" {
+		return nil
+	}
+	folder, err := os.Stat(filepath.Dir(a.output))
+	if err != nil || !folder.IsDir() {
+		return fmt.Errorf("--output: there is no folder %s; make it first", filepath.Dir(a.output))
+	}
+	existing, err := os.Stat(a.output)
+	if err != nil {
+		return nil //nolint:nilerr // a new file
+	}
+	if log, err := os.Stat(filepath.Join(a.settings.Data, "ledger.db")); existing.IsDir() || err == nil && os.SameFile(existing, log) {
+		return fmt.Errorf("--output: %s is a folder or the ledger itself; name another file", a.output)
+	}
+	return nil
+}
+
+// emit sends a result to standard output, or to --output whole or not at all.
+func (a *app) emit(write func(render.Target) error) error {
+	if a.progress.clear(); a.output == "" {
+		return write(render.Target{Writer: os.Stdout, Format: a.format, Terminal: term.IsTerminal(int(os.Stdout.Fd()))})
+	}
+	existing, err := os.Lstat(a.output)
+	if err == nil && !existing.Mode().IsRegular() { // a pipe, device or link must not be replaced
+		file, err := os.OpenFile(a.output, os.O_WRONLY|os.O_CREATE|os.O_TRUNC, 0o600)
+		if err != nil {
+			return err
+		}
+		return errors.Join(write(render.Target{Writer: file, Format: a.format}), file.Close())
+	}
+	aside := fmt.Sprintf("%s.%d.tmp", a.output, os.Getpid())
+	mode := fs.FileMode(0o666)
+	if err == nil {
+		mode = existing.Mode().Perm()
+	}
+	file, err := os.OpenFile(aside, os.O_WRONLY|os.O_CREATE|os.O_EXCL, mode)
+	if err != nil {
+		return err
+	}
+	defer os.Remove(aside)
+	if err := errors.Join(write(render.Target{Writer: file, Format: a.format}), file.Sync(), file.Close()); err != nil {
+		return err
+	}
+	return os.Rename(aside, a.output)
+}
+
+// emitResult writes a command's one result: as prose for a person, as an object
+// in JSON, and otherwise as the given report.
+func emitResult[T, Row any](a *app, result T, report render.Report[Row], prose func(*page)) error {
+	return a.emit(func(to render.Target) error {
+		switch to.Format {
+		case render.JSON:
+			return render.Object(to.Writer, result)
+		case render.Table:
+			p := page{to: to}
+			prose(&p)
+			return p.err
+		default:
+			return report.Write(to)
+		}
+	})
+}
+
+// A page is prose and tables for a person. It keeps its first error.
+type page struct {
+	to  render.Target
+	err error
+}
+
+func (p *page) line(format string, args ...any) {
+	if p.err == nil {
+		_, p.err = io.WriteString(p.to.Writer, render.Escape(fmt.Sprintf(format, args...))+"\n")
+	}
+}
+
+func (p *page) table(heading string, write func(render.Target) error) {
+	p.line("")
+	if p.line("%s", heading); p.err == nil {
+		p.err = write(p.to)
+	}
+}
+
+func count[N ~int | ~int64](n N, noun string) string {
+	if n == 1 {
+		return "1 " + noun
+	}
+	return fmt.Sprintf("%d %ss", n, noun)
+}

@@ -1,0 +1,171 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/fundledger/fundledger/events"
+	"github.com/fundledger/fundledger/events/intake"
+	"github.com/fundledger/fundledger/ledger"
+	"github.com/fundledger/fundledger/replay"
+)
+
+// A posting is one run of the post command.
+type posting struct {
+	*app
+	reading intake.Options
+	mapPath string
+	batch   events.Batch // the flags that every file shares
+	result  postResult
+}
+
+func (a *app) post() *cobra.Command {
+	p := &posting{app: a}
+	command := &cobra.Command{
+		Use:   "post FILE...",
+		Short: "Post files of events, each whole or not at all",
+		Long: `Post each file, or - for standard input, as one batch: whole or not at all. The first that is refused stops the rest.
+
+A file may be CSV, TSV, XLSX, JSON or JSON Lines. Its columns are named as an event's
+fields (type, date, fund, member, amount, units, cost, source, ref, memo), or by a --map.
+
+Posting a file twice is safe: rows are known by their refs, and a file without refs by its content.`,
+		Example: `  fundledger post events.csv
+  fundledger post march.xlsx --map payroll.toml --expect-total 48210.75 --dry-run
+  fundledger post missed.csv --late "payroll office sent it in May"`,
+		Args: takes("a file, or - for standard input", true),
+		RunE: a.run(p.run),
+	}
+	flags := command.Flags()
+	flags.BoolVar(&p.result.DryRun, "dry-run", false, "show how the files are read and what they would do, and post nothing")
+	flags.BoolVar(&p.batch.Enrol, "enrol", false, "enrol unknown members instead of refusing them")
+	flags.Var(textFlag(&p.batch.Late, "REASON"), "late", "accept events dated in a closed period")
+	flags.BoolVar(&p.batch.Again, "again", false, "post rows without refs even if they look like a repeat")
+	flags.Var(textFlag(&p.mapPath, "MAP.toml"), "map", "the sender's layout")
+	flags.StringVar(&p.reading.DateFormat, "date-format", "", "the `ORDER` of a date such as 03/04/2024: dmy, mdy, ymd, serial or serial-1904")
+	flags.StringVar(&p.reading.Decimal, "decimal", "", "the decimal `MARK` of a number such as 1,234: point or comma")
+	flags.StringVar(&p.reading.Encoding, "encoding", "", "the `NAME` of an encoding other than UTF-8, UTF-16 or Windows-1252")
+	flags.StringVar(&p.reading.Sheet, "sheet", "", "the `NAME` of the workbook's sheet")
+	flags.Var(parsed[events.Money]{&p.reading.ExpectTotal, "AMOUNT", parseTotal}, "expect-total", "refuse the file unless its amounts add up to this")
+	flags.Var(parsed[*int]{&p.reading.ExpectCount, "N", parseCount}, "expect-count", "refuse the file unless it gives this many events")
+	complete(command, "date-format", "dmy", "mdy", "ymd", "serial", "serial-1904")
+	complete(command, "decimal", "point", "comma")
+	must(command.MarkFlagFilename("map", "toml"))
+	return command
+}
+
+func parseTotal(text string) (events.Money, error) {
+	total, err := events.ParseMoney(text)
+	if err != nil {
+		return total, errors.New("write it with a point and no separators, as in 1234.50")
+	}
+	return total, nil
+}
+
+func parseCount(text string) (*int, error) {
+	n, err := strconv.Atoi(text)
+	if err != nil || n < 0 {
+		return nil, errors.New("use a whole number")
+	}
+	return &n, nil
+}
+
+func (p *posting) checkUsage(paths []string) error {
+	if first := slices.Index(paths, "-"); first >= 0 && slices.Contains(paths[first+1:], "-") {
+		return errors.New("standard input can be read only once")
+	}
+	if len(paths) > 1 && (p.reading.ExpectTotal.Given() || p.reading.ExpectCount != nil) {
+		return errors.New("--expect-total and --expect-count describe one file; post each on its own")
+	}
+	return p.reading.Check()
+}
+
+func (p *posting) run(ctx context.Context, paths []string) (err error) {
+	if err := p.checkUsage(paths); err != nil {
+		return usageError{err}
+	}
+	p.writes("nothing was posted")
+	if p.mapPath != "" {
+		if p.reading.Map, err = intake.ReadMap(p.mapPath); err != nil {
+			return err
+		}
+	}
+	// All input is in hand before the ledger is held, since whatever feeds a pipe
+	// may want the ledger too.
+	files := make([]*intake.File, len(paths))
+	for i, path := range paths {
+		if files[i], err = openInput(path); err != nil {
+			return err
+		}
+		defer files[i].Close()
+	}
+	_, err = withLedger(ctx, p.app, func(l *ledger.Ledger) (struct{}, error) { return struct{}{}, p.postAll(ctx, l, files) })
+	if done := len(p.result.Files); err != nil && done > 0 && done < len(paths) && !p.result.DryRun {
+		p.afterRefusal = "nothing was posted from " + strings.Join(paths[done:], ", ")
+	} else if err != nil && done == 0 {
+		return err
+	}
+	return errors.Join(err, p.show())
+}
+
+func openInput(path string) (*intake.File, error) {
+	if path == "-" {
+		return intake.Load("stdin", os.Stdin)
+	}
+	if info, err := os.Stat(path); err == nil && info.IsDir() {
+		return nil, fmt.Errorf("%s is a folder; name the files in it", path)
+	}
+	return intake.Open(path)
+}
+
+func (p *posting) postAll(ctx context.Context, l *ledger.Ledger, files []*intake.File) error {
+	books, err := l.Read(ctx, replay.View{})
+	if err != nil {
+		return err
+	}
+	var batches []events.Batch
+	var results []fileResult
+	for _, file := range files {
+		batch, result, err := p.read(ctx, file, books.Plan())
+		if err != nil {
+			return err
+		}
+		if p.result.DryRun {
+			batches, results = append(batches, batch), append(results, result)
+			continue
+		}
+		if result.Receipt, err = l.Post(ctx, batch); err != nil {
+			return err
+		}
+		p.record(result)
+	}
+	if p.result.DryRun {
+		return p.rehearse(ctx, l, books, batches, results)
+	}
+	return nil
+}
+
+func (p *posting) read(ctx context.Context, file *intake.File, plan events.Plan) (events.Batch, fileResult, error) {
+	options := p.reading
+	options.Progress = func(done, total int) { p.progress.show("reading", int64(done), int64(total)) }
+	batch, reading, err := file.Read(ctx, plan, options)
+	for _, warning := range reading.Warnings {
+		p.say("warning: %s: %s", batch.File, warning)
+	}
+	batch.Late, batch.Enrol, batch.Again = p.batch.Late, p.batch.Enrol, p.batch.Again
+	return batch, fileResult{File: batch.File, Reading: reading, Totals: totalsOf(batch.Events, plan.MoneyPlaces)}, err
+}
+
+func (p *posting) record(file fileResult) {
+	p.notify(file.File+": ", file.Notices)
+	p.result.Files = append(p.result.Files, file)
+	p.result.Posted += file.Posted
+	p.result.Skipped += file.Skipped
+}

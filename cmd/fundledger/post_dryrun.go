@@ -1,0 +1,72 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"maps"
+	"slices"
+
+	"github.com/fundledger/fundledger/events"
+	"github.com/fundledger/fundledger/ledger"
+	"github.com/fundledger/fundledger/projections"
+)
+
+// rehearse tries the files in turn through the write path, and then the strikes
+// that their prices are for.
+func (p *posting) rehearse(ctx context.Context, l *ledger.Ledger, books *projections.State, batches []events.Batch, results []fileResult) error {
+	published, err := books.Values("")
+	if err != nil {
+		return err
+	}
+	strikes := strikesAfter(batches, published)
+	receipts, err := l.DryRun(ctx, append(slices.Clip(batches), strikes...)...)
+	for i := range min(len(receipts), len(results)) {
+		results[i].Receipt = receipts[i]
+		p.record(results[i])
+	}
+	for len(receipts) >= len(batches) {
+		refusal, refused := errors.AsType[*events.Refusal](err)
+		if !refused {
+			for _, receipt := range receipts[len(batches):] {
+				p.notify("if struck: ", receipt.Notices)
+				p.result.IfStruck = append(p.result.IfStruck, receipt.Values...)
+			}
+			break
+		}
+		// Show the figure even so, if force would give one.
+		at := len(receipts) - len(batches)
+		if strike := &strikes[at].Events[0]; strike.Force == "" {
+			p.say("warning: a strike on %v would be refused: %v", strike.Date, refusal.Faults[0])
+			strike.Force = "dry run"
+		} else {
+			strikes = slices.Delete(strikes, at, at+1)
+		}
+		receipts, err = l.DryRun(ctx, append(slices.Clip(batches), strikes...)...)
+	}
+	return err
+}
+
+// strikesAfter returns a strike for each fund's last open day with a price.
+func strikesAfter(batches []events.Batch, published []projections.Value) (strikes []events.Batch) {
+	priced, closed := map[events.FundID]events.Date{}, map[events.FundID]events.Date{}
+	for _, value := range published {
+		closed[value.Fund] = value.Date
+	}
+	for _, batch := range batches {
+		for i := range batch.Events {
+			switch e := &batch.Events[i]; e.Type {
+			case events.MarketValue, events.MarketChange, events.Index:
+				priced[e.Fund] = max(priced[e.Fund], e.Date)
+			case events.Strike:
+				closed[e.Fund] = max(closed[e.Fund], e.Date)
+			default:
+			}
+		}
+	}
+	for _, fund := range slices.Sorted(maps.Keys(priced)) {
+		if date := priced[fund]; date > max(closed[fund], closed[""]) {
+			strikes = append(strikes, events.Batch{Events: []events.Event{{Type: events.Strike, Date: date, Fund: fund}}})
+		}
+	}
+	return strikes
+}

@@ -1,0 +1,171 @@
+package main
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/fundledger/fundledger/cmd/fundledger/internal/render"
+	"github.com/fundledger/fundledger/events"
+	"github.com/fundledger/fundledger/events/intake"
+	"github.com/fundledger/fundledger/ledger"
+	"github.com/fundledger/fundledger/projections"
+)
+
+type postResult struct {
+	DryRun   bool                `json:"dry_run"`
+	Posted   int                 `json:"posted"`
+	Skipped  int                 `json:"skipped"`
+	Files    []fileResult        `json:"files"`
+	IfStruck []projections.Value `json:"if_struck,omitzero"`
+}
+
+type fileResult struct {
+	File string `json:"file"`
+	ledger.Receipt
+	Reading intake.Reading `json:"reading"`
+	Totals  []total        `json:"totals"`
+}
+
+// A total is of one type of event in one fund, duplicates included.
+type total struct {
+	Type   events.Type   `json:"type"`
+	Fund   events.FundID `json:"fund,omitzero"`
+	Count  int           `json:"count"`
+	Amount events.Money  `json:"amount,omitzero"`
+	Units  events.Units  `json:"units,omitzero"`
+	Cost   events.Money  `json:"cost,omitzero"`
+}
+
+func totalsOf(batch []events.Event, moneyPlaces int) []total {
+	totals, places := []total{}, map[total]int{}
+	for i := range batch {
+		e := &batch[i]
+		key := total{Type: e.Type, Fund: e.Fund}
+		at, known := places[key]
+		if !known {
+			at, places[key], totals = len(totals), len(totals), append(totals, key)
+		}
+		t := &totals[at]
+		t.Count++
+		addGiven(&t.Amount, e.Amount)
+		addGiven(&t.Units, e.Units)
+		addGiven(&t.Cost, e.Cost)
+	}
+	for i := range totals {
+		for _, sum := range []*events.Money{&totals[i].Amount, &totals[i].Cost} {
+			if sum.Given() {
+				*sum = sum.Show(moneyPlaces)
+			}
+		}
+	}
+	slices.SortFunc(totals, func(a, b total) int { return cmp.Or(cmp.Compare(a.Type, b.Type), cmp.Compare(a.Fund, b.Fund)) })
+	return totals
+}
+
+func addGiven[Kind any](sum *events.Number[Kind], n events.Number[Kind]) {
+	if n.Given() {
+		*sum = sum.Add(n)
+	}
+}
+
+func (p *posting) show() error {
+	columns := append([]render.Column[fileResult]{render.Text("file", func(f *fileResult) string { return f.File })},
+		receiptColumns(func(f *fileResult) *ledger.Receipt { return &f.Receipt })...)
+	report := render.Report[fileResult]{Name: "posted", Columns: columns, Rows: render.Each(p.result.Files)}
+	return emitResult(p.app, p.result, report, func(page *page) {
+		for i := range p.result.Files {
+			if file := &p.result.Files[i]; p.result.DryRun {
+				page.rehearsed(file)
+			} else {
+				page.posted(file)
+			}
+		}
+		if p.result.IfStruck != nil {
+			page.table("Unit values if struck next", valuesReport(p.result.IfStruck).Write)
+		}
+		if p.result.DryRun {
+			page.line("")
+			page.line("Dry run: nothing was posted.")
+		}
+	})
+}
+
+func (p *page) posted(f *fileResult) {
+	switch {
+	case f.Posted > 0:
+		p.line("%s: posted %s, as %s.", f.File, outcome(f), span(&f.Receipt))
+	case f.Skipped > 0:
+		p.line("%s: already posted; skipped %s, and nothing changed.", f.File, count(f.Skipped, "duplicate"))
+	default:
+		p.line("%s: has no events; nothing changed.", f.File)
+	}
+	if f.Posted > 0 {
+		p.strikes(f.Values)
+	}
+}
+
+func outcome(f *fileResult) string {
+	text := count(f.Posted, "event")
+	var notes []string
+	if f.Enrolled > 0 {
+		notes = append(notes, "enrolling "+count(f.Enrolled, "member"))
+	}
+	if f.Skipped > 0 {
+		notes = append(notes, count(f.Skipped, "duplicate")+" skipped")
+	}
+	if notes != nil {
+		text += " (" + strings.Join(notes, "; ") + ")"
+	}
+	return text
+}
+
+func (p *page) strikes(values []projections.Value) {
+	const most = 12
+	switch {
+	case len(values) > most:
+		p.table(fmt.Sprintf("Unit values (each fund's last, of %d strikes)", len(values)), valuesReport(latestOf(values)).Write)
+	case len(values) > 0:
+		p.table("Unit values", valuesReport(values).Write)
+	}
+}
+
+func (p *page) rehearsed(f *fileResult) {
+	r := &f.Reading
+	how := []string{r.Format}
+	for _, part := range [...]struct{ format, value string }{
+		{"%s", r.Encoding}, {"separated by %q", r.Delimiter}, {"sheet %q", r.Sheet}, {"decimal %s", r.Decimal}, {"dates %s", r.DateFormat},
+	} {
+		if part.value != "" {
+			how = append(how, fmt.Sprintf(part.format, part.value))
+		}
+	}
+	if r.HeaderLine > 0 {
+		how = append(how, fmt.Sprintf("header on line %d", r.HeaderLine))
+	}
+	p.line("%s: read as %s", f.File, strings.Join(how, ", "))
+	for _, origin := range r.Fields {
+		switch {
+		case origin.Columns == nil:
+			p.line("  %-8s  always %s", origin.Field, origin.Value)
+		case len(origin.Columns) > 1 || origin.Columns[0] != origin.Field:
+			p.line("  %-8s  from %s", origin.Field, strings.Join(origin.Columns, ", "))
+		}
+	}
+	p.line("%s read, %d left out by the map, %s checked.", count(r.Rows, "row"), r.SkippedRows, count(r.TotalsRows, "totals row"))
+	p.line("Would post %s, enrolling %s, and skip %s.", count(f.Posted, "event"), count(f.Enrolled, "member"), count(f.Skipped, "duplicate"))
+	p.table("Totals of the file", totalsReport(f.Totals).Write)
+	p.strikes(f.Values)
+}
+
+func totalsReport(totals []total) render.Report[total] {
+	return render.Report[total]{Rows: render.Each(totals), Sparse: true, Columns: []render.Column[total]{
+		render.Text("type", func(t *total) string { return t.Type.String() }),
+		render.Text("fund", func(t *total) events.FundID { return t.Fund }),
+		render.Count("count", func(t *total) int { return t.Count }),
+		render.Number("amount", func(t *total) events.Money { return t.Amount }),
+		render.Number("units", func(t *total) events.Units { return t.Units }),
+		render.Number("cost", func(t *total) events.Money { return t.Cost }),
+	}}
+}

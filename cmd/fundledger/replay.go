@@ -1,0 +1,52 @@
+package main
+
+import (
+	"context"
+
+	"github.com/spf13/cobra"
+
+	"github.com/fundledger/fundledger/cmd/fundledger/internal/render"
+	"github.com/fundledger/fundledger/events"
+	"github.com/fundledger/fundledger/ledger"
+	"github.com/fundledger/fundledger/replay"
+)
+
+func (a *app) replay() *cobra.Command {
+	var view replay.View
+	command := &cobra.Command{
+		Use:   "replay",
+		Short: "Rebuild everything from the first event, checking hashes and strikes",
+		Long: `Rebuild the books from the first event, with no cache, checking every hash and every published unit value.
+
+The root stands for the stored bytes of this log. The digest stands for the
+figures, and is the same on any ledger with the same business history.`,
+		Example: `  fundledger replay
+  fundledger replay --at 5000 --format json`,
+		Args: cobra.NoArgs,
+		RunE: a.run(func(ctx context.Context, _ []string) error {
+			summary, err := withLedger(ctx, a, func(l *ledger.Ledger) (ledger.Summary, error) { return l.Replay(ctx, view) })
+			if err != nil {
+				return err
+			}
+			return emitResult(a, summary, summaryReport(summary), func(p *page) { p.summary(summary) })
+		}),
+	}
+	addViewFlags(command, &view)
+	return command
+}
+
+func (p *page) summary(s ledger.Summary) {
+	p.line("Replayed %s and %s; every hash and every published unit value matches.", count(s.Events, "event"), count(s.Strikes, "strike"))
+	p.line("root    %v", s.Root)
+	p.line("digest  %v", s.Digest)
+}
+
+func summaryReport(summary ledger.Summary) render.Report[ledger.Summary] {
+	type row = ledger.Summary
+	return render.Report[row]{Name: "replay", Rows: render.Each([]row{summary}), Columns: []render.Column[row]{
+		render.Seq("events", func(s *row) events.Seq { return s.Events }),
+		render.Count("strikes", func(s *row) int { return s.Strikes }),
+		render.Text("root", func(s *row) string { return s.Root.String() }),
+		render.Text("digest", func(s *row) string { return s.Digest.String() }),
+	}}
+}

@@ -1,0 +1,46 @@
+package main
+
+import (
+	"context"
+
+	"github.com/spf13/cobra"
+
+	"github.com/fundledger/fundledger/events"
+)
+
+func (a *app) strike() *cobra.Command {
+	strike := events.Event{Type: events.Strike}
+	var dryRun bool
+	command := &cobra.Command{
+		Use:   "strike --date DATE",
+		Short: "Publish unit values and close the books to a date",
+		Long: `Publish unit values, deal the waiting orders and close the books to a date.
+
+Without --fund, every fund that is still open on that date is struck, all or none.
+A date that is struck already gives the value that was published.`,
+		Example: `  fundledger strike --date 2024-03-31 --dry-run
+  fundledger strike --date 2024-03-31
+  fundledger strike --date 2024-04-30 --fund equity --force "fall confirmed by the custodian"`,
+		Args: cobra.NoArgs,
+		RunE: a.run(func(ctx context.Context, _ []string) error {
+			if strike.Force != "" && strike.Fund == "" {
+				return usagef("--force needs --fund: a strike is forced for one fund at a time")
+			}
+			a.writes("nothing was struck")
+			receipt, err := a.submit(ctx, events.Batch{Events: []events.Event{strike}}, dryRun)
+			if err != nil {
+				return err
+			}
+			if dryRun {
+				a.say("note: dry run; nothing was struck")
+			}
+			return a.emit(valuesReport(receipt.Values).Write)
+		}),
+	}
+	command.Flags().Var(dateFlag(&strike.Date), "date", "the business date to close")
+	addFundFlag(command, &strike.Fund)
+	command.Flags().Var(textFlag(&strike.Force, "REASON"), "force", "strike past the tolerance, or without the day's market value")
+	command.Flags().BoolVar(&dryRun, "dry-run", false, "show the unit values, and publish nothing")
+	must(command.MarkFlagRequired("date"))
+	return command
+}
