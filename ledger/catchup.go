@@ -16,10 +16,11 @@ import (
 
 // A link is what this process has learnt by reading the stream to its end.
 type link struct {
-	known      bool       // the stream and the log hold the same events
-	fence      uint64     // the stream's last message
-	reached    events.Seq // the last event of its last whole commit
-	unfinished bool       // it ends in part of a commit
+	known      bool        // the stream and the log hold the same events
+	fence      uint64      // the stream's last message
+	reached    events.Seq  // the last event of its last whole commit
+	unfinished bool        // it ends in part of a commit
+	tip        events.Hash // the root that its last message ends on
 }
 
 var (
@@ -136,7 +137,7 @@ func (l *Ledger) catchUp(ctx context.Context) error {
 		l.link = link{}
 		return err
 	}
-	if l.link.known && l.link.fence == last {
+	if l.link.known && l.link.fence == last && l.endsAsBefore(ctx) {
 		return nil
 	}
 	l.link = link{fence: last}
@@ -149,7 +150,7 @@ func (l *Ledger) catchUp(ctx context.Context) error {
 		if err != nil {
 			return err
 		}
-		if message.Opens {
+		if l.link.tip = message.End().Root(); message.Opens {
 			blocks, l.link.unfinished = nil, true
 		}
 		if blocks = append(blocks, message.Blocks...); message.Closes && l.link.unfinished {
@@ -167,6 +168,13 @@ func (l *Ledger) catchUp(ctx context.Context) error {
 	return err
 }
 
+// endsAsBefore reports whether the message at the fence is the one last seen
+// there. A stream that has been replaced can be just as long.
+func (l *Ledger) endsAsBefore(ctx context.Context) bool {
+	message, err := l.stream.Get(ctx, l.link.fence)
+	return err == nil && message.End().Root() == l.link.tip
+}
+
 // resume returns the first message to read. The stored position counts only if
 // the message there is still what the log says, since a stream can be restored
 // or replaced without a sign.
@@ -179,11 +187,11 @@ func (l *Ledger) resume(ctx context.Context, first, last uint64) (uint64, error)
 	if err != nil || !message.Closes {
 		return first, err
 	}
-	end := message.Blocks[len(message.Blocks)-1]
+	end := message.End()
 	if same, err := l.holds(end); !same {
 		return first, err
 	}
-	l.link.reached = end.Last()
+	l.link.reached, l.link.tip = end.Last(), end.Root()
 	return position.Message + 1, nil
 }
 

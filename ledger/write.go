@@ -126,10 +126,10 @@ func (l *Ledger) publish(ctx context.Context, work string, blocks []events.Block
 			return 0, err
 		}
 		if l.link.fence++; l.options.Progress != nil {
-			l.options.Progress(Progress{work, int64(message.Blocks[len(message.Blocks)-1].Last() - before), int64(end - before)})
+			l.options.Progress(Progress{work, int64(message.End().Last() - before), int64(end - before)})
 		}
 	}
-	l.link.reached, l.link.unfinished = end, false
+	l.link.reached, l.link.unfinished, l.link.tip = end, false, blocks[len(blocks)-1].Root()
 	return l.link.fence, nil
 }
 

@@ -37,6 +37,9 @@ func Split(blocks []events.Block) iter.Seq[Message] {
 	}
 }
 
+// End returns the last block. Every message has one.
+func (m Message) End() events.Block { return m.Blocks[len(m.Blocks)-1] }
+
 func (m Message) encode() []byte {
 	size := 2
 	for _, block := range m.Blocks {
