@@ -210,7 +210,7 @@ func (l *Ledger) take(ctx context.Context, blocks []events.Block, message uint64
 		return err
 	}
 	different := fmt.Errorf("%w, at stream message %d", errDifferent, message)
-	if l.link.reached != 0 && blocks[0].First() != l.link.reached+1 {
+	if l.link.reached != 0 && blocks[0].First() != l.link.reached+1 || !consecutive(blocks) {
 		return different
 	}
 	end := blocks[len(blocks)-1].Last()
@@ -238,6 +238,17 @@ func (l *Ledger) take(ctx context.Context, blocks []events.Block, message uint64
 		return fmt.Errorf("%w (%s)", different, err.Error()) // the damage is the stream's, not the log's
 	}
 	return l.append(&commit{head: *head, history: past}, store.Position{Message: message})
+}
+
+// consecutive reports whether the blocks' headers follow on. They are searched by
+// header, so one that is out of order could escape being hashed.
+func consecutive(blocks []events.Block) bool {
+	for i, block := range blocks {
+		if block.Last() < block.First() || i > 0 && block.First() != blocks[i-1].Last()+1 {
+			return false
+		}
+	}
+	return true
 }
 
 // awaitOtherWriter lets a commit of many messages finish while it is still
