@@ -60,7 +60,10 @@ func (l *Ledger) catchUpToRead(ctx context.Context) error {
 	case !l.outside() && !exists(l.folder.stream()):
 		return nil
 	default:
-		if err = l.catchUp(ctx); err == nil || !l.outside() && l.needsSeed(err) {
+		if err = l.catchUp(ctx); err == nil && l.outside() {
+			_ = l.folder.noteOutside(l.options.NATS, l.options.Stream) // a full disk must not stop reading
+		}
+		if err == nil || !l.outside() && l.needsSeed(err) {
 			return nil
 		}
 		if _, damaged := errors.AsType[*events.Damage](err); ctx.Err() != nil || l.outside() && !damaged && !mismatched(err) {
