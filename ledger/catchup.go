@@ -71,7 +71,7 @@ func (l *Ledger) catchUpToRead(ctx context.Context) error {
 		}
 		err = l.explain(err)
 	}
-	if l.options.Warn != nil {
+	if l.warned = true; l.options.Warn != nil {
 		l.options.Warn(fmt.Errorf("reading the log as it stands, since writing is %w", err))
 	}
 	return nil

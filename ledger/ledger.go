@@ -63,6 +63,7 @@ type Ledger struct {
 	turn   chan struct{}
 	stream *stream.Stream // nil until something needs it
 	link   link
+	warned bool  // a reader was told that the stream is of no use
 	failed error // why the ledger must be opened again
 }
 

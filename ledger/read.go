@@ -15,7 +15,7 @@ func (l *Ledger) Read(ctx context.Context, view replay.View) (*projections.State
 	head := l.head.Load()
 	if head == nil || l.outside() {
 		err := l.exclusively(ctx, func() (err error) {
-			if l.link.known { // or else Open has warned of it
+			if l.link.known || l.outside() && !l.warned {
 				err = l.catchUpToRead(ctx)
 			}
 			if err == nil && view == (replay.View{}) {
