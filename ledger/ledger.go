@@ -10,7 +10,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io/fs"
 	"os"
 	"strings"
 	"sync"
@@ -75,11 +74,12 @@ func Create(ctx context.Context, dir string, plan events.Plan, options Options) 
 	if err := os.MkdirAll(dir, 0o700); err != nil {
 		return nil, err
 	}
-	if _, err := os.Stat(folder(dir).log()); errors.Is(err, fs.ErrNotExist) {
+	if !exists(folder(dir).log()) {
 		if err := store.Create(folder(dir).log()); err != nil {
 			return nil, err
 		}
 	}
+	newcomer := !exists(folder(dir).outsideNote())
 	l, size, err := open(ctx, folder(dir), options, true)
 	if err != nil {
 		return nil, err
@@ -92,7 +92,12 @@ func Create(ctx context.Context, dir string, plan events.Plan, options Options) 
 		start = min(start, fund.Start)
 	}
 	if _, err := l.submit(ctx, &request{batch: termsBatch(plan, start), founding: true}); err != nil {
-		return nil, errors.Join(err, l.Close())
+		err = errors.Join(err, l.Close())
+		if newcomer && l.outside() && errors.Is(err, ErrExists) {
+			// An empty log left here would join the other ledger when next opened.
+			err = errors.Join(err, os.Remove(l.folder.log()), os.RemoveAll(l.folder.outsideNote()))
+		}
+		return nil, err
 	}
 	return l, nil
 }
