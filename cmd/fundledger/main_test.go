@@ -15,9 +15,6 @@ import (
 
 // TestMain puts this test binary on the PATH as fundledger.
 func TestMain(m *testing.M) {
-	for _, name := range []string{"FUNDLEDGER_DATA", "FUNDLEDGER_NATS", "FUNDLEDGER_STREAM"} {
-		must(os.Unsetenv(name)) // a developer's own ledger is not for tests
-	}
 	testscript.Main(m, map[string]func(){"fundledger": main})
 }
 
@@ -60,7 +57,9 @@ type desk struct {
 func newDesk(t *testing.T) desk { return desk{t, filepath.Join(t.TempDir(), "data")} }
 
 func (d desk) command(args ...string) *exec.Cmd {
-	return exec.CommandContext(d.t.Context(), "fundledger", append([]string{"--data", d.data}, args...)...)
+	command := exec.CommandContext(d.t.Context(), "fundledger", append([]string{"--data", d.data}, args...)...)
+	command.Env = append(os.Environ(), "FUNDLEDGER_NATS=", "FUNDLEDGER_STREAM=") // a developer's own server is not for tests
+	return command
 }
 
 // try runs a command that may fail.
