@@ -58,6 +58,8 @@ func (f *Fold) Apply(r, target *events.Record) error {
 		return err
 	case fund.terms.accumulates() && (r.Type == events.Valuation || r.Cost.Given()):
 		return errors.New("it gives an accumulation fund a liability")
+	case fund.terms.accumulates() && r.Type == events.Contribution && r.Member == "":
+		return errors.New("it is an order with no member")
 	default:
 		fund.enter(s.entry(fund, r.Seq, &r.Event), r.Date)
 	}
