@@ -1,0 +1,103 @@
+package projections_test
+
+import (
+	"encoding/csv"
+	"fmt"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/fundledger/fundledger/config"
+	"github.com/fundledger/fundledger/events"
+	"github.com/fundledger/fundledger/projections"
+)
+
+func must(t *testing.T, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
+	}
+}
+
+func table(t *testing.T, text string) [][]string {
+	t.Helper()
+	reader := csv.NewReader(strings.NewReader(strings.TrimSpace(text)))
+	reader.FieldsPerRecord, reader.TrimLeadingSpace = -1, true
+	rows, err := reader.ReadAll()
+	must(t, err)
+	return rows
+}
+
+// books admit batches and fold what they would store, and demand that both give
+// the same. The generated histories are in ledger/internal/simulation.
+type books struct {
+	t       *testing.T
+	folded  *projections.State
+	log     []events.Record
+	notices []projections.Notice // of the last batch
+}
+
+func newBooks(t *testing.T, plan string) *books {
+	t.Helper()
+	b := &books{t: t, folded: projections.New(0)}
+	must(t, b.amend(plan, "2023-01-01"))
+	return b
+}
+
+func (b *books) amend(text, date string) error {
+	plan, err := config.ParsePlan("plan.toml", []byte(text))
+	must(b.t, err)
+	terms := events.Event{Type: events.Terms, Plan: &plan}
+	must(b.t, terms.Set(events.FieldDate, date))
+	return b.admit([]events.Event{terms})
+}
+
+func (b *books) parse(text string) (batch []events.Event) {
+	b.t.Helper()
+	rows := table(b.t, text)
+	for _, row := range rows[1:] {
+		var e events.Event
+		for _, field := range events.Fields() {
+			if at := slices.Index(rows[0], field.String()); at >= 0 && at < len(row) && row[at] != "" {
+				must(b.t, e.Set(field, row[at]))
+			}
+		}
+		batch = append(batch, e)
+	}
+	return batch
+}
+
+func (b *books) postCSV(text string) {
+	b.t.Helper()
+	must(b.t, b.admit(b.parse(text)))
+}
+
+func (b *books) admit(batch []events.Event) error {
+	b.t.Helper()
+	targets := map[int]*events.Record{}
+	for i, e := range batch {
+		if at := slices.IndexFunc(b.log, func(r events.Record) bool { return e.Reverses != "" && r.Ref == e.Reverses }); at >= 0 {
+			targets[i] = &b.log[at]
+		}
+	}
+	admission, err := b.folded.Admit(projections.Proposal{
+		Batch: &events.Batch{Events: batch, Late: "a test", Enrol: true}, Today: events.MaxDate, Targets: targets,
+	})
+	if err != nil {
+		return err
+	}
+	fold := b.folded.Fold()
+	for record := range admission.Records() {
+		var target *events.Record
+		if b.log = append(b.log, *record); record.Target != 0 {
+			target = &b.log[record.Target-1]
+		}
+		must(b.t, fold.Apply(record, target))
+	}
+	b.folded, b.notices = fold.State(), admission.Notices
+	if admitted, folded := fmt.Sprint(admission.State.Digest()), fmt.Sprint(b.folded.Digest()); admitted != folded {
+		b.t.Fatalf("admitting gives the digest %s, and folding %s", admitted, folded)
+	}
+	must(b.t, b.folded.Check())
+	return nil
+}
