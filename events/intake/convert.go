@@ -38,7 +38,7 @@ func (r *reader) checkTitles() bool {
 // takeData makes a row's event, or one for each of the map's amounts.
 func (r *reader) takeData(row *table.Row) {
 	var event events.Event
-	sound := true
+	sound := r.testable(row)
 	for slot := range r.slots {
 		if cell := r.slots[slot].cell(row); cell.Text != "" && !r.blank(cell, slot) {
 			sound = r.set(&event, slot, cell, row.Line) && sound
@@ -65,6 +65,19 @@ func (r *reader) takeData(row *table.Row) {
 		r.tallies.add(i, event.Fund, events.Decimal(own.Amount), r.add(own, flip != f.own.FlipSign, row.Line), flip != f.own.FlipSign)
 	}
 	r.tallies.add(len(r.figures), event.Fund, one, -1, false)
+}
+
+// testable refuses a row that the map's filters and flips could not judge.
+func (r *reader) testable(row *table.Row) bool {
+	for _, matches := range [...][]match{r.skip, r.only, r.flip} {
+		for _, m := range matches {
+			if cell := row.Cell(m.column); cell.Kind == table.Bad {
+				r.fault(events.Malformed, row.Line, r.header.names[m.column], cell, errors.New(cell.Text))
+				return false
+			}
+		}
+	}
+	return true
 }
 
 var one, _ = events.ParseDecimal("1")
@@ -103,6 +116,8 @@ func (r *reader) set(e *events.Event, slot int, cell table.Cell, line int) bool 
 		}
 	case field == events.FieldDate:
 		e.Date, err = r.dates.read(cell)
+	case field == events.FieldFund:
+		e.Fund = r.fund(cell.Text)
 	case slices.Contains(numeric, field):
 		var number events.Decimal
 		number, err = r.readNumber(e, field, cell)
@@ -153,7 +168,7 @@ func setNumber(e *events.Event, field events.Field, number events.Decimal) {
 	}
 }
 
-var shortenedID = regexp.MustCompile(`^\d[.,]\d+E\+\d+$`)
+var shortenedID = regexp.MustCompile(`^\d([.,]\d+)?E\+\d+$`)
 
 // checkID refuses an id that has lost part of itself on the way here.
 func checkID(id string) error {
@@ -174,10 +189,11 @@ func (r *reader) add(e events.Event, flip bool, line int) int {
 		e.Amount, e.Units, e.Cost = e.Amount.Neg(), e.Units.Neg(), e.Cost.Neg()
 	}
 	numbered := e.Amount.Given() || e.Units.Given() || e.Cost.Given()
-	if r.keys.SkipZero && (numbered || r.keys.Columns["amount"] != "" && e.Type != events.Member) && e.Amount.Sign() == 0 && e.Units.Sign() == 0 && e.Cost.Sign() == 0 {
+	needsNone := e.Type == events.Member || e.Type == events.Strike || e.Type == events.Reversal
+	if r.keys.SkipZero && (numbered || r.keys.Columns["amount"] != "" && !needsNone) && e.Amount.Sign() == 0 && e.Units.Sign() == 0 && e.Cost.Sign() == 0 {
 		return -1
 	}
-	if r.keys.Sum && numbered {
+	if r.keys.Sum && numbered && e.Type != events.Index { // levels do not add up
 		kind := e
 		for _, field := range numeric {
 			if numberIn(&e, field).Given() {

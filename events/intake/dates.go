@@ -50,6 +50,7 @@ func (d *dates) observe(cell table.Cell, line int) {
 // comma has its day first, as in every country that writes both.
 func (d *dates) settle(mark notation.Mark) {
 	switch {
+	case d.stated:
 	case d.monthFirst.count > d.dayFirst.count:
 		d.order = notation.MonthFirst
 	case d.dayFirst.count > 0, d.mattered && !d.undotted && mark == notation.Comma:

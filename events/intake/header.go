@@ -87,6 +87,9 @@ func findLayout(tables []*table.Table, m *Map) (*layout, error) {
 	switch {
 	case !fits && unreadable != nil:
 		return nil, unreadable
+	case !fits && best != nil && best.found == 0 && strings.HasPrefix(best.table.Format, "JSON"):
+		return nil, events.Refuse(events.Faultf(events.Malformed, "",
+			`no key names a field; give a plain list of objects such as {"type": ..., "date": ...}, or describe the sender's keys with --map`))
 	case !fits && (best == nil || best.found == 0):
 		return nil, events.Refuse(events.Faultf(events.Malformed, "",
 			"no header row found; start with one such as type,date,fund,member,amount, or describe the sender's columns with --map"))
@@ -147,72 +150,4 @@ func texts(row *table.Row) []string {
 		all[i] = cell.Text
 	}
 	return all
-}
-
-// readTitles takes the values that the map expects above the header, and makes
-// sure that no event is lost there, as when a sheet was sorted with its header.
-func (l *layout) readTitles() {
-	for slot, name := range slotNames {
-		label, wanted := l.keys.Title[name]
-		if !wanted {
-			continue
-		}
-		if l.slots[slot].constant, l.slots[slot].line = titleValue(l.titles, label); l.slots[slot].line == 0 {
-			l.refuse("no title row above this has %q with a value after it; check the map's [title]", label)
-		}
-	}
-	for i := range l.titles {
-		if row := &l.titles[i]; row.Line > l.keys.TitleLines && l.looksLikeEvent(row) {
-			l.faults = append(l.faults, events.Fault{Code: events.Malformed, Line: row.Line, Message: fmt.Sprintf(
-				"looks like an event, but is above the header on line %d; move the header up, or if this is a title set title_lines in a map", l.header.line)})
-		}
-	}
-}
-
-// titleValue returns what follows a label: the rest of its cell, or the next cell.
-func titleValue(titles []table.Row, label string) (table.Cell, int) {
-	words := strings.Fields(regexp.QuoteMeta(strings.TrimSuffix(label, ":")))
-	pattern := regexp.MustCompile(`(?i)(?:^|\W)` + strings.Join(words, `\s*`) + `(?:\s*:\s*|\s+|$|(\d))`)
-	for _, row := range titles {
-		for i, cell := range row.Cells {
-			found := pattern.FindStringSubmatchIndex(cell.Text)
-			if found == nil {
-				continue
-			}
-			start := found[1]
-			if found[2] >= 0 {
-				start = found[2]
-			}
-			// In a printed report, a wide gap ends the value.
-			if rest, _, _ := strings.Cut(cell.Text[start:], "  "); rest != "" {
-				if next := row.Cell(i + 1).Text; len(next) == 4 && monthAndDay.MatchString(rest) { // "March 15, 2024", unquoted
-					rest += ", " + next
-				}
-				return table.Cell{Text: rest}, row.Line
-			}
-			if next := slices.IndexFunc(row.Cells[i+1:], func(c table.Cell) bool { return c.Text != "" }); next >= 0 {
-				return row.Cells[i+1+next], row.Line
-			}
-		}
-	}
-	return table.Cell{}, 0
-}
-
-var monthAndDay = regexp.MustCompile(`^\pL+\.? \d\d?$`)
-
-func (l *layout) looksLikeEvent(row *table.Row) bool {
-	if source := &l.slots[events.FieldType]; source.columns != nil {
-		return typeOf(source.cell(row).Text) != 0
-	}
-	for _, field := range identity {
-		if source := &l.slots[field]; source.columns != nil && source.cell(row).Text == "" {
-			return false
-		}
-	}
-	return slices.ContainsFunc(l.figures, func(f figure) bool {
-		written, err := notation.Split(row.Cell(f.column).Text)
-		_, point := written.Read(notation.Point)
-		_, comma := written.Read(notation.Comma)
-		return err == nil && (point || comma) && (written.Currency == "" || notation.NamesCurrency(written.Currency))
-	})
 }

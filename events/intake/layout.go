@@ -2,6 +2,7 @@ package intake
 
 import (
 	"fmt"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -52,6 +53,7 @@ type source struct {
 	columns   []int
 	constant  table.Cell
 	line      int               // of a constant from a title row
+	label     *regexp.Regexp    // that it follows there
 	translate map[string]string // by folded text
 }
 
@@ -102,6 +104,10 @@ func (m *match) holds(row *table.Row) bool {
 
 func bind(t *table.Table, m *Map, h header) *layout {
 	l := &layout{Map: m, table: t, header: h, width: len(h.names), slots: make([]source, len(slotNames)), used: make([]bool, len(h.names))}
+	l.totalAmount, l.totalCount = -1, -1
+	if t.Header != nil && len(t.Header) == 0 {
+		return l // an empty JSON list lacks no key
+	}
 	for slot, name := range slotNames {
 		l.bindSlot(&l.slots[slot], name)
 	}
@@ -120,7 +126,6 @@ func bind(t *table.Table, m *Map, h header) *layout {
 		l.refuse(`no type column, to say what each row is; add one, or give the type in a map (--map)`)
 	}
 	l.skip, l.only, l.flip = l.matches(m.keys.Skip...), l.matches(m.keys.Only...), l.matches(m.keys.Flip...)
-	l.totalAmount, l.totalCount = -1, -1
 	if total := m.keys.Total; total != nil {
 		l.total, l.totalAmount, l.totalCount = &l.matches(total.matchKeys)[0], l.column(total.Amount, true), l.column(total.Count, true)
 	}
@@ -226,6 +231,15 @@ func (l *layout) betterThan(other *layout) bool {
 		return l.fits()
 	}
 	return l.found > other.found
+}
+
+// fund returns the plan's spelling of a fund, if only one is written so but for case.
+func (l *layout) fund(text string) events.FundID {
+	same := func(id string) bool { return strings.EqualFold(id, text) }
+	if at := slices.IndexFunc(l.funds, same); at >= 0 && !slices.ContainsFunc(l.funds[at+1:], same) {
+		text = l.funds[at]
+	}
+	return events.FundID(text)
 }
 
 func (l *layout) origins() (origins []Origin) {

@@ -70,10 +70,22 @@ type totalKeys struct {
 }
 
 // A literal is a value as it was typed, so that 0.01 never becomes a float.
-type literal struct{ text string }
+type literal struct {
+	text    string
+	misused bool // for a list or a table
+}
 
-func (l *literal) UnmarshalText(text []byte) error {
-	l.text = string(text)
+func (l *literal) UnmarshalTOML(typed []byte) error {
+	var decoded struct{ Value any }
+	_ = toml.Unmarshal(append([]byte("value = "), typed...), &decoded) // a failure leaves no value
+	switch value := decoded.Value.(type) {
+	case string:
+		l.text = value
+	case int64, float64, toml.LocalDate:
+		l.text = strings.ReplaceAll(string(typed), "_", "")
+	default:
+		l.misused = true
+	}
 	return nil
 }
 
@@ -111,7 +123,7 @@ func (m *Map) parse(data []byte) error {
 	if err != nil {
 		return err
 	}
-	if err := toml.NewDecoder(bytes.NewReader(data)).DisallowUnknownFields().Decode(&m.keys); err != nil {
+	if err := toml.NewDecoder(bytes.NewReader(data)).DisallowUnknownFields().EnableUnmarshalerInterface().Decode(&m.keys); err != nil {
 		return explainTOML(err)
 	}
 	var c mapCheck
@@ -199,8 +211,9 @@ func (c *mapCheck) fields(k *mapKeys) {
 		column, named := k.Columns[field]
 		label, titled := k.Title[field]
 		columns, joined := k.Joined[field]
+		c.need(!k.Constants[field].misused, "constants."+field, "give text, a number or a date")
 		c.need(!named || column != "", "columns."+field, "name a column")
-		c.need(!titled || label != "", "title."+field, `give the words that stand before the value, such as "As of:"`)
+		c.need(!titled || strings.Trim(label, ": ") != "" && len(label) <= events.MaxMemoBytes, "title."+field, `give the words that stand before the value, such as "As of:"`)
 		c.need(!joined || len(columns) > 0 && !slices.Contains(columns, ""), "joined."+field, "list the columns to join")
 		c.need(!joined || !slices.Contains([]string{"amount", "units", "cost"}, field), "joined."+field, "numbers are not joined; use [[amounts]]")
 	}
@@ -225,7 +238,7 @@ func (c *mapCheck) rows(m *Map) {
 	}
 	match("total", k.Total.matchKeys)
 	allow, err := events.ParseDecimal(cmp.Or(k.Total.Allow.text, "0"))
-	c.need(err == nil && allow.Sign() >= 0, "total.allow", `use an amount such as "0.01"`)
+	c.need(err == nil && allow.Sign() >= 0 && !k.Total.Allow.misused, "total.allow", `use an amount such as "0.01"`)
 	c.need(!k.Total.Post || k.Sum, "total.post", "the total replaces one summed event; set sum = true")
 	c.need(!k.Total.Post || !k.Total.IncludesSkipped, "total.post", "a total that includes skipped rows cannot be posted; drop one of the two")
 	c.need(k.Total.Amount == "" || len(k.Amounts) <= 1, "total.amount", "with several amounts, each total stands in its own column; remove this")

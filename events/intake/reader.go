@@ -107,6 +107,10 @@ func (r *reader) eachRow(ctx context.Context, visit func(*table.Row, role) error
 // before it has cost any memory.
 func (r *reader) survey(ctx context.Context) (rows int, err error) {
 	count, date := 0, &r.slots[events.FieldDate]
+	for _, field := range numeric {
+		r.numbers.observe(r.slots[field].constant, r.slots[field].line)
+	}
+	totalsRows := 0
 	err = r.eachRow(ctx, func(row *table.Row, role role) error {
 		if rows++; role == filtered && !r.countsSkipped() {
 			return nil
@@ -120,6 +124,12 @@ func (r *reader) survey(ctx context.Context) (rows int, err error) {
 		}
 		if r.tallies.running == nil && (role == totals || r.onlyFigures(row)) {
 			r.tallies.running = map[scope]*running{} // most files need none
+		}
+		if role == totals {
+			r.numbers.observe(row.Cell(r.totalCount), row.Line)
+			if totalsRows++; totalsRows > maxTotalsRows {
+				return events.Refuse(events.Fault{Code: events.OverLimit, Line: row.Line, Message: "more than 100,000 totals rows; export the file without subtotals"})
+			}
 		}
 		if role != data {
 			return nil
@@ -146,6 +156,7 @@ func (r *reader) survey(ctx context.Context) (rows int, err error) {
 func (r *reader) take(row *table.Row, role role) {
 	switch {
 	case role == filtered:
+		r.checkLaterTitle(row)
 		if r.reading.SkippedRows++; r.countsSkipped() {
 			r.tallySkipped(row)
 		}

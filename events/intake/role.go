@@ -109,7 +109,7 @@ func (l *layout) totalsLabel(row *table.Row) (column int, isTotal bool) {
 // mayName reports whether a word for a total is here a fund's or a member's id.
 func (l *layout) mayName(field events.Field, text string, row *table.Row) bool {
 	if field == events.FieldFund {
-		return slices.Contains(l.funds, text)
+		return slices.Contains(l.funds, string(l.fund(text)))
 	}
 	source := &l.slots[events.FieldType]
 	stated := typeOf(source.cell(row).Text)

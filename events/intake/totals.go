@@ -8,6 +8,9 @@ import (
 	"github.com/fundledger/fundledger/events/intake/internal/table"
 )
 
+// maxTotalsRows bounds the claims, which are all kept until the file ends.
+const maxTotalsRows = 100_000
+
 // A tally is the sum of one column over some rows, with the file's own signs.
 type tally struct {
 	sum     events.Decimal
@@ -101,7 +104,7 @@ func (r *reader) figuresIn(row *table.Row, role role, visit func(figure int, cel
 }
 
 func (r *reader) fundOf(row *table.Row) events.FundID {
-	return events.FundID(r.slots[events.FieldFund].cell(row).Text)
+	return r.fund(r.slots[events.FieldFund].cell(row).Text)
 }
 
 func (r *reader) tallySkipped(row *table.Row) {

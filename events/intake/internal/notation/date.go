@@ -58,6 +58,7 @@ var (
 var (
 	timeOfDay = regexp.MustCompile(`(?i)(?:T|,?\s+)(\d{1,2}:[\d:.,]+)\s*([ap]m)?\s*(?:Z|UTC|GMT|[+-]\d\d(?::?\d\d)?)?$`)
 	dateParts = regexp.MustCompile(`^(\d+|[a-z]+)(?:st|nd|rd|th)?[-/., ]+(\d+|[a-z]+)(?:st|nd|rd|th)?[-/., ]+(\d+)\.?$`)
+	weekday   = regexp.MustCompile(`^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? `)
 	runOn     = regexp.MustCompile(`^(\d{1,2})([a-z]{3})(\d{4}|\d\d)$`) // 15MAR2024
 )
 
@@ -76,6 +77,7 @@ func Date(text string, order Order, stated bool) (events.Date, error) {
 		return compactDate(text, order, stated)
 	}
 	text = strings.Join(strings.Fields(strings.ToLower(text)), " ")
+	text = strings.TrimPrefix(text, weekday.FindString(text))
 	parts := dateParts.FindStringSubmatch(text)
 	if parts == nil {
 		if parts = runOn.FindStringSubmatch(text); parts == nil {

@@ -8,6 +8,7 @@ import (
 	"strconv"
 	"strings"
 	"unicode"
+	"unicode/utf8"
 )
 
 // A Mark is the character before a number's fraction.
@@ -54,9 +55,12 @@ func Split(text string) (Written, error) {
 	if first < 0 || len(text) > maxNumberBytes {
 		return Written{}, ErrNotNumber
 	}
-	// The point in ".5" is part of the number, and the one in "kr.5" is not.
+	// The point in "$.5" is part of the number, and the one in "kr.5" is not.
 	if before := text[:first]; strings.HasSuffix(before, ".") || strings.HasSuffix(before, ",") {
-		if !strings.ContainsFunc(before, unicode.IsLetter) {
+		switch previous, _ := utf8.DecodeLastRuneInString(before[:first-1]); {
+		case unicode.IsUpper(previous): // "USD.5" could be either
+			return Written{}, ErrNotNumber
+		case !unicode.IsLetter(previous):
 			first--
 		}
 	}

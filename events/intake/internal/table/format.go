@@ -54,7 +54,9 @@ func (f cellFormat) cell(stored string, serials notation.Order) Cell {
 	digits.Whole, digits.Fraction = strings.TrimLeft(digits.Whole, "0"), strings.TrimRight(digits.Fraction, "0")
 	switch {
 	case f.percent:
-		return Cell{Text: digits.Shift(2).String() + "%"}
+		digits = digits.Shift(2)
+		digits.Whole = strings.TrimLeft(digits.Whole, "0")
+		return Cell{Text: digits.String() + "%"}
 	case f.date:
 		count, _ := strconv.Atoi(digits.Whole)
 		date, err := notation.FromSerial(count, serials)

@@ -182,8 +182,10 @@ func jsonCell(value string) Cell {
 		return textCell(unquote(value))
 	case 'n':
 		return Cell{}
-	case 't', 'f', '{', '[':
-		return Cell{Kind: Bad, Text: "holds a list, an object, true or false; give text or a number"}
+	case 't', 'f':
+		return Cell{Text: value}
+	case '{', '[':
+		return Cell{Kind: Bad, Text: "holds a list or an object; give text or a number"}
 	default:
 		return Cell{Kind: Number, Text: value}
 	}

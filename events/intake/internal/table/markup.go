@@ -1,6 +1,7 @@
 package table
 
 import (
+	"bytes"
 	"encoding/xml"
 	"errors"
 	"fmt"
@@ -19,6 +20,7 @@ type rowMarkup struct {
 
 type cellMarkup struct {
 	column, style            int
+	shared                   int // which string, if its kind is "s"
 	kind                     string
 	formula, stored, hasText bool
 }
@@ -40,7 +42,10 @@ func (s sheetPart) rows(yield func(*rowMarkup, error) bool) {
 			return row.open(token)
 		case xml.CharData:
 			if inValue {
-				row.cells[len(row.cells)-1].hasText = true
+				cell := &row.cells[len(row.cells)-1]
+				if cell.hasText = true; cell.kind == "s" {
+					cell.shared, _ = strconv.Atoi(string(bytes.TrimSpace(token)))
+				}
 			}
 		case xml.EndElement:
 			if inValue = false; token.Name.Space == row.space && token.Name.Local == "row" && !yield(&row, nil) {

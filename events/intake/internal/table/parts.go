@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math"
 	"path"
 	"strings"
 )
@@ -16,18 +17,48 @@ import (
 const (
 	maxUnpackedBytes  = 256 << 20
 	maxSmallPartBytes = 16 << 20
+	maxListingBytes   = 1 << 20
 )
 
 // parts are the files inside a workbook.
 type parts struct {
-	files  map[string]*zip.File // by lower-case path
-	sheets []sheetPart
+	files   map[string]*zip.File // by lower-case path
+	sheets  []sheetPart
+	strings int // how many are shared
 }
 
 type sheetPart struct {
 	name   string
 	hidden bool
 	file   *zip.File
+}
+
+func errLargeWorkbook() error {
+	return overLimit(0, "the workbook unzips to more than 256 MiB, or to more than 16 MiB beside its cells; save the sheet as CSV")
+}
+
+// openArchive bounds the file, which excelize reads whole, and its list of
+// parts, which package zip does.
+func openArchive(file *io.SectionReader) (*zip.Reader, error) {
+	if file.Size() > maxUnpackedBytes {
+		return nil, errLargeWorkbook()
+	}
+	listing := &meteredFile{file, maxListingBytes}
+	archive, err := zip.NewReader(listing, file.Size())
+	listing.left = math.MaxInt64
+	return archive, err
+}
+
+type meteredFile struct {
+	io.ReaderAt
+	left int64
+}
+
+func (f *meteredFile) ReadAt(data []byte, offset int64) (int, error) {
+	if f.left -= int64(len(data)); f.left < 0 {
+		return 0, errors.New("it has too many parts")
+	}
+	return f.ReaderAt.ReadAt(data, offset)
 }
 
 // readParts checks the sizes that the archive declares, which package zip then
@@ -45,11 +76,11 @@ func readParts(archive *zip.Reader) (parts, error) {
 			held += size
 		}
 		if unpacked > maxUnpackedBytes || held > maxSmallPartBytes {
-			return p, overLimit(0, "the workbook unzips to more than 256 MiB, or to more than 16 MiB beside its cells; save the sheet as CSV")
+			return p, errLargeWorkbook()
 		}
 	}
-	if shared := p.files["xl/sharedstrings.xml"]; shared != nil {
-		if err := eachToken(shared, func(xml.Token) error { return nil }); err != nil {
+	if p.files["xl/sharedstrings.xml"] != nil {
+		if err := p.eachElement("xl/sharedstrings.xml", "si", func(xml.StartElement) { p.strings++ }); err != nil {
 			return p, err
 		}
 	}

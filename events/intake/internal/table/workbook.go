@@ -1,7 +1,6 @@
 package table
 
 import (
-	"archive/zip"
 	"errors"
 	"fmt"
 	"io"
@@ -32,7 +31,7 @@ func openWorkbook(file *io.SectionReader, only string, scratch *Scratch) (tables
 			tables, err = nil, refuse(0, "not a readable XLSX workbook (%v); open it and save it again, as XLSX or CSV", err)
 		}
 	}()
-	archive, err := zip.NewReader(file, file.Size())
+	archive, err := openArchive(file)
 	if err != nil {
 		return nil, err
 	}
@@ -139,10 +138,12 @@ func (b *workbook) cell(markup cellMarkup, text string) Cell {
 	switch {
 	case markup.uncalculated():
 		return Cell{Kind: Bad, Text: "a formula with no stored result; open the workbook in a spreadsheet and save it again"}
+	case markup.kind == "s" && markup.hasText && (markup.shared < 0 || markup.shared >= b.parts.strings):
+		return Cell{Kind: Bad, Text: "its text is missing from the workbook; get a sound copy"}
 	case markup.kind == "e":
 		return Cell{Kind: Bad, Text: "holds the spreadsheet error " + text + "; correct the formula"}
-	case markup.kind == "b":
-		return Cell{Kind: Bad, Text: "holds TRUE or FALSE; give text or a number"}
+	case markup.kind == "b" && (text == "0" || text == "1"):
+		return Cell{Text: map[string]string{"0": "FALSE", "1": "TRUE"}[text]}
 	case markup.kind != "" && markup.kind != "n" || text == "":
 		return textCell(text)
 	}
