@@ -2,6 +2,7 @@ package render
 
 import (
 	"fmt"
+	"regexp"
 	"strconv"
 	"strings"
 	"unicode"
@@ -25,6 +26,16 @@ func Escape(text string) string {
 // escapeJSON does the same for the characters that JSON may leave as they are.
 func escapeJSON(encoded string) string {
 	return replace(encoded, func(r rune) bool { return r > '~' && unsafe(r) }, func(r rune) string { return fmt.Sprintf(`\u%04x`, r) })
+}
+
+var likeAnEscape = regexp.MustCompile(`_x[[:xdigit:]]{4}`)
+
+// escapeXLSX writes what XML cannot hold as _x001B_, in the manner of ECMA-376,
+// and keeps text that already looks like that from being read so.
+func escapeXLSX(text string) string {
+	return replace(likeAnEscape.ReplaceAllString(text, "_x005F$0"),
+		func(r rune) bool { return r < ' ' && r != '\t' && r != '\n' || r == '\ufffe' || r == '\uffff' },
+		func(r rune) string { return fmt.Sprintf("_x%04X_", r) })
 }
 
 func replace(text string, needed func(rune) bool, spell func(rune) string) string {

@@ -84,7 +84,7 @@ func (s *sheet) set(column, line int, kind kind, text string) error {
 		}
 	}
 	if format == "@" {
-		err = s.file.SetCellStr(s.name, place, text)
+		err = s.file.SetCellStr(s.name, place, escapeXLSX(text))
 	} else {
 		err = s.file.SetCellDefault(s.name, place, text)
 	}
