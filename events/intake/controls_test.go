@@ -18,6 +18,7 @@ func TestTotalsRows(t *testing.T) {
 		{name: "unlabelled and wrong", file: head + one + two + ",,,4.00,\n", want: "! f:4: the total"},
 		{name: "at the top", file: head + "Total,,,3.00,\n" + one + two, want: both},
 		{name: "subtotals", file: head + one + "Subtotal,,,1.00,\n" + two + "Subtotal,,,2.00,\nTotal,,,3.00,\n", want: both},
+		{name: "a label that ends in total", layout: dividends, file: "member,amount\na,1\nStores Total,1\nb,2\nReport totals:,3\n", want: "dividend a 1\ndividend b 2"},
 		{name: "by fund", file: head + one + two + "Total,,EQ,1.00,\nTotal,,bond,2.00,\n", want: both},
 		{name: "another fund's", file: head + one + two + "Total,,eq,2.00,\n", want: "! f:4: the total"},
 		{name: "of units", file: "type,date,units\nopening,2024-03-15,1.5\nTotal,,1.6\n", want: `! f:3: the total of "units"`},

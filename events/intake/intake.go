@@ -120,12 +120,11 @@ func Load(name string, stream io.Reader) (*File, error) {
 	return f, nil
 }
 
-// Close releases the file.
-func (f *File) Close() error {
+// Close releases the file. It was only read, so nothing can be lost.
+func (f *File) Close() {
 	if f.copied.Close(); f.opened != nil {
-		return f.opened.Close()
+		f.opened.Close()
 	}
-	return nil
 }
 
 // A Reading says how a file was understood.

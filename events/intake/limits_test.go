@@ -53,6 +53,7 @@ func TestLimitsAreRefusedInBoundedMemory(t *testing.T) {
 		{name: "a sheet of gigabytes", start: declaring(t, sheets, 1, 4*gibibyte), want: "unzips to more than 256 MiB"},
 		{name: "many large sheets", start: declaring(t, sheets, 40, 100<<20), want: "unzips to more than 256 MiB"},
 		{name: "large styles", start: declaring(t, "xl/styles%d.xml", 1, 17<<20), want: "16 MiB beside its cells"},
+		{name: "a false size", start: declaring(t, sheets, 1, 250<<20), want: "is damaged"},
 		{name: "a large archive", start: "PK\x03\x04", size: 1e9, want: "unzips to more than 256 MiB"},
 		{name: "many parts", start: declaring(t, sheets, 20_000, 0), want: "too many parts"},
 		{name: "a long row of a sheet", start: string(wide.Bytes()), want: "a row is too long"},

@@ -63,19 +63,24 @@ func (l *layout) repeatsHeader(row *table.Row) bool {
 
 var totalsWords = []string{"total", "totals", "grand total", "subtotal", "sub-total", "sub total", "sum", "summe", "gesamt", "totaal", "totale", "totalt", "summa", "kokku"}
 
-// saysTotal reports whether a text is a word for a total, or starts with one.
-func saysTotal(text string) (whole, starts bool) {
+// saysTotal reports whether a text is a word for a total, or has one at an end,
+// as "Total for March" and a spreadsheet's "Stores Total" do.
+func saysTotal(text string) (whole, partly bool) {
+	if at := strings.LastIndexByte(text, ' '); at > 0 {
+		last := strings.TrimSuffix(text[at+1:], ":")
+		partly = strings.EqualFold(last, "total") || strings.EqualFold(last, "totals") || strings.EqualFold(last, "subtotal")
+	}
 	if text == "" || !strings.ContainsRune("tgskTGSK", rune(text[0])) {
-		return false, false
+		return false, partly
 	}
 	for _, word := range totalsWords {
 		if len(text) >= len(word) && strings.EqualFold(text[:len(word)], word) {
 			rest := text[len(word):]
 			whole = whole || !strings.ContainsFunc(rest, func(r rune) bool { return unicode.IsLetter(r) || unicode.IsDigit(r) })
-			starts = starts || whole || rest[0] == ' ' || rest[0] == ':'
+			partly = partly || whole || rest[0] == ' ' || rest[0] == ':'
 		}
 	}
-	return whole, starts
+	return whole, partly
 }
 
 // totalsLabel reports whether a row is a total, and which column says so.
@@ -90,7 +95,7 @@ func (l *layout) totalsLabel(row *table.Row) (column int, isTotal bool) {
 			continue
 		}
 		text := source.cell(row).Text
-		if _, starts := saysTotal(text); starts && !l.mayName(field, text, row) {
+		if _, partly := saysTotal(text); partly && !l.mayName(field, text, row) {
 			return source.columns[0], true
 		}
 		typed, unnamed = typed || field == events.FieldType && text != "", unnamed || text == ""
@@ -99,7 +104,7 @@ func (l *layout) totalsLabel(row *table.Row) (column int, isTotal bool) {
 		return -1, false // so a memo that says "Total" is only a memo
 	}
 	for column, cell := range row.Cells {
-		if whole, starts := saysTotal(cell.Text); whole && (unnamed || l.slots[events.FieldMember].columns == nil) || starts && unnamed {
+		if whole, partly := saysTotal(cell.Text); whole && (unnamed || l.slots[events.FieldMember].columns == nil) || partly && unnamed {
 			return column, true
 		}
 	}

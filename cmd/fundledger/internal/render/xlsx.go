@@ -20,9 +20,9 @@ type sheet struct {
 	styles map[string]int // by number format
 }
 
-func (r Report[Row]) writeXLSX(out io.Writer) error {
+func (r Report[Row]) writeXLSX(out io.Writer) (err error) {
 	s := sheet{excelize.NewFile(), r.Name, map[string]int{}}
-	defer s.file.Close()
+	defer func() { err = errors.Join(err, s.file.Close()) }()
 	if err := s.file.SetSheetName(s.file.GetSheetName(0), s.name); err != nil {
 		return err
 	}

@@ -79,12 +79,31 @@ func readParts(archive *zip.Reader) (parts, error) {
 			return p, errLargeWorkbook()
 		}
 	}
+	for _, file := range archive.File {
+		if err := checkPart(file); err != nil {
+			return p, err
+		}
+	}
 	if p.files["xl/sharedstrings.xml"] != nil {
 		if err := p.eachElement("xl/sharedstrings.xml", "si", func(xml.StartElement) { p.strings++ }); err != nil {
 			return p, err
 		}
 	}
 	return p, p.findSheets()
+}
+
+// checkPart finds a false size or checksum. Excelize would meet it while
+// streaming the part, and then try again in memory.
+func checkPart(file *zip.File) error {
+	content, err := file.Open()
+	if err != nil {
+		return err
+	}
+	defer content.Close()
+	if _, err := io.Copy(io.Discard, content); err != nil {
+		return fmt.Errorf("%.60q is damaged", file.Name)
+	}
+	return nil
 }
 
 func (p *parts) findSheets() error {

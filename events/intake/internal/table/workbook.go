@@ -42,7 +42,7 @@ func openWorkbook(file *io.SectionReader, only string, scratch *Scratch) (tables
 	book.file, err = excelize.OpenReader(io.NewSectionReader(file, 0, file.Size()),
 		excelize.Options{RawCellValue: true, UnzipSizeLimit: maxUnpackedBytes, UnzipXMLSizeLimit: maxSmallPartBytes})
 	if book.file != nil {
-		defer book.file.Close()
+		defer release(book.file)
 	}
 	if err != nil {
 		return nil, err
@@ -54,6 +54,9 @@ func openWorkbook(file *io.SectionReader, only string, scratch *Scratch) (tables
 	}
 	return book.tables(only, scratch)
 }
+
+// release closes what was only read.
+func release(read io.Closer) { read.Close() }
 
 func (b *workbook) tables(only string, scratch *Scratch) (tables []*Table, err error) {
 	var names, hidden []string
@@ -88,7 +91,7 @@ func (b *workbook) read(sheet sheetPart, scratch *Scratch) (*Table, error) {
 	if err != nil {
 		return nil, err
 	}
-	defer values.Close()
+	defer release(values)
 	spool, hidden := newSpool(scratch), 0
 	var row Row
 	for markup, err := range sheet.rows {
