@@ -49,13 +49,13 @@ func (a *admitter) screen() []row {
 
 func (a *admitter) screenEvent(r *row) {
 	e := r.event
-	switch {
-	case e.Type == events.Terms:
+	switch e.Type {
+	case events.Terms:
 		a.refuse(r, faultAt(e, events.Malformed, events.FieldType, "terms are posted on their own; use amend"))
 		return
-	case e.Type == events.Member || e.Type == events.Reversal:
+	case events.Member, events.Reversal:
 		return
-	case e.Type == events.Strike:
+	case events.Strike:
 		r.step = striking
 		if e.Date > a.Today {
 			a.refuse(r, faultAt(e, events.FutureStrike, events.FieldDate, "is in the future; strike it on or after that day"))
@@ -66,6 +66,7 @@ func (a *admitter) screenEvent(r *row) {
 			}
 			return
 		}
+	default:
 	}
 	f := a.before.fund(e.Fund)
 	switch {
