@@ -79,7 +79,7 @@ func (d desk) killWhen(path string, size int64, args ...string) {
 		time.Sleep(100 * time.Microsecond)
 	}
 	_ = command.Process.Kill() // it may have finished
-	<-ended
+	d.t.Log("it ended with", <-ended)
 }
 
 // The moments here are only as exact as the scheduler allows, and every outcome

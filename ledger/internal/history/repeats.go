@@ -27,7 +27,7 @@ func (s *Screening) screenRepeats() error {
 			rows, contents = append(rows, i), append(contents, e.Content())
 		}
 	}
-	if len(rows) == 0 || s.Unread.Err() != nil {
+	if len(rows) == 0 || len(s.Unread.Faults) > 0 {
 		return nil
 	}
 	fingerprint := fingerprintOf(slices.Clone(contents))

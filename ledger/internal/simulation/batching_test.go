@@ -117,13 +117,13 @@ func sameDigest(arrange func(*generator, events.Plan, []period) [][]events.Event
 }
 
 func TestBatchingLeavesTheDigest(t *testing.T) {
-	check(t, 100, 10, sameDigest(func(g *generator, _ events.Plan, periods []period) [][]events.Event {
+	check(t, 10, sameDigest(func(g *generator, _ events.Plan, periods []period) [][]events.Event {
 		return g.cut(inOrder(periods))
 	}))
 }
 
 func TestRestartLeavesTheDigest(t *testing.T) {
-	check(t, 100, 6, sameDigest(func(g *generator, _ events.Plan, periods []period) [][]events.Event {
+	check(t, 6, sameDigest(func(g *generator, _ events.Plan, periods []period) [][]events.Event {
 		batches := g.cut(inOrder(periods))
 		for range g.between(1, 3) {
 			batches = slices.Insert(batches, g.between(0, len(batches)), nil)
@@ -133,7 +133,7 @@ func TestRestartLeavesTheDigest(t *testing.T) {
 }
 
 func TestShuffledOpenPeriodLeavesTheDigest(t *testing.T) {
-	check(t, 100, 10, sameDigest(func(g *generator, _ events.Plan, periods []period) (batches [][]events.Event) {
+	check(t, 10, sameDigest(func(g *generator, _ events.Plan, periods []period) (batches [][]events.Event) {
 		if g.oneIn(2) { // every event comes before the first strike
 			var rows, strikes []events.Event
 			for _, p := range periods {
@@ -150,7 +150,7 @@ func TestShuffledOpenPeriodLeavesTheDigest(t *testing.T) {
 
 // A mistake may be late, so long as it is reversed before the next strike.
 func TestMistakeReversedWhileOpenLeavesTheDigest(t *testing.T) {
-	check(t, 100, 6, sameDigest(func(g *generator, plan events.Plan, periods []period) (batches [][]events.Event) {
+	check(t, 6, sameDigest(func(g *generator, plan events.Plan, periods []period) (batches [][]events.Event) {
 		for _, p := range periods {
 			for range g.between(1, 4) {
 				day := g.dayOf(&period{first: pick(g, p.first, firstDay), last: p.last})

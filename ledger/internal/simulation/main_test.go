@@ -28,12 +28,12 @@ func defaultFlag(name, value string) {
 
 // check runs a property on the projections alone, and on a real ledger, where
 // a case costs more. The count is a global flag, so no test here is parallel.
-func check(t *testing.T, pureCases, realCases int, property func(*rapid.T, opener)) {
+func check(t *testing.T, realCases int, property func(*rapid.T, opener)) {
 	for _, run := range []struct {
 		name  string
 		cases int
 		open  opener
-	}{{"projections", pureCases, openPure}, {"ledger", realCases, openReal}} {
+	}{{"projections", 100, openPure}, {"ledger", realCases, openReal}} {
 		t.Run(run.name, func(t *testing.T) {
 			defaultFlag("rapid.checks", strconv.Itoa(run.cases))
 			rapid.Check(t, func(t *rapid.T) { property(t, run.open) })

@@ -43,7 +43,7 @@ type publication struct {
 
 func TestWildHistories(t *testing.T) {
 	tally := map[string]int{}
-	check(t, 100, 10, func(t *rapid.T, open opener) {
+	check(t, 10, func(t *rapid.T, open opener) {
 		g := &generator{t: t, wild: true}
 		plan := g.plan()
 		w := &wildRun{generator: g, books: open(t, plan), model: newModel(t), tally: tally}

@@ -44,7 +44,7 @@ func Create(path string) error {
 	if err != nil {
 		return err
 	}
-	defer os.Remove(aside.Name())
+	defer func() { _ = os.Remove(aside.Name()) }() // after a rename it is gone
 	if err := aside.Close(); err != nil {
 		return err
 	}
