@@ -80,6 +80,15 @@ func TestLateReversalOfOrdersUndoesTheirUnits(t *testing.T) {
 	}
 }
 
+func TestLateReversalOfAShortSaleUndoesOnlyWhatDealt(t *testing.T) {
+	b := accumulationFund(t)
+	b.post("contribution,2023-06-01,f,B,30", "disbursement,2023-06-01,f,B,80,,,sold")
+	b.strike(2023, "0", "1.00 100.00 100.00 100.00")
+	b.noticed(projections.Shortfall)
+	b.reverse("sold")
+	b.strike(2024, "0", "1.00 130.00 130.00 130.00")
+}
+
 func TestLatePriceChangesNothing(t *testing.T) {
 	b := accumulationFund(t)
 	b.post("market_value,2023-06-01,f,,200,,,price")

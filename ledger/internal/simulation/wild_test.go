@@ -34,10 +34,10 @@ type moment struct {
 	seenAsOf string
 }
 
-// A publication is a strike, and its fund's reports as of that date when it
-// was struck.
+// A publication is a strike, and what its fund then showed as of a closed day.
 type publication struct {
 	value projections.Value
+	asOf  events.Date
 	seen  string
 }
 
@@ -204,7 +204,8 @@ func (w *wildRun) accept(first events.Seq) {
 	}
 	for _, v := range values {
 		if v.Seq >= first {
-			w.published = append(w.published, publication{v, reports(w.t, w.books.past(replay.View{AsOf: v.Date}), v.Fund)})
+			asOf := v.Date - events.Date(w.between(0, 5))
+			w.published = append(w.published, publication{v, asOf, reports(w.t, w.books.past(replay.View{AsOf: asOf}), v.Fund)})
 		}
 	}
 	now := moment{state: state, seen: reports(w.t, state, "")}
@@ -231,8 +232,8 @@ func (w *wildRun) lookBack() {
 	}
 	for _, p := range w.published {
 		v := p.value
+		same(w.t, fmt.Sprint("as of ", p.asOf), reports(w.t, w.books.past(replay.View{AsOf: p.asOf}), v.Fund), p.seen)
 		state := w.books.past(replay.View{AsOf: v.Date})
-		same(w.t, fmt.Sprint("as of ", v.Date), reports(w.t, state, v.Fund), p.seen)
 		positions, err := state.Liabilities(v.Fund)
 		must(w.t, err)
 		same(w.t, "the position as of a strike", fmt.Sprint(positions[0].Liability, positions[0].Assets, positions[0].Open), fmt.Sprint(v.Liability, v.Assets, false))
