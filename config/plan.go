@@ -33,6 +33,7 @@ func ReadPlan(path string) (events.Plan, error) {
 
 // ParsePlan returns the terms in a plan file, with the defaults filled in. It
 // refuses a faulty plan with an [*events.Refusal] that uses the given file name.
+// The tables that the basis names are read from that file's folder.
 func ParsePlan(name string, data []byte) (events.Plan, error) {
 	if len(data) > maxPlanBytes {
 		return events.Plan{}, events.Refuse(events.Fault{Code: events.OverLimit, File: name, Message: "larger than 1 MiB; check that it is the plan file"})
@@ -48,6 +49,10 @@ func ParsePlan(name string, data []byte) (events.Plan, error) {
 	}
 	for i := range settings {
 		r.read(&settings[i])
+	}
+	r.readBasis()
+	for i := range r.plan.Funds {
+		r.completeDesign(&r.plan.Funds[i])
 	}
 	slices.SortFunc(r.plan.Funds, func(a, b events.Fund) int { return cmp.Compare(a.ID, b.ID) })
 	for _, fault := range r.plan.Check() {
@@ -70,6 +75,7 @@ type planReader struct {
 func (r *planReader) read(s *setting) {
 	var err error
 	switch {
+	case s.path[0] == "basis":
 	case s.path[0] != "funds":
 		if len(s.path) > 1 && slices.Contains(r.faulty, s.path[0]) {
 			return
@@ -82,6 +88,11 @@ func (r *planReader) read(s *setting) {
 	case len(s.path) > 2:
 		err = readTerm(fundTerms, r.fund(s.path[1]), strings.Join(s.path[2:], "."), s)
 	}
+	r.refuse(s, err)
+}
+
+// refuse files a setting's error, if it has one.
+func (r *planReader) refuse(s *setting, err error) {
 	if err != nil {
 		r.refusal.Add(events.Fault{Code: events.BadTerms, File: r.file, Line: s.line, Field: s.key(), Value: s.text, Message: err.Error()})
 		r.faulty = append(r.faulty, s.key())
@@ -122,8 +133,9 @@ func (r *planReader) find(key string) *setting {
 
 // place files a fault at its key's line, or at its fund's if the key is missing.
 func (r *planReader) place(fault events.Fault) {
-	if slices.Contains(r.faulty, fault.Field) {
-		return
+	inBasis := func(key string) bool { return strings.HasPrefix(key, "basis") }
+	if slices.Contains(r.faulty, fault.Field) || inBasis(fault.Field) && slices.ContainsFunc(r.faulty, inBasis) {
+		return // a table that is unread makes the rest of the basis look wrong
 	}
 	fault.File = r.file
 	if s := r.find(fault.Field); s != nil {

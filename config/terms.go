@@ -22,7 +22,7 @@ var planTerms = []term[events.Plan]{
 	{"year_start", func(p *events.Plan, s *setting) error { return p.YearStart.UnmarshalText([]byte(s.text)) }},
 }
 
-var fundTerms = []term[events.Fund]{
+var fundTerms = append([]term[events.Fund]{
 	{"method", func(f *events.Fund, s *setting) error { return readWord(&f.Method, s) }},
 	{"start", func(f *events.Fund, s *setting) (err error) { f.Start, err = events.ParseDate(s.text); return err }},
 	{"initial_value", func(f *events.Fund, s *setting) error { return readNumber(&f.InitialValue, s) }},
@@ -39,7 +39,9 @@ var fundTerms = []term[events.Fund]{
 	{"adjustment", func(f *events.Fund, s *setting) error { return readWord(&f.Adjustment, s) }},
 	{"initial_index", func(f *events.Fund, s *setting) error { return readNumber(&f.InitialIndex, s) }},
 	{"k", func(f *events.Fund, s *setting) error { return readRate(&f.K, s) }},
-}
+	{"fee", func(f *events.Fund, s *setting) error { return readRate(&f.Fee, s) }},
+	{"market_value_includes_fees", func(f *events.Fund, s *setting) error { return readFlag(&f.MarketValueIncludesFees, s) }},
+}, designTerms...)
 
 // defaults returns a fund of the given method with nothing else said.
 func defaults(id events.FundID, method events.Method) events.Fund {
@@ -67,14 +69,10 @@ var errUnused = errors.New("not used by this fund's method; remove it")
 // These two have zero values that a checked Plan can't tell from absent ones.
 
 func readIncludesOrders(f *events.Fund, s *setting) error {
-	switch {
-	case f.Method != events.Accumulation:
+	if f.Method != events.Accumulation {
 		return errUnused
-	case s.text != "true" && s.text != "false":
-		return errors.New("use true or false")
 	}
-	f.MarketValueIncludesOrders = s.text == "true"
-	return nil
+	return readFlag(&f.MarketValueIncludesOrders, s)
 }
 
 func readPayments(f *events.Fund, s *setting) error {
@@ -82,6 +80,13 @@ func readPayments(f *events.Fund, s *setting) error {
 		return errUnused
 	}
 	return readCount(&f.PaymentsPerYear, s)
+}
+
+func readFlag(flag *bool, s *setting) error {
+	if *flag = s.text == "true"; !*flag && s.text != "false" {
+		return errors.New("use true or false")
+	}
+	return nil
 }
 
 func readWord[T ~string](word *T, s *setting) error {
@@ -114,16 +119,12 @@ func readNumber[Kind any](number *events.Number[Kind], s *setting) error {
 	return nil
 }
 
-// readRate also takes a percentage, by moving the point.
-func readRate(rate *events.Decimal, s *setting) error {
-	digits, percent := strings.CutSuffix(strings.TrimSpace(s.text), "%")
-	if err := readNumber(rate, &setting{kind: s.kind, text: digits}); err != nil || !percent {
-		return err
+func readRate(rate *events.Decimal, s *setting) (err error) {
+	if !strings.Contains(s.text, "%") {
+		return readNumber(rate, s)
 	}
-	whole, fraction, _ := strings.Cut("00"+rate.Abs().String(), ".")
-	moved := whole[:len(whole)-2] + "." + whole[len(whole)-2:] + fraction
-	if rate.Sign() < 0 {
-		moved = "-" + moved
+	if *rate, err = events.ParseRate(strings.TrimSpace(s.text)); err != nil {
+		return errors.New(err.Error() + `; write a percentage such as "4.5%"`)
 	}
-	return readNumber(rate, &setting{kind: s.kind, text: moved})
+	return nil
 }

@@ -76,6 +76,8 @@ type MonthDay struct {
 // In returns that day of the given year.
 func (m MonthDay) In(year int) Date { return NewDate(year, m.Month, m.Day) }
 
+func (m MonthDay) valid() bool { return new(MonthDay).UnmarshalText([]byte(m.String())) == nil }
+
 func (m MonthDay) String() string { return fmt.Sprintf("%02d-%02d", m.Month, m.Day) }
 
 // MarshalText writes MM-DD.

@@ -32,6 +32,18 @@ type Event struct {
 	Reason   string   `json:"reason,omitzero"`   // why it does
 	Force    string   `json:"force,omitzero"`    // why a strike overrides its checks
 	Plan     *Plan    `json:"plan,omitzero"`     // the whole plan, in a terms event
+
+	BirthDate   Date       `json:"birth_date,omitzero"`
+	Due         Date       `json:"due,omitzero"` // the pay day that a payment is for
+	Sex         Sex        `json:"sex,omitzero"`
+	Beneficiary MemberID   `json:"beneficiary,omitzero"`
+	Allocation  Allocation `json:"allocation,omitzero"`
+	Pay         Money      `json:"pay,omitzero"` // the earnings behind an accrual
+	Form        Form       `json:"form,omitzero"`
+	ToFund      FundID     `json:"to_fund,omitzero"`  // where a sale's proceeds go
+	Share       Decimal    `json:"share,omitzero"`    // of a holding, from 0 to 1
+	Rate        Decimal    `json:"rate,omitzero"`     // the market rate of a conversion
+	Deceased    MemberID   `json:"deceased,omitzero"` // whose death a payment follows from
 }
 
 // Check returns the faults that e would have in any plan.
@@ -45,7 +57,7 @@ func (e *Event) Check() []Fault {
 	for field := FieldDate; field < fieldCount; field++ {
 		given, problem := e.inspect(field)
 		switch {
-		case !given && shape.needs.has(field):
+		case !given && (shape.needs.has(field) || field == FieldFund && e.Type == Contribution && e.Member == ""):
 			problem = fmt.Sprintf("missing; every %v needs one", e.Type)
 		case given && !allowed.has(field):
 			problem = fmt.Sprintf("not used by %v events; leave it empty", e.Type)
@@ -62,22 +74,34 @@ func (e *Event) Check() []Fault {
 
 func (e *Event) inspect(field Field) (given bool, problem string) {
 	if number := e.number(field); number != nil {
-		if !number.postable() {
+		switch {
+		case !number.given:
+		case !number.postable():
 			problem = "too large; the limit is 15 digits before the point"
+		case field == FieldShare && !isShare(*number), field == FieldRate && (!isShare(*number) || number.Cmp(one) == 0):
+			problem = "outside 0 to 1; write four percent as 0.04 or 4%"
 		}
 		return number.given, problem
 	}
-	if field == FieldDate {
-		if e.Date != 0 && (e.Date < MinDate || e.Date > MaxDate) {
+	if date := e.date(field); date != nil {
+		if *date != 0 && (*date < MinDate || *date > MaxDate) {
 			problem = errDateRange.Error()
 		}
-		return e.Date != 0, problem
+		return *date != 0, problem
 	}
 	text := *e.text(field)
 	switch {
 	case text == "":
 		return false, ""
 	case field == FieldMemo || field == FieldReason || field == FieldForce:
+		return true, textProblem(text, MaxMemoBytes)
+	case field == FieldSex || field == FieldForm || field == FieldAllocation:
+		switch spelt, err := spelling(field, text); {
+		case err != nil:
+			return true, err.Error()
+		case spelt != text:
+			return true, fmt.Sprintf("write it as %q", spelt)
+		}
 		return true, textProblem(text, MaxMemoBytes)
 	default:
 		return true, idProblem(text)
@@ -112,8 +136,8 @@ func idProblem(id string) string {
 // Content returns a hash of what e says, however its numbers were spelled.
 func (e *Event) Content() Hash {
 	trimmed := *e
-	for field := FieldAmount; field <= FieldCost; field++ {
-		if number := trimmed.number(field); number.given {
+	for field := range fieldCount {
+		if number := trimmed.number(field); number != nil && number.given {
 			*number = number.Show(0)
 		}
 	}

@@ -34,6 +34,12 @@ const (
 	NoValuation     Code = "no_valuation"     // a new hurdle rate lacks its valuation
 	PastTolerance   Code = "past_tolerance"   // the unit value moves too far
 	NotPositive     Code = "not_positive"     // the unit value would be zero or less
+	NoBasis         Code = "no_basis"         // the plan has no mortality to value a life with
+	NoLifeData      Code = "no_life_data"     // a birth date, sex or beneficiary is missing
+	OutsideTable    Code = "outside_table"    // the basis has no rate at the member's age
+	AfterDeath      Code = "after_death"      // the member had died by then
+	WrongStatus     Code = "wrong_status"     // the member's pension has started, or has not
+	NotAdjusted     Code = "not_adjusted"     // pensions await the strike that adjusts them
 	BadTerms        Code = "bad_terms"        // the plan or amendment breaks a rule
 )
 

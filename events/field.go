@@ -21,6 +21,17 @@ const (
 	FieldReverses
 	FieldReason
 	FieldForce
+	FieldBirthDate
+	FieldSex
+	FieldBeneficiary
+	FieldAllocation
+	FieldPay
+	FieldForm
+	FieldToFund
+	FieldShare
+	FieldRate
+	FieldDue
+	FieldDeceased
 	fieldCount
 )
 
@@ -30,6 +41,7 @@ func (s fieldSet) has(f Field) bool { return s&(1<<f) != 0 }
 
 var fieldNames = [fieldCount]string{
 	"type", "date", "fund", "member", "amount", "units", "cost", "source", "ref", "memo", "reverses", "reason", "force",
+	"birth_date", "sex", "beneficiary", "allocation", "pay", "form", "to_fund", "share", "rate", "due", "deceased",
 }
 
 // Fields returns every field, in the order of a file's columns.
@@ -48,7 +60,7 @@ func (f Field) String() string {
 	return fmt.Sprintf("field %d", uint8(f))
 }
 
-// text returns where a field of free text is kept, or nil for any other field.
+// text returns where a field of text is kept, or nil for any other field.
 func (e *Event) text(f Field) *string {
 	switch f {
 	case FieldFund:
@@ -67,6 +79,18 @@ func (e *Event) text(f Field) *string {
 		return &e.Reason
 	case FieldForce:
 		return &e.Force
+	case FieldSex:
+		return (*string)(&e.Sex)
+	case FieldBeneficiary:
+		return (*string)(&e.Beneficiary)
+	case FieldAllocation:
+		return (*string)(&e.Allocation)
+	case FieldForm:
+		return (*string)(&e.Form)
+	case FieldToFund:
+		return (*string)(&e.ToFund)
+	case FieldDeceased:
+		return (*string)(&e.Deceased)
 	default:
 		return nil
 	}
@@ -81,8 +105,45 @@ func (e *Event) number(f Field) *Decimal {
 		return (*Decimal)(&e.Units)
 	case FieldCost:
 		return (*Decimal)(&e.Cost)
+	case FieldPay:
+		return (*Decimal)(&e.Pay)
+	case FieldShare:
+		return &e.Share
+	case FieldRate:
+		return &e.Rate
 	default:
 		return nil
+	}
+}
+
+// date returns where a date is kept, or nil for any other field.
+func (e *Event) date(f Field) *Date {
+	switch f {
+	case FieldDate:
+		return &e.Date
+	case FieldBirthDate:
+		return &e.BirthDate
+	case FieldDue:
+		return &e.Due
+	default:
+		return nil
+	}
+}
+
+// spelling returns the one way to write a value of a field that has several.
+func spelling(f Field, value string) (string, error) {
+	switch f {
+	case FieldSex:
+		sex, err := ParseSex(value)
+		return string(sex), err
+	case FieldForm:
+		form, err := ParseForm(value)
+		return string(form), err
+	case FieldAllocation:
+		allocation, err := ParseAllocation(value)
+		return string(allocation), err
+	default:
+		return value, nil
 	}
 }
 
@@ -94,27 +155,26 @@ func (e *Event) Get(f Field) string {
 	if number := e.number(f); number != nil {
 		return number.String()
 	}
-	switch f {
-	case FieldType:
-		return e.Type.String()
-	case FieldDate:
-		return e.Date.String()
-	default:
-		return ""
+	if date := e.date(f); date != nil {
+		return date.String()
 	}
+	if f == FieldType {
+		return e.Type.String()
+	}
+	return ""
 }
 
 // Set reads a field from the form that Get writes.
 func (e *Event) Set(f Field, value string) (err error) {
-	switch text, number := e.text(f), e.number(f); {
-	case text != nil:
-		*text = value
-	case number != nil:
-		*number, err = ParseDecimal(value)
+	switch {
+	case e.text(f) != nil:
+		*e.text(f), err = spelling(f, value)
+	case e.number(f) != nil:
+		*e.number(f), err = ParseDecimal(value)
+	case e.date(f) != nil:
+		*e.date(f), err = ParseDate(value)
 	case f == FieldType:
 		e.Type, err = ParseType(value)
-	case f == FieldDate:
-		e.Date, err = ParseDate(value)
 	default:
 		err = fmt.Errorf("an event has no %v", f)
 	}

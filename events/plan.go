@@ -14,7 +14,8 @@ type Plan struct {
 	Currency    string   `json:"currency"`
 	MoneyPlaces int      `json:"money_places"` // stored, since a currency's places can change
 	YearStart   MonthDay `json:"year_start"`
-	Funds       []Fund   `json:"funds"` // in order of id
+	Funds       []Fund   `json:"funds"`          // in order of id
+	Basis       *Basis   `json:"basis,omitzero"` // without one, an actuary supplies every cost and reserve
 }
 
 // A Fund holds one fund's terms. Those that its method doesn't use are zero.
@@ -28,6 +29,9 @@ type Fund struct {
 	UnitPlaces    int       `json:"unit_places"`
 	Tolerance     Decimal   `json:"tolerance,omitzero"` // the largest move that needs no force
 
+	Fee                     Decimal `json:"fee,omitzero"` // a yearly share of the assets
+	MarketValueIncludesFees bool    `json:"market_value_includes_fees,omitzero"`
+
 	Dividends                 DividendRule `json:"dividends,omitzero"`
 	MarketValueIncludesOrders bool         `json:"market_value_includes_orders,omitzero"`
 
@@ -38,6 +42,8 @@ type Fund struct {
 	Adjustment      AdjustmentRule `json:"adjustment,omitzero"`
 	InitialIndex    Decimal        `json:"initial_index,omitzero"`
 	K               Decimal        `json:"k,omitzero"` // members' share of excess earnings
+
+	Design
 }
 
 // A Method is a way of moving the unit value.
@@ -115,13 +121,16 @@ func (p *Plan) Check() []Fault {
 	c.need(problem == "", "name", problem)
 	c.need(len(p.Currency) == 3, "currency", `use a three-letter code, such as "USD"`)
 	c.need(p.MoneyPlaces >= 0 && p.MoneyPlaces <= 4, "currency", "money has from 0 to 4 decimal places")
-	c.need(new(MonthDay).UnmarshalText([]byte(p.YearStart.String())) == nil, "year_start", `write it as "MM-DD"`)
+	c.need(p.YearStart.valid(), "year_start", `write it as "MM-DD"`)
 	c.need(len(p.Funds) > 0, "funds", "missing; add a section such as [funds.equity]")
 	c.need(len(p.Funds) <= maxFunds, "funds", fmt.Sprintf("a plan has at most %d funds", maxFunds))
 	for i, fund := range p.Funds {
 		c.prefix = "funds." + string(fund.ID)
 		c.need(i == 0 || p.Funds[i-1].ID < fund.ID, "", "list each fund once, in order of id")
-		c.fund(&fund)
+		c.fund(p, &fund)
+	}
+	if p.Basis != nil {
+		c.basis(p.Basis)
 	}
 	return c.faults
 }
@@ -151,7 +160,7 @@ func (c *termsCheck) uses(key string, used, given bool) bool {
 	return used && given
 }
 
-func (c *termsCheck) fund(f *Fund) {
+func (c *termsCheck) fund(p *Plan, f *Fund) {
 	// A fund's id also appears in subjects and URLs.
 	odd := func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) && r != '_' && r != '-' }
 	c.need(f.ID != "" && len(f.ID) <= MaxIDBytes && !strings.ContainsFunc(string(f.ID), odd), "",
@@ -160,14 +169,15 @@ func (c *termsCheck) fund(f *Fund) {
 	if choose(c, "method", true, f.Method, Accumulation, Hurdle, SmithMcKelvey, Pooled, Fixed); len(c.faults) > before {
 		return // which keys belong depends on the method
 	}
-	one := Decimal{low: pow10[MaxPlaces]}
 	c.need(f.Start >= MinDate && f.Start <= MaxDate, "start", "give the fund's first day, as in start = 2024-01-01")
 	c.need(f.ValuePlaces >= 0 && f.ValuePlaces <= MaxPlaces, "value_places", "use 0 to 12")
 	c.need(f.UnitPlaces >= 0 && f.UnitPlaces <= MaxPlaces, "unit_places", "use 0 to 12")
 	c.need(f.InitialValue.Sign() > 0 && f.InitialValue.postable(), "initial_value", "use a positive number below 10^15")
 	c.need(f.InitialValue.Places() <= max(f.ValuePlaces, 0), "initial_value", "has more places than value_places; shorten it or raise that")
 	choose(c, "value_rounding", true, f.ValueRounding, HalfUp, HalfEven, Down)
-	c.need(f.Tolerance.Sign() >= 0 && f.Tolerance.Cmp(one) <= 0, "tolerance", `use 0 to 1; write ten percent as 0.1 or "10%"`)
+	c.need(isShare(f.Tolerance), "tolerance", `use 0 to 1; write ten percent as 0.1 or "10%"`)
+	c.rate("fee", f.Fee)
+	c.optional("market_value_includes_fees", f.MarketValueIncludesFees, f.Fee.given, "a fund with a fee")
 
 	benefit := f.Method != Accumulation
 	choose(c, "dividends", !benefit, f.Dividends, RaiseValue, RaiseUnits)
@@ -178,16 +188,18 @@ func (c *termsCheck) fund(f *Fund) {
 		c.uses("payments_per_year", false, f.PaymentsPerYear != 0)
 	}
 	if c.uses("hurdle", benefit, f.Hurdle.given) {
-		c.need(f.Hurdle.Sign() >= 0 && f.Hurdle.Cmp(one) < 0, "hurdle", `use a rate from 0 to below 1; write four percent as 0.04 or "4%"`)
+		c.rate("hurdle", f.Hurdle)
 	}
 	choose(c, "interest", benefit, f.Interest, Compound, Simple)
 	choose(c, "return", f.Method == Hurdle, f.Return, TimeWeighted, Balanced, Dietz, Indexed)
 	choose(c, "adjustment", f.Method == Hurdle, f.Adjustment, Ratio, Difference)
-	if c.uses("initial_index", f.Return == Indexed, f.InitialIndex.given) {
+	if c.uses("initial_index", f.Return == Indexed || f.DampingYears != 0, f.InitialIndex.given) {
 		c.need(f.InitialIndex.Sign() > 0 && f.InitialIndex.postable() && f.InitialIndex.Places() <= MaxIndexPlaces,
 			"initial_index", "use a positive level with at most 10 places")
 	}
 	if c.uses("k", f.Method == SmithMcKelvey, f.K.given) {
-		c.need(f.K.Sign() >= 0 && f.K.Cmp(one) <= 0, "k", "use 0 to 1")
+		c.need(isShare(f.K), "k", "use 0 to 1")
 	}
+	c.lives(p, f)
+	c.limits(f)
 }

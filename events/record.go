@@ -30,9 +30,30 @@ type Record struct {
 	UnitValue UnitValue `json:"unit_value,omitzero"` // what a strike published
 	Rules     int       `json:"rules,omitzero"`      // the version of the rules that it used
 
+	// Filled says that the ledger worked out the amount or the allocation.
+	Filled Filled `json:"-"`
+
 	// Fingerprint, on the first record of a batch, identifies the rows that
 	// were posted without refs.
 	Fingerprint Hash `json:"fingerprint,omitzero"`
+}
+
+// Filled is the set of fields that the ledger filled in for an event's poster.
+type Filled uint32
+
+// With returns the set with a field added.
+func (f Filled) With(field Field) Filled { return f | 1<<field }
+
+// Posted returns the event as its poster gave it.
+func (r *Record) Posted() Event {
+	e := r.Event
+	if fieldSet(r.Filled).has(FieldAmount) {
+		e.Amount = Money{}
+	}
+	if fieldSet(r.Filled).has(FieldAllocation) {
+		e.Allocation = ""
+	}
+	return e
 }
 
 // Recorded returns when the ledger accepted the event, by the writer's clock.
@@ -52,6 +73,7 @@ const (
 	tagUnitValue
 	tagRules
 	tagFingerprint
+	tagFilled
 )
 
 // append adds the record's stored form, which docs/format.md describes.
@@ -73,6 +95,9 @@ func (r *Record) append(data []byte) []byte {
 	if r.Fingerprint != (Hash{}) {
 		data = appendText(data, tagFingerprint, string(r.Fingerprint[:]))
 	}
+	if r.Filled != 0 {
+		data = appendText(data, tagFilled, strconv.FormatUint(uint64(r.Filled), 10))
+	}
 	return data
 }
 
@@ -80,8 +105,10 @@ func (e *Event) appendFields(data []byte) []byte {
 	for field := FieldFund; field < fieldCount; field++ {
 		if text := e.text(field); text != nil {
 			data = appendText(data, byte(field), *text)
+		} else if number := e.number(field); number != nil {
+			data = appendNumber(data, byte(field), *number)
 		} else {
-			data = appendNumber(data, byte(field), *e.number(field))
+			data = appendText(data, byte(field), e.date(field).String())
 		}
 	}
 	if e.Plan != nil {
@@ -172,6 +199,10 @@ func (r *Record) decodeField(tag byte, value string) (err error) {
 		if copy(r.Fingerprint[:], value); len(value) != len(r.Fingerprint) {
 			err = errTruncated
 		}
+	case tagFilled:
+		var filled uint64
+		filled, err = strconv.ParseUint(value, 10, 32)
+		r.Filled = Filled(filled)
 	default:
 		err = ErrNewerFormat
 	}

@@ -27,6 +27,13 @@ const (
 	Adjustment     Type = 14
 	Strike         Type = 15
 	Reversal       Type = 16
+	Purchase       Type = 17
+	Exchange       Type = 18
+	Retire         Type = 19
+	Death          Type = 20
+	DeathBenefit   Type = 21
+	Recovery       Type = 22
+	FeePayment     Type = 23
 )
 
 // A shape lists the fields that a type must have and those that it may have,
@@ -36,17 +43,22 @@ type shape struct {
 	needs, may fieldSet
 }
 
-const inFund = 1<<FieldDate | 1<<FieldFund
+const (
+	inFund   = 1<<FieldDate | 1<<FieldFund
+	ofMember = 1<<FieldDate | 1<<FieldMember
+	election = 1<<FieldForm | 1<<FieldBeneficiary
+	portion  = 1<<FieldAmount | 1<<FieldUnits | 1<<FieldShare
+)
 
 var shapes = [...]shape{
 	Terms:          {"terms", 1 << FieldDate, 0},
-	Member:         {"member", 1<<FieldDate | 1<<FieldMember, 0},
-	Opening:        {"opening", inFund, 1<<FieldMember | 1<<FieldAmount | 1<<FieldUnits | 1<<FieldCost},
-	Contribution:   {"contribution", inFund | 1<<FieldAmount, 1 << FieldMember},
+	Member:         {"member", ofMember, 1<<FieldBirthDate | 1<<FieldSex | 1<<FieldBeneficiary | 1<<FieldAllocation},
+	Opening:        {"opening", inFund, 1<<FieldMember | 1<<FieldAmount | 1<<FieldUnits | 1<<FieldCost | election},
+	Contribution:   {"contribution", 1<<FieldDate | 1<<FieldAmount, 1<<FieldFund | 1<<FieldMember | 1<<FieldAllocation},
 	Disbursement:   {"disbursement", inFund, 1<<FieldMember | 1<<FieldAmount | 1<<FieldUnits},
-	BenefitPayment: {"benefit_payment", inFund, 1<<FieldMember | 1<<FieldAmount | 1<<FieldUnits},
-	BenefitDue:     {"benefit_due", inFund | 1<<FieldAmount, 1 << FieldMember},
-	Accrual:        {"accrual", inFund | 1<<FieldMember | 1<<FieldAmount | 1<<FieldCost, 0},
+	BenefitPayment: {"benefit_payment", inFund, 1<<FieldMember | 1<<FieldAmount | 1<<FieldUnits | 1<<FieldDue | 1<<FieldDeceased},
+	BenefitDue:     {"benefit_due", inFund | 1<<FieldAmount, 1<<FieldMember | 1<<FieldDue | 1<<FieldDeceased},
+	Accrual:        {"accrual", inFund | ofMember, 1<<FieldAmount | 1<<FieldCost | 1<<FieldPay},
 	Dividend:       {"dividend", inFund | 1<<FieldAmount, 0},
 	MarketChange:   {"market_change", inFund | 1<<FieldAmount, 0},
 	MarketValue:    {"market_value", inFund | 1<<FieldAmount, 0},
@@ -55,6 +67,13 @@ var shapes = [...]shape{
 	Adjustment:     {"adjustment", inFund | 1<<FieldMember | 1<<FieldUnits, 1 << FieldAmount},
 	Strike:         {"strike", 1 << FieldDate, 1<<FieldFund | 1<<FieldForce},
 	Reversal:       {"reversal", 1 << FieldReverses, inFund | 1<<FieldReason},
+	Purchase:       {"purchase", inFund | ofMember | 1<<FieldAmount, 0},
+	Exchange:       {"exchange", inFund | ofMember | 1<<FieldToFund, portion},
+	Retire:         {"retire", ofMember, 1<<FieldFund | election | 1<<FieldToFund | portion | 1<<FieldRate},
+	Death:          {"death", ofMember, 0},
+	DeathBenefit:   {"death_benefit", inFund | ofMember | 1<<FieldAmount | 1<<FieldDeceased, 0},
+	Recovery:       {"recovery", inFund | ofMember | 1<<FieldAmount, 0},
+	FeePayment:     {"fee_payment", inFund | 1<<FieldAmount, 0},
 }
 
 // Types returns every event type.

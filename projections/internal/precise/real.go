@@ -6,6 +6,8 @@
 package precise
 
 import (
+	"strconv"
+
 	"github.com/cockroachdb/apd/v3"
 
 	"github.com/fundledger/fundledger/events"
@@ -104,6 +106,28 @@ var rounders = map[events.Rounding]*apd.Context{
 // [events.Up], which apd gets wrong for small numbers.
 func (x Real) Round(places int, rounding events.Rounding) (events.Decimal, error) {
 	return x.apply(settled.Add, Real{}).quantize(places, rounders[rounding])
+}
+
+// Whole returns x as a whole number, or 0 if it is too large for one.
+func (x Real) Whole(rounding events.Rounding) int64 {
+	rounded, _ := x.Round(0, rounding)
+	whole, err := strconv.ParseInt(rounded.String(), 10, 64)
+	if err != nil {
+		return 0
+	}
+	return whole
+}
+
+// Clamp returns x, or the nearer bound if x is outside them.
+func (x Real) Clamp(low, high Real) Real {
+	switch {
+	case x.Cmp(low) < 0:
+		return low
+	case x.Cmp(high) > 0:
+		return high
+	default:
+		return x
+	}
 }
 
 func (x Real) quantize(places int, context *apd.Context) (events.Decimal, error) {

@@ -1,0 +1,101 @@
+package events
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"math/big"
+	"regexp"
+	"slices"
+	"strings"
+)
+
+// An Allocation divides money among funds: "bonds=40%;equity=60%".
+type Allocation string
+
+// A Part is one fund's share of an allocation.
+type Part struct {
+	Fund  FundID
+	Share Decimal
+}
+
+var (
+	allocationPart = regexp.MustCompile(`^[\s;,|]*([\pL\p{Nd}_-]+)\s*[=:]\s*([\d.]+ ?%?)[\s;,|]*`)
+	errAllocation  = errors.New(`not an allocation; name each fund once, as in "equity=60%;bonds=40%"`)
+)
+
+// ParseAllocation reads funds and their shares, which must add up to 100%.
+func ParseAllocation(text string) (Allocation, error) {
+	var parts []Part
+	for text != "" {
+		found := allocationPart.FindStringSubmatch(text)
+		if found == nil {
+			return "", errAllocation
+		}
+		share, err := ParseRate(found[2])
+		if err != nil {
+			return "", errAllocation
+		}
+		parts, text = append(parts, Part{FundID(found[1]), share}), text[len(found[0]):]
+	}
+	return NewAllocation(parts...)
+}
+
+// NewAllocation returns the allocation with the given parts, less any of 0%.
+func NewAllocation(parts ...Part) (Allocation, error) {
+	parts = slices.SortedFunc(slices.Values(parts), func(a, b Part) int { return cmp.Compare(a.Fund, b.Fund) })
+	var total Decimal
+	var written []string
+	for i, part := range parts {
+		switch {
+		case i > 0 && parts[i-1].Fund == part.Fund:
+			return "", errAllocation
+		case !isShare(part.Share):
+			return "", fmt.Errorf(`fund %s has a share of %v; write sixty percent as 60%% or 0.6`, part.Fund, part.Share)
+		case part.Share.Sign() > 0:
+			total, written = total.Add(part.Share), append(written, string(part.Fund)+"="+percent(part.Share))
+		}
+	}
+	if total.Cmp(one) != 0 {
+		return "", fmt.Errorf("its shares add up to %s; make them 100%%", percent(total))
+	}
+	return Allocation(strings.Join(written, ";")), nil
+}
+
+// Parts returns the funds and their shares, in order of fund.
+func (a Allocation) Parts() (parts []Part) {
+	for part := range strings.SplitSeq(string(a), ";") {
+		fund, text, _ := strings.Cut(part, "=")
+		if share, err := ParseRate(text); err == nil {
+			parts = append(parts, Part{FundID(fund), share})
+		}
+	}
+	return parts
+}
+
+// Split divides an amount among parts so that nothing is lost. Each is rounded
+// down to the given places, or to the amount's own if it has more, and what is
+// left goes a digit at a time to those that lost most, the first on a tie.
+func Split(amount Money, parts []Part, places int) []Money {
+	places = max(places, amount.Places())
+	digit := Money{low: pow10[MaxPlaces-places]}
+	divisor := new(big.Int).Mul(bigPow10(MaxPlaces), digit.magnitude())
+	amounts, lost, order := make([]Money, len(parts)), make([]*big.Int, len(parts)), make([]int, len(parts))
+	left := amount.Abs()
+	for i, part := range parts {
+		product := new(big.Int).Mul(amount.magnitude(), part.Share.magnitude())
+		lost[i], order[i] = new(big.Int).Rem(product, divisor), i
+		amounts[i], _ = divide[money](product, divisor, false, places, Down) // no more than the amount
+		left = left.Sub(amounts[i])
+	}
+	slices.SortStableFunc(order, func(a, b int) int { return lost[b].Cmp(lost[a]) })
+	for _, i := range order {
+		if left.Sign() > 0 {
+			amounts[i], left = amounts[i].Add(digit), left.Sub(digit)
+		}
+		if amount.Sign() < 0 {
+			amounts[i] = amounts[i].Neg()
+		}
+	}
+	return amounts
+}
