@@ -69,7 +69,7 @@ var shapes = [...]shape{
 	Reversal:       {"reversal", 1 << FieldReverses, inFund | 1<<FieldReason},
 	Purchase:       {"purchase", inFund | ofMember | 1<<FieldAmount, 0},
 	Exchange:       {"exchange", inFund | ofMember | 1<<FieldToFund, portion},
-	Retire:         {"retire", ofMember, 1<<FieldFund | election | 1<<FieldToFund | portion | 1<<FieldRate},
+	Retire:         {"retire", inFund | ofMember, election | 1<<FieldToFund | portion | 1<<FieldRate},
 	Death:          {"death", ofMember, 0},
 	DeathBenefit:   {"death_benefit", inFund | ofMember | 1<<FieldAmount | 1<<FieldDeceased, 0},
 	Recovery:       {"recovery", inFund | ofMember | 1<<FieldAmount, 0},

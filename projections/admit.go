@@ -23,6 +23,7 @@ type Admission struct {
 	Values   []Value // one for each fund that a strike named, new or already published
 	Notices  []Notice
 	Enrolled int // members that Batch.Enrol added
+	Deaths   int
 	Skipped  int // strikes and terms that were in force already
 
 	first    events.Seq
@@ -37,6 +38,7 @@ type row struct {
 	date   events.Date // by which it is sorted
 	step   step
 	late   bool
+	filled events.Filled
 	seq    events.Seq
 	target *row              // of a reversal
 	value  *events.UnitValue // of a strike
@@ -53,6 +55,9 @@ type admitter struct {
 
 	claims map[*fund][]claim
 	broken map[*fund]bool // a strike failed, so later figures would mislead
+
+	touched map[*fund]*row // funds to try, each with the first row that gives cause
+	costs   map[events.FundID]costs
 }
 
 // Admit checks a batch against the books, which it leaves as they are. It
@@ -64,6 +69,7 @@ func (s *State) Admit(p Proposal) (*Admission, error) {
 	a := &admitter{
 		Proposal: p, Admission: Admission{first: s.size + 1, late: p.Late},
 		before: s, books: s.fork(), claims: map[*fund][]claim{}, broken: map[*fund]bool{},
+		touched: map[*fund]*row{}, costs: map[events.FundID]costs{},
 	}
 	if p.Unread != nil {
 		a.refusal = events.Refusal{Faults: slices.Clone(p.Unread.Faults), More: p.Unread.More}
@@ -96,6 +102,7 @@ func (a *admitter) fail(r *row, f *fund, err error) {
 	a.broken[f] = true
 	if refusal, ok := errors.AsType[*events.Refusal](err); ok {
 		a.refuse(r, refusal.Faults...)
+		a.refusal.More += refusal.More
 		return
 	}
 	a.refuse(r, events.Faultf(events.OverLimit, "", "fund %s: a figure would pass 10^20 (%v); check the amounts and the unit value", f.terms.ID, err))
@@ -136,28 +143,38 @@ func (a *admitter) takeTerms(r *row) {
 	plan.Funds = slices.Clone(plan.Funds)
 	a.books.amend(&plan)
 	a.number(r)
+	a.touchAll(r)
+	for _, f := range a.books.funds {
+		a.try(f)
+	}
 }
 
 func (a *admitter) takeAll(rows []row) {
 	a.accepted = make([]*row, 0, len(rows))
 	for i := range rows {
-		switch r := &rows[i]; r.event.Type {
-		case events.Member:
-			a.number(r)
-			a.books.members.enrol(r.event.Member, +1)
-		case events.Strike:
+		switch r := &rows[i]; {
+		case r.event.Type == events.Strike:
 			a.takeStrike(r)
-		case events.Reversal:
+		case r.event.Type == events.Reversal:
 			a.takeReversal(r)
-		default:
+		case !a.checkAlive(r):
+		case personal(r.event.Type):
 			a.number(r)
-			f := a.books.fund(r.event.Fund)
-			entry, matters := f.enter(a.books.entry(f, r.seq, r.event), r.date)
-			a.review(r, r.event, f, &entry, matters)
+			a.books.takePersonal(r.seq, r.event)
+			if r.event.Type == events.Death {
+				a.Deaths++
+			}
+			if r.event.Type == events.Death || describes(r.event) {
+				a.touchAll(r)
+			}
+		case a.fill(r):
+			a.takeInFunds(r)
 		}
 	}
 	for _, f := range a.books.funds {
 		a.checkClaims(f)
+		a.try(f)
+		a.noteCosts(f)
 	}
 	for _, r := range a.accepted {
 		if r.target != nil && r.target.event.Type == events.Member {
@@ -166,28 +183,50 @@ func (a *admitter) takeAll(rows []row) {
 	}
 }
 
-func (a *admitter) takeReversal(r *row) {
+func (a *admitter) takeInFunds(r *row) {
 	a.number(r)
-	target := r.target.event
-	if target.Type == events.Member {
-		a.books.members.enrol(target.Member, -1)
+	_ = a.books.eachLeg(r.event, func(leg *events.Event) error {
+		f := a.books.fund(leg.Fund)
+		if entry, matters, err := f.enter(a.books.entry(f, r.seq, leg), r.date, a.books.members.census); err != nil {
+			a.fail(r, f, err)
+		} else {
+			a.review(r, leg, f, &entry, matters)
+		}
+		return nil
+	})
+}
+
+func (a *admitter) takeReversal(r *row) {
+	if r.target.seq == 0 {
+		return // it is in this batch, and has been refused
+	}
+	a.number(r)
+	if target := r.target.event; personal(target.Type) {
+		a.books.undoPersonal(r.seq, r.target.seq, target)
+		if a.touchAll(r); target.Type == events.Death {
+			a.noteRevival(target)
+		}
 		return
 	}
-	f := a.books.fund(target.Fund)
-	if a.broken[f] {
-		return
-	}
-	original := a.books.entry(f, r.target.seq, target)
-	undo, matters, err := f.reverse(r.seq, original, target.Date)
-	if err != nil {
-		a.fail(r, f, err)
-		return
-	}
-	if original.effect == accrues || original.effect <= flows && original.units.Sign() > 0 {
-		a.claims[f] = append(a.claims[f], claim{row: r, member: original.member})
-		undo.units = events.Units{} // claimed just now
-	}
-	a.review(r, target, f, &undo, matters)
+	_ = a.books.eachLeg(r.target.event, func(leg *events.Event) error {
+		f := a.books.fund(leg.Fund)
+		if a.broken[f] {
+			return nil
+		}
+		original, undo, matters, err := a.books.reverseLeg(r.seq, r.target.seq, leg)
+		if err != nil {
+			a.fail(r, f, err)
+			return nil
+		}
+		if original.effect == accrues || original.effect <= flows && original.units.Sign() > 0 {
+			a.claims[f] = append(a.claims[f], claim{row: r, member: original.member})
+			undo.units = events.Units{} // claimed just now
+		}
+		if a.review(r, leg, f, &undo, matters); leg.ToFund != "" {
+			a.touch(r, a.books.fund(leg.ToFund))
+		}
+		return nil
+	})
 }
 
 // review follows up an entry that a row made, for itself or to undo another.
@@ -199,7 +238,9 @@ func (a *admitter) review(r *row, subject *events.Event, f *fund, e *entry, matt
 		})
 		return
 	}
-	a.claim(r, f, e)
+	if a.claim(r, f, e); f.terms.basis != nil && effects[e.effect].step != earning && effects[e.effect].step != marking || e.life != nil && (f.hasPensions || e.life.form != "" || e.life.to != nil) {
+		a.touch(r, f)
+	}
 }
 
 // Len returns the number of events to be stored.
@@ -211,7 +252,7 @@ func (a *Admission) Records() iter.Seq[*events.Record] {
 	return func(yield func(*events.Record) bool) {
 		var record events.Record
 		for _, r := range a.accepted {
-			record = events.Record{Seq: r.seq, Event: *r.event, First: a.first, Last: a.State.size}
+			record = events.Record{Seq: r.seq, Event: *r.event, Filled: r.filled, First: a.first, Last: a.State.size}
 			if r.late {
 				record.Late = a.late
 			}
@@ -228,6 +269,8 @@ func (a *Admission) Records() iter.Seq[*events.Record] {
 				record.UnitValue, record.Rules = *r.value, rulesVersion
 			case record.Fund != "":
 				a.State.fund(record.Fund).terms.pad(&record.Event)
+			case record.Amount.Given():
+				record.Amount = record.Amount.Show(a.State.plan.MoneyPlaces)
 			}
 			if !yield(&record) {
 				return
@@ -250,5 +293,8 @@ func (t *terms) pad(e *events.Event) {
 	}
 	if e.Cost.Given() {
 		e.Cost = e.Cost.Show(t.moneyPlaces)
+	}
+	if e.Pay.Given() {
+		e.Pay = e.Pay.Show(t.moneyPlaces)
 	}
 }

@@ -14,7 +14,7 @@ type claim struct {
 
 func (a *admitter) claim(r *row, f *fund, e *entry) {
 	switch {
-	case e.effect == sells && (e.amount.Sign() > 0 || e.units.Sign() > 0), e.effect == undoesPurchase && e.units.Sign() > 0:
+	case e.effect == sells && (e.amount.Sign() > 0 || e.units.Sign() > 0 || e.life != nil), e.effect == undoesPurchase && e.units.Sign() > 0:
 		a.claims[f] = append(a.claims[f], claim{r, e.member, true, e.units})
 	case e.effect == flows && e.units.Sign() < 0:
 		a.claims[f] = append(a.claims[f], claim{row: r, member: e.member})
@@ -39,7 +39,7 @@ func (a *admitter) checkClaims(f *fund) {
 	}
 	prospects := map[member]*prospect{}
 	for _, c := range claims {
-		prospects[c.member] = &prospect{held: f.holding(c.member)}
+		prospects[c.member] = &prospect{held: f.ownUnits(c.member)}
 	}
 	f.foresee(prospects)
 	for _, c := range claims {
@@ -72,7 +72,7 @@ func (f *fund) foresee(prospects map[member]*prospect) {
 			if p == nil || p.held.Add(p.buying).Cmp(maxUnits) > 0 {
 				continue
 			}
-			units := e.units
+			units, _ := f.sinceAdded(e)
 			if e.effect == buys || e.effect == accrues {
 				units, _ = f.terms.unitsReceived(e.amount, f.value) // too many to count is refused at the strike
 			}
@@ -81,6 +81,8 @@ func (f *fund) foresee(prospects map[member]*prospect) {
 				p.buying, p.waiting = p.buying.Add(units), p.waiting || e.amount.Sign() > 0
 			case opens, flows, accrues:
 				p.held, reduced = p.held.Add(units), append(reduced, p)
+			case unwinds:
+				p.waiting = true
 			default:
 			}
 		}

@@ -51,17 +51,24 @@ func (a *admitter) strikeFund(r *row, f *fund) {
 		a.refuse(r, events.Faultf(events.NoValuation, "", "fund %s has a new hurdle rate; post a valuation at that rate, dated %v", id, f.closed+1))
 	}
 	a.number(r)
-	p, err := f.walk(date)
+	p, err := f.walk(date, a.books.members.census, a.first)
 	if err != nil {
 		a.fail(r, f, err)
 		return
 	}
+	if !a.hear(r, p) {
+		return
+	}
+	p.problems, p.costed = nil, 0
 	const cure = "or strike with --fund %[1]s --force REASON"
 	if p.assets.Sign() != 0 && !p.today.priced && r.event.Force == "" {
 		a.refuse(r, events.Faultf(events.NoMarketValue, "", "fund %s has no market value dated %v; post one, "+cure, id, date))
 	}
 	p.warnOfWaitingCash()
 	value, err := p.strike(r.seq)
+	if !a.hear(r, p) {
+		return
+	}
 	if err != nil {
 		a.fail(r, f, err)
 		return
@@ -73,6 +80,24 @@ func (a *admitter) strikeFund(r *row, f *fund) {
 	}
 	r.value, a.Values = &value.UnitValue, append(a.Values, value)
 	a.note(p.notices...)
+	a.send(r, p)
+}
+
+// send passes on a strike's transfers, and corrects the rows of the strikes that they join.
+func (a *admitter) send(r *row, from *period) {
+	joined, err := a.books.dispatch(from, a.first)
+	if err != nil {
+		a.fail(r, from.fund, err)
+	}
+	for _, p := range joined {
+		row := p.strikesFrom(p.end)[0].Value
+		for i := len(a.Values) - 1; i >= 0 && a.Values[i].Date == row.Date; i-- {
+			if a.Values[i].Seq == row.Seq {
+				a.Values[i] = row
+			}
+		}
+		a.note(p.notices...)
+	}
 }
 
 func (t *terms) pastTolerance(from, to events.UnitValue) (move precise.Real, past bool) {
@@ -94,7 +119,7 @@ func percent(share precise.Real) string {
 // warnOfWaitingCash notices a gain within a tenth of the money that is waiting
 // to buy units. A custodian's total often includes that cash already.
 func (p *period) warnOfWaitingCash() {
-	if p.terms.MarketValueIncludesOrders || p.waiting.Sign() <= 0 || !p.today.marketValue.Given() {
+	if p.terms.MarketValueIncludesOrders || !p.terms.accumulates() || p.waiting.Sign() <= 0 || !p.today.marketValue.Given() {
 		return
 	}
 	if gap := precise.Of(p.today.gain.Sub(p.waiting).Abs()); gap.Mul(precise.Int(10)).Cmp(precise.Of(p.waiting)) <= 0 {

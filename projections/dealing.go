@@ -5,9 +5,8 @@ import (
 	"github.com/fundledger/fundledger/projections/internal/precise"
 )
 
-// strikeAccumulation sets V* = A / N and deals the waiting orders at V. With
-// Duncan's accumulation unit, dividends I buy units instead: V* = (A − I) / N,
-// and a holder of n units receives I·n / (N·V).
+// strikeAccumulation sets V* = A / N. With Duncan's accumulation unit, dividends
+// I buy units instead: V* = (A − I) / N, and a holder of n units receives I·n / (N·V).
 func (p *period) strikeAccumulation() error {
 	exact, distributed := p.exactValue, events.Money{}
 	if p.units.Sign() > 0 {
@@ -20,19 +19,29 @@ func (p *period) strikeAccumulation() error {
 		return err
 	}
 	if distributed.Sign() > 0 {
-		if err := p.distribute(distributed); err != nil {
-			return err
-		}
+		return p.distribute(distributed)
 	}
+	return nil
+}
+
+// deal takes the waiting orders at the new unit value, purchases first.
+func (p *period) deal() error {
 	for _, order := range p.purchases {
 		if err := p.buy(order); err != nil {
 			return err
 		}
 	}
 	for _, order := range p.sales {
-		if err := p.sell(order); err != nil {
+		take := p.sell
+		if order.effect == unwinds {
+			take = p.unwind
+		}
+		if err := take(order); err != nil {
 			return err
 		}
+	}
+	if p.terms.accumulates() {
+		return p.payOutDeaths()
 	}
 	return nil
 }
@@ -75,38 +84,60 @@ func (t *terms) saleInFull(order *entry, value events.UnitValue) (units events.U
 	return units, order.amount, err
 }
 
-func (p *period) buy(order *entry) (err error) {
+func (p *period) buy(order *entry) error {
+	err := p.readyToBuy(order)
+	var q quote
+	if err == nil {
+		q, err = p.quote(order, p.account(order.member))
+	}
+	if err != nil {
+		p.lapse(order, err)
+		return nil
+	}
 	units, amount := order.units, order.amount
 	if order.effect == buys {
-		units, err = p.terms.unitsReceived(amount, p.value)
-	} else if amount, err = events.MoneyFor(units, p.value, p.terms.moneyPlaces, events.Up); err == nil {
+		units, err = p.terms.unitsReceived(amount, q.price)
+	} else if amount, err = events.MoneyFor(units, q.price, p.terms.moneyPlaces, events.Up); err == nil {
 		p.chargeSponsor(order, amount.Sub(order.amount))
 	}
 	if err != nil {
 		return err
 	}
-	p.moveMoney(amount)
+	if p.bookDeal(q, units, amount); order.effect == buys && p.journals(order) {
+		p.record(order.member, deal{seq: order.seq, kind: bought, units: units, amount: amount})
+	}
 	return p.moveUnits(order.member, units)
 }
 
 func (p *period) sell(order *entry) error {
-	asked, due, err := p.terms.saleInFull(order, p.value)
+	m, held, transfers := order.member, p.ownUnits(order.member), order.life != nil
+	q, err := p.quote(order, p.account(m))
+	if died := p.diedBy(m, p.end); transfers && died != 0 {
+		err = refusal(events.AfterDeath, "member %s died on %v", p.id(m), died)
+	}
+	if err != nil {
+		p.lapse(order, err)
+		return nil
+	}
+	if transfers && order.life.share.Given() {
+		order = &entry{seq: order.seq, effect: order.effect, member: m, units: p.terms.shareOf(held, order.life.share).Show(0), life: order.life}
+	}
+	asked, due, err := p.terms.saleInFull(order, q.price)
 	if err != nil {
 		return err
 	}
 	units, paid := asked, due
-	if held := p.holding(order.member); units.Cmp(held) > 0 {
+	if units.Cmp(held) > 0 {
 		units = held
-		if paid, err = p.terms.moneyPaidOut(held, p.value); err != nil {
+		if paid, err = p.terms.moneyPaidOut(held, q.price); err != nil {
 			return err
 		}
 	}
-	if paid.Cmp(p.assets) > 0 {
-		if paid = p.assets; paid.Sign() < 0 {
-			paid = events.Money{}
-		}
+	if transfers && !p.terms.accumulates() && paid.Cmp(p.assets) > 0 { // the member would lose the difference
+		p.lapse(order, refusal(events.TooFewUnits, "fund %s has less than the reserve of %v; post it again once the fund has the money", p.terms.ID, paid))
+		return nil
 	}
-	if units.Cmp(asked) != 0 || paid.Cmp(due) != 0 {
+	if paid = p.withinAssets(paid); units.Cmp(asked) != 0 || paid.Cmp(due) != 0 {
 		places := p.terms.moneyPlaces
 		p.cutShort.add(movement{order.seq, units, paid})
 		p.shortfall = p.shortfall.Add(due.Sub(paid))
@@ -116,8 +147,21 @@ func (p *period) sell(order *entry) error {
 	if order.effect == undoesPurchase {
 		p.chargeSponsor(order, order.amount.Sub(paid))
 	}
-	p.moveMoney(paid.Neg())
-	return p.moveUnits(order.member, units.Neg())
+	if p.bookDeal(q, units.Neg(), paid.Neg()); transfers && units.Sign() > 0 {
+		p.depart(order, units, paid)
+	}
+	return p.moveUnits(m, units.Neg())
+}
+
+func (p *period) withinAssets(payment events.Money) events.Money {
+	switch {
+	case p.assets.Sign() < 0:
+		return events.Money{}
+	case payment.Cmp(p.assets) > 0:
+		return p.assets
+	default:
+		return payment
+	}
 }
 
 // chargeSponsor reports the gap between an order's original money and what

@@ -26,6 +26,9 @@ func (s *State) Digest() (events.Hash, error) {
 	var text []byte
 	for _, v := range values {
 		text = fmt.Appendf(text, "value\t%v\t%s\t%v\t%v\t%v\t%v\t%v\n", v.Date, v.Fund, v.UnitValue, v.Units, v.Assets, v.Liability, v.Unfunded)
+		if v.PensionValue.Given() {
+			text = fmt.Appendf(text, "pension\t%v\t%v\n", v.PaidFrom, v.PensionValue)
+		}
 	}
 	for _, h := range holdings {
 		text = fmt.Appendf(text, "holding\t%s\t%s\t%v\t%v\t%v\n", h.Fund, h.Member, h.Units, h.UnitValue, h.Value)

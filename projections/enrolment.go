@@ -46,6 +46,17 @@ func (a *admitter) screenMembers(rows []row) []row {
 			a.refuse(r, faultAt(r.event, events.UnknownMember, events.FieldMember, "not enrolled; post a member event, or post with --enrol"))
 		}
 	}
+	for i := range rows {
+		for _, field := range [...]events.Field{events.FieldBeneficiary, events.FieldDeceased} {
+			r := &rows[i]
+			id := events.MemberID(r.event.Get(field))
+			if _, joins := joining[id]; id != "" && !joins && !a.before.Enrolled(id) {
+				a.refuse(r, faultAt(r.event, events.UnknownMember, field, "not enrolled; post a member event for them too"))
+			} else if id != "" && id == r.event.Member && field == events.FieldBeneficiary {
+				a.refuse(r, faultAt(r.event, events.Malformed, field, "the same as member; name someone else"))
+			}
+		}
+	}
 	for _, r := range added {
 		r.event.Date = r.date
 		rows = append(rows, *r)

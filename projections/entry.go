@@ -1,6 +1,8 @@
 package projections
 
 import (
+	"slices"
+
 	"github.com/fundledger/fundledger/events"
 	"github.com/fundledger/fundledger/projections/internal/precise"
 )
@@ -10,12 +12,43 @@ type entry struct {
 	seq     events.Seq
 	effect  effect
 	late    bool
+	source  uint8 // of the gain that it makes, from 1; see sourceOf
 	member  member
 	amount  events.Money
 	units   events.Units
 	cost    events.Money // a change in the liability
 	carried precise.Real // one that isn't a round sum: what a late correction takes back
+	life    *particulars
 }
+
+// particulars are what only entries about lives and pensions need.
+type particulars struct {
+	date      events.Date // the event's own, even if it is late
+	guarantee guarantee   // a change to the member's
+
+	// Of a pension that starts.
+	form         events.Form
+	beneficiary  member
+	certainUntil events.Date // if it carries on from another fund
+	linked       bool        // it starts only if it can, with another fund's
+
+	// Of a transfer.
+	to          *terms
+	share, rate events.Decimal
+	converts    bool
+
+	// Of a benefit.
+	payments int32 // 1, or −1 for a late reversal
+	due      events.Date
+	deceased member
+	lumpSum  bool
+
+	// Of a late reversal.
+	added  events.Date // the day that the units came in
+	target events.Seq
+}
+
+func sourceOf(source Source) uint8 { return uint8(slices.Index(sources[:], source) + 1) }
 
 type effect uint8
 
@@ -32,6 +65,9 @@ const (
 	sells
 	undoesPurchase
 	undoesSale
+	retires
+	unwinds
+	paysFee
 )
 
 // A step is a place in the order of a day, by which a batch is numbered.
@@ -41,8 +77,10 @@ const (
 	enrolling step = iota
 	opening
 	flowing
+	retiring
 	earning
 	marking
+	dying
 	valuing
 	// Orders deal after the strike but are logged before it, so that a reader
 	// knows at a strike all that it closes.
@@ -73,6 +111,9 @@ var effects = [...]struct {
 	sells:           {selling, (*period).takeSale, (*fund).undoSale},
 	undoesPurchase:  {selling, (*period).takeSale, nil},
 	undoesSale:      {buying, (*period).takePurchase, nil},
+	retires:         {retiring, (*period).takeRetirement, (*fund).undoDeals},
+	unwinds:         {retiring, (*period).takeUnwinding, nil},
+	paysFee:         {flowing, (*period).takeFeePayment, (*fund).undoAmount},
 }
 
 func (e effect) isOrder() bool { return effects[e].step >= buying }

@@ -37,33 +37,56 @@ func (f *Fold) Apply(r, target *events.Record) error {
 	case r.Type == events.Terms:
 		s.amend(r.Plan)
 		return nil
-	case r.Type == events.Member:
-		s.members.enrol(r.Member, +1)
+	case personal(r.Type):
+		s.takePersonal(r.Seq, &r.Event)
 		return nil
-	case r.Type == events.Reversal && target.Type == events.Member:
-		s.members.enrol(target.Member, -1)
+	case r.Type != events.Reversal:
+		return s.eachLeg(&r.Event, func(leg *events.Event) error { return s.applyLeg(r, leg) })
+	case personal(target.Type):
+		s.undoPersonal(r.Seq, target.Seq, &target.Event)
 		return nil
+	default:
+		return s.eachLeg(&target.Event, func(leg *events.Event) error {
+			_, _, _, err := s.reverseLeg(r.Seq, target.Seq, leg)
+			return err
+		})
 	}
-	fund := s.fund(r.Fund)
+}
+
+func (s *State) applyLeg(r *events.Record, e *events.Event) error {
+	fund := s.fund(e.Fund)
 	switch {
 	case fund == nil:
-		return fmt.Errorf("the plan has no fund %q", r.Fund)
+		return fmt.Errorf("the plan has no fund %q", e.Fund)
+	case (e.ToFund != "" || e.Type == events.Exchange || e.Type == events.Retire && fund.terms.accumulates()) && s.fund(e.ToFund) == nil:
+		return fmt.Errorf("the plan has no fund %q", e.ToFund)
 	case fund.frozen:
-	case r.Type == events.Strike:
+		return nil
+	case e.Type == events.Strike:
 		return s.restrike(fund, r)
-	case r.Date < fund.terms.Start && r.Type != events.Reversal:
+	case e.Date < fund.terms.Start:
 		return errors.New("it is dated before its fund's start")
-	case r.Type == events.Reversal:
-		_, _, err := fund.reverse(r.Seq, s.entry(fund, target.Seq, &target.Event), target.Date)
-		return err
-	case fund.terms.accumulates() && (r.Type == events.Valuation || r.Cost.Given()):
+	case fund.terms.accumulates() && (e.Type == events.Valuation || e.Cost.Given()):
 		return errors.New("it gives an accumulation fund a liability")
-	case fund.terms.accumulates() && r.Type == events.Contribution && r.Member == "":
+	case fund.terms.accumulates() && e.Type == events.Contribution && e.Member == "":
 		return errors.New("it is an order with no member")
 	default:
-		fund.enter(s.entry(fund, r.Seq, &r.Event), r.Date)
+		_, _, err := fund.enter(s.entry(fund, r.Seq, e), e.Date, s.members.census)
+		return err
 	}
-	return nil
+}
+
+// reverseLeg cancels an event in one of its funds, and wherever its proceeds went.
+func (s *State) reverseLeg(seq, target events.Seq, e *events.Event) (original, undo entry, matters bool, err error) {
+	f := s.fund(e.Fund)
+	if f == nil {
+		return original, undo, false, fmt.Errorf("the plan has no fund %q", e.Fund)
+	}
+	original = s.entry(f, target, e)
+	if s.recall(seq, target, f, original.member); !f.frozen {
+		undo, matters, err = f.reverse(seq, original, e.Date)
+	}
+	return original, undo, matters, err
 }
 
 // storedFaults finds what no release could have accepted, and the fold could
@@ -74,8 +97,10 @@ func storedFaults(r, target *events.Record) error {
 		return errors.New("it has no plan")
 	case r.Type == events.Terms:
 		return events.Refuse(r.Plan.Check()...).Err()
-	case r.Member == "" && (r.Type == events.Member || r.Type == events.Accrual || r.Units.Given() && r.Type != events.Valuation):
+	case r.Member == "" && (personal(r.Type) || r.Type == events.Accrual || r.Type >= events.Purchase && r.Type <= events.Recovery || r.Units.Given() && r.Type != events.Valuation):
 		return errors.New("it has no member")
+	case r.Type == events.DeathBenefit && r.Deceased == "":
+		return errors.New("it follows from nobody's death")
 	case r.Type != events.Reversal:
 		return nil
 	case target == nil || target.Seq != r.Target || r.Target >= r.Seq || target.Fund != r.Fund || !reversible(target.Type):
@@ -85,11 +110,17 @@ func storedFaults(r, target *events.Record) error {
 	}
 }
 
-func reversible(t events.Type) bool { return t == events.Member || hasRule(t) }
+func reversible(t events.Type) bool { return personal(t) || hasRule(t) }
 
 func (s *State) entry(f *fund, seq events.Seq, e *events.Event) entry {
 	entry := rules[e.Type].entry(f.terms, e)
 	entry.seq, entry.member = seq, s.members.position(e.Member)
+	if p := entry.life; p != nil {
+		p.date, p.due, p.beneficiary, p.deceased = e.Date, e.Due, s.members.position(e.Beneficiary), s.members.position(e.Deceased)
+		if to := s.fund(e.ToFund); to != nil {
+			p.to = to.terms
+		}
+	}
 	return entry
 }
 
@@ -100,16 +131,20 @@ func (s *State) restrike(f *fund, r *events.Record) error {
 	case r.Date <= f.closed:
 		return fmt.Errorf("fund %s was already closed to %v", r.Fund, f.closed)
 	case s.asOf != 0 && r.Date > s.asOf:
-		f.frozen = true // whatever is posted from here on takes effect after this strike
+		f.frozen, f.known = true, s.members.snapshot() // whatever is posted from here on takes effect after this strike
 		return nil
 	}
-	p, err := f.walk(r.Date)
+	p, err := f.walk(r.Date, s.members.census, 0)
 	if err != nil {
 		return err
 	}
 	value, err := p.strike(r.Seq)
-	if err == nil && value.UnitValue.Cmp(r.UnitValue) != 0 {
-		err = fmt.Errorf("fund %s published %v for %v, but its events give %v", r.Fund, r.UnitValue, r.Date, value.UnitValue)
+	if err != nil {
+		return err
 	}
+	if value.UnitValue.Cmp(r.UnitValue) != 0 {
+		return fmt.Errorf("fund %s published %v for %v, but its events give %v", r.Fund, r.UnitValue, r.Date, value.UnitValue)
+	}
+	_, err = s.dispatch(p, r.First)
 	return err
 }

@@ -3,8 +3,10 @@ package projections
 import (
 	"cmp"
 	"slices"
+	"sync"
 
 	"github.com/fundledger/fundledger/events"
+	"github.com/fundledger/fundledger/projections/internal/life"
 	"github.com/fundledger/fundledger/projections/internal/precise"
 	"github.com/fundledger/fundledger/projections/internal/pricing"
 )
@@ -14,15 +16,33 @@ import (
 type terms struct {
 	events.Fund
 	moneyPlaces int
-	growth      *pricing.Growth // nil in an accumulation fund
+	yearStart   events.MonthDay
+
+	// An accumulation fund has none of these.
+	growth    *pricing.Growth
+	payDays   *payDays // nil unless they are whole months apart
+	mortality *events.Basis
+	basis     *life.Basis // the mortality at the hurdle rate, if the plan has any
+	atMarket  sync.Map    // the same at other rates, by rate
 }
 
 func newTerms(plan *events.Plan, fund events.Fund) *terms {
-	t := &terms{Fund: fund, moneyPlaces: plan.MoneyPlaces}
-	if !t.accumulates() {
-		t.growth = pricing.NewGrowth(plan.YearStart, &fund)
+	t := &terms{Fund: fund, moneyPlaces: plan.MoneyPlaces, yearStart: plan.YearStart}
+	if t.accumulates() {
+		return t
+	}
+	if t.growth, t.mortality = pricing.NewGrowth(plan.YearStart, &fund), plan.Basis; plan.Basis != nil {
+		t.basis = life.NewBasis(plan.Basis, fund.Hurdle)
+	}
+	if fund.Monthly() {
+		t.payDays = &payDays{plan.YearStart, 12 / fund.PaymentsPerYear, fund.PaidInArrears}
 	}
 	return t
+}
+
+func (t *terms) basisAt(rate events.Decimal) *life.Basis {
+	basis, _ := t.atMarket.LoadOrStore(rate.Show(0), life.NewBasis(t.mortality, rate))
+	return basis.(*life.Basis)
 }
 
 func (t *terms) accumulates() bool { return t.Method == events.Accumulation }
@@ -34,6 +54,7 @@ type fund struct {
 	terms  *terms
 	closed events.Date // the last strike, or the day before the start
 	frozen bool        // struck past the state's as-of date, and deaf from then on
+	known  census      // the members when it froze
 
 	assets       events.Money
 	units        events.Units
@@ -44,6 +65,17 @@ type fund struct {
 	value        events.UnitValue // V, the unit value in force
 	index        events.Decimal
 	totals       totals
+	feesOwed     events.Money
+	mismatch     precise.Real // what the assets would be had they followed the index, less what they are
+
+	accounts      []*account // by member
+	ownsAccounts  bool
+	hasPensions   bool
+	basisSince    events.Date
+	watched       trail[member] // whose deaths may not be in their accounts yet
+	experience    experience
+	year          year
+	pensionValues trail[pensionValue]
 
 	open calendar
 
@@ -66,7 +98,8 @@ type strike struct {
 	valueBefore events.UnitValue
 	exactValue  precise.Real
 	factor      precise.Real
-	liability   precise.Real
+	liability   precise.Real // after the orders
+	dealt       precise.Real // what they added to it
 	owed        pricing.Account
 }
 
@@ -78,15 +111,14 @@ type movement struct {
 }
 
 func newFund(t *terms) *fund {
-	return &fund{
-		terms: t, closed: t.Start - 1, index: t.InitialIndex,
-		value: t.InitialValue.Show(t.ValuePlaces), exactValue: precise.Of(t.InitialValue),
-	}
+	f := &fund{closed: t.Start - 1, value: t.InitialValue.Show(t.ValuePlaces), exactValue: precise.Of(t.InitialValue)}
+	f.setTerms(t)
+	return f
 }
 
 func (f *fund) fork() *fund {
 	forked := *f
-	forked.ownsHoldings = false
+	forked.ownsHoldings, forked.ownsAccounts = false, false
 	forked.open = slices.Clone(f.open)
 	return &forked
 }
@@ -101,7 +133,7 @@ func (f *fund) holding(m member) events.Units {
 // maxUnits leaves room for any one movement on top, so no sum overflows.
 var maxUnits, _ = events.ParseUnits("99999999999999999999")
 
-func (f *fund) moveUnits(m member, change events.Units) error {
+func (f *fund) moveHolding(m member, change events.Units) error {
 	if !f.ownsHoldings {
 		f.holdings, f.ownsHoldings = slices.Clone(f.holdings), true
 	}

@@ -25,13 +25,8 @@ func (s *State) Holdings(fund events.FundID, id events.MemberID) ([]Holding, err
 	if err != nil {
 		return nil, err
 	}
-	only, known := s.members.positions[id]
-	if id != "" && !known {
-		cure := "fundledger log --type member lists those who are"
-		if other := (&lookAlikes{roll: &s.members}).like(id); other != "" {
-			cure = fmt.Sprintf("did you mean %q?", other)
-		}
-		return nil, events.Refuse(faultAt(&events.Event{Member: id}, events.UnknownMember, events.FieldMember, "not enrolled; %s", cure))
+	if err := s.checkKnown(id); err != nil {
+		return nil, err
 	}
 	var holdings []Holding
 	for _, f := range funds {
@@ -39,18 +34,43 @@ func (s *State) Holdings(fund events.FundID, id events.MemberID) ([]Holding, err
 		if err != nil {
 			return nil, err
 		}
-		first := len(holdings)
-		for m, units := range books.holdings {
-			if units.Sign() == 0 || id != "" && member(m) != only {
-				continue
+		for _, h := range books.held(id) {
+			if h.Value, err = events.MoneyFor(h.Units, f.value, f.terms.moneyPlaces, events.HalfUp); err != nil {
+				return nil, fmt.Errorf("fund %s, member %s: value: %w", f.terms.ID, h.Member, err)
 			}
-			value, err := events.MoneyFor(units, f.value, f.terms.moneyPlaces, events.HalfUp)
-			if err != nil {
-				return nil, fmt.Errorf("fund %s, member %s: value: %w", f.terms.ID, s.members.ids[m], err)
-			}
-			holdings = append(holdings, Holding{f.terms.ID, s.members.ids[m], units.Show(f.terms.UnitPlaces), f.value, value})
+			holdings = append(holdings, h)
 		}
-		slices.SortFunc(holdings[first:], func(a, b Holding) int { return cmp.Compare(a.Member, b.Member) })
 	}
 	return holdings, nil
+}
+
+// held returns each member's units, with any that they hold as a survivor.
+func (p *period) held(only events.MemberID) (merged []Holding) {
+	var each []Holding
+	for m, units := range p.holdings {
+		if id := p.id(p.holder(member(m))); units.Sign() != 0 && (only == "" || id == only) {
+			each = append(each, Holding{Fund: p.terms.ID, Member: id, Units: units.Show(p.terms.UnitPlaces), UnitValue: p.value})
+		}
+	}
+	slices.SortFunc(each, func(a, b Holding) int { return cmp.Compare(a.Member, b.Member) })
+	for _, h := range each {
+		if last := len(merged) - 1; last >= 0 && merged[last].Member == h.Member {
+			merged[last].Units = merged[last].Units.Add(h.Units)
+		} else {
+			merged = append(merged, h)
+		}
+	}
+	return merged
+}
+
+// checkKnown refuses a report on a member that no event names.
+func (s *State) checkKnown(id events.MemberID) error {
+	if _, known := s.members.positions[id]; known || id == "" {
+		return nil
+	}
+	cure := "fundledger log --type member lists those who are"
+	if other := (&lookAlikes{roll: &s.members}).like(id); other != "" {
+		cure = fmt.Sprintf("did you mean %q?", other)
+	}
+	return events.Refuse(faultAt(&events.Event{Member: id}, events.UnknownMember, events.FieldMember, "not enrolled; %s", cure))
 }

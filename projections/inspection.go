@@ -6,6 +6,8 @@ import "github.com/fundledger/fundledger/events"
 type inspection struct {
 	event  *events.Event
 	terms  *terms
+	to     *terms // of the event's to_fund
+	closed events.Date
 	faults []events.Fault
 }
 
@@ -41,6 +43,7 @@ func (i *inspection) needPlaces() {
 		{events.FieldAmount, e.Amount.Places(), t.amountPlaces(e.Type)},
 		{events.FieldUnits, e.Units.Places(), t.UnitPlaces},
 		{events.FieldCost, e.Cost.Places(), t.moneyPlaces},
+		{events.FieldPay, e.Pay.Places(), t.moneyPlaces},
 	} {
 		if number.places > number.limit {
 			i.need(false, events.Malformed, number.field, "has %d decimal places and may have %d; the ledger never rounds input, so round it at the source",

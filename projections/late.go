@@ -7,22 +7,24 @@ import (
 
 // enter files an entry under its date, or under the first open day if that date
 // is closed. It reports whether the entry can change any figure.
-func (f *fund) enter(e entry, date events.Date) (filed entry, matters bool) {
+func (f *fund) enter(e entry, date events.Date, members census) (filed entry, matters bool, err error) {
 	if date <= f.closed {
 		seq, member := e.seq, e.member
 		switch e.effect {
 		case setsMarketValue, setsIndex:
-			return e, false // a price says nothing about another day
+			return e, false, nil // a price says nothing about another day
 		case opens:
 			e.effect = flows
 		case setsLiability:
-			e = f.valueLate(e, date)
+			if e, err = f.valueLate(e, date, members); err != nil {
+				return e, false, err
+			}
 		default:
 		}
 		e.seq, e.member, e.late, date = seq, member, true, f.closed+1
 	}
 	f.open.day(date).entries.add(e)
-	return e, true
+	return e, true, nil
 }
 
 // reverse cancels the original entry of an event with the given date. One that
@@ -43,6 +45,9 @@ func (f *fund) reverse(seq events.Seq, original entry, date events.Date) (undo e
 	}
 	undo.seq, undo.member, undo.late = seq, original.member, true
 	f.open.day(f.closed + 1).entries.add(undo)
+	if original.life != nil && original.life.form != "" && original.effect == opens { // it started a pension
+		f.fileUnwinding(seq, original.seq, original.member)
+	}
 	return undo, true, nil
 }
 
@@ -64,17 +69,30 @@ func (f *fund) undoFlow(e entry, _ events.Date) (entry, error) {
 	if moved, short := f.moved(e.seq); short {
 		e.units = moved.units
 	}
-	return entry{effect: flows, amount: e.amount.Neg(), units: e.units.Neg(), cost: e.cost.Neg()}, nil
+	undo := entry{effect: flows, source: e.source, amount: e.amount.Neg(), units: e.units.Neg(), cost: e.cost.Neg()}
+	if e.life != nil {
+		unpaid := *e.life
+		unpaid.payments, undo.life = -1, &unpaid
+	}
+	return undo, nil
 }
 
 func (f *fund) undoOpening(e entry, day events.Date) (entry, error) {
-	return entry{effect: flows, amount: e.amount.Neg(), units: e.units.Neg(), carried: f.carry(e.cost, day).Neg()}, nil
+	undo := entry{effect: flows, source: e.source, amount: e.amount.Neg(), units: e.units.Neg(), carried: f.carry(e.cost, day).Neg()}
+	if e.life != nil {
+		undo.life = &particulars{added: day, guarantee: e.life.guarantee.neg()}
+	}
+	return undo, nil
 }
 
 func (f *fund) undoAccrual(e entry, day events.Date) (entry, error) {
 	period := &f.strikesFrom(day)[0]
 	units, err := period.terms.unitsReceived(e.amount, period.valueBefore)
-	return entry{effect: flows, units: units.Neg(), carried: f.carry(e.cost, day).Neg()}, err
+	undo := entry{effect: flows, units: units.Neg(), life: &particulars{added: day, guarantee: guarantee{accrued: e.amount.Neg()}}}
+	if e.cost.Given() { // or else the units are valued as they go
+		undo.source, undo.carried = sourceOf(Accruals), f.carry(e.cost, day).Neg()
+	}
+	return undo, err
 }
 
 // carry returns the liability that a cost booked on a closed day has become: it
@@ -91,12 +109,18 @@ func (f *fund) carry(cost events.Money, day events.Date) precise.Real {
 }
 
 func (f *fund) undoPurchase(e entry, day events.Date) (entry, error) {
+	if f.journals(&e) {
+		return f.undoDeals(e, day)
+	}
 	dealt := &f.strikesFrom(day)[0]
 	units, err := dealt.terms.unitsReceived(e.amount, dealt.UnitValue)
 	return entry{effect: undoesPurchase, units: units, amount: e.amount}, err
 }
 
 func (f *fund) undoSale(e entry, day events.Date) (entry, error) {
+	if f.journals(&e) {
+		return f.undoDeals(e, day)
+	}
 	if moved, short := f.moved(e.seq); short {
 		return entry{effect: undoesSale, units: moved.units, amount: moved.amount}, nil
 	}

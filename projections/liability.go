@@ -1,6 +1,7 @@
 package projections
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 
@@ -21,6 +22,11 @@ type Position struct {
 	// posted, and the liability is grown at the hurdle rate.
 	Open          bool `json:"open"`
 	WaitingOrders int  `json:"waiting_orders"`
+
+	// These are given only in a fund whose terms make them, the first two as at the last strike.
+	Mismatch             events.Money `json:"mismatch,omitzero"` // how far the assets have fallen behind the index
+	StabilisationReserve events.Money `json:"stabilisation_reserve,omitzero"`
+	FeesOwed             events.Money `json:"fees_owed,omitzero"`
 }
 
 const ratioPlaces = 6
@@ -66,6 +72,15 @@ func (f *fund) position(date events.Date, liability precise.Real) (Position, err
 		}
 		p.Liability = events.Money(rounded)
 	}
+	if f.terms.Return == events.Indexed {
+		p.Mismatch = f.terms.money(f.mismatch)
+	}
+	if f.terms.Excess == events.Carried {
+		p.StabilisationReserve = f.terms.money(f.stabilisationReserve())
+	}
+	if f.terms.MarketValueIncludesFees {
+		p.FeesOwed = f.feesOwed.Show(f.terms.moneyPlaces)
+	}
 	p.Unfunded = p.Liability.Sub(assets) // of the printed figures, so that the row adds up
 	if p.Liability.Sign() <= 0 {
 		return p, nil
@@ -87,19 +102,38 @@ func (s *State) reportDate(f *fund) events.Date {
 			}
 		}
 	}
+	if f.rebasedFrom() != nil {
+		return f.closed + 1
+	}
 	return max(f.closed, f.terms.Start)
 }
 
-// view walks a copy of the fund's books to the report's date.
+// view walks a copy of the fund's books to the close of the report's date. Without
+// an as-of date, every death that has been posted is in them.
 func (s *State) view(f *fund) (*period, error) {
-	end := s.asOf
-	if end == 0 {
-		end = events.MaxDate // nothing but orders stands after the report's date
+	if s.asOf != 0 {
+		return s.viewAt(f, s.asOf)
 	}
-	books, err := f.fork().walk(end)
+	return s.viewAt(f, max(s.reportDate(f), s.lastDeath))
+}
+
+// viewAt takes in all that the state may show, and then stands at the close of a day.
+func (s *State) viewAt(f *fund, day events.Date) (*period, error) {
+	members := s.members.census
+	if f.frozen {
+		members = f.known
+	}
+	books, err := f.fork().walk(cmp.Or(s.asOf, events.MaxDate), members, 0)
+	if err == nil {
+		err = cmp.Or(books.valueAtClose(), books.unsound())
+	}
+	if err == nil {
+		if books.today = (today{date: day, over: true}); s.asOf == 0 || day > f.closed {
+			err = books.catchUp()
+		}
+	}
 	if err != nil {
 		return nil, fmt.Errorf("fund %s: %w", f.terms.ID, err)
 	}
-	books.valueAtClose()
 	return books, nil
 }

@@ -15,8 +15,8 @@ const nobody member = -1
 
 // The roll numbers members in the order that the log first names them.
 type roll struct {
-	positions  map[events.MemberID]member
-	ids        []events.MemberID
+	positions map[events.MemberID]member
+	census
 	enrolments []int32 // member events that stand
 	owned      bool
 }
@@ -25,7 +25,7 @@ func (r *roll) own() {
 	if !r.owned {
 		positions := make(map[events.MemberID]member, len(r.positions))
 		maps.Copy(positions, r.positions)
-		*r = roll{positions, slices.Clone(r.ids), slices.Clone(r.enrolments), true}
+		*r = roll{positions, census{slices.Clone(r.ids), slices.Clone(r.people)}, slices.Clone(r.enrolments), true}
 	}
 }
 
@@ -38,11 +38,14 @@ func (r *roll) position(id events.MemberID) member {
 	at, known := r.positions[id]
 	if !known {
 		r.own()
-		at, id = member(len(r.ids)), events.MemberID(strings.Clone(string(id))) // let go of the event's block
+		at, id = member(len(r.ids)), clone(id)
 		r.positions[id], r.ids, r.enrolments = at, append(r.ids, id), append(r.enrolments, 0)
 	}
 	return at
 }
+
+// clone lets go of the stored block that a record's text is part of.
+func clone[T ~string](text T) T { return T(strings.Clone(string(text))) }
 
 func (r *roll) enrol(id events.MemberID, change int32) {
 	at := r.position(id)

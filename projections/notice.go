@@ -29,6 +29,10 @@ const (
 	AlreadyStruck NoticeKind = "already_struck" // the published value stands
 	Repeat        NoticeKind = "repeat"         // rows had been posted before
 	LooksAlike    NoticeKind = "looks_alike"    // a new member's id is easily taken for another's
+	Costed        NoticeKind = "costed"         // the ledger worked out what accruals cost
+	Lapsed        NoticeKind = "lapsed"         // an event could not take effect
+	Payable       NoticeKind = "payable"        // money is to be paid, or paid back, outside a pay run
+	Waiting       NoticeKind = "waiting"        // a pensioner's units are about to move
 	Omitted       NoticeKind = "omitted"        // there were more notices than are listed
 )
 

@@ -12,7 +12,9 @@ import (
 // units as it goes, and gathers what a strike at its end needs.
 type period struct {
 	*fund
-	end events.Date
+	census
+	end     events.Date
+	newFrom events.Seq
 
 	cash, owed pricing.Account
 	marks      []pricing.Mark
@@ -23,16 +25,32 @@ type period struct {
 
 	today today
 
+	feeFrom, grownTo events.Date  // the first days not yet in assetYears, and in carried and the experience
+	assetYears       precise.Real // what the fee is charged on
+	fee              events.Money
+	carried          precise.Real // kept back from pensions, for the next strike to return to the unit value
+	indexUnits       precise.Real // the assets and the money since, each over the index level of its day
+	level            events.Decimal
+
+	dealt      precise.Real // what the orders added to the liability
+	departures []departure
+
+	costed int // new accruals that the ledger costed, and for how much
+	cost   events.Money
+
+	problems               []problem
 	shortfall, sponsorCost events.Money
 	notices                []Notice
 }
 
 // today holds what waits for a later step of the day being walked.
 type today struct {
-	date        events.Date
-	cash, owed  events.Money
-	carried     precise.Real
-	reductions  []*entry
+	date                                          events.Date
+	over                                          bool // it is the close
+	cash, owed                                    events.Money
+	carried                                       precise.Real
+	reductions, unwindings, retirements, payments []*entry
+
 	marketValue events.Money
 	marked      bool // the market moved the assets
 	priced      bool // and an event of this very date says so
@@ -41,69 +59,79 @@ type today struct {
 	valuations  []*entry
 }
 
+// now returns the day at whose start things stand.
+func (p *period) now() events.Date {
+	if p.today.over {
+		return p.today.date + 1
+	}
+	return p.today.date
+}
+
 // walk applies the open entries up to the close of a day, leaving that day's
-// valuations to the caller, since a strike treats them differently.
-func (f *fund) walk(end events.Date) (*period, error) {
+// valuations to the caller, since a strike treats them differently. Entries from
+// newFrom, unless that is 0, are of a batch that is being admitted.
+func (f *fund) walk(end events.Date, members census, newFrom events.Seq) (*period, error) {
 	start := f.closed + 1
 	p := &period{
-		fund: f, end: end,
-		cash: pricing.Account{Start: start, Opening: precise.Of(f.assets)},
-		owed: pricing.Account{Start: start, Opening: f.liability},
+		fund: f, census: members, end: end, newFrom: newFrom, today: today{date: start},
+		cash:    pricing.Account{Start: start, Opening: precise.Of(f.assets)},
+		owed:    pricing.Account{Start: start, Opening: f.liability},
+		feeFrom: start, grownTo: start, level: f.index,
+	}
+	p.follow(f.assets)
+	if err := p.rebase(); err != nil {
+		return nil, err
 	}
 	days := f.open.upTo(end)
 	for i := range days {
-		p.valueAtClose()
-		p.today = today{date: days[i].date}
-		for entry := range days[i].standing {
-			if err := effects[entry.effect].take(p, entry); err != nil {
-				return nil, fmt.Errorf("event %d: %w", entry.seq, err)
-			}
-		}
-		if err := p.closeDay(); err != nil {
+		if err := p.walkDay(&days[i]); err != nil {
 			return nil, err
 		}
 	}
-	if p.today.date != end {
-		p.valueAtClose()
+	if f.open = f.open[len(days):]; p.today.date != end {
+		if err := p.valueAtClose(); err != nil {
+			return nil, err
+		}
 		p.today = today{date: end}
 	}
-	f.open = f.open[len(days):]
 	return p, nil
 }
 
-func (p *period) takeOpening(e *entry) error {
-	p.assets, p.totals.opening = p.assets.Add(e.amount), p.totals.opening.Add(e.amount)
-	p.cash.Opening = p.cash.Opening.Add(precise.Of(e.amount))
-	p.owed.Opening = p.owed.Opening.Add(precise.Of(e.cost))
-	return p.takeUnits(e)
-}
-
-func (p *period) takeFlow(e *entry) error {
-	p.moveMoney(e.amount)
-	p.today.cash, p.today.owed = p.today.cash.Add(e.amount), p.today.owed.Add(e.cost)
-	if e.carried.Sign() != 0 {
-		p.today.carried = p.today.carried.Add(e.carried)
-	}
-	return p.takeUnits(e)
-}
-
-func (p *period) takeUnits(e *entry) error {
-	switch e.units.Sign() {
-	case 1:
-		return p.moveUnits(e.member, e.units)
-	case -1:
-		p.today.reductions = append(p.today.reductions, e) // after the day's additions
-	}
-	return nil
-}
-
-func (p *period) takeAccrual(e *entry) error {
-	units, err := p.terms.unitsReceived(e.amount, p.value)
-	if err != nil {
+func (p *period) walkDay(d *day) error {
+	if err := p.valueAtClose(); err != nil {
 		return err
 	}
-	p.today.owed = p.today.owed.Add(e.cost)
-	return p.moveUnits(e.member, units)
+	p.today = today{date: d.date}
+	p.accrueFee(d.date - 1)
+	if err := p.catchUp(); err != nil {
+		return err
+	}
+	for entry := range d.standing {
+		if err := effects[entry.effect].take(p, entry); err != nil {
+			return fmt.Errorf("event %d: %w", entry.seq, err)
+		}
+	}
+	return p.closeDay()
+}
+
+// catchUp brings to now whatever changes with time alone.
+func (p *period) catchUp() error {
+	if p.terms.accumulates() {
+		return nil
+	}
+	if p.now() > p.grownTo && (p.terms.basis != nil || p.carried.Sign() != 0) {
+		growth := p.terms.growth.Over(p.grownTo, p.now()-1)
+		p.scaleExperience(growth)
+		p.carried = p.carried.Mul(growth)
+	}
+	p.grownTo = max(p.grownTo, p.now())
+	return p.settleDeaths()
+}
+
+// endDay moves to the close of the day.
+func (p *period) endDay() error {
+	p.today.over = true
+	return p.catchUp()
 }
 
 func (p *period) takeDividend(e *entry) error {
@@ -140,25 +168,50 @@ func (p *period) takeValuation(e *entry) error {
 
 func (p *period) takePurchase(e *entry) error {
 	p.purchases = append(p.purchases, e)
-	if e.effect == buys {
+	if p.tryOrder(e); e.effect == buys && e.life == nil { // the proceeds of an exchange are not yet with the custodian
 		p.waiting = p.waiting.Add(e.amount)
 	}
 	return nil
 }
 
 func (p *period) takeSale(e *entry) error {
+	p.tryOrder(e)
 	p.sales = append(p.sales, e)
+	return nil
+}
+
+// finishFlows takes, in turn, what had to wait for the rest of the day's flows.
+func (p *period) finishFlows() error {
+	var reversed, made []*entry
+	for _, e := range p.today.payments {
+		if e.life.payments < 0 {
+			reversed = append(reversed, e)
+		} else {
+			made = append(made, e)
+		}
+	}
+	for _, stage := range [...]struct {
+		entries []*entry
+		take    func(*entry) error
+	}{
+		{reversed, p.notePayment}, {p.today.reductions, p.reduce}, {p.today.unwindings, p.beginUnwinding}, {p.today.retirements, p.retire}, {made, p.notePayment},
+	} {
+		for _, e := range stage.entries {
+			if err := stage.take(e); err != nil {
+				return fmt.Errorf("event %d: %w", e.seq, err)
+			}
+		}
+	}
 	return nil
 }
 
 func (p *period) closeDay() error {
 	day := &p.today
-	for _, e := range day.reductions {
-		if err := p.reduce(e); err != nil {
-			return err
-		}
+	if err := p.finishFlows(); err != nil {
+		return err
 	}
 	if marketValue := day.marketValue; marketValue.Given() {
+		marketValue = marketValue.Sub(p.feesOwed)
 		if p.terms.MarketValueIncludesOrders {
 			marketValue = marketValue.Sub(p.waiting)
 		}
@@ -166,6 +219,9 @@ func (p *period) closeDay() error {
 	}
 	if p.terms.accumulates() {
 		return nil
+	}
+	if p.follow(day.cash); day.index.Given() {
+		p.level = day.index
 	}
 	if day.cash.Sign() != 0 {
 		p.cash.Flows = append(p.cash.Flows, pricing.Flow{Day: day.date, Amount: precise.Of(day.cash)})
@@ -179,15 +235,9 @@ func (p *period) closeDay() error {
 	return nil
 }
 
-// reduce takes units from a member. They were there when the entry was posted,
-// but a sale dated earlier may have dealt since.
-func (p *period) reduce(e *entry) error {
-	held := p.holding(e.member)
-	if held.Add(e.units).Sign() >= 0 {
-		return p.moveUnits(e.member, e.units)
+// follow adds money to what the assets would be had they followed the index.
+func (p *period) follow(money events.Money) {
+	if p.terms.Return == events.Indexed && money.Sign() != 0 {
+		p.indexUnits = p.indexUnits.Add(precise.Of(money).Quo(precise.Of(p.level)))
 	}
-	p.cutShort.add(movement{e.seq, held.Neg(), e.amount})
-	p.notify(Shortfall, e, "event %d takes %v units, but only %v were held; it took those",
-		e.seq, e.units.Neg().Show(p.terms.UnitPlaces), held.Show(p.terms.UnitPlaces))
-	return p.moveUnits(e.member, held.Neg())
 }

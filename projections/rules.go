@@ -10,7 +10,7 @@ type rule struct {
 }
 
 var rules = [...]rule{
-	events.Opening:        {checkOpening, verbatim(opens)},
+	events.Opening:        {checkOpening, openingEntry},
 	events.Contribution:   {checkContribution, contributionEntry},
 	events.Disbursement:   {checkPayment, paymentEntry},
 	events.BenefitPayment: {checkPayment, paymentEntry},
@@ -21,7 +21,13 @@ var rules = [...]rule{
 	events.MarketValue:    {checkMarketValue, verbatim(setsMarketValue)},
 	events.Index:          {checkIndex, verbatim(setsIndex)},
 	events.Valuation:      {checkValuation, verbatim(setsLiability)},
-	events.Adjustment:     {func(*inspection) {}, verbatim(flows)},
+	events.Adjustment:     {func(*inspection) {}, adjustmentEntry},
+	events.Purchase:       {checkPurchase, verbatim(buys)},
+	events.Exchange:       {checkExchange, exchangeEntry},
+	events.Retire:         {checkRetire, retireEntry},
+	events.DeathBenefit:   {checkDeathBenefit, deathBenefitEntry},
+	events.Recovery:       {checkRecovery, recoveryEntry},
+	events.FeePayment:     {checkFeePayment, verbatim(paysFee)},
 }
 
 func hasRule(t events.Type) bool { return int(t) < len(rules) && rules[t].entry != nil }
@@ -49,9 +55,17 @@ func checkOpening(i *inspection) {
 	i.need(!i.terms.accumulates() || !e.Cost.Given(), events.WrongFund, events.FieldCost,
 		"an accumulation fund's liability is its assets; leave cost empty")
 	i.needNoSign("an opening cannot be negative")
+	checkOpeningForm(i)
 }
 
-func checkContribution(i *inspection) { i.needMemberToDeal() }
+func adjustmentEntry(_ *terms, e *events.Event) entry {
+	return entry{effect: flows, source: sourceOf(Adjustments), amount: e.Amount, units: e.Units}
+}
+
+func checkContribution(i *inspection) {
+	i.needMemberToDeal()
+	i.need(i.event.Allocation == "", events.Malformed, events.FieldAllocation, "give fund or allocation, not both")
+}
 
 func contributionEntry(t *terms, e *events.Event) entry {
 	switch {
@@ -79,6 +93,7 @@ func checkPayment(i *inspection) {
 		}
 	}
 	i.needNoSign(paidOutIsPositive)
+	checkPension(i)
 }
 
 const paidOutIsPositive = "money out is written without a minus sign; drop the sign, or reverse the payment to undo it"
@@ -88,7 +103,7 @@ func paymentEntry(t *terms, e *events.Event) entry {
 	case t.accumulates() && e.Member != "":
 		return entry{effect: sells, amount: e.Amount, units: e.Units}
 	case e.Type == events.BenefitPayment:
-		return entry{effect: flows, amount: e.Amount.Neg(), cost: e.Amount.Neg()}
+		return entry{effect: flows, amount: e.Amount.Neg(), cost: e.Amount.Neg(), life: &particulars{payments: 1}}
 	default:
 		return entry{effect: flows, amount: e.Amount.Neg()}
 	}
@@ -98,16 +113,11 @@ func checkBenefitDue(i *inspection) {
 	i.need(!i.terms.accumulates() && i.terms.Method != events.Pooled, events.WrongFund, events.FieldType,
 		"fund %s owes exactly its assets, so nothing can be due and unpaid; post a benefit_payment", i.terms.ID)
 	i.needNoSign(paidOutIsPositive)
+	checkPension(i)
 }
 
 func benefitDueEntry(_ *terms, e *events.Event) entry {
-	return entry{effect: flows, cost: e.Amount.Neg()}
-}
-
-func checkAccrual(i *inspection) {
-	i.need(!i.terms.accumulates(), events.WrongFund, events.FieldType,
-		"fund %s is an accumulation fund, where a contribution buys units", i.terms.ID)
-	i.needNoSign("an accrual cannot be negative; reverse the earlier one, or post an adjustment")
+	return entry{effect: flows, cost: e.Amount.Neg(), life: &particulars{payments: 1}}
 }
 
 func checkMarketValue(i *inspection) {
@@ -125,6 +135,9 @@ func checkValuation(i *inspection) {
 		i.need(false, events.WrongFund, events.FieldType, "an accumulation fund's liability is its assets; post a market_value")
 	case i.terms.Method == events.Pooled && e.Amount.Given():
 		i.need(false, events.WrongFund, events.FieldAmount, "a pooled fund is valued in units; give the reserve as units")
+	case !e.Amount.Given() && !e.Units.Given():
+		i.need(i.terms.basis != nil, events.NoBasis, events.FieldAmount, "missing; give the liability as amount or units, or %s so that the ledger works it out", addBasis)
+		i.need(e.Date >= i.closed, events.Closed, events.FieldDate, "the ledger can value its members from the last strike, %v; date it so, or give the figure", i.closed)
 	default:
 		i.need(e.Amount.Given() != e.Units.Given(), events.Malformed, events.FieldAmount, "give the liability as either amount or units")
 	}

@@ -53,8 +53,19 @@ func (a *admitter) screenEvent(r *row) {
 	case events.Terms:
 		a.refuse(r, faultAt(e, events.Malformed, events.FieldType, "terms are posted on their own; use amend"))
 		return
-	case events.Member, events.Reversal:
+	case events.Reversal:
 		return
+	case events.Member, events.Death:
+		a.screenPersonal(r)
+		return
+	case events.Contribution:
+		if e.Fund == "" { // its funds are known once the batch's allocations are in
+			i := inspection{event: e, terms: a.before.funds[0].terms}
+			i.needPlaces()
+			r.step = buying
+			a.refuse(r, i.faults...)
+			return
+		}
 	case events.Strike:
 		r.step = striking
 		if e.Date > a.Today {
@@ -68,30 +79,38 @@ func (a *admitter) screenEvent(r *row) {
 		}
 	default:
 	}
-	f := a.before.fund(e.Fund)
+	f, to := a.before.fund(e.Fund), a.before.fund(e.ToFund)
 	switch {
 	case f == nil:
-		a.refuse(r, a.before.unknownFund(e.Fund))
+		a.refuse(r, a.before.unknownFund(e.Fund, events.FieldFund))
+	case to == nil && e.ToFund != "":
+		a.refuse(r, a.before.unknownFund(e.ToFund, events.FieldToFund))
 	case e.Date < f.terms.Start:
-		a.refuse(r, faultAt(e, events.NotStarted, events.FieldDate, "fund %s starts on %v; date it on or after that", e.Fund, f.terms.Start))
+		a.refuse(r, notStarted(e, f))
 	case e.Type != events.Strike:
-		i := inspection{event: e, terms: f.terms}
+		i := inspection{event: e, terms: f.terms, closed: f.closed}
+		if to != nil {
+			i.to = to.terms
+		}
 		i.needPlaces()
 		rules[e.Type].check(&i)
-		if r.late = e.Date <= f.closed; r.late && strings.TrimSpace(a.Late) == "" {
-			i.need(false, events.Closed, events.FieldDate, "fund %s is closed to %v; post with --late REASON", e.Fund, f.closed)
+		if a.refuse(r, i.faults...); e.Date <= f.closed {
+			a.screenLate(r, f)
 		}
-		a.refuse(r, i.faults...)
 		r.step = effects[rules[e.Type].entry(f.terms, e).effect].step
 	}
 }
 
-func (s *State) unknownFund(id events.FundID) events.Fault {
+func notStarted(e *events.Event, f *fund) events.Fault {
+	return faultAt(e, events.NotStarted, events.FieldDate, "fund %s starts on %v; date it on or after that", f.terms.ID, f.terms.Start)
+}
+
+func (s *State) unknownFund(id events.FundID, field events.Field) events.Fault {
 	known := make([]string, len(s.funds))
 	for i, f := range s.funds {
 		known[i] = string(f.terms.ID)
 	}
-	return faultAt(&events.Event{Fund: id}, events.UnknownFund, events.FieldFund, "not in the plan; use one of %s", strings.Join(known, ", "))
+	return events.Fault{Code: events.UnknownFund, Field: field.String(), Value: string(id), Message: "not in the plan; use one of " + strings.Join(known, ", ")}
 }
 
 // screenReversals ties each reversal to its target. It returns copies of those
@@ -155,9 +174,9 @@ func (a *admitter) screenReversal(r *row, reversed map[[2]int64]bool) bool {
 		return refuse(events.Malformed, events.FieldFund, "not the fund of the event that it reverses; leave it empty")
 	}
 	reversed[key] = true
-	if f := a.before.fund(target.Fund); f != nil {
-		if r.late = target.Date <= f.closed; r.late && strings.TrimSpace(a.Late+reasonOf(r.event)) == "" {
-			return refuse(events.Closed, events.FieldReverses, "fund %s is closed to %v; give the reversal a reason, or post with --late REASON", target.Fund, f.closed)
+	if f := a.before.closedFor(target); f != nil && target.Type != events.Member {
+		if r.late = true; strings.TrimSpace(a.Late+reasonOf(r.event)) == "" {
+			return refuse(events.Closed, events.FieldReverses, "fund %s is closed to %v; give the reversal a reason, or post with --late REASON", f.terms.ID, f.closed)
 		}
 	}
 	return true

@@ -19,14 +19,16 @@ import (
 const rulesVersion = 1
 
 // A State is the books after some number of events. It never changes, and is
-// safe for concurrent use. Its size follows members, open events and days; it
-// keeps no closed event.
+// safe for concurrent use. Its size follows members, open events, days, and deals
+// in benefit units; it keeps no closed event.
 type State struct {
 	asOf    events.Date
 	size    events.Seq
 	plan    *events.Plan
 	funds   []*fund // in order of id
 	members roll
+
+	lastDeath events.Date // the latest that was ever posted
 }
 
 // New returns the state before any event. With a date, its reports stop at the
@@ -49,11 +51,14 @@ func (s *State) Plan() events.Plan {
 // Enrolled reports whether the member is known.
 func (s *State) Enrolled(id events.MemberID) bool { return s.members.enrolled(id) }
 
-// OpenEvents returns the events that stand on an open day of a fund. For a
-// closed date it returns those of the first open day, where late events go.
+// OpenEvents returns the events that stand on an open day of a fund, or with ""
+// of any. For a closed date it returns those of the first open day, where late events go.
 func (s *State) OpenEvents(id events.FundID, date events.Date) []events.Seq {
 	var found []events.Seq
-	if f := s.fund(id); f != nil {
+	for _, f := range s.funds {
+		if id != "" && id != f.terms.ID {
+			continue
+		}
 		for entry := range f.open.on(max(date, f.closed+1)) {
 			found = append(found, entry.seq)
 		}

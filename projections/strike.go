@@ -1,6 +1,8 @@
 package projections
 
 import (
+	"errors"
+
 	"github.com/fundledger/fundledger/events"
 	"github.com/fundledger/fundledger/projections/internal/precise"
 	"github.com/fundledger/fundledger/projections/internal/pricing"
@@ -10,6 +12,9 @@ import (
 // closes the books. After an error the fund is of no use.
 func (p *period) strike(seq events.Seq) (Value, error) {
 	closing := strike{terms: p.terms, valueBefore: p.value, factor: precise.One}
+	if err := errors.Join(p.endDay(), p.deductFee()); err != nil {
+		return Value{}, err
+	}
 	var err error
 	if p.terms.accumulates() {
 		err = p.strikeAccumulation()
@@ -19,63 +24,102 @@ func (p *period) strike(seq events.Seq) (Value, error) {
 	if err != nil {
 		return Value{}, err
 	}
+	closing.exactValue, closing.owed = p.exactValue, p.owed
+	closing.Value = Value{Date: p.end, Fund: p.terms.ID, UnitValue: p.value, Seq: seq, Fee: p.fee}
+	if p.terms.Yearly() {
+		latest := p.pensionValues.items[len(p.pensionValues.items)-1]
+		closing.PensionValue, closing.PaidFrom = latest.value, latest.from
+	}
 	p.closed = p.end
-	position, err := p.position(p.end, p.liability)
-	if err != nil {
+	p.strikes.add(closing)
+	last := &p.strikesFrom(p.end)[0]
+	if err := p.deal(); err != nil {
 		return Value{}, err
 	}
-	closing.exactValue, closing.liability, closing.owed = p.exactValue, p.liability, p.owed
-	closing.Value = Value{
-		Date: p.end, Fund: p.terms.ID, UnitValue: p.value, Units: p.units.Show(p.terms.UnitPlaces),
-		Assets: position.Assets, Liability: position.Liability, Unfunded: position.Unfunded, Seq: seq,
-		SponsorCost: p.sponsorCost.Show(p.terms.moneyPlaces), Shortfall: p.shortfall.Show(p.terms.moneyPlaces),
-	}
-	p.strikes.add(closing)
-	return closing.Value, nil
+	err = p.describe(last)
+	return last.Value, err
+}
+
+// describe brings a strike's row up to date with the orders that have dealt.
+func (p *period) describe(s *strike) error {
+	position, err := p.position(p.end, p.liability)
+	s.liability, s.dealt = p.liability, s.dealt.Add(p.dealt)
+	s.Units, s.Assets, s.Liability, s.Unfunded = p.units.Show(p.terms.UnitPlaces), position.Assets, position.Liability, position.Unfunded
+	s.SponsorCost, s.Shortfall = s.SponsorCost.Add(p.sponsorCost).Show(p.terms.moneyPlaces), s.Shortfall.Add(p.shortfall).Show(p.terms.moneyPlaces)
+	s.StabilisationReserve = position.StabilisationReserve
+	return err
 }
 
 // publish makes V* the fund's exact value, and V its rounding.
-func (p *period) publish(exact precise.Real) error {
-	rounded, err := exact.Round(p.terms.ValuePlaces, p.terms.ValueRounding)
-	if err != nil {
-		return err
-	}
-	if rounded.Sign() <= 0 {
-		return events.Refuse(events.Faultf(events.NotPositive, "",
-			"fund %s: the unit value on %v would be %v, on assets of %v; it must be above zero, so check the market value and the money out",
-			p.terms.ID, p.end, rounded, p.assets.Show(p.terms.moneyPlaces)))
-	}
-	p.exactValue, p.value = exact, events.UnitValue(rounded)
-	return nil
+func (p *period) publish(exact precise.Real) (err error) {
+	p.exactValue = exact
+	p.value, err = p.round(exact)
+	return err
 }
 
-// strikeBenefit sets V* ← V*·f and L = E·f, and returns f.
+func (p *period) round(exact precise.Real) (events.UnitValue, error) {
+	rounded, err := exact.Round(p.terms.ValuePlaces, p.terms.ValueRounding)
+	if err == nil && rounded.Sign() <= 0 {
+		err = refusal(events.NotPositive,
+			"fund %s: the unit value on %v would be %v, on assets of %v; it must be above zero, so check the market value and the money out",
+			p.terms.ID, p.end, rounded, p.assets.Show(p.terms.moneyPlaces))
+	}
+	return events.UnitValue(rounded), err
+}
+
+func (p *period) lacksIndex() error {
+	return refusal(events.NoIndexLevel, "fund %s has no index level dated %v; post an index event for that day", p.terms.ID, p.end)
+}
+
+// strikeBenefit sets V* ← V*·f and L = E·f, and returns the change in V*.
 func (p *period) strikeBenefit() (precise.Real, error) {
 	if p.terms.Return == events.Indexed && !p.today.index.Given() {
-		return precise.Real{}, events.Refuse(events.Faultf(events.NoIndexLevel, "",
-			"fund %s has no index level dated %v; post an index event for that day", p.terms.ID, p.end))
+		return precise.Real{}, p.lacksIndex()
 	}
-	if !p.today.marked {
-		p.marks = append(p.marks, pricing.Mark{Day: p.end, Assets: precise.Of(p.assets)})
+	if p.today.marked {
+		p.marks = p.marks[:len(p.marks)-1] // it is from before the fee
 	}
 	prices := pricing.Period{
-		Terms: &p.terms.Fund, Growth: p.terms.growth, End: p.end,
-		Cash: p.cash, Assets: precise.Of(p.assets), Dividends: precise.Of(p.dividends), Marks: p.marks,
+		Terms: &p.terms.Fund, Growth: p.terms.growth, End: p.end, Cash: p.cash, Assets: precise.Of(p.assets), Dividends: precise.Of(p.dividends),
+		Marks:        append(p.marks, pricing.Mark{Day: p.end, Assets: precise.Of(p.assets)}),
 		OpeningIndex: precise.Of(p.index), ClosingIndex: precise.Of(p.today.index),
 	}
-	expectedLiability := p.owed.Grown(p.terms.growth, p.end)
+	expectedLiability, found := p.owed.Grown(p.terms.growth, p.end), p.appraiseFor(p.today.valuations)
+	if err := p.unsound(); err != nil {
+		return precise.Real{}, err
+	}
 	prices.ExpectedLiability = expectedLiability
+	returned := p.returnCarried(expectedLiability)
 	if valuations := p.today.valuations; p.terms.Method == events.Pooled && len(valuations) > 0 {
 		// Members bear mortality, so the reserve is taken before the factor.
-		prices.ExpectedLiability = valued(valuations[len(valuations)-1], p.exactValue)
+		last := valuations[len(valuations)-1]
+		if prices.ExpectedLiability, returned = valued(last, p.exactValue), precise.One; last.appraises() {
+			prices.ExpectedLiability, prices.Assets = found.units.Mul(p.exactValue), prices.Assets.Sub(precise.Of(found.unpaid))
+		}
 	}
-	factor := prices.Factor()
-	if err := p.publish(p.exactValue.Mul(factor)); err != nil {
+	factor := p.limitFactor(prices.Factor())
+	if err := p.publish(p.exactValue.Mul(factor).Mul(returned)); err != nil {
 		return factor, err
 	}
-	p.liability, p.index = p.bookValuations(expectedLiability.Mul(factor)), p.today.index
-	if p.terms.Method == events.Pooled && prices.ExpectedLiability.Sign() > 0 {
-		p.liability = prices.Assets // E·(A/E), without the rounding
+	p.scaleExperience(factor)
+	if p.liability = p.bookValuations(expectedLiability.Mul(factor), found); p.terms.Method == events.Pooled && prices.ExpectedLiability.Sign() > 0 {
+		p.liability = precise.Of(p.assets) // E·(A/E), without the rounding
 	}
-	return factor, nil
+	if p.terms.Return == events.Indexed {
+		followed := p.indexUnits.Add(p.mismatch.Quo(prices.OpeningIndex)).Mul(prices.ClosingIndex)
+		p.mismatch = followed.Sub(precise.Of(p.assets.Add(p.fee)))
+	}
+	p.index = p.today.index
+	return factor.Mul(returned), p.adjust()
+}
+
+// returnCarried gives the factor by which V* takes back what pensions have been
+// paid short of it, or gives up what they have been paid beyond it. The liability
+// holds that already, so it doesn't change.
+func (p *period) returnCarried(expectedLiability precise.Real) precise.Real {
+	forUnits := expectedLiability.Sub(p.carried)
+	if p.carried = (precise.Real{}); forUnits.Sign() <= 0 || expectedLiability.Sign() <= 0 {
+		return precise.One
+	}
+	return expectedLiability.Quo(forUnits)
 }

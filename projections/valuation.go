@@ -15,12 +15,21 @@ type valuation struct {
 	date       events.Date
 	difference precise.Real // what it added to the liability
 	reversed   bool
+
+	liability precise.Real
+	members   int
+	gains     *gains // nil for a figure that came late
 }
 
 // A rebooking is a change to the liability of a closed date, made on a later day.
 type rebooking struct {
 	date, day  events.Date
 	difference precise.Real
+}
+
+// appraises reports whether a valuation leaves the figure to the ledger.
+func (e *entry) appraises() bool {
+	return e.effect == setsLiability && !e.amount.Given() && !e.units.Given()
 }
 
 // valued returns the liability that a valuation states: its amount, or units × V*.
@@ -31,41 +40,78 @@ func valued(e *entry, exactValue precise.Real) precise.Real {
 	return precise.Of(e.amount)
 }
 
+// appraiseFor values the members, if one of the day's valuations asks for that.
+func (p *period) appraiseFor(valuations []*entry) *appraisal {
+	at := slices.IndexFunc(valuations, (*entry).appraises)
+	if at < 0 {
+		return nil
+	}
+	found, err := p.appraise()
+	if err != nil {
+		p.cannot(valuations[at], err)
+	}
+	return found
+}
+
 // bookValuations returns the liability after the day's valuations.
-func (p *period) bookValuations(liability precise.Real) precise.Real {
+func (p *period) bookValuations(liability precise.Real, found *appraisal) precise.Real {
 	for _, e := range p.today.valuations {
-		stated := valued(e, p.exactValue)
-		p.valuations.add(valuation{seq: e.seq, date: p.today.date, difference: stated.Sub(liability)})
-		liability = stated
+		booked, analysed := valuation{seq: e.seq, date: p.today.date, liability: valued(e, p.exactValue)}, (*appraisal)(nil)
+		if e.appraises() {
+			booked.liability, booked.members, analysed = found.liability(p.exactValue), found.members, found
+		}
+		if !e.amount.Given() {
+			booked.liability = booked.liability.Add(p.carried) // still the members', and not yet in V*
+		}
+		booked.difference = booked.liability.Sub(liability)
+		booked.gains, liability = p.analyse(analysed, booked.difference), booked.liability
+		p.valuations.add(booked)
 	}
 	return liability
 }
 
 // valueAtClose books the valuations of a day without a strike. The difference
 // joins the expected liability as a flow of that moment.
-func (p *period) valueAtClose() {
+func (p *period) valueAtClose() error {
 	if len(p.today.valuations) == 0 {
-		return
+		return nil
+	}
+	if err := p.endDay(); err != nil {
+		return err
 	}
 	expected := p.owed.Grown(p.terms.growth, p.today.date)
-	difference := p.bookValuations(expected).Sub(expected)
+	difference := p.bookValuations(expected, p.appraiseFor(p.today.valuations)).Sub(expected)
 	p.owed.Flows = append(p.owed.Flows, pricing.Flow{Day: p.today.date, AtClose: true, Amount: difference})
+	p.today.valuations = nil
+	return nil
 }
 
 // valueLate returns the flow that books a valuation of a closed date: the
 // difference that it would have made then. If a later date has been valued,
 // that figure already holds the difference, and nothing is booked.
-func (f *fund) valueLate(e entry, date events.Date) entry {
-	booked := valuation{seq: e.seq, date: date}
+func (f *fund) valueLate(e entry, date events.Date, members census) (entry, error) {
+	liability, exactValue := f.liabilityOn(date)
+	booked := valuation{seq: e.seq, date: date, liability: valued(&e, exactValue)}
 	if later := slices.IndexFunc(f.valuations.items, func(v valuation) bool { return v.date > date }); later >= 0 {
 		f.valuations = trail[valuation]{items: slices.Insert(slices.Clone(f.valuations.items), later, booked)}
-		return entry{effect: flows}
+		return entry{effect: flows}, nil
 	}
-	liability, exactValue := f.liabilityOn(date)
-	booked.difference = valued(&e, exactValue).Sub(liability)
+	if e.appraises() { // on the last strike's date, whose books still stand
+		last, books := f.strikesFrom(date)[0], *f
+		books.terms = last.terms
+		p := period{fund: &books, census: members, today: today{date: date, over: true}}
+		found, err := p.appraise()
+		if err != nil {
+			return entry{}, err
+		}
+		booked.liability, booked.members = found.liability(exactValue).Sub(last.dealt), found.members
+		booked.gains = p.analyse(found, booked.liability.Sub(liability))
+		f.experience = books.experience
+	}
+	booked.difference = booked.liability.Sub(liability)
 	f.valuations.add(booked)
 	f.rebookings.add(rebooking{date, f.closed + 1, booked.difference})
-	return entry{effect: flows, carried: booked.difference}
+	return entry{effect: flows, carried: booked.difference}, nil
 }
 
 // liabilityOn returns the liability and V* at the close of a closed date,
@@ -73,7 +119,7 @@ func (f *fund) valueLate(e entry, date events.Date) entry {
 func (f *fund) liabilityOn(date events.Date) (liability, exactValue precise.Real) {
 	from := f.strikesFrom(date)
 	holder, earlier := &from[0], len(f.strikes.items)-len(from)
-	liability, exactValue = holder.liability, holder.exactValue
+	liability, exactValue = holder.liability.Sub(holder.dealt), holder.exactValue
 	if holder.Date != date {
 		liability, exactValue = holder.owed.Grown(holder.terms.growth, date), precise.Of(f.terms.InitialValue)
 		if earlier > 0 {

@@ -20,6 +20,12 @@ type Value struct {
 	Seq         events.Seq   `json:"seq"`          // the strike's event
 	SponsorCost events.Money `json:"sponsor_cost"` // of undoing dealt orders; a gain is negative
 	Shortfall   events.Money `json:"shortfall"`    // what sales asked for and didn't get
+
+	// These are given only in a fund whose terms make them.
+	Fee                  events.Money     `json:"fee,omitzero"`
+	PensionValue         events.UnitValue `json:"pension_value,omitzero"` // what a unit pays, as last adjusted
+	PaidFrom             events.Date      `json:"paid_from,omitzero"`     // and from when
+	StabilisationReserve events.Money     `json:"stabilisation_reserve,omitzero"`
 }
 
 // Values returns a fund's strikes, or with "" every fund's, by date then fund.
@@ -43,5 +49,5 @@ func (s *State) chosen(id events.FundID) ([]*fund, error) {
 	if f := s.fund(id); f != nil {
 		return []*fund{f}, nil
 	}
-	return nil, events.Refuse(s.unknownFund(id))
+	return nil, events.Refuse(s.unknownFund(id, events.FieldFund))
 }

@@ -118,16 +118,20 @@ func (x Real) Whole(rounding events.Rounding) int64 {
 	return whole
 }
 
-// Clamp returns x, or the nearer bound if x is outside them.
-func (x Real) Clamp(low, high Real) Real {
-	switch {
-	case x.Cmp(low) < 0:
-		return low
-	case x.Cmp(high) > 0:
-		return high
-	default:
-		return x
+// Max returns the larger of x and y.
+func Max(x, y Real) Real {
+	if x.Cmp(y) < 0 {
+		return y
 	}
+	return x
+}
+
+// Min returns the smaller of x and y.
+func Min(x, y Real) Real {
+	if x.Cmp(y) > 0 {
+		return y
+	}
+	return x
 }
 
 func (x Real) quantize(places int, context *apd.Context) (events.Decimal, error) {

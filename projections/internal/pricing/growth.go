@@ -39,7 +39,7 @@ func NewGrowth(yearStart events.MonthDay, terms *events.Fund) *Growth {
 
 // Over returns the growth from the start of the first day to the close of the last.
 func (g *Growth) Over(first, last events.Date) precise.Real {
-	ticks := g.ticks(last+1) - g.ticks(first)
+	ticks := ticksAt(g.yearStart, last+1) - ticksAt(g.yearStart, first)
 	g.mutex.Lock()
 	defer g.mutex.Unlock()
 	factor, ok := g.known[ticks]
@@ -53,13 +53,18 @@ func (g *Growth) Over(first, last events.Date) precise.Real {
 	return factor
 }
 
-// ticks returns the time at the start of a day.
-func (g *Growth) ticks(day events.Date) int64 {
+// Years returns the plan years from the start of the first day to the close of the last.
+func Years(yearStart events.MonthDay, first, last events.Date) precise.Real {
+	return precise.Int(ticksAt(yearStart, last+1) - ticksAt(yearStart, first)).Quo(precise.Int(ticksPerYear))
+}
+
+// ticksAt returns the time at the start of a day.
+func ticksAt(yearStart events.MonthDay, day events.Date) int64 {
 	year := day.Time().Year()
-	if day < g.yearStart.In(year) {
+	if day < yearStart.In(year) {
 		year--
 	}
-	first, next := g.yearStart.In(year), g.yearStart.In(year+1)
+	first, next := yearStart.In(year), yearStart.In(year+1)
 	return int64(year)*ticksPerYear + int64(day-first)*ticksPerYear/int64(next-first)
 }
 

@@ -1,0 +1,221 @@
+package projections
+
+import (
+	"cmp"
+	"fmt"
+	"strings"
+
+	"github.com/fundledger/fundledger/events"
+)
+
+func (a *admitter) screenPersonal(r *row) {
+	e := r.event
+	if e.Type == events.Member {
+		if e.BirthDate > e.Date {
+			a.refuse(r, faultAt(e, events.Malformed, events.FieldBirthDate, "member %s is enrolled before being born; check the year", e.Member))
+		}
+		for _, part := range e.Allocation.Parts() {
+			if f := a.before.fund(part.Fund); f == nil {
+				a.refuse(r, a.before.unknownFund(part.Fund, events.FieldAllocation))
+			} else if !f.terms.accumulates() && f.terms.basis == nil {
+				a.refuse(r, faultAt(e, events.NoBasis, events.FieldAllocation, "fund %s has no mortality to price a pension with; %s", part.Fund, addBasis))
+			}
+		}
+		return
+	}
+	if r.step = dying; e.Date > a.Today {
+		a.refuse(r, faultAt(e, events.Malformed, events.FieldDate, "is in the future; check the date of member %s's death", e.Member))
+	}
+	if f := a.before.closedFor(e); f != nil {
+		a.screenLate(r, f)
+	}
+}
+
+// closedFor returns a fund that an event moves and that is closed on its date.
+func (s *State) closedFor(e *events.Event) (closed *fund) {
+	if e.Type != events.Death {
+		_ = s.eachLeg(e, func(leg *events.Event) error {
+			if f := s.fund(leg.Fund); f != nil && e.Date <= f.closed {
+				closed = f
+			}
+			return nil
+		})
+		return closed
+	}
+	m, known := s.members.positions[e.Member]
+	for _, f := range s.funds {
+		if known && e.Date <= f.closed && (f.holding(m).Sign() != 0 || f.account(m) != blankAccount) {
+			closed = f
+		}
+	}
+	return closed
+}
+
+func (a *admitter) screenLate(r *row, f *fund) {
+	if r.late = true; strings.TrimSpace(a.Late) == "" {
+		a.refuse(r, faultAt(r.event, events.Closed, events.FieldDate, "fund %s is closed to %v; post with --late REASON", f.terms.ID, f.closed))
+	}
+}
+
+// checkAlive refuses what cannot follow a death, and what needs one.
+func (a *admitter) checkAlive(r *row) bool {
+	e, people := r.event, &a.books.members
+	if e.Member == "" || a.books.lastDeath == 0 && e.Deceased == "" && e.Type != events.Death {
+		return true
+	}
+	refuse := func(code events.Code, field events.Field, format string, args ...any) bool {
+		a.refuse(r, faultAt(e, code, field, format, args...))
+		return false
+	}
+	m, day := people.position(e.Member), cmp.Or(e.Due, e.Date)
+	if e.Deceased != "" && people.diedBy(people.position(e.Deceased), day) == 0 {
+		return refuse(events.WrongStatus, events.FieldDeceased, "has no death on or before %v; post that first", day)
+	}
+	switch person := people.person(m); {
+	case e.Type == events.Death && person.died != 0:
+		return refuse(events.AfterDeath, events.FieldMember, "died on %v, by event %d; to correct the date, reverse that first", person.died, person.death)
+	case e.Type == events.Death && e.Date < people.detailsOn(m, e.Date).birth:
+		return refuse(events.Malformed, events.FieldDate, "is before member %s's birth; check the year", e.Member)
+	case person.died == 0 || day <= person.died || e.Deceased == e.Member:
+		return true
+	case e.Type == events.Accrual, e.Type == events.Purchase, e.Type == events.Retire, e.Type == events.Exchange,
+		e.Type == events.BenefitPayment, e.Type == events.BenefitDue, e.Type == events.DeathBenefit:
+		return refuse(events.AfterDeath, events.FieldMember, "died on %v, so can have no %v for %v; correct the date, or if the death is a mistake reverse event %d",
+			person.died, e.Type, day, person.death)
+	default:
+		return true
+	}
+}
+
+// fill stores with an event what the terms in force make of it, so that the log
+// shows that and a reversal undoes the same.
+func (a *admitter) fill(r *row) bool {
+	given := r.event
+	f := a.books.fund(given.Fund)
+	partlyFixed := f != nil && f.terms.FixedShare.Sign() > 0 && (given.Type == events.Accrual || given.Type == events.Retire)
+	if f != nil && !partlyFixed && (given.Type != events.Accrual || given.Amount.Given()) {
+		return true
+	}
+	e := *given
+	if r.event = &e; e.Type == events.Accrual && !e.Amount.Given() {
+		e.Amount, r.filled = f.terms.earned(e.Pay), r.filled.With(events.FieldAmount)
+	}
+	switch {
+	case partlyFixed:
+		e.Allocation, _ = events.NewAllocation( // of checked terms
+			events.Part{Fund: e.Fund, Share: whole.Sub(f.terms.FixedShare)}, events.Part{Fund: f.terms.FixedFund, Share: f.terms.FixedShare})
+	case f != nil:
+		return true
+	case e.Allocation == "":
+		if e.Allocation = a.books.members.detailsOn(a.books.members.position(e.Member), e.Date).allocation; e.Allocation == "" {
+			a.refuse(r, faultAt(&e, events.Malformed, events.FieldFund, "missing; name one, or give member %s an allocation in a member event", e.Member))
+			return false
+		}
+	}
+	if given.Allocation == "" {
+		r.filled = r.filled.With(events.FieldAllocation)
+	}
+	return a.screenLegs(r)
+}
+
+func (a *admitter) screenLegs(r *row) bool {
+	before := len(a.refusal.Faults) + a.refusal.More
+	for _, leg := range a.books.legs(r.event) {
+		f := a.books.fund(leg.Fund)
+		switch {
+		case f == nil:
+			a.refuse(r, a.books.unknownFund(leg.Fund, events.FieldAllocation))
+		case leg.Date < f.terms.Start:
+			a.refuse(r, notStarted(&leg, f))
+		case r.event.Type == events.Contribution:
+			i := inspection{event: &leg, terms: f.terms}
+			rules[leg.Type].check(&i)
+			a.refuse(r, i.faults...)
+		}
+	}
+	if f := a.before.closedFor(r.event); f != nil && !r.late {
+		a.screenLate(r, f)
+	}
+	return len(a.refusal.Faults)+a.refusal.More == before
+}
+
+// touch notes that a fund's open period must be tried before the batch is accepted.
+func (a *admitter) touch(r *row, f *fund) {
+	if a.touched[f] == nil {
+		a.touched[f] = r
+	}
+}
+
+// touchAll is for a change to the members or the terms.
+func (a *admitter) touchAll(r *row) {
+	for _, f := range a.books.funds {
+		if f.terms.basis != nil {
+			a.touch(r, f)
+		}
+	}
+}
+
+// try walks a fund's open period, since only that shows whether each life can be
+// valued, and whether a pension can start.
+func (a *admitter) try(f *fund) {
+	r := a.touched[f]
+	if r == nil || a.broken[f] {
+		return
+	}
+	p, err := f.fork().walk(events.MaxDate, a.books.members.census, a.first)
+	if err != nil {
+		a.fail(r, f, err)
+		return
+	}
+	a.hear(r, p)
+}
+
+// hear takes what a walk found about this batch. It reports whether all is well.
+func (a *admitter) hear(cause *row, p *period) bool {
+	for _, found := range p.problems {
+		switch {
+		case found.seq >= a.first:
+			a.fail(a.accepted[found.seq-a.first], p.fund, found.err)
+		case found.grave:
+			for _, fault := range faultsOf(found.err) {
+				fault.Message = fmt.Sprintf("open event %d: %s", found.seq, fault.Message)
+				a.fail(cause, p.fund, events.Refuse(fault))
+			}
+		default:
+			continue
+		}
+		a.broken[a.books.fund(p.terms.ID)] = true
+	}
+	if p.costed > 0 {
+		total := a.costs[p.terms.ID]
+		a.costs[p.terms.ID] = costs{total.count + p.costed, total.cost.Add(p.cost)}
+	}
+	return !a.broken[a.books.fund(p.terms.ID)]
+}
+
+// costs are of the accruals that the ledger costed.
+type costs struct {
+	count int
+	cost  events.Money
+}
+
+func (a *admitter) noteCosts(f *fund) {
+	if c := a.costs[f.terms.ID]; c.count > 0 {
+		a.note(Notice{Kind: Costed, member: nobody, Message: fmt.Sprintf("fund %s: accruals costed from the basis: %d, for %v", f.terms.ID, c.count, c.cost)})
+	}
+}
+
+// noteRevival warns that undoing a death leaves what others were paid for it.
+func (a *admitter) noteRevival(e *events.Event) {
+	m := a.books.members.position(e.Member)
+	for _, f := range a.books.funds {
+		books, err := a.books.view(f)
+		if err != nil {
+			continue // the trial refuses it
+		}
+		if account := books.account(m); len(account.paidToSurvivor) > 0 || account.paidOnDeath.Sign() > 0 {
+			a.note(Notice{Kind: Payable, Fund: f.terms.ID, Date: e.Date, member: m,
+				Message: "payments that followed from this death still stand; reverse them, or post a recovery when they are paid back"})
+		}
+	}
+}

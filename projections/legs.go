@@ -1,0 +1,46 @@
+package projections
+
+import "github.com/fundledger/fundledger/events"
+
+// legs returns what an event is in each fund. Only one with an allocation is in
+// several: a contribution that a member divides, or an accrual or retirement that
+// is partly fixed.
+func (s *State) legs(e *events.Event) []events.Event {
+	parts := e.Allocation.Parts()
+	amounts, costs := events.Split(e.Amount, parts, s.plan.MoneyPlaces), events.Split(e.Cost, parts, s.plan.MoneyPlaces)
+	var legs []events.Event
+	if e.Type == events.Retire {
+		legs = append(legs, *e)
+		legs[0].Allocation = ""
+	}
+	for i, part := range parts {
+		leg := events.Event{Type: e.Type, Date: e.Date, Fund: part.Fund, Member: e.Member, Amount: amounts[i]}
+		switch f := s.fund(part.Fund); {
+		case e.Type == events.Retire && part.Fund == e.Fund, e.Type != events.Retire && leg.Amount.Sign() == 0 && costs[i].Sign() == 0:
+			continue
+		case e.Type == events.Retire:
+			// The allocation marks it as following the other fund's retirement.
+			leg.Amount, leg.Form, leg.Beneficiary, leg.Allocation = events.Money{}, e.Form, e.Beneficiary, e.Allocation
+		case e.Cost.Given():
+			leg.Cost = costs[i]
+		case e.Type == events.Contribution && f != nil && !f.terms.accumulates():
+			leg.Type = events.Purchase // or the member's money would buy nothing
+		}
+		legs = append(legs, leg)
+	}
+	return legs
+}
+
+// eachLeg visits an event in each of its funds, until an error.
+func (s *State) eachLeg(e *events.Event, visit func(*events.Event) error) error {
+	if e.Allocation == "" || s.plan == nil {
+		return visit(e)
+	}
+	legs := s.legs(e)
+	for i := range legs {
+		if err := visit(&legs[i]); err != nil {
+			return err
+		}
+	}
+	return nil
+}
