@@ -53,13 +53,12 @@ func (e *Event) Check() []Fault {
 	}
 	var faults []Fault
 	shape := &shapes[e.Type]
-	allowed := shape.needs | shape.may | 1<<FieldSource | 1<<FieldRef | 1<<FieldMemo
 	for field := FieldDate; field < fieldCount; field++ {
 		given, problem := e.inspect(field)
 		switch {
 		case !given && (shape.needs.has(field) || field == FieldFund && e.Type == Contribution && e.Member == ""):
 			problem = fmt.Sprintf("missing; every %v needs one", e.Type)
-		case given && !allowed.has(field):
+		case given && !e.Type.Takes(field):
 			problem = fmt.Sprintf("not used by %v events; leave it empty", e.Type)
 		}
 		if problem != "" {

@@ -20,6 +20,12 @@ var samplePlan = Plan{
 	}},
 }
 
+// spelt has a value for each field that takes only some.
+var spelt = map[Field]string{
+	FieldType: "dividend", FieldDate: "2024-01-01", FieldBirthDate: "1960-02-29", FieldDue: "2024-01-01",
+	FieldSex: "female", FieldForm: "joint-50", FieldAllocation: "a=40%;b=60%",
+}
+
 var records = rapid.Custom(func(t *rapid.T) Record {
 	r := Record{
 		Seq: Seq(rapid.Int64Range(1<<24, 1<<50).Draw(t, "seq")),
@@ -37,12 +43,17 @@ var records = rapid.Custom(func(t *rapid.T) Record {
 		case rapid.Bool().Draw(t, "absent"):
 		case r.number(field) != nil:
 			*r.number(field) = number(numerals.Draw(t, "number"))
+		case r.date(field) != nil:
+			*r.date(field) = Date(rapid.Int32Range(int32(MinDate), int32(MaxDate)).Draw(t, "day"))
+		case spelt[field] != "":
+			*r.text(field) = spelt[field]
 		default:
 			*r.text(field) = strings.Repeat(rapid.String().Draw(t, "text"), rapid.IntRange(1, 20).Draw(t, "times"))
 		}
 	}
 	if rapid.Bool().Draw(t, "all") {
 		r.Plan, r.UnitValue, r.Fingerprint = &samplePlan, UnitValue(number(numerals.Draw(t, "value"))), r.Content()
+		r.Filled = r.Filled.With(FieldAmount)
 	}
 	return r
 })
@@ -98,7 +109,7 @@ func TestContentIgnoresOnlySpelling(t *testing.T) {
 		t.Error("trailing zeros change the content")
 	}
 	for _, field := range Fields() {
-		changed, value := base, map[Field]string{FieldType: "dividend", FieldDate: "2024-01-01"}[field]
+		changed, value := base, spelt[field]
 		if value == "" {
 			value = "0"
 		}

@@ -99,6 +99,11 @@ func ParseType(name string) (Type, error) {
 	return 0, errors.New("not an event type; use one of " + strings.Join(names, ", "))
 }
 
+// Takes reports whether an event of this type may have a field.
+func (t Type) Takes(f Field) bool {
+	return t.known() && (shapes[t].needs | shapes[t].may | 1<<FieldType | 1<<FieldSource | 1<<FieldRef | 1<<FieldMemo).has(f)
+}
+
 func (t Type) known() bool { return t > 0 && int(t) < len(shapes) }
 
 func (t Type) String() string {

@@ -2,6 +2,7 @@ package ledger
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"time"
 
@@ -31,6 +32,24 @@ func (l *Ledger) newCommit(ctx context.Context) (*commit, error) {
 
 // admit adds a batch to the commit, or refuses it and leaves the commit as it was.
 func (c *commit) admit(r *request) (Receipt, error) {
+	now := time.Now()
+	if r.pay == nil {
+		return c.admitBatch(r, now)
+	}
+	batch, notices, err := r.pay.workOut(c.head.State, events.NewDate(now.Date()))
+	if err != nil {
+		return Receipt{}, err
+	}
+	r.batch = batch
+	receipt, err := c.admitBatch(r, now)
+	if refusal, refused := errors.AsType[*events.Refusal](err); refused {
+		return Receipt{}, once(refusal)
+	}
+	receipt.Notices = append(notices, receipt.Notices...)
+	return receipt, err
+}
+
+func (c *commit) admitBatch(r *request, now time.Time) (Receipt, error) {
 	tooMany := events.Fault{Code: events.OverLimit, File: r.batch.File, Message: "more than 5 million events; split them into several batches"}
 	switch {
 	case len(r.batch.Events) > events.MaxBatchEvents:
@@ -42,7 +61,6 @@ func (c *commit) admit(r *request) (Receipt, error) {
 	if err != nil {
 		return Receipt{}, err
 	}
-	now := time.Now()
 	screening.Today = events.NewDate(now.Date())
 	admission, err := c.head.State.Admit(screening.Proposal)
 	if err != nil {
@@ -58,6 +76,11 @@ func (c *commit) admit(r *request) (Receipt, error) {
 	receipt := Receipt{
 		Posted: admission.Len(), Skipped: screening.Skipped + admission.Skipped, Enrolled: admission.Enrolled,
 		Values: admission.Values, Notices: append(screening.Notices, admission.Notices...),
+	}
+	if admission.Deaths > 0 {
+		if receipt.Deaths, err = deathsIn(admission, c.history); err != nil {
+			return Receipt{}, err
+		}
 	}
 	blocks := c.head.Tree.Pack(func(yield func(*events.Record) bool) {
 		for record := range admission.Records() {

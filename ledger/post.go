@@ -21,6 +21,7 @@ type Receipt struct {
 
 	Values  []projections.Value  `json:"values,omitzero"` // of the batch's strikes
 	Notices []projections.Notice `json:"notices,omitzero"`
+	Deaths  []projections.Death  `json:"deaths,omitzero"` // that the batch reports, with what was overpaid
 }
 
 // Post checks a batch and stores all of it, or returns an [*events.Refusal] and
@@ -34,7 +35,15 @@ func (l *Ledger) Post(ctx context.Context, batch events.Batch) (Receipt, error) 
 
 // DryRun returns the receipts that posting the batches in turn would give, and
 // changes nothing. It stops at the first that is refused.
-func (l *Ledger) DryRun(ctx context.Context, batches ...events.Batch) (receipts []Receipt, err error) {
+func (l *Ledger) DryRun(ctx context.Context, batches ...events.Batch) ([]Receipt, error) {
+	requests := make([]*request, len(batches))
+	for i, batch := range batches {
+		requests[i] = &request{batch: batch}
+	}
+	return l.rehearse(ctx, requests...)
+}
+
+func (l *Ledger) rehearse(ctx context.Context, requests ...*request) (receipts []Receipt, err error) {
 	err = l.exclusively(ctx, func() error {
 		if err := l.catchUpToRead(ctx); err != nil {
 			return err
@@ -43,8 +52,8 @@ func (l *Ledger) DryRun(ctx context.Context, batches ...events.Batch) (receipts 
 		if err != nil {
 			return err
 		}
-		for _, batch := range batches {
-			receipt, err := c.admit(&request{batch: batch})
+		for _, r := range requests {
+			receipt, err := c.admit(r)
 			if err != nil {
 				return err
 			}
@@ -112,7 +121,7 @@ func standingIn(past *history.History, idOrRef string) (ids []string, err error)
 	}
 	var seqs []events.Seq
 	err = past.Batch(named, func(r *events.Record) {
-		if r.Fund != "" && r.Type != events.Strike && r.Type != events.Reversal {
+		if r.Type != events.Terms && r.Type != events.Member && r.Type != events.Strike && r.Type != events.Reversal {
 			seqs = append(seqs, r.Seq)
 		}
 	})

@@ -39,8 +39,12 @@ func (l *Ledger) Read(ctx context.Context, view replay.View) (*projections.State
 // Events yields the stored events in order from the given one, each checked
 // against its hash. Each step overwrites the same Record. An error ends it.
 func (l *Ledger) Events(ctx context.Context, from events.Seq) iter.Seq2[*events.Record, error] {
+	return recordsOf(ctx, l.store, from)
+}
+
+func recordsOf(ctx context.Context, log replay.Log, from events.Seq) iter.Seq2[*events.Record, error] {
 	return func(yield func(*events.Record, error) bool) {
-		for block, err := range l.store.Blocks(max(from, 1)) {
+		for block, err := range log.Blocks(max(from, 1)) {
 			if err == nil {
 				if err = ctx.Err(); err == nil {
 					err = block.Check()

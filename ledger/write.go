@@ -16,7 +16,8 @@ import (
 // A request is a batch waiting for its commit.
 type request struct {
 	batch    events.Batch
-	founding bool // it must be the ledger's first
+	founding bool    // it must be the ledger's first
+	pay      *PayRun // makes the batch afresh at each try
 
 	receipt Receipt
 	err     error

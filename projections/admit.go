@@ -23,7 +23,7 @@ type Admission struct {
 	Values   []Value // one for each fund that a strike named, new or already published
 	Notices  []Notice
 	Enrolled int // members that Batch.Enrol added
-	Deaths   int
+	Deaths   int // death events
 	Skipped  int // strikes and terms that were in force already
 
 	first    events.Seq

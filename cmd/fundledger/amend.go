@@ -17,8 +17,9 @@ func (a *app) amend() *cobra.Command {
 		Short: "Add funds, or change terms from an open date",
 		Long: `Add funds, or change terms from an open date. The file is the whole plan as it should now stand.
 
-A fund's new terms start on the day after its last strike. A new hurdle rate
-needs a valuation at that rate, dated that day and posted first.`,
+A fund's new terms start on the day after its last strike. In a plan with a
+basis, the ledger books the cost of a new basis or hurdle rate, and no units change. Without
+one, a new hurdle rate needs a valuation at that rate, dated that day and posted first.`,
 		Example: `  fundledger amend plan-2025.toml --date 2025-01-01`,
 		Args:    takes("the plan file", false),
 		RunE: a.run(func(ctx context.Context, args []string) error {

@@ -61,6 +61,10 @@ func addFundFlag(command *cobra.Command, fund *events.FundID) {
 	command.Flags().Var(textFlag(fund, "FUND"), "fund", "only this fund")
 }
 
+func addMemberFlag(command *cobra.Command, member *events.MemberID) {
+	command.Flags().Var(textFlag(member, "MEMBER"), "member", "only this member")
+}
+
 func complete(command *cobra.Command, flag string, choices ...string) {
 	must(command.RegisterFlagCompletionFunc(flag, cobra.FixedCompletions(choices, cobra.ShellCompDirectiveNoFileComp)))
 }

@@ -41,7 +41,7 @@ In a benefit fund the value is the member's pension at each payment.`,
 		}),
 	}
 	addFundFlag(command, &fund)
-	command.Flags().Var(textFlag(&member, "MEMBER"), "member", "only this member")
+	addMemberFlag(command, &member)
 	addViewFlags(command, &view)
 	return command
 }

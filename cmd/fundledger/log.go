@@ -51,7 +51,7 @@ func (a *app) log() *cobra.Command {
 	}
 	flags := command.Flags()
 	addFundFlag(command, &filter.fund)
-	flags.Var(textFlag(&filter.member, "MEMBER"), "member", "only this member")
+	addMemberFlag(command, &filter.member)
 	flags.Var(textFlag(&filter.ref, "ID_OR_REF"), "ref", "only the event with this ref or id")
 	flags.Var(parsed[[]events.Type]{&filter.types, "TYPES", filter.moreTypes}, "type", "only these types, separated by commas")
 	flags.Var(dateFlag(&filter.from), "from", "only events dated on or after this")
@@ -82,11 +82,15 @@ func (f *logFilter) moreTypes(names string) ([]events.Type, error) {
 }
 
 func (f *logFilter) matches(r *events.Record) bool {
-	return (f.fund == "" || r.Fund == f.fund) &&
-		(f.member == "" || r.Member == f.member) &&
+	return (f.fund == "" || r.Fund == f.fund || r.ToFund == f.fund || r.Type != events.Member && allocates(r.Allocation, f.fund)) &&
+		(f.member == "" || r.Member == f.member || r.Deceased == f.member) &&
 		(f.ref == "" || r.Ref == f.ref || strings.EqualFold(r.ID.String(), f.ref)) &&
 		(f.types == nil || slices.Contains(f.types, r.Type)) &&
 		r.Date >= f.from && (f.to == 0 || r.Date <= f.to) && (f.AsOf == 0 || r.Date <= f.AsOf)
+}
+
+func allocates(allocation events.Allocation, fund events.FundID) bool {
+	return allocation != "" && slices.ContainsFunc(allocation.Parts(), func(part events.Part) bool { return part.Fund == fund })
 }
 
 type logRow struct {
@@ -143,6 +147,17 @@ func logReport(rows iter.Seq2[*logRow, error]) render.Report[logRow] {
 		text(events.FieldReverses),
 		text(events.FieldReason),
 		text(events.FieldForce),
+		render.Date("birth_date", func(r *row) events.Date { return r.BirthDate }),
+		text(events.FieldSex),
+		text(events.FieldBeneficiary),
+		text(events.FieldAllocation),
+		render.Number("pay", func(r *row) events.Money { return r.Pay }),
+		text(events.FieldForm),
+		text(events.FieldToFund),
+		render.Number("share", func(r *row) events.Decimal { return r.Share }),
+		render.Number("rate", func(r *row) events.Decimal { return r.Rate }),
+		render.Date("due", func(r *row) events.Date { return r.Due }),
+		text(events.FieldDeceased),
 		render.Text("late", func(r *row) string { return r.Late }),
 		render.Number("unit_value", func(r *row) events.UnitValue { return r.UnitValue }),
 		render.Seq("batch", func(r *row) events.Seq { return r.First }),

@@ -58,8 +58,9 @@ Exit status: 0 done, 1 refused or a check failed, 2 wrong usage, 3 unavailable o
 		commands []*cobra.Command
 	}{
 		{"Set up:", []*cobra.Command{a.demo(), a.init(), a.amend()}},
-		{"Record:", []*cobra.Command{a.post(), a.reverse(), a.strike()}},
-		{"Report:", []*cobra.Command{a.values(), a.holdings(), a.liability(), a.log()}},
+		{"Record:", []*cobra.Command{a.post(), a.reverse(), a.strike(), a.pay()}},
+		{"Report:", []*cobra.Command{a.values(), a.holdings(), a.liability(), a.pensions(), a.deaths(), a.gains(), a.log()}},
+		{"Calculate:", []*cobra.Command{a.factor()}},
 		{"Check and mend:", []*cobra.Command{a.replay(), a.verify(), a.reseed()}},
 	} {
 		root.AddGroup(&cobra.Group{ID: group.title, Title: group.title})

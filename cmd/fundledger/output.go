@@ -54,7 +54,7 @@ func (a *app) emit(write func(render.Target) error) error {
 	if err != nil {
 		return err
 	}
-	defer os.Remove(aside)
+	defer func() { _ = os.Remove(aside) }() // it is gone if all went well
 	if err := errors.Join(write(render.Target{Writer: file, Format: a.format}), file.Sync(), file.Close()); err != nil {
 		return err
 	}

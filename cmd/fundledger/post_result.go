@@ -36,6 +36,7 @@ type total struct {
 	Amount events.Money  `json:"amount,omitzero"`
 	Units  events.Units  `json:"units,omitzero"`
 	Cost   events.Money  `json:"cost,omitzero"`
+	Pay    events.Money  `json:"pay,omitzero"`
 }
 
 func totalsOf(batch []events.Event, moneyPlaces int) []total {
@@ -52,9 +53,10 @@ func totalsOf(batch []events.Event, moneyPlaces int) []total {
 		addGiven(&t.Amount, e.Amount)
 		addGiven(&t.Units, e.Units)
 		addGiven(&t.Cost, e.Cost)
+		addGiven(&t.Pay, e.Pay)
 	}
 	for i := range totals {
-		for _, sum := range []*events.Money{&totals[i].Amount, &totals[i].Cost} {
+		for _, sum := range []*events.Money{&totals[i].Amount, &totals[i].Cost, &totals[i].Pay} {
 			if sum.Given() {
 				*sum = sum.Show(moneyPlaces)
 			}
@@ -103,6 +105,7 @@ func (p *page) posted(f *fileResult) {
 	}
 	if f.Posted > 0 {
 		p.strikes(f.Values)
+		p.deaths(f.Deaths)
 	}
 }
 
@@ -157,6 +160,7 @@ func (p *page) rehearsed(f *fileResult) {
 	p.line("Would post %s, enrolling %s, and skip %s.", count(f.Posted, "event"), count(f.Enrolled, "member"), count(f.Skipped, "duplicate"))
 	p.table("Totals of the file", totalsReport(f.Totals).Write)
 	p.strikes(f.Values)
+	p.deaths(f.Deaths)
 }
 
 func totalsReport(totals []total) render.Report[total] {
@@ -167,5 +171,6 @@ func totalsReport(totals []total) render.Report[total] {
 		render.Number("amount", func(t *total) events.Money { return t.Amount }),
 		render.Number("units", func(t *total) events.Units { return t.Units }),
 		render.Number("cost", func(t *total) events.Money { return t.Cost }),
+		render.Number("pay", func(t *total) events.Money { return t.Pay }),
 	}}
 }

@@ -60,7 +60,7 @@ func latestOf(values []projections.Value) (latest []projections.Value) {
 
 func valuesReport(values []projections.Value) render.Report[projections.Value] {
 	type row = projections.Value
-	return render.Report[row]{Name: "values", Rows: render.Each(values), Columns: []render.Column[row]{
+	return render.Report[row]{Name: "values", Rows: render.Each(values), Columns: append([]render.Column[row]{
 		render.Date("date", func(v *row) events.Date { return v.Date }),
 		render.Text("fund", func(v *row) events.FundID { return v.Fund }),
 		render.Number("unit_value", func(v *row) events.UnitValue { return v.UnitValue }),
@@ -68,5 +68,10 @@ func valuesReport(values []projections.Value) render.Report[projections.Value] {
 		render.Number("assets", func(v *row) events.Money { return v.Assets }),
 		render.Number("liability", func(v *row) events.Money { return v.Liability }),
 		render.Number("unfunded", func(v *row) events.Money { return v.Unfunded }),
-	}}
+	}, render.IfAny(values,
+		render.Number("fee", func(v *row) events.Money { return v.Fee }),
+		render.Number("pension_value", func(v *row) events.UnitValue { return v.PensionValue }),
+		render.Date("paid_from", func(v *row) events.Date { return v.PaidFrom }),
+		render.Number("stabilisation_reserve", func(v *row) events.Money { return v.StabilisationReserve }),
+	)...)}
 }

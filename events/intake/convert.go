@@ -39,8 +39,16 @@ func (r *reader) checkTitles() bool {
 func (r *reader) takeData(row *table.Row) {
 	var event events.Event
 	sound := r.testable(row)
+	var unusedPay events.Decimal
 	for slot := range r.slots {
-		if cell := r.slots[slot].cell(row); cell.Text != "" && !r.blank(cell, slot) {
+		if source := &r.slots[slot]; source.columns == nil && source.constant.Text == "" {
+			continue
+		}
+		switch cell := r.slots[slot].cell(row); {
+		case cell.Text == "" || r.blank(cell, slot):
+		case r.passesOver(slot, row):
+			unusedPay = cmp.Or(unusedPay, r.passOver(&event, slot, cell, row.Line))
+		default:
 			sound = r.set(&event, slot, cell, row.Line) && sound
 		}
 	}
@@ -53,6 +61,10 @@ func (r *reader) takeData(row *table.Row) {
 		placed = r.add(event, flip, row.Line)
 	}
 	for i, f := range r.figures {
+		if f.field == events.FieldPay {
+			r.tallies.add(i, event.Fund, cmp.Or(unusedPay, events.Decimal(event.Pay)), -1, false)
+			continue
+		}
 		if f.own == nil {
 			r.tallies.add(i, event.Fund, numberIn(&event, f.field), placed, flip)
 			continue
@@ -118,11 +130,21 @@ func (r *reader) set(e *events.Event, slot int, cell table.Cell, line int) bool 
 		e.Date, err = r.dates.read(cell)
 	case field == events.FieldFund:
 		e.Fund = r.fund(cell.Text)
+	case field == events.FieldToFund:
+		e.ToFund = r.fund(cell.Text)
+	case field == events.FieldDue:
+		e.Due, err = r.dates.read(cell)
+	case field == events.FieldBirthDate:
+		e.BirthDate, err = r.readBirthDate(cell)
+	case field == events.FieldShare:
+		e.Share, err = r.readRate(cell)
+	case field == events.FieldRate:
+		e.Rate, err = r.readRate(cell)
 	case slices.Contains(numeric, field):
 		var number events.Decimal
 		number, err = r.readNumber(e, field, cell)
 		setNumber(e, field, number)
-	case field == events.FieldMember || field == events.FieldRef || field == events.FieldReverses:
+	case field == events.FieldMember || field == events.FieldRef || field == events.FieldReverses || field == events.FieldBeneficiary || field == events.FieldDeceased:
 		err = cmp.Or(checkID(cell.Text), e.Set(field, cell.Text))
 	default:
 		err = e.Set(field, cell.Text)
@@ -152,6 +174,8 @@ func numberIn(e *events.Event, field events.Field) events.Decimal {
 		return events.Decimal(e.Units)
 	case events.FieldCost:
 		return events.Decimal(e.Cost)
+	case events.FieldPay:
+		return events.Decimal(e.Pay)
 	default:
 		return events.Decimal(e.Amount)
 	}
@@ -163,6 +187,8 @@ func setNumber(e *events.Event, field events.Field, number events.Decimal) {
 		e.Units = events.Units(number)
 	case events.FieldCost:
 		e.Cost = events.Money(number)
+	case events.FieldPay:
+		e.Pay = events.Money(number)
 	default:
 		e.Amount = events.Money(number)
 	}
@@ -188,9 +214,9 @@ func (r *reader) add(e events.Event, flip bool, line int) int {
 	if flip {
 		e.Amount, e.Units, e.Cost = e.Amount.Neg(), e.Units.Neg(), e.Cost.Neg()
 	}
-	numbered := e.Amount.Given() || e.Units.Given() || e.Cost.Given()
-	needsNone := e.Type == events.Member || e.Type == events.Strike || e.Type == events.Reversal
-	if r.keys.SkipZero && (numbered || r.keys.Columns["amount"] != "" && !needsNone) && e.Amount.Sign() == 0 && e.Units.Sign() == 0 && e.Cost.Sign() == 0 {
+	numbered := e.Amount.Given() || e.Units.Given() || e.Cost.Given() || e.Pay.Given()
+	needsNone := !e.Type.Takes(events.FieldAmount) || e.Type == events.Retire || e.Type == events.Valuation || e.Share.Given()
+	if r.keys.SkipZero && (numbered || r.keys.Columns["amount"] != "" && !needsNone) && e.Amount.Sign() == 0 && e.Units.Sign() == 0 && e.Cost.Sign() == 0 && e.Pay.Sign() == 0 {
 		return -1
 	}
 	if r.keys.Sum && numbered && e.Type != events.Index { // levels do not add up

@@ -16,7 +16,7 @@ var (
 	currencySlot = len(slotNames) - 1
 
 	identity = []events.Field{events.FieldType, events.FieldDate, events.FieldFund, events.FieldMember}
-	numeric  = []events.Field{events.FieldAmount, events.FieldUnits, events.FieldCost}
+	numeric  = []events.Field{events.FieldAmount, events.FieldUnits, events.FieldCost, events.FieldPay}
 )
 
 func fieldNames() (names []string) {
@@ -55,6 +55,8 @@ type source struct {
 	line      int               // of a constant from a title row
 	label     *regexp.Regexp    // that it follows there
 	translate map[string]string // by folded text
+
+	incidental bool // a field about lives that no map asked for
 }
 
 func (s *source) cell(row *table.Row) table.Cell {
@@ -109,7 +111,7 @@ func bind(t *table.Table, m *Map, h header) *layout {
 		return l // an empty JSON list lacks no key
 	}
 	for slot, name := range slotNames {
-		l.bindSlot(&l.slots[slot], name)
+		l.bindSlot(slot, name)
 	}
 	for _, field := range numeric {
 		if columns := l.slots[field].columns; columns != nil {
@@ -132,8 +134,8 @@ func bind(t *table.Table, m *Map, h header) *layout {
 	return l
 }
 
-func (l *layout) bindSlot(s *source, name string) {
-	k := &l.keys
+func (l *layout) bindSlot(slot int, name string) {
+	k, s := &l.keys, &l.slots[slot]
 	constant, isConstant := k.Constants[name]
 	switch {
 	case isConstant:
@@ -146,6 +148,11 @@ func (l *layout) bindSlot(s *source, name string) {
 			s.columns = append(s.columns, l.column(column, true))
 		}
 	case name == "amount" && k.Amounts != nil:
+	case slot >= int(events.FieldBirthDate) && slot != currencySlot:
+		found := l.found // such a name doesn't make a row the header
+		if column := l.column(name, false); column >= 0 {
+			s.columns, s.incidental, l.found = []int{column}, true, found
+		}
 	case name == "currency" && l.headerStatesCurrency():
 		// Beside "Value (EUR)", such a column is the currency of a price.
 	default:

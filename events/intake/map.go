@@ -215,7 +215,7 @@ func (c *mapCheck) fields(k *mapKeys) {
 		c.need(!named || column != "", "columns."+field, "name a column")
 		c.need(!titled || strings.Trim(label, ": ") != "" && len(label) <= events.MaxMemoBytes, "title."+field, `give the words that stand before the value, such as "As of:"`)
 		c.need(!joined || len(columns) > 0 && !slices.Contains(columns, ""), "joined."+field, "list the columns to join")
-		c.need(!joined || !slices.Contains([]string{"amount", "units", "cost"}, field), "joined."+field, "numbers are not joined; use [[amounts]]")
+		c.need(!joined || !slices.Contains([]string{"amount", "units", "cost", "pay"}, field), "joined."+field, "numbers are not joined; use [[amounts]]")
 	}
 	c.need(k.Amounts == nil || given["amount"] == "", "amounts", "the amount is also given elsewhere; keep one")
 	for _, amount := range k.Amounts {

@@ -29,6 +29,7 @@ type reader struct {
 	filled       []bool // by column: it has a value somewhere
 	summed       map[events.Event]int
 	tallies      tallies
+	passedOver   []int // slots
 }
 
 func newReader(name string, l *layout, plan *events.Plan, s settings) *reader {
@@ -136,6 +137,7 @@ func (r *reader) survey(ctx context.Context) (rows int, err error) {
 		}
 		r.lastDataLine = row.Line
 		r.dates.observe(date.cell(row), cmp.Or(date.line, row.Line))
+		r.observeLife(row)
 		r.ragged = r.ragged || len(row.Cells) < r.width && !row.Unended
 		if count += max(made, 1); count > events.MaxBatchEvents {
 			return table.ErrTooMany(row.Line)

@@ -163,7 +163,7 @@ func (s *Screening) refuseCopy(rows []int, contents []events.Hash) error {
 	var compared, equal, example int
 	var twin events.Seq
 	for n, i := range rows {
-		if s.Events[i].Fund == "" || s.Events[i].Type == events.Reversal {
+		if t := s.Events[i].Type; t == events.Member || t == events.Death || t == events.Reversal {
 			continue
 		}
 		compared++
@@ -187,7 +187,7 @@ func (s *Screening) openLike(rows []int) (map[events.Hash][]events.Seq, error) {
 	var seqs []events.Seq
 	seen := map[slot]bool{}
 	for _, i := range rows {
-		if day := (slot{fund: s.Events[i].Fund, date: s.Events[i].Date}); !seen[day] {
+		if day := (slot{fund: s.Events[i].Fund, date: s.Events[i].Date}); !seen[day] && (day.fund != "" || s.Events[i].Type == events.Contribution) {
 			seen[day] = true
 			seqs = append(seqs, s.state.OpenEvents(day.fund, day.date)...)
 		}
@@ -199,7 +199,7 @@ func (s *Screening) openLike(rows []int) (map[events.Hash][]events.Seq, error) {
 		if err != nil {
 			return nil, err
 		}
-		event := record.Event
+		event := record.Posted()
 		if replaceable(event.Type) {
 			if filled[slotOf(&event)] {
 				continue

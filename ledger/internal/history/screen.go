@@ -83,7 +83,7 @@ func (s *Screening) screenRefs() error {
 	var taken []events.Seq
 	err := s.history.visit(keys, func(r *events.Record) {
 		skipped := s.Skipped
-		settle(refKey(r.Ref), 0, &r.Event, func() string { return fmt.Sprintf("event %d", r.Seq) })
+		settle(refKey(r.Ref), 0, new(r.Posted()), func() string { return fmt.Sprintf("event %d", r.Seq) })
 		if s.Skipped > skipped {
 			taken = append(taken, r.Seq)
 		}
@@ -130,6 +130,9 @@ func canonical(e events.Event) events.Event {
 	trim(&e.Amount)
 	trim(&e.Units)
 	trim(&e.Cost)
+	trim(&e.Pay)
+	trim(&e.Share)
+	trim(&e.Rate)
 	return e
 }
 

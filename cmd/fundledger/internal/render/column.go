@@ -1,6 +1,7 @@
 package render
 
 import (
+	"slices"
 	"strconv"
 
 	"github.com/fundledger/fundledger/events"
@@ -19,6 +20,14 @@ type Column[Row any] struct {
 	name  string
 	kind  kind
 	value func(*Row) string
+}
+
+// IfAny returns those of some further columns in which any row has a value. They
+// are for figures that only some plans have.
+func IfAny[Row any](rows []Row, columns ...Column[Row]) []Column[Row] {
+	return slices.DeleteFunc(columns, func(c Column[Row]) bool {
+		return !slices.ContainsFunc(rows, func(row Row) bool { return c.value(&row) != "" })
+	})
 }
 
 // Text returns a column that no program may take for anything but text.

@@ -1,0 +1,67 @@
+package intake
+
+import (
+	"errors"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/fundledger/fundledger/events"
+	"github.com/fundledger/fundledger/events/intake/internal/table"
+)
+
+// passesOver reports whether a row has no use for a column that merely shares a
+// name with a field about lives, as a payroll's Pay or Rate does.
+func (l *layout) passesOver(slot int, row *table.Row) bool {
+	return l.slots[slot].incidental && !typeOf(l.slots[events.FieldType].cell(row).Text).Takes(events.Field(slot))
+}
+
+// passOver notes a cell that is left out. A number still counts towards its column's total.
+func (r *reader) passOver(e *events.Event, slot int, cell table.Cell, line int) (pay events.Decimal) {
+	if !slices.Contains(r.passedOver, slot) {
+		r.passedOver = append(r.passedOver, slot)
+		r.warn("column %.60q is not used on rows that have no %s, such as line %d", r.header.names[r.slots[slot].columns[0]], slotNames[slot], line)
+	}
+	if events.Field(slot) == events.FieldPay {
+		pay, _ = r.readNumber(e, events.FieldPay, cell)
+	}
+	return pay
+}
+
+// observeLife lets rates, shares and further dates bear witness to the file's conventions.
+func (r *reader) observeLife(row *table.Row) {
+	for _, field := range [...]events.Field{events.FieldBirthDate, events.FieldDue, events.FieldShare, events.FieldRate} {
+		if r.slots[field].columns == nil || r.passesOver(int(field), row) {
+			continue
+		}
+		if cell := r.slots[field].cell(row); field == events.FieldShare || field == events.FieldRate {
+			cell.Text = strings.TrimSpace(strings.TrimSuffix(cell.Text, "%"))
+			r.numbers.observe(cell, row.Line)
+		} else {
+			r.dates.observe(cell, row.Line)
+		}
+	}
+}
+
+var fullYear = regexp.MustCompile(`\d{4}`)
+
+func (r *reader) readBirthDate(cell table.Cell) (events.Date, error) {
+	date, err := r.dates.read(cell)
+	if err == nil && (!fullYear.MatchString(cell.Text) || len(cell.Text) == 6) {
+		return 0, errors.New("has a two-digit year, which could be of either century; write all four")
+	}
+	return date, err
+}
+
+// readRate takes 0.04 or 4%. A workbook writes a percentage with a point.
+func (r *reader) readRate(cell table.Cell) (events.Decimal, error) {
+	digits, percent := strings.CutSuffix(cell.Text, "%")
+	if cell.Text = strings.TrimSpace(digits); percent && r.table.Sheet != "" && !strings.Contains(digits, ",") {
+		cell.Kind = table.Number
+	}
+	rate, err := r.numbers.read(cell, events.MaxPlaces-2, false)
+	if err != nil || !percent {
+		return rate.Show(0), err
+	}
+	return events.ParseRate(rate.String() + "%")
+}

@@ -1,0 +1,91 @@
+package ledger
+
+import (
+	"context"
+	"fmt"
+	"slices"
+
+	"github.com/fundledger/fundledger/events"
+	"github.com/fundledger/fundledger/projections"
+	"github.com/fundledger/fundledger/replay"
+)
+
+// A PayRun asks for everything that is due by a date to be paid on it.
+type PayRun struct {
+	Date   events.Date
+	Fund   events.FundID // or "" for every fund
+	Late   string        // the reason, if the date is in a closed period
+	DryRun bool
+}
+
+// A payment list is made up before its day, but not by more than this. A mistyped
+// year would pay every month until then.
+const maxDaysAhead = 31
+
+// Pay works out and posts every pension and death benefit that is due and unpaid,
+// and returns those events. However often it is called, and from however many
+// processes, each is posted once.
+func (l *Ledger) Pay(ctx context.Context, run PayRun) ([]events.Event, Receipt, error) {
+	r := &request{pay: &run}
+	if !run.DryRun {
+		receipt, err := l.submit(ctx, r)
+		if err != nil {
+			return nil, Receipt{}, err
+		}
+		return r.batch.Events, receipt, nil
+	}
+	receipts, err := l.rehearse(ctx, r)
+	if err != nil {
+		return nil, Receipt{}, err
+	}
+	return r.batch.Events, receipts[0], nil
+}
+
+// workOut makes a pay run's batch from the books that it is about to join.
+func (run *PayRun) workOut(books *projections.State, today events.Date) (events.Batch, []projections.Notice, error) {
+	fault := events.Fault{Code: events.Malformed, Field: "date", Value: run.Date.String()}
+	switch {
+	case run.Date < events.MinDate:
+		fault.Message = "missing; give the day of payment"
+	case run.Date > today+maxDaysAhead:
+		fault.Message = fmt.Sprintf("more than %d days ahead; check the year, or pay nearer the day", maxDaysAhead)
+	default:
+		payments, notices, err := books.PayRun(run.Date, run.Fund)
+		return events.Batch{Events: payments, Late: run.Late, Again: true}, notices, err
+	}
+	return events.Batch{}, nil, events.Refuse(fault)
+}
+
+// once lists a fault that all of a pay run's events share only once.
+func once(refusal *events.Refusal) *events.Refusal {
+	distinct := new(events.Refusal)
+	for _, fault := range refusal.Faults {
+		if fault.Line = 0; !slices.Contains(distinct.Faults, fault) {
+			distinct.Add(fault)
+		}
+	}
+	return distinct
+}
+
+// Deaths returns what each death did in each fund, with any pensions overpaid.
+func (l *Ledger) Deaths(ctx context.Context, view replay.View) ([]projections.Death, error) {
+	books, err := l.Read(ctx, view)
+	if err != nil {
+		return nil, err
+	}
+	return books.Deaths(l.Events(ctx, 1))
+}
+
+// deathsIn returns the deaths that a batch reports.
+func deathsIn(admission *projections.Admission, past replay.Log) ([]projections.Death, error) {
+	deaths, err := admission.State.Deaths(func(yield func(*events.Record, error) bool) {
+		for record, err := range recordsOf(context.Background(), past, 1) {
+			if !yield(record, err) {
+				return
+			}
+		}
+		admission.Records()(func(record *events.Record) bool { return yield(record, nil) })
+	})
+	before := admission.State.Size() - events.Seq(admission.Len())
+	return slices.DeleteFunc(deaths, func(d projections.Death) bool { return d.Seq <= before }), err
+}
