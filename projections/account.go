@@ -19,6 +19,7 @@ type account struct {
 	died, widowed events.Date // the member's death, and a joint beneficiary's
 	own           events.Units
 	continuing    events.Decimal
+	heir          member // whose that share is
 	deathBenefit  events.Money
 	named         []member // whose joint pensions name this member
 

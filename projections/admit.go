@@ -176,11 +176,17 @@ func (a *admitter) takeAll(rows []row) {
 		a.try(f)
 		a.noteCosts(f)
 	}
+	var retractions []*row
 	for _, r := range a.accepted {
-		if r.target != nil && r.target.event.Type == events.Member {
+		switch {
+		case r.target == nil:
+		case r.target.event.Type == events.Member:
 			a.checkLeaver(r)
+		case r.target.event.Type.Takes(events.FieldForm) || r.target.event.Type == events.Exchange:
+			retractions = append(retractions, r)
 		}
 	}
+	a.checkRetractions(retractions)
 }
 
 func (a *admitter) takeInFunds(r *row) {

@@ -205,6 +205,31 @@ func (a *admitter) noteCosts(f *fund) {
 	}
 }
 
+// checkRetractions refuses to undo the start of a pension while its payments
+// stand. They would pass for those of the pension that takes its place.
+func (a *admitter) checkRetractions(reversals []*row) {
+	if len(reversals) == 0 || a.refusal.Err() != nil {
+		return
+	}
+	for i, f := range a.books.funds {
+		if f.terms.payDays == nil {
+			continue
+		}
+		before, beforeErr := a.before.view(a.before.funds[i])
+		after, afterErr := a.books.view(f)
+		for _, r := range reversals {
+			m := a.books.members.position(r.target.event.Member)
+			if beforeErr != nil || afterErr != nil || !before.account(m).journal.startedBy(r.target.seq) {
+				continue
+			}
+			if first, is := before.account(m).pension.first, after.account(m); is.paid.paidFrom(first) || is.paidToSurvivor.paidFrom(first) {
+				a.refuse(r, faultAt(r.event, events.Irreversible, events.FieldReverses,
+					"member %s has been paid this pension from fund %s; reverse those payments first, or with this", before.id(m), f.terms.ID))
+			}
+		}
+	}
+}
+
 // noteRevival warns that undoing a death leaves what others were paid for it.
 func (a *admitter) noteRevival(e *events.Event) {
 	m := a.books.members.position(e.Member)

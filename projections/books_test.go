@@ -5,21 +5,22 @@ import (
 	"fmt"
 	"slices"
 	"strings"
-	"testing"
+
+	"pgregory.net/rapid"
 
 	"github.com/fundledger/fundledger/config"
 	"github.com/fundledger/fundledger/events"
 	"github.com/fundledger/fundledger/projections"
 )
 
-func must(t *testing.T, err error) {
+func must(t rapid.TB, err error) {
 	t.Helper()
 	if err != nil {
 		t.Fatal(err)
 	}
 }
 
-func table(t *testing.T, text string) [][]string {
+func table(t rapid.TB, text string) [][]string {
 	t.Helper()
 	reader := csv.NewReader(strings.NewReader(strings.TrimSpace(text)))
 	reader.FieldsPerRecord, reader.TrimLeadingSpace = -1, true
@@ -31,13 +32,13 @@ func table(t *testing.T, text string) [][]string {
 // books admit batches and fold what they would store, and demand that both give
 // the same. The generated histories are in ledger/internal/simulation.
 type books struct {
-	t       *testing.T
+	t       rapid.TB
 	folded  *projections.State
 	log     []events.Record
 	notices []projections.Notice // of the last batch
 }
 
-func newBooks(t *testing.T, plan string) *books {
+func newBooks(t rapid.TB, plan string) *books {
 	t.Helper()
 	b := &books{t: t, folded: projections.New(0)}
 	must(t, b.amend(plan, "2023-01-01"))

@@ -58,9 +58,13 @@ func (p *period) settle(m member) error {
 	held := own
 	if is.deathBenefit = (events.Money{}); is.died != 0 {
 		is.continuing, is.deathBenefit = is.continuingOn(p.terms.payDays, p.now()), p.deathBenefitOf(&is)
+		if is.heir = m; is.continuing.Sign() > 0 {
+			is.heir = p.payee(m, p.now())
+		}
 		held = scaled(own, precise.Of(is.continuing), p.terms.UnitPlaces)
 	}
-	unchanged := is.died == was.died && is.widowed == was.widowed && is.continuing.Cmp(was.continuing) == 0 && is.deathBenefit.Cmp(was.deathBenefit) == 0
+	unchanged := is.died == was.died && is.widowed == was.widowed && is.heir == was.heir &&
+		is.continuing.Cmp(was.continuing) == 0 && is.deathBenefit.Cmp(was.deathBenefit) == 0
 	if unchanged || was.died == 0 && own.Sign() == 0 && is.pension == nil {
 		return nil
 	}

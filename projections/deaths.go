@@ -80,7 +80,7 @@ func (p *period) deathOf(m member) Death {
 		death.Units, death.DeathBenefit = death.Units.Add(d.units), death.DeathBenefit.Add(d.amount)
 	}
 	if a.continuing.Sign() > 0 {
-		death.Survivor, death.SurvivorUnits = p.id(p.payee(m, p.now())), p.holding(m).Show(p.terms.UnitPlaces)
+		death.Survivor, death.SurvivorUnits = p.id(a.heir), p.holding(m).Show(p.terms.UnitPlaces)
 	}
 	return death
 }

@@ -108,6 +108,7 @@ func TestFloorBenefit(t *testing.T) {
 	b.do("valuation date=2024-01-01")
 	b.owes("pension", "450 130") // five of 90, though the units pay 80
 	b.gains("guarantees -50")
+	b.year(2027, "320")
 	b.do("retire date=2028-01-01 member=C")
 	b.pays("2028-01-01", "C 2028-01-01 90")
 	b.year(2028, "345") // up by half
@@ -154,7 +155,8 @@ func TestConversionAtAMarketRate(t *testing.T) {
 		{"fixed", "pension", "", "pension A 2260.07", "0 -5507.65"}, // 3361.6² buys five payments
 	} {
 		b := newBooks(t, plan)
-		b.do(people + strings.ReplaceAll(fmt.Sprintf(retire, test.from, test.to, test.rate), "2023-01-01", "2022-12-31") + "\nstrike date=2022-12-31 fund=")
+		b.do(people)
+		b.do(strings.ReplaceAll(fmt.Sprintf(retire, test.from, test.to, test.rate), "2023-01-01", "2022-12-31") + "\nstrike date=2022-12-31 fund=")
 		b.holds(test.holds)
 		b.owes("fixed", test.fixed)
 		b.same("the variable fund's unfunded", []string{short(b.position("pension").Unfunded)}, "0")

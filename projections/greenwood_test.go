@@ -6,6 +6,8 @@ import (
 	"os"
 	"strings"
 	"testing"
+
+	"pgregory.net/rapid"
 )
 
 // From J. A. Greenwood's discussion in Transactions of the Society of Actuaries 4
@@ -19,7 +21,7 @@ var (
 	greenwoodFactors = []int64{9886, 9888, 9890, 9893, 9896, 9899, 9902, 9905, 9909, 9913, 9917, 9921}
 )
 
-func rat(t *testing.T, figure any) *big.Rat {
+func rat(t rapid.TB, figure any) *big.Rat {
 	t.Helper()
 	r, ok := new(big.Rat).SetString(fmt.Sprint(figure))
 	if !ok {

@@ -51,6 +51,14 @@ func (d *deal) find(seq events.Seq) *deal {
 	return d
 }
 
+// startedBy reports whether an event started the account's pension.
+func (d *deal) startedBy(seq events.Seq) bool {
+	for d != nil && d.kind != retired {
+		d = d.earlier
+	}
+	return d != nil && d.seq == seq
+}
+
 func (d *deal) without(gone *deal) *deal {
 	if d == gone {
 		return d.earlier
@@ -101,18 +109,12 @@ func (p *period) takeUnwinding(e *entry) error {
 // beginUnwinding undoes a plain retirement at once. Whatever moved money waits
 // for the strike, and a pension that it started is not paid meanwhile.
 func (p *period) beginUnwinding(e *entry) error {
-	a, dealt := p.account(e.member), false
-	for d := a.journal.find(e.life.target); d != nil; d = d.earlier.find(e.life.target) {
-		if dealt = dealt || d.kind != retired; d.kind != retired {
-			continue
-		}
-		if a.paid.paidFrom(a.pension.first) || a.paidToSurvivor.paidFrom(a.pension.first) {
-			p.object(e, events.Irreversible, "member %s has been paid this pension from fund %s; reverse those payments first, or with this", p.id(e.member), p.terms.ID)
-		}
+	a := p.account(e.member)
+	if a.journal.startedBy(e.life.target) {
 		halted := *a.pension
 		halted.halted, p.edit(e.member).pension = true, &halted
 	}
-	if dealt {
+	if d := a.journal.find(e.life.target); d != nil && d.kind != retired { // a deal follows the retirement that it is part of
 		p.sales = append(p.sales, e)
 		return nil
 	}

@@ -330,10 +330,12 @@ func TestReversingARetirementRestoresTheUnits(t *testing.T) {
 	b.do("retire date=2023-01-01 member=B\nstrike date=2023-07-31")
 	b.holds("pension B 687.5") // over eight
 
+	b.pays("2023-08-01", "B 2023-01-01 687.5")
+
 	// An accrual is taken back as it has since been converted.
 	b.do("reversal reverses=extra")
 	b.holds("pension B 625")
-	b.owes("pension", "5000 5000")
+	b.owes("pension", "4375 5062.5") // seven payments are left, and the sponsor has lost what was overpaid
 }
 
 func TestArrearsArePaidAtTheirOwnValueAndUnits(t *testing.T) {

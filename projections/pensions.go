@@ -59,7 +59,7 @@ func (p *period) holder(m member) member {
 	if p.account(m).died == 0 {
 		return m
 	}
-	return p.payee(m, p.now())
+	return p.account(m).heir
 }
 
 func (p *period) pensionOf(m member) Pension {

@@ -28,7 +28,7 @@ func (a *app) demo() *cobra.Command {
 		Use:   "demo",
 		Short: "Build a made-up plan, and post, strike and replay it",
 		Long: `Build a made-up plan with a savings fund and a variable pension fund, post three years of
-its events through the real write path, replay them and show the result.
+its events and pay runs through the real write path, replay them and show the result.
 
 It needs a folder with no ledger. Where it has run before, it only shows the result again.`,
 		Example: `  fundledger demo
@@ -124,7 +124,7 @@ func (a *app) showDemo(p *page, r *demoResult) {
 			data = " --data " + strconv.Quote(r.Data)
 		}
 	}
-	for _, next := range []string{"values --latest", "holdings --member W042", "liability --as-of 2024-06-30", "log --member P007 --last 5", "verify"} {
+	for _, next := range []string{"values --latest", "holdings --member W042", "pensions --member P007", "gains", "liability --as-of 2024-06-30", "log --member P007 --last 5", "verify"} {
 		p.line("  fundledger %s%s", next, data)
 	}
 }
