@@ -77,7 +77,10 @@ func (b *books) admit(batch []events.Event) error {
 	b.t.Helper()
 	targets := map[int]*events.Record{}
 	for i, e := range batch {
-		if at := slices.IndexFunc(b.log, func(r events.Record) bool { return e.Reverses != "" && r.Ref == e.Reverses }); at >= 0 {
+		if e.Reverses == "" {
+			continue
+		}
+		if at := slices.IndexFunc(b.log, func(r events.Record) bool { return r.Ref == e.Reverses }); at >= 0 {
 			targets[i] = &b.log[at]
 		}
 	}

@@ -24,6 +24,20 @@ func (p *period) strikeAccumulation() error {
 	return nil
 }
 
+func (p *period) takePurchase(e *entry) error {
+	p.purchases = append(p.purchases, e)
+	if p.tryOrder(e); e.effect == buys && e.life == nil { // the proceeds of an exchange are not yet with the custodian
+		p.waiting = p.waiting.Add(e.amount)
+	}
+	return nil
+}
+
+func (p *period) takeSale(e *entry) error {
+	p.tryOrder(e)
+	p.sales = append(p.sales, e)
+	return nil
+}
+
 // deal takes the waiting orders at the new unit value, purchases first.
 func (p *period) deal() error {
 	for _, order := range p.purchases {

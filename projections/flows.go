@@ -1,6 +1,8 @@
 package projections
 
 import (
+	"fmt"
+
 	"github.com/fundledger/fundledger/events"
 	"github.com/fundledger/fundledger/projections/internal/precise"
 )
@@ -114,4 +116,29 @@ func (p *period) takeAccrual(e *entry) error {
 	p.today.owed = p.today.owed.Add(cost)
 	p.moveGuarantee(e.member, guarantee{accrued: e.amount})
 	return p.moveUnits(e.member, units)
+}
+
+// finishFlows takes, in turn, what had to wait for the rest of the day's flows.
+func (p *period) finishFlows() error {
+	var reversed, made []*entry
+	for _, e := range p.today.payments {
+		if e.life.payments < 0 {
+			reversed = append(reversed, e)
+		} else {
+			made = append(made, e)
+		}
+	}
+	for _, stage := range [...]struct {
+		entries []*entry
+		take    func(*entry) error
+	}{
+		{reversed, p.notePayment}, {p.today.reductions, p.reduce}, {p.today.unwindings, p.beginUnwinding}, {p.today.retirements, p.retire}, {made, p.notePayment},
+	} {
+		for _, e := range stage.entries {
+			if err := stage.take(e); err != nil {
+				return fmt.Errorf("event %d: %w", e.seq, err)
+			}
+		}
+	}
+	return nil
 }

@@ -175,7 +175,10 @@ func (b *books) gains(want string) {
 func (b *books) died(want string) {
 	b.t.Helper()
 	deaths, err := b.folded.Deaths(func(yield func(*events.Record, error) bool) {
-		for i := 0; i < len(b.log) && yield(&b.log[i], nil); i++ {
+		for i := range b.log {
+			if !yield(&b.log[i], nil) {
+				return
+			}
 		}
 	})
 	must(b.t, err)

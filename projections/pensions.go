@@ -23,7 +23,7 @@ type Pension struct {
 }
 
 // Pensions returns the pensions that members hold, by fund then member. An empty
-// fund or member means all.
+// fund or member means all, and a dead member the survivor's.
 func (s *State) Pensions(fund events.FundID, id events.MemberID) ([]Pension, error) {
 	funds, err := s.chosen(fund)
 	if err == nil {
@@ -43,7 +43,7 @@ func (s *State) Pensions(fund events.FundID, id events.MemberID) ([]Pension, err
 		}
 		first := len(pensions)
 		for m := range member(len(books.holdings)) {
-			if books.holdings[m].Sign() != 0 && (id == "" || books.id(books.holder(m)) == id) {
+			if books.holdings[m].Sign() != 0 && (id == "" || books.id(m) == id || books.id(books.holder(m)) == id) {
 				pensions = append(pensions, books.pensionOf(m))
 			}
 		}

@@ -134,77 +134,6 @@ func (p *period) endDay() error {
 	return p.catchUp()
 }
 
-func (p *period) takeDividend(e *entry) error {
-	p.assets, p.dividends = p.assets.Add(e.amount), p.dividends.Add(e.amount)
-	p.totals.dividends = p.totals.dividends.Add(e.amount)
-	return nil
-}
-
-func (p *period) takeMarketChange(e *entry) error {
-	p.moveMarket(e.amount)
-	p.today.priced = p.today.priced || !e.late
-	return nil
-}
-
-func (p *period) moveMarket(change events.Money) {
-	p.assets, p.today.gain, p.today.marked = p.assets.Add(change), p.today.gain.Add(change), true
-	p.totals.marketMovement = p.totals.marketMovement.Add(change)
-}
-
-func (p *period) takeMarketValue(e *entry) error {
-	p.today.marketValue, p.today.priced = e.amount, true
-	return nil
-}
-
-func (p *period) takeIndex(e *entry) error {
-	p.today.index = events.Decimal(e.amount)
-	return nil
-}
-
-func (p *period) takeValuation(e *entry) error {
-	p.today.valuations = append(p.today.valuations, e)
-	return nil
-}
-
-func (p *period) takePurchase(e *entry) error {
-	p.purchases = append(p.purchases, e)
-	if p.tryOrder(e); e.effect == buys && e.life == nil { // the proceeds of an exchange are not yet with the custodian
-		p.waiting = p.waiting.Add(e.amount)
-	}
-	return nil
-}
-
-func (p *period) takeSale(e *entry) error {
-	p.tryOrder(e)
-	p.sales = append(p.sales, e)
-	return nil
-}
-
-// finishFlows takes, in turn, what had to wait for the rest of the day's flows.
-func (p *period) finishFlows() error {
-	var reversed, made []*entry
-	for _, e := range p.today.payments {
-		if e.life.payments < 0 {
-			reversed = append(reversed, e)
-		} else {
-			made = append(made, e)
-		}
-	}
-	for _, stage := range [...]struct {
-		entries []*entry
-		take    func(*entry) error
-	}{
-		{reversed, p.notePayment}, {p.today.reductions, p.reduce}, {p.today.unwindings, p.beginUnwinding}, {p.today.retirements, p.retire}, {made, p.notePayment},
-	} {
-		for _, e := range stage.entries {
-			if err := stage.take(e); err != nil {
-				return fmt.Errorf("event %d: %w", e.seq, err)
-			}
-		}
-	}
-	return nil
-}
-
 func (p *period) closeDay() error {
 	day := &p.today
 	if err := p.finishFlows(); err != nil {
@@ -233,11 +162,4 @@ func (p *period) closeDay() error {
 		p.marks = append(p.marks, pricing.Mark{Day: day.date, Assets: precise.Of(p.assets)})
 	}
 	return nil
-}
-
-// follow adds money to what the assets would be had they followed the index.
-func (p *period) follow(money events.Money) {
-	if p.terms.Return == events.Indexed && money.Sign() != 0 {
-		p.indexUnits = p.indexUnits.Add(precise.Of(money).Quo(precise.Of(p.level)))
-	}
 }
