@@ -76,6 +76,7 @@ func (c *commit) admitBatch(r *request, now time.Time) (Receipt, error) {
 	receipt := Receipt{
 		Posted: admission.Len(), Skipped: screening.Skipped + admission.Skipped, Enrolled: admission.Enrolled,
 		Values: admission.Values, Notices: append(screening.Notices, admission.Notices...),
+		Duplicates: linesOf(&r.batch, screening.Skip),
 	}
 	if admission.Deaths > 0 {
 		if receipt.Deaths, err = deathsIn(admission, c.history); err != nil {

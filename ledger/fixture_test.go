@@ -8,7 +8,6 @@ import (
 	"io"
 	"os"
 	"path/filepath"
-	"strings"
 	"testing"
 
 	"github.com/fundledger/fundledger/events"
@@ -20,18 +19,24 @@ import (
 var fixtures = []struct {
 	file         string
 	events       int
-	lastType     events.Type
 	root, digest string
+	goOn         func(*testing.T, *ledger.Ledger) (added int)
 }{
 	{
-		"format-1.db.gz", 40, events.Reversal,
+		"format-1.db.gz", 40,
 		"c6206d6fb7fedbcf33e47cb42468ae2fb09deb3da46f0e7569c460b1adfcb1d6",
-		"5ddac001df6bdce5e48681aa2a14c7fddf95226133ecaefc7cf156f90de84ffd",
+		"5ddac001df6bdce5e48681aa2a14c7fddf95226133ecaefc7cf156f90de84ffd", goOnWithFunds,
+	},
+	{
+		"format-1-lives.db.gz", 38,
+		"5d69561468a442895c7029b7b6239105efe0e50e4e9292f0e648b9b93c8ff790",
+		"25d5fbd6ff2a400bdaf90fdb2b8d8ce823c93204f758e81ce540e7d0a20de77b", goOnWithLives,
 	},
 }
 
 func TestStoredLedgersStillOpen(t *testing.T) {
 	t.Parallel()
+	stored := map[events.Type]bool{}
 	for _, fixture := range fixtures {
 		t.Run(fixture.file, func(t *testing.T) {
 			dir := unpack(t, fixture.file)
@@ -39,24 +44,25 @@ func TestStoredLedgersStillOpen(t *testing.T) {
 			if got := verify(t, l, fixture.events); got.Root.String() != fixture.root || got.Digest.String() != fixture.digest {
 				t.Fatalf("got the root %v and the digest %v", got.Root, got.Digest)
 			}
-			stored := map[events.Type]bool{}
 			for record, err := range l.Events(t.Context(), 1) {
 				must(t, err)
 				stored[record.Type] = true
 			}
-			if len(stored) != int(fixture.lastType) {
-				t.Errorf("it has only the types %v", stored)
-			}
-
-			// Refs and fingerprints must still be known, or a file could be posted twice.
-			if receipt := post(t, l, rows(t, fixtureJanuary...)); receipt.Posted != 0 {
-				t.Errorf("an old file is posted again: %+v", receipt)
-			}
-			_, err := l.Reverse(t.Context(), "a later release", "accrual-b")
-			must(t, err)
-			post(t, l, rows(t, "market_change, date=2024-03-31, fund=hurdle, amount=12.34", "index, date=2024-03-31, fund=hurdle, amount=103", "strike, date=2024-03-31, fund=hurdle"))
-			streamHolds(t, l, dir, ledger.Options{}, fixture.events+4)
+			streamHolds(t, l, dir, ledger.Options{}, fixture.events+fixture.goOn(t, l))
 		})
+	}
+	for _, kind := range events.Types() {
+		if !stored[kind] {
+			t.Errorf("no fixture has a %v event", kind)
+		}
+	}
+}
+
+// stillKnows demands that old refs and fingerprints keep a file from being posted twice.
+func stillKnows(t *testing.T, l *ledger.Ledger, file []string) {
+	t.Helper()
+	if receipt := post(t, l, rows(t, file...)); receipt.Posted != 0 {
+		t.Errorf("an old file is posted again: %+v", receipt)
 	}
 }
 
@@ -75,22 +81,10 @@ func unpack(t *testing.T, name string) (dir string) {
 
 var newFixture = flag.String("fixture", "", "write a new fixture to this `file` in testdata")
 
-// TestFixtureHistory keeps the history postable, ready for the next format.
-func TestFixtureHistory(t *testing.T) {
-	t.Parallel()
-	dir := t.TempDir()
-	l, err := ledger.Create(t.Context(), dir, planOf(t, fixturePlan), ledger.Options{User: "fixture"})
-	must(t, err)
-	post(t, l, rows(t, fixtureJanuary...))
-	_, err = l.Amend(t.Context(), planOf(t, strings.Replace(fixturePlan, "unit_places = 3", "unit_places = 5", 1)), january+1)
-	must(t, err)
-	late := rows(t, "contribution, date=2024-01-20, fund=equity, member=C, amount=75", "valuation, date=2024-01-31, fund=fixed, amount=5100")
-	late.Late, late.Enrol = "sent in February", true
-	post(t, l, late)
-	_, err = l.Reverse(t.Context(), "paid in error", "pay-b")
-	must(t, err)
-	receipt := post(t, l, rows(t, fixtureFebruary...))
-	summary := verify(t, l, int(receipt.Last))
+// keep verifies and closes a ledger, and with -fixture stores it.
+func keep(t *testing.T, l *ledger.Ledger, dir string, size events.Seq) {
+	t.Helper()
+	summary := verify(t, l, int(size))
 	if must(t, l.Close()); *newFixture == "" {
 		return
 	}
@@ -102,78 +96,4 @@ func TestFixtureHistory(t *testing.T) {
 	_, err = packer.Write(data)
 	must(t, errors.Join(err, packer.Close(), file.Close()))
 	t.Logf("%d events, root %v, digest %v", summary.Events, summary.Root, summary.Digest)
-}
-
-const fixturePlan = `name = "Fixture"
-year_start = "07-01"
-
-[funds.equity]
-method = "accumulation"
-start = 2024-01-01
-initial_value = "10"
-unit_places = 3
-dividends = "units"
-tolerance = "0.1"
-market_value_includes_orders = true
-
-[funds.hurdle]
-method = "hurdle"
-start = 2024-01-01
-hurdle = "0.04"
-return = "index"
-initial_index = "100"
-
-[funds.smith]
-method = "smith-mckelvey"
-start = 2024-01-01
-hurdle = "0.03"
-interest = "simple"
-k = "0.5"
-
-[funds.pooled]
-method = "pooled"
-start = 2024-01-01
-hurdle = "0.035"
-value_rounding = "half-even"
-
-[funds.fixed]
-method = "fixed"
-start = 2024-01-01
-hurdle = "0.05"
-`
-
-var fixtureJanuary = []string{
-	"member, date=2024-01-01, member=A",
-	"member, date=2024-01-01, member=B",
-	"opening, date=2024-01-01, fund=equity, amount=1000",
-	"opening, date=2024-01-01, fund=equity, member=A, units=100",
-	"opening, date=2024-01-01, fund=hurdle, amount=9000",
-	"opening, date=2024-01-01, fund=hurdle, member=A, units=80, cost=10000",
-	"opening, date=2024-01-01, fund=smith, amount=4000",
-	"opening, date=2024-01-01, fund=smith, member=B, units=40, cost=5000",
-	"opening, date=2024-01-01, fund=pooled, amount=6000",
-	"opening, date=2024-01-01, fund=pooled, member=A, units=50, cost=6000",
-	"opening, date=2024-01-01, fund=fixed, member=B, units=30, cost=5000",
-	"contribution, date=2024-01-10, fund=equity, member=B, amount=250, source=employer, ref=pay-b, memo=Überweisung",
-	"disbursement, date=2024-01-12, fund=equity, member=A, units=5",
-	"dividend, date=2024-01-15, fund=equity, amount=8.40",
-	"market_value, date=2024-01-31, fund=equity, amount=1291.17",
-	"accrual, date=2024-01-05, fund=hurdle, member=B, amount=12.50, cost=900, ref=accrual-b",
-	"benefit_payment, date=2024-01-25, fund=hurdle, member=A, amount=80",
-	"market_change, date=2024-01-31, fund=hurdle, amount=131.09",
-	"index, date=2024-01-31, fund=hurdle, amount=101.4625",
-	"benefit_due, date=2024-01-25, fund=smith, member=B, amount=40",
-	"dividend, date=2024-01-26, fund=smith, amount=17",
-	"market_change, date=2024-01-31, fund=smith, amount=-55.55",
-	"valuation, date=2024-01-31, fund=pooled, units=5950",
-	"market_value, date=2024-01-31, fund=pooled, amount=6070",
-	"adjustment, date=2024-01-08, fund=fixed, member=B, units=-1.5",
-	"strike, date=2024-01-31",
-}
-
-var fixtureFebruary = []string{
-	"market_value, date=2024-02-29, fund=equity, amount=1500",
-	"strike, date=2024-02-29, fund=equity, force=the custodian confirmed it",
-	"strike, date=2024-02-29, fund=fixed",
-	"contribution, date=2024-03-04, fund=smith, amount=300",
 }

@@ -15,6 +15,9 @@ type Receipt struct {
 	Skipped  int `json:"skipped"`  // rows that the ledger had already
 	Enrolled int `json:"enrolled"` // of those posted, enrolments added by Batch.Enrol
 
+	// Duplicates are the skipped rows that repeat a ref or a file, by their lines.
+	Duplicates []Lines `json:"duplicates,omitzero"`
+
 	First events.Seq  `json:"first_seq,omitzero"` // the events stored, if any were
 	Last  events.Seq  `json:"last_seq,omitzero"`
 	Root  events.Hash `json:"root,omitzero"` // of the log with the batch in it; none in a dry run
@@ -22,6 +25,26 @@ type Receipt struct {
 	Values  []projections.Value  `json:"values,omitzero"` // of the batch's strikes
 	Notices []projections.Notice `json:"notices,omitzero"`
 	Deaths  []projections.Death  `json:"deaths,omitzero"` // that the batch reports, with what was overpaid
+}
+
+// Lines are a run of a file's lines, or of a batch's rows from 1.
+type Lines struct {
+	First int `json:"first"`
+	Last  int `json:"last"`
+}
+
+// linesOf returns the runs of the batch's rows that are marked.
+func linesOf(batch *events.Batch, marked []bool) (runs []Lines) {
+	for i, is := range marked {
+		switch line := max(batch.Line(i), 1); {
+		case !is:
+		case len(runs) > 0 && (marked[i-1] || runs[len(runs)-1].Last == line):
+			runs[len(runs)-1].Last = line
+		default:
+			runs = append(runs, Lines{line, line})
+		}
+	}
+	return runs
 }
 
 // Post checks a batch and stores all of it, or returns an [*events.Refusal] and

@@ -158,9 +158,28 @@ func (p *page) rehearsed(f *fileResult) {
 	}
 	p.line("%s read, %d left out by the map, %s checked.", count(r.Rows, "row"), r.SkippedRows, count(r.TotalsRows, "totals row"))
 	p.line("Would post %s, enrolling %s, and skip %s.", count(f.Posted, "event"), count(f.Enrolled, "member"), count(f.Skipped, "duplicate"))
+	p.duplicates(f.Duplicates)
 	p.table("Totals of the file", totalsReport(f.Totals).Write)
 	p.strikes(f.Values)
 	p.deaths(f.Deaths)
+}
+
+func (p *page) duplicates(runs []ledger.Lines) {
+	const most = 20
+	var listed []string
+	for _, run := range runs[:min(len(runs), most)] {
+		if run.First == run.Last {
+			listed = append(listed, fmt.Sprint(run.First))
+		} else {
+			listed = append(listed, fmt.Sprintf("%d to %d", run.First, run.Last))
+		}
+	}
+	if len(runs) > most {
+		listed = append(listed, "and more, which --format json lists")
+	}
+	if listed != nil {
+		p.line("Lines that are duplicates: %s.", strings.Join(listed, ", "))
+	}
 }
 
 func totalsReport(totals []total) render.Report[total] {

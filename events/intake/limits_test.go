@@ -60,7 +60,11 @@ func TestLimitsAreRefusedInBoundedMemory(t *testing.T) {
 	} {
 		t.Run(c.name, func(t *testing.T) {
 			path := filepath.Join(t.TempDir(), "f")
-			layout, err := intake.ParseMap("map", []byte(c.layout))
+			var layout *intake.Map
+			var err error
+			if c.layout != "" {
+				layout, err = intake.ParseMap("map", []byte(c.layout))
+			}
 			if err := errors.Join(err, os.WriteFile(path, []byte(c.start), 0o600), os.Truncate(path, max(c.size, int64(len(c.start))))); err != nil {
 				t.Fatal(err)
 			}

@@ -8,6 +8,7 @@ import (
 	"io"
 	"maps"
 	"os"
+	"reflect"
 	"slices"
 	"strings"
 
@@ -125,6 +126,9 @@ func (m *Map) parse(data []byte) error {
 	}
 	if err := toml.NewDecoder(bytes.NewReader(data)).DisallowUnknownFields().EnableUnmarshalerInterface().Decode(&m.keys); err != nil {
 		return explainTOML(err)
+	}
+	if reflect.ValueOf(m.keys).IsZero() {
+		return events.Refuse(events.Faultf(events.Malformed, "", "the map is empty; describe the sender's columns in it, or leave --map out"))
 	}
 	var c mapCheck
 	c.layout(m)
