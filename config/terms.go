@@ -19,6 +19,7 @@ type term[T any] struct {
 var planTerms = []term[events.Plan]{
 	{"name", func(p *events.Plan, s *setting) error { return readWord(&p.Name, s) }},
 	{"currency", readCurrency},
+	{"materiality", func(p *events.Plan, s *setting) error { return readRate(&p.Materiality, s) }},
 	{"year_start", func(p *events.Plan, s *setting) error { return p.YearStart.UnmarshalText([]byte(s.text)) }},
 }
 

@@ -146,6 +146,15 @@ func (b Block) Records() iter.Seq2[*Record, error] {
 	}
 }
 
+// Leaves visits the stored form of each event, which the Merkle tree hashes. It
+// checks no hashes, and an error is a [*Damage].
+func (b Block) Leaves(visit func(seq Seq, stored []byte)) error {
+	return b.frames(b.First(), func(seq Seq, start, end int) error {
+		visit(seq, b[start:end:end])
+		return nil
+	})
+}
+
 // Pack encodes records, which must be numbered on from the tree's size, into
 // blocks, and adds them to the tree.
 func (t *Tree) Pack(records iter.Seq[*Record]) []Block {

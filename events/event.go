@@ -22,7 +22,7 @@ type Event struct {
 	Date     Date     `json:"date,omitzero"` // the business date
 	Fund     FundID   `json:"fund,omitzero"`
 	Member   MemberID `json:"member,omitzero"`
-	Amount   Money    `json:"amount,omitzero"` // of an index event, the level
+	Amount   Money    `json:"amount,omitzero"` // of an index event, the level; of a repricing, the factor
 	Units    Units    `json:"units,omitzero"`
 	Cost     Money    `json:"cost,omitzero"`   // the liability that an accrual or opening brings
 	Source   string   `json:"source,omitzero"` // whose money it is, such as "employer"
@@ -45,6 +45,9 @@ type Event struct {
 	Rate        Decimal    `json:"rate,omitzero"`     // the market rate of a conversion
 	Deceased    MemberID   `json:"deceased,omitzero"` // whose death a payment follows from
 }
+
+// Restatement is the source of the events that make good a restatement.
+const Restatement = "restatement"
 
 // Check returns the faults that e would have in any plan.
 func (e *Event) Check() []Fault {

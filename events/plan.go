@@ -16,6 +16,9 @@ type Plan struct {
 	YearStart   MonthDay `json:"year_start"`
 	Funds       []Fund   `json:"funds"`          // in order of id
 	Basis       *Basis   `json:"basis,omitzero"` // without one, an actuary supplies every cost and reserve
+
+	// Materiality is the share by which a published unit value must be out for the error to be material.
+	Materiality Decimal `json:"materiality,omitzero"`
 }
 
 // A Fund holds one fund's terms. Those that its method doesn't use are zero.
@@ -122,6 +125,7 @@ func (p *Plan) Check() []Fault {
 	c.need(len(p.Currency) == 3, "currency", `use a three-letter code, such as "USD"`)
 	c.need(p.MoneyPlaces >= 0 && p.MoneyPlaces <= 4, "currency", "money has from 0 to 4 decimal places")
 	c.need(p.YearStart.valid(), "year_start", `write it as "MM-DD"`)
+	c.need(isShare(p.Materiality), "materiality", `use 0 to 1; write half a percent as 0.005 or "0.5%"`)
 	c.need(len(p.Funds) > 0, "funds", "missing; add a section such as [funds.equity]")
 	c.need(len(p.Funds) <= maxFunds, "funds", fmt.Sprintf("a plan has at most %d funds", maxFunds))
 	for i, fund := range p.Funds {

@@ -140,6 +140,9 @@ func appendNumber(data []byte, tag byte, n Decimal) []byte {
 
 var errTruncated = errors.New("its bytes do not make a whole record")
 
+// UnmarshalBinary reads a record's stored form, which is a leaf of the tree.
+func (r *Record) UnmarshalBinary(stored []byte) error { return r.decode(string(stored)) }
+
 // decode fills r from its stored form. Its text shares the memory of data.
 func (r *Record) decode(data string) error {
 	*r = Record{}

@@ -34,6 +34,7 @@ const (
 	DeathBenefit   Type = 21
 	Recovery       Type = 22
 	FeePayment     Type = 23
+	Repricing      Type = 24
 )
 
 // A shape lists the fields that a type must have and those that it may have,
@@ -64,7 +65,7 @@ var shapes = [...]shape{
 	MarketValue:    {"market_value", inFund | 1<<FieldAmount, 0},
 	Index:          {"index", inFund | 1<<FieldAmount, 0},
 	Valuation:      {"valuation", inFund, 1<<FieldAmount | 1<<FieldUnits},
-	Adjustment:     {"adjustment", inFund | 1<<FieldMember | 1<<FieldUnits, 1 << FieldAmount},
+	Adjustment:     {"adjustment", inFund | 1<<FieldMember | 1<<FieldUnits, 1<<FieldAmount | 1<<FieldCost},
 	Strike:         {"strike", 1 << FieldDate, 1<<FieldFund | 1<<FieldForce},
 	Reversal:       {"reversal", 1 << FieldReverses, inFund | 1<<FieldReason},
 	Purchase:       {"purchase", inFund | ofMember | 1<<FieldAmount, 0},
@@ -74,6 +75,7 @@ var shapes = [...]shape{
 	DeathBenefit:   {"death_benefit", inFund | ofMember | 1<<FieldAmount | 1<<FieldDeceased, 0},
 	Recovery:       {"recovery", inFund | ofMember | 1<<FieldAmount, 0},
 	FeePayment:     {"fee_payment", inFund | 1<<FieldAmount, 0},
+	Repricing:      {"repricing", inFund | 1<<FieldAmount, 1 << FieldCost},
 }
 
 // Types returns every event type.

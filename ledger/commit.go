@@ -33,10 +33,10 @@ func (l *Ledger) newCommit(ctx context.Context) (*commit, error) {
 // admit adds a batch to the commit, or refuses it and leaves the commit as it was.
 func (c *commit) admit(r *request) (Receipt, error) {
 	now := time.Now()
-	if r.pay == nil {
+	if r.workOut == nil {
 		return c.admitBatch(r, now)
 	}
-	batch, notices, err := r.pay.workOut(c.head.State, events.NewDate(now.Date()))
+	batch, notices, err := r.workOut(c, events.NewDate(now.Date()))
 	if err != nil {
 		return Receipt{}, err
 	}

@@ -32,6 +32,11 @@ var fixtures = []struct {
 		"5d69561468a442895c7029b7b6239105efe0e50e4e9292f0e648b9b93c8ff790",
 		"25d5fbd6ff2a400bdaf90fdb2b8d8ce823c93204f758e81ce540e7d0a20de77b", goOnWithLives,
 	},
+	{
+		"format-1-restated.db.gz", 19,
+		"9f86629828562a09a42575324e7a7a2feb50394c4185e7dbf271cf43cc9d5b12",
+		"59f92cf027ad0e839ff11a97fec57a2005bb831191a14836819cc1a2253efbc4", goOnRestated,
+	},
 }
 
 func TestStoredLedgersStillOpen(t *testing.T) {

@@ -22,6 +22,8 @@ func (f folder) log() string { return filepath.Join(string(f), "ledger.db") }
 
 func (f folder) stream() string { return filepath.Join(string(f), "stream") }
 
+func (f folder) key() string { return filepath.Join(string(f), "signing.key") }
+
 // holder is a note of who has the log open. The lock itself is bbolt's.
 func (f folder) holder() string { return filepath.Join(string(f), "holder") }
 

@@ -155,7 +155,7 @@ func empty(t *testing.T, dir string) {
 	t.Helper()
 	path := filepath.Join(dir, "ledger.db")
 	must(t, os.Remove(path))
-	must(t, store.Create(path))
+	must(t, store.Create(path, nil))
 }
 
 // serve starts a NATS server on a free loopback port, and returns its URL.

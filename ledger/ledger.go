@@ -10,6 +10,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io/fs"
 	"os"
 	"strings"
 	"sync"
@@ -75,7 +76,7 @@ func Create(ctx context.Context, dir string, plan events.Plan, options Options) 
 		return nil, err
 	}
 	if !exists(folder(dir).log()) {
-		if err := store.Create(folder(dir).log()); err != nil {
+		if err := store.Create(folder(dir).log(), nil); err != nil && !errors.Is(err, fs.ErrExist) {
 			return nil, err
 		}
 	}
@@ -98,6 +99,9 @@ func Create(ctx context.Context, dir string, plan events.Plan, options Options) 
 			err = errors.Join(err, os.Remove(l.folder.log()), os.RemoveAll(l.folder.outsideNote()))
 		}
 		return nil, err
+	}
+	if _, err := l.RotateKey(context.WithoutCancel(ctx)); err != nil {
+		return nil, errors.Join(fmt.Errorf("the ledger was made, but not its signing key: %w", err), l.Close())
 	}
 	return l, nil
 }

@@ -26,7 +26,7 @@ const maxDaysAhead = 31
 // and returns those events. However often it is called, and from however many
 // processes, each is posted once.
 func (l *Ledger) Pay(ctx context.Context, run PayRun) ([]events.Event, Receipt, error) {
-	r := &request{pay: &run}
+	r := &request{workOut: run.workOut}
 	if !run.DryRun {
 		receipt, err := l.submit(ctx, r)
 		if err != nil {
@@ -41,8 +41,7 @@ func (l *Ledger) Pay(ctx context.Context, run PayRun) ([]events.Event, Receipt, 
 	return r.batch.Events, receipts[0], nil
 }
 
-// workOut makes a pay run's batch from the books that it is about to join.
-func (run *PayRun) workOut(books *projections.State, today events.Date) (events.Batch, []projections.Notice, error) {
+func (run *PayRun) workOut(c *commit, today events.Date) (events.Batch, []projections.Notice, error) {
 	fault := events.Fault{Code: events.Malformed, Field: "date", Value: run.Date.String()}
 	switch {
 	case run.Date < events.MinDate:
@@ -50,13 +49,13 @@ func (run *PayRun) workOut(books *projections.State, today events.Date) (events.
 	case run.Date > today+maxDaysAhead:
 		fault.Message = fmt.Sprintf("more than %d days ahead; check the year, or pay nearer the day", maxDaysAhead)
 	default:
-		payments, notices, err := books.PayRun(run.Date, run.Fund)
+		payments, notices, err := c.head.State.PayRun(run.Date, run.Fund)
 		return events.Batch{Events: payments, Late: run.Late, Again: true}, notices, err
 	}
 	return events.Batch{}, nil, events.Refuse(fault)
 }
 
-// once lists a fault that all of a pay run's events share only once.
+// once lists a fault that all of a worked-out batch's events share only once.
 func once(refusal *events.Refusal) *events.Refusal {
 	distinct := new(events.Refusal)
 	for _, fault := range refusal.Faults {
@@ -79,7 +78,7 @@ func (l *Ledger) Deaths(ctx context.Context, view replay.View) ([]projections.De
 // deathsIn returns the deaths that a batch reports.
 func deathsIn(admission *projections.Admission, past replay.Log) ([]projections.Death, error) {
 	deaths, err := admission.State.Deaths(func(yield func(*events.Record, error) bool) {
-		for record, err := range recordsOf(context.Background(), past, 1) {
+		for record, err := range replay.Events(context.Background(), past, 1) {
 			if !yield(record, err) {
 				return
 			}

@@ -39,26 +39,8 @@ func (l *Ledger) Read(ctx context.Context, view replay.View) (*projections.State
 // Events yields the stored events in order from the given one, each checked
 // against its hash. Each step overwrites the same Record. An error ends it.
 func (l *Ledger) Events(ctx context.Context, from events.Seq) iter.Seq2[*events.Record, error] {
-	return recordsOf(ctx, l.store, from)
+	return replay.Events(ctx, l.store, from)
 }
 
-func recordsOf(ctx context.Context, log replay.Log, from events.Seq) iter.Seq2[*events.Record, error] {
-	return func(yield func(*events.Record, error) bool) {
-		for block, err := range log.Blocks(max(from, 1)) {
-			if err == nil {
-				if err = ctx.Err(); err == nil {
-					err = block.Check()
-				}
-			}
-			if err != nil {
-				yield(nil, err)
-				return
-			}
-			for record, err := range block.Records() {
-				if (err != nil || record.Seq >= from) && !yield(record, err) || err != nil {
-					return
-				}
-			}
-		}
-	}
-}
+// Blocks makes a Ledger a [replay.Log], for that package's reports and proofs.
+func (l *Ledger) Blocks(from events.Seq) iter.Seq2[events.Block, error] { return l.store.Blocks(from) }

@@ -19,7 +19,8 @@ type Summary struct {
 	Digest  events.Hash `json:"digest"`  // stands for the figures
 }
 
-func summarise(head *replay.Head) (Summary, error) {
+// Summarise returns the summary of any replay, such as a bundle's.
+func Summarise(head *replay.Head) (Summary, error) {
 	values, err := head.State.Values("")
 	if err != nil {
 		return Summary{}, err
@@ -35,7 +36,7 @@ func (l *Ledger) Replay(ctx context.Context, view replay.View) (Summary, error) 
 	if err != nil {
 		return Summary{}, err
 	}
-	return summarise(head)
+	return Summarise(head)
 }
 
 // Verify is [Ledger.Replay] of the whole log, and then checks the invariants,
@@ -53,8 +54,11 @@ func (l *Ledger) Verify(ctx context.Context) (summary Summary, err error) {
 		if err != nil {
 			return err
 		}
-		if summary, err = summarise(head); err != nil {
+		if summary, err = Summarise(head); err != nil {
 			return err
+		}
+		if err := l.store.CheckPages(); err != nil {
+			return fmt.Errorf("%s: %w; its events are sound, so export them and import them into a new folder", l.folder.log(), err)
 		}
 		if err := head.State.Check(); err != nil {
 			return fmt.Errorf("an invariant is broken: %w", err)
@@ -71,7 +75,7 @@ func (l *Ledger) checkCaches(rebuilt Summary, tally store.Tally) error {
 	}
 	if head := l.head.Load(); err == nil && head != nil {
 		var held Summary
-		if held, err = summarise(head); err == nil && held != rebuilt {
+		if held, err = Summarise(head); err == nil && held != rebuilt {
 			err = errors.New("the books in memory do not match the log")
 		}
 	}

@@ -11,13 +11,16 @@ import (
 	"github.com/fundledger/fundledger/events"
 	"github.com/fundledger/fundledger/ledger/internal/store"
 	"github.com/fundledger/fundledger/ledger/internal/stream"
+	"github.com/fundledger/fundledger/projections"
 )
 
 // A request is a batch waiting for its commit.
 type request struct {
 	batch    events.Batch
-	founding bool    // it must be the ledger's first
-	pay      *PayRun // makes the batch afresh at each try
+	founding bool // it must be the ledger's first
+
+	// workOut, if set, makes the batch afresh at each try, from the books that it is about to join.
+	workOut func(c *commit, today events.Date) (events.Batch, []projections.Notice, error)
 
 	receipt Receipt
 	err     error

@@ -60,7 +60,7 @@ func (a *Admission) Records() iter.Seq[*events.Record] {
 // doesn't depend on how a file spelled them.
 func (t *terms) pad(e *events.Event) {
 	switch {
-	case e.Type == events.Index:
+	case e.Type == events.Index || e.Type == events.Repricing:
 		e.Amount = e.Amount.Show(0)
 	case e.Amount.Given():
 		e.Amount = e.Amount.Show(t.moneyPlaces)

@@ -85,7 +85,8 @@ func (s *State) checkAmendment(plan *events.Plan, date events.Date) amendment {
 	if s.plan == nil || a.faults != nil {
 		return a
 	}
-	a.changes = plan.Name != s.plan.Name || len(plan.Funds) != len(s.funds) || !reflect.DeepEqual(plan.Basis, s.plan.Basis)
+	a.changes = plan.Name != s.plan.Name || materialityOf(plan).Cmp(materialityOf(s.plan)) != 0 ||
+		len(plan.Funds) != len(s.funds) || !reflect.DeepEqual(plan.Basis, s.plan.Basis)
 	a.need(plan.Basis != nil || s.plan.Basis == nil, events.BadTerms, "basis", "missing; an amendment is the whole plan, and a basis is changed but never removed")
 	a.keep(plan.Currency == s.plan.Currency && plan.MoneyPlaces == s.plan.MoneyPlaces, "currency", word(s.plan.Currency))
 	a.keep(plan.YearStart == s.plan.YearStart, "year_start", s.plan.YearStart)

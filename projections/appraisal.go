@@ -96,5 +96,6 @@ func (p *period) rebase() error {
 	cost := after.liability(p.exactValue).Sub(before.liability(p.exactValue))
 	p.owed.Opening = p.owed.Opening.Add(cost)
 	p.experience.booked.add(NewBasis, cost.Neg())
+	p.tellLiability(Rebased, nil, cost)
 	return nil
 }

@@ -51,7 +51,7 @@ func (a *admitter) strikeFund(r *row, f *fund) {
 		a.refuse(r, events.Faultf(events.NoValuation, "", "fund %s has a new hurdle rate; post a valuation at that rate, dated %v", id, f.closed+1))
 	}
 	a.number(r)
-	p, err := f.walk(date, a.books.members.census, a.first)
+	p, err := f.walk(date, a.books.members.census, a.first, nil)
 	if err != nil {
 		a.fail(r, f, err)
 		return
@@ -119,7 +119,7 @@ func percent(share precise.Real) string {
 // warnOfWaitingCash notices a gain within a tenth of the money that is waiting
 // to buy units. A custodian's total often includes that cash already.
 func (p *period) warnOfWaitingCash() {
-	if p.terms.MarketValueIncludesOrders || !p.terms.accumulates() || p.waiting.Sign() <= 0 || !p.today.marketValue.Given() {
+	if p.terms.MarketValueIncludesOrders || !p.terms.accumulates() || p.waiting.Sign() <= 0 || p.today.marketValue == nil {
 		return
 	}
 	if gap := precise.Of(p.today.gain.Sub(p.waiting).Abs()); gap.Mul(precise.Int(10)).Cmp(precise.Of(p.waiting)) <= 0 {

@@ -3,19 +3,21 @@ package projections
 import (
 	"github.com/fundledger/fundledger/events"
 	"github.com/fundledger/fundledger/projections/internal/precise"
+	"github.com/fundledger/fundledger/projections/internal/worksheet"
 )
 
 // strikeAccumulation sets V* = A / N. With Duncan's accumulation unit, dividends
 // I buy units instead: V* = (A − I) / N, and a holder of n units receives I·n / (N·V).
 func (p *period) strikeAccumulation() error {
-	exact, distributed := p.exactValue, events.Money{}
-	if p.units.Sign() > 0 {
+	exact, distributed, formula := p.exactValue, events.Money{}, ""
+	if worksheet.Exact(p.sheet, "N", "the units before dealing", "", p.units.Show(p.terms.UnitPlaces)); p.units.Sign() > 0 {
+		formula = "A / N"
 		if p.terms.Dividends == events.RaiseUnits && p.dividends.Sign() > 0 {
-			distributed = p.dividends
+			distributed, formula = p.dividends, "(A − I) / N"
 		}
 		exact = precise.Of(p.assets.Sub(distributed)).Quo(precise.Of(p.units))
 	}
-	if err := p.publish(exact); err != nil {
+	if err := p.publish(formula, exact); err != nil {
 		return err
 	}
 	if distributed.Sign() > 0 {
@@ -62,6 +64,7 @@ func (p *period) deal() error {
 
 func (p *period) distribute(dividends events.Money) error {
 	income, outstanding, value := precise.Of(dividends), precise.Of(p.units), precise.Of(p.value)
+	p.sheet.Step("D", "new units for each one held; a holder's are rounded down", "I / (N × V)", income.Quo(outstanding.Mul(value)))
 	for m := range member(len(p.holdings)) {
 		if p.holdings[m].Sign() == 0 {
 			continue
@@ -69,6 +72,7 @@ func (p *period) distribute(dividends events.Money) error {
 		share, err := precise.Share(income, precise.Of(p.holdings[m]), outstanding, value, p.terms.UnitPlaces)
 		if err == nil {
 			err = p.moveUnits(m, events.Units(share))
+			p.tell(move{kind: Reinvested, member: m})
 		}
 		if err != nil {
 			return err
@@ -117,10 +121,10 @@ func (p *period) buy(order *entry) error {
 	if err != nil {
 		return err
 	}
-	if p.bookDeal(q, units, amount); order.effect == buys && p.journals(order) {
+	if order.effect == buys && p.journals(order) {
 		p.record(order.member, deal{seq: order.seq, kind: bought, units: units, amount: amount})
 	}
-	return p.moveUnits(order.member, units)
+	return p.bookDeal(order, q, units, amount)
 }
 
 func (p *period) sell(order *entry) error {
@@ -161,10 +165,10 @@ func (p *period) sell(order *entry) error {
 	if order.effect == undoesPurchase {
 		p.chargeSponsor(order, order.amount.Sub(paid))
 	}
-	if p.bookDeal(q, units.Neg(), paid.Neg()); transfers && units.Sign() > 0 {
+	if transfers && units.Sign() > 0 {
 		p.depart(order, units, paid)
 	}
-	return p.moveUnits(m, units.Neg())
+	return p.bookDeal(order, q, units.Neg(), paid.Neg())
 }
 
 func (p *period) withinAssets(payment events.Money) events.Money {

@@ -72,7 +72,19 @@ func (p *period) settle(m member) error {
 	*p.edit(m) = is
 	err := p.moveHolding(m, held.Sub(p.holding(m)))
 	p.gain(Deaths, before.Sub(p.owedTo(m)))
+	p.tell(move{kind: Died, entry: &entry{seq: p.person(m).death}, member: m, date: p.settledOn(&is)})
 	return err
+}
+
+// settledOn returns the day at whose close an account came to stand as it does.
+func (p *period) settledOn(a *account) events.Date {
+	day := max(a.died, a.widowed)
+	if a.died != 0 && a.pension != nil && a.pension.certain > a.pension.first {
+		if last := p.terms.payDays.day(a.pension.certain - 1); last < p.now() {
+			day = max(day, last)
+		}
+	}
+	return max(day, p.closed+1)
 }
 
 // deathBenefitOf returns the lump sum for a member who died before retiring.
@@ -121,6 +133,7 @@ func (p *period) payOutDeaths() error {
 		if err := p.moveHolding(m, held.Neg()); err != nil {
 			return err
 		}
+		p.tell(move{kind: Dealt, entry: &entry{seq: person.death, effect: sells, member: m}, member: m, amount: paid.Neg(), units: held.Neg(), price: p.value})
 	}
 	return nil
 }

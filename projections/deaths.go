@@ -98,7 +98,7 @@ func (s *State) movedAfterDeath(log iter.Seq2[*events.Record, error]) (map[membe
 		if key, kept := keys[r.Target]; kept {
 			moved[key] = slices.DeleteFunc(moved[key], func(target events.Record) bool { return target.Seq == r.Target })
 		}
-		if r.Type != events.BenefitPayment && r.Type != events.BenefitDue && r.Type != events.Recovery || s.asOf != 0 && r.Date > s.asOf {
+		if r.Type != events.BenefitPayment && r.Type != events.BenefitDue && r.Type != events.Recovery || r.Source == events.Restatement || s.asOf != 0 && r.Date > s.asOf {
 			continue
 		}
 		m, known := s.members.positions[r.Member]

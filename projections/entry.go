@@ -9,16 +9,17 @@ import (
 
 // An entry is an event reduced to what it does to a fund.
 type entry struct {
-	seq     events.Seq
-	effect  effect
-	late    bool
-	source  uint8 // of the gain that it makes, from 1; see sourceOf
-	member  member
-	amount  events.Money
-	units   events.Units
-	cost    events.Money // a change in the liability
-	carried precise.Real // one that isn't a round sum: what a late correction takes back
-	life    *particulars
+	seq       events.Seq
+	effect    effect
+	late      bool
+	makesGood bool  // it is part of a restatement
+	source    uint8 // of the gain that it makes, from 1; see sourceOf
+	member    member
+	amount    events.Money
+	units     events.Units
+	cost      events.Money // a change in the liability
+	carried   precise.Real // one that isn't a round sum: what a late correction takes back. Of a repricing, its factor.
+	life      *particulars
 }
 
 // particulars are what only entries about lives and pensions need.
@@ -68,6 +69,7 @@ const (
 	retires
 	unwinds
 	paysFee
+	reprices
 )
 
 // A step is a place in the order of a day, by which a batch is numbered.
@@ -114,6 +116,7 @@ var effects = [...]struct {
 	retires:         {retiring, (*period).takeRetirement, (*fund).undoDeals},
 	unwinds:         {retiring, (*period).takeUnwinding, nil},
 	paysFee:         {flowing, (*period).takeFeePayment, (*fund).undoAmount},
+	reprices:        {opening, (*period).takeRepricing, (*fund).undoRepricing},
 }
 
 func (e effect) isOrder() bool { return effects[e].step >= buying }

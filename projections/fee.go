@@ -11,6 +11,7 @@ import (
 func (p *period) accrueFee(last events.Date) {
 	if p.terms.Fee.Sign() > 0 && p.assets.Sign() > 0 {
 		p.assetYears = p.assetYears.Add(precise.Of(p.assets).Mul(pricing.Years(p.terms.yearStart, p.feeFrom, last)))
+		p.showFeeBase(last)
 	}
 	p.feeFrom = last + 1
 }
@@ -26,7 +27,8 @@ func (p *period) deductFee() error {
 	}
 	fee, err := p.assetYears.Mul(precise.Of(p.terms.Fee)).Round(p.terms.moneyPlaces, events.HalfUp)
 	p.fee = p.withinAssets(events.Money(fee)).Show(p.terms.moneyPlaces)
-	if p.moveMoney(p.fee.Neg()); p.terms.MarketValueIncludesFees {
+	p.moveMoney(p.fee.Neg())
+	if p.tell(move{kind: Fee, member: nobody, amount: p.fee.Neg()}); p.terms.MarketValueIncludesFees {
 		p.feesOwed = p.feesOwed.Add(p.fee)
 	}
 	return err

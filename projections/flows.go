@@ -23,6 +23,7 @@ func (p *period) takeFlow(e *entry) error {
 	}
 	if e.life != nil && e.life.payments != 0 {
 		p.today.payments = append(p.today.payments, e) // once the day's units are known
+		p.tellFlow(e)
 		return nil
 	}
 	return p.takeUnits(e)
@@ -37,6 +38,8 @@ func (p *period) takeUnits(e *entry) error {
 		return p.add(e)
 	case -1:
 		p.today.reductions = append(p.today.reductions, e) // after the day's additions
+	default:
+		p.tellFlow(e)
 	}
 	return nil
 }
@@ -54,6 +57,7 @@ func (p *period) add(e *entry) error {
 	if e.life != nil {
 		p.moveGuarantee(e.member, e.life.guarantee)
 	}
+	defer p.tellFlow(e)
 	return p.moveUnits(e.member, e.units)
 }
 
@@ -65,6 +69,7 @@ func (p *period) explain(e *entry, units events.Units) error {
 	reserve, err := p.reserveFor(e.member, units)
 	if e.source == 0 {
 		p.today.carried = p.today.carried.Add(reserve) // it has no cost of its own
+		p.tellLiability(Posted, e, reserve)
 	} else {
 		p.gain(sources[e.source-1], reserve.Neg())
 	}
@@ -82,11 +87,12 @@ func (p *period) reduce(e *entry) error {
 			e.seq, units.Neg().Show(p.terms.UnitPlaces), held.Show(p.terms.UnitPlaces))
 		units = held.Neg()
 	}
-	if g := p.account(e.member).guarantee; e.life == nil && g.accrued.Sign() != 0 && held.Sign() > 0 {
+	if g := p.account(e.member).guarantee; e.life == nil && !e.makesGood && g.accrued.Sign() != 0 && held.Sign() > 0 {
 		guaranteed = g.times(precise.Of(units).Quo(precise.Of(held))) // the guarantee goes with the units
 	}
 	_ = p.explain(e, units) // a member who cannot be valued can still be removed
 	p.moveGuarantee(e.member, guaranteed)
+	defer p.tellFlow(e)
 	return p.moveUnits(e.member, units)
 }
 
@@ -115,6 +121,9 @@ func (p *period) takeAccrual(e *entry) error {
 	}
 	p.today.owed = p.today.owed.Add(cost)
 	p.moveGuarantee(e.member, guarantee{accrued: e.amount})
+	if p.watches() {
+		defer p.tell(move{kind: Posted, entry: e, member: e.member, liability: precise.Of(cost)})
+	}
 	return p.moveUnits(e.member, units)
 }
 

@@ -9,10 +9,13 @@ import (
 
 // A Fold applies stored events to a state, one by one. The state that it began
 // from is unaffected. It is not safe for concurrent use.
-type Fold struct{ state State }
+type Fold struct {
+	state   State
+	witness witness
+}
 
 // Fold returns a fold that continues from s.
-func (s *State) Fold() *Fold { return &Fold{s.fork()} }
+func (s *State) Fold() *Fold { return &Fold{state: s.fork()} }
 
 // State returns the state so far. The fold can go on without changing it.
 func (f *Fold) State() *State {
@@ -41,7 +44,7 @@ func (f *Fold) Apply(r, target *events.Record) error {
 		s.takePersonal(r.Seq, &r.Event)
 		return nil
 	case r.Type != events.Reversal:
-		return s.eachLeg(&r.Event, func(leg *events.Event) error { return s.applyLeg(r, leg) })
+		return s.eachLeg(&r.Event, func(leg *events.Event) error { return s.applyLeg(r, leg, &f.witness) })
 	case personal(target.Type):
 		s.undoPersonal(r.Seq, target.Seq, &target.Event)
 		return nil
@@ -53,7 +56,7 @@ func (f *Fold) Apply(r, target *events.Record) error {
 	}
 }
 
-func (s *State) applyLeg(r *events.Record, e *events.Event) error {
+func (s *State) applyLeg(r *events.Record, e *events.Event, w *witness) error {
 	fund := s.fund(e.Fund)
 	switch {
 	case fund == nil:
@@ -63,10 +66,10 @@ func (s *State) applyLeg(r *events.Record, e *events.Event) error {
 	case fund.frozen:
 		return nil
 	case e.Type == events.Strike:
-		return s.restrike(fund, r)
+		return s.restrike(fund, r, w)
 	case e.Date < fund.terms.Start:
 		return errors.New("it is dated before its fund's start")
-	case fund.terms.accumulates() && (e.Type == events.Valuation || e.Cost.Given()):
+	case fund.terms.accumulates() && (e.Type == events.Valuation || e.Type == events.Repricing || e.Cost.Given()):
 		return errors.New("it gives an accumulation fund a liability")
 	case fund.terms.accumulates() && e.Type == events.Contribution && e.Member == "":
 		return errors.New("it is an order with no member")
@@ -99,6 +102,8 @@ func storedFaults(r, target *events.Record) error {
 		return events.Refuse(r.Plan.Check()...).Err()
 	case r.Member == "" && (personal(r.Type) || r.Type == events.Accrual || r.Type >= events.Purchase && r.Type <= events.Recovery || r.Units.Given() && r.Type != events.Valuation):
 		return errors.New("it has no member")
+	case r.Type == events.Repricing && r.Amount.Sign() <= 0:
+		return errors.New("its factor is not positive")
 	case r.Type == events.DeathBenefit && r.Deceased == "":
 		return errors.New("it follows from nobody's death")
 	case r.Type != events.Reversal:
@@ -124,7 +129,7 @@ func (s *State) entry(f *fund, seq events.Seq, e *events.Event) entry {
 	return entry
 }
 
-func (s *State) restrike(f *fund, r *events.Record) error {
+func (s *State) restrike(f *fund, r *events.Record, w *witness) error {
 	switch {
 	case r.Rules != rulesVersion:
 		return fmt.Errorf("it uses version %d of the rules: %w", r.Rules, events.ErrNewerFormat)
@@ -134,7 +139,7 @@ func (s *State) restrike(f *fund, r *events.Record) error {
 		f.frozen, f.known = true, s.members.snapshot() // whatever is posted from here on takes effect after this strike
 		return nil
 	}
-	p, err := f.walk(r.Date, s.members.census, 0)
+	p, err := f.walk(r.Date, s.members.census, 0, w)
 	if err != nil {
 		return err
 	}

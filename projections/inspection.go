@@ -53,7 +53,7 @@ func (i *inspection) needPlaces() {
 }
 
 func (t *terms) amountPlaces(of events.Type) int {
-	if of == events.Index {
+	if of == events.Index || of == events.Repricing {
 		return events.MaxIndexPlaces
 	}
 	return t.moneyPlaces

@@ -143,6 +143,7 @@ func (p *period) unwind(e *entry) (err error) {
 			p.moveGuarantee(m, d.guarantee.times(ratio))
 		default:
 			err = p.unretire(m, d)
+			p.tell(move{kind: Converted, entry: e, member: m})
 		}
 	}
 	return err

@@ -69,7 +69,7 @@ func (f *fund) undoFlow(e entry, _ events.Date) (entry, error) {
 	if moved, short := f.moved(e.seq); short {
 		e.units = moved.units
 	}
-	undo := entry{effect: flows, source: e.source, amount: e.amount.Neg(), units: e.units.Neg(), cost: e.cost.Neg()}
+	undo := entry{effect: flows, makesGood: e.makesGood, source: e.source, amount: e.amount.Neg(), units: e.units.Neg(), cost: e.cost.Neg()}
 	if e.life != nil {
 		unpaid := *e.life
 		unpaid.payments, undo.life = -1, &unpaid

@@ -108,22 +108,21 @@ func (s *State) reportDate(f *fund) events.Date {
 	return max(f.closed, f.terms.Start)
 }
 
-// view walks a copy of the fund's books to the close of the report's date. Without
-// an as-of date, every death that has been posted is in them.
-func (s *State) view(f *fund) (*period, error) {
-	if s.asOf != 0 {
-		return s.viewAt(f, s.asOf)
-	}
-	return s.viewAt(f, max(s.reportDate(f), s.lastDeath))
+// view walks a copy of the fund's books to the close of the report's date.
+func (s *State) view(f *fund) (*period, error) { return s.viewAt(f, s.viewDate(f), nil) }
+
+// viewDate takes in every death that has been posted, unless there is an as-of date.
+func (s *State) viewDate(f *fund) events.Date {
+	return cmp.Or(s.asOf, max(s.reportDate(f), s.lastDeath))
 }
 
 // viewAt takes in all that the state may show, and then stands at the close of a day.
-func (s *State) viewAt(f *fund, day events.Date) (*period, error) {
+func (s *State) viewAt(f *fund, day events.Date, w *witness) (*period, error) {
 	members := s.members.census
 	if f.frozen {
 		members = f.known
 	}
-	books, err := f.fork().walk(cmp.Or(s.asOf, events.MaxDate), members, 0)
+	books, err := f.fork().walk(cmp.Or(s.asOf, events.MaxDate), members, 0, w)
 	if err == nil {
 		err = cmp.Or(books.valueAtClose(), books.unsound())
 	}

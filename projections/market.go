@@ -8,22 +8,34 @@ import (
 func (p *period) takeDividend(e *entry) error {
 	p.assets, p.dividends = p.assets.Add(e.amount), p.dividends.Add(e.amount)
 	p.totals.dividends = p.totals.dividends.Add(e.amount)
+	p.tellFlow(e)
 	return nil
 }
 
 func (p *period) takeMarketChange(e *entry) error {
-	p.moveMarket(e.amount)
+	p.moveMarket(e, e.amount)
 	p.today.priced = p.today.priced || !e.late
 	return nil
 }
 
-func (p *period) moveMarket(change events.Money) {
+func (p *period) moveMarket(e *entry, change events.Money) {
 	p.assets, p.today.gain, p.today.marked = p.assets.Add(change), p.today.gain.Add(change), true
 	p.totals.marketMovement = p.totals.marketMovement.Add(change)
+	p.tell(move{kind: Posted, entry: e, member: nobody, amount: change})
+}
+
+// markTo moves the assets to a market value, less what it holds that is not the fund's.
+func (p *period) markTo(marketValue *entry) {
+	var waiting events.Money
+	if p.terms.MarketValueIncludesOrders {
+		waiting = p.waiting
+	}
+	p.showMarketValue(marketValue, waiting)
+	p.moveMarket(marketValue, marketValue.amount.Sub(p.feesOwed).Sub(waiting).Sub(p.assets))
 }
 
 func (p *period) takeMarketValue(e *entry) error {
-	p.today.marketValue, p.today.priced = e.amount, true
+	p.today.marketValue, p.today.priced = e, true
 	return nil
 }
 

@@ -33,6 +33,8 @@ const (
 	Lapsed        NoticeKind = "lapsed"         // an event could not take effect
 	Payable       NoticeKind = "payable"        // money is to be paid, or paid back, outside a pay run
 	Waiting       NoticeKind = "waiting"        // a pensioner's units are about to move
+	Incomplete    NoticeKind = "incomplete"     // a restatement lacks something, or must be run again
+	Repriced      NoticeKind = "repriced"       // a restatement corrects a benefit fund's unit value
 	Omitted       NoticeKind = "omitted"        // there were more notices than are listed
 )
 

@@ -48,6 +48,19 @@ func (p *period) dueOn(a *account, day events.Date, survivor bool) due {
 	return due{day: day, survivor: survivor, units: p.terms.shareOf(size.units, share), value: value, amount: p.terms.pension(size, share, value)}
 }
 
+// pensionOn returns one payment, also where the ledger has no record of a pension.
+func (p *period) pensionOn(m member, day events.Date, survivor bool) events.Money {
+	a := p.account(m)
+	switch {
+	case m == nobody:
+		return events.Money{}
+	case a.pension != nil:
+		return p.dueOn(a, day, survivor).amount
+	default:
+		return p.terms.pension(&size{units: p.ownUnits(m), guarantee: a.guarantee}, whole, p.pensionValueOn(day))
+	}
+}
+
 // unpaid returns what an account is owed up to a day, oldest first.
 func (p *period) unpaid(m member, upTo events.Date) (dues []due) {
 	a, days := p.account(m), p.terms.payDays
@@ -85,6 +98,7 @@ func (p *period) notePayment(e *entry) error {
 	if e.life.lumpSum {
 		a := p.edit(holder)
 		a.paidOnDeath = a.paidOnDeath.Add(paid)
+		p.tellPaid(e, func() events.Money { return a.deathBenefit })
 		return nil
 	}
 	day, scheduled := cmp.Or(e.life.due, e.life.date), false
@@ -103,6 +117,7 @@ func (p *period) notePayment(e *entry) error {
 		}
 		p.checkPayee(e, a)
 	}
+	p.tellPaid(e, func() events.Money { return p.pensionOn(holder, day, survivor) })
 	released := units.Mul(p.exactValue)
 	if p.terms.Excess == events.Carried {
 		value := precise.Of(p.pensionValueOn(day))

@@ -22,7 +22,7 @@ func (s *State) PayRun(date events.Date, fund events.FundID) ([]events.Event, []
 		if f.terms.accumulates() {
 			continue
 		}
-		books, err := s.viewAt(f, max(date, s.lastDeath, f.closed))
+		books, err := s.viewAt(f, max(date, s.lastDeath, f.closed), nil)
 		if err != nil {
 			return nil, nil, err
 		}

@@ -6,6 +6,7 @@ import (
 	"github.com/fundledger/fundledger/events"
 	"github.com/fundledger/fundledger/projections/internal/precise"
 	"github.com/fundledger/fundledger/projections/internal/pricing"
+	"github.com/fundledger/fundledger/projections/internal/worksheet"
 )
 
 // A period is a walk through a fund's open days. It moves the fund's assets and
@@ -15,7 +16,10 @@ type period struct {
 	census
 	end     events.Date
 	newFrom events.Seq
+	witness *witness         // or nil
+	sheet   *worksheet.Sheet // or nil
 
+	before     totals // kept only for the sheet
 	cash, owed pricing.Account
 	marks      []pricing.Mark
 	dividends  events.Money
@@ -51,7 +55,7 @@ type today struct {
 	carried                                       precise.Real
 	reductions, unwindings, retirements, payments []*entry
 
-	marketValue events.Money
+	marketValue *entry
 	marked      bool // the market moved the assets
 	priced      bool // and an event of this very date says so
 	gain        events.Money
@@ -70,14 +74,18 @@ func (p *period) now() events.Date {
 // walk applies the open entries up to the close of a day, leaving that day's
 // valuations to the caller, since a strike treats them differently. Entries from
 // newFrom, unless that is 0, are of a batch that is being admitted.
-func (f *fund) walk(end events.Date, members census, newFrom events.Seq) (*period, error) {
+func (f *fund) walk(end events.Date, members census, newFrom events.Seq, w *witness) (*period, error) {
 	start := f.closed + 1
 	p := &period{
-		fund: f, census: members, end: end, newFrom: newFrom, today: today{date: start},
+		fund: f, census: members, end: end, newFrom: newFrom, witness: w, today: today{date: start},
 		cash:    pricing.Account{Start: start, Opening: precise.Of(f.assets)},
 		owed:    pricing.Account{Start: start, Opening: f.liability},
 		feeFrom: start, grownTo: start, level: f.index,
 	}
+	if w != nil && w.sheetFor != nil {
+		p.sheet = w.sheetFor(f, end)
+	}
+	p.showOpening()
 	p.follow(f.assets)
 	if err := p.rebase(); err != nil {
 		return nil, err
@@ -101,6 +109,7 @@ func (p *period) walkDay(d *day) error {
 	if err := p.valueAtClose(); err != nil {
 		return err
 	}
+	p.approach(d.date)
 	p.today = today{date: d.date}
 	p.accrueFee(d.date - 1)
 	if err := p.catchUp(); err != nil {
@@ -139,14 +148,10 @@ func (p *period) closeDay() error {
 	if err := p.finishFlows(); err != nil {
 		return err
 	}
-	if marketValue := day.marketValue; marketValue.Given() {
-		marketValue = marketValue.Sub(p.feesOwed)
-		if p.terms.MarketValueIncludesOrders {
-			marketValue = marketValue.Sub(p.waiting)
-		}
-		p.moveMarket(marketValue.Sub(p.assets))
+	if day.marketValue != nil {
+		p.markTo(day.marketValue)
 	}
-	if p.terms.accumulates() {
+	if p.tellDayEnds(); p.terms.accumulates() {
 		return nil
 	}
 	if p.follow(day.cash); day.index.Given() {

@@ -95,12 +95,13 @@ func (p *period) startPension(seq events.Seq, m member, started *pension) error 
 		ratio = before.Quo(after)
 	}
 	p.record(m, deal{seq: seq, kind: retired, units: p.ownUnits(m), ratio: ratio, through: p.today.date})
-	err = p.convert(m, ratio)
+	err = p.convert(seq, m, ratio)
 	p.putInPayment(m, started)
 	return err
 }
 
-func (p *period) convert(m member, ratio precise.Real) error {
+func (p *period) convert(seq events.Seq, m member, ratio precise.Real) error {
+	defer p.tell(move{kind: Converted, entry: &entry{seq: seq}, member: m})
 	a, own := p.edit(m), p.ownUnits(m)
 	a.guarantee = a.guarantee.times(ratio)
 	return p.moveUnits(m, scaled(own, ratio, p.terms.UnitPlaces).Sub(own))
@@ -156,7 +157,7 @@ func (p *period) catchUpLate(m member) error {
 	}
 	ratio := before.Quo(after)
 	p.record(m, deal{kind: increased, ratio: ratio, through: now - 1})
-	return p.convert(m, ratio)
+	return p.convert(0, m, ratio)
 }
 
 // openPension puts an opening holding in payment, if its form says that it is.

@@ -21,13 +21,14 @@ var rules = [...]rule{
 	events.MarketValue:    {checkMarketValue, verbatim(setsMarketValue)},
 	events.Index:          {checkIndex, verbatim(setsIndex)},
 	events.Valuation:      {checkValuation, verbatim(setsLiability)},
-	events.Adjustment:     {func(*inspection) {}, adjustmentEntry},
+	events.Adjustment:     {(*inspection).needLiabilityForCost, adjustmentEntry},
 	events.Purchase:       {checkPurchase, verbatim(buys)},
 	events.Exchange:       {checkExchange, exchangeEntry},
 	events.Retire:         {checkRetire, retireEntry},
 	events.DeathBenefit:   {checkDeathBenefit, deathBenefitEntry},
 	events.Recovery:       {checkRecovery, recoveryEntry},
 	events.FeePayment:     {checkFeePayment, verbatim(paysFee)},
+	events.Repricing:      {checkRepricing, repricingEntry},
 }
 
 func hasRule(t events.Type) bool { return int(t) < len(rules) && rules[t].entry != nil }
@@ -52,14 +53,18 @@ func checkOpening(i *inspection) {
 	default:
 		i.need(e.Cost.Given(), events.Malformed, events.FieldAmount, "missing; give amount, or member and units, or cost")
 	}
-	i.need(!i.terms.accumulates() || !e.Cost.Given(), events.WrongFund, events.FieldCost,
-		"an accumulation fund's liability is its assets; leave cost empty")
+	i.needLiabilityForCost()
 	i.needNoSign("an opening cannot be negative")
 	checkOpeningForm(i)
 }
 
+func (i *inspection) needLiabilityForCost() {
+	i.need(!i.terms.accumulates() || !i.event.Cost.Given(), events.WrongFund, events.FieldCost,
+		"an accumulation fund's liability is its assets; leave cost empty")
+}
+
 func adjustmentEntry(_ *terms, e *events.Event) entry {
-	return entry{effect: flows, source: sourceOf(Adjustments), amount: e.Amount, units: e.Units}
+	return entry{effect: flows, makesGood: e.Source == events.Restatement, source: sourceOf(Adjustments), amount: e.Amount, units: e.Units, cost: e.Cost}
 }
 
 func checkContribution(i *inspection) {
@@ -102,6 +107,8 @@ func paymentEntry(t *terms, e *events.Event) entry {
 	switch {
 	case t.accumulates() && e.Member != "":
 		return entry{effect: sells, amount: e.Amount, units: e.Units}
+	case e.Type == events.BenefitPayment && e.Source == events.Restatement:
+		return madeGood(e.Amount.Neg())
 	case e.Type == events.BenefitPayment:
 		return entry{effect: flows, amount: e.Amount.Neg(), cost: e.Amount.Neg(), life: &particulars{payments: 1}}
 	default:

@@ -155,6 +155,9 @@ func checkRecovery(i *inspection) {
 
 // A recovery undoes part of a benefit payment, so the liability rises with the assets.
 func recoveryEntry(_ *terms, e *events.Event) entry {
+	if e.Source == events.Restatement {
+		return madeGood(e.Amount)
+	}
 	return entry{effect: flows, source: sourceOf(Deaths), amount: e.Amount, cost: e.Amount}
 }
 

@@ -12,11 +12,12 @@ import (
 // closes the books. After an error the fund is of no use.
 func (p *period) strike(seq events.Seq) (Value, error) {
 	closing := strike{terms: p.terms, valueBefore: p.value, factor: precise.One}
+	p.approach(p.end)
 	if err := errors.Join(p.endDay(), p.deductFee()); err != nil {
 		return Value{}, err
 	}
 	var err error
-	if p.terms.accumulates() {
+	if p.showAssets(); p.terms.accumulates() {
 		err = p.strikeAccumulation()
 	} else {
 		closing.factor, err = p.strikeBenefit()
@@ -36,6 +37,7 @@ func (p *period) strike(seq events.Seq) (Value, error) {
 	if err := p.deal(); err != nil {
 		return Value{}, err
 	}
+	p.tellDayEnds()
 	err = p.describe(last)
 	return last.Value, err
 }
@@ -51,9 +53,11 @@ func (p *period) describe(s *strike) error {
 }
 
 // publish makes V* the fund's exact value, and V its rounding.
-func (p *period) publish(exact precise.Real) (err error) {
+func (p *period) publish(formula string, exact precise.Real) (err error) {
 	p.exactValue = exact
 	p.value, err = p.round(exact)
+	p.sheet.Step("V*", "the unit value, unrounded", formula, exact)
+	p.showRounded("V", "the unit value published: V*", p.value)
 	return err
 }
 
@@ -82,30 +86,45 @@ func (p *period) strikeBenefit() (precise.Real, error) {
 	prices := pricing.Period{
 		Terms: &p.terms.Fund, Growth: p.terms.growth, End: p.end, Cash: p.cash, Assets: precise.Of(p.assets), Dividends: precise.Of(p.dividends),
 		Marks:        append(p.marks, pricing.Mark{Day: p.end, Assets: precise.Of(p.assets)}),
-		OpeningIndex: precise.Of(p.index), ClosingIndex: precise.Of(p.today.index),
+		OpeningIndex: precise.Of(p.index), ClosingIndex: precise.Of(p.today.index), Sheet: p.sheet,
 	}
 	expectedLiability, found := p.owed.Grown(p.terms.growth, p.end), p.appraiseFor(p.today.valuations)
 	if err := p.unsound(); err != nil {
 		return precise.Real{}, err
 	}
+	p.showExpected()
 	prices.ExpectedLiability = expectedLiability
+	carried := p.carried
 	returned := p.returnCarried(expectedLiability)
 	if valuations := p.today.valuations; p.terms.Method == events.Pooled && len(valuations) > 0 {
 		// Members bear mortality, so the reserve is taken before the factor.
 		last := valuations[len(valuations)-1]
 		if prices.ExpectedLiability, returned = valued(last, p.exactValue), precise.One; last.appraises() {
 			prices.ExpectedLiability, prices.Assets = found.units.Mul(p.exactValue), prices.Assets.Sub(precise.Of(found.unpaid))
+			p.sheet.Step("A", "the same, less pensions due and unpaid", "A − "+p.sheet.Figure(precise.Of(found.unpaid)), prices.Assets)
 		}
+		p.sheet.Step("E", "the reserve instead, as valued in units", p.sheet.Figure(prices.ExpectedLiability.Quo(p.exactValue))+" × V*0", prices.ExpectedLiability)
 	}
 	factor := p.limitFactor(prices.Factor())
-	if err := p.publish(p.exactValue.Mul(factor).Mul(returned)); err != nil {
+	formula := "V*0 × f"
+	if returned.Cmp(precise.One) != 0 {
+		formula += " × c"
+		p.sheet.Step("c", "what the limits kept out of pensions, returned", "E / (E − "+p.sheet.Figure(carried)+")", returned)
+	}
+	if err := p.publish(formula, p.exactValue.Mul(factor).Mul(returned)); err != nil {
 		return factor, err
 	}
 	p.scaleExperience(factor)
-	if p.liability = p.bookValuations(expectedLiability.Mul(factor), found); p.terms.Method == events.Pooled && prices.ExpectedLiability.Sign() > 0 {
+	indexed := expectedLiability.Mul(factor)
+	if p.watches() {
+		p.tellLiability(Interest, nil, precise.Real{})
+		p.tellLiability(Indexed, nil, indexed.Sub(expectedLiability))
+	}
+	if p.liability = p.bookValuations(indexed, found); p.terms.Method == events.Pooled && prices.ExpectedLiability.Sign() > 0 {
+		p.tellLiability(Indexed, nil, precise.Of(p.assets).Sub(p.liability))
 		p.liability = precise.Of(p.assets) // E·(A/E), without the rounding
 	}
-	if p.terms.Return == events.Indexed {
+	if p.showLiability(indexed); p.terms.Return == events.Indexed {
 		followed := p.indexUnits.Add(p.mismatch.Quo(prices.OpeningIndex)).Mul(prices.ClosingIndex)
 		p.mismatch = followed.Sub(precise.Of(p.assets.Add(p.fee)))
 	}

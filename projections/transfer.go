@@ -34,18 +34,21 @@ func (p *period) quote(order *entry, a *account) (q quote, err error) {
 	return q, err
 }
 
-// bookDeal moves a benefit fund's liability with a deal's money, so that what is
-// unfunded stays as it was. Only a market rate leaves the sponsor a difference.
-func (p *period) bookDeal(q quote, units events.Units, amount events.Money) {
-	if p.moveMoney(amount); p.terms.accumulates() {
-		return
+// bookDeal moves a deal's money and units. A benefit fund's liability moves with the
+// money, so that what is unfunded stays as it was. Only a market rate leaves the
+// sponsor a difference.
+func (p *period) bookDeal(order *entry, q quote, units events.Units, amount events.Money) error {
+	var reserve precise.Real
+	if p.moveMoney(amount); !p.terms.accumulates() {
+		if reserve = precise.Of(amount); q.reserve.Given() {
+			reserve = precise.Of(units).Mul(precise.Of(q.reserve))
+			p.experience.booked.add(Conversions, precise.Of(amount).Sub(reserve))
+		}
+		p.liability, p.dealt = p.liability.Add(reserve), p.dealt.Add(reserve)
 	}
-	reserve := precise.Of(amount)
-	if q.reserve.Given() {
-		reserve = precise.Of(units).Mul(precise.Of(q.reserve))
-		p.experience.booked.add(Conversions, precise.Of(amount).Sub(reserve))
-	}
-	p.liability, p.dealt = p.liability.Add(reserve), p.dealt.Add(reserve)
+	err := p.moveUnits(order.member, units)
+	p.tell(move{kind: Dealt, entry: order, member: order.member, amount: amount, liability: reserve, units: units, price: q.price})
+	return err
 }
 
 // readyToBuy prepares the account that an order's units go to, starting the
@@ -128,10 +131,11 @@ func (s *State) dispatch(from *period, batch events.Seq) (reopened []*period, er
 		switch d.sale.arrives = from.end; { // no other state has seen this deal yet
 		case to.frozen:
 		case to.closed == from.end && len(last) > 0 && last[0].Seq >= batch:
-			p := &period{fund: to, census: from.census, end: to.closed, today: today{date: to.closed, over: true}, purchases: []*entry{&d.arrival}}
+			p := &period{fund: to, census: from.census, witness: from.witness, end: to.closed, today: today{date: to.closed, over: true}, purchases: []*entry{&d.arrival}}
 			if err := p.deal(); err != nil {
 				return nil, err
 			}
+			p.tellDayEnds()
 			if reopened = append(reopened, p); p.describe(&last[0]) != nil { // nor this strike
 				return nil, events.ErrRange
 			}

@@ -29,7 +29,7 @@ func (a *admitter) try(f *fund) {
 	if r == nil || a.broken[f] {
 		return
 	}
-	p, err := f.fork().walk(events.MaxDate, a.books.members.census, a.first)
+	p, err := f.fork().walk(events.MaxDate, a.books.members.census, a.first, nil)
 	if err != nil {
 		a.fail(r, f, err)
 		return

@@ -66,6 +66,7 @@ func (p *period) bookValuations(liability precise.Real, found *appraisal) precis
 		booked.difference = booked.liability.Sub(liability)
 		booked.gains, liability = p.analyse(analysed, booked.difference), booked.liability
 		p.valuations.add(booked)
+		p.tellLiability(Posted, e, booked.difference)
 	}
 	return liability
 }
@@ -79,6 +80,7 @@ func (p *period) valueAtClose() error {
 	if err := p.endDay(); err != nil {
 		return err
 	}
+	p.tellLiability(Interest, nil, precise.Real{})
 	expected := p.owed.Grown(p.terms.growth, p.today.date)
 	difference := p.bookValuations(expected, p.appraiseFor(p.today.valuations)).Sub(expected)
 	p.owed.Flows = append(p.owed.Flows, pricing.Flow{Day: p.today.date, AtClose: true, Amount: difference})

@@ -1,7 +1,9 @@
 package projections
 
 import (
+	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/fundledger/fundledger/events"
 	"github.com/fundledger/fundledger/projections/internal/precise"
@@ -77,18 +79,19 @@ func (f *fund) checkAdjusted(day events.Date) error {
 }
 
 // limit keeps a change within the cap and floor of each year since the last adjustment.
-func (p *period) limit(change precise.Real) precise.Real {
+// It also returns the formula, given that of the change.
+func (p *period) limit(change precise.Real, formula string) (precise.Real, string) {
 	highest, lowest := precise.One, precise.One
 	for measured, first := p.year.measured, true; first || after(measured, p.terms.AdjustOn) <= p.end; measured, first = after(measured, p.terms.AdjustOn), false {
 		highest, lowest = highest.Mul(precise.One.Add(precise.Of(p.terms.Cap))), lowest.Mul(precise.One.Add(precise.Of(p.terms.Floor)))
 	}
 	if p.terms.Floor.Given() {
-		change = precise.Max(change, lowest)
+		change, formula = precise.Max(change, lowest), "max("+formula+", "+p.sheet.Figure(lowest)+")"
 	}
 	if p.terms.Cap.Given() {
-		change = precise.Min(change, highest)
+		change, formula = precise.Min(change, highest), "min("+formula+", "+p.sheet.Figure(highest)+")"
 	}
-	return change
+	return change, formula
 }
 
 // limitFactor returns the factor that a strike applies, given the method's. Where
@@ -98,10 +101,14 @@ func (p *period) limitFactor(factor precise.Real) precise.Real {
 	if !p.terms.Yearly() {
 		return factor
 	}
+	before := p.year.earned
 	if p.year.earned = p.year.earned.Mul(factor); p.terms.Excess == events.Carried || !p.terms.Cap.Given() && !p.terms.Floor.Given() {
 		return factor
 	}
-	return p.year.opening.Mul(p.limit(p.year.earned)).Quo(p.exactValue)
+	change, formula := p.limit(p.year.earned, p.sheet.Figure(before)+" × f")
+	factor = p.year.opening.Mul(change).Quo(p.exactValue)
+	p.sheet.Step("f", "the same within the limits: the year's first V* × the year's change / V*0", p.sheet.Figure(p.year.opening)+" × "+formula+" / V*0", factor)
+	return factor
 }
 
 // adjust sets a new pension value at the first strike on or after adjust_on.
@@ -114,13 +121,22 @@ func (p *period) adjust() error {
 	if err != nil {
 		return err
 	}
-	y.pension = y.pension.Mul(p.limit(target.Quo(y.pension)))
+	p.sheet.Step("P0", "last year's pension value, before any top-up", "", y.pension)
+	change, formula := p.limit(target.Quo(y.pension), "T / P0")
+	y.pension = y.pension.Mul(change)
 	y.opening, y.earned = p.exactValue, precise.One
-	paid := y.pension.Add(p.topUp())
+	topUp := p.topUp()
+	paid, formula := y.pension.Add(topUp), "P0 × "+formula
+	if p.terms.TopUp {
+		formula += " + S"
+		p.sheet.Step("S", "the top-up from the stabilisation reserve", "", topUp)
+	}
+	p.sheet.Step("P*", "the pension value, unrounded", formula, paid)
 	for after(y.measured, p.terms.AdjustOn) <= p.end {
 		y.measured = after(y.measured, p.terms.AdjustOn)
 	}
 	value, err := p.round(paid)
+	p.showRounded("P", "the pension value: P*", value)
 	y.highest = precise.Max(y.highest, paid)
 	p.pensionValues.add(pensionValue{after(y.measured, p.terms.PaidFrom), value})
 	return err
@@ -134,28 +150,32 @@ func (p *period) adjust() error {
 func (p *period) target() (precise.Real, error) {
 	y, t := &p.year, p.terms
 	y.values = append(slices.Clip(y.values), p.exactValue)
+	target, formula := p.exactValue, "V*"
 	switch {
 	case t.SmoothingYears != 0:
-		return meanOfLast(t.SmoothingYears, y.values), nil
+		target, formula = p.meanOfLast(t.SmoothingYears, y.values)
 	case t.DampingYears != 0 && !p.today.index.Given():
 		return precise.Real{}, p.lacksIndex()
 	case t.DampingYears != 0:
 		level := precise.Of(p.today.index)
 		y.levels = append(slices.Clip(y.levels), level)
-		return p.exactValue.Mul(meanOfLast(t.DampingYears, y.levels)).Quo(level), nil
+		mean, ofLevels := p.meanOfLast(t.DampingYears, y.levels)
+		target, formula = p.exactValue.Mul(mean).Quo(level), "V* × "+ofLevels+" / "+p.sheet.Figure(level)
 	case t.TopUp:
-		return precise.Min(y.pension.Mul(y.earned), p.exactValue), nil
-	default:
-		return p.exactValue, nil
+		target, formula = precise.Min(y.pension.Mul(y.earned), p.exactValue), "min("+p.sheet.Figure(y.pension)+" × "+p.sheet.Figure(y.earned)+", V*)"
 	}
+	p.sheet.Step("T", "the pension value before its limits", formula, target)
+	return target, nil
 }
 
 // meanOfLast repeats the first figure for the years before it.
-func meanOfLast(n int, figures []precise.Real) (mean precise.Real) {
+func (p *period) meanOfLast(n int, figures []precise.Real) (mean precise.Real, formula string) {
+	var terms []string
 	for back := range n {
-		mean = mean.Add(figures[max(len(figures)-1-back, 0)])
+		figure := figures[max(len(figures)-1-back, 0)]
+		mean, terms = mean.Add(figure), append(terms, p.sheet.Figure(figure))
 	}
-	return mean.Quo(precise.Int(int64(n)))
+	return mean.Quo(precise.Int(int64(n))), fmt.Sprintf("(%s) / %d", strings.Join(terms, " + "), n)
 }
 
 // stabilisationReserve is the part of the liability that the limits have kept

@@ -35,13 +35,12 @@ type Head struct {
 // record once applied, and must copy any that it keeps. A log that is not what
 // was written gives an [*events.Damage].
 func Run(ctx context.Context, log Log, view View, visit func(*events.Record)) (*Head, error) {
-	start := Head{State: projections.New(view.AsOf)}
-	return start.run(ctx, log, view.At, visit)
+	return new(Head).run(ctx, log, projections.New(view.AsOf).Fold(), view.At, visit)
 }
 
 // Continue is [Run] for the events after h, which it leaves as it is.
 func (h *Head) Continue(ctx context.Context, log Log, visit func(*events.Record)) (*Head, error) {
-	return h.run(ctx, log, 0, visit)
+	return h.run(ctx, log, h.State.Fold(), 0, visit)
 }
 
 type checkedBlock struct {
@@ -49,7 +48,7 @@ type checkedBlock struct {
 	err   error
 }
 
-func (h *Head) run(ctx context.Context, log Log, at events.Seq, visit func(*events.Record)) (*Head, error) {
+func (h *Head) run(ctx context.Context, log Log, fold *projections.Fold, at events.Seq, visit func(*events.Record)) (*Head, error) {
 	// One core hashes while another folds.
 	hashing, stop := context.WithCancel(ctx)
 	tree, checked := h.Tree, make(chan checkedBlock, 16)
@@ -67,7 +66,7 @@ func (h *Head) run(ctx context.Context, log Log, at events.Seq, visit func(*even
 			}
 		}
 	}()
-	f := folder{fold: h.State.Fold(), finder: NewFinder(log), visit: visit, batchEnd: h.Tree.Size()}
+	f := folder{fold: fold, finder: NewFinder(log), visit: visit, batchEnd: h.Tree.Size()}
 	var err error
 	for next := range checked {
 		if err == nil {

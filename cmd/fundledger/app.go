@@ -110,7 +110,7 @@ func (a *app) say(format string, args ...any) {
 func (a *app) notify(prefix string, notices []projections.Notice) {
 	for _, notice := range notices {
 		level := "warning"
-		if notice.Kind == projections.Repeat || notice.Kind == projections.AlreadyStruck || notice.Kind == projections.Costed {
+		if notice.Kind == projections.Repeat || notice.Kind == projections.AlreadyStruck || notice.Kind == projections.Costed || notice.Kind == projections.Repriced {
 			level = "note"
 		}
 		a.say("%s: %s%v", level, prefix, notice)

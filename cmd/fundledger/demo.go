@@ -124,7 +124,10 @@ func (a *app) showDemo(p *page, r *demoResult) {
 			data = " --data " + strconv.Quote(r.Data)
 		}
 	}
-	for _, next := range []string{"values --latest", "holdings --member W042", "pensions --member P007", "gains", "liability --as-of 2024-06-30", "log --member P007 --last 5", "verify"} {
+	for _, next := range []string{
+		"values --latest", "holdings --member W042", "pensions --member P007", "liability --as-of 2024-06-30",
+		"statement --member W042 --from 2025-01-01", "explain --fund savings --date 2025-12-30", "report funding --from 2025-01-01", "verify",
+	} {
 		p.line("  fundledger %s%s", next, data)
 	}
 }

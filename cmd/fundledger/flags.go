@@ -54,7 +54,25 @@ func textFlag[T ~string](into *T, name string) parsed[T] {
 
 func addViewFlags(command *cobra.Command, view *replay.View) {
 	command.Flags().Var(dateFlag(&view.AsOf), "as-of", "as at the close of this business date")
-	command.Flags().Var(seqFlag(&view.At), "at", "as known at the last whole batch up to this event")
+	addAtFlag(command, &view.At)
+}
+
+func addAtFlag(command *cobra.Command, at *events.Seq) {
+	command.Flags().Var(seqFlag(at), "at", "as known at the last whole batch up to this event")
+}
+
+func addSpanFlags(command *cobra.Command, span *replay.Span) {
+	command.Flags().Var(dateFlag(&span.From), "from", "the first day (default the beginning)")
+	command.Flags().Var(dateFlag(&span.To), "to", "the last day (default all that has been posted)")
+	command.Flags().Var(dateFlag(&span.To), "as-of", "the same as --to")
+	command.MarkFlagsMutuallyExclusive("to", "as-of")
+	addAtFlag(command, &span.At)
+	command.PreRunE = func(*cobra.Command, []string) error {
+		if span.To != 0 && span.From > span.To {
+			return errors.New("--from is after --to; swap them")
+		}
+		return nil
+	}
 }
 
 func addFundFlag(command *cobra.Command, fund *events.FundID) {

@@ -60,6 +60,8 @@ Exit status: 0 done, 1 refused or a check failed, 2 wrong usage, 3 unavailable o
 		{"Set up:", []*cobra.Command{a.demo(), a.init(), a.amend()}},
 		{"Record:", []*cobra.Command{a.post(), a.reverse(), a.strike(), a.pay()}},
 		{"Report:", []*cobra.Command{a.values(), a.holdings(), a.liability(), a.pensions(), a.deaths(), a.gains(), a.log()}},
+		{"Explain:", []*cobra.Command{a.explain(), a.statement(), a.report(), a.reconcile(), a.restate()}},
+		{"Prove:", []*cobra.Command{a.checkpoint(), a.key(), a.prove(), a.export(), a.importBundle()}},
 		{"Calculate:", []*cobra.Command{a.factor()}},
 		{"Check and mend:", []*cobra.Command{a.replay(), a.verify(), a.reseed()}},
 	} {

@@ -26,8 +26,10 @@ func (a *app) checkOutput() error {
 	if err != nil {
 		return nil //nolint:nilerr // a new file
 	}
-	if log, err := os.Stat(filepath.Join(a.settings.Data, "ledger.db")); existing.IsDir() || err == nil && os.SameFile(existing, log) {
-		return fmt.Errorf("--output: %s is a folder or the ledger itself; name another file", a.output)
+	for _, name := range []string{"ledger.db", "signing.key"} {
+		if own, err := os.Stat(filepath.Join(a.settings.Data, name)); existing.IsDir() || err == nil && os.SameFile(existing, own) {
+			return fmt.Errorf("--output: %s is a folder or the ledger itself; name another file", a.output)
+		}
 	}
 	return nil
 }
@@ -102,4 +104,12 @@ func count[N ~int | ~int64](n N, noun string) string {
 		return "1 " + noun
 	}
 	return fmt.Sprintf("%d %ss", n, noun)
+}
+
+// marked returns a word for the rows that are so, and nothing for the rest.
+func marked(is bool, word string) string {
+	if is {
+		return word
+	}
+	return ""
 }

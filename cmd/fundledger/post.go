@@ -20,10 +20,9 @@ import (
 // A posting is one run of the post command.
 type posting struct {
 	*app
-	reading intake.Options
-	mapPath string
-	batch   events.Batch // the flags that every file shares
-	result  postResult
+	input
+	batch  events.Batch // the flags that every file shares
+	result postResult
 }
 
 func (a *app) post() *cobra.Command {
@@ -48,16 +47,9 @@ Posting a file twice is safe: rows are known by their refs, and a file without r
 	flags.BoolVar(&p.batch.Enrol, "enrol", false, "enrol unknown members instead of refusing them")
 	flags.Var(textFlag(&p.batch.Late, "REASON"), "late", "accept events dated in a closed period")
 	flags.BoolVar(&p.batch.Again, "again", false, "post rows without refs even if they look like a repeat")
-	flags.Var(textFlag(&p.mapPath, "MAP.toml"), "map", "the sender's layout")
-	flags.StringVar(&p.reading.DateFormat, "date-format", "", "the `ORDER` of a date such as 03/04/2024: dmy, mdy, ymd, serial or serial-1904")
-	flags.StringVar(&p.reading.Decimal, "decimal", "", "the decimal `MARK` of a number such as 1,234: point or comma")
-	flags.StringVar(&p.reading.Encoding, "encoding", "", "the `NAME` of an encoding other than UTF-8, UTF-16 or Windows-1252")
-	flags.StringVar(&p.reading.Sheet, "sheet", "", "the `NAME` of the workbook's sheet")
+	p.input.addFlags(command)
 	flags.Var(parsed[events.Money]{&p.reading.ExpectTotal, "AMOUNT", parseTotal}, "expect-total", "refuse the file unless its amounts add up to this")
 	flags.Var(parsed[*int]{&p.reading.ExpectCount, "N", parseCount}, "expect-count", "refuse the file unless it gives this many events")
-	complete(command, "date-format", "dmy", "mdy", "ymd", "serial", "serial-1904")
-	complete(command, "decimal", "point", "comma")
-	must(command.MarkFlagFilename("map", "toml"))
 	return command
 }
 
@@ -92,10 +84,8 @@ func (p *posting) run(ctx context.Context, paths []string) (err error) {
 		return usageError{err}
 	}
 	p.writes("nothing was posted")
-	if p.mapPath != "" {
-		if p.reading.Map, err = intake.ReadMap(p.mapPath); err != nil {
-			return err
-		}
+	if err := p.loadMap(); err != nil {
+		return err
 	}
 	// All input is in hand before the ledger is held, since whatever feeds a pipe
 	// may want the ledger too.

@@ -1,41 +1,164 @@
 package main
 
 import (
+	"cmp"
 	"context"
+	"fmt"
 
 	"github.com/spf13/cobra"
 
 	"github.com/fundledger/fundledger/ledger"
+	"github.com/fundledger/fundledger/replay"
+	"github.com/fundledger/fundledger/replay/audit"
 )
 
+// A verification is one run of the verify command.
+type verification struct {
+	*app
+	rebuild                   bool
+	checkpoint, bundle, proof string
+	trusted                   []audit.PublicKey
+	result                    verifyResult
+}
+
+type verifyResult struct {
+	ledger.Summary
+	Bundle  *audit.Attestation `json:"bundle,omitzero"`
+	Extends *audit.Attestation `json:"extends,omitzero"`
+}
+
 func (a *app) verify() *cobra.Command {
-	var rebuild bool
+	v := &verification{app: a}
 	command := &cobra.Command{
 		Use:   "verify",
-		Short: "Replay, and check the invariants and every cache",
+		Short: "Check the ledger, a bundle or a proof",
 		Long: `Replay the whole log, and then check that members' units add up, that no holding is
-negative, that the assets reconcile to the cent, and that every cache matches the log.`,
+negative, that the assets reconcile to the cent, and that every cache matches the log.
+
+--checkpoint also shows that the log extends an earlier one, which catches a log that has been
+cut short or rewritten. --bundle and --proof check a file, with no ledger and no NATS.`,
 		Example: `  fundledger verify
-  fundledger verify --rebuild-caches`,
+  fundledger verify --checkpoint 2025-03.checkpoint
+  fundledger verify --bundle audit.zip --key ledger.pub --checkpoint 2025-03.checkpoint
+  fundledger verify --proof 1042.proof --key ledger.pub`,
 		Args: cobra.NoArgs,
-		RunE: a.run(func(ctx context.Context, _ []string) error {
-			summary, err := withLedger(ctx, a, func(l *ledger.Ledger) (ledger.Summary, error) {
-				if rebuild {
-					if err := l.RebuildCaches(ctx); err != nil {
-						return ledger.Summary{}, err
-					}
-				}
-				return l.Verify(ctx)
-			})
-			if err != nil {
+		RunE: a.run(v.run),
+	}
+	flags := command.Flags()
+	flags.BoolVar(&v.rebuild, "rebuild-caches", false, "first make the caches again from the events")
+	flags.Var(textFlag(&v.checkpoint, "FILE"), "checkpoint", "show that the log extends this checkpoint")
+	flags.Var(textFlag(&v.bundle, "FILE"), "bundle", "check this exported bundle instead of the data folder")
+	flags.Var(textFlag(&v.proof, "FILE"), "proof", "check this proof of one event instead")
+	addKeyFlag(command, &v.trusted)
+	command.MarkFlagsMutuallyExclusive("rebuild-caches", "bundle", "proof")
+	command.MarkFlagsMutuallyExclusive("checkpoint", "proof")
+	return command
+}
+
+func (v *verification) run(ctx context.Context, _ []string) (err error) {
+	switch {
+	case v.trusted != nil && cmp.Or(v.checkpoint, v.bundle, v.proof) == "":
+		return usagef("--key checks a signature; give --checkpoint, --bundle or --proof with it")
+	case v.proof != "":
+		return v.checkProof()
+	case v.bundle != "":
+		err = v.withBundle(ctx, v.bundle, v.trusted, func(bundle *audit.Bundle) (err error) {
+			v.result.Bundle = &bundle.Attestation
+			if v.result.Summary, err = ledger.Summarise(bundle.Head); err != nil {
 				return err
 			}
-			return emitResult(a, summary, summaryReport(summary), func(p *page) {
-				p.summary(summary)
-				p.line("The invariants hold, and the caches match the log.")
-			})
-		}),
+			return v.checkExtends(ctx, bundle, bundle.Keys)
+		})
+	default:
+		_, err = withLedger(ctx, v.app, func(l *ledger.Ledger) (struct{}, error) { return struct{}{}, v.checkLedger(ctx, l) })
 	}
-	command.Flags().BoolVar(&rebuild, "rebuild-caches", false, "first make the caches again from the events")
-	return command
+	if err != nil {
+		return err
+	}
+	return emitResult(v.app, v.result, summaryReport(v.result.Summary), v.show)
+}
+
+func (v *verification) checkLedger(ctx context.Context, l *ledger.Ledger) (err error) {
+	if v.rebuild {
+		if err := l.RebuildCaches(ctx); err != nil {
+			return err
+		}
+	}
+	if v.result.Summary, err = l.Verify(ctx); err != nil || v.checkpoint == "" {
+		return err
+	}
+	keys, err := l.Keys()
+	if err != nil {
+		return err
+	}
+	return v.checkExtends(ctx, l, keys)
+}
+
+func (v *verification) checkExtends(ctx context.Context, log replay.Log, keys audit.Keyring) error {
+	if v.checkpoint == "" {
+		return nil
+	}
+	checkpoint, err := readCheckpoint(v.checkpoint)
+	if err != nil {
+		return err
+	}
+	if err := checkpoint.CheckLog(ctx, log); err != nil {
+		return about(v.checkpoint, err)
+	}
+	v.result.Extends = &audit.Attestation{Checkpoint: checkpoint}
+	trusted := keys.All()
+	if v.trusted != nil {
+		trusted = keys.Following(v.trusted...)
+	}
+	if trusted == nil {
+		v.say("warning: this folder knows no key, so the checkpoint's signature was not checked; give one with --key")
+		return nil
+	}
+	if v.result.Extends.Key, err = checkpoint.SignedBy(trusted); err != nil {
+		err = fmt.Errorf("%w; if another key signed it, give that with --key", err)
+	}
+	return about(v.checkpoint, err)
+}
+
+func (v *verification) show(p *page) {
+	p.summary(v.result.Summary)
+	if signed := v.result.Bundle; signed != nil {
+		p.line("The invariants hold, and the bundle's events and values are those of its checkpoint.")
+		p.line("signed  %s", signed.Key)
+	} else {
+		p.line("The invariants hold, and the caches match the log.")
+	}
+	if earlier := v.result.Extends; earlier != nil {
+		p.line("The log extends the checkpoint of %s, by %d more.", count(earlier.Checkpoint.Events, "event"), v.result.Events-earlier.Checkpoint.Events)
+		if earlier.Key != "" {
+			p.line("signed  %s", earlier.Key)
+		}
+	}
+}
+
+func (v *verification) checkProof() error {
+	data, err := readSmall(v.proof)
+	if err != nil {
+		return err
+	}
+	proof, err := audit.ParseProof(data)
+	if err != nil {
+		return about(v.proof, err)
+	}
+	record, signed, err := proof.Check(v.trusted...)
+	if err != nil {
+		return about(v.proof, err)
+	}
+	v.noteOwnKey(v.proof, v.trusted)
+	result := struct {
+		Event logRow `json:"event"`
+		audit.Attestation
+	}{logRow{*record, record.Recorded()}, signed}
+	report := logReport(func(yield func(*logRow, error) bool) { yield(&result.Event, nil) })
+	return emitResult(v.app, result, report, func(p *page) {
+		p.line("Event %d is among the %d of %s.", record.Seq, signed.Checkpoint.Events, signed.Checkpoint.Origin)
+		p.line("root    %v", signed.Checkpoint.Root)
+		p.line("signed  %s", signed.Key)
+		p.table("The event", report.Write)
+	})
 }

@@ -7,6 +7,8 @@ func (r *reader) checkExpectations(options *Options) {
 	switch {
 	case options.ExpectCount != nil && *options.ExpectCount != count:
 		r.refuse(events.ControlFailed, 0, "gives %d events, but --expect-count is %d; check that the file is whole", count, *options.ExpectCount)
+	case options.ExpectCount == nil && count == 0 && r.balances:
+		r.refuse(events.Malformed, 0, "has no balances; check the export that made it")
 	case options.ExpectCount == nil && count == 0:
 		r.refuse(events.Malformed, 0, "has no events; check the export that made it, or post with --expect-count 0 if that is right")
 	}

@@ -161,7 +161,7 @@ func (r *reader) readNumber(e *events.Event, field events.Field, cell table.Cell
 		return r.numbers.read(cell, places, false)
 	case field == events.FieldUnits:
 		return r.numbers.read(cell, events.MaxPlaces, false)
-	case field == events.FieldAmount && e.Type == events.Index:
+	case field == events.FieldAmount && (e.Type == events.Index || e.Type == events.Repricing):
 		return r.numbers.read(cell, events.MaxIndexPlaces, true) // a share price may show its currency
 	default:
 		return r.numbers.read(cell, r.plan.MoneyPlaces, true)
@@ -219,7 +219,7 @@ func (r *reader) add(e events.Event, flip bool, line int) int {
 	if r.keys.SkipZero && (numbered || r.keys.Columns["amount"] != "" && !needsNone) && e.Amount.Sign() == 0 && e.Units.Sign() == 0 && e.Cost.Sign() == 0 && e.Pay.Sign() == 0 {
 		return -1
 	}
-	if r.keys.Sum && numbered && e.Type != events.Index { // levels do not add up
+	if r.keys.Sum && numbered && e.Type != events.Index && e.Type != events.Repricing { // levels do not add up
 		kind := e
 		for _, field := range numeric {
 			if numberIn(&e, field).Given() {

@@ -87,6 +87,9 @@ func findLayout(tables []*table.Table, m *Map) (*layout, error) {
 	switch {
 	case !fits && unreadable != nil:
 		return nil, unreadable
+	case !fits && m.balances && (best == nil || len(best.faults) == 0):
+		return nil, events.Refuse(events.Faultf(events.Malformed, "",
+			"no header row found; start with date,fund,amount or fund,member,units, or describe the sender's columns with --map"))
 	case !fits && best != nil && best.found == 0 && strings.HasPrefix(best.table.Format, "JSON"):
 		return nil, events.Refuse(events.Faultf(events.Malformed, "",
 			`no key names a field; give a plain list of objects such as {"type": ..., "date": ...}, or describe the sender's keys with --map`))

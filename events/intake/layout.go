@@ -119,6 +119,9 @@ func bind(t *table.Table, m *Map, h header) *layout {
 		}
 	}
 	typed := len(m.keys.Amounts) > 0
+	if source := &l.slots[events.FieldType]; m.balances && source.columns == nil && source.constant.Text == "" {
+		source.constant.Text = events.MarketValue.String()
+	}
 	for i, amount := range m.keys.Amounts {
 		l.figures = append(l.figures, figure{events.FieldAmount, l.column(amount.Column, true), &m.keys.Amounts[i]})
 		typed = typed && amount.Type != ""
@@ -148,6 +151,13 @@ func (l *layout) bindSlot(slot int, name string) {
 			s.columns = append(s.columns, l.column(column, true))
 		}
 	case name == "amount" && k.Amounts != nil:
+	case name == "amount" && l.balances:
+		for _, name := range balanceColumns {
+			if column := l.column(name, false); column >= 0 {
+				s.columns = []int{column}
+				break
+			}
+		}
 	case slot >= int(events.FieldBirthDate) && slot != currencySlot:
 		found := l.found // such a name doesn't make a row the header
 		if column := l.column(name, false); column >= 0 {

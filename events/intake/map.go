@@ -24,6 +24,7 @@ type Map struct {
 	delimiter rune
 	fixed     []table.Field
 	allow     events.Decimal
+	balances  bool // the rows are balances, and need no type
 }
 
 type mapKeys struct {

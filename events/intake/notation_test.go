@@ -81,7 +81,7 @@ func TestNumbers(t *testing.T) {
 			1,234 & 5.50         |       | 1234 & 5.50
 			1.234 & 5,50         |       | 1234 & 5.50
 			1,234 & 1,234,567    |       | 1234 & 1234567
-			1,234 & 2,345        |       | ! could be 1234 or 1.234, and no other number in the file settles it; post with --decimal
+			1,234 & 2,345        |       | ! could be 1234 or 1.234, and no other number in the file settles it; run with --decimal
 			1,234                | point | 1234
 			1.234                | comma | 1234
 			1,50                 | point | ! check --decimal

@@ -138,11 +138,11 @@ func (n *numbers) readMarked(written notation.Written, places int) (notation.Dig
 	case n.pointByCustom && point.Fraction != "" && len(point.Fraction) <= places:
 		return point, nil
 	case n.pointByCustom && point.Places() > places:
-		return point, fmt.Errorf("has %d decimal places and may have %d; round it at the source, or if the point separates thousands post with --decimal comma", point.Places(), places)
+		return point, fmt.Errorf("has %d decimal places and may have %d; round it at the source, or if the point separates thousands run with --decimal comma", point.Places(), places)
 	case n.asked:
 		return point, errAsked
 	default:
 		n.asked = true
-		return point, fmt.Errorf("could be %v or %v, and no other number in the file settles it; post with --decimal point or --decimal comma", point, comma)
+		return point, fmt.Errorf("could be %v or %v, and no other number in the file settles it; run with --decimal point or --decimal comma", point, comma)
 	}
 }

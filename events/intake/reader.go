@@ -81,7 +81,9 @@ func (r *reader) read(ctx context.Context, options *Options) error {
 		r.checkTotals()
 		r.checkExpectations(options)
 	}
-	r.checkPrices()
+	if !r.balances {
+		r.checkPrices()
+	}
 	r.describe()
 	return nil
 }

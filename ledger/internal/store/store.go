@@ -8,8 +8,6 @@ import (
 	"fmt"
 	"io/fs"
 	"os"
-	"path/filepath"
-	"runtime"
 	"runtime/debug"
 	"time"
 
@@ -37,57 +35,6 @@ var (
 // A Store is an open log file. Reads may run beside one writer.
 type Store struct{ db *bbolt.DB }
 
-// Create makes an empty log, unless there is a file at the path already.
-func Create(path string) error {
-	// bbolt's first write is not safe from power loss, so it happens aside.
-	aside, err := os.CreateTemp(filepath.Dir(path), "new-*.db")
-	if err != nil {
-		return err
-	}
-	defer func() { _ = os.Remove(aside.Name()) }() // after a rename it is gone
-	if err := aside.Close(); err != nil {
-		return err
-	}
-	db, err := bbolt.Open(aside.Name(), 0o600, nil)
-	if err != nil {
-		return err
-	}
-	err = db.Update(func(tx *bbolt.Tx) error {
-		if _, err := tx.CreateBucket(blocksBucket); err != nil {
-			return err
-		}
-		meta, err := tx.CreateBucket(metaBucket)
-		if err != nil {
-			return err
-		}
-		return meta.Put(formatKey, []byte(formatVersion))
-	})
-	if err = errors.Join(err, db.Close()); err != nil {
-		return err
-	}
-	// A link, unlike a rename, cannot replace a log that another process just made.
-	if err = os.Link(aside.Name(), path); err != nil {
-		if _, err := os.Lstat(path); !errors.Is(err, fs.ErrNotExist) {
-			return err
-		}
-		if err := os.Rename(aside.Name(), path); err != nil { // a file system without links
-			return err
-		}
-	}
-	return syncFolder(filepath.Dir(path))
-}
-
-func syncFolder(path string) error {
-	if runtime.GOOS == "windows" {
-		return nil // a folder cannot be synced there
-	}
-	folder, err := os.Open(path)
-	if err != nil {
-		return err
-	}
-	return errors.Join(folder.Sync(), folder.Close())
-}
-
 // Open locks and opens an existing log, waiting so long for another process.
 func Open(path string, wait time.Duration) (*Store, error) {
 	info, err := os.Stat(path)
@@ -99,6 +46,9 @@ func Open(path string, wait time.Duration) (*Store, error) {
 	}
 	s := new(Store)
 	err = guard(func() (err error) {
+		if err := checkAtRest(path, wait); err != nil {
+			return err
+		}
 		s.db, err = bbolt.Open(path, 0o600, &bbolt.Options{Timeout: wait, FreelistType: bbolt.FreelistMapType})
 		return err
 	})
@@ -116,6 +66,21 @@ func Open(path string, wait time.Duration) (*Store, error) {
 	}
 	return s, nil
 }
+
+// checkAtRest believes damage only under the lock, since a writer may be at work.
+func checkAtRest(path string, wait time.Duration) error {
+	if checkPages(path, false) == nil {
+		return nil
+	}
+	lock, err := bbolt.Open(path, 0o600, &bbolt.Options{Timeout: wait, ReadOnly: true})
+	if err != nil {
+		return err
+	}
+	return errors.Join(checkPages(path, false), lock.Close())
+}
+
+// CheckPages reads the whole file's structure. No write may run beside it.
+func (s *Store) CheckPages() error { return checkPages(s.db.Path(), true) }
 
 func checkFormat(tx *bbolt.Tx) error {
 	meta := tx.Bucket(metaBucket)

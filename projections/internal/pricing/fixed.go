@@ -3,4 +3,4 @@ package pricing
 import "github.com/fundledger/fundledger/projections/internal/precise"
 
 // fixed leaves every gain and loss with the sponsor: f = 1.
-func fixed(*Period) precise.Real { return precise.One }
+func fixed(p *Period) precise.Real { return p.unmoved("the benefits are fixed") }

@@ -1,6 +1,9 @@
 package pricing
 
 import (
+	"cmp"
+	"fmt"
+	"strings"
 	"sync"
 
 	"github.com/fundledger/fundledger/events"
@@ -17,6 +20,7 @@ const ticksPerYear = 365 * 366
 // with t in plan years. It is safe for concurrent use.
 type Growth struct {
 	yearStart events.MonthDay
+	simple    bool
 	factor    func(ticks int64) precise.Real
 
 	mutex sync.Mutex
@@ -26,8 +30,8 @@ type Growth struct {
 // NewGrowth returns the growth that a benefit fund's terms assume.
 func NewGrowth(yearStart events.MonthDay, terms *events.Fund) *Growth {
 	hurdle := precise.Of(terms.Hurdle)
-	g := &Growth{yearStart: yearStart, known: map[int64]precise.Real{}}
-	if terms.Interest == events.Simple {
+	g := &Growth{yearStart: yearStart, simple: terms.Interest == events.Simple, known: map[int64]precise.Real{}}
+	if g.simple {
 		g.factor = func(ticks int64) precise.Real {
 			return hurdle.Mul(precise.Int(ticks)).Quo(precise.Int(ticksPerYear)).Add(precise.One)
 		}
@@ -53,6 +57,25 @@ func (g *Growth) Over(first, last events.Date) precise.Real {
 	return factor
 }
 
+// Formula writes out [Growth.Over], with h for the hurdle rate.
+func (g *Growth) Formula(first, last events.Date) string {
+	if g.simple {
+		return "(1 + h × " + Time(g.yearStart, first, last) + ")"
+	}
+	return "(1 + h)^" + Time(g.yearStart, first, last)
+}
+
+// Time writes out [Years], as the days in each plan year over its length.
+func Time(yearStart events.MonthDay, first, last events.Date) string {
+	var parts []string
+	for year := first.Time().Year() - 1; first <= last; year++ {
+		if start, next := yearStart.In(year), yearStart.In(year+1); first < next {
+			parts, first = append(parts, fmt.Sprintf("%d/%d", min(last+1, next)-first, next-start)), next
+		}
+	}
+	return "(" + cmp.Or(strings.Join(parts, " + "), "0") + ")"
+}
+
 // Years returns the plan years from the start of the first day to the close of the last.
 func Years(yearStart events.MonthDay, first, last events.Date) precise.Real {
 	return precise.Int(ticksAt(yearStart, last+1) - ticksAt(yearStart, first)).Quo(precise.Int(ticksPerYear))
@@ -66,45 +89,4 @@ func ticksAt(yearStart events.MonthDay, day events.Date) int64 {
 	}
 	first, next := yearStart.In(year), yearStart.In(year+1)
 	return int64(year)*ticksPerYear + int64(day-first)*ticksPerYear/int64(next-first)
-}
-
-// A Flow is a change in a balance, at the start of its day or at the close.
-type Flow struct {
-	Day     events.Date
-	AtClose bool
-	Amount  precise.Real
-}
-
-// An Account is a balance at the start of a period and its flows, by day.
-type Account struct {
-	Start   events.Date
-	Opening precise.Real
-	Flows   []Flow
-}
-
-// Grown returns the balance at the close of a day, had it earned the hurdle rate:
-//
-//	opening·g(T) + Σ flow·g(t)
-func (a *Account) Grown(growth *Growth, day events.Date) precise.Real {
-	balance := a.Opening.Mul(growth.Over(a.Start, day))
-	for _, flow := range a.Flows {
-		if flow.Day > day {
-			break
-		}
-		from := flow.Day
-		if flow.AtClose {
-			from++
-		}
-		balance = balance.Add(flow.Amount.Mul(growth.Over(from, day)))
-	}
-	return balance
-}
-
-// Posted returns the opening balance plus the flows, with no interest.
-func (a *Account) Posted() precise.Real {
-	balance := a.Opening
-	for _, flow := range a.Flows {
-		balance = balance.Add(flow.Amount)
-	}
-	return balance
 }

@@ -1,6 +1,9 @@
 package pricing
 
 import (
+	"fmt"
+	"strings"
+
 	"github.com/fundledger/fundledger/events"
 	"github.com/fundledger/fundledger/projections/internal/precise"
 )
@@ -20,12 +23,16 @@ func hurdle(p *Period) precise.Real {
 	earned, measured := returns[p.Terms.Return](p)
 	switch {
 	case !measured:
-		return precise.One
+		return p.unmoved("there is no return to measure")
 	case p.Terms.Adjustment == events.Difference:
-		return earned.Sub(p.growth().Sub(precise.One))
+		return p.factor("R − (g − 1)", earned.Sub(p.growth().Sub(precise.One)))
 	default:
-		return earned.Quo(p.growth())
+		return p.factor("R / g", earned.Quo(p.growth()))
 	}
+}
+
+func (p *Period) earned(formula string, figure precise.Real) (precise.Real, bool) {
+	return p.show("R", "1 + the "+string(p.Terms.Return)+" return", formula, figure), true
 }
 
 // timeWeightedReturn links the spans between market values. Each earns
@@ -35,7 +42,9 @@ func hurdle(p *Period) precise.Real {
 // or the hurdle rate if nothing was invested.
 func timeWeightedReturn(p *Period) (precise.Real, bool) {
 	linked, first, opening, flows := precise.One, p.Cash.Start, p.Cash.Opening, p.Cash.Flows
+	var spans []string
 	for _, mark := range p.Marks {
+		within := flows
 		// Counting in money-days keeps the divisor, and so its sign, exact.
 		days := precise.Int(int64(mark.Day - first + 1))
 		gain, investedDays := mark.Assets.Sub(opening), opening.Mul(days)
@@ -43,14 +52,36 @@ func timeWeightedReturn(p *Period) (precise.Real, bool) {
 			gain = gain.Sub(flows[0].Amount)
 			investedDays = investedDays.Add(flows[0].Amount.Mul(precise.Int(int64(mark.Day - flows[0].Day + 1))))
 		}
+		var earned precise.Real
 		if investedDays.Sign() > 0 {
-			linked = linked.Mul(precise.One.Add(gain.Mul(days).Quo(investedDays)))
+			earned = precise.One.Add(gain.Mul(days).Quo(investedDays))
 		} else {
-			linked = linked.Mul(p.Growth.Over(first, mark.Day))
+			earned = p.Growth.Over(first, mark.Day)
 		}
-		first, opening = mark.Day+1, mark.Assets
+		if p.Sheet != nil {
+			spans = append(spans, fmt.Sprint("R", len(spans)+1))
+			p.showSpan(spans[len(spans)-1], Account{first, opening, within[:len(within)-len(flows)]}, mark, investedDays.Sign() > 0, earned)
+		}
+		linked, first, opening = linked.Mul(earned), mark.Day+1, mark.Assets
 	}
-	return linked, true
+	return p.earned(strings.Join(spans, " × "), linked)
+}
+
+func (p *Period) showSpan(name string, span Account, end Mark, invested bool, earned precise.Real) {
+	meaning, figure := fmt.Sprintf("from %v to %v", span.Start, end.Day), p.Sheet.Figure
+	if !invested {
+		p.Sheet.Step(name, meaning+", with nothing invested", p.Growth.Formula(span.Start, end.Day), earned)
+		return
+	}
+	gain, base := figure(end.Assets)+" − "+figure(span.Opening), figure(span.Opening)
+	for _, flow := range span.Flows {
+		gain += " − " + figure(flow.Amount)
+		base += fmt.Sprintf(" + %s × %d/%d", figure(flow.Amount), end.Day-flow.Day+1, end.Day-span.Start+1)
+	}
+	if len(span.Flows) > 0 {
+		base = "(" + base + ")"
+	}
+	p.Sheet.Step(name, meaning+": 1 + gain / money invested", "1 + ("+gain+") / "+base, earned)
 }
 
 // balancedReturn keeps a fully funded plan so, whenever its money moves:
@@ -61,7 +92,7 @@ func balancedReturn(p *Period) (precise.Real, bool) {
 	if expectedAssets.Sign() <= 0 || p.Assets.Sign() <= 0 {
 		return precise.Real{}, false
 	}
-	return p.growth().Mul(p.Assets).Quo(expectedAssets), true
+	return p.earned("g × A / X", p.growth().Mul(p.Assets).Quo(expectedAssets))
 }
 
 // dietzReturn takes all money to move in the middle of the period:
@@ -73,10 +104,11 @@ func dietzReturn(p *Period) (precise.Real, bool) {
 	if twiceInvested.Sign() <= 0 {
 		return precise.Real{}, false
 	}
-	return precise.One.Add(gain.Add(gain).Quo(twiceInvested)), true
+	return p.earned("1 + 2 × G / (A0 + A − G)", precise.One.Add(gain.Add(gain).Quo(twiceInvested)))
 }
 
 // indexReturn follows an outside index, whatever the fund's own assets did.
 func indexReturn(p *Period) (precise.Real, bool) {
-	return p.ClosingIndex.Quo(p.OpeningIndex), true
+	opening, closing := p.show("Y0", "the index at the last strike", "", p.OpeningIndex), p.show("Y", "the index", "", p.ClosingIndex)
+	return p.earned("Y / Y0", closing.Quo(opening))
 }

@@ -8,7 +8,7 @@ import "github.com/fundledger/fundledger/projections/internal/precise"
 //	f = A / E
 func pooled(p *Period) precise.Real {
 	if p.ExpectedLiability.Sign() <= 0 {
-		return precise.One
+		return p.unmoved("nothing is owed")
 	}
-	return p.Assets.Quo(p.ExpectedLiability)
+	return p.factor("A / E", p.Assets.Quo(p.ExpectedLiability))
 }

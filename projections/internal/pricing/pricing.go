@@ -6,6 +6,7 @@ package pricing
 import (
 	"github.com/fundledger/fundledger/events"
 	"github.com/fundledger/fundledger/projections/internal/precise"
+	"github.com/fundledger/fundledger/projections/internal/worksheet"
 )
 
 // A Period is what happened in a benefit fund from one strike to the next.
@@ -21,6 +22,8 @@ type Period struct {
 	Marks             []Mark       // by day; the last is on End
 
 	OpeningIndex, ClosingIndex precise.Real
+
+	Sheet *worksheet.Sheet // for the working, or nil. It has A0, M, I, A, g and E.
 }
 
 // A Mark is the assets at the close of a day on which the market moved them.
@@ -42,8 +45,28 @@ func (p *Period) Factor() precise.Real { return methods[p.Terms.Method](p) }
 // growth is g(T).
 func (p *Period) growth() precise.Real { return p.Growth.Over(p.Cash.Start, p.End) }
 
+// show returns a figure, having put it on the sheet.
+func (p *Period) show(name, meaning, formula string, figure precise.Real) precise.Real {
+	p.Sheet.Step(name, meaning, formula, figure)
+	return figure
+}
+
+func (p *Period) factor(formula string, f precise.Real) precise.Real {
+	return p.show("f", "the factor of the "+string(p.Terms.Method)+" method", formula, f)
+}
+
+// unmoved is the factor where a divisor is not positive.
+func (p *Period) unmoved(why string) precise.Real {
+	return p.show("f", "the factor, since "+why, "", precise.One)
+}
+
 // expectedAssets is X = A0·g(T) + Σ (C − D)·g(t).
-func (p *Period) expectedAssets() precise.Real { return p.Cash.Grown(p.Growth, p.End) }
+func (p *Period) expectedAssets() precise.Real {
+	p.Cash.Show(p.Sheet, p.Growth, p.End, "X", "A0", "assets")
+	return p.Cash.Grown(p.Growth, p.End)
+}
 
 // gain is G = Δ + I = A − A0 − Σ (C − D).
-func (p *Period) gain() precise.Real { return p.Assets.Sub(p.Cash.Posted()) }
+func (p *Period) gain() precise.Real {
+	return p.show("G", "the gain, after any fee", "A − A0 − M", p.Assets.Sub(p.Cash.Posted()))
+}

@@ -11,10 +11,10 @@ import "github.com/fundledger/fundledger/projections/internal/precise"
 // k = 0 their (9) and (11), and in between Nesbitt and Jones's (6a).
 func smithMcKelvey(p *Period) precise.Real {
 	if p.ExpectedLiability.Sign() <= 0 {
-		return precise.One
+		return p.unmoved("nothing is owed")
 	}
-	marketMovement := p.gain().Sub(p.Dividends)
-	expectedInterest := p.expectedAssets().Sub(p.Cash.Posted())
-	sharedEarnings := precise.Of(p.Terms.K).Mul(p.Dividends.Sub(expectedInterest))
-	return precise.One.Add(marketMovement.Add(sharedEarnings).Quo(p.ExpectedLiability))
+	marketMovement := p.show("Δ", "market movement, after any fee", "G − I", p.gain().Sub(p.Dividends))
+	expectedInterest := p.show("J", "expected interest", "X − A0 − M", p.expectedAssets().Sub(p.Cash.Posted()))
+	sharedEarnings := p.show("k", "the members' share of excess earnings", "", precise.Of(p.Terms.K)).Mul(p.Dividends.Sub(expectedInterest))
+	return p.factor("1 + (Δ + k × (I − J)) / E", precise.One.Add(marketMovement.Add(sharedEarnings).Quo(p.ExpectedLiability)))
 }

@@ -45,7 +45,7 @@ func ParseOrder(text string) (Order, error) {
 var (
 	ErrNeedsOrder = errors.New("could have its day or its month first; say which with --date-format dmy or --date-format mdy")
 	errShortYear  = errors.New("has a two-digit year; write all four, or give the order with --date-format dmy, mdy or ymd")
-	errSerial     = errors.New("not a date; if it is a spreadsheet's count of days, post with --date-format serial")
+	errSerial     = errors.New("not a date; if it is a spreadsheet's count of days, run with --date-format serial")
 )
 
 var (

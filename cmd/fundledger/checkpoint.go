@@ -1,0 +1,42 @@
+package main
+
+import (
+	"context"
+	"io"
+
+	"github.com/spf13/cobra"
+
+	"github.com/fundledger/fundledger/cmd/fundledger/internal/render"
+	"github.com/fundledger/fundledger/events"
+	"github.com/fundledger/fundledger/ledger"
+	"github.com/fundledger/fundledger/replay/audit"
+)
+
+func (a *app) checkpoint() *cobra.Command {
+	return &cobra.Command{
+		Use:   "checkpoint",
+		Short: "Print the log's size and root, signed",
+		Long: `Verify the log, and print its size and root as a signed note.
+
+Keep it where the ledger's operators cannot change it. Later, verify --checkpoint
+shows that nothing before it has been changed or cut off.`,
+		Example: `  fundledger checkpoint --output 2025-03.checkpoint`,
+		Args:    cobra.NoArgs,
+		RunE: a.run(func(ctx context.Context, _ []string) error {
+			checkpoint, err := withLedger(ctx, a, func(l *ledger.Ledger) (audit.Checkpoint, error) {
+				checkpoint, _, err := l.Checkpoint(ctx)
+				return checkpoint, err
+			})
+			if err != nil {
+				return err
+			}
+			type row = audit.Checkpoint
+			return emitResult(a, checkpoint, render.Report[row]{Name: "checkpoint", Rows: render.Each([]row{checkpoint}), Columns: []render.Column[row]{
+				render.Text("origin", func(c *row) string { return c.Origin }),
+				render.Seq("events", func(c *row) events.Seq { return c.Events }),
+				render.Text("root", func(c *row) string { return c.Root.String() }),
+				render.Text("note", func(c *row) string { return c.Note }),
+			}}, func(p *page) { _, p.err = io.WriteString(p.to.Writer, checkpoint.Note) })
+		}),
+	}
+}

@@ -1,0 +1,96 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"github.com/spf13/cobra"
+
+	"github.com/fundledger/fundledger/cmd/fundledger/internal/render"
+	"github.com/fundledger/fundledger/events"
+	"github.com/fundledger/fundledger/events/intake"
+	"github.com/fundledger/fundledger/ledger"
+	"github.com/fundledger/fundledger/replay"
+)
+
+func (a *app) reconcile() *cobra.Command {
+	var in input
+	var view replay.View
+	var tolerance events.Decimal
+	command := &cobra.Command{
+		Use:   "reconcile FILE",
+		Short: "Hold a custodian's balances or another system's holdings against the ledger",
+		Long: `List where a file differs from the ledger, and exit with 1 if it does.
+
+Rows of fund and amount are a fund's assets. Rows of fund, member, and units or value are holdings,
+and a member whom the file leaves out of a fund is a difference too. Rows without a date are as of
+--as-of, or the present. The file is read as post reads it, and a custodian's map serves both.`,
+		Example: `  fundledger reconcile positions.csv --map custodian.toml
+  fundledger reconcile old-system.xlsx --as-of 2024-12-31 --tolerance 0.001`,
+		Args: takes("a file, or - for standard input", false),
+		RunE: a.run(func(ctx context.Context, args []string) error {
+			if err := in.reading.Check(); err != nil {
+				return usageError{err}
+			}
+			if err := in.loadMap(); err != nil {
+				return err
+			}
+			file, err := openInput(args[0])
+			if err != nil {
+				return err
+			}
+			defer file.Close()
+			var balances []events.Balance
+			found, err := withLedger(ctx, a, func(l *ledger.Ledger) ([]replay.Difference, error) {
+				books, err := l.Read(ctx, replay.View{})
+				if err != nil {
+					return nil, err
+				}
+				var reading intake.Reading
+				if balances, reading, err = file.ReadBalances(ctx, books.Plan(), in.reading); err != nil {
+					return nil, err
+				}
+				for _, warning := range reading.Warnings {
+					a.say("warning: %s: %s", args[0], warning)
+				}
+				return replay.Reconcile(ctx, l, view, balances, tolerance)
+			})
+			if err != nil {
+				return err
+			}
+			if err := a.emit(differencesReport(found).Write); err != nil {
+				return err
+			}
+			if len(found) > 0 {
+				return fmt.Errorf("%s and the ledger have %s", args[0], count(len(found), "difference"))
+			}
+			a.say("note: %s agrees with the ledger on %s", args[0], count(len(balances), "figure"))
+			return nil
+		}),
+	}
+	in.addFlags(command)
+	addViewFlags(command, &view)
+	command.Flags().Var(parsed[events.Decimal]{&tolerance, "N", func(text string) (events.Decimal, error) {
+		n, err := events.ParseDecimal(text)
+		if err != nil || n.Sign() < 0 {
+			return n, errors.New("use a plain number, such as 0.05")
+		}
+		return n, nil
+	}}, "tolerance", "ignore differences of up to this much money, or this many units")
+	return command
+}
+
+func differencesReport(differences []replay.Difference) render.Report[replay.Difference] {
+	type row = replay.Difference
+	return render.Report[row]{Name: "differences", Rows: render.Each(differences), Sparse: true, Columns: []render.Column[row]{
+		render.Date("date", func(d *row) events.Date { return d.Date }),
+		render.Text("fund", func(d *row) events.FundID { return d.Fund }),
+		render.Text("member", func(d *row) events.MemberID { return d.Member }),
+		render.Text("figure", func(d *row) events.Figure { return d.Figure }),
+		render.Number("ledger", func(d *row) events.Decimal { return d.Ledger }),
+		render.Number("file", func(d *row) events.Decimal { return d.File }),
+		render.Number("difference", func(d *row) events.Decimal { return d.Difference }),
+		render.Seq("line", func(d *row) events.Seq { return events.Seq(d.Line) }),
+	}}
+}

@@ -1,0 +1,62 @@
+package intake
+
+import (
+	"cmp"
+	"context"
+	"slices"
+
+	"github.com/fundledger/fundledger/events"
+)
+
+// balanceColumns may hold a balance's money, best first.
+var balanceColumns = []string{"amount", "market_value", "assets", "value", "balance"}
+
+// ReadBalances is [File.Read] for a file of funds' assets or members' holdings. It
+// takes the same maps. Any fault gives an [*events.Refusal].
+func (f *File) ReadBalances(ctx context.Context, plan events.Plan, options Options) ([]events.Balance, Reading, error) {
+	layout := *cmp.Or(options.Map, new(Map))
+	layout.balances, options.Map = true, &layout
+	batch, reading, err := f.Read(ctx, plan, options)
+	if err != nil {
+		return nil, reading, err
+	}
+	var balances []events.Balance
+	for i := range batch.Events {
+		e := &batch.Events[i]
+		if e.Fund == "" && len(plan.Funds) == 1 {
+			e.Fund = plan.Funds[0].ID
+		}
+		if fault := checkBalance(e, &plan); fault.Message != "" {
+			batch.Unread.Add(batch.Place(i, fault))
+		}
+		money := events.AssetsFigure
+		if e.Member != "" {
+			money = events.ValueFigure
+		}
+		for _, b := range []events.Balance{{Figure: money, Amount: events.Decimal(e.Amount)}, {Figure: events.UnitsFigure, Amount: events.Decimal(e.Units)}} {
+			if b.Date, b.Fund, b.Member, b.Line = e.Date, e.Fund, e.Member, batch.Line(i); b.Amount.Given() {
+				balances = append(balances, b)
+			}
+		}
+	}
+	return balances, reading, batch.Unread.Err()
+}
+
+func checkBalance(e *events.Event, plan *events.Plan) events.Fault {
+	var funds []events.FundID
+	for _, fund := range plan.Funds {
+		funds = append(funds, fund.ID)
+	}
+	switch {
+	case e.Type != events.MarketValue && e.Type != events.Opening:
+		return events.Fault{Code: events.Malformed, Field: "type", Value: e.Type.String(), Message: "not a balance; leave the row out, or the column"}
+	case !slices.Contains(funds, e.Fund):
+		fault := events.Faultf(events.UnknownFund, "fund", "missing, or not in the plan; use one of %v", funds)
+		fault.Value = string(e.Fund)
+		return fault
+	case !e.Amount.Given() && !e.Units.Given():
+		return events.Faultf(events.Malformed, "amount", "missing; give the balance as amount or units")
+	default:
+		return events.Fault{}
+	}
+}

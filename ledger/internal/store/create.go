@@ -1,0 +1,84 @@
+package store
+
+import (
+	"cmp"
+	"errors"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"runtime"
+
+	"go.etcd.io/bbolt"
+)
+
+// Create makes a log, and has fill add its first events unless that is nil. It
+// returns [fs.ErrExist] if there is a file at the path already.
+func Create(path string, fill func(*Store) error) error {
+	// bbolt's first write is not safe from power loss, so it happens aside.
+	aside, err := os.CreateTemp(filepath.Dir(path), "new-*.db")
+	if err != nil {
+		return err
+	}
+	defer func() { _ = os.Remove(aside.Name()) }() // after a rename it is gone
+	if err := aside.Close(); err != nil {
+		return err
+	}
+	db, err := bbolt.Open(aside.Name(), 0o600, nil)
+	if err != nil {
+		return err
+	}
+	err = db.Update(func(tx *bbolt.Tx) error {
+		if _, err := tx.CreateBucket(blocksBucket); err != nil {
+			return err
+		}
+		meta, err := tx.CreateBucket(metaBucket)
+		if err != nil {
+			return err
+		}
+		return meta.Put(formatKey, []byte(formatVersion))
+	})
+	if err == nil && fill != nil {
+		err = fill(&Store{db})
+	}
+	if err = errors.Join(err, db.Close()); err != nil {
+		return err
+	}
+	// A link, unlike a rename, cannot replace a log that another process just made.
+	if err = os.Link(aside.Name(), path); err != nil {
+		if _, err := os.Lstat(path); !errors.Is(err, fs.ErrNotExist) {
+			return cmp.Or(err, fs.ErrExist)
+		}
+		if err := os.Rename(aside.Name(), path); err != nil { // a file system without links
+			return err
+		}
+	}
+	return syncFolder(filepath.Dir(path))
+}
+
+func syncFolder(path string) error {
+	if runtime.GOOS == "windows" {
+		return nil // a folder cannot be synced there
+	}
+	folder, err := os.Open(path)
+	if err != nil {
+		return err
+	}
+	return errors.Join(folder.Sync(), folder.Close())
+}
+
+// WriteFile replaces a small file whole, and lets only its owner read it.
+func WriteFile(path string, data []byte) error {
+	aside, err := os.CreateTemp(filepath.Dir(path), "new-*")
+	if err != nil {
+		return err
+	}
+	defer func() { _ = os.Remove(aside.Name()) }() // after a rename it is gone
+	_, err = aside.Write(data)
+	if err = errors.Join(err, aside.Sync(), aside.Close()); err != nil {
+		return err
+	}
+	if err := os.Rename(aside.Name(), path); err != nil {
+		return err
+	}
+	return syncFolder(filepath.Dir(path))
+}

@@ -1,0 +1,33 @@
+package ledger
+
+import (
+	"context"
+
+	"github.com/fundledger/fundledger/events"
+	"github.com/fundledger/fundledger/projections"
+	"github.com/fundledger/fundledger/replay"
+)
+
+// Restate returns what the books would say with every correction at its true date,
+// as known at an event, or with 0 at present. It changes nothing.
+func (l *Ledger) Restate(ctx context.Context, at events.Seq) (*projections.Restatement, error) {
+	books, err := l.Read(ctx, replay.View{At: at})
+	if err != nil {
+		return nil, err
+	}
+	return books.Restate(l.Events(ctx, 1))
+}
+
+// MakeGood restates the books, and posts the events that make good what is due.
+// However often it is called, and from however many processes, each is posted once.
+func (l *Ledger) MakeGood(ctx context.Context) (*projections.Restatement, Receipt, error) {
+	var found *projections.Restatement
+	receipt, err := l.submit(ctx, &request{workOut: func(c *commit, _ events.Date) (batch events.Batch, _ []projections.Notice, err error) {
+		if found, err = c.head.State.Restate(replay.Events(ctx, c.history, 1)); err != nil {
+			return batch, nil, err
+		}
+		// A member's enrolment may have been reversed along with the events that are in question.
+		return events.Batch{Events: found.Events, Again: true, Enrol: true}, nil, nil
+	}})
+	return found, receipt, err
+}

@@ -1,0 +1,131 @@
+package audit
+
+import (
+	"bytes"
+	"context"
+	"encoding/base64"
+	"errors"
+	"fmt"
+	"strconv"
+	"strings"
+
+	"golang.org/x/mod/sumdb/note"
+	"golang.org/x/mod/sumdb/tlog"
+
+	"github.com/fundledger/fundledger/events"
+	"github.com/fundledger/fundledger/replay"
+)
+
+// A Checkpoint says what a log held at one time, in a signed note.
+type Checkpoint struct {
+	Origin string      `json:"origin"` // names the ledger
+	Events events.Seq  `json:"events"`
+	Root   events.Hash `json:"root"`
+	Note   string      `json:"note"`
+}
+
+// Origin returns a log's name in checkpoints and keys. It comes from the first
+// event's id, so every copy of a ledger has the same.
+func Origin(log replay.Log) (string, error) {
+	first, err := replay.NewFinder(log).Record(1)
+	if err != nil {
+		return "", err
+	}
+	return "fundledger/" + first.ID.String(), nil
+}
+
+// Sign returns the checkpoint of a log's size and root.
+func (s Signer) Sign(origin string, size events.Seq, root events.Hash) (c Checkpoint, err error) {
+	c = Checkpoint{Origin: origin, Events: size, Root: root}
+	c.Note, err = s.sign(c.text())
+	return c, err
+}
+
+func (c *Checkpoint) text() string {
+	return fmt.Sprintf("%s\n%d\n%s\n", c.Origin, c.Events, base64.StdEncoding.EncodeToString(c.Root[:]))
+}
+
+// ParseCheckpoint reads a signed note, without checking its signature. It forgives
+// what mail and Windows do to the ends of lines.
+func ParseCheckpoint(signed []byte) (Checkpoint, error) {
+	signed = bytes.ReplaceAll(bytes.TrimPrefix(signed, []byte("\ufeff")), []byte("\r\n"), []byte("\n"))
+	c := Checkpoint{Note: strings.TrimSpace(string(signed)) + "\n"}
+	malformed := failf("it is not a checkpoint; give the whole of what fundledger checkpoint printed")
+	_, err := note.Open([]byte(c.Note), note.VerifierList())
+	unverified, wellFormed := errors.AsType[*note.UnverifiedNoteError](err)
+	if !wellFormed {
+		return c, malformed
+	}
+	lines := strings.Split(unverified.Note.Text+"\n\n", "\n")
+	size, _ := strconv.ParseInt(lines[1], 10, 56)
+	root, _ := base64.StdEncoding.DecodeString(lines[2])
+	c.Origin, c.Events = lines[0], events.Seq(size)
+	if copy(c.Root[:], root); size < 1 || c.text() != unverified.Note.Text {
+		return c, malformed
+	}
+	// Base 64 has spare bits, which would let a changed signature pass as the same.
+	for _, signature := range unverified.Note.UnverifiedSigs {
+		if _, err := base64.StdEncoding.Strict().DecodeString(signature.Base64); err != nil {
+			return c, malformed
+		}
+	}
+	return c, nil
+}
+
+// SignedBy returns the one of the keys that signed the checkpoint.
+func (c *Checkpoint) SignedBy(keys []PublicKey) (PublicKey, error) {
+	_, key, err := open([]byte(c.Note), keys)
+	return key, err
+}
+
+// CheckLog returns nil if a log begins with exactly the checkpoint's events. It
+// hashes their stored bytes, and trusts no hash that the log holds.
+func (c *Checkpoint) CheckLog(ctx context.Context, log replay.Log) error {
+	origin, err := Origin(log)
+	if err != nil {
+		return err
+	}
+	if origin != c.Origin {
+		return failf("it is of %s, but this log is %s: another ledger, or one that has been made again", c.Origin, origin)
+	}
+	root, err := tlog.TreeHash(int64(c.Events), subtrees(ctx, log, c.Events))
+	if err == nil && events.Hash(root) != c.Root {
+		return failf("the log's first %d events have the root %v, not %v: its history has been rewritten", c.Events, events.Hash(root), c.Root)
+	}
+	return err
+}
+
+// subtrees works out the hashes that tlog asks for, in one pass over the first events
+// of a log. Storing them all would take 64 bytes an event.
+func subtrees(ctx context.Context, log replay.Log, size events.Seq) tlog.HashReaderFunc {
+	return func(indexes []int64) ([]tlog.Hash, error) {
+		found, endingAt := make([]tlog.Hash, len(indexes)), map[events.Seq][]int{}
+		for i, index := range indexes {
+			level, n := tlog.SplitStoredHashIndex(index)
+			end := events.Seq((n + 1) << level)
+			endingAt[end] = append(endingAt[end], i)
+		}
+		var edge [64]tlog.Hash // edge[level] is the latest whole subtree of 2^level leaves
+		var reached events.Seq
+		add := func(_ events.Seq, stored []byte) {
+			hash, level := tlog.RecordHash(stored), 0
+			for ; reached>>level&1 == 1; level++ {
+				edge[level], hash = hash, tlog.NodeHash(edge[level], hash)
+			}
+			edge[level], reached = hash, reached+1
+			for _, i := range endingAt[reached] {
+				level, _ := tlog.SplitStoredHashIndex(indexes[i])
+				found[i] = edge[level]
+			}
+		}
+		for block, err := range log.Blocks(1) {
+			if err == nil {
+				err = errors.Join(block.Leaves(add), ctx.Err())
+			}
+			if err != nil || reached >= size {
+				return found, err
+			}
+		}
+		return nil, failf("it has %d events, but the log has only %d: the log has been cut short, or is an old copy", size, reached)
+	}
+}

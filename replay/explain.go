@@ -1,0 +1,130 @@
+package replay
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"slices"
+
+	"github.com/fundledger/fundledger/events"
+	"github.com/fundledger/fundledger/projections"
+)
+
+// An Explanation lays out one strike.
+type Explanation struct {
+	projections.Value
+	From   events.Date        `json:"from"` // the period's first day
+	Terms  events.Fund        `json:"terms"`
+	Force  string             `json:"force,omitzero"`
+	Inputs []Input            `json:"inputs"` // by day
+	Steps  []projections.Step `json:"steps"`
+	Orders []Input            `json:"orders"` // that dealt at the new unit value
+}
+
+// An Input is an event that a strike took in, and what it did.
+type Input struct {
+	Seq    events.Seq      `json:"seq"`
+	Date   events.Date     `json:"date"`
+	Type   events.Type     `json:"type"`
+	Member events.MemberID `json:"member,omitzero"`
+	Amount events.Money    `json:"amount,omitzero"` // as posted
+	Late   bool            `json:"late,omitzero"`   // so it took effect on the period's first day
+	Target events.Seq      `json:"target,omitzero"` // of a reversal
+
+	Assets    events.Money `json:"assets,omitzero"`
+	Liability events.Money `json:"liability,omitzero"`
+	Units     events.Units `json:"units,omitzero"`
+}
+
+// Explain replays a log, as known at an event or with 0 whole, to explain a strike.
+func Explain(ctx context.Context, log Log, at events.Seq, fund events.FundID, date events.Date) (*Explanation, error) {
+	fold := projections.New(0).Fold()
+	working := fold.Explain(fund, date)
+	var moved []projections.Movement
+	fold.Trace(projections.Trace{Visit: func(m *projections.Movement) {
+		if working.From != 0 && m.Fund == fund && m.Seq != 0 && m.Date <= date {
+			moved = append(moved, *m)
+		}
+	}})
+	e, plan := &Explanation{Inputs: []Input{}, Orders: []Input{}}, new(events.Plan)
+	head, err := new(Head).run(ctx, log, fold, at, func(r *events.Record) {
+		if r.Plan != nil {
+			plan = r.Plan
+		} else if r.Type == events.Strike && r.Fund == fund && r.Date == date {
+			e.Terms, _ = plan.Fund(fund)
+			e.Force = r.Force
+		}
+	})
+	if err != nil {
+		return nil, err
+	}
+	values, err := head.State.Values(fund)
+	if err != nil {
+		return nil, err
+	}
+	place, struck := slices.BinarySearchFunc(values, date, func(v projections.Value, d events.Date) int { return cmp.Compare(v.Date, d) })
+	if !struck {
+		return nil, notStruck(fund, date, values, place)
+	}
+	e.Value, e.From, e.Steps = values[place], working.From, working.Steps()
+	return e, e.list(NewFinder(log), working.Inputs, moved)
+}
+
+func notStruck(fund events.FundID, date events.Date, values []projections.Value, next int) error {
+	cure := "it has no strikes yet"
+	if len(values) > 0 {
+		cure = fmt.Sprintf("try %v, or see fundledger values", values[max(next-1, 0)].Date)
+	}
+	return events.Refuse(events.Faultf(events.UnknownEvent, "", "fund %s was not struck on %v; %s", fund, date, cure))
+}
+
+// list gives each event a row with what it moved. One that dealt is an order.
+func (e *Explanation) list(finder *Finder, standing []events.Seq, moved []projections.Movement) error {
+	type key struct {
+		seq   events.Seq
+		dealt bool
+	}
+	var keys []key
+	rows, dealt := map[key]*Input{}, map[events.Seq]bool{}
+	row := func(k key) *Input {
+		if rows[k] == nil {
+			rows[k], keys = &Input{Seq: k.seq}, append(keys, k)
+		}
+		return rows[k]
+	}
+	for i := range moved {
+		dealt[moved[i].Seq] = dealt[moved[i].Seq] || moved[i].Kind == projections.Dealt
+	}
+	for _, seq := range standing {
+		if !dealt[seq] {
+			row(key{seq, false})
+		}
+	}
+	for i := range moved {
+		m := &moved[i]
+		in := row(key{m.Seq, m.Kind == projections.Dealt})
+		in.Assets, in.Liability, in.Units = plus(in.Assets, m.Assets), plus(in.Liability, m.Liability), plus(in.Units, m.Units)
+	}
+	for _, k := range keys {
+		r, err := finder.Record(k.seq)
+		if err != nil {
+			return err
+		}
+		in := rows[k]
+		in.Date, in.Type, in.Member, in.Amount, in.Late, in.Target = r.Date, r.Type, r.Member, r.Amount, r.Late != "", r.Target
+		if k.dealt {
+			e.Orders = append(e.Orders, *in)
+		} else {
+			e.Inputs = append(e.Inputs, *in)
+		}
+	}
+	return nil
+}
+
+// plus leaves a sum of nothing not given.
+func plus[Kind any](sum, n events.Number[Kind]) events.Number[Kind] {
+	if n.Sign() == 0 {
+		return sum
+	}
+	return sum.Add(n)
+}

@@ -1,0 +1,67 @@
+package replay
+
+import (
+	"github.com/fundledger/fundledger/events"
+	"github.com/fundledger/fundledger/projections"
+)
+
+// An Item is a line of a report.
+type Item string
+
+// The items. A reversal counts against the item that it reverses.
+const (
+	Opening Item = "opening"
+	Closing Item = "closing"
+
+	BroughtIn     Item = "brought_in" // from an earlier system
+	Contributions Item = "contributions"
+	Purchases     Item = "purchases"
+	TransfersIn   Item = "transfers_in"
+	Accruals      Item = "accruals"
+	Dividends     Item = "dividends"
+	Market        Item = "market"
+	Recoveries    Item = "recoveries"
+	Adjustments   Item = "adjustments"
+	Conversions   Item = "conversions"
+	Benefits      Item = "benefits"
+	Withdrawals   Item = "withdrawals"
+	Deaths        Item = "deaths"
+	TransfersOut  Item = "transfers_out"
+	Expenses      Item = "expenses"
+	Fees          Item = "fees"
+
+	Interest   Item = "interest"
+	Indexation Item = "indexation" // the liability moves with the unit value
+	Valuation  Item = "valuation"
+	Investment Item = "investment" // the return beyond the hurdle rate that members did not get
+)
+
+var (
+	itemsByKind = map[projections.MovementKind]Item{
+		projections.Fee: Fees, projections.Reinvested: Dividends, projections.Died: Deaths, projections.Converted: Conversions,
+		projections.Interest: Interest, projections.Indexed: Indexation, projections.Rebased: Valuation,
+	}
+	itemsByType = map[events.Type]Item{
+		events.Opening: BroughtIn, events.Contribution: Contributions, events.Purchase: Purchases, events.Accrual: Accruals,
+		events.Dividend: Dividends, events.MarketChange: Market, events.MarketValue: Market,
+		events.Recovery: Recoveries, events.Adjustment: Adjustments, events.Repricing: Adjustments, events.Valuation: Valuation,
+		events.BenefitPayment: Benefits, events.BenefitDue: Benefits, events.DeathBenefit: Benefits,
+		events.Death: Deaths, events.Disbursement: Withdrawals, events.Exchange: TransfersIn, events.Retire: TransfersIn,
+	}
+)
+
+// itemOf names a movement, given the event behind it or the one that that reverses.
+func itemOf(m *projections.Movement, cause *events.Event) Item {
+	item, known := itemsByKind[m.Kind]
+	if known || cause == nil {
+		return item
+	}
+	switch item = itemsByType[cause.Type]; {
+	case item == Withdrawals && cause.Member == "":
+		return Expenses
+	case item == TransfersIn && cause.Fund == m.Fund:
+		return TransfersOut
+	default:
+		return item
+	}
+}

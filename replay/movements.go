@@ -1,0 +1,72 @@
+package replay
+
+import (
+	"context"
+
+	"github.com/fundledger/fundledger/events"
+	"github.com/fundledger/fundledger/projections"
+)
+
+// A Span is the business dates that a report covers, both included.
+type Span struct {
+	From events.Date // or 0 for the beginning
+	To   events.Date // or 0 for all that has been posted
+	At   events.Seq  // as in a [View]
+}
+
+// A Movement is a change to a fund's books, with what the log says of it.
+type Movement struct {
+	projections.Movement
+	Item     Item
+	Source   string // of the event, or the one that it reverses
+	Ref      string
+	Reversal bool
+}
+
+// Movements replays a log and visits the movements that keep accepts, or all if it
+// is nil, up to the end of a span. They are in order within a fund, but for deaths,
+// which can come after a later day's. It returns the books at the end.
+func Movements(ctx context.Context, log Log, span Span, keep func(*projections.Movement) bool, visit func(*Movement)) (*projections.State, error) {
+	t := tracing{causes: NewFinder(log), targets: NewFinder(log)}
+	fold := projections.New(span.To).Fold()
+	fold.Trace(projections.Trace{From: span.From, Visit: func(m *projections.Movement) {
+		if t.err == nil && (keep == nil || keep(m)) {
+			if named := t.name(m); t.err == nil {
+				visit(&named)
+			}
+		}
+	}})
+	head, err := new(Head).run(ctx, log, fold, span.At, nil)
+	if err == nil {
+		err = fold.TraceOpen()
+	}
+	if err == nil {
+		err = t.err
+	}
+	if err != nil {
+		return nil, err
+	}
+	return head.State, nil
+}
+
+type tracing struct {
+	causes, targets *Finder
+	err             error
+}
+
+func (t *tracing) name(m *projections.Movement) Movement {
+	named := Movement{Movement: *m}
+	if m.Seq == 0 {
+		named.Item = itemOf(m, nil)
+		return named
+	}
+	var cause *events.Record
+	if cause, t.err = t.causes.Record(m.Seq); t.err == nil && cause.Target != 0 {
+		named.Reversal = true
+		cause, t.err = t.targets.Record(cause.Target)
+	}
+	if t.err == nil {
+		named.Item, named.Source, named.Ref = itemOf(m, &cause.Event), cause.Source, cause.Ref
+	}
+	return named
+}

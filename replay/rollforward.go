@@ -1,0 +1,133 @@
+package replay
+
+import (
+	"cmp"
+	"context"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/fundledger/fundledger/events"
+	"github.com/fundledger/fundledger/projections"
+)
+
+// A Line is one figure of a roll-forward. A fund's lines run from its [Opening] to
+// its [Closing], which is the sum of the others.
+type Line struct {
+	Fund   events.FundID `json:"fund"`
+	Item   Item          `json:"item"`
+	Source string        `json:"source,omitzero"` // of contributions
+	Amount events.Money  `json:"amount,omitzero"`
+	Units  events.Units  `json:"units,omitzero"`
+}
+
+// RollForwards say how the books moved over a span, by fund.
+type RollForwards struct {
+	Changes []Line // in net assets
+	Units   []Line
+	Funding []Line // in the unfunded liability of each benefit fund
+
+	Closing []projections.Position
+}
+
+// A form lists a report's items, and those of them that it shows even at zero.
+type form struct{ items, always []Item }
+
+var (
+	changesForm = form{
+		[]Item{Opening, BroughtIn, Contributions, Purchases, TransfersIn, Dividends, Market, Recoveries, Adjustments, Benefits, Withdrawals, Deaths, TransfersOut, Expenses, Fees},
+		[]Item{Opening},
+	}
+	unitsForm = form{
+		[]Item{Opening, BroughtIn, Contributions, Purchases, TransfersIn, Accruals, Dividends, Adjustments, Conversions, Benefits, Withdrawals, Deaths, TransfersOut},
+		[]Item{Opening},
+	}
+	fundingForm = form{
+		[]Item{Opening, BroughtIn, Interest, Accruals, Contributions, Expenses, Investment, Valuation, Benefits, Conversions, Adjustments},
+		[]Item{Opening, Interest, Accruals, Contributions, Expenses, Investment, Valuation},
+	}
+
+	// Deals leave the unfunded liability alone, unless they are at a market rate.
+	fundingItems = map[Item]Item{
+		Dividends: Investment, Market: Investment, Indexation: Investment, Fees: Expenses,
+		Withdrawals: Benefits, Recoveries: Benefits, Deaths: Benefits, Purchases: Conversions, TransfersIn: Conversions, TransfersOut: Conversions,
+	}
+)
+
+// RollForward replays a log into the roll-forwards of a fund, or with "" of each.
+func RollForward(ctx context.Context, log Log, span Span, fund events.FundID) (*RollForwards, error) {
+	changes, units, funding := sums{}, sums{}, sums{}
+	keep := func(m *projections.Movement) bool {
+		return m.Kind != projections.Closed && (fund == "" || m.Fund == fund)
+	}
+	books, err := Movements(ctx, log, span, keep, func(m *Movement) {
+		item, funded, interest, source := m.Item, cmp.Or(fundingItems[m.Item], m.Item), Investment, ""
+		if m.Date < span.From {
+			item, funded, interest = Opening, Opening, Opening
+		} else if item == Contributions {
+			source = m.Source
+		}
+		changes.add(Line{Fund: m.Fund, Item: item, Source: source}, m.Assets, events.Units{})
+		units.add(Line{Fund: m.Fund, Item: item}, events.Money{}, m.Units)
+		// Interest is on the unfunded part. What the assets should have earned is taken from their return.
+		funding.add(Line{Fund: m.Fund, Item: funded}, m.Liability.Sub(m.Assets).Sub(m.Expected), events.Units{})
+		funding.add(Line{Fund: m.Fund, Item: interest}, m.Expected, events.Units{})
+	})
+	if err != nil {
+		return nil, err
+	}
+	positions, err := books.Liabilities(fund)
+	if err != nil {
+		return nil, err
+	}
+	r, plan := &RollForwards{Closing: positions}, books.Plan()
+	for _, position := range positions {
+		terms, _ := plan.Fund(position.Fund)
+		noMoney := Line{Fund: terms.ID, Amount: events.Money{}.Show(plan.MoneyPlaces)}
+		r.Changes = append(r.Changes, changes.lines(changesForm, noMoney)...)
+		r.Units = append(r.Units, units.lines(unitsForm, Line{Fund: terms.ID, Units: events.Units{}.Show(terms.UnitPlaces)})...)
+		if terms.Method != events.Accumulation {
+			r.Funding = append(r.Funding, funding.lines(fundingForm, noMoney)...)
+		}
+	}
+	return r, nil
+}
+
+// sums are keyed by a line with no figures.
+type sums map[Line]*Line
+
+func (s sums) add(key Line, amount events.Money, units events.Units) {
+	if amount.Sign() == 0 && units.Sign() == 0 {
+		return
+	}
+	if s[key] == nil {
+		key.Source = strings.Clone(key.Source) // let go of its block
+		s[key] = new(key)
+	}
+	s[key].plus(&Line{Amount: amount, Units: units})
+}
+
+func (l *Line) plus(other *Line) {
+	l.Amount, l.Units = plus(l.Amount, other.Amount), plus(l.Units, other.Units)
+}
+
+// lines fills in a form for the fund of a line that has a figure of zero.
+func (s sums) lines(f form, zero Line) (lines []Line) {
+	keys := slices.SortedFunc(maps.Keys(s), func(a, b Line) int { return cmp.Compare(a.Source, b.Source) })
+	closing := zero
+	for _, item := range f.items {
+		before := len(lines)
+		for _, key := range keys {
+			if sum := s[key]; key.Fund == zero.Fund && key.Item == item && (sum.Amount.Sign() != 0 || sum.Units.Sign() != 0) {
+				lines = append(lines, Line{zero.Fund, item, key.Source, zero.Amount, zero.Units})
+				lines[len(lines)-1].plus(sum)
+				closing.plus(sum)
+			}
+		}
+		if zero.Item = item; len(lines) == before && slices.Contains(f.always, item) {
+			lines = append(lines, zero)
+		}
+	}
+	closing.Item = Closing
+	return append(lines, closing)
+}

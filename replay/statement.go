@@ -1,0 +1,110 @@
+package replay
+
+import (
+	"cmp"
+	"context"
+	"slices"
+
+	"github.com/fundledger/fundledger/events"
+	"github.com/fundledger/fundledger/projections"
+)
+
+// A StatementLine is one line of a member's statement. A fund's lines run from its
+// [Opening] to its [Closing].
+type StatementLine struct {
+	Fund      events.FundID    `json:"fund"`
+	Date      events.Date      `json:"date"`
+	Item      Item             `json:"item"`
+	Amount    events.Money     `json:"amount,omitzero"` // paid into the fund, or if negative out of it
+	UnitValue events.UnitValue `json:"unit_value,omitzero"`
+	Units     events.Units     `json:"units,omitzero"`
+	Balance   events.Units     `json:"balance"`
+
+	// The opening and closing lines have a value, as in a holding. In a benefit fund
+	// the closing line also has the pension, with any guarantee.
+	Value   events.Money `json:"value,omitzero"`
+	Pension events.Money `json:"pension,omitzero"`
+
+	Seq      events.Seq `json:"seq,omitzero"`
+	Reversal bool       `json:"reversal,omitzero"`
+	Source   string     `json:"source,omitzero"`
+	Ref      string     `json:"ref,omitzero"`
+}
+
+// Statement replays a log into a member's statement, by fund then date.
+func Statement(ctx context.Context, log Log, span Span, member events.MemberID) ([]StatementLine, error) {
+	var moved []Movement
+	books, err := Movements(ctx, log, span, func(m *projections.Movement) bool { return m.Member == member }, func(m *Movement) { moved = append(moved, *m) })
+	if err != nil {
+		return nil, err
+	}
+	pensions, err := books.Pensions("", member)
+	if err != nil {
+		return nil, err
+	}
+	positions, err := books.Liabilities("")
+	if err != nil {
+		return nil, err
+	}
+	slices.SortStableFunc(moved, func(a, b Movement) int { return cmp.Compare(a.Date, b.Date) })
+	var lines []StatementLine
+	for _, position := range positions {
+		section, err := sectionOf(books, position.Fund, Span{From: span.From, To: position.Date}, moved)
+		if err != nil {
+			return nil, err
+		}
+		for _, p := range pensions {
+			if len(section) > 0 && p.Fund == position.Fund && p.Member == member {
+				section[len(section)-1].Pension = section[len(section)-1].Pension.Add(p.Pension)
+			}
+		}
+		lines = append(lines, section...)
+	}
+	return lines, nil
+}
+
+// sectionOf returns a fund's lines, or none if the member had nothing to do with it.
+func sectionOf(books *projections.State, fund events.FundID, span Span, moved []Movement) ([]StatementLine, error) {
+	plan := books.Plan()
+	terms, _ := plan.Fund(fund)
+	balance := events.Units{}.Show(terms.UnitPlaces)
+	lines := []StatementLine{{Fund: fund, Date: max(span.From, terms.Start), Item: Opening, Balance: balance}}
+	for i := range moved {
+		m := &moved[i]
+		if m.Fund != fund {
+			continue
+		}
+		if balance = balance.Add(m.Units); m.Date < span.From {
+			lines[0].Balance = balance
+			continue
+		}
+		line := StatementLine{Fund: fund, Date: m.Date, Item: m.Item, UnitValue: m.UnitValue, Balance: balance, Seq: m.Seq, Reversal: m.Reversal, Source: m.Source, Ref: m.Ref}
+		if m.Assets.Sign() != 0 {
+			line.Amount = m.Assets
+		}
+		if m.Units.Sign() != 0 {
+			line.Units = m.Units
+		}
+		if line.Amount.Given() || line.Units.Given() {
+			lines, span.To = append(lines, line), max(span.To, m.Date)
+		}
+	}
+	if len(lines) == 1 && balance.Sign() == 0 {
+		return nil, nil
+	}
+	lines = append(lines, StatementLine{Fund: fund, Date: span.To, Item: Closing, Balance: balance})
+	values, err := books.Values(fund)
+	for _, end := range []struct {
+		line   *StatementLine
+		before events.Date
+	}{{&lines[0], span.From}, {&lines[len(lines)-1], span.To + 1}} {
+		end.line.UnitValue = terms.InitialValue.Show(terms.ValuePlaces)
+		if at, _ := slices.BinarySearchFunc(values, end.before, func(v projections.Value, d events.Date) int { return cmp.Compare(v.Date, d) }); at > 0 {
+			end.line.UnitValue = values[at-1].UnitValue
+		}
+		if err == nil {
+			end.line.Value, err = events.MoneyFor(end.line.Balance, end.line.UnitValue, plan.MoneyPlaces, events.HalfUp)
+		}
+	}
+	return lines, err
+}
