@@ -23,6 +23,7 @@ type setting struct {
 	path []string
 	kind unstable.Kind
 	text string
+	list []string // of an array
 	line int
 }
 
@@ -70,6 +71,9 @@ func parseSettings(data []byte) ([]setting, *events.Fault) {
 		}
 		if node.Kind == unstable.KeyValue {
 			s.kind, s.text = node.Value().Kind, string(node.Value().Data)
+			for item := node.Value().Children(); s.kind == unstable.Array && item.Next(); {
+				s.list = append(s.list, string(item.Node().Data))
+			}
 		}
 		if settings = append(settings, s); s.kind == unstable.InlineTable {
 			for child := node.Value().Children(); child.Next(); {

@@ -55,6 +55,7 @@ func ParsePlan(name string, data []byte) (events.Plan, error) {
 		r.completeDesign(&r.plan.Funds[i])
 	}
 	slices.SortFunc(r.plan.Funds, func(a, b events.Fund) int { return cmp.Compare(a.ID, b.ID) })
+	slices.SortFunc(r.plan.Schedules, func(a, b events.Schedule) int { return cmp.Compare(a.Fund, b.Fund) })
 	for _, fault := range r.plan.Check() {
 		r.place(fault)
 	}
@@ -76,6 +77,8 @@ func (r *planReader) read(s *setting) {
 	var err error
 	switch {
 	case s.path[0] == "basis":
+	case s.path[0] == "approval":
+		err = r.readApproval(s)
 	case s.path[0] != "funds":
 		if len(s.path) > 1 && slices.Contains(r.faulty, s.path[0]) {
 			return
@@ -86,7 +89,7 @@ func (r *planReader) read(s *setting) {
 	case len(s.path) == 2:
 		r.fund(s.path[1])
 	case len(s.path) > 2:
-		err = readTerm(fundTerms, r.fund(s.path[1]), strings.Join(s.path[2:], "."), s)
+		err = r.readFundTerm(s)
 	}
 	r.refuse(s, err)
 }

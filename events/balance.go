@@ -2,12 +2,12 @@ package events
 
 // A Balance is what an outside record, such as a custodian's, says of a fund or a holding.
 type Balance struct {
-	Date   Date // if it gives one
-	Fund   FundID
-	Member MemberID // or "" for the whole fund
-	Figure Figure
-	Amount Decimal
-	Line   int
+	Date   Date     `json:"date,omitzero"` // if it gives one
+	Fund   FundID   `json:"fund"`
+	Member MemberID `json:"member,omitzero"` // or "" for the whole fund
+	Figure Figure   `json:"figure"`
+	Amount Decimal  `json:"amount"`
+	Line   int      `json:"line,omitzero"`
 }
 
 // A Figure is what a balance measures.

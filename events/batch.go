@@ -2,19 +2,19 @@ package events
 
 // A Batch is a set of events that is posted whole or not at all.
 type Batch struct {
-	Events []Event
+	Events []Event `json:"events"`
 
 	// Where the events were read, for naming faults. Both are optional.
-	File  string
-	Lines []int // one for each event
+	File  string `json:"file,omitzero"`
+	Lines []int  `json:"lines,omitzero"` // one for each event
 
 	// Unread holds the faults of rows that could not be read. They refuse the
 	// batch, which is still checked so that one attempt shows every fault.
-	Unread *Refusal
+	Unread *Refusal `json:"unread,omitzero"`
 
-	Late  string // the reason for accepting events dated in a closed period
-	Enrol bool   // enrol unknown members instead of refusing them
-	Again bool   // post events without refs even if they look like a repeat
+	Late  string `json:"late,omitzero"`  // the reason for accepting events dated in a closed period, or orders past the cut-off
+	Enrol bool   `json:"enrol,omitzero"` // enrol unknown members instead of refusing them
+	Again bool   `json:"again,omitzero"` // post events without refs even if they look like a repeat
 }
 
 // Line returns where the event at the given index came from: its line in the

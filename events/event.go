@@ -54,6 +54,9 @@ func (e *Event) Check() []Fault {
 	if !e.Type.known() {
 		return []Fault{Faultf(Malformed, "type", "missing; say what happened, such as contribution")}
 	}
+	if e.Type.Official() {
+		return []Fault{Faultf(Malformed, "type", "%v events cannot be posted; use fundledger user, approve or reject", e.Type)}
+	}
 	var faults []Fault
 	shape := &shapes[e.Type]
 	for field := FieldDate; field < fieldCount; field++ {

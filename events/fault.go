@@ -40,6 +40,12 @@ const (
 	AfterDeath      Code = "after_death"      // the member had died by then
 	WrongStatus     Code = "wrong_status"     // the member's pension has started, or has not
 	NotAdjusted     Code = "not_adjusted"     // pensions await the strike that adjusts them
+	UnknownUser     Code = "unknown_user"     // there is no such user
+	UserExists      Code = "user_exists"      // or there is one already
+	NotWaiting      Code = "not_waiting"      // no request with that number waits
+	OwnRequest      Code = "own_request"      // nobody approves their own
+	StaleRequest    Code = "stale_request"    // the books have changed what it would post
+	KeyReused       Code = "key_reused"       // the idempotency key came with other content
 	BadTerms        Code = "bad_terms"        // the plan or amendment breaks a rule
 )
 

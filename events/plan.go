@@ -19,6 +19,9 @@ type Plan struct {
 
 	// Materiality is the share by which a published unit value must be out for the error to be material.
 	Materiality Decimal `json:"materiality,omitzero"`
+
+	Schedules []Schedule `json:"schedules,omitzero"` // in order of fund
+	Approval  *Approval  `json:"approval,omitzero"`
 }
 
 // A Fund holds one fund's terms. Those that its method doesn't use are zero.
@@ -135,6 +138,12 @@ func (p *Plan) Check() []Fault {
 	}
 	if p.Basis != nil {
 		c.basis(p.Basis)
+	}
+	for i := range p.Schedules {
+		c.schedule(p, &p.Schedules[i])
+	}
+	if p.Approval != nil {
+		c.approval(p.Approval)
 	}
 	return c.faults
 }

@@ -1,12 +1,6 @@
 package events
 
 import (
-	"encoding/binary"
-	"encoding/json"
-	"errors"
-	"fmt"
-	"strconv"
-	"strings"
 	"time"
 
 	"github.com/oklog/ulid/v2"
@@ -29,6 +23,17 @@ type Record struct {
 	Target    Seq       `json:"target,omitzero"`     // the event that a reversal cancels
 	UnitValue UnitValue `json:"unit_value,omitzero"` // what a strike published
 	Rules     int       `json:"rules,omitzero"`      // the version of the rules that it used
+
+	ApprovedBy string  `json:"approved_by,omitzero"` // the second person
+	DealsFrom  Date    `json:"deals_from,omitzero"`  // of an order that missed the cut-off
+	Office     *Office `json:"office,omitzero"`
+
+	// Opaque is the hash of a user's token, or a piece of a request's batch.
+	Opaque string `json:"-"`
+
+	// Key, on the first record of a batch, is the hash of its poster's idempotency
+	// key followed by that of what was asked for.
+	Key string `json:"-"`
 
 	// Filled says that the ledger worked out the amount or the allocation.
 	Filled Filled `json:"-"`
@@ -56,187 +61,16 @@ func (r *Record) Posted() Event {
 	return e
 }
 
+// Dealing returns the record as the books take it: an order that missed the cut-off
+// counts from a later day.
+func (r *Record) Dealing() *Record {
+	if r == nil || r.DealsFrom == 0 {
+		return r
+	}
+	deferred := *r
+	deferred.Date = r.DealsFrom
+	return &deferred
+}
+
 // Recorded returns when the ledger accepted the event, by the writer's clock.
 func (r *Record) Recorded() time.Time { return ulid.Time(r.ID.Time()).UTC() }
-
-// ErrNewerFormat reports stored data that only a later release can read.
-var ErrNewerFormat = errors.New("written by a newer release; upgrade fundledger")
-
-const recordVersion = 1
-
-// A posted field's tag is its Field number. The ledger's own start at 64.
-const (
-	tagPlan = 64 + iota
-	tagBy
-	tagLate
-	tagTarget
-	tagUnitValue
-	tagRules
-	tagFingerprint
-	tagFilled
-)
-
-// append adds the record's stored form, which docs/format.md describes.
-func (r *Record) append(data []byte) []byte {
-	data = append(append(data, recordVersion, byte(r.Type)), r.ID[:]...)
-	for _, n := range [...]Seq{r.Seq, r.Seq - r.First, r.Last - r.Seq, Seq(r.Date)} {
-		data = binary.AppendUvarint(data, uint64(n))
-	}
-	data = r.appendFields(data)
-	data = appendText(data, tagBy, r.By)
-	data = appendText(data, tagLate, r.Late)
-	if r.Target != 0 {
-		data = appendText(data, tagTarget, strconv.FormatInt(int64(r.Target), 10))
-	}
-	data = appendNumber(data, tagUnitValue, Decimal(r.UnitValue))
-	if r.Rules != 0 {
-		data = appendText(data, tagRules, strconv.Itoa(r.Rules))
-	}
-	if r.Fingerprint != (Hash{}) {
-		data = appendText(data, tagFingerprint, string(r.Fingerprint[:]))
-	}
-	if r.Filled != 0 {
-		data = appendText(data, tagFilled, strconv.FormatUint(uint64(r.Filled), 10))
-	}
-	return data
-}
-
-func (e *Event) appendFields(data []byte) []byte {
-	for field := FieldFund; field < fieldCount; field++ {
-		if text := e.text(field); text != nil {
-			data = appendText(data, byte(field), *text)
-		} else if number := e.number(field); number != nil {
-			data = appendNumber(data, byte(field), *number)
-		} else {
-			data = appendText(data, byte(field), e.date(field).String())
-		}
-	}
-	if e.Plan != nil {
-		terms, err := json.Marshal(e.Plan)
-		if err != nil {
-			panic(err) // a Plan holds nothing that can fail to marshal
-		}
-		data = appendText(data, tagPlan, string(terms))
-	}
-	return data
-}
-
-func appendText(data []byte, tag byte, text string) []byte {
-	if text == "" {
-		return data
-	}
-	return append(binary.AppendUvarint(append(data, tag), uint64(len(text))), text...)
-}
-
-func appendNumber(data []byte, tag byte, n Decimal) []byte {
-	if !n.given {
-		return data
-	}
-	start := len(data) + 2
-	data = n.append(append(data, tag, 0))
-	data[start-1] = byte(len(data) - start) // below 128, so one byte
-	return data
-}
-
-var errTruncated = errors.New("its bytes do not make a whole record")
-
-// UnmarshalBinary reads a record's stored form, which is a leaf of the tree.
-func (r *Record) UnmarshalBinary(stored []byte) error { return r.decode(string(stored)) }
-
-// decode fills r from its stored form. Its text shares the memory of data.
-func (r *Record) decode(data string) error {
-	*r = Record{}
-	in := cursor{rest: data}
-	head := in.take(int64(2 + len(r.ID)))
-	if in.short {
-		return errTruncated
-	}
-	if r.Type = Type(head[1]); head[0] != recordVersion || !r.Type.known() {
-		return ErrNewerFormat
-	}
-	copy(r.ID[:], head[2:])
-	r.Seq = Seq(in.number())
-	r.First, r.Last = r.Seq-Seq(in.number()), r.Seq+Seq(in.number())
-	date := in.number()
-	if r.Date = Date(date); date < int64(MinDate) || date > int64(MaxDate) {
-		return fmt.Errorf("its date is %w", errDateRange)
-	}
-	for previous := byte(FieldDate); in.rest != ""; {
-		tag := in.take(1)[0]
-		value := in.take(in.number())
-		if in.short || tag <= previous || value == "" {
-			return errTruncated
-		}
-		if err := r.decodeField(tag, value); err != nil {
-			return fmt.Errorf("field %d: %w", tag, err)
-		}
-		previous = tag
-	}
-	return nil
-}
-
-func (r *Record) decodeField(tag byte, value string) (err error) {
-	if Field(tag) < fieldCount {
-		return r.Set(Field(tag), value)
-	}
-	switch tag {
-	case tagPlan:
-		decoder := json.NewDecoder(strings.NewReader(value))
-		decoder.DisallowUnknownFields() // a term that is ignored would give wrong figures
-		if err = decoder.Decode(&r.Plan); err != nil {
-			err = fmt.Errorf("%w (%w)", ErrNewerFormat, err)
-		}
-	case tagBy:
-		r.By = value
-	case tagLate:
-		r.Late = value
-	case tagTarget:
-		var target int64
-		target, err = strconv.ParseInt(value, 10, 64)
-		r.Target = Seq(target)
-	case tagUnitValue:
-		r.UnitValue, err = parseNumber[unitValue](value)
-	case tagRules:
-		r.Rules, err = strconv.Atoi(value)
-	case tagFingerprint:
-		if copy(r.Fingerprint[:], value); len(value) != len(r.Fingerprint) {
-			err = errTruncated
-		}
-	case tagFilled:
-		var filled uint64
-		filled, err = strconv.ParseUint(value, 10, 32)
-		r.Filled = Filled(filled)
-	default:
-		err = ErrNewerFormat
-	}
-	return err
-}
-
-// A cursor reads stored bytes, and remembers whether they ran out.
-type cursor struct {
-	rest  string
-	short bool
-}
-
-func (c *cursor) take(n int64) string {
-	if n > int64(len(c.rest)) {
-		c.rest, c.short = "", true
-		return ""
-	}
-	taken := c.rest[:n]
-	c.rest = c.rest[n:]
-	return taken
-}
-
-// number reads an unsigned varint of up to 56 bits, so that sums can't overflow.
-func (c *cursor) number() (n int64) {
-	for i := 0; i < len(c.rest) && i < 8; i++ {
-		n |= int64(c.rest[i]&0x7f) << (7 * i)
-		if c.rest[i] < 0x80 {
-			c.rest = c.rest[i+1:]
-			return n
-		}
-	}
-	c.rest, c.short = "", true
-	return 0
-}

@@ -35,6 +35,11 @@ const (
 	Recovery       Type = 22
 	FeePayment     Type = 23
 	Repricing      Type = 24
+
+	// These are about the people who keep the ledger, and cannot be posted as events.
+	User     Type = 25
+	Request  Type = 26
+	Decision Type = 27
 )
 
 // A shape lists the fields that a type must have and those that it may have,
@@ -76,6 +81,9 @@ var shapes = [...]shape{
 	Recovery:       {"recovery", inFund | ofMember | 1<<FieldAmount, 0},
 	FeePayment:     {"fee_payment", inFund | 1<<FieldAmount, 0},
 	Repricing:      {"repricing", inFund | 1<<FieldAmount, 1 << FieldCost},
+	User:           {"user", 1 << FieldDate, 0},
+	Request:        {"request", 1 << FieldDate, 0},
+	Decision:       {"decision", 1 << FieldDate, 0},
 }
 
 // Types returns every event type.
@@ -95,7 +103,7 @@ func ParseType(name string) (Type, error) {
 		}
 	}
 	var names []string
-	for _, s := range shapes[Member:] {
+	for _, s := range shapes[Member:User] {
 		names = append(names, s.name)
 	}
 	return 0, errors.New("not an event type; use one of " + strings.Join(names, ", "))
@@ -105,6 +113,9 @@ func ParseType(name string) (Type, error) {
 func (t Type) Takes(f Field) bool {
 	return t.known() && (shapes[t].needs | shapes[t].may | 1<<FieldType | 1<<FieldSource | 1<<FieldRef | 1<<FieldMemo).has(f)
 }
+
+// Official reports whether the type is about users and approvals, and moves no figure.
+func (t Type) Official() bool { return t == User || t == Request || t == Decision }
 
 func (t Type) known() bool { return t > 0 && int(t) < len(shapes) }
 

@@ -34,7 +34,7 @@ func (l *Ledger) connect() (err error) {
 	switch {
 	case l.stream != nil:
 	case l.outside():
-		if l.stream, err = stream.Connect(l.options.NATS, l.options.Stream); err != nil {
+		if l.stream, err = stream.Connect(l.options.NATS, l.options.Stream, l.options.Connect...); err != nil {
 			err = errors.New(strings.ReplaceAll(err.Error(), l.options.NATS, withoutCredentials(l.options.NATS)))
 		}
 	default:

@@ -4,6 +4,8 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"iter"
+	"slices"
 	"time"
 
 	"github.com/fundledger/fundledger/events"
@@ -17,6 +19,7 @@ type commit struct {
 	ledger  *Ledger
 	head    replay.Head
 	history *history.History
+	now     time.Time
 }
 
 func (l *Ledger) newCommit(ctx context.Context) (*commit, error) {
@@ -27,21 +30,32 @@ func (l *Ledger) newCommit(ctx context.Context) (*commit, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &commit{l, *head, history.New(l.store)}, nil
+	return &commit{l, *head, history.New(l.store), l.options.Now()}, nil
 }
 
-// admit adds a batch to the commit, or refuses it and leaves the commit as it was.
-func (c *commit) admit(r *request) (Receipt, error) {
-	now := time.Now()
-	if r.workOut == nil {
-		return c.admitBatch(r, now)
+// admit adds a request to the commit, or refuses it and leaves the commit as it was.
+func (c *commit) admit(r *request) (receipt Receipt, err error) {
+	before, past := c.head, *c.history
+	defer func() {
+		if err != nil {
+			c.head, *c.history = before, past
+			c.history.Forget()
+		}
+	}()
+	if r.official != nil {
+		return r.official(c, r)
 	}
-	batch, notices, err := r.workOut(c, events.NewDate(now.Date()))
+	if receipt, repeated, err := c.repeat(r); repeated || err != nil {
+		return receipt, err
+	}
+	if !r.workedOut() {
+		return c.admitBatch(r)
+	}
+	notices, err := r.workOut(c)
 	if err != nil {
 		return Receipt{}, err
 	}
-	r.batch = batch
-	receipt, err := c.admitBatch(r, now)
+	receipt, err = c.admitBatch(r)
 	if refusal, refused := errors.AsType[*events.Refusal](err); refused {
 		return Receipt{}, once(refusal)
 	}
@@ -49,19 +63,21 @@ func (c *commit) admit(r *request) (Receipt, error) {
 	return receipt, err
 }
 
-func (c *commit) admitBatch(r *request, now time.Time) (Receipt, error) {
-	tooMany := events.Fault{Code: events.OverLimit, File: r.batch.File, Message: "more than 5 million events; split them into several batches"}
+func (c *commit) admitBatch(r *request) (Receipt, error) {
+	tooMany := events.Fault{Code: events.OverLimit, File: r.Batch.File, Message: "more than 5 million events; split them into several batches"}
 	switch {
-	case len(r.batch.Events) > events.MaxBatchEvents:
+	case len(r.Batch.Events) > events.MaxBatchEvents:
 		return Receipt{}, events.Refuse(tooMany)
 	case r.founding && c.head.Tree.Size() > 0:
 		return Receipt{}, fmt.Errorf("%w in this stream", ErrExists)
 	}
-	screening, err := c.history.Screen(r.batch, c.head.State)
+	screening, err := c.history.Screen(r.Batch, c.head.State)
+	if err == nil {
+		err = c.tellTime(&screening.Proposal)
+	}
 	if err != nil {
 		return Receipt{}, err
 	}
-	screening.Today = events.NewDate(now.Date())
 	admission, err := c.head.State.Admit(screening.Proposal)
 	if err != nil {
 		return Receipt{}, err
@@ -69,33 +85,66 @@ func (c *commit) admitBatch(r *request, now time.Time) (Receipt, error) {
 	if admission.Len() > history.MaxStored {
 		return Receipt{}, events.Refuse(tooMany)
 	}
-	firstID, err := history.FirstID(now)
-	if err != nil {
-		return Receipt{}, err
-	}
 	receipt := Receipt{
 		Posted: admission.Len(), Skipped: screening.Skipped + admission.Skipped, Enrolled: admission.Enrolled,
 		Values: admission.Values, Notices: append(screening.Notices, admission.Notices...),
-		Duplicates: linesOf(&r.batch, screening.Skip),
+		Duplicates: linesOf(&r.Batch, screening.Skip),
+	}
+	if need := needOf(c.head.State, admission); need != nil && r.approvedBy == "" {
+		if receipt.Needs = need.Why; !r.dryRun {
+			return c.hold(r, need)
+		}
 	}
 	if admission.Deaths > 0 {
 		if receipt.Deaths, err = deathsIn(admission, c.history); err != nil {
 			return Receipt{}, err
 		}
 	}
+	if receipt.Posted > 0 {
+		receipt.First, receipt.Last = c.head.Tree.Size()+1, admission.State.Size()
+	}
+	err = c.pack(r, admission.Records(), screening.Fingerprint)
+	c.head.State, receipt.Root = admission.State, c.head.Tree.Root()
+	return receipt, err
+}
+
+// pack gives a batch's records their ids and poster, and adds them to the log to be.
+func (c *commit) pack(r *request, records iter.Seq[*events.Record], fingerprint events.Hash) error {
+	firstID, err := history.FirstID(c.now)
+	if err != nil {
+		return err
+	}
 	blocks := c.head.Tree.Pack(func(yield func(*events.Record) bool) {
-		for record := range admission.Records() {
-			record.ID, record.By = history.NthID(firstID, record.Seq-record.First), c.ledger.options.User
+		for record := range records {
+			record.ID, record.By, record.ApprovedBy = history.NthID(firstID, record.Seq-record.First), r.caller.User, r.approvedBy
 			if record.Seq == record.First {
-				record.Fingerprint, receipt.First, receipt.Last = screening.Fingerprint, record.First, record.Last
+				record.Fingerprint, record.Key = fingerprint, r.key
 			}
 			c.history.Entries = history.AppendEntries(c.history.Entries, record)
-			if c.ledger.report("hashing", record.Seq-record.First+1, events.Seq(receipt.Posted)); !yield(record) {
+			if c.ledger.report("hashing", record.Seq-record.First+1, record.Last-record.First+1); !yield(record) {
 				return
 			}
 		}
 	})
 	c.history.Pending = append(c.history.Pending, blocks...)
-	c.head.State, receipt.Root = admission.State, c.head.Tree.Root()
-	return receipt, nil
+	return nil
+}
+
+// enter adds records about users or approvals, which need no admission, as one batch.
+func (c *commit) enter(r *request, records ...*events.Record) (Receipt, error) {
+	first := c.head.Tree.Size() + 1
+	for i, record := range records {
+		record.Seq, record.First, record.Last, record.Date = first+events.Seq(i), first, first+events.Seq(len(records))-1, c.today()
+	}
+	if err := c.pack(r, slices.Values(records), events.Hash{}); err != nil {
+		return Receipt{}, err
+	}
+	fold := c.head.State.Fold()
+	for _, record := range records {
+		if err := fold.Apply(record, nil); err != nil {
+			return Receipt{}, err
+		}
+	}
+	c.head.State = fold.State()
+	return Receipt{Posted: len(records), First: first, Last: c.head.Tree.Size(), Root: c.head.Tree.Root()}, nil
 }

@@ -15,6 +15,9 @@ var (
 	// holds the folder, NATS cannot be reached, or the stream needs reseeding.
 	ErrUnavailable = errors.New("unavailable")
 
+	// ErrHeld comes with [ErrUnavailable] when another process holds the folder.
+	ErrHeld = errors.New("held")
+
 	// ErrOutcomeUnknown reports that a batch may or may not have been posted.
 	// Posting it again is safe, unless it has Again set.
 	ErrOutcomeUnknown = errors.New("outcome unknown")

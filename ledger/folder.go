@@ -46,7 +46,7 @@ func (f folder) lock(user string, wait time.Duration) (*store.Store, error) {
 	case errors.Is(err, store.ErrLocked):
 		note, _ := os.ReadFile(f.holder()) // only to be helpful
 		holder := cmp.Or(strings.TrimSpace(string(note)), "another process")
-		return nil, fmt.Errorf("%w: %s is held by %s; try again when it has finished", ErrUnavailable, f, holder)
+		return nil, fmt.Errorf("%w: %s is %w by %s; try again when it has finished", ErrUnavailable, f, ErrHeld, holder)
 	case errors.Is(err, store.ErrDamaged):
 		return nil, fmt.Errorf("%s: %w; restore it from a copy", f.log(), err)
 	case err != nil:

@@ -17,6 +17,8 @@ import (
 	"sync/atomic"
 	"time"
 
+	"github.com/nats-io/nats.go"
+
 	"github.com/fundledger/fundledger/events"
 	"github.com/fundledger/fundledger/ledger/internal/store"
 	"github.com/fundledger/fundledger/ledger/internal/stream"
@@ -30,8 +32,12 @@ type Options struct {
 	NATS string
 	// Stream names the ledger's stream on that server. The default is FUNDLEDGER.
 	Stream string
+	// Connect has the credentials and TLS settings for that server.
+	Connect []nats.Option
 	// User is recorded with each event. The default is the system's user name.
 	User string
+	// Now is the clock, for cut-offs and for what is today. The default is the system's.
+	Now func() time.Time
 	// Wait is how long to wait for another process that holds the folder. The
 	// default is five seconds.
 	Wait time.Duration
@@ -50,10 +56,33 @@ type Progress struct {
 // A Ledger is an open data folder. It is safe for concurrent use, and keeps
 // other processes out until it is closed.
 type Ledger struct {
+	*shared
+	caller Caller
+}
+
+// A Caller is who writes, for a program that serves several.
+type Caller struct {
+	User string
+	// Key, if set, makes a write safe to repeat whatever it holds. The same user's
+	// next write with that key gets the first receipt again, and posts nothing.
+	Key string
+}
+
+// As returns the same open ledger, writing as another caller.
+func (l *Ledger) As(caller Caller) *Ledger {
+	caller.User = cmp.Or(caller.User, l.caller.User)
+	return &Ledger{l.shared, caller}
+}
+
+// User returns the name that this ledger's writes are recorded under.
+func (l *Ledger) User() string { return l.caller.User }
+
+type shared struct {
 	folder  folder
 	options Options
 	store   *store.Store
-	head    atomic.Pointer[replay.Head] // nil until something needs the books
+	head    atomic.Pointer[replay.Head]   // nil until something needs the books
+	grown   atomic.Pointer[chan struct{}] // closed when the log next grows
 
 	queueMutex sync.Mutex
 	queue      []*request
@@ -92,7 +121,7 @@ func Create(ctx context.Context, dir string, plan events.Plan, options Options) 
 	for _, fund := range plan.Funds {
 		start = min(start, fund.Start)
 	}
-	if _, err := l.submit(ctx, &request{batch: termsBatch(plan, start), founding: true}); err != nil {
+	if _, err := l.submit(ctx, &request{instruction: instruction{Batch: termsBatch(plan, start)}, founding: true}); err != nil {
 		err = errors.Join(err, l.Close())
 		if newcomer && l.outside() && errors.Is(err, ErrExists) {
 			// An empty log left here would join the other ledger when next opened.
@@ -118,17 +147,21 @@ func Open(ctx context.Context, dir string, options Options) (*Ledger, error) {
 
 func open(ctx context.Context, dir folder, options Options, creating bool) (*Ledger, events.Seq, error) {
 	options.User, options.Stream = cmp.Or(options.User, systemUser()), cmp.Or(options.Stream, stream.DefaultName)
-	if poster := (events.Event{Type: events.Member, Date: events.MinDate, Member: events.MemberID(options.User)}); poster.Check() != nil {
-		return nil, 0, fmt.Errorf("user %q: use up to %d bytes of visible text", options.User, events.MaxIDBytes)
+	if options.Now == nil {
+		options.Now = time.Now
 	}
-	if strings.Trim(options.Stream, streamNameCharacters) != "" || len(options.Stream) > 64 {
+	if err := checkPoster(options.User); err != nil {
+		return nil, 0, err
+	}
+	if strings.Trim(options.Stream, nameCharacters) != "" || len(options.Stream) > 64 {
 		return nil, 0, fmt.Errorf("stream %q: name it with up to 64 letters, digits, hyphens and underscores", options.Stream)
 	}
 	log, err := dir.lock(options.User, cmp.Or(options.Wait, 5*time.Second))
 	if err != nil {
 		return nil, 0, err
 	}
-	l := &Ledger{folder: dir, options: options, store: log, turn: make(chan struct{}, 1)}
+	l := &Ledger{&shared{folder: dir, options: options, store: log, turn: make(chan struct{}, 1)}, Caller{User: options.User}}
+	l.grown.Store(new(make(chan struct{})))
 	size, err := l.store.Size()
 	// A new ledger must not take in another's events from a shared server.
 	if err == nil && (!creating || !l.outside()) {
@@ -142,7 +175,14 @@ func open(ctx context.Context, dir folder, options Options, creating bool) (*Led
 	return l, size, nil
 }
 
-const streamNameCharacters = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789-_"
+func checkPoster(name string) error {
+	if poster := (events.Event{Type: events.Member, Date: events.MinDate, Member: events.MemberID(name)}); poster.Check() != nil {
+		return fmt.Errorf("user %q: use up to %d bytes of visible text", name, events.MaxIDBytes)
+	}
+	return nil
+}
+
+const nameCharacters = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789-_"
 
 // Close waits for any write in progress and releases the folder.
 func (l *Ledger) Close() error {

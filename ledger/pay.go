@@ -12,10 +12,10 @@ import (
 
 // A PayRun asks for everything that is due by a date to be paid on it.
 type PayRun struct {
-	Date   events.Date
-	Fund   events.FundID // or "" for every fund
-	Late   string        // the reason, if the date is in a closed period
-	DryRun bool
+	Date   events.Date   `json:"date"`
+	Fund   events.FundID `json:"fund,omitzero"` // or "" for every fund
+	Late   string        `json:"late,omitzero"` // the reason, if the date is in a closed period
+	DryRun bool          `json:"dry_run,omitzero"`
 }
 
 // A payment list is made up before its day, but not by more than this. A mistyped
@@ -24,24 +24,37 @@ const maxDaysAhead = 31
 
 // Pay works out and posts every pension and death benefit that is due and unpaid,
 // and returns those events. However often it is called, and from however many
-// processes, each is posted once.
+// processes, each is posted once. A run that waits for approval returns none.
 func (l *Ledger) Pay(ctx context.Context, run PayRun) ([]events.Event, Receipt, error) {
-	r := &request{workOut: run.workOut}
+	r := &request{instruction: instruction{Pay: &run}}
 	if !run.DryRun {
 		receipt, err := l.submit(ctx, r)
-		if err != nil {
-			return nil, Receipt{}, err
+		if err != nil || receipt.Request != 0 {
+			return nil, receipt, err
 		}
-		return r.batch.Events, receipt, nil
+		if receipt.Repeated {
+			return l.postedIn(ctx, receipt)
+		}
+		return r.Batch.Events, receipt, nil
 	}
 	receipts, err := l.rehearse(ctx, r)
 	if err != nil {
 		return nil, Receipt{}, err
 	}
-	return r.batch.Events, receipts[0], nil
+	return r.Batch.Events, receipts[0], nil
 }
 
-func (run *PayRun) workOut(c *commit, today events.Date) (events.Batch, []projections.Notice, error) {
+func (l *Ledger) postedIn(ctx context.Context, receipt Receipt) (posted []events.Event, _ Receipt, err error) {
+	for record, err := range l.Events(ctx, receipt.First) {
+		if err != nil || record.Seq > receipt.Last {
+			return posted, receipt, err
+		}
+		posted = append(posted, record.Event)
+	}
+	return posted, receipt, nil
+}
+
+func (run *PayRun) workOut(books *projections.State, today events.Date) (events.Batch, []projections.Notice, error) {
 	fault := events.Fault{Code: events.Malformed, Field: "date", Value: run.Date.String()}
 	switch {
 	case run.Date < events.MinDate:
@@ -49,7 +62,7 @@ func (run *PayRun) workOut(c *commit, today events.Date) (events.Batch, []projec
 	case run.Date > today+maxDaysAhead:
 		fault.Message = fmt.Sprintf("more than %d days ahead; check the year, or pay nearer the day", maxDaysAhead)
 	default:
-		payments, notices, err := c.head.State.PayRun(run.Date, run.Fund)
+		payments, notices, err := books.PayRun(run.Date, run.Fund)
 		return events.Batch{Events: payments, Late: run.Late, Again: true}, notices, err
 	}
 	return events.Batch{}, nil, events.Refuse(fault)

@@ -22,6 +22,14 @@ type Receipt struct {
 	Last  events.Seq  `json:"last_seq,omitzero"`
 	Root  events.Hash `json:"root,omitzero"` // of the log with the batch in it; none in a dry run
 
+	// Needs says why the batch needs a second person. Unless this is a dry run it has
+	// not been posted, and Request is its number.
+	Needs   []events.Ground `json:"needs_approval,omitzero"`
+	Request events.Seq      `json:"request,omitzero"`
+
+	// Repeated says that this is the receipt of an earlier write with the same key.
+	Repeated bool `json:"repeated,omitzero"`
+
 	Values  []projections.Value  `json:"values,omitzero"` // of the batch's strikes
 	Notices []projections.Notice `json:"notices,omitzero"`
 	Deaths  []projections.Death  `json:"deaths,omitzero"` // that the batch reports, with what was overpaid
@@ -53,7 +61,7 @@ func linesOf(batch *events.Batch, marked []bool) (runs []Lines) {
 //
 // The batch must not change until Post returns.
 func (l *Ledger) Post(ctx context.Context, batch events.Batch) (Receipt, error) {
-	return l.submit(ctx, &request{batch: batch})
+	return l.submit(ctx, &request{instruction: instruction{Batch: batch}})
 }
 
 // DryRun returns the receipts that posting the batches in turn would give, and
@@ -61,7 +69,7 @@ func (l *Ledger) Post(ctx context.Context, batch events.Batch) (Receipt, error) 
 func (l *Ledger) DryRun(ctx context.Context, batches ...events.Batch) ([]Receipt, error) {
 	requests := make([]*request, len(batches))
 	for i, batch := range batches {
-		requests[i] = &request{batch: batch}
+		requests[i] = &request{instruction: instruction{Batch: batch}}
 	}
 	return l.rehearse(ctx, requests...)
 }
@@ -76,6 +84,7 @@ func (l *Ledger) rehearse(ctx context.Context, requests ...*request) (receipts [
 			return err
 		}
 		for _, r := range requests {
+			r.caller, r.dryRun = Caller{User: l.caller.User}, true
 			receipt, err := c.admit(r)
 			if err != nil {
 				return err
@@ -144,7 +153,7 @@ func standingIn(past *history.History, idOrRef string) (ids []string, err error)
 	}
 	var seqs []events.Seq
 	err = past.Batch(named, func(r *events.Record) {
-		if r.Type != events.Terms && r.Type != events.Member && r.Type != events.Strike && r.Type != events.Reversal {
+		if !r.Type.Official() && r.Type != events.Terms && r.Type != events.Member && r.Type != events.Strike && r.Type != events.Reversal {
 			seqs = append(seqs, r.Seq)
 		}
 	})

@@ -3,6 +3,7 @@ package ledger
 import (
 	"context"
 	"iter"
+	"time"
 
 	"github.com/fundledger/fundledger/events"
 	"github.com/fundledger/fundledger/projections"
@@ -19,21 +20,47 @@ func (l *Ledger) Read(ctx context.Context, view replay.View) (*projections.State
 				err = l.catchUpToRead(ctx)
 			}
 			if err == nil && view == (replay.View{}) {
-				head, err = l.load(ctx)
+				_, err = l.load(ctx)
 			}
+			head = l.head.Load()
 			return err
 		})
 		if err != nil {
 			return nil, err
 		}
 	}
-	if view != (replay.View{}) {
+	if view != (replay.View{}) && (head == nil || view.AsOf != 0 || view.At < head.Tree.Size()) {
 		var err error
 		if head, err = l.replay(ctx, view, nil); err != nil {
 			return nil, err
 		}
 	}
 	return head.State, nil
+}
+
+// Await returns the books once they have at least so many events.
+func (l *Ledger) Await(ctx context.Context, size events.Seq) (*projections.State, error) {
+	var othersMayWrite <-chan time.Time
+	for {
+		grown := *l.grown.Load()
+		if books, err := l.Read(ctx, replay.View{}); err != nil || books.Size() >= size {
+			return books, err
+		}
+		if l.outside() {
+			othersMayWrite = time.After(200 * time.Millisecond)
+		}
+		select {
+		case <-grown:
+		case <-othersMayWrite:
+		case <-ctx.Done():
+			return nil, ctx.Err()
+		}
+	}
+}
+
+// Ready returns nil if the ledger could be written to now.
+func (l *Ledger) Ready(ctx context.Context) error {
+	return l.exclusively(ctx, func() error { return l.catchUpToWrite(ctx, false) })
 }
 
 // Events yields the stored events in order from the given one, each checked

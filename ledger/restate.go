@@ -1,6 +1,7 @@
 package ledger
 
 import (
+	"cmp"
 	"context"
 
 	"github.com/fundledger/fundledger/events"
@@ -21,13 +22,7 @@ func (l *Ledger) Restate(ctx context.Context, at events.Seq) (*projections.Resta
 // MakeGood restates the books, and posts the events that make good what is due.
 // However often it is called, and from however many processes, each is posted once.
 func (l *Ledger) MakeGood(ctx context.Context) (*projections.Restatement, Receipt, error) {
-	var found *projections.Restatement
-	receipt, err := l.submit(ctx, &request{workOut: func(c *commit, _ events.Date) (batch events.Batch, _ []projections.Notice, err error) {
-		if found, err = c.head.State.Restate(replay.Events(ctx, c.history, 1)); err != nil {
-			return batch, nil, err
-		}
-		// A member's enrolment may have been reversed along with the events that are in question.
-		return events.Batch{Events: found.Events, Again: true, Enrol: true}, nil, nil
-	}})
-	return found, receipt, err
+	r := &request{instruction: instruction{MakeGood: true}}
+	receipt, err := l.submit(ctx, r)
+	return cmp.Or(r.restatement, new(projections.Restatement)), receipt, err
 }

@@ -40,18 +40,22 @@ func (l *Ledger) Replay(ctx context.Context, view replay.View) (Summary, error) 
 }
 
 // Verify is [Ledger.Replay] of the whole log, and then checks the invariants,
-// and every cache against what was rebuilt. Writers wait for it.
+// and every cache against what was rebuilt. Writers wait only for the checks.
 func (l *Ledger) Verify(ctx context.Context) (summary Summary, err error) {
+	var tally store.Tally
+	var entries []store.Entry
+	count := func(r *events.Record) {
+		entries = history.AppendEntries(entries[:0], r)
+		for _, entry := range entries {
+			tally.Add(entry)
+		}
+	}
+	head, err := l.replay(ctx, replay.View{}, count)
+	if err != nil {
+		return summary, err
+	}
 	err = l.exclusively(ctx, func() error {
-		var tally store.Tally
-		var entries []store.Entry
-		head, err := l.replay(ctx, replay.View{}, func(r *events.Record) {
-			entries = history.AppendEntries(entries[:0], r)
-			for _, entry := range entries {
-				tally.Add(entry)
-			}
-		})
-		if err != nil {
+		if head, err = head.Continue(ctx, l.store, count); err != nil {
 			return err
 		}
 		if summary, err = Summarise(head); err != nil {

@@ -5,27 +5,14 @@ import (
 	"errors"
 	"fmt"
 	"math/rand/v2"
+	"runtime/debug"
 	"slices"
 	"time"
 
 	"github.com/fundledger/fundledger/events"
 	"github.com/fundledger/fundledger/ledger/internal/store"
 	"github.com/fundledger/fundledger/ledger/internal/stream"
-	"github.com/fundledger/fundledger/projections"
 )
-
-// A request is a batch waiting for its commit.
-type request struct {
-	batch    events.Batch
-	founding bool // it must be the ledger's first
-
-	// workOut, if set, makes the batch afresh at each try, from the books that it is about to join.
-	workOut func(c *commit, today events.Date) (events.Batch, []projections.Notice, error)
-
-	receipt Receipt
-	err     error
-	done    chan struct{}
-}
 
 // submit queues a request. Whoever gets the turn commits all that are queued,
 // so requests that arrive together share one commit and its syncs.
@@ -33,7 +20,10 @@ func (l *Ledger) submit(ctx context.Context, r *request) (Receipt, error) {
 	if err := ctx.Err(); err != nil {
 		return Receipt{}, err
 	}
-	r.done = make(chan struct{})
+	if err := checkPoster(l.caller.User); err != nil {
+		return Receipt{}, err
+	}
+	r.caller, r.done = l.caller, make(chan struct{})
 	l.queueMutex.Lock()
 	l.queue = append(l.queue, r)
 	l.queueMutex.Unlock()
@@ -70,13 +60,23 @@ func (l *Ledger) commitQueue(ctx context.Context) {
 		return
 	}
 	// One caller's deadline must not fail the others. Each step has its own.
-	err := l.commit(context.WithoutCancel(ctx), group)
+	err := l.commitSafely(context.WithoutCancel(ctx), group)
 	for _, r := range group {
 		if err != nil {
 			r.receipt, r.err = Receipt{}, err
 		}
 		close(r.done)
 	}
+}
+
+// commitSafely keeps a panic from leaving the turn held, in a server that recovers.
+func (l *Ledger) commitSafely(ctx context.Context, group []*request) (err error) {
+	defer func() {
+		if cause := recover(); cause != nil {
+			l.link, err = link{}, fmt.Errorf("%w: a fault in fundledger; please report it: %v\n%s", ErrOutcomeUnknown, cause, debug.Stack())
+		}
+	}()
+	return l.commit(ctx, group)
 }
 
 // contestLimit is how long a writer keeps trying while others beat it.
@@ -160,5 +160,6 @@ func (l *Ledger) append(c *commit, position store.Position) error {
 		return l.failed
 	}
 	l.head.Store(new(c.head))
+	close(*l.grown.Swap(new(make(chan struct{}))))
 	return nil
 }

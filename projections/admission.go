@@ -4,6 +4,7 @@ import (
 	"iter"
 
 	"github.com/fundledger/fundledger/events"
+	"github.com/fundledger/fundledger/projections/internal/precise"
 )
 
 // An Admission is a batch that has passed every check, sorted and numbered.
@@ -15,6 +16,7 @@ type Admission struct {
 	Deaths   int // death events
 	Skipped  int // strikes and terms that were in force already
 
+	before   *State
 	first    events.Seq
 	late     string
 	accepted []*row
@@ -32,6 +34,9 @@ func (a *Admission) Records() iter.Seq[*events.Record] {
 			record = events.Record{Seq: r.seq, Event: *r.event, Filled: r.filled, First: a.first, Last: a.State.size}
 			if r.late {
 				record.Late = a.late
+			}
+			if r.posted != 0 {
+				record.Date, record.DealsFrom = r.posted, r.event.Date
 			}
 			switch {
 			case r.target != nil:
@@ -74,4 +79,32 @@ func (t *terms) pad(e *events.Event) {
 	if e.Pay.Given() {
 		e.Pay = e.Pay.Show(t.moneyPlaces)
 	}
+}
+
+// Moved returns the money that the batch moves, in or out. Units count at the unit
+// value in force, and an accrual at any cost that is given. Prices move none.
+func (a *Admission) Moved() (total events.Money) {
+	for _, r := range a.accepted {
+		e := r.event
+		if r.target != nil {
+			e = r.target.event
+		}
+		switch e.Type {
+		case events.MarketValue, events.MarketChange, events.Index, events.Valuation, events.Repricing:
+			continue
+		case events.Accrual:
+			total = total.Add(e.Cost.Abs())
+			continue
+		default:
+		}
+		total = total.Add(e.Amount.Abs())
+		units, f := e.Units.Abs(), a.before.fund(e.Fund)
+		if m, known := a.before.members.positions[e.Member]; known && f != nil && e.Share.Given() {
+			units = f.terms.shareOf(f.holding(m), e.Share)
+		}
+		if f != nil && units.Sign() != 0 {
+			total = total.Add(scaled(events.Money(units), precise.Of(f.value), f.terms.moneyPlaces))
+		}
+	}
+	return total
 }

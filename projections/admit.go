@@ -14,6 +14,7 @@ type Proposal struct {
 	Today   events.Date
 	Skip    []bool                 // by index: events that were posted before
 	Targets map[int]*events.Record // by index: the stored event that a reversal names
+	CutOffs map[events.FundID]CutOff
 }
 
 // A row is an event on its way through admission.
@@ -21,6 +22,7 @@ type row struct {
 	event  *events.Event
 	index  int32       // in the batch
 	date   events.Date // by which it is sorted
+	posted events.Date // its own date, if it missed the cut-off
 	step   step
 	late   bool
 	filled events.Filled
@@ -33,10 +35,10 @@ type row struct {
 type admitter struct {
 	Proposal
 	Admission
-	before  *State
-	books   State
-	refusal events.Refusal
-	omitted int
+	books    State
+	refusal  events.Refusal
+	omitted  int
+	deferred int // orders that missed the cut-off
 
 	claims map[*fund][]claim
 	broken map[*fund]bool // a strike failed, so later figures would mislead
@@ -52,8 +54,8 @@ func (s *State) Admit(p Proposal) (*Admission, error) {
 		return nil, errors.New("projections: books as of a past date take no new events")
 	}
 	a := &admitter{
-		Proposal: p, Admission: Admission{first: s.size + 1, late: p.Late},
-		before: s, books: s.fork(), claims: map[*fund][]claim{}, broken: map[*fund]bool{},
+		Proposal: p, Admission: Admission{before: s, first: s.size + 1, late: p.Late},
+		books: s.fork(), claims: map[*fund][]claim{}, broken: map[*fund]bool{},
 		touched: map[*fund]*row{}, costs: map[events.FundID]costs{},
 	}
 	if p.Unread != nil {
@@ -67,6 +69,10 @@ func (s *State) Admit(p Proposal) (*Admission, error) {
 	}
 	if a.refusal.Err() != nil {
 		return nil, &events.Refusal{Faults: a.refusal.Faults, More: a.refusal.More}
+	}
+	if a.deferred > 0 {
+		a.Notices = append(a.Notices, Notice{Kind: Deferred, Message: fmt.Sprintf(
+			"orders that came after the cut-off, and deal at the first strike that is still to come: %d", a.deferred)})
 	}
 	if a.omitted > 0 {
 		a.Notices = append(a.Notices, Notice{Kind: Omitted, Message: fmt.Sprintf("and %d more notices", a.omitted)})

@@ -86,6 +86,7 @@ func (s *State) checkAmendment(plan *events.Plan, date events.Date) amendment {
 		return a
 	}
 	a.changes = plan.Name != s.plan.Name || materialityOf(plan).Cmp(materialityOf(s.plan)) != 0 ||
+		!reflect.DeepEqual(plan.Schedules, s.plan.Schedules) || !reflect.DeepEqual(plan.Approval, s.plan.Approval) ||
 		len(plan.Funds) != len(s.funds) || !reflect.DeepEqual(plan.Basis, s.plan.Basis)
 	a.need(plan.Basis != nil || s.plan.Basis == nil, events.BadTerms, "basis", "missing; an amendment is the whole plan, and a basis is changed but never removed")
 	a.keep(plan.Currency == s.plan.Currency && plan.MoneyPlaces == s.plan.MoneyPlaces, "currency", word(s.plan.Currency))

@@ -36,7 +36,9 @@ func (f *Fold) Apply(r, target *events.Record) error {
 	if faults := storedFaults(r, target); faults != nil {
 		return faults
 	}
-	switch {
+	switch r, target = r.Dealing(), target.Dealing(); {
+	case r.Type.Official():
+		return s.office.take(r)
 	case r.Type == events.Terms:
 		s.amend(r.Plan)
 		return nil

@@ -35,6 +35,7 @@ const (
 	Waiting       NoticeKind = "waiting"        // a pensioner's units are about to move
 	Incomplete    NoticeKind = "incomplete"     // a restatement lacks something, or must be run again
 	Repriced      NoticeKind = "repriced"       // a restatement corrects a benefit fund's unit value
+	Deferred      NoticeKind = "deferred"       // orders missed the cut-off
 	Omitted       NoticeKind = "omitted"        // there were more notices than are listed
 )
 

@@ -30,6 +30,7 @@ func (a *admitter) screen() []row {
 			a.refuse(&r, faults...)
 			continue
 		}
+		a.screenCutOff(&r)
 		a.screenEvent(&r)
 		rows = append(rows, r)
 	}
@@ -123,7 +124,7 @@ func (a *admitter) screenReversals(rows []row) (aimed []*row) {
 		if r.event.Type != events.Reversal {
 			continue
 		}
-		stored := a.Targets[int(r.index)]
+		stored := a.Targets[int(r.index)].Dealing()
 		if stored != nil {
 			r.target = &row{event: &stored.Event, seq: stored.Seq, date: stored.Date}
 		} else {
@@ -185,6 +186,9 @@ func (a *admitter) screenReversal(r *row, reversed map[[2]int64]bool) bool {
 var irreversible = map[events.Type]string{
 	events.Strike:   "a published unit value never changes; correct the events behind it instead",
 	events.Terms:    "terms cannot be reversed; amend the plan again",
+	events.User:     "use fundledger user revoke",
+	events.Request:  "use fundledger reject",
+	events.Decision: "a decision stands; post the batch again, or reverse its events",
 	events.Reversal: "a reversal cannot be reversed; post the original event again",
 }
 

@@ -27,6 +27,7 @@ type State struct {
 	plan    *events.Plan
 	funds   []*fund // in order of id
 	members roll
+	office  office
 
 	lastDeath events.Date // the latest that was ever posted
 }
@@ -48,19 +49,34 @@ func (s *State) Plan() events.Plan {
 	return plan
 }
 
+// Closed returns a fund's last strike, or the day before its start.
+func (s *State) Closed(id events.FundID) events.Date {
+	if f := s.fund(id); f != nil {
+		return f.closed
+	}
+	return 0
+}
+
 // Enrolled reports whether the member is known.
 func (s *State) Enrolled(id events.MemberID) bool { return s.members.enrolled(id) }
 
 // OpenEvents returns the events that stand on an open day of a fund, or with ""
 // of any. For a closed date it returns those of the first open day, where late events go.
+// In a fund with a cut-off it adds the later days, where orders that missed it go.
 func (s *State) OpenEvents(id events.FundID, date events.Date) []events.Seq {
 	var found []events.Seq
 	for _, f := range s.funds {
 		if id != "" && id != f.terms.ID {
 			continue
 		}
-		for entry := range f.open.on(max(date, f.closed+1)) {
-			found = append(found, entry.seq)
+		days := f.open[len(f.open.upTo(date-1)):]
+		if s.plan.Schedule(f.terms.ID).CutOff == "" {
+			days = days.upTo(max(date, f.closed+1))
+		}
+		for i := range days {
+			for entry := range days[i].standing {
+				found = append(found, entry.seq)
+			}
 		}
 	}
 	return found

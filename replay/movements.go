@@ -9,9 +9,9 @@ import (
 
 // A Span is the business dates that a report covers, both included.
 type Span struct {
-	From events.Date // or 0 for the beginning
-	To   events.Date // or 0 for all that has been posted
-	At   events.Seq  // as in a [View]
+	From events.Date `json:"from,omitzero"` // or 0 for the beginning
+	To   events.Date `json:"to,omitzero"`   // or 0 for all that has been posted
+	At   events.Seq  `json:"at,omitzero"`   // as in a [View]
 }
 
 // A Movement is a change to a fund's books, with what the log says of it.

@@ -20,8 +20,8 @@ type Log interface {
 
 // A View picks a past state of the books. The zero View is the present.
 type View struct {
-	AsOf events.Date // the close of this business date
-	At   events.Seq  // as known after the last whole batch up to this event
+	AsOf events.Date `json:"as_of,omitzero"` // the close of this business date
+	At   events.Seq  `json:"at,omitzero"`    // as known after the last whole batch up to this event
 }
 
 // A Head is where a replay has got to: the books, and the tree of the events

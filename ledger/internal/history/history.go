@@ -6,6 +6,7 @@ import (
 	"cmp"
 	"iter"
 	"slices"
+	"strings"
 
 	"github.com/oklog/ulid/v2"
 
@@ -136,3 +137,19 @@ func (h *History) Batch(of *events.Record, visitor func(*events.Record)) error {
 	}
 	return nil
 }
+
+// Keyed returns the first record of the batch that has a key's first half, or nil.
+func (h *History) Keyed(key string) (first *events.Record, err error) {
+	err = h.visit([]store.Key{requestKey(key)}, func(r *events.Record) {
+		if strings.HasPrefix(r.Key, key[:len(key)/2]) {
+			first = r
+		}
+	})
+	return first, err
+}
+
+// Record returns one event.
+func (h *History) Record(seq events.Seq) (*events.Record, error) { return h.finder.Record(seq) }
+
+// Forget drops what has been read, after pending batches have been taken back.
+func (h *History) Forget() { h.finder = replay.NewFinder(h) }

@@ -49,6 +49,9 @@ func batchKey(id ulid.ULID) store.Key { return keyOf('b', string(id[:sharedIDByt
 
 func fingerprintKey(fingerprint events.Hash) store.Key { return keyOf('f', string(fingerprint[:])) }
 
+// requestKey leaves out the second half of a record's key, which is of the content.
+func requestKey(key string) store.Key { return keyOf('k', key[:len(key)/2]) }
+
 func reversalKey(target events.Seq) store.Key {
 	return keyOf('x', string(binary.BigEndian.AppendUint64(nil, uint64(target))))
 }
@@ -71,6 +74,9 @@ func AppendEntries(entries []store.Entry, r *events.Record) []store.Entry {
 	}
 	if r.Fingerprint != (events.Hash{}) {
 		add(fingerprintKey(r.Fingerprint))
+	}
+	if r.Key != "" {
+		add(requestKey(r.Key))
 	}
 	if r.Ref != "" {
 		add(refKey(r.Ref))

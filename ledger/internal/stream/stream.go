@@ -38,8 +38,8 @@ type Stream struct {
 }
 
 // Connect reaches an outside server. The stream need not exist yet.
-func Connect(url, name string) (*Stream, error) {
-	return connect(url, name, nats.MaxReconnects(-1), nats.Timeout(5*time.Second))
+func Connect(url, name string, options ...nats.Option) (*Stream, error) {
+	return connect(url, name, append([]nats.Option{nats.MaxReconnects(-1), nats.Timeout(5 * time.Second)}, options...)...)
 }
 
 func connect(url, name string, options ...nats.Option) (*Stream, error) {

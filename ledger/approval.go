@@ -1,0 +1,200 @@
+package ledger
+
+import (
+	"bytes"
+	"compress/flate"
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/fundledger/fundledger/events"
+	"github.com/fundledger/fundledger/projections"
+	"github.com/fundledger/fundledger/replay"
+)
+
+// needOf returns why the plan wants a second person for a batch, or nil.
+func needOf(books *projections.State, admission *projections.Admission) *events.Office {
+	plan := books.Plan()
+	rules := plan.Approval
+	if rules == nil {
+		return nil
+	}
+	need := &events.Office{Events: admission.Len(), Total: events.Money{}.Show(plan.MoneyPlaces)}
+	note := func(ground events.Ground, holds bool) {
+		if holds && !slices.Contains(need.Why, ground) {
+			need.Why = append(need.Why, ground)
+		}
+	}
+	for r := range admission.Records() {
+		for ground, holds := range [...]bool{
+			r.Late != "", r.Type == events.Reversal, r.Type == events.Adjustment || r.Type == events.Repricing, r.Force != "", r.Type == events.Terms,
+		} {
+			note(grounds[ground], holds && slices.Contains(rules.Grounds, grounds[ground]))
+		}
+		// Or one person could switch the rules off, and on again.
+		note(events.Amendments, r.Plan != nil && fmt.Sprint(r.Plan.Approval) != fmt.Sprint(rules))
+	}
+	need.Total = need.Total.Add(admission.Moved())
+	if note(events.OverAmount, rules.Over.Given() && need.Total.Cmp(rules.Over) > 0); need.Why == nil {
+		return nil
+	}
+	return need
+}
+
+var grounds = [...]events.Ground{events.LateEvents, events.Reversals, events.Adjustments, events.ForcedStrikes, events.Amendments}
+
+// hold stores a sound batch as a request, unless the same one is waiting.
+func (c *commit) hold(r *request, need *events.Office) (Receipt, error) {
+	need.Content = contentOf(&r.Batch)
+	for _, waiting := range c.head.State.Waiting() {
+		if waiting.Content == need.Content && waiting.By == r.caller.User {
+			return Receipt{Needs: waiting.Why, Request: waiting.Seq}, nil
+		}
+	}
+	var packed bytes.Buffer
+	packer, _ := flate.NewWriter(&packed, flate.BestSpeed) // the level is valid
+	if err := errors.Join(json.NewEncoder(packer).Encode(r.instruction), packer.Close()); err != nil {
+		return Receipt{}, err
+	}
+	var records []*events.Record
+	for piece := range slices.Chunk(packed.Bytes(), 256<<10) { // each must fit a stream message
+		records = append(records, &events.Record{Event: events.Event{Type: events.Request}, Opaque: string(piece)})
+	}
+	records[0].Office, records[0].Memo = need, r.summary()
+	stored, err := c.enter(r, records...)
+	return Receipt{Needs: need.Why, Request: stored.First, Root: stored.Root}, err
+}
+
+func (i *instruction) summary() string {
+	var types []string
+	for at := range i.Batch.Events {
+		if name := i.Batch.Events[at].Type.String(); !slices.Contains(types, name) {
+			types = append(types, name)
+		}
+	}
+	text := strings.Join(types, ", ")
+	switch {
+	case i.Pay != nil:
+		text = "the pay run of " + i.Pay.Date.String()
+	case i.MakeGood:
+		text = "making good a restatement"
+	case i.Batch.File != "":
+		text += " from " + i.Batch.File
+	}
+	return fmt.Sprintf("%.200s", strings.ToValidUTF8(text, "?"))
+}
+
+// waiting returns a request that nobody has decided.
+func waiting(books *projections.State, seq events.Seq) (projections.Request, error) {
+	for _, request := range books.Waiting() {
+		if request.Seq == seq {
+			return request, nil
+		}
+	}
+	return projections.Request{}, events.Refuse(events.Faultf(events.NotWaiting, "", "no request %d is waiting; see fundledger approvals", seq))
+}
+
+func unpack(log replay.Log, seq events.Seq) (held instruction, err error) {
+	var packed bytes.Buffer
+	for record, err := range replay.Events(context.Background(), log, seq) {
+		if err != nil {
+			return held, err
+		}
+		if packed.WriteString(record.Opaque); record.Seq == record.Last {
+			break
+		}
+	}
+	if err := json.NewDecoder(flate.NewReader(&packed)).Decode(&held); err != nil {
+		return held, &events.Damage{First: seq, Last: seq, Err: fmt.Errorf("its batch cannot be read: %w", err)}
+	}
+	return held, nil
+}
+
+// A Review is a waiting request, and what approving it would do to today's books.
+type Review struct {
+	projections.Request
+	Batch   events.Batch    `json:"batch"`
+	Receipt Receipt         `json:"receipt"`
+	Refusal *events.Refusal `json:"refusal,omitzero"` // if it can no longer be posted
+}
+
+// Review returns a waiting request. It changes nothing.
+func (l *Ledger) Review(ctx context.Context, seq events.Seq) (review Review, err error) {
+	books, err := l.Read(ctx, replay.View{})
+	if err == nil {
+		review.Request, err = waiting(books, seq)
+	}
+	if err != nil {
+		return review, err
+	}
+	held, err := unpack(l, seq)
+	if err != nil {
+		return review, err
+	}
+	review.Batch = held.Batch
+	receipts, err := l.rehearse(ctx, &request{official: func(c *commit, r *request) (Receipt, error) { return c.release(r.caller.User, review.Request) }})
+	if refusal, refused := errors.AsType[*events.Refusal](err); refused {
+		review.Refusal, err = refusal, nil
+	} else if err == nil {
+		review.Receipt = receipts[0]
+	}
+	return review, err
+}
+
+// Approve posts a waiting batch under both names, if today's books still accept it.
+// Its poster cannot approve it.
+func (l *Ledger) Approve(ctx context.Context, seq events.Seq) (Receipt, error) {
+	return l.submit(ctx, &request{official: func(c *commit, r *request) (Receipt, error) {
+		held, err := waiting(c.head.State, seq)
+		if err != nil {
+			return Receipt{}, err
+		}
+		if strings.EqualFold(held.By, r.caller.User) {
+			return Receipt{}, events.Refuse(events.Faultf(events.OwnRequest, "", "%s posted request %d, so someone else must approve it", held.By, seq))
+		}
+		receipt, err := c.release(r.caller.User, held)
+		if err != nil {
+			return Receipt{}, err
+		}
+		_, err = c.enter(r, decision(fmt.Sprintf("approves request %d", seq), events.Office{Request: seq, Approved: true}))
+		return receipt, err
+	}})
+}
+
+// release admits a waiting batch. An order's cut-off is judged now, or an approver could
+// wait to see the price.
+func (c *commit) release(approver string, held projections.Request) (Receipt, error) {
+	stored, err := unpack(c.history, held.Seq)
+	if err != nil {
+		return Receipt{}, err
+	}
+	r := &request{instruction: stored, caller: Caller{User: held.By}, approvedBy: approver}
+	receipt, err := c.admit(r)
+	if err == nil && r.workedOut() && contentOf(&r.Batch) != held.Content {
+		err = events.Refuse(events.Faultf(events.StaleRequest, "", "the books have changed what request %d would post; reject it, and run it again", held.Seq))
+	}
+	return receipt, err
+}
+
+// Reject ends a waiting request without posting it.
+func (l *Ledger) Reject(ctx context.Context, seq events.Seq, reason string) (Receipt, error) {
+	record := decision(fmt.Sprintf("rejects request %d", seq), events.Office{Request: seq})
+	check := events.Event{Type: events.Reversal, Reverses: "-", Reason: reason}
+	if err := events.Refuse(check.Check()...).Err(); err != nil {
+		return Receipt{}, err
+	}
+	record.Reason = reason
+	return l.submit(ctx, &request{official: func(c *commit, r *request) (Receipt, error) {
+		if _, err := waiting(c.head.State, seq); err != nil {
+			return Receipt{}, err
+		}
+		return c.enter(r, record)
+	}})
+}
+
+func decision(memo string, said events.Office) *events.Record {
+	return &events.Record{Event: events.Event{Type: events.Decision, Memo: memo}, Office: &said}
+}

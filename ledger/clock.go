@@ -1,0 +1,51 @@
+package ledger
+
+import (
+	"sync"
+	"time"
+	_ "time/tzdata" // a small container has no zone files
+
+	"github.com/fundledger/fundledger/events"
+	"github.com/fundledger/fundledger/projections"
+)
+
+var zones sync.Map // by name, since loading one reads a file
+
+// clockOf returns the day in a fund's time zone, and whether its cut-off has passed.
+func clockOf(schedule *events.Schedule, now time.Time) (projections.CutOff, error) {
+	zone, loaded := zones.Load(schedule.TimeZone)
+	if !loaded {
+		location, err := time.LoadLocation(schedule.TimeZone)
+		if err != nil || schedule.TimeZone == "Local" {
+			return projections.CutOff{}, events.Refuse(events.Faultf(events.BadTerms, "funds."+string(schedule.Fund)+".time_zone",
+				`%q is not a time zone; use a name such as "America/New_York"`, schedule.TimeZone))
+		}
+		zone, _ = zones.LoadOrStore(schedule.TimeZone, location)
+	}
+	local := now.In(zone.(*time.Location))
+	return projections.CutOff{Today: events.NewDate(local.Date()), Passed: schedule.CutOff != "" && local.Format("15:04") >= schedule.CutOff}, nil
+}
+
+func (c *commit) today() events.Date { return events.NewDate(c.now.Date()) }
+
+// tellTime gives a proposal what the clock says. New terms are checked for their zones instead.
+func (c *commit) tellTime(p *projections.Proposal) error {
+	schedules := c.head.State.Plan().Schedules
+	if len(p.Events) == 1 && p.Events[0].Plan != nil {
+		schedules = p.Events[0].Plan.Schedules
+	}
+	p.Today = c.today()
+	for i := range schedules {
+		clock, err := clockOf(&schedules[i], c.now)
+		if err != nil {
+			return err
+		}
+		if p.Today = max(p.Today, clock.Today); schedules[i].CutOff != "" {
+			if p.CutOffs == nil {
+				p.CutOffs = map[events.FundID]projections.CutOff{}
+			}
+			p.CutOffs[schedules[i].Fund] = clock
+		}
+	}
+	return nil
+}

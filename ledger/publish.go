@@ -1,0 +1,125 @@
+package ledger
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"maps"
+	"slices"
+
+	"github.com/fundledger/fundledger/events"
+	"github.com/fundledger/fundledger/projections"
+	"github.com/fundledger/fundledger/replay"
+)
+
+// Due asks for the strikes that are due.
+type Due struct {
+	// Date is the last that may be due, and the one on which a fund without a
+	// schedule is. The default is today, in each fund's time zone.
+	Date events.Date `json:"date,omitzero"`
+	// Unattended is for a job that runs all day. It leaves out funds without a schedule,
+	// and waits for the day's end where there is no cut-off.
+	Unattended bool `json:"unattended,omitzero"`
+}
+
+// A Publication is what [Ledger.StrikeDue] did.
+type Publication struct {
+	Struck  []projections.Value  `json:"struck"`
+	Held    []HeldStrike         `json:"held"` // by fund
+	Notices []projections.Notice `json:"notices,omitzero"`
+}
+
+// A HeldStrike is one that is due and was refused. Its fund's later ones wait for it.
+type HeldStrike struct {
+	Fund   events.FundID  `json:"fund"`
+	Date   events.Date    `json:"date"`
+	Faults []events.Fault `json:"faults"`
+}
+
+// StrikeDue strikes every date that is due and not yet struck, in order. A fund that
+// is refused stops there, and the others go on.
+func (l *Ledger) StrikeDue(ctx context.Context, due Due) (Publication, error) {
+	p := Publication{Struck: []projections.Value{}, Held: []HeldStrike{}}
+	books, err := l.Read(ctx, replay.View{})
+	if err != nil {
+		return p, err
+	}
+	calendar, err := l.calendar(books, due)
+	if err != nil {
+		return p, err
+	}
+	for _, date := range slices.Sorted(maps.Keys(calendar)) {
+		if err := p.strike(ctx, l.As(Caller{}), date, calendar[date]); err != nil {
+			return p, err
+		}
+	}
+	slices.SortFunc(p.Held, func(a, b HeldStrike) int { return cmp.Compare(a.Fund, b.Fund) })
+	return p, nil
+}
+
+func (l *Ledger) calendar(books *projections.State, due Due) (map[events.Date][]events.FundID, error) {
+	plan, now, calendar := books.Plan(), l.options.Now(), map[events.Date][]events.FundID{}
+	latest := events.NewDate(now.Date())
+	for _, fund := range plan.Funds {
+		schedule := plan.Schedule(fund.ID)
+		clock, err := clockOf(&schedule, now)
+		if err != nil {
+			return nil, err
+		}
+		if schedule.TimeZone == "" {
+			clock.Today = events.NewDate(now.Date())
+		}
+		last := clock.Today
+		if latest = max(latest, last); !clock.Passed && (schedule.CutOff != "" || due.Unattended) {
+			last--
+		}
+		named := cmp.Or(due.Date, clock.Today)
+		for day := books.Closed(fund.ID) + 1; day <= min(last, named); day++ {
+			if schedule.StrikesOn(day, plan.YearStart) || schedule.Strikes == "" && day == named && !due.Unattended {
+				calendar[day] = append(calendar[day], fund.ID)
+			}
+		}
+	}
+	if due.Date > latest {
+		return nil, events.Refuse(events.Fault{Code: events.FutureStrike, Field: "date", Value: due.Date.String(), Message: "is in the future; publish on or after that day"})
+	}
+	return calendar, nil
+}
+
+// strike posts a day's strikes together, since transfers between them then deal at once.
+func (p *Publication) strike(ctx context.Context, l *Ledger, date events.Date, funds []events.FundID) error {
+	for {
+		var batch events.Batch
+		for _, fund := range funds {
+			if !slices.ContainsFunc(p.Held, func(h HeldStrike) bool { return h.Fund == fund }) {
+				batch.Events, batch.Lines = append(batch.Events, events.Event{Type: events.Strike, Date: date, Fund: fund}), append(batch.Lines, len(batch.Lines)+1)
+			}
+		}
+		if batch.Events == nil {
+			return nil
+		}
+		receipt, err := l.Post(ctx, batch)
+		refusal, refused := errors.AsType[*events.Refusal](err)
+		if !refused {
+			for _, value := range receipt.Values {
+				if receipt.Posted > 0 && value.Seq >= receipt.First { // or else another process got there first
+					p.Struck = append(p.Struck, value)
+				}
+			}
+			p.Notices = append(p.Notices, receipt.Notices...)
+			return err
+		}
+		line := refusal.Faults[0].Line
+		if line == 0 {
+			return err
+		}
+		held := HeldStrike{Fund: batch.Events[line-1].Fund, Date: date}
+		for _, fault := range refusal.Faults {
+			if fault.Line == line {
+				fault.Line = 0
+				held.Faults = append(held.Faults, fault)
+			}
+		}
+		p.Held = append(p.Held, held)
+	}
+}

@@ -1,0 +1,104 @@
+package ledger
+
+import (
+	"context"
+	"crypto/sha256"
+	"encoding/json"
+	"fmt"
+
+	"github.com/fundledger/fundledger/events"
+	"github.com/fundledger/fundledger/projections"
+	"github.com/fundledger/fundledger/replay"
+)
+
+// An instruction is a batch to post, or how to work one out from the books that it
+// is about to join. One that waits for approval is stored as JSON.
+type instruction struct {
+	Batch    events.Batch `json:"batch"`
+	Pay      *PayRun      `json:"pay,omitzero"`
+	MakeGood bool         `json:"make_good,omitzero"`
+}
+
+func (i *instruction) workedOut() bool { return i.Pay != nil || i.MakeGood }
+
+// contentOf hashes what a batch asks for, wherever it was read from.
+func contentOf(batch *events.Batch) events.Hash {
+	hash := sha256.New()
+	fmt.Fprintf(hash, "%q %t %t\n", batch.Late, batch.Enrol, batch.Again)
+	for i := range batch.Events {
+		content := batch.Events[i].Content()
+		hash.Write(content[:])
+	}
+	return events.Hash(hash.Sum(nil))
+}
+
+func (i *instruction) content() events.Hash {
+	if i.workedOut() {
+		text, _ := json.Marshal(instruction{Pay: i.Pay, MakeGood: i.MakeGood}) // it holds nothing that can fail
+		return sha256.Sum256(text)
+	}
+	return contentOf(&i.Batch)
+}
+
+// A request is a write that waits for its commit.
+type request struct {
+	instruction
+	official func(*commit, *request) (Receipt, error) // instead of an instruction
+
+	caller     Caller
+	founding   bool // it must be the ledger's first
+	dryRun     bool
+	approvedBy string
+	key        string // as stored
+
+	restatement *projections.Restatement
+	receipt     Receipt
+	err         error
+	done        chan struct{}
+}
+
+// workOut makes the batch afresh, since each try may meet other books.
+func (r *request) workOut(c *commit) (notices []projections.Notice, err error) {
+	if r.Pay != nil {
+		r.Batch, notices, err = r.Pay.workOut(c.head.State, c.today())
+		return notices, err
+	}
+	if r.restatement, err = c.head.State.Restate(replay.Events(context.Background(), c.history, 1)); err == nil {
+		// A member's enrolment may have been reversed along with the events that are in question.
+		r.Batch = events.Batch{Events: r.restatement.Events, Again: true, Enrol: true}
+	}
+	return nil, err
+}
+
+// repeat returns the receipt of an earlier write with the request's key, if there was one.
+func (c *commit) repeat(r *request) (receipt Receipt, found bool, err error) {
+	if r.caller.Key == "" {
+		return receipt, false, nil
+	}
+	name, content := sha256.Sum256(fmt.Appendf(nil, "%q %q", r.caller.User, r.caller.Key)), r.content()
+	r.key = string(name[:16]) + string(content[:16])
+	first, err := c.history.Keyed(r.key)
+	switch {
+	case err != nil || first == nil:
+		return receipt, false, err
+	case first.Key != r.key:
+		return receipt, false, events.Refuse(events.Faultf(events.KeyReused, "",
+			"this idempotency key was used for something else, in event %d; give each write a key of its own", first.Seq))
+	case first.Type == events.Request:
+		return Receipt{Needs: first.Office.Why, Request: first.Seq, Repeated: true}, true, nil
+	}
+	receipt = Receipt{Posted: int(first.Last-first.First) + 1, First: first.First, Last: first.Last, Repeated: true}
+	for block, err := range c.history.Blocks(first.Last) {
+		if receipt.Root = block.Root(); err != nil {
+			return receipt, false, err
+		}
+		break
+	}
+	values, err := c.head.State.Values("")
+	for _, v := range values {
+		if v.Seq >= first.First && v.Seq <= first.Last {
+			receipt.Values = append(receipt.Values, v)
+		}
+	}
+	return receipt, true, err
+}
