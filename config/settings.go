@@ -2,7 +2,9 @@ package config
 
 import (
 	"cmp"
+	"fmt"
 	"os"
+	"os/user"
 )
 
 // Settings say where a ledger is.
@@ -10,14 +12,32 @@ type Settings struct {
 	Data   string // the data folder
 	NATS   string // an outside NATS server's URL, or "" for the embedded one
 	Stream string // the stream's name on an outside server, or "" for the default
+
+	// How to get into that server.
+	NATSCreds, NATSCA, NATSCert, NATSKey string
+
+	// A service elsewhere, in place of the data folder.
+	Server, Token, ServerCA string
 }
 
-// Environment returns the settings in FUNDLEDGER_DATA, FUNDLEDGER_NATS and
-// FUNDLEDGER_STREAM. The data folder defaults to ./fundledger-data.
+// Environment returns the settings in the FUNDLEDGER_ variables. The data folder defaults to ./fundledger-data.
 func Environment() Settings {
 	return Settings{
 		Data:   cmp.Or(os.Getenv("FUNDLEDGER_DATA"), "./fundledger-data"),
 		NATS:   os.Getenv("FUNDLEDGER_NATS"),
 		Stream: os.Getenv("FUNDLEDGER_STREAM"),
+
+		NATSCreds: os.Getenv("FUNDLEDGER_NATS_CREDS"), NATSCA: os.Getenv("FUNDLEDGER_NATS_CA"),
+		NATSCert: os.Getenv("FUNDLEDGER_NATS_CERT"), NATSKey: os.Getenv("FUNDLEDGER_NATS_KEY"),
+
+		Server: os.Getenv("FUNDLEDGER_SERVER"), Token: os.Getenv("FUNDLEDGER_TOKEN"), ServerCA: os.Getenv("FUNDLEDGER_SERVER_CA"),
 	}
+}
+
+// SystemUser returns the name under which a command on the data folder acts.
+func SystemUser() string {
+	if current, err := user.Current(); err == nil && current.Username != "" {
+		return current.Username
+	}
+	return fmt.Sprintf("uid %d", os.Getuid())
 }

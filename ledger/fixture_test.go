@@ -37,6 +37,11 @@ var fixtures = []struct {
 		"9f86629828562a09a42575324e7a7a2feb50394c4185e7dbf271cf43cc9d5b12",
 		"59f92cf027ad0e839ff11a97fec57a2005bb831191a14836819cc1a2253efbc4", goOnRestated,
 	},
+	{
+		"format-1-controls.db.gz", 11,
+		"46631262b92d369cd82da9d4ac576a61700f63fb3577dda6f49581141e7e0659",
+		"76e8fedf8a4bdb5920f56972dd786a85f13491491708abb467a0478539799b9a", goOnControlled,
+	},
 }
 
 func TestStoredLedgersStillOpen(t *testing.T) {

@@ -19,6 +19,7 @@ import (
 
 	"github.com/nats-io/nats.go"
 
+	"github.com/fundledger/fundledger/config"
 	"github.com/fundledger/fundledger/events"
 	"github.com/fundledger/fundledger/ledger/internal/store"
 	"github.com/fundledger/fundledger/ledger/internal/stream"
@@ -146,7 +147,7 @@ func Open(ctx context.Context, dir string, options Options) (*Ledger, error) {
 }
 
 func open(ctx context.Context, dir folder, options Options, creating bool) (*Ledger, events.Seq, error) {
-	options.User, options.Stream = cmp.Or(options.User, systemUser()), cmp.Or(options.Stream, stream.DefaultName)
+	options.User, options.Stream = cmp.Or(options.User, config.SystemUser()), cmp.Or(options.Stream, stream.DefaultName)
 	if options.Now == nil {
 		options.Now = time.Now
 	}

@@ -35,6 +35,9 @@ type Receipt struct {
 	Deaths  []projections.Death  `json:"deaths,omitzero"` // that the batch reports, with what was overpaid
 }
 
+// Waits reports whether the batch waits for a second person.
+func (r Receipt) Waits() bool { return r.Request != 0 }
+
 // Lines are a run of a file's lines, or of a batch's rows from 1.
 type Lines struct {
 	First int `json:"first"`

@@ -38,6 +38,18 @@ func (l *Ledger) Read(ctx context.Context, view replay.View) (*projections.State
 	return head.State, nil
 }
 
+// Size returns the number of events, which needs no replay.
+func (l *Ledger) Size(ctx context.Context) (events.Seq, error) {
+	if l.head.Load() == nil {
+		return l.store.Size()
+	}
+	books, err := l.Read(ctx, replay.View{})
+	if err != nil {
+		return 0, err
+	}
+	return books.Size(), nil
+}
+
 // Await returns the books once they have at least so many events.
 func (l *Ledger) Await(ctx context.Context, size events.Seq) (*projections.State, error) {
 	var othersMayWrite <-chan time.Time

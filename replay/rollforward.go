@@ -27,7 +27,7 @@ type RollForwards struct {
 	Units   []Line
 	Funding []Line // in the unfunded liability of each benefit fund
 
-	Closing []projections.Position
+	Books *projections.State // at the end
 }
 
 // A form lists a report's items, and those of them that it shows even at zero.
@@ -80,7 +80,7 @@ func RollForward(ctx context.Context, log Log, span Span, fund events.FundID) (*
 	if err != nil {
 		return nil, err
 	}
-	r, plan := &RollForwards{Closing: positions}, books.Plan()
+	r, plan := &RollForwards{Books: books}, books.Plan()
 	for _, position := range positions {
 		terms, _ := plan.Fund(position.Fund)
 		noMoney := Line{Fund: terms.ID, Amount: events.Money{}.Show(plan.MoneyPlaces)}

@@ -5,6 +5,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/fundledger/fundledger/cmd/fundledger/internal/api"
 	"github.com/fundledger/fundledger/config"
 	"github.com/fundledger/fundledger/events"
 )
@@ -28,8 +29,7 @@ one, a new hurdle rate needs a valuation at that rate, dated that day and posted
 			if err != nil {
 				return err
 			}
-			batch := events.Batch{File: args[0], Events: []events.Event{{Type: events.Terms, Date: date, Plan: &plan}}}
-			receipt, err := a.submit(ctx, batch, dryRun)
+			receipt, err := call(ctx, a, api.Amend, api.Amendment{Plan: plan, Date: date, File: args[0], DryRun: dryRun})
 			if err != nil {
 				return err
 			}

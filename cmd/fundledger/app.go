@@ -8,6 +8,7 @@ import (
 	"path/filepath"
 	"strings"
 
+	"github.com/nats-io/nats.go"
 	"github.com/spf13/cobra"
 
 	"github.com/fundledger/fundledger/cmd/fundledger/internal/render"
@@ -24,20 +25,42 @@ type app struct {
 	progress *progress
 	given    func(flag string) bool
 
-	running      bool // the command line has been accepted
-	writing      bool
-	afterRefusal string // what a refusal leaves the ledger as
+	outputIsFolder, outputIsSecret bool
+	running                        bool // the command line has been accepted
+	writing                        bool
+	afterRefusal                   string // what a refusal leaves the ledger as
 }
 
 func newApp() *app { return &app{progress: newProgress(os.Stderr)} }
 
+type setting struct {
+	flag  string
+	value *string
+	usage string
+}
+
+func settingsOf(s *config.Settings) []setting {
+	return []setting{
+		{"data", &s.Data, "the ledger's folder, `DIR` (or FUNDLEDGER_DATA; default ./fundledger-data)"},
+		{"nats", &s.NATS, "use the NATS server at `URL`, not the embedded one (or FUNDLEDGER_NATS)"},
+		{"stream", &s.Stream, "the stream's `NAME` on that server (or FUNDLEDGER_STREAM; default FUNDLEDGER)"},
+		{"nats-creds", &s.NATSCreds, "the credentials `FILE` for that server"},
+		{"nats-ca", &s.NATSCA, "the `FILE` of its certificate's authority"},
+		{"nats-cert", &s.NATSCert, "the `FILE` of a client certificate for it"},
+		{"nats-key", &s.NATSKey, "the `FILE` of that certificate's key"},
+		{"server", &s.Server, "use the fundledger serve at `URL`, not a data folder (or FUNDLEDGER_SERVER)"},
+		{"token", &s.Token, "your `TOKEN` for it (or FUNDLEDGER_TOKEN, which other users cannot see)"},
+		{"server-ca", &s.ServerCA, "the `FILE` of its certificate's authority"},
+	}
+}
+
 func (a *app) addFlags(root *cobra.Command) {
 	flags := root.PersistentFlags()
-	flags.StringVar(&a.settings.Data, "data", "", "the ledger's folder, `DIR` (or FUNDLEDGER_DATA; default ./fundledger-data)")
 	flags.Var(&a.format, "format", "table, csv, json or xlsx (default table, or by the ending of --output)")
 	flags.StringVarP(&a.output, "output", "o", "", "write the result to `FILE`")
-	flags.StringVar(&a.settings.NATS, "nats", "", "use the NATS server at `URL`, not the embedded one (or FUNDLEDGER_NATS)")
-	flags.StringVar(&a.settings.Stream, "stream", "", "the stream's `NAME` on that server (or FUNDLEDGER_STREAM; default FUNDLEDGER)")
+	for _, s := range settingsOf(&a.settings) {
+		flags.StringVar(s.value, s.flag, "", s.usage)
+	}
 	complete(root, "format", "table", "csv", "json", "xlsx")
 	must(root.MarkPersistentFlagDirname("data"))
 	a.given = flags.Changed
@@ -45,14 +68,13 @@ func (a *app) addFlags(root *cobra.Command) {
 
 func (a *app) checkFlags() error {
 	environment := config.Environment()
-	for flag, setting := range map[string][2]*string{
-		"data":   {&a.settings.Data, &environment.Data},
-		"nats":   {&a.settings.NATS, &environment.NATS},
-		"stream": {&a.settings.Stream, &environment.Stream},
-	} {
-		if !a.given(flag) {
-			*setting[0] = *setting[1]
+	for i, s := range settingsOf(&a.settings) {
+		if !a.given(s.flag) {
+			*s.value = *settingsOf(&environment)[i].value
 		}
+	}
+	if a.given("data") && !a.given("server") {
+		a.settings.Server = "" // the command line wins over the environment
 	}
 	if a.format == "" && a.format.Set(strings.TrimPrefix(filepath.Ext(a.output), ".")) != nil {
 		a.format = render.Table
@@ -60,6 +82,10 @@ func (a *app) checkFlags() error {
 	switch {
 	case a.settings.Data == "":
 		return errors.New("--data is empty; name a folder")
+	case (a.settings.NATSCert == "") != (a.settings.NATSKey == ""):
+		return errors.New("--nats-cert and --nats-key go together")
+	case a.outputIsFolder:
+		return nil
 	case a.format == render.XLSX && a.output == "":
 		return errors.New("--format xlsx needs --output FILE")
 	default:
@@ -78,9 +104,22 @@ func (a *app) run(action func(ctx context.Context, args []string) error) func(*c
 	}
 }
 
+func (a *app) natsOptions(credentials string) (options []nats.Option) {
+	if credentials != "" {
+		options = append(options, nats.UserCredentials(credentials))
+	}
+	if a.settings.NATSCA != "" {
+		options = append(options, nats.RootCAs(a.settings.NATSCA))
+	}
+	if a.settings.NATSCert != "" {
+		options = append(options, nats.ClientCert(a.settings.NATSCert, a.settings.NATSKey))
+	}
+	return options
+}
+
 func (a *app) options() ledger.Options {
 	return ledger.Options{
-		NATS: a.settings.NATS, Stream: a.settings.Stream,
+		NATS: a.settings.NATS, Stream: a.settings.Stream, Connect: a.natsOptions(a.settings.NATSCreds),
 		Progress: func(p ledger.Progress) { a.progress.show(p.Work, p.Done, p.Total) },
 		Warn: func(err error) {
 			if !a.writing { // a writer gets the same trouble as an error
@@ -88,17 +127,6 @@ func (a *app) options() ledger.Options {
 			}
 		},
 	}
-}
-
-// withLedger holds the ledger only for the work. Results are written after it,
-// so that a slow reader of the output keeps nobody waiting.
-func withLedger[T any](ctx context.Context, a *app, work func(*ledger.Ledger) (T, error)) (result T, err error) {
-	l, err := ledger.Open(ctx, a.settings.Data, a.options())
-	if err != nil {
-		return result, err
-	}
-	result, err = work(l)
-	return result, errors.Join(err, l.Close())
 }
 
 // say writes one line to standard error.

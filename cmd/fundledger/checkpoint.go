@@ -6,9 +6,9 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/fundledger/fundledger/cmd/fundledger/internal/api"
 	"github.com/fundledger/fundledger/cmd/fundledger/internal/render"
 	"github.com/fundledger/fundledger/events"
-	"github.com/fundledger/fundledger/ledger"
 	"github.com/fundledger/fundledger/replay/audit"
 )
 
@@ -23,10 +23,7 @@ shows that nothing before it has been changed or cut off.`,
 		Example: `  fundledger checkpoint --output 2025-03.checkpoint`,
 		Args:    cobra.NoArgs,
 		RunE: a.run(func(ctx context.Context, _ []string) error {
-			checkpoint, err := withLedger(ctx, a, func(l *ledger.Ledger) (audit.Checkpoint, error) {
-				checkpoint, _, err := l.Checkpoint(ctx)
-				return checkpoint, err
-			})
+			checkpoint, err := call(ctx, a, api.Checkpoint, api.None{})
 			if err != nil {
 				return err
 			}

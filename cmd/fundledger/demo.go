@@ -10,6 +10,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/fundledger/fundledger/cmd/fundledger/internal/demo"
+	"github.com/fundledger/fundledger/cmd/fundledger/internal/tables"
 	"github.com/fundledger/fundledger/ledger"
 	"github.com/fundledger/fundledger/projections"
 	"github.com/fundledger/fundledger/replay"
@@ -35,6 +36,9 @@ It needs a folder with no ledger. Where it has run before, it only shows the res
   fundledger demo --data try-it`,
 		Args: cobra.NoArgs,
 		RunE: a.run(func(ctx context.Context, _ []string) error {
+			if err := a.onFolder(); err != nil {
+				return err
+			}
 			l, built, err := a.openDemo(ctx)
 			if err != nil {
 				return err
@@ -43,7 +47,7 @@ It needs a folder with no ledger. Where it has run before, it only shows the res
 			if err := errors.Join(result.gather(ctx, l), l.Close()); err != nil {
 				return err
 			}
-			return emitResult(a, result, valuesReport(result.Values), func(p *page) { a.showDemo(p, &result) })
+			return emitResult(a, result, tables.Values(result.Values), func(p *page) { a.showDemo(p, &result) })
 		}),
 	}
 }
@@ -100,7 +104,7 @@ func (r *demoResult) gather(ctx context.Context, l *ledger.Ledger) (err error) {
 		for end < len(values) && values[end].Date.Time().Year() == year {
 			end++
 		}
-		r.Values, values = append(r.Values, latestOf(values[:end])...), values[end:]
+		r.Values, values = append(r.Values, tables.Latest(values[:end])...), values[end:]
 	}
 	r.Liability, err = books.Liabilities("")
 	return err
@@ -112,8 +116,8 @@ func (a *app) showDemo(p *page, r *demoResult) {
 	} else {
 		p.line("The demo plan is in %s already, and is left as it is.", r.Data)
 	}
-	p.table("Unit values at each year's end", valuesReport(r.Values).Write)
-	p.table("Unfunded liability", liabilityReport(r.Liability).Write)
+	p.table("Unit values at each year's end", tables.Values(r.Values).Write)
+	p.table("Unfunded liability", tables.Liability(r.Liability).Write)
 	p.line("")
 	p.summary(r.Summary)
 	p.line("")

@@ -30,7 +30,7 @@ func TestTheAuditorsWalkThrough(t *testing.T) {
 		line, _, fails := strings.Cut(line, "# exits with 1")
 		words := strings.Fields(line)
 		command := exec.CommandContext(t.Context(), words[0], words[1:]...)
-		command.Dir, command.Env = dir, append(os.Environ(), "FUNDLEDGER_DATA=", "FUNDLEDGER_NATS=", "FUNDLEDGER_STREAM=")
+		command.Dir, command.Env = dir, append(os.Environ(), "FUNDLEDGER_DATA=", "FUNDLEDGER_NATS=", "FUNDLEDGER_STREAM=", "FUNDLEDGER_SERVER=")
 		output, err := command.CombinedOutput()
 		if status := statusOf(err); fails && status != exitRefused || !fails && status != exitDone {
 			t.Fatalf("%s: exit status %d\n%s", line, status, output)

@@ -14,7 +14,9 @@ import (
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/transform"
 
+	"github.com/fundledger/fundledger/cmd/fundledger/internal/api"
 	"github.com/fundledger/fundledger/events"
+	"github.com/fundledger/fundledger/ledger/client"
 	"github.com/fundledger/fundledger/replay/audit"
 )
 
@@ -31,6 +33,14 @@ func about(path string, err error) error {
 	return failedCheck{fmt.Sprintf("%s fails its check: %v", path, err)}
 }
 
+// aboutCheckpoint names a checkpoint's file if that is what failed.
+func aboutCheckpoint(path string, err error) error {
+	if err != nil && path != "" && api.ProblemOf(err).Code == client.CheckFailed {
+		return about(path, err)
+	}
+	return err
+}
+
 // readSmall returns a checkpoint, proof or key as UTF-8, though PowerShell saved it as UTF-16.
 func readSmall(path string) ([]byte, error) {
 	file, err := os.Open(path)
@@ -41,8 +51,11 @@ func readSmall(path string) ([]byte, error) {
 	return io.ReadAll(io.LimitReader(transform.NewReader(file, unicode.BOMOverride(transform.Nop)), 32<<20))
 }
 
-// readCheckpoint takes a note, or the JSON that holds one.
+// readCheckpoint takes a note, or the JSON that holds one. No path gives none.
 func readCheckpoint(path string) (audit.Checkpoint, error) {
+	if path == "" {
+		return audit.Checkpoint{}, nil
+	}
 	data, err := readSmall(path)
 	if err != nil {
 		return audit.Checkpoint{}, err

@@ -7,17 +7,14 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/fundledger/fundledger/cmd/fundledger/internal/render"
-	"github.com/fundledger/fundledger/events"
-	"github.com/fundledger/fundledger/ledger"
+	"github.com/fundledger/fundledger/cmd/fundledger/internal/api"
+	"github.com/fundledger/fundledger/cmd/fundledger/internal/tables"
 	"github.com/fundledger/fundledger/projections"
 	"github.com/fundledger/fundledger/replay"
 )
 
 func (a *app) explain() *cobra.Command {
-	var fund events.FundID
-	var date events.Date
-	var at events.Seq
+	var q api.StrikeQuery
 	command := &cobra.Command{
 		Use:   "explain --fund FUND --date DATE",
 		Short: "Lay out one strike, to be checked with a calculator",
@@ -26,23 +23,16 @@ the rounding, and the orders that dealt. CSV and XLSX have the steps alone.`,
 		Example: `  fundledger explain --fund pension --date 2024-03-31`,
 		Args:    cobra.NoArgs,
 		RunE: a.run(func(ctx context.Context, _ []string) error {
-			e, err := withLedger(ctx, a, func(l *ledger.Ledger) (*replay.Explanation, error) { return replay.Explain(ctx, l, at, fund, date) })
+			e, err := call(ctx, a, api.Explain, q)
 			if err != nil {
 				return err
 			}
-			type row = projections.Step
-			return emitResult(a, e, render.Report[row]{Name: "steps", Rows: render.Each(e.Steps), Columns: []render.Column[row]{
-				render.Text("name", func(s *row) string { return s.Name }),
-				render.Text("meaning", func(s *row) string { return s.Meaning }),
-				render.Text("formula", func(s *row) string { return s.Formula }),
-				render.Text("figures", func(s *row) string { return s.Figures }),
-				render.Number("result", func(s *row) events.Decimal { result, _ := events.ParseDecimal(s.Result); return result }),
-			}}, func(p *page) { p.explanation(e) })
+			return emitResult(a, e, tables.Steps(e.Steps), func(p *page) { p.explanation(e) })
 		}),
 	}
-	command.Flags().Var(textFlag(&fund, "FUND"), "fund", "the fund that was struck")
-	command.Flags().Var(dateFlag(&date), "date", "the strike's date")
-	addAtFlag(command, &at)
+	command.Flags().Var(textFlag(&q.Fund, "FUND"), "fund", "the fund that was struck")
+	command.Flags().Var(dateFlag(&q.Date), "date", "the strike's date")
+	addAtFlag(command, &q.At)
 	must(command.MarkFlagRequired("fund"))
 	must(command.MarkFlagRequired("date"))
 	return command
@@ -55,7 +45,7 @@ func (p *page) explanation(e *replay.Explanation) {
 		p.line("The strike was forced: %s", e.Force)
 	}
 	if len(e.Inputs) > 0 {
-		p.table("Inputs, and what each changed", inputsReport(e.Inputs).Write)
+		p.table("Inputs, and what each changed", tables.Inputs(e.Inputs).Write)
 	}
 	p.line("")
 	p.line("Working, shown to 12 places and carried to 34 digits")
@@ -72,23 +62,7 @@ func (p *page) explanation(e *replay.Explanation) {
 		p.line("%s= %s", indent, step.Result)
 	}
 	if len(e.Orders) > 0 {
-		p.table("Orders dealt; units received and money paid round down, and units given up round up", inputsReport(e.Orders).Write)
+		p.table("Orders dealt; units received and money paid round down, and units given up round up", tables.Inputs(e.Orders).Write)
 	}
-	p.table("After dealing", valuesReport([]projections.Value{e.Value}).Write)
-}
-
-func inputsReport(inputs []replay.Input) render.Report[replay.Input] {
-	type row = replay.Input
-	return render.Report[row]{Name: "inputs", Rows: render.Each(inputs), Sparse: true, Columns: []render.Column[row]{
-		render.Seq("seq", func(i *row) events.Seq { return i.Seq }),
-		render.Date("date", func(i *row) events.Date { return i.Date }),
-		render.Text("type", func(i *row) string { return i.Type.String() }),
-		render.Seq("of", func(i *row) events.Seq { return i.Target }),
-		render.Text("member", func(i *row) events.MemberID { return i.Member }),
-		render.Number("amount", func(i *row) events.Money { return i.Amount }),
-		render.Number("assets", func(i *row) events.Money { return i.Assets }),
-		render.Number("liability", func(i *row) events.Money { return i.Liability }),
-		render.Number("units", func(i *row) events.Units { return i.Units }),
-		render.Text("late", func(i *row) string { return marked(i.Late, "late") }),
-	}}
+	p.table("After dealing", tables.Values([]projections.Value{e.Value}).Write)
 }

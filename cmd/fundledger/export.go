@@ -6,11 +6,10 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/fundledger/fundledger/cmd/fundledger/internal/api"
 	"github.com/fundledger/fundledger/cmd/fundledger/internal/journal"
 	"github.com/fundledger/fundledger/cmd/fundledger/internal/render"
-	"github.com/fundledger/fundledger/ledger"
 	"github.com/fundledger/fundledger/replay"
-	"github.com/fundledger/fundledger/replay/audit"
 )
 
 func (a *app) export() *cobra.Command {
@@ -35,13 +34,21 @@ asserting each balance that the ledger reports.`,
 			case dialect == "" && view != replay.View{}:
 				return usagef("a bundle holds the whole log; --as-of and --at are for --journal")
 			}
-			_, err := withLedger(ctx, a, func(l *ledger.Ledger) (struct{}, error) {
+			return a.connected(ctx, func(conn api.Conn) (err error) {
+				var file api.Download
 				if dialect == "" {
-					return struct{}{}, a.exportBundle(ctx, l)
+					file, err = api.Bundle.Call(ctx, conn, api.None{})
+				} else {
+					file, err = api.Journal.Call(ctx, conn, api.JournalQuery{View: view, Dialect: dialect})
 				}
-				return struct{}{}, a.emit(func(to render.Target) error { return journal.Write(ctx, to.Writer, dialect, l, view) })
+				if err == nil {
+					err = a.emit(func(to render.Target) error { return file.Write(to.Writer) })
+				}
+				if err == nil && dialect == "" {
+					a.say("note: wrote %s; check it anywhere with fundledger verify --bundle", a.output)
+				}
+				return err
 			})
-			return err
 		}),
 	}
 	command.Flags().Var(parsed[journal.Dialect]{&dialect, "DIALECT", func(text string) (journal.Dialect, error) {
@@ -56,20 +63,4 @@ asserting each balance that the ledger reports.`,
 	complete(command, "journal", "ledger", "beancount")
 	addViewFlags(command, &view)
 	return command
-}
-
-func (a *app) exportBundle(ctx context.Context, l *ledger.Ledger) error {
-	checkpoint, books, err := l.Checkpoint(ctx)
-	if err != nil {
-		return err
-	}
-	keys, err := l.Keys()
-	if err != nil {
-		return err
-	}
-	err = a.emit(func(to render.Target) error { return audit.WriteBundle(ctx, to.Writer, l, books, checkpoint, keys) })
-	if err == nil {
-		a.say("note: wrote %s to %s, with the root %v", count(checkpoint.Events, "event"), a.output, checkpoint.Root)
-	}
-	return err
 }

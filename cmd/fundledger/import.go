@@ -5,6 +5,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/fundledger/fundledger/cmd/fundledger/internal/tables"
 	"github.com/fundledger/fundledger/ledger"
 	"github.com/fundledger/fundledger/replay/audit"
 )
@@ -19,6 +20,9 @@ It has the same root, takes new events, and signs with a new key of its own.`,
 		Example: `  fundledger import audit.zip --data copy --key ledger.pub`,
 		Args:    takes("the bundle", false),
 		RunE: a.run(func(ctx context.Context, args []string) error {
+			if err := a.onFolder(); err != nil {
+				return err
+			}
 			return a.withBundle(ctx, args[0], trusted, func(bundle *audit.Bundle) error {
 				summary, err := ledger.Summarise(bundle.Head)
 				if err != nil {
@@ -30,7 +34,7 @@ It has the same root, takes new events, and signs with a new key of its own.`,
 				if a.settings.NATS != "" {
 					a.say("note: to write through that NATS server, first run fundledger reseed")
 				}
-				return emitResult(a, summary, summaryReport(summary), func(p *page) {
+				return emitResult(a, summary, tables.Summary(summary), func(p *page) {
 					p.summary(summary)
 					p.line("Imported the ledger of %s into %s.", bundle.Head.State.Plan().Name, a.settings.Data)
 				})

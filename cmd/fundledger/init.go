@@ -21,6 +21,9 @@ func (a *app) init() *cobra.Command {
   fundledger init plan.toml --data /srv/plans/staff`,
 		Args: takes("the plan file", false),
 		RunE: a.run(func(ctx context.Context, args []string) error {
+			if err := a.onFolder(); err != nil {
+				return err
+			}
 			a.writes("no ledger was made")
 			plan, err := config.ReadPlan(args[0])
 			if err != nil {

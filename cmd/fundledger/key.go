@@ -5,8 +5,8 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/fundledger/fundledger/cmd/fundledger/internal/api"
 	"github.com/fundledger/fundledger/cmd/fundledger/internal/render"
-	"github.com/fundledger/fundledger/ledger"
 	"github.com/fundledger/fundledger/replay/audit"
 )
 
@@ -23,18 +23,11 @@ so whoever trusts the old key can follow, and its checkpoints stay good.`,
   fundledger key --rotate`,
 		Args: cobra.NoArgs,
 		RunE: a.run(func(ctx context.Context, _ []string) error {
-			keys, err := withLedger(ctx, a, func(l *ledger.Ledger) (audit.Keyring, error) {
-				if rotate {
-					return l.RotateKey(ctx)
-				}
-				keys, err := l.Keys()
-				if err == nil && keys == nil {
-					if _, _, err = l.Checkpoint(ctx); err == nil { // which makes one
-						return l.Keys()
-					}
-				}
-				return keys, err
-			})
+			op := api.Keys
+			if rotate {
+				op = api.RotateKey
+			}
+			keys, err := call(ctx, a, op, api.None{})
 			if err != nil {
 				return err
 			}

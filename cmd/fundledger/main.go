@@ -47,10 +47,13 @@ Exit status: 0 done, 1 refused or a check failed, 2 wrong usage, 3 unavailable o
   fundledger post payroll.csv custodian.csv
   fundledger strike --date 2024-03-31
   fundledger holdings --format csv`,
-		Version:           version(),
-		SilenceErrors:     true,
-		SilenceUsage:      true,
-		PersistentPreRunE: func(*cobra.Command, []string) error { return a.checkFlags() },
+		Version:       version(),
+		SilenceErrors: true,
+		SilenceUsage:  true,
+		PersistentPreRunE: func(command *cobra.Command, _ []string) error {
+			a.outputIsFolder = command.Name() == "publish"
+			return a.checkFlags()
+		},
 	}
 	a.addFlags(root)
 	for _, group := range []struct {
@@ -58,7 +61,8 @@ Exit status: 0 done, 1 refused or a check failed, 2 wrong usage, 3 unavailable o
 		commands []*cobra.Command
 	}{
 		{"Set up:", []*cobra.Command{a.demo(), a.init(), a.amend()}},
-		{"Record:", []*cobra.Command{a.post(), a.reverse(), a.strike(), a.pay()}},
+		{"Record:", []*cobra.Command{a.post(), a.reverse(), a.strike(), a.pay(), a.publish()}},
+		{"Serve and control:", []*cobra.Command{a.serve(), a.user(), a.approvals(), a.approve(), a.reject(), a.refusals()}},
 		{"Report:", []*cobra.Command{a.values(), a.holdings(), a.liability(), a.pensions(), a.deaths(), a.gains(), a.log()}},
 		{"Explain:", []*cobra.Command{a.explain(), a.statement(), a.report(), a.reconcile(), a.restate()}},
 		{"Prove:", []*cobra.Command{a.checkpoint(), a.key(), a.prove(), a.export(), a.importBundle()}},

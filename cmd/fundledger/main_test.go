@@ -58,7 +58,7 @@ func newDesk(t *testing.T) desk { return desk{t, filepath.Join(t.TempDir(), "dat
 
 func (d desk) command(args ...string) *exec.Cmd {
 	command := exec.CommandContext(d.t.Context(), "fundledger", append([]string{"--data", d.data}, args...)...)
-	command.Env = append(os.Environ(), "FUNDLEDGER_NATS=", "FUNDLEDGER_STREAM=") // a developer's own server is not for tests
+	command.Env = append(os.Environ(), "FUNDLEDGER_NATS=", "FUNDLEDGER_STREAM=", "FUNDLEDGER_SERVER=") // a developer's own server is not for tests
 	return command
 }
 

@@ -49,7 +49,9 @@ func (a *app) emit(write func(render.Target) error) error {
 	}
 	aside := fmt.Sprintf("%s.%d.tmp", a.output, os.Getpid())
 	mode := fs.FileMode(0o666)
-	if err == nil {
+	if a.outputIsSecret {
+		mode = 0o600
+	} else if err == nil {
 		mode = existing.Mode().Perm()
 	}
 	file, err := os.OpenFile(aside, os.O_WRONLY|os.O_CREATE|os.O_EXCL, mode)
@@ -104,12 +106,4 @@ func count[N ~int | ~int64](n N, noun string) string {
 		return "1 " + noun
 	}
 	return fmt.Sprintf("%d %ss", n, noun)
-}
-
-// marked returns a word for the rows that are so, and nothing for the rest.
-func marked(is bool, word string) string {
-	if is {
-		return word
-	}
-	return ""
 }

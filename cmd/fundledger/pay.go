@@ -2,11 +2,11 @@ package main
 
 import (
 	"context"
-	"slices"
 
 	"github.com/spf13/cobra"
 
-	"github.com/fundledger/fundledger/cmd/fundledger/internal/render"
+	"github.com/fundledger/fundledger/cmd/fundledger/internal/api"
+	"github.com/fundledger/fundledger/cmd/fundledger/internal/tables"
 	"github.com/fundledger/fundledger/events"
 	"github.com/fundledger/fundledger/ledger"
 )
@@ -27,22 +27,26 @@ list again from the log.`,
   fundledger pay --date 2025-03-01 --reprint`,
 		Args: cobra.NoArgs,
 		RunE: a.run(func(ctx context.Context, _ []string) error {
-			if !reprint {
-				a.writes("nothing was paid")
-			}
-			payments, err := withLedger(ctx, a, func(l *ledger.Ledger) ([]events.Event, error) {
-				if reprint {
-					return paidOn(ctx, l, &run)
+			if reprint {
+				payments, err := call(ctx, a, api.Payments, api.PaymentsQuery{Date: run.Date, Fund: run.Fund})
+				if err != nil {
+					return err
 				}
-				payments, receipt, err := l.Pay(ctx, run)
-				a.notify("", receipt.Notices)
-				return payments, err
-			})
+				a.sumUp(payments, &run, true)
+				return a.emit(tables.Payments(payments).Write)
+			}
+			a.writes("nothing was paid")
+			paid, err := call(ctx, a, api.Pay, run)
 			if err != nil {
 				return err
 			}
-			a.sumUp(payments, &run, reprint)
-			return a.emit(paymentsReport(payments).Write)
+			a.notify("", paid.Notices)
+			if a.noteNeeds("", &paid.Receipt); paid.Waits() {
+				a.say("note: once it is approved, pay --reprint writes the list")
+			} else {
+				a.sumUp(paid.Payments, &run, false)
+			}
+			return a.emit(tables.Payments(paid.Payments).Write)
 		}),
 	}
 	flags := command.Flags()
@@ -54,23 +58,6 @@ list again from the log.`,
 	command.MarkFlagsMutuallyExclusive("reprint", "dry-run")
 	must(command.MarkFlagRequired("date"))
 	return command
-}
-
-// paidOn returns the standing payments of a date that name their pay day or a death.
-func paidOn(ctx context.Context, l *ledger.Ledger, run *ledger.PayRun) (payments []events.Event, err error) {
-	var seqs []events.Seq
-	for r, err := range l.Events(ctx, 1) {
-		if err != nil {
-			return nil, err
-		}
-		if at, found := slices.BinarySearch(seqs, r.Target); found {
-			payments[at].Type = 0
-		}
-		if r.Date == run.Date && (r.Type == events.BenefitPayment && r.Due != 0 || r.Type == events.DeathBenefit) && (run.Fund == "" || r.Fund == run.Fund) {
-			seqs, payments = append(seqs, r.Seq), append(payments, r.Event)
-		}
-	}
-	return slices.DeleteFunc(payments, func(e events.Event) bool { return e.Type == 0 }), nil
 }
 
 func (a *app) sumUp(payments []events.Event, run *ledger.PayRun, reprint bool) {
@@ -90,18 +77,4 @@ func (a *app) sumUp(payments []events.Event, run *ledger.PayRun, reprint bool) {
 	default:
 		a.say("note: posted %s, for %v", made, total)
 	}
-}
-
-func paymentsReport(payments []events.Event) render.Report[events.Event] {
-	type row = events.Event
-	return render.Report[row]{Name: "payments", Rows: render.Each(payments), Sparse: true, Columns: []render.Column[row]{
-		render.Date("date", func(e *row) events.Date { return e.Date }),
-		render.Text("fund", func(e *row) events.FundID { return e.Fund }),
-		render.Text("member", func(e *row) events.MemberID { return e.Member }),
-		render.Number("amount", func(e *row) events.Money { return e.Amount }),
-		render.Text("type", func(e *row) string { return e.Type.String() }),
-		render.Date("due", func(e *row) events.Date { return e.Due }),
-		render.Text("deceased", func(e *row) events.MemberID { return e.Deceased }),
-		render.Text("memo", func(e *row) string { return e.Memo }),
-	}}
 }

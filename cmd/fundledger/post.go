@@ -11,10 +11,10 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/fundledger/fundledger/cmd/fundledger/internal/api"
+	"github.com/fundledger/fundledger/cmd/fundledger/internal/render"
 	"github.com/fundledger/fundledger/events"
 	"github.com/fundledger/fundledger/events/intake"
-	"github.com/fundledger/fundledger/ledger"
-	"github.com/fundledger/fundledger/replay"
 )
 
 // A posting is one run of the post command.
@@ -45,7 +45,7 @@ Posting a file twice is safe: rows are known by their refs, and a file without r
 	flags := command.Flags()
 	flags.BoolVar(&p.result.DryRun, "dry-run", false, "show how the files are read and what they would do, and post nothing")
 	flags.BoolVar(&p.batch.Enrol, "enrol", false, "enrol unknown members instead of refusing them")
-	flags.Var(textFlag(&p.batch.Late, "REASON"), "late", "accept events dated in a closed period")
+	flags.Var(textFlag(&p.batch.Late, "REASON"), "late", "accept events dated in a closed period, and orders past the cut-off")
 	flags.BoolVar(&p.batch.Again, "again", false, "post rows without refs even if they look like a repeat")
 	p.input.addFlags(command)
 	flags.Var(parsed[events.Money]{&p.reading.ExpectTotal, "AMOUNT", parseTotal}, "expect-total", "refuse the file unless its amounts add up to this")
@@ -96,7 +96,7 @@ func (p *posting) run(ctx context.Context, paths []string) (err error) {
 		}
 		defer files[i].Close()
 	}
-	_, err = withLedger(ctx, p.app, func(l *ledger.Ledger) (struct{}, error) { return struct{}{}, p.postAll(ctx, l, files) })
+	err = p.connected(ctx, func(conn api.Conn) error { return p.postAll(ctx, conn, files) })
 	if done := len(p.result.Files); err != nil && done > 0 && done < len(paths) && !p.result.DryRun {
 		p.afterRefusal = "nothing was posted from " + strings.Join(paths[done:], ", ")
 	} else if err != nil && done == 0 {
@@ -115,15 +115,15 @@ func openInput(path string) (*intake.File, error) {
 	return intake.Open(path)
 }
 
-func (p *posting) postAll(ctx context.Context, l *ledger.Ledger, files []*intake.File) error {
-	books, err := l.Read(ctx, replay.View{})
+func (p *posting) postAll(ctx context.Context, conn api.Conn, files []*intake.File) error {
+	plan, err := api.Plan.Call(ctx, conn, api.None{})
 	if err != nil {
 		return err
 	}
 	var batches []events.Batch
 	var results []fileResult
 	for _, file := range files {
-		batch, result, err := p.read(ctx, file, books.Plan())
+		batch, result, err := p.read(ctx, file, plan)
 		if err != nil {
 			return err
 		}
@@ -131,13 +131,13 @@ func (p *posting) postAll(ctx context.Context, l *ledger.Ledger, files []*intake
 			batches, results = append(batches, batch), append(results, result)
 			continue
 		}
-		if result.Receipt, err = l.Post(ctx, batch); err != nil {
+		if result.Receipt, err = api.Batch.Call(ctx, conn, batch); err != nil {
 			return err
 		}
 		p.record(result)
 	}
 	if p.result.DryRun {
-		return p.rehearse(ctx, l, books, batches, results)
+		return p.rehearse(ctx, conn, batches, results)
 	}
 	return nil
 }
@@ -154,7 +154,9 @@ func (p *posting) read(ctx context.Context, file *intake.File, plan events.Plan)
 }
 
 func (p *posting) record(file fileResult) {
-	p.notify(file.File+": ", file.Notices)
+	if p.notify(file.File+": ", file.Notices); !file.Waits() || p.format != render.Table {
+		p.noteNeeds(file.File+": ", &file.Receipt)
+	}
 	p.result.Files = append(p.result.Files, file)
 	p.result.Posted += file.Posted
 	p.result.Skipped += file.Skipped

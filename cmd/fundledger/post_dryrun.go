@@ -1,11 +1,13 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"maps"
 	"slices"
 
+	"github.com/fundledger/fundledger/cmd/fundledger/internal/api"
 	"github.com/fundledger/fundledger/events"
 	"github.com/fundledger/fundledger/ledger"
 	"github.com/fundledger/fundledger/projections"
@@ -13,13 +15,13 @@ import (
 
 // rehearse tries the files in turn through the write path, and then the strikes
 // that their prices are for.
-func (p *posting) rehearse(ctx context.Context, l *ledger.Ledger, books *projections.State, batches []events.Batch, results []fileResult) error {
-	published, err := books.Values("")
+func (p *posting) rehearse(ctx context.Context, conn api.Conn, batches []events.Batch, results []fileResult) error {
+	published, err := api.Values.Call(ctx, conn, api.ValuesQuery{})
 	if err != nil {
 		return err
 	}
 	strikes := strikesAfter(batches, published)
-	receipts, err := l.DryRun(ctx, append(slices.Clip(batches), strikes...)...)
+	receipts, err := dryRun(ctx, conn, append(slices.Clip(batches), strikes...))
 	for i := range min(len(receipts), len(results)) {
 		results[i].Receipt = receipts[i]
 		p.record(results[i])
@@ -41,7 +43,7 @@ func (p *posting) rehearse(ctx context.Context, l *ledger.Ledger, books *project
 		} else {
 			strikes = slices.Delete(strikes, at, at+1)
 		}
-		receipts, err = l.DryRun(ctx, append(slices.Clip(batches), strikes...)...)
+		receipts, err = dryRun(ctx, conn, append(slices.Clip(batches), strikes...))
 	}
 	return err
 }
@@ -69,4 +71,9 @@ func strikesAfter(batches []events.Batch, published []projections.Value) (strike
 		}
 	}
 	return strikes
+}
+
+func dryRun(ctx context.Context, conn api.Conn, batches []events.Batch) ([]ledger.Receipt, error) {
+	tried, err := api.Rehearse.Call(ctx, conn, api.Rehearsal{Batches: batches})
+	return tried.Receipts, cmp.Or(err, tried.Refusal.Err())
 }

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/fundledger/fundledger/cmd/fundledger/internal/render"
+	"github.com/fundledger/fundledger/cmd/fundledger/internal/tables"
 	"github.com/fundledger/fundledger/events"
 	"github.com/fundledger/fundledger/events/intake"
 	"github.com/fundledger/fundledger/ledger"
@@ -74,7 +75,7 @@ func addGiven[Kind any](sum *events.Number[Kind], n events.Number[Kind]) {
 
 func (p *posting) show() error {
 	columns := append([]render.Column[fileResult]{render.Text("file", func(f *fileResult) string { return f.File })},
-		receiptColumns(func(f *fileResult) *ledger.Receipt { return &f.Receipt })...)
+		tables.ReceiptColumns(func(f *fileResult) *ledger.Receipt { return &f.Receipt })...)
 	report := render.Report[fileResult]{Name: "posted", Columns: columns, Rows: render.Each(p.result.Files)}
 	return emitResult(p.app, p.result, report, func(page *page) {
 		for i := range p.result.Files {
@@ -85,7 +86,7 @@ func (p *posting) show() error {
 			}
 		}
 		if p.result.IfStruck != nil {
-			page.table("Unit values if struck next", valuesReport(p.result.IfStruck).Write)
+			page.table("Unit values if struck next", tables.Values(p.result.IfStruck).Write)
 		}
 		if p.result.DryRun {
 			page.line("")
@@ -96,6 +97,8 @@ func (p *posting) show() error {
 
 func (p *page) posted(f *fileResult) {
 	switch {
+	case f.Waits():
+		p.line("%s: %s", f.File, waits(&f.Receipt))
 	case f.Posted > 0:
 		p.line("%s: posted %s, as %s.", f.File, outcome(f), span(&f.Receipt))
 	case f.Skipped > 0:
@@ -128,9 +131,9 @@ func (p *page) strikes(values []projections.Value) {
 	const most = 12
 	switch {
 	case len(values) > most:
-		p.table(fmt.Sprintf("Unit values (each fund's last, of %d strikes)", len(values)), valuesReport(latestOf(values)).Write)
+		p.table(fmt.Sprintf("Unit values (each fund's last, of %d strikes)", len(values)), tables.Values(tables.Latest(values)).Write)
 	case len(values) > 0:
-		p.table("Unit values", valuesReport(values).Write)
+		p.table("Unit values", tables.Values(values).Write)
 	}
 }
 

@@ -5,10 +5,9 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/fundledger/fundledger/cmd/fundledger/internal/api"
 	"github.com/fundledger/fundledger/cmd/fundledger/internal/render"
 	"github.com/fundledger/fundledger/events"
-	"github.com/fundledger/fundledger/ledger"
-	"github.com/fundledger/fundledger/replay/audit"
 )
 
 func (a *app) prove() *cobra.Command {
@@ -26,25 +25,13 @@ It tells nothing of any other event, and verify --proof checks it with no ledger
 			if err := seqFlag(&seq).Set(args[0]); err != nil {
 				return usagef("%q: %v; fundledger log --ref finds it", args[0], err)
 			}
-			proof, err := withLedger(ctx, a, func(l *ledger.Ledger) (*audit.Proof, error) {
-				var checkpoint audit.Checkpoint
-				var err error
-				if checkpointPath == "" {
-					checkpoint, _, err = l.Checkpoint(ctx)
-				} else if checkpoint, err = readCheckpoint(checkpointPath); err == nil {
-					err = about(checkpointPath, checkpoint.CheckLog(ctx, l))
-				}
-				if err != nil {
-					return nil, err
-				}
-				keys, err := l.Keys()
-				if err != nil {
-					return nil, err
-				}
-				return audit.Prove(ctx, l, seq, checkpoint, keys)
-			})
+			earlier, err := readCheckpoint(checkpointPath)
 			if err != nil {
 				return err
+			}
+			proof, err := call(ctx, a, api.Prove, api.ProofQuery{Seq: seq, Checkpoint: earlier.Note})
+			if err != nil {
+				return aboutCheckpoint(checkpointPath, err)
 			}
 			return a.emit(func(to render.Target) error { return render.Object(to.Writer, proof) })
 		}),

@@ -1,44 +1,11 @@
 package main
 
 import (
-	"context"
 	"fmt"
 
-	"github.com/fundledger/fundledger/cmd/fundledger/internal/render"
-	"github.com/fundledger/fundledger/events"
+	"github.com/fundledger/fundledger/cmd/fundledger/internal/tables"
 	"github.com/fundledger/fundledger/ledger"
 )
-
-// submit posts one batch, or only tries it, and passes on its notices.
-func (a *app) submit(ctx context.Context, batch events.Batch, dryRun bool) (ledger.Receipt, error) {
-	receipt, err := withLedger(ctx, a, func(l *ledger.Ledger) (ledger.Receipt, error) {
-		if !dryRun {
-			return l.Post(ctx, batch)
-		}
-		receipts, err := l.DryRun(ctx, batch)
-		if err != nil {
-			return ledger.Receipt{}, err
-		}
-		return receipts[0], nil
-	})
-	a.notify("", receipt.Notices)
-	return receipt, err
-}
-
-func emitReceipt(a *app, receipt ledger.Receipt, prose func(*page)) error {
-	columns := receiptColumns(func(r *ledger.Receipt) *ledger.Receipt { return r })
-	return emitResult(a, receipt, render.Report[ledger.Receipt]{Name: "receipt", Columns: columns, Rows: render.Each([]ledger.Receipt{receipt})}, prose)
-}
-
-func receiptColumns[Row any](of func(*Row) *ledger.Receipt) []render.Column[Row] {
-	return []render.Column[Row]{
-		render.Count("posted", func(r *Row) int { return of(r).Posted }),
-		render.Count("skipped", func(r *Row) int { return of(r).Skipped }),
-		render.Count("enrolled", func(r *Row) int { return of(r).Enrolled }),
-		render.Seq("first_seq", func(r *Row) events.Seq { return of(r).First }),
-		render.Seq("last_seq", func(r *Row) events.Seq { return of(r).Last }),
-	}
-}
 
 // span names the events that a receipt is for.
 func span(r *ledger.Receipt) string {
@@ -46,4 +13,28 @@ func span(r *ledger.Receipt) string {
 		return fmt.Sprintf("event %d", r.First)
 	}
 	return fmt.Sprintf("events %d to %d", r.First, r.Last)
+}
+
+// emitReceipt passes on a receipt's notices, and uses the prose unless the batch waits.
+func emitReceipt(a *app, receipt ledger.Receipt, prose func(*page)) error {
+	a.notify("", receipt.Notices)
+	if receipt.Waits() {
+		prose = func(p *page) { p.line("%s", waits(&receipt)) }
+	} else {
+		a.noteNeeds("", &receipt)
+	}
+	return emitResult(a, receipt, tables.Receipt(receipt), prose)
+}
+
+func waits(r *ledger.Receipt) string {
+	return fmt.Sprintf("Not posted yet: it waits for approval (%s). Someone else must run fundledger approve %d", tables.Grounds(r.Needs), r.Request)
+}
+
+// noteNeeds says if a batch waits for a second person, or in a dry run would.
+func (a *app) noteNeeds(prefix string, r *ledger.Receipt) {
+	if r.Waits() {
+		a.say("note: %s%s", prefix, waits(r))
+	} else if r.Needs != nil {
+		a.say("note: %sthis would wait for approval (%s)", prefix, tables.Grounds(r.Needs))
+	}
 }

@@ -7,10 +7,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/fundledger/fundledger/cmd/fundledger/internal/render"
+	"github.com/fundledger/fundledger/cmd/fundledger/internal/api"
+	"github.com/fundledger/fundledger/cmd/fundledger/internal/tables"
 	"github.com/fundledger/fundledger/events"
 	"github.com/fundledger/fundledger/events/intake"
-	"github.com/fundledger/fundledger/ledger"
 	"github.com/fundledger/fundledger/replay"
 )
 
@@ -42,24 +42,26 @@ and a member whom the file leaves out of a fund is a difference too. Rows withou
 			}
 			defer file.Close()
 			var balances []events.Balance
-			found, err := withLedger(ctx, a, func(l *ledger.Ledger) ([]replay.Difference, error) {
-				books, err := l.Read(ctx, replay.View{})
+			var found []replay.Difference
+			err = a.connected(ctx, func(conn api.Conn) error {
+				plan, err := api.Plan.Call(ctx, conn, api.None{})
 				if err != nil {
-					return nil, err
+					return err
 				}
 				var reading intake.Reading
-				if balances, reading, err = file.ReadBalances(ctx, books.Plan(), in.reading); err != nil {
-					return nil, err
+				if balances, reading, err = file.ReadBalances(ctx, plan, in.reading); err != nil {
+					return err
 				}
 				for _, warning := range reading.Warnings {
 					a.say("warning: %s: %s", args[0], warning)
 				}
-				return replay.Reconcile(ctx, l, view, balances, tolerance)
+				found, err = api.Reconcile.Call(ctx, conn, api.Reconciliation{View: view, Balances: balances, Tolerance: tolerance})
+				return err
 			})
 			if err != nil {
 				return err
 			}
-			if err := a.emit(differencesReport(found).Write); err != nil {
+			if err := a.emit(tables.Differences(found).Write); err != nil {
 				return err
 			}
 			if len(found) > 0 {
@@ -79,18 +81,4 @@ and a member whom the file leaves out of a fund is a difference too. Rows withou
 		return n, nil
 	}}, "tolerance", "ignore differences of up to this much money, or this many units")
 	return command
-}
-
-func differencesReport(differences []replay.Difference) render.Report[replay.Difference] {
-	type row = replay.Difference
-	return render.Report[row]{Name: "differences", Rows: render.Each(differences), Sparse: true, Columns: []render.Column[row]{
-		render.Date("date", func(d *row) events.Date { return d.Date }),
-		render.Text("fund", func(d *row) events.FundID { return d.Fund }),
-		render.Text("member", func(d *row) events.MemberID { return d.Member }),
-		render.Text("figure", func(d *row) events.Figure { return d.Figure }),
-		render.Number("ledger", func(d *row) events.Decimal { return d.Ledger }),
-		render.Number("file", func(d *row) events.Decimal { return d.File }),
-		render.Number("difference", func(d *row) events.Decimal { return d.Difference }),
-		render.Seq("line", func(d *row) events.Seq { return events.Seq(d.Line) }),
-	}}
 }

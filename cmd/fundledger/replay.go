@@ -5,8 +5,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/fundledger/fundledger/cmd/fundledger/internal/render"
-	"github.com/fundledger/fundledger/events"
+	"github.com/fundledger/fundledger/cmd/fundledger/internal/api"
+	"github.com/fundledger/fundledger/cmd/fundledger/internal/tables"
 	"github.com/fundledger/fundledger/ledger"
 	"github.com/fundledger/fundledger/replay"
 )
@@ -24,11 +24,11 @@ figures, and is the same on any ledger with the same business history.`,
   fundledger replay --at 5000 --format json`,
 		Args: cobra.NoArgs,
 		RunE: a.run(func(ctx context.Context, _ []string) error {
-			summary, err := withLedger(ctx, a, func(l *ledger.Ledger) (ledger.Summary, error) { return l.Replay(ctx, view) })
+			summary, err := call(ctx, a, api.Replay, view)
 			if err != nil {
 				return err
 			}
-			return emitResult(a, summary, summaryReport(summary), func(p *page) { p.summary(summary) })
+			return emitResult(a, summary, tables.Summary(summary), func(p *page) { p.summary(summary) })
 		}),
 	}
 	addViewFlags(command, &view)
@@ -39,14 +39,4 @@ func (p *page) summary(s ledger.Summary) {
 	p.line("Replayed %s and %s; every hash and every published unit value matches.", count(s.Events, "event"), count(s.Strikes, "strike"))
 	p.line("root    %v", s.Root)
 	p.line("digest  %v", s.Digest)
-}
-
-func summaryReport(summary ledger.Summary) render.Report[ledger.Summary] {
-	type row = ledger.Summary
-	return render.Report[row]{Name: "replay", Rows: render.Each([]row{summary}), Columns: []render.Column[row]{
-		render.Seq("events", func(s *row) events.Seq { return s.Events }),
-		render.Count("strikes", func(s *row) int { return s.Strikes }),
-		render.Text("root", func(s *row) string { return s.Root.String() }),
-		render.Text("digest", func(s *row) string { return s.Digest.String() }),
-	}}
 }

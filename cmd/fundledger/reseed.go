@@ -5,8 +5,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/fundledger/fundledger/ledger"
-	"github.com/fundledger/fundledger/replay"
+	"github.com/fundledger/fundledger/cmd/fundledger/internal/api"
+	"github.com/fundledger/fundledger/cmd/fundledger/internal/tables"
 )
 
 func (a *app) reseed() *cobra.Command {
@@ -22,16 +22,11 @@ nothing: an embedded stream that differs is moved aside, and an outside one is r
 		Args: cobra.NoArgs,
 		RunE: a.run(func(ctx context.Context, _ []string) error {
 			a.writes("")
-			summary, err := withLedger(ctx, a, func(l *ledger.Ledger) (ledger.Summary, error) {
-				if err := l.Reseed(ctx); err != nil {
-					return ledger.Summary{}, err
-				}
-				return l.Replay(ctx, replay.View{})
-			})
+			summary, err := call(ctx, a, api.Reseed, api.None{})
 			if err != nil {
 				return err
 			}
-			return emitResult(a, summary, summaryReport(summary), func(p *page) {
+			return emitResult(a, summary, tables.Summary(summary), func(p *page) {
 				p.summary(summary)
 				p.line("The stream holds the same events as the log.")
 			})

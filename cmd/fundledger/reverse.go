@@ -5,7 +5,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/fundledger/fundledger/ledger"
+	"github.com/fundledger/fundledger/cmd/fundledger/internal/api"
 )
 
 func (a *app) reverse() *cobra.Command {
@@ -26,16 +26,10 @@ published unit values stand, and the correction takes effect on the first open d
 				return usagef("--batch takes one event of the batch")
 			}
 			a.writes("nothing was reversed")
-			receipt, err := withLedger(ctx, a, func(l *ledger.Ledger) (ledger.Receipt, error) {
-				if batch {
-					return l.ReverseBatch(ctx, reason, names[0])
-				}
-				return l.Reverse(ctx, reason, names...)
-			})
+			receipt, err := call(ctx, a, api.Reverse, api.Reversal{Events: names, Reason: reason, Batch: batch})
 			if err != nil {
 				return err
 			}
-			a.notify("", receipt.Notices)
 			return emitReceipt(a, receipt, func(p *page) { p.line("Posted %s, as %s.", count(receipt.Posted, "reversal"), span(&receipt)) })
 		}),
 	}

@@ -5,12 +5,12 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/fundledger/fundledger/events"
+	"github.com/fundledger/fundledger/cmd/fundledger/internal/api"
+	"github.com/fundledger/fundledger/cmd/fundledger/internal/tables"
 )
 
 func (a *app) strike() *cobra.Command {
-	strike := events.Event{Type: events.Strike}
-	var dryRun bool
+	var strike api.StrikeRequest
 	command := &cobra.Command{
 		Use:   "strike --date DATE",
 		Short: "Publish unit values and close the books to a date",
@@ -27,20 +27,21 @@ A date that is struck already gives the value that was published.`,
 				return usagef("--force needs --fund: a strike is forced for one fund at a time")
 			}
 			a.writes("nothing was struck")
-			receipt, err := a.submit(ctx, events.Batch{Events: []events.Event{strike}}, dryRun)
+			receipt, err := call(ctx, a, api.Strike, strike)
 			if err != nil {
 				return err
 			}
-			if dryRun {
+			a.notify("", receipt.Notices)
+			if a.noteNeeds("", &receipt); strike.DryRun {
 				a.say("note: dry run; nothing was struck")
 			}
-			return a.emit(valuesReport(receipt.Values).Write)
+			return a.emit(tables.Values(receipt.Values).Write)
 		}),
 	}
 	command.Flags().Var(dateFlag(&strike.Date), "date", "the business date to close")
 	addFundFlag(command, &strike.Fund)
 	command.Flags().Var(textFlag(&strike.Force, "REASON"), "force", "strike past the tolerance, or without the day's market value")
-	command.Flags().BoolVar(&dryRun, "dry-run", false, "show the unit values, and publish nothing")
+	command.Flags().BoolVar(&strike.DryRun, "dry-run", false, "show the unit values, and publish nothing")
 	must(command.MarkFlagRequired("date"))
 	return command
 }

@@ -3,12 +3,12 @@ package main
 import (
 	"cmp"
 	"context"
-	"fmt"
 
 	"github.com/spf13/cobra"
 
+	"github.com/fundledger/fundledger/cmd/fundledger/internal/api"
+	"github.com/fundledger/fundledger/cmd/fundledger/internal/tables"
 	"github.com/fundledger/fundledger/ledger"
-	"github.com/fundledger/fundledger/replay"
 	"github.com/fundledger/fundledger/replay/audit"
 )
 
@@ -18,13 +18,7 @@ type verification struct {
 	rebuild                   bool
 	checkpoint, bundle, proof string
 	trusted                   []audit.PublicKey
-	result                    verifyResult
-}
-
-type verifyResult struct {
-	ledger.Summary
-	Bundle  *audit.Attestation `json:"bundle,omitzero"`
-	Extends *audit.Attestation `json:"extends,omitzero"`
+	result                    api.Verified
 }
 
 func (a *app) verify() *cobra.Command {
@@ -55,69 +49,44 @@ cut short or rewritten. --bundle and --proof check a file, with no ledger and no
 	return command
 }
 
-func (v *verification) run(ctx context.Context, _ []string) (err error) {
-	switch {
-	case v.trusted != nil && cmp.Or(v.checkpoint, v.bundle, v.proof) == "":
+func (v *verification) run(ctx context.Context, _ []string) error {
+	if v.trusted != nil && cmp.Or(v.checkpoint, v.bundle, v.proof) == "" {
 		return usagef("--key checks a signature; give --checkpoint, --bundle or --proof with it")
-	case v.proof != "":
+	}
+	if v.proof != "" {
 		return v.checkProof()
-	case v.bundle != "":
+	}
+	earlier, err := readCheckpoint(v.checkpoint)
+	if err != nil {
+		return err
+	}
+	asked := api.Verification{Checkpoint: earlier.Note, Keys: v.trusted}
+	if v.bundle != "" {
 		err = v.withBundle(ctx, v.bundle, v.trusted, func(bundle *audit.Bundle) (err error) {
 			v.result.Bundle = &bundle.Attestation
-			if v.result.Summary, err = ledger.Summarise(bundle.Head); err != nil {
-				return err
+			if v.result.Summary, err = ledger.Summarise(bundle.Head); err == nil {
+				v.result.Extends, err = asked.Extends(ctx, bundle, bundle.Keys)
 			}
-			return v.checkExtends(ctx, bundle, bundle.Keys)
-		})
-	default:
-		_, err = withLedger(ctx, v.app, func(l *ledger.Ledger) (struct{}, error) { return struct{}{}, v.checkLedger(ctx, l) })
-	}
-	if err != nil {
-		return err
-	}
-	return emitResult(v.app, v.result, summaryReport(v.result.Summary), v.show)
-}
-
-func (v *verification) checkLedger(ctx context.Context, l *ledger.Ledger) (err error) {
-	if v.rebuild {
-		if err := l.RebuildCaches(ctx); err != nil {
 			return err
-		}
+		})
+	} else {
+		err = v.connected(ctx, func(conn api.Conn) (err error) {
+			if v.rebuild {
+				_, err = api.RebuildCaches.Call(ctx, conn, api.None{})
+			}
+			if err == nil {
+				v.result, err = api.Verify.Call(ctx, conn, asked)
+			}
+			return err
+		})
 	}
-	if v.result.Summary, err = l.Verify(ctx); err != nil || v.checkpoint == "" {
-		return err
-	}
-	keys, err := l.Keys()
 	if err != nil {
-		return err
+		return aboutCheckpoint(v.checkpoint, err)
 	}
-	return v.checkExtends(ctx, l, keys)
-}
-
-func (v *verification) checkExtends(ctx context.Context, log replay.Log, keys audit.Keyring) error {
-	if v.checkpoint == "" {
-		return nil
-	}
-	checkpoint, err := readCheckpoint(v.checkpoint)
-	if err != nil {
-		return err
-	}
-	if err := checkpoint.CheckLog(ctx, log); err != nil {
-		return about(v.checkpoint, err)
-	}
-	v.result.Extends = &audit.Attestation{Checkpoint: checkpoint}
-	trusted := keys.All()
-	if v.trusted != nil {
-		trusted = keys.Following(v.trusted...)
-	}
-	if trusted == nil {
+	if v.result.Extends != nil && v.result.Extends.Key == "" {
 		v.say("warning: this folder knows no key, so the checkpoint's signature was not checked; give one with --key")
-		return nil
 	}
-	if v.result.Extends.Key, err = checkpoint.SignedBy(trusted); err != nil {
-		err = fmt.Errorf("%w; if another key signed it, give that with --key", err)
-	}
-	return about(v.checkpoint, err)
+	return emitResult(v.app, v.result, tables.Summary(v.result.Summary), v.show)
 }
 
 func (v *verification) show(p *page) {
@@ -151,10 +120,10 @@ func (v *verification) checkProof() error {
 	}
 	v.noteOwnKey(v.proof, v.trusted)
 	result := struct {
-		Event logRow `json:"event"`
+		Event tables.LogRow `json:"event"`
 		audit.Attestation
-	}{logRow{*record, record.Recorded()}, signed}
-	report := logReport(func(yield func(*logRow, error) bool) { yield(&result.Event, nil) })
+	}{tables.LogRow{Record: *record, Recorded: record.Recorded()}, signed}
+	report := tables.Log(func(yield func(*tables.LogRow, error) bool) { yield(&result.Event, nil) })
 	return emitResult(v.app, result, report, func(p *page) {
 		p.line("Event %d is among the %d of %s.", record.Seq, signed.Checkpoint.Events, signed.Checkpoint.Origin)
 		p.line("root    %v", signed.Checkpoint.Root)

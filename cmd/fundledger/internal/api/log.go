@@ -1,0 +1,116 @@
+package api
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/fundledger/fundledger/cmd/fundledger/internal/render"
+	"github.com/fundledger/fundledger/cmd/fundledger/internal/tables"
+	"github.com/fundledger/fundledger/events"
+	"github.com/fundledger/fundledger/ledger/client"
+	"github.com/fundledger/fundledger/replay"
+)
+
+// A LogQuery picks events. Its filters narrow each other.
+type LogQuery struct {
+	replay.View
+	Paging
+	Fund    events.FundID   `json:"fund,omitzero"`
+	Member  events.MemberID `json:"member,omitzero"`
+	Ref     string          `json:"ref,omitzero"` // or an id
+	Types   []events.Type   `json:"type,omitzero"`
+	From    events.Date     `json:"from,omitzero"`
+	To      events.Date     `json:"to,omitzero"`
+	FromSeq events.Seq      `json:"from_seq,omitzero"`
+	Last    int             `json:"last,omitzero"`
+	Wait    int             `json:"wait,omitzero"` // seconds, for a first event
+}
+
+// LogPage is how many events come at once, unless a limit asks for fewer.
+const LogPage = 2000
+
+const maxWaitSeconds = 30
+
+// Log lists events. It is also how another system follows them.
+var Log = func() *Op[LogQuery, []tables.LogRow] {
+	op := define(read("log", "events", "The events, from any number on"), findEvents)
+	op.page = func(_ *Session, q LogQuery, rows []tables.LogRow) ([]tables.LogRow, string) {
+		if q.Last == 0 && len(rows) == q.limit() {
+			return rows, fmt.Sprint(rows[len(rows)-1].Seq + 1)
+		}
+		return rows, ""
+	}
+	return op.shown(func(_ LogQuery, rows []tables.LogRow) Table { return tables.Log(render.Each(rows)).Write })
+}()
+
+func (q *LogQuery) limit() int { return min(cmp.Or(q.Limit, LogPage), LogPage) }
+
+func findEvents(ctx context.Context, s *Session, q LogQuery) ([]tables.LogRow, error) {
+	if q.Cursor != "" {
+		if _, err := fmt.Sscan(q.Cursor, &q.FromSeq); err != nil {
+			return nil, Problemf(client.BadRequest, "cursor: give the one that came with the page before")
+		}
+	}
+	if q.Limit < 0 || q.Last < 0 || q.Wait < 0 || q.Wait > maxWaitSeconds {
+		return nil, Problemf(client.BadRequest, "limit and last count from 1, and wait is at most %d seconds", maxWaitSeconds)
+	}
+	patience, cancel := context.WithTimeout(ctx, time.Duration(q.Wait)*time.Second)
+	defer cancel()
+	if s.Hurry != nil {
+		defer context.AfterFunc(s.Hurry, cancel)()
+	}
+	for {
+		size, err := s.Ledger.Size(ctx)
+		if err != nil {
+			return nil, err
+		}
+		rows, err := q.scan(ctx, s)
+		if err != nil || len(rows) > 0 || q.Wait == 0 {
+			return rows, err
+		}
+		q.FromSeq = max(q.FromSeq, size+1)
+		if _, err := s.Ledger.Await(patience, q.FromSeq); err != nil {
+			return rows, ctx.Err()
+		}
+	}
+}
+
+func (q *LogQuery) scan(ctx context.Context, s *Session) ([]tables.LogRow, error) {
+	rows, scanned := []tables.LogRow{}, 0
+	for record, err := range s.Ledger.Events(ctx, q.FromSeq) {
+		if scanned++; err == nil && scanned == 50*LogPage {
+			err = s.weigh(ctx)
+		}
+		if err != nil {
+			return nil, err
+		}
+		if q.At != 0 && record.Last > q.At {
+			break
+		}
+		if !q.matches(record) {
+			continue
+		}
+		if rows = append(rows, tables.LogRow{Record: *record, Recorded: record.Recorded()}); q.Last > 0 {
+			rows = rows[max(len(rows)-q.Last, 0):]
+		} else if len(rows) == q.limit() {
+			break
+		}
+	}
+	return rows, nil
+}
+
+func (q *LogQuery) matches(r *events.Record) bool {
+	return (q.Fund == "" || r.Fund == q.Fund || r.ToFund == q.Fund || r.Type != events.Member && allocates(r.Allocation, q.Fund)) &&
+		(q.Member == "" || r.Member == q.Member || r.Deceased == q.Member) &&
+		(q.Ref == "" || r.Ref == q.Ref || strings.EqualFold(r.ID.String(), q.Ref)) &&
+		(q.Types == nil || slices.Contains(q.Types, r.Type)) &&
+		r.Date >= q.From && (q.To == 0 || r.Date <= q.To) && (q.AsOf == 0 || r.Date <= q.AsOf)
+}
+
+func allocates(allocation events.Allocation, fund events.FundID) bool {
+	return allocation != "" && slices.ContainsFunc(allocation.Parts(), func(part events.Part) bool { return part.Fund == fund })
+}

@@ -1,0 +1,117 @@
+package api
+
+import (
+	"encoding"
+	"encoding/json"
+	"net/http"
+	"reflect"
+	"strings"
+	"time"
+
+	"github.com/fundledger/fundledger/events"
+	"github.com/fundledger/fundledger/ledger/client"
+)
+
+// An object is part of the OpenAPI document.
+type object = map[string]any
+
+// OpenAPI returns the document that describes the routes. It is made from the
+// operations' own types, so it cannot fall behind them.
+func OpenAPI(version string) ([]byte, error) {
+	s, paths := schemas{}, object{}
+	for _, op := range operations {
+		info := op.About()
+		if paths[info.Path] == nil {
+			paths[info.Path] = object{}
+		}
+		paths[info.Path].(object)[strings.ToLower(info.Method)] = s.operation(op)
+	}
+	return json.MarshalIndent(object{
+		"openapi":    "3.0.3",
+		"info":       object{"title": "fundledger", "version": version, "description": "Decimals are strings. A later release may add keys."},
+		"paths":      paths,
+		"security":   []object{{"token": []string{}}},
+		"components": object{"schemas": s, "securitySchemes": object{"token": object{"type": "http", "scheme": "bearer"}}},
+	}, "", "  ")
+}
+
+type schemas map[string]object
+
+var (
+	text = object{"type": "string"}
+	file = object{"schema": object{"type": "string", "format": "binary"}}
+)
+
+func (s schemas) json(t reflect.Type) object { return object{"schema": s.of(t)} }
+
+func (s schemas) operation(op Operation) object {
+	info := op.About()
+	in, out := op.Types()
+	parameters, uploads := []object{}, in == reflect.TypeFor[Upload]()
+	inQuery := info.Method == http.MethodGet || uploads || strings.Contains(info.Path, "{")
+	for _, p := range Params(in) {
+		if strings.Contains(info.Path, "{"+p.Name+"}") {
+			parameters = append(parameters, object{"name": p.Name, "in": "path", "required": true, "schema": s.of(p.Field.Type)})
+		} else if inQuery {
+			parameters = append(parameters, object{"name": p.Name, "in": "query", "required": !p.Optional, "schema": s.of(p.Field.Type)})
+		}
+	}
+	result := object{"application/json": s.json(out)}
+	if out == reflect.TypeFor[Download]() {
+		result = object{"*/*": file}
+	} else if op.Tabular() {
+		result["text/csv"], result[XLSX] = object{"schema": text}, file
+	}
+	responses := object{
+		"200":     object{"description": "Done", "content": result},
+		"default": object{"description": "Not done", "content": object{"application/problem+json": s.json(reflect.TypeFor[client.Problem]())}},
+	}
+	if out.Implements(reflect.TypeFor[Waiter]()) && in != reflect.TypeFor[Waiting]() && in != reflect.TypeFor[Rejection]() && in != reflect.TypeFor[Name]() {
+		responses["202"] = object{"description": "Waiting for a second person", "content": result}
+		parameters = append(parameters, object{"name": "Idempotency-Key", "in": "header", "schema": text})
+	}
+	described := object{"operationId": info.Name, "summary": info.Summary, "description": "Needs the role " + string(info.Role) + ".", "parameters": parameters, "responses": responses}
+	switch {
+	case uploads:
+		form := object{"type": "object", "required": []string{"file"}, "properties": object{"file": file["schema"], "map": text}}
+		described["requestBody"] = object{"required": true, "content": object{
+			"application/json": s.json(reflect.TypeFor[[]events.Event]()), "multipart/form-data": object{"schema": form}, "*/*": file,
+		}}
+	case !inQuery && in.NumField() > 0:
+		described["requestBody"] = object{"content": object{"application/json": s.json(in)}}
+	}
+	return described
+}
+
+var formats = map[reflect.Type]string{reflect.TypeFor[events.Date](): "date", reflect.TypeFor[time.Time](): "date-time"}
+
+func (s schemas) of(t reflect.Type) object {
+	switch {
+	case t.Kind() == reflect.Pointer:
+		return s.of(t.Elem())
+	case t == reflect.TypeFor[events.Type]():
+		return object{"type": "string", "enum": events.Types()}
+	case formats[t] != "":
+		return object{"type": "string", "format": formats[t]}
+	case strings.HasPrefix(t.Name(), "Number["):
+		return object{"type": "string", "format": "decimal"}
+	case t.Kind() == reflect.String || t.Implements(reflect.TypeFor[encoding.TextMarshaler]()):
+		return text
+	case t == reflect.TypeFor[[]byte]():
+		return object{"type": "string", "format": "byte"}
+	case t.Kind() == reflect.Bool:
+		return object{"type": "boolean"}
+	case t.Kind() == reflect.Slice:
+		return object{"type": "array", "items": s.of(t.Elem())}
+	case t.Kind() != reflect.Struct:
+		return object{"type": "integer", "format": "int64"}
+	}
+	if name := t.String(); s[name] == nil {
+		properties := object{}
+		s[name] = object{"type": "object", "properties": properties}
+		for _, p := range Params(t) {
+			properties[p.Name] = s.of(p.Field.Type)
+		}
+	}
+	return object{"$ref": "#/components/schemas/" + t.String()}
+}

@@ -1,0 +1,107 @@
+package api
+
+import (
+	"cmp"
+	"context"
+	"slices"
+	"sync"
+
+	"github.com/fundledger/fundledger/events"
+	"github.com/fundledger/fundledger/ledger"
+	"github.com/fundledger/fundledger/ledger/client"
+	"github.com/fundledger/fundledger/projections"
+	"github.com/fundledger/fundledger/replay"
+)
+
+// A Service is an open ledger, and what its callers share.
+type Service struct {
+	Ledger *ledger.Ledger
+	Inbox  Inbox // or nil
+
+	mutex  sync.Mutex
+	recent []recentBooks // latest last
+}
+
+type recentBooks struct {
+	view  replay.View
+	books *projections.State
+}
+
+// A Session is one caller's use of a service. It is not safe for concurrent use.
+type Session struct {
+	*Service
+	Caller ledger.Caller
+	Role   events.Role
+
+	// Weigh, if set, is called before work that reads the whole log, and may wait or refuse.
+	Weigh func(context.Context) error
+
+	// Hurry, if set, ends any wait for events when it is done.
+	Hurry context.Context
+
+	pinned events.Seq // the log's size when paging began
+	offset int
+}
+
+func (s *Session) writer() *ledger.Ledger { return s.Ledger.As(s.Caller) }
+
+func (s *Session) need(role events.Role, what string) error {
+	if s.Role.Covers(role) {
+		return nil
+	}
+	return Problemf(client.Forbidden, "%s has the role %s, and %s needs %s; ask an admin", s.Caller.User, s.Role, what, role)
+}
+
+func (s *Session) weigh(ctx context.Context) error {
+	if s.Weigh == nil {
+		return nil
+	}
+	return s.Weigh(ctx)
+}
+
+// at keeps every page of a list to what was known at the first.
+func (s *Session) at(at events.Seq) events.Seq {
+	if s.pinned == 0 {
+		return at
+	}
+	return min(cmp.Or(at, s.pinned), s.pinned)
+}
+
+// Books returns the books in a view. A few past ones are kept, since each costs a replay.
+func (s *Session) Books(ctx context.Context, view replay.View) (*projections.State, error) {
+	if view.At = s.at(view.At); view == (replay.View{}) {
+		return s.Ledger.Read(ctx, view)
+	}
+	size, err := s.Ledger.Size(ctx)
+	if err != nil {
+		return nil, err
+	}
+	view.At = min(cmp.Or(view.At, size), size)
+	if books := s.recall(view, nil); books != nil {
+		return books, nil
+	}
+	if view.AsOf != 0 || view.At != size {
+		if err := s.weigh(ctx); err != nil {
+			return nil, err
+		}
+	}
+	books, err := s.Ledger.Read(ctx, view)
+	if err != nil {
+		return nil, err
+	}
+	return s.recall(view, books), nil
+}
+
+// recall returns the books that are kept for a view, having kept any that it is given.
+func (s *Service) recall(view replay.View, books *projections.State) *projections.State {
+	const kept = 6
+	s.mutex.Lock()
+	defer s.mutex.Unlock()
+	if at := slices.IndexFunc(s.recent, func(r recentBooks) bool { return r.view == view }); at >= 0 {
+		books, s.recent = s.recent[at].books, slices.Delete(s.recent, at, at+1)
+	}
+	if books != nil {
+		s.recent = append(slices.Delete(s.recent, 0, max(len(s.recent)+1-kept, 0)), recentBooks{view, books})
+	}
+	return books
+}

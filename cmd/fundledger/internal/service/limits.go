@@ -1,0 +1,108 @@
+package service
+
+import (
+	"context"
+	"sync"
+
+	"golang.org/x/time/rate"
+
+	"github.com/fundledger/fundledger/cmd/fundledger/internal/api"
+	"github.com/fundledger/fundledger/ledger/client"
+)
+
+// Each user has limits of their own, so that one who floods is refused and the rest carry on.
+const (
+	maxInFlight    = 128
+	maxLargeBodies = 8  // of the largest size, or as much in smaller ones
+	maxHeavy       = 16 // that read the whole log; one runs, and the others wait
+
+	heavyAtOnce = 2 // for all users together
+
+	strangerRate, strangerBurst = 50, 200 // requests with no good token, from all addresses together
+)
+
+type limits struct {
+	maxBytes  int64
+	heavy     chan struct{}
+	strangers *rate.Limiter
+
+	mutex sync.Mutex
+	users map[string]*usage
+}
+
+type usage struct {
+	requests, heavy int
+	bytes           int64
+	turn            chan struct{}
+}
+
+func newLimits(maxRequest int64) *limits {
+	return &limits{
+		maxBytes: maxLargeBodies * maxRequest, heavy: make(chan struct{}, heavyAtOnce),
+		strangers: rate.NewLimiter(strangerRate, strangerBurst), users: map[string]*usage{},
+	}
+}
+
+// A ticket is what one request holds.
+type ticket struct {
+	limits *limits
+	usage  *usage
+	bytes  int64
+	heavy  bool
+	held   []chan struct{}
+}
+
+func (l *limits) enter(user string, bytes int64) (*ticket, error) {
+	l.mutex.Lock()
+	defer l.mutex.Unlock()
+	u := l.users[user]
+	if u == nil {
+		u = &usage{turn: make(chan struct{}, 1)}
+		l.users[user] = u
+	}
+	if u.requests >= maxInFlight || u.bytes+bytes > l.maxBytes {
+		return nil, api.Problemf(client.TooMany, "%s has too much in progress; nothing was done, so send at most %d requests and %d MiB at once", user, maxInFlight, l.maxBytes>>20)
+	}
+	u.requests, u.bytes = u.requests+1, u.bytes+bytes
+	return &ticket{limits: l, usage: u, bytes: bytes}, nil
+}
+
+// weigh waits for a turn at heavy work.
+func (t *ticket) weigh(ctx context.Context) error {
+	if t.heavy {
+		return nil
+	}
+	t.limits.mutex.Lock()
+	if t.heavy = t.usage.heavy < maxHeavy; t.heavy {
+		t.usage.heavy++
+	}
+	if t.limits.mutex.Unlock(); !t.heavy {
+		return api.Problemf(client.TooMany, "you have %d requests waiting that each read the whole log; wait for those", maxHeavy)
+	}
+	for _, turn := range []chan struct{}{t.usage.turn, t.limits.heavy} {
+		select {
+		case turn <- struct{}{}:
+			t.held = append(t.held, turn)
+		case <-ctx.Done():
+			return ctx.Err()
+		}
+	}
+	return nil
+}
+
+// lighten gives up the turn at heavy work, so that a slow reader doesn't keep it.
+func (t *ticket) lighten() {
+	for _, turn := range t.held {
+		<-turn
+	}
+	t.held = nil
+}
+
+func (t *ticket) release() {
+	t.lighten()
+	t.limits.mutex.Lock()
+	defer t.limits.mutex.Unlock()
+	if t.usage.requests, t.usage.bytes = t.usage.requests-1, t.usage.bytes-t.bytes; t.heavy {
+		t.usage.heavy--
+	}
+}

@@ -1,0 +1,85 @@
+package service
+
+import (
+	"context"
+	"time"
+
+	"github.com/prometheus/client_golang/prometheus"
+	"github.com/prometheus/client_golang/prometheus/collectors"
+
+	"github.com/fundledger/fundledger/ledger/client"
+	"github.com/fundledger/fundledger/replay"
+)
+
+type metrics struct {
+	registry *prometheus.Registry
+	requests *prometheus.CounterVec
+	seconds  *prometheus.HistogramVec
+	held     *prometheus.GaugeVec
+}
+
+func newMetrics(s *Server) *metrics {
+	m := &metrics{
+		registry: prometheus.NewRegistry(),
+		requests: prometheus.NewCounterVec(prometheus.CounterOpts{Name: "fundledger_requests_total", Help: "Requests, by how they ended."}, []string{"transport", "operation", "code"}),
+		seconds:  prometheus.NewHistogramVec(prometheus.HistogramOpts{Name: "fundledger_request_seconds", Help: "The time to answer."}, []string{"operation"}),
+		held:     prometheus.NewGaugeVec(prometheus.GaugeOpts{Name: "fundledger_strike_held", Help: "1 if the daily job cannot make a fund's due strike."}, []string{"fund"}),
+	}
+	m.registry.MustRegister(m.requests, m.seconds, m.held, gauges{s}, collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
+	return m
+}
+
+// count records a request. The problem is nil if it was done.
+func (m *metrics) count(transport, operation string, began time.Time, problem *client.Problem) {
+	code := "ok"
+	if problem != nil {
+		code = string(problem.Code)
+	}
+	m.requests.WithLabelValues(transport, operation, code).Inc()
+	m.seconds.WithLabelValues(operation).Observe(time.Since(began).Seconds())
+}
+
+// gauges are read from the books at each scrape.
+type gauges struct{ server *Server }
+
+var (
+	eventsGauge    = prometheus.NewDesc("fundledger_events", "Events in the log.", nil, nil)
+	readyGauge     = prometheus.NewDesc("fundledger_ready", "1 if the ledger can be written to.", nil, nil)
+	strikeAgeGauge = prometheus.NewDesc("fundledger_last_strike_age_seconds", "The time since the end, in UTC, of a fund's last strike date, or since its start.", []string{"fund"}, nil)
+	waitingGauge   = prometheus.NewDesc("fundledger_approvals_waiting", "Batches that wait for a second person.", nil, nil)
+	refusedGauge   = prometheus.NewDesc("fundledger_inbox_refused", "Refused inbox messages that nobody has dismissed.", nil, nil)
+	backlogGauge   = prometheus.NewDesc("fundledger_inbox_waiting", "Inbox messages that are still to be posted.", nil, nil)
+)
+
+func (gauges) Describe(descriptions chan<- *prometheus.Desc) {
+	for _, description := range []*prometheus.Desc{eventsGauge, readyGauge, strikeAgeGauge, waitingGauge, refusedGauge, backlogGauge} {
+		descriptions <- description
+	}
+}
+
+func (g gauges) Collect(out chan<- prometheus.Metric) {
+	ctx, cancel := context.WithTimeout(context.Background(), g.server.config.Patience)
+	defer cancel()
+	gauge := func(description *prometheus.Desc, value float64, labels ...string) {
+		out <- prometheus.MustNewConstMetric(description, prometheus.GaugeValue, value, labels...)
+	}
+	if g.server.ready(ctx) == nil {
+		gauge(readyGauge, 1)
+	} else {
+		gauge(readyGauge, 0)
+	}
+	if books, err := g.server.api.Ledger.Read(ctx, replay.View{}); err == nil {
+		gauge(eventsGauge, float64(books.Size()))
+		gauge(waitingGauge, float64(len(books.Waiting())))
+		for _, fund := range books.Plan().Funds {
+			gauge(strikeAgeGauge, max(time.Since((books.Closed(fund.ID)+1).Time()).Seconds(), 0), string(fund.ID))
+		}
+	}
+	if box, has := g.server.api.Inbox.(*inbox); has {
+		for description, name := range map[*prometheus.Desc]string{backlogGauge: box.name, refusedGauge: box.refusedName} {
+			if found, err := box.js.Stream(ctx, name); err == nil {
+				gauge(description, float64(found.CachedInfo().State.Msgs))
+			}
+		}
+	}
+}

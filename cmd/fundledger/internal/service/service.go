@@ -1,0 +1,216 @@
+// Package service serves an open ledger over HTTP and NATS, and runs its daily job.
+// docs/service.md describes what it offers.
+package service
+
+import (
+	"cmp"
+	"context"
+	"crypto/tls"
+	"errors"
+	"fmt"
+	"log/slog"
+	"net"
+	"net/netip"
+	"runtime/debug"
+	"slices"
+	"strings"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/nats-io/nats.go"
+
+	"github.com/fundledger/fundledger/cmd/fundledger/internal/api"
+	"github.com/fundledger/fundledger/events"
+	"github.com/fundledger/fundledger/ledger"
+	"github.com/fundledger/fundledger/ledger/client"
+	"github.com/fundledger/fundledger/projections"
+	"github.com/fundledger/fundledger/replay"
+)
+
+// Config says where and how to serve.
+type Config struct {
+	Data, Stream, Version string
+	Log                   *slog.Logger
+
+	Listen, NATSListen string
+	TLS                *tls.Config // or nil
+	Plaintext          bool        // may listen beyond loopback without it
+
+	// Without NATSListen, clients are met on this outside server, if there is one.
+	NATS          string
+	Connect       []nats.Option
+	TrustSubjects bool // its permissions tie each subject to its user
+
+	Publish    string // the daily job's folder, or "" for no job
+	MaxRequest int64
+	Patience   time.Duration // with a slow client
+}
+
+// Addresses say where a server can be reached.
+type Addresses struct {
+	HTTP string `json:"http"`
+	NATS string `json:"nats,omitzero"`
+}
+
+// A Server is a running service.
+type Server struct {
+	Addresses
+	config  Config
+	log     *slog.Logger
+	api     *api.Service
+	limits  *limits
+	metrics *metrics
+
+	stopping atomic.Bool
+	life     context.Context // ends when background work and waiting must
+	end      context.CancelFunc
+	workers  sync.WaitGroup
+	closers  []func() // run in reverse
+}
+
+// Start serves a ledger, which the caller closes after [Server.Stop].
+func Start(ctx context.Context, l *ledger.Ledger, config Config) (_ *Server, err error) {
+	config.Stream, config.MaxRequest, config.Patience = cmp.Or(config.Stream, "FUNDLEDGER"), cmp.Or(config.MaxRequest, 8<<20), cmp.Or(config.Patience, 5*time.Second)
+	s := &Server{config: config, log: config.Log, api: &api.Service{Ledger: l}, limits: newLimits(config.MaxRequest)}
+	s.life, s.end = context.WithCancel(context.WithoutCancel(ctx))
+	defer func() {
+		if err != nil {
+			s.Stop()
+		}
+	}()
+	books, err := l.Read(ctx, replay.View{})
+	if err != nil {
+		return nil, err
+	}
+	if err := l.Ready(ctx); err != nil {
+		s.log.Warn("serving, but not ready to write", "error", err)
+	}
+	s.metrics = newMetrics(s)
+	if config.NATSListen != "" || config.NATS != "" {
+		if err := s.serveNATS(ctx); err != nil {
+			return nil, err
+		}
+	}
+	if err := errors.Join(s.serveHTTP(ctx), s.serveLocal(ctx)); err != nil {
+		return nil, err
+	}
+	if config.Publish != "" {
+		s.workers.Go(s.publishDaily)
+	}
+	s.log.Info("serving", "plan", books.Plan().Name, "events", books.Size(), "http", s.HTTP, "nats", s.NATS, "version", config.Version)
+	return s, nil
+}
+
+// gracePeriod is how long requests in progress get to finish.
+const gracePeriod = 20 * time.Second
+
+// Stop takes no more requests, answers those that it has, and releases everything.
+func (s *Server) Stop() {
+	s.stopping.Store(true)
+	s.end()
+	s.workers.Wait()
+	for _, release := range slices.Backward(s.closers) {
+		release()
+	}
+	s.closers = nil
+}
+
+// CheckAddress refuses to offer tokens and figures to a network in the clear.
+func (c *Config) CheckAddress(flag, address string) error {
+	host, _, err := net.SplitHostPort(address)
+	if err != nil {
+		return fmt.Errorf("%s %q: write it as HOST:PORT, such as 127.0.0.1:8470", flag, address)
+	}
+	if !Loopback(host) && c.TLS == nil && !c.Plaintext {
+		return fmt.Errorf("%s %s reaches beyond loopback; give --tls-cert and --tls-key, or --allow-plaintext if something else encrypts it", flag, address)
+	}
+	return nil
+}
+
+// Loopback reports whether a host is this machine alone.
+func Loopback(host string) bool {
+	address, err := netip.ParseAddr(host)
+	return host == "localhost" || err == nil && address.IsLoopback()
+}
+
+// pause reports whether the server is still running after some time.
+func (s *Server) pause(length time.Duration) bool {
+	select {
+	case <-s.life.Done():
+		return false
+	case <-time.After(length):
+		return true
+	}
+}
+
+// watch calls visit with the books now and whenever they grow, but not more often
+// than the interval. After an error it calls again.
+func (s *Server) watch(what string, interval time.Duration, visit func(*projections.State) error) {
+	var seen events.Seq
+	for failing := false; ; {
+		books, err := s.api.Ledger.Await(s.life, seen+1)
+		if err == nil {
+			err = visit(books)
+		}
+		if err == nil {
+			seen = books.Size()
+		} else if !failing && s.life.Err() == nil {
+			s.log.Error(what+" has stopped, and will be tried again", "error", err)
+		}
+		if failing = err != nil; failing && !s.pause(time.Second) || !s.pause(interval) {
+			return
+		}
+	}
+}
+
+// A call is one request, from the check of its limits to its last byte.
+type call struct {
+	server  *Server
+	session *api.Session
+	ticket  *ticket
+}
+
+// begin admits a user's request of some size. The caller must release its ticket.
+func (s *Server) begin(user projections.User, key string, size int64) (*call, error) {
+	switch {
+	case s.stopping.Load():
+		return nil, api.Problemf(client.Unavailable, "the service is shutting down; nothing was done, so try again")
+	case len(key) > 255:
+		return nil, api.Problemf(client.BadRequest, "the Idempotency-Key is over 255 bytes; shorten it")
+	}
+	ticket, err := s.limits.enter(user.Name, size)
+	if err != nil {
+		return nil, err
+	}
+	return &call{s, &api.Session{Service: s.api, Caller: ledger.Caller{User: user.Name, Key: key}, Role: user.Role, Weigh: ticket.weigh, Hurry: s.life}, ticket}, nil
+}
+
+// run turns a panic into an error, so that one request cannot end the rest.
+func (c *call) run(ctx context.Context, op api.Operation, decode func(any) error) (answer api.Answer, err error) {
+	defer func() {
+		if cause := recover(); cause != nil {
+			c.server.log.Error("a fault in fundledger; please report it", "operation", op.About().Name, "panic", cause, "stack", string(debug.Stack()))
+			err = api.Problemf(client.Internal, "a fault in fundledger; the service's log has more")
+		}
+	}()
+	return op.Serve(ctx, c.session, decode)
+}
+
+var errUnauthenticated = api.Problemf(client.Unauthenticated, "no token, or one that is unknown or revoked; send Authorization: Bearer TOKEN, with one from fundledger user add")
+
+func (s *Server) authenticate(ctx context.Context, authorization string) (projections.User, error) {
+	scheme, token, _ := strings.Cut(authorization, " ")
+	if !strings.EqualFold(scheme, "Bearer") {
+		return projections.User{}, errUnauthenticated
+	}
+	user, known, err := s.api.Ledger.Authenticate(ctx, strings.TrimSpace(token))
+	if err != nil { // which is not for a stranger to read
+		s.log.Warn("a token could not be checked", "error", err)
+		return user, api.Problemf(client.Unavailable, "the service cannot reach its stream; nothing was done, so try again")
+	}
+	if !known {
+		return user, errUnauthenticated
+	}
+	return user, nil
+}

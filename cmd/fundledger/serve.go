@@ -1,0 +1,114 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"crypto/tls"
+	"errors"
+	"fmt"
+	"log/slog"
+	"os"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/fundledger/fundledger/cmd/fundledger/internal/render"
+	"github.com/fundledger/fundledger/cmd/fundledger/internal/service"
+	"github.com/fundledger/fundledger/ledger"
+)
+
+// A serving is one run of the serve command.
+type serving struct {
+	*app
+	service.Config
+	cert, key, clientCreds string
+	maxRequestMiB          uint16
+	level                  slog.Level
+}
+
+func (a *app) serve() *cobra.Command {
+	s := &serving{app: a}
+	command := &cobra.Command{
+		Use:   "serve",
+		Short: "Hold the ledger open, and serve it over HTTP and NATS",
+		Long: `Hold the ledger open, and serve it over HTTP and NATS until interrupted. While it runs,
+every command on the same folder goes through it. Callers need a token, from user add.
+
+Clients meet it on an embedded NATS server with --nats-listen, or else on the one of --nats.
+Its log is JSON lines, on standard error.`,
+		Example: `  fundledger serve
+  fundledger serve --nats-listen 127.0.0.1:4222 --publish /srv/www/values
+  fundledger serve --listen :8470 --tls-cert cert.pem --tls-key key.pem`,
+		Args: cobra.NoArgs,
+		RunE: a.run(s.run),
+	}
+	flags := command.Flags()
+	flags.StringVar(&s.Listen, "listen", "127.0.0.1:8470", "serve HTTP at this `ADDR`")
+	flags.StringVar(&s.NATSListen, "nats-listen", "", "run a NATS server for clients at this `ADDR`")
+	flags.StringVar(&s.cert, "tls-cert", "", "encrypt both with the certificate in this `FILE`")
+	flags.StringVar(&s.key, "tls-key", "", "the `FILE` of that certificate's key")
+	flags.BoolVar(&s.Plaintext, "allow-plaintext", false, "listen beyond loopback without TLS")
+	flags.StringVar(&s.NATS, "clients-nats", "", "meet clients at this `URL`, such as another account of the --nats server")
+	flags.StringVar(&s.clientCreds, "clients-nats-creds", "", "the credentials `FILE` for that")
+	flags.BoolVar(&s.TrustSubjects, "trust-subjects", false, "the outside server's permissions tie each subject to its user")
+	flags.StringVar(&s.Publish, "publish", "", "run the daily job, and write its files to this `DIR`")
+	flags.Uint16Var(&s.maxRequestMiB, "max-request", 8, "the largest request, in `MiB`")
+	flags.TextVar(&s.level, "log-level", slog.LevelInfo, "debug, info, warn or error")
+	command.MarkFlagsRequiredTogether("tls-cert", "tls-key")
+	command.MarkFlagsMutuallyExclusive("nats-listen", "clients-nats")
+	command.MarkFlagsMutuallyExclusive("nats-listen", "trust-subjects")
+	return command
+}
+
+func (s *serving) configure() error {
+	if s.cert != "" {
+		pair, err := tls.LoadX509KeyPair(s.cert, s.key)
+		if err != nil {
+			return fmt.Errorf("--tls-cert and --tls-key: %w", err)
+		}
+		s.TLS = &tls.Config{Certificates: []tls.Certificate{pair}}
+	}
+	err := cmp.Or(s.onFolder(), s.CheckAddress("--listen", s.Listen))
+	if err == nil && s.NATSListen != "" {
+		err = s.CheckAddress("--nats-listen", s.NATSListen)
+	}
+	if err != nil {
+		return usageError{err}
+	}
+	if s.Connect = s.natsOptions(s.clientCreds); s.NATS == "" {
+		s.NATS, s.Connect = s.settings.NATS, s.natsOptions(cmp.Or(s.clientCreds, s.settings.NATSCreds))
+	}
+	s.Data, s.Stream, s.Version, s.MaxRequest = s.settings.Data, s.settings.Stream, version(), int64(s.maxRequestMiB)<<20
+	s.Log = slog.New(slog.NewJSONHandler(os.Stderr, &slog.HandlerOptions{Level: s.level}))
+	return nil
+}
+
+func (s *serving) run(ctx context.Context, _ []string) error {
+	if err := s.configure(); err != nil {
+		return err
+	}
+	options := s.options()
+	options.Progress, options.Warn = nil, func(err error) { s.Log.Warn(err.Error()) }
+	l, err := ledger.Open(ctx, s.Data, options)
+	if err != nil {
+		return err
+	}
+	running, err := service.Start(ctx, l, s.Config)
+	if err != nil {
+		return errors.Join(err, l.Close())
+	}
+	type row = service.Addresses
+	err = emitResult(s.app, running.Addresses, render.Report[row]{Name: "serving", Rows: render.Each([]row{running.Addresses}), Columns: []render.Column[row]{
+		render.Text("http", func(a *row) string { return a.HTTP }),
+		render.Text("nats", func(a *row) string { return a.NATS }),
+	}}, func(p *page) {
+		p.line("Serving %s at %s", s.Data, strings.TrimSuffix(running.HTTP+" and "+running.NATS, " and "))
+	})
+	if err == nil {
+		<-ctx.Done()
+	}
+	running.Stop()
+	err = errors.Join(err, l.Close())
+	s.Log.Info("stopped")
+	return err
+}
