@@ -11,7 +11,7 @@ type Schedule struct {
 	Fund     FundID    `json:"fund"`
 	Strikes  Frequency `json:"schedule,omitzero"`
 	Holidays []Date    `json:"holidays,omitzero"`  // in order
-	TimeZone string    `json:"time_zone,omitzero"` // an IANA name, or "" for UTC
+	TimeZone string    `json:"time_zone,omitzero"` // an IANA name, or "" for the machine's
 	CutOff   string    `json:"cut_off,omitzero"`   // as 16:00, in that zone
 	Public   bool      `json:"public,omitzero"`
 }
