@@ -1,0 +1,69 @@
+package main
+
+import (
+	"cmp"
+	"fmt"
+	"os/exec"
+	"strings"
+	"time"
+
+	"github.com/fundledger/fundledger/events"
+	"github.com/fundledger/fundledger/ledger"
+)
+
+func (b *bench) sqlite(script string) run {
+	command := exec.CommandContext(b.ctx, "sqlite3", "-bail", b.path("peer.db"))
+	command.Stdin = strings.NewReader("pragma synchronous=full; pragma cache_size=-262144;\n" + script)
+	return finish(command)
+}
+
+func (b *bench) sqliteImport() run {
+	b.remove("peer.db")
+	// Its .import makes no NULL, so the few rows without a ref are left out of the index.
+	return b.sqlite(fmt.Sprintf(`create table events(type text, date text, fund text, member text, amount numeric, ref text);
+create unique index refs on events(ref) where ref <> '';
+.import --csv --skip 1 %q events`, b.payroll(0, 100)))
+}
+
+func (b *bench) post() {
+	var peak int64
+	versus("SQLite .import", b.inTurn(func() run {
+		posted := b.fill("days-100", 100)[0]
+		peak = max(peak, posted.peakMB)
+		return posted
+	}, b.sqliteImport))
+	line("peak memory", "%d MB", peak)
+}
+
+func (b *bench) replay() {
+	name := b.ledger(100)
+	if !b.has("peer.db") {
+		b.sqliteImport()
+	}
+	b.sqlite(fmt.Sprintf(`drop table if exists prices;
+create table prices(date text primary key, fund, price real, units, assets, liability, unfunded) without rowid;
+.import --csv --skip 1 %q prices`, b.write("prices.csv", b.ours(name, "values", "--format", "csv").stdout)))
+	times := b.inTurn(func() run { return b.ours(name, "replay") }, func() run {
+		return b.sqlite("select member, sum(round(amount / price, 6)) from events join prices using (date) where type = 'contribution' group by member;")
+	}, func() run { return b.hash(name) })
+	versus("SQLite summing by member", times)
+	line("reading and hashing alone, on one core", "%.3f s", times[2].Seconds())
+}
+
+// hash builds the Merkle tree of a log, and decodes nothing.
+func (b *bench) hash(name string) run {
+	l := checked(ledger.Open(b.ctx, b.path(name), ledger.Options{}))
+	defer func() { check(l.Close()) }()
+	var tree events.Tree
+	began := time.Now()
+	for block, err := range l.Blocks(1) {
+		check(cmp.Or(err, tree.Extend(block)))
+	}
+	return run{took: time.Since(began)}
+}
+
+func (b *bench) hledger() {
+	name := b.ledger(10)
+	journal := b.write("books.journal", b.ours(name, "export", "--journal", "ledger").stdout)
+	versus("hledger balance", b.inTurn(func() run { return b.ours(name, "replay") }, func() run { return b.exec("hledger", "-f", journal, "balance") }))
+}
