@@ -89,7 +89,7 @@ func (b Block) frames(first Seq, visit func(seq Seq, start, end int) error) erro
 }
 
 func (b Block) leaf(seq Seq, start, end int) (tlog.Hash, error) {
-	hash := tlog.RecordHash(b[start:end])
+	hash := leafHash(b[start:end])
 	if !bytes.Equal(hash[:checkSize], b[end:end+checkSize]) {
 		return hash, &Damage{seq, seq, errors.New("its bytes do not match its hash")}
 	}
@@ -155,32 +155,22 @@ func (b Block) Leaves(visit func(seq Seq, stored []byte)) error {
 	})
 }
 
-// Pack encodes records, which must be numbered on from the tree's size, into
-// blocks, and adds them to the tree.
-func (t *Tree) Pack(records iter.Seq[*Record]) []Block {
-	var blocks []Block
-	var block, data []byte
-	seal := func() {
-		root := t.Root()
-		binary.BigEndian.PutUint64(block[lastAt:], uint64(t.size))
-		copy(block[rootAt:], root[:])
-		blocks, block = append(blocks, bytes.Clone(block)), block[:0]
-	}
-	for record := range records {
-		data = record.append(data[:0])
-		if len(block) > 0 && len(block)+len(data) > blockSize-128 { // leave room for bbolt's page header
-			seal()
+// Mentioning returns the block's reversals, and the events whose stored form holds a
+// member's id anywhere. It checks the hashes of those alone.
+func (b Block) Mentioning(id MemberID) (found []Record, err error) {
+	text := []byte(id)
+	mentioned := bytes.Contains(b, text)
+	err = b.frames(b.First(), func(seq Seq, start, end int) error {
+		if stored := b[start:end]; len(stored) > 1 && Type(stored[1]) == Reversal || mentioned && bytes.Contains(stored, text) {
+			found = append(found, Record{})
+			if _, err := b.leaf(seq, start, end); err != nil {
+				return err
+			}
+			if err := found[len(found)-1].UnmarshalBinary(stored); err != nil {
+				return &Damage{seq, seq, err}
+			}
 		}
-		if len(block) == 0 {
-			block = binary.BigEndian.AppendUint64(append(block, blockVersion), uint64(t.size+1))
-			block = append(block, make([]byte, headerSize-lastAt)...)
-		}
-		hash := tlog.RecordHash(data)
-		block = append(append(binary.AppendUvarint(block, uint64(len(data))), data...), hash[:checkSize]...)
-		t.add(hash)
-	}
-	if len(block) > 0 {
-		seal()
-	}
-	return blocks
+		return nil
+	})
+	return found, err
 }

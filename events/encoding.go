@@ -59,7 +59,7 @@ func (r *Record) append(data []byte) []byte {
 }
 
 func (e *Event) appendFields(data []byte) []byte {
-	for field := FieldFund; field < fieldCount; field++ {
+	for field := range (e.given() &^ (1 << FieldDate)).all {
 		if text := e.text(field); text != nil {
 			data = appendText(data, byte(field), *text)
 		} else if number := e.number(field); number != nil {
@@ -137,10 +137,24 @@ func (r *Record) decode(data string) error {
 		if in.short || tag <= previous || value == "" {
 			return errTruncated
 		}
-		if err := r.decodeField(tag, value); err != nil {
+		var err error
+		switch previous = tag; tag { // the fields of nearly every event come first
+		case byte(FieldFund):
+			r.Fund = FundID(value)
+		case byte(FieldMember):
+			r.Member = MemberID(value)
+		case byte(FieldAmount):
+			r.Amount, err = ParseMoney(value)
+		case byte(FieldRef):
+			r.Ref = value
+		case tagBy:
+			r.By = value
+		default:
+			err = r.decodeField(tag, value)
+		}
+		if err != nil {
 			return fmt.Errorf("field %d: %w", tag, err)
 		}
-		previous = tag
 	}
 	return nil
 }
@@ -162,8 +176,6 @@ func (r *Record) decodeField(tag byte, value string) (err error) {
 		r.Opaque = value
 	case tagKey:
 		r.Key = value
-	case tagBy:
-		r.By = value
 	case tagLate:
 		r.Late = value
 	case tagTarget:

@@ -59,7 +59,7 @@ func (e *Event) Check() []Fault {
 	}
 	var faults []Fault
 	shape := &shapes[e.Type]
-	for field := FieldDate; field < fieldCount; field++ {
+	for field := range (e.given() | shape.needs | 1<<FieldFund).all {
 		given, problem := e.inspect(field)
 		switch {
 		case !given && (shape.needs.has(field) || field == FieldFund && e.Type == Contribution && e.Member == ""):
@@ -126,6 +126,13 @@ func textProblem(text string, limit int) string {
 
 // idProblem refuses what would let two keys look alike and be different.
 func idProblem(id string) string {
+	plain := len(id) <= MaxIDBytes
+	for i := 0; plain && i < len(id); i++ {
+		plain = '!' <= id[i] && id[i] <= '~'
+	}
+	if plain {
+		return ""
+	}
 	if problem := textProblem(id, MaxIDBytes); problem != "" {
 		return problem
 	}
@@ -141,7 +148,7 @@ func idProblem(id string) string {
 // Content returns a hash of what e says, however its numbers were spelled.
 func (e *Event) Content() Hash {
 	trimmed := *e
-	for field := range fieldCount {
+	for field := range e.given().all {
 		if number := trimmed.number(field); number != nil && number.given {
 			*number = number.Show(0)
 		}

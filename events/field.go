@@ -1,6 +1,9 @@
 package events
 
-import "fmt"
+import (
+	"fmt"
+	"math/bits"
+)
 
 // A Field is one of the things that a poster says about an event. CSV columns
 // and JSON keys share its name.
@@ -58,6 +61,28 @@ func (f Field) String() string {
 		return fieldNames[f]
 	}
 	return fmt.Sprintf("field %d", uint8(f))
+}
+
+// given returns the fields that e has, but for its type.
+func (e *Event) given() fieldSet {
+	bit := func(f Field, has bool) fieldSet {
+		if has {
+			return 1 << f
+		}
+		return 0
+	}
+	return bit(FieldDate, e.Date != 0) | bit(FieldFund, e.Fund != "") | bit(FieldMember, e.Member != "") | bit(FieldAmount, e.Amount.given) |
+		bit(FieldUnits, e.Units.given) | bit(FieldCost, e.Cost.given) | bit(FieldSource, e.Source != "") | bit(FieldRef, e.Ref != "") |
+		bit(FieldMemo, e.Memo != "") | bit(FieldReverses, e.Reverses != "") | bit(FieldReason, e.Reason != "") | bit(FieldForce, e.Force != "") |
+		bit(FieldBirthDate, e.BirthDate != 0) | bit(FieldSex, e.Sex != "") | bit(FieldBeneficiary, e.Beneficiary != "") |
+		bit(FieldAllocation, e.Allocation != "") | bit(FieldPay, e.Pay.given) | bit(FieldForm, e.Form != "") | bit(FieldToFund, e.ToFund != "") |
+		bit(FieldShare, e.Share.given) | bit(FieldRate, e.Rate.given) | bit(FieldDue, e.Due != 0) | bit(FieldDeceased, e.Deceased != "")
+}
+
+// all yields the fields in order.
+func (s fieldSet) all(yield func(Field) bool) {
+	for ; s != 0 && yield(Field(bits.TrailingZeros32(uint32(s)))); s &= s - 1 {
+	}
 }
 
 // text returns where a field of text is kept, or nil for any other field.
@@ -166,9 +191,9 @@ func (e *Event) Get(f Field) string {
 
 // Set reads a field from the form that Get writes.
 func (e *Event) Set(f Field, value string) (err error) {
-	switch {
-	case e.text(f) != nil:
-		*e.text(f), err = spelling(f, value)
+	switch text := e.text(f); {
+	case text != nil:
+		*text, err = spelling(f, value)
 	case e.number(f) != nil:
 		*e.number(f), err = ParseDecimal(value)
 	case e.date(f) != nil:

@@ -62,6 +62,32 @@ func ParseUnits(text string) (Units, error) { return parseNumber[units](text) }
 func ParseDecimal(text string) (Decimal, error) { return parseNumber[plain](text) }
 
 func parseNumber[Kind any](text string) (Number[Kind], error) {
+	if n, short := parseShort[Kind](text); short {
+		return n, nil
+	}
+	return parseLong[Kind](text)
+}
+
+// parseShort reads an unsigned number whose digits fit a machine word, as nearly all do.
+func parseShort[Kind any](text string) (n Number[Kind], short bool) {
+	if len(text) > 18 {
+		return n, false
+	}
+	digits, places := uint64(0), 0
+	for i := range len(text) {
+		if digit := text[i] - '0'; digit <= 9 {
+			digits = digits*10 + uint64(digit)
+		} else if text[i] != '.' || places != 0 {
+			return n, false
+		} else if places = len(text) - 1 - i; places == 0 || places > MaxPlaces {
+			return n, false
+		}
+	}
+	high, low := bits.Mul64(digits, pow10[MaxPlaces-places])
+	return Number[Kind]{int64(high), low, uint8(places), true}, text != ""
+}
+
+func parseLong[Kind any](text string) (Number[Kind], error) {
 	var n Number[Kind]
 	negative := false
 	if text != "" && (text[0] == '-' || text[0] == '+') {
@@ -144,7 +170,16 @@ func (n Number[Kind]) Abs() Number[Kind] {
 }
 
 // Sign returns −1, 0 or +1.
-func (n Number[Kind]) Sign() int { return n.Cmp(Number[Kind]{}) }
+func (n Number[Kind]) Sign() int {
+	switch {
+	case n.high < 0:
+		return -1
+	case n.high == 0 && n.low == 0:
+		return 0
+	default:
+		return 1
+	}
+}
 
 // Cmp returns −1, 0 or +1 as n is below, equal to or above m.
 func (n Number[Kind]) Cmp(m Number[Kind]) int {
@@ -156,12 +191,15 @@ func (n Number[Kind]) Cmp(m Number[Kind]) int {
 
 // Places returns the fewest decimal places that write n exactly.
 func (n Number[Kind]) Places() int {
+	if n.places == 0 { // it never shows fewer than it needs
+		return 0
+	}
 	_, _, fraction := n.split()
 	if fraction == 0 {
 		return 0
 	}
-	places := MaxPlaces
-	for ; fraction%10 == 0; fraction /= 10 {
+	places := int(n.places)
+	for fraction /= pow10[MaxPlaces-places]; fraction%10 == 0; fraction /= 10 {
 		places--
 	}
 	return places
@@ -170,7 +208,10 @@ func (n Number[Kind]) Places() int {
 // Show returns the same value, printing with the given places, or with more
 // if it needs them. It never rounds.
 func (n Number[Kind]) Show(places int) Number[Kind] {
-	n.places, n.given = uint8(min(max(places, n.Places()), MaxPlaces)), true
+	if places < int(n.places) {
+		places = max(places, n.Places())
+	}
+	n.places, n.given = uint8(min(places, MaxPlaces)), true
 	return n
 }
 

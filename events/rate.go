@@ -25,4 +25,6 @@ func ParseRate(text string) (Decimal, error) {
 }
 
 // percent writes a share from 0 to 1 as a percentage.
-func percent(share Decimal) string { return Decimal{low: 100 * share.low}.Show(0).String() + "%" }
+func percent(share Decimal) string {
+	return Decimal{low: 100 * share.low, places: MaxPlaces}.Show(0).String() + "%"
+}

@@ -1,6 +1,8 @@
 package events
 
 import (
+	"crypto/sha256"
+	"encoding/binary"
 	"encoding/hex"
 	"errors"
 	"math/bits"
@@ -51,6 +53,15 @@ func (t *Tree) Root() Hash {
 	return Hash(root)
 }
 
+// leafHash is [tlog.RecordHash], which is slower for a short record.
+func leafHash(record []byte) tlog.Hash {
+	var prefixed [192]byte
+	if len(record) >= len(prefixed) {
+		return tlog.RecordHash(record)
+	}
+	return sha256.Sum256(prefixed[:1+copy(prefixed[1:], record)])
+}
+
 func (t *Tree) add(hash tlog.Hash) {
 	level := 0
 	for ; t.size>>level&1 == 1; level++ {
@@ -58,4 +69,25 @@ func (t *Tree) add(hash tlog.Hash) {
 	}
 	t.edge[level] = hash
 	t.size++
+}
+
+// AppendBinary adds the tree's right edge.
+func (t *Tree) AppendBinary(data []byte) ([]byte, error) {
+	data = binary.BigEndian.AppendUint64(data, uint64(t.size))
+	for level := range t.edge {
+		data = append(data, t.edge[level][:]...)
+	}
+	return data, nil
+}
+
+// UnmarshalBinary reads what AppendBinary added.
+func (t *Tree) UnmarshalBinary(data []byte) error {
+	if len(data) != 8+len(t.edge)*tlog.HashSize || data[0] != 0 {
+		return errors.New("not a tree")
+	}
+	t.size = Seq(binary.BigEndian.Uint64(data))
+	for level := range t.edge {
+		t.edge[level] = tlog.Hash(data[8+level*tlog.HashSize:])
+	}
+	return nil
 }

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io/fs"
 	"os"
 	"strings"
 	"time"
@@ -12,6 +13,7 @@ import (
 	"github.com/fundledger/fundledger/ledger/internal/history"
 	"github.com/fundledger/fundledger/ledger/internal/store"
 	"github.com/fundledger/fundledger/ledger/internal/stream"
+	"github.com/fundledger/fundledger/replay"
 )
 
 // A link is what this process has learnt by reading the stream to its end.
@@ -38,7 +40,9 @@ func (l *Ledger) connect() (err error) {
 			err = errors.New(strings.ReplaceAll(err.Error(), l.options.NATS, withoutCredentials(l.options.NATS)))
 		}
 	default:
-		l.stream, err = stream.Embed(l.folder.stream())
+		if err = os.Remove(l.folder.levelNote()); err == nil || errors.Is(err, fs.ErrNotExist) {
+			l.stream, err = stream.Embed(l.folder.stream())
+		}
 	}
 	return err
 }
@@ -57,7 +61,7 @@ func (l *Ledger) catchUpToRead(ctx context.Context) error {
 	switch {
 	case !l.outside() && exists(l.folder.outsideNote()):
 		err = l.forgotNATS()
-	case !l.outside() && !exists(l.folder.stream()):
+	case !l.outside() && !l.link.known && (!exists(l.folder.stream()) || l.folder.levelWith(l.root())):
 		return nil
 	default:
 		if err = l.catchUp(ctx); err == nil && l.outside() {
@@ -233,7 +237,8 @@ func (l *Ledger) take(ctx context.Context, blocks []events.Block, message uint64
 	}
 	past := history.New(l.store)
 	past.Pending = blocks
-	head, err = head.Continue(ctx, past, func(r *events.Record) { past.Entries = history.AppendEntries(past.Entries, r) })
+	// Snapshots of a commit that proves bad are never used, since the log won't have their roots.
+	head, err = replay.Cache{Log: past, Dir: l.folder.snapshots(), Latest: head}.Continue(ctx, func(r *events.Record) { past.Entries = history.AppendEntries(past.Entries, r) })
 	switch {
 	case err != nil && (ctx.Err() != nil || errors.Is(err, events.ErrNewerFormat)):
 		return err

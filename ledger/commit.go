@@ -10,6 +10,7 @@ import (
 
 	"github.com/fundledger/fundledger/events"
 	"github.com/fundledger/fundledger/ledger/internal/history"
+	"github.com/fundledger/fundledger/projections"
 	"github.com/fundledger/fundledger/replay"
 )
 
@@ -20,6 +21,13 @@ type commit struct {
 	head    replay.Head
 	history *history.History
 	now     time.Time
+
+	milestones []milestone
+}
+
+type milestone struct {
+	projections.Snapshot
+	tree events.Tree
 }
 
 func (l *Ledger) newCommit(ctx context.Context) (*commit, error) {
@@ -30,15 +38,15 @@ func (l *Ledger) newCommit(ctx context.Context) (*commit, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &commit{l, *head, history.New(l.store), l.options.Now()}, nil
+	return &commit{ledger: l, head: *head, history: history.New(l.store), now: l.options.Now()}, nil
 }
 
 // admit adds a request to the commit, or refuses it and leaves the commit as it was.
 func (c *commit) admit(r *request) (receipt Receipt, err error) {
-	before, past := c.head, *c.history
+	before, past, milestones := c.head, *c.history, c.milestones
 	defer func() {
 		if err != nil {
-			c.head, *c.history = before, past
+			c.head, *c.history, c.milestones = before, past, milestones
 			c.history.Forget()
 		}
 	}()
@@ -103,18 +111,19 @@ func (c *commit) admitBatch(r *request) (Receipt, error) {
 	if receipt.Posted > 0 {
 		receipt.First, receipt.Last = c.head.Tree.Size()+1, admission.State.Size()
 	}
-	err = c.pack(r, admission.Records(), screening.Fingerprint)
+	c.history.Entries = slices.Grow(c.history.Entries, receipt.Posted+3)
+	err = c.pack(r, admission.Records(), screening.Fingerprint, admission.Milestones...)
 	c.head.State, receipt.Root = admission.State, c.head.Tree.Root()
 	return receipt, err
 }
 
 // pack gives a batch's records their ids and poster, and adds them to the log to be.
-func (c *commit) pack(r *request, records iter.Seq[*events.Record], fingerprint events.Hash) error {
+func (c *commit) pack(r *request, records iter.Seq[*events.Record], fingerprint events.Hash, snapshots ...projections.Snapshot) error {
 	firstID, err := history.FirstID(c.now)
 	if err != nil {
 		return err
 	}
-	blocks := c.head.Tree.Pack(func(yield func(*events.Record) bool) {
+	blocks := c.head.Tree.PackEach(func(yield func(*events.Record) bool) {
 		for record := range records {
 			record.ID, record.By, record.ApprovedBy = history.NthID(firstID, record.Seq-record.First), r.caller.User, r.approvedBy
 			if record.Seq == record.First {
@@ -124,6 +133,10 @@ func (c *commit) pack(r *request, records iter.Seq[*events.Record], fingerprint 
 			if c.ledger.report("hashing", record.Seq-record.First+1, record.Last-record.First+1); !yield(record) {
 				return
 			}
+		}
+	}, func() {
+		if len(snapshots) > 0 && snapshots[0].Size == c.head.Tree.Size() {
+			c.milestones, snapshots = append(c.milestones, milestone{snapshots[0], c.head.Tree}), snapshots[1:]
 		}
 	})
 	c.history.Pending = append(c.history.Pending, blocks...)

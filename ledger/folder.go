@@ -11,6 +11,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/fundledger/fundledger/events"
 	"github.com/fundledger/fundledger/ledger/internal/store"
 )
 
@@ -22,6 +23,21 @@ func (f folder) log() string { return filepath.Join(string(f), "ledger.db") }
 func (f folder) stream() string { return filepath.Join(string(f), "stream") }
 
 func (f folder) key() string { return filepath.Join(string(f), "signing.key") }
+
+func (f folder) snapshots() string { return filepath.Join(string(f), "snapshots") }
+
+// levelNote has the root that an embedded stream ended on when it was last shut down.
+// A reader whose log has that root need not start the server to catch up.
+func (f folder) levelNote() string { return filepath.Join(f.stream(), "ends-on") }
+
+func (f folder) noteLevel(root events.Hash) {
+	_ = os.WriteFile(f.levelNote(), []byte(root.String()), 0o600) // it only saves time
+}
+
+func (f folder) levelWith(root events.Hash) bool {
+	note, _ := os.ReadFile(f.levelNote())
+	return string(note) == root.String()
+}
 
 // holder is a note of who has the log open. The lock itself is bbolt's.
 func (f folder) holder() string { return filepath.Join(string(f), "holder") }

@@ -17,7 +17,10 @@ import (
 // Checkpoint verifies the log, and signs its size and root. It also returns the
 // books of just those events. A folder that has no key gets one.
 func (l *Ledger) Checkpoint(ctx context.Context) (checkpoint audit.Checkpoint, books *projections.State, err error) {
-	if _, err := l.Read(ctx, replay.View{}); err != nil {
+	if err = l.prove(ctx); err == nil {
+		_, err = l.Read(ctx, replay.View{})
+	}
+	if err != nil {
 		return checkpoint, nil, err
 	}
 	err = l.exclusively(ctx, func() error {

@@ -23,7 +23,6 @@ import (
 	"github.com/fundledger/fundledger/events"
 	"github.com/fundledger/fundledger/ledger/internal/store"
 	"github.com/fundledger/fundledger/ledger/internal/stream"
-	"github.com/fundledger/fundledger/projections"
 	"github.com/fundledger/fundledger/replay"
 )
 
@@ -83,6 +82,8 @@ type shared struct {
 	options Options
 	store   *store.Store
 	head    atomic.Pointer[replay.Head]   // nil until something needs the books
+	unsaved atomic.Bool                   // the head is in no snapshot
+	proven  atomic.Bool                   // every event has been through a replay
 	grown   atomic.Pointer[chan struct{}] // closed when the log next grows
 
 	queueMutex sync.Mutex
@@ -192,8 +193,15 @@ func (l *Ledger) Close() error {
 	if errors.Is(l.failed, errClosed) {
 		return nil
 	}
+	if head := l.head.Load(); l.unsaved.Load() && head != nil && head.Tree.Size() >= leastToSnapshot {
+		l.cache().KeepLatest()
+	}
+	level := l.link.known && l.failed == nil && !l.outside()
+	tip := l.link.tip
 	l.failed = errClosed
-	l.disconnect()
+	if l.disconnect(); level && l.root() == tip {
+		l.folder.noteLevel(tip)
+	}
 	return l.folder.unlock(l.store)
 }
 
@@ -218,34 +226,6 @@ func (l *Ledger) exclusively(ctx context.Context, work func() error) error {
 		return l.failed
 	}
 	return work()
-}
-
-// load returns the present books, replaying the log the first time. The caller
-// has the turn.
-func (l *Ledger) load(ctx context.Context) (*replay.Head, error) {
-	if head := l.head.Load(); head != nil {
-		return head, nil
-	}
-	head, err := l.replay(ctx, replay.View{}, nil)
-	if err == nil {
-		l.head.Store(head)
-	}
-	return head, err
-}
-
-func (l *Ledger) replay(ctx context.Context, view replay.View, visit func(*events.Record)) (*replay.Head, error) {
-	size, err := l.store.Size()
-	if err != nil {
-		return nil, err
-	}
-	if size == 0 {
-		return &replay.Head{State: projections.New(view.AsOf)}, nil
-	}
-	return replay.Run(ctx, l.store, view, func(r *events.Record) {
-		if l.report("replaying", r.Seq, size); visit != nil {
-			visit(r)
-		}
-	})
 }
 
 // report passes on a sample of the progress through some events.

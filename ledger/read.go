@@ -19,7 +19,7 @@ func (l *Ledger) Read(ctx context.Context, view replay.View) (*projections.State
 			if l.link.known || l.outside() && !l.warned {
 				err = l.catchUpToRead(ctx)
 			}
-			if err == nil && view == (replay.View{}) {
+			if err == nil && view.At == 0 {
 				_, err = l.load(ctx)
 			}
 			head = l.head.Load()
@@ -29,9 +29,9 @@ func (l *Ledger) Read(ctx context.Context, view replay.View) (*projections.State
 			return nil, err
 		}
 	}
-	if view != (replay.View{}) && (head == nil || view.AsOf != 0 || view.At < head.Tree.Size()) {
+	if view != (replay.View{}) {
 		var err error
-		if head, err = l.replay(ctx, view, nil); err != nil {
+		if head, err = l.cache().Run(ctx, view, l.replaying(nil)); err != nil {
 			return nil, err
 		}
 	}

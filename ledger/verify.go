@@ -1,13 +1,16 @@
 package ledger
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
+	"os"
 
 	"github.com/fundledger/fundledger/events"
 	"github.com/fundledger/fundledger/ledger/internal/history"
 	"github.com/fundledger/fundledger/ledger/internal/store"
+	"github.com/fundledger/fundledger/projections"
 	"github.com/fundledger/fundledger/replay"
 )
 
@@ -50,9 +53,9 @@ func (l *Ledger) Verify(ctx context.Context) (summary Summary, err error) {
 			tally.Add(entry)
 		}
 	}
-	head, err := l.replay(ctx, replay.View{}, count)
-	if err != nil {
-		return summary, err
+	head, snapshots := l.cache().Check(ctx, l.replaying(count))
+	if head == nil {
+		return summary, snapshots
 	}
 	err = l.exclusively(ctx, func() error {
 		if head, err = head.Continue(ctx, l.store, count); err != nil {
@@ -67,21 +70,18 @@ func (l *Ledger) Verify(ctx context.Context) (summary Summary, err error) {
 		if err := head.State.Check(); err != nil {
 			return fmt.Errorf("an invariant is broken: %w", err)
 		}
-		return l.checkCaches(summary, tally)
+		return l.checkCaches(head.State, tally, snapshots)
 	})
 	return summary, err
 }
 
-func (l *Ledger) checkCaches(rebuilt Summary, tally store.Tally) error {
+func (l *Ledger) checkCaches(rebuilt *projections.State, tally store.Tally, snapshots error) error {
 	current, err := l.store.IndexCurrent()
 	if err == nil && current { // a stale index is never read: the next write rebuilds it
 		err = l.store.CheckIndex(tally)
 	}
-	if head := l.head.Load(); err == nil && head != nil {
-		var held Summary
-		if held, err = Summarise(head); err == nil && held != rebuilt {
-			err = errors.New("the books in memory do not match the log")
-		}
+	if err = cmp.Or(err, snapshots); err == nil && l.head.Load() != nil && !l.head.Load().State.Equal(rebuilt) {
+		err = errors.New("the books in memory do not match the log")
 	}
 	if err != nil {
 		return fmt.Errorf("%w: %w; the events are sound, so run fundledger verify --rebuild-caches", ErrCache, err)
@@ -96,11 +96,17 @@ func (l *Ledger) RebuildCaches(ctx context.Context) error {
 
 func (l *Ledger) rebuildCaches(ctx context.Context) error {
 	var entries []store.Entry
-	head, err := l.replay(ctx, replay.View{}, func(r *events.Record) { entries = history.AppendEntries(entries, r) })
+	if err := os.RemoveAll(l.folder.snapshots()); err != nil {
+		return err
+	}
+	cache := l.cache()
+	cache.Latest = &replay.Head{State: projections.New(0)}
+	head, err := cache.Continue(ctx, l.replaying(func(r *events.Record) { entries = history.AppendEntries(entries, r) }))
 	if err != nil {
 		return err
 	}
 	l.head.Store(head)
+	l.unsaved.Store(true)
 	return l.store.ReplaceIndex(entries)
 }
 

@@ -94,7 +94,9 @@ func (l *Ledger) commit(ctx context.Context, group []*request) error {
 			return err
 		}
 		for _, r := range group {
-			r.receipt, r.err = c.admit(r)
+			if r.receipt, r.err = c.admit(r); !l.outside() && !r.workedOut() {
+				r.Batch = events.Batch{} // no race can be lost, so the write may have its memory
+			}
 		}
 		if len(c.history.Pending) == 0 {
 			return nil
@@ -160,6 +162,10 @@ func (l *Ledger) append(c *commit, position store.Position) error {
 		return l.failed
 	}
 	l.head.Store(new(c.head))
+	l.unsaved.Store(true)
+	for i := range c.milestones {
+		l.cache().Keep(c.milestones[i].Snapshot, &c.milestones[i].tree)
+	}
 	close(*l.grown.Swap(new(make(chan struct{}))))
 	return nil
 }

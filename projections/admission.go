@@ -16,6 +16,8 @@ type Admission struct {
 	Deaths   int // death events
 	Skipped  int // strikes and terms that were in force already
 
+	Milestones []Snapshot // as [Fold.Milestone] would give them
+
 	before   *State
 	first    events.Seq
 	late     string

@@ -40,6 +40,8 @@ type admitter struct {
 	omitted  int
 	deferred int // orders that missed the cut-off
 
+	inspection inspection // of the row in hand
+
 	claims map[*fund][]claim
 	broken map[*fund]bool // a strike failed, so later figures would mislead
 
@@ -140,10 +142,10 @@ func (a *admitter) takeTerms(r *row) {
 	}
 }
 
-func (a *admitter) takeAll(rows []row) {
+func (a *admitter) takeAll(rows []*row) {
 	a.accepted = make([]*row, 0, len(rows))
-	for i := range rows {
-		switch r := &rows[i]; {
+	for _, r := range rows {
+		switch {
 		case r.event.Type == events.Strike:
 			a.takeStrike(r)
 		case r.event.Type == events.Reversal:

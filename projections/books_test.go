@@ -102,6 +102,8 @@ func (b *books) admit(batch []events.Event) error {
 	if admitted, folded := fmt.Sprint(admission.State.Digest()), fmt.Sprint(b.folded.Digest()); admitted != folded {
 		b.t.Fatalf("admitting gives the digest %s, and folding %s", admitted, folded)
 	}
-	must(b.t, b.folded.Check())
+	if must(b.t, b.folded.Check()); !b.folded.Equal(admission.State) {
+		b.t.Fatal("admitting and folding give the same figures, but other books")
+	}
 	return nil
 }

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"iter"
 	"slices"
+	"sync/atomic"
 
 	"github.com/fundledger/fundledger/events"
 )
@@ -13,8 +14,37 @@ type calendar []day
 
 type day struct {
 	date      events.Date
-	entries   trail[entry] // in log order
+	entries   entryList // in log order
 	cancelled trail[events.Seq]
+}
+
+// An entryList is a trail in pieces, so that a pay day's entries aren't copied as they grow.
+type entryList struct {
+	full trail[[]entry]
+	last trail[entry]
+}
+
+func (l *entryList) add(e entry) {
+	const piece = 256
+	if len(l.last.items) >= piece {
+		l.full.add(l.last.items)
+		l.last = trail[entry]{make([]entry, 0, piece), new(atomic.Int64)}
+	}
+	l.last.add(e)
+}
+
+func (l *entryList) all(yield func(*entry) bool) {
+	for at := range len(l.full.items) + 1 {
+		piece := l.last.items
+		if at < len(l.full.items) {
+			piece = l.full.items[at]
+		}
+		for i := range piece {
+			if !yield(&piece[i]) {
+				return
+			}
+		}
+	}
 }
 
 func (c calendar) search(date events.Date) (int, bool) {
@@ -50,8 +80,7 @@ func (c calendar) on(date events.Date) iter.Seq[*entry] {
 // standing yields the day's entries that have not been reversed.
 func (d *day) standing(yield func(*entry) bool) {
 	cancelled := slices.Sorted(slices.Values(d.cancelled.items))
-	for i := range d.entries.items {
-		entry := &d.entries.items[i]
+	for entry := range d.entries.all {
 		if _, gone := slices.BinarySearch(cancelled, entry.seq); !gone && !yield(entry) {
 			return
 		}

@@ -80,7 +80,9 @@ func (a *admitter) strikeFund(r *row, f *fund) {
 	}
 	r.value, a.Values = &value.UnitValue, append(a.Values, value)
 	a.note(p.notices...)
-	a.send(r, p)
+	if a.send(r, p); a.books.atMilestone() {
+		a.Milestones = append(a.Milestones, a.books.Snapshot())
+	}
 }
 
 // send passes on a strike's transfers, and corrects the rows of the strikes that they join.

@@ -1,6 +1,8 @@
 package projections
 
 import (
+	"slices"
+
 	"github.com/fundledger/fundledger/events"
 	"github.com/fundledger/fundledger/projections/internal/precise"
 	"github.com/fundledger/fundledger/projections/internal/worksheet"
@@ -27,6 +29,9 @@ func (p *period) strikeAccumulation() error {
 }
 
 func (p *period) takePurchase(e *entry) error {
+	if len(p.purchases) == cap(p.purchases) {
+		p.purchases = slices.Grow(p.purchases, 3*len(p.purchases)) // append's own steps are too small for a payroll
+	}
 	p.purchases = append(p.purchases, e)
 	if p.tryOrder(e); e.effect == buys && e.life == nil { // the proceeds of an exchange are not yet with the custodian
 		p.waiting = p.waiting.Add(e.amount)

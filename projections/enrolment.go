@@ -9,12 +9,15 @@ import (
 
 // screenMembers refuses events for unknown members, or with Enrol adds a row
 // that enrols each on the date of their earliest event.
-func (a *admitter) screenMembers(rows []row) []row {
+func (a *admitter) screenMembers(rows []*row) []*row {
 	joining := map[events.MemberID]*row{}
 	known := lookAlikes{roll: &a.before.members}
 	for i := range a.Events {
 		e := &a.Events[i]
-		if _, joins := joining[e.Member]; e.Type != events.Member || joins || i < len(a.Skip) && a.Skip[i] || a.before.Enrolled(e.Member) {
+		if e.Type != events.Member {
+			continue
+		}
+		if _, joins := joining[e.Member]; joins || i < len(a.Skip) && a.Skip[i] || a.before.Enrolled(e.Member) {
 			continue
 		}
 		// A member event is how one says that two such ids are two people.
@@ -25,8 +28,11 @@ func (a *admitter) screenMembers(rows []row) []row {
 		known.add(e.Member)
 	}
 	var added []*row
-	for i := range rows {
-		r := &rows[i]
+	var linked []*row
+	for _, r := range rows {
+		if r.event.Beneficiary != "" || r.event.Deceased != "" {
+			linked = append(linked, r)
+		}
 		id := r.event.Member
 		if id == "" || a.before.Enrolled(id) {
 			continue
@@ -46,9 +52,8 @@ func (a *admitter) screenMembers(rows []row) []row {
 			a.refuse(r, faultAt(r.event, events.UnknownMember, events.FieldMember, "not enrolled; post a member event, or post with --enrol"))
 		}
 	}
-	for i := range rows {
+	for _, r := range linked {
 		for _, field := range [...]events.Field{events.FieldBeneficiary, events.FieldDeceased} {
-			r := &rows[i]
 			id := events.MemberID(r.event.Get(field))
 			if _, joins := joining[id]; id != "" && !joins && !a.before.Enrolled(id) {
 				a.refuse(r, faultAt(r.event, events.UnknownMember, field, "not enrolled; post a member event for them too"))
@@ -59,10 +64,9 @@ func (a *admitter) screenMembers(rows []row) []row {
 	}
 	for _, r := range added {
 		r.event.Date = r.date
-		rows = append(rows, *r)
 	}
 	a.Enrolled = len(added)
-	return rows
+	return append(rows, added...)
 }
 
 // lookAlikes finds a member whose id differs from another only by case or by the

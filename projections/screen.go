@@ -10,7 +10,7 @@ import (
 
 // screen checks each event on its own against the books as they were before the
 // batch, and returns the rows in the order of a day.
-func (a *admitter) screen() []row {
+func (a *admitter) screen() []*row {
 	if a.before.plan == nil {
 		a.refusal.Add(events.Faultf(events.BadTerms, "", "the ledger has no plan yet; run init"))
 		return nil
@@ -20,32 +20,40 @@ func (a *admitter) screen() []row {
 		fault.Field = "--late"
 		a.refusal.Add(fault)
 	}
-	rows := make([]row, 0, len(a.Events))
+	room, rows := make([]row, len(a.Events)), make([]*row, 0, len(a.Events)+len(a.Events)/16)
 	for i := range a.Events {
 		if i < len(a.Skip) && a.Skip[i] {
 			continue
 		}
-		r := row{event: &a.Events[i], index: int32(i), date: a.Events[i].Date}
+		r := &room[i]
+		r.event, r.index, r.date = &a.Events[i], int32(i), a.Events[i].Date
 		if faults := r.event.Check(); faults != nil {
-			a.refuse(&r, faults...)
+			a.refuse(r, faults...)
 			continue
 		}
-		a.screenCutOff(&r)
-		a.screenEvent(&r)
+		a.screenCutOff(r)
+		a.screenEvent(r)
 		rows = append(rows, r)
 	}
 	rows = a.screenMembers(rows)
-	aimed := a.screenReversals(rows)
-	byDay := func(x, y row) int {
-		return cmp.Or(cmp.Compare(x.date, y.date), cmp.Compare(x.step, y.step), cmp.Compare(x.index, y.index))
+	a.screenReversals(rows)
+	return inDayOrder(rows)
+}
+
+// inDayOrder sorts by date, step and place in the batch. It sorts the runs that are
+// in order already, since a payroll is a few long ones.
+func inDayOrder(rows []*row) []*row {
+	var runs [][]*row
+	for start, end := 0, 1; start < len(rows); start, end = end, end+1 {
+		for end < len(rows) && rows[end].date == rows[start].date && rows[end].step == rows[start].step && rows[end].index == rows[end-1].index+1 {
+			end++
+		}
+		runs = append(runs, rows[start:end])
 	}
-	slices.SortFunc(rows, byDay)
-	for _, r := range aimed {
-		at, _ := slices.BinarySearchFunc(rows, *r, byDay)
-		target, _ := slices.BinarySearchFunc(rows, *r.target, byDay)
-		rows[at].target = &rows[target]
-	}
-	return rows
+	slices.SortFunc(runs, func(x, y []*row) int {
+		return cmp.Or(cmp.Compare(x[0].date, y[0].date), cmp.Compare(x[0].step, y[0].step), cmp.Compare(x[0].index, y[0].index))
+	})
+	return slices.Concat(runs...)
 }
 
 func (a *admitter) screenEvent(r *row) {
@@ -89,12 +97,12 @@ func (a *admitter) screenEvent(r *row) {
 	case e.Date < f.terms.Start:
 		a.refuse(r, notStarted(e, f))
 	case e.Type != events.Strike:
-		i := inspection{event: e, terms: f.terms, closed: f.closed}
-		if to != nil {
+		i := &a.inspection
+		if *i = (inspection{event: e, terms: f.terms, closed: f.closed}); to != nil {
 			i.to = to.terms
 		}
 		i.needPlaces()
-		rules[e.Type].check(&i)
+		rules[e.Type].check(i)
 		if a.refuse(r, i.faults...); e.Date <= f.closed {
 			a.screenLate(r, f)
 		}
@@ -114,13 +122,11 @@ func (s *State) unknownFund(id events.FundID, field events.Field) events.Fault {
 	return events.Fault{Code: events.UnknownFund, Field: field.String(), Value: string(id), Message: "not in the plan; use one of " + strings.Join(known, ", ")}
 }
 
-// screenReversals ties each reversal to its target. It returns copies of those
-// whose target is in this batch, to be tied again once the rows are sorted.
-func (a *admitter) screenReversals(rows []row) (aimed []*row) {
+// screenReversals ties each reversal to its target.
+func (a *admitter) screenReversals(rows []*row) {
 	var byRef map[string]*row
 	reversed := map[[2]int64]bool{}
-	for i := range rows {
-		r := &rows[i]
+	for _, r := range rows {
 		if r.event.Type != events.Reversal {
 			continue
 		}
@@ -139,19 +145,14 @@ func (a *admitter) screenReversals(rows []row) (aimed []*row) {
 		// A reversal belongs with its target, so that a strike later in the same
 		// batch never sees the event.
 		r.date, r.step = r.target.date, reversing
-		if stored == nil {
-			copied := *r
-			aimed = append(aimed, &copied)
-		}
 	}
-	return aimed
 }
 
-func rowsByRef(rows []row) map[string]*row {
+func rowsByRef(rows []*row) map[string]*row {
 	byRef := map[string]*row{}
 	for _, r := range rows {
 		if r.event.Ref != "" {
-			byRef[r.event.Ref] = &r
+			byRef[r.event.Ref] = r
 		}
 	}
 	return byRef

@@ -51,11 +51,18 @@ type Trace struct {
 	From events.Date
 }
 
-// Trace has the fold show each movement of the periods that it closes. It must be
-// called before the first event.
+// Trace has the fold show each movement of the periods that it closes. If it began from
+// later books than the first, it shows each holding as one movement, and only members'
+// movements add up.
 func (f *Fold) Trace(trace Trace) {
 	t := &tracer{Trace: trace, funds: map[events.FundID]*traced{}}
 	f.witness.moved, f.witness.dayNext, f.witness.dayEnds = t.moved, t.approach, t.dayEnds
+	for _, fund := range f.state.funds {
+		p := &period{fund: fund, census: f.state.members.census, today: today{date: fund.closed}}
+		for m := range member(len(fund.holdings)) {
+			t.moved(p, &move{kind: Posted, member: m})
+		}
+	}
 }
 
 // TraceOpen ends a trace with the movements of the open periods.

@@ -47,7 +47,9 @@ func (p *period) bookDeal(order *entry, q quote, units events.Units, amount even
 		p.liability, p.dealt = p.liability.Add(reserve), p.dealt.Add(reserve)
 	}
 	err := p.moveUnits(order.member, units)
-	p.tell(move{kind: Dealt, entry: order, member: order.member, amount: amount, liability: reserve, units: units, price: q.price})
+	if p.watches() {
+		p.tell(move{kind: Dealt, entry: order, member: order.member, amount: amount, liability: reserve, units: units, price: q.price})
+	}
 	return err
 }
 

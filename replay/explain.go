@@ -47,14 +47,14 @@ func Explain(ctx context.Context, log Log, at events.Seq, fund events.FundID, da
 		}
 	}})
 	e, plan := &Explanation{Inputs: []Input{}, Orders: []Input{}}, new(events.Plan)
-	head, err := new(Head).run(ctx, log, fold, at, func(r *events.Record) {
+	head, err := (&folder{fold: fold, visit: func(r *events.Record) {
 		if r.Plan != nil {
 			plan = r.Plan
 		} else if r.Type == events.Strike && r.Fund == fund && r.Date == date {
 			e.Terms, _ = plan.Fund(fund)
 			e.Force = r.Force
 		}
-	})
+	}}).run(ctx, log, events.Tree{}, at)
 	if err != nil {
 		return nil, err
 	}

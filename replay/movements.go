@@ -27,8 +27,11 @@ type Movement struct {
 // is nil, up to the end of a span. They are in order within a fund, but for deaths,
 // which can come after a later day's. It returns the books at the end.
 func Movements(ctx context.Context, log Log, span Span, keep func(*projections.Movement) bool, visit func(*Movement)) (*projections.State, error) {
-	t := tracing{causes: NewFinder(log), targets: NewFinder(log)}
-	fold := projections.New(span.To).Fold()
+	return (&folder{fold: projections.New(span.To).Fold()}).trace(ctx, log, events.Tree{}, span, keep, visit)
+}
+
+func (f *folder) trace(ctx context.Context, log Log, from events.Tree, span Span, keep func(*projections.Movement) bool, visit func(*Movement)) (*projections.State, error) {
+	t, fold := tracing{causes: NewFinder(log), targets: NewFinder(log)}, f.fold
 	fold.Trace(projections.Trace{From: span.From, Visit: func(m *projections.Movement) {
 		if t.err == nil && (keep == nil || keep(m)) {
 			if named := t.name(m); t.err == nil {
@@ -36,7 +39,7 @@ func Movements(ctx context.Context, log Log, span Span, keep func(*projections.M
 			}
 		}
 	}})
-	head, err := new(Head).run(ctx, log, fold, span.At, nil)
+	head, err := f.run(ctx, log, from, span.At)
 	if err == nil {
 		err = fold.TraceOpen()
 	}

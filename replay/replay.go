@@ -35,23 +35,26 @@ type Head struct {
 // record once applied, and must copy any that it keeps. A log that is not what
 // was written gives an [*events.Damage].
 func Run(ctx context.Context, log Log, view View, visit func(*events.Record)) (*Head, error) {
-	return new(Head).run(ctx, log, projections.New(view.AsOf).Fold(), view.At, visit)
+	return (&folder{fold: projections.New(view.AsOf).Fold(), visit: visit}).run(ctx, log, events.Tree{}, view.At)
 }
 
 // Continue is [Run] for the events after h, which it leaves as it is.
 func (h *Head) Continue(ctx context.Context, log Log, visit func(*events.Record)) (*Head, error) {
-	return h.run(ctx, log, h.State.Fold(), 0, visit)
+	return (&folder{fold: h.State.Fold(), visit: visit}).run(ctx, log, h.Tree, 0)
 }
 
 type checkedBlock struct {
 	block events.Block
+	tree  events.Tree // with the block in it
 	err   error
 }
 
-func (h *Head) run(ctx context.Context, log Log, fold *projections.Fold, at events.Seq, visit func(*events.Record)) (*Head, error) {
+// run folds the events after those of a tree.
+func (f *folder) run(ctx context.Context, log Log, tree events.Tree, at events.Seq) (*Head, error) {
+	f.finder, f.batchEnd = NewFinder(log), max(f.batchEnd, tree.Size())
 	// One core hashes while another folds.
 	hashing, stop := context.WithCancel(ctx)
-	tree, checked := h.Tree, make(chan checkedBlock, 16)
+	checked := make(chan checkedBlock, 32)
 	go func() {
 		defer close(checked)
 		for block, err := range log.Blocks(tree.Size() + 1) {
@@ -61,17 +64,19 @@ func (h *Head) run(ctx context.Context, log Log, fold *projections.Fold, at even
 			if err == nil {
 				err = tree.Extend(block)
 			}
-			if checked <- (checkedBlock{block, err}); err != nil || hashing.Err() != nil {
+			if checked <- (checkedBlock{block, tree, err}); err != nil || hashing.Err() != nil {
 				return
 			}
 		}
 	}()
-	f := folder{fold: fold, finder: NewFinder(log), visit: visit, batchEnd: h.Tree.Size()}
 	var err error
 	for next := range checked {
 		if err == nil {
 			if err = next.err; err == nil {
 				err = f.take(next.block)
+			}
+			if err == nil && f.after != nil {
+				err = f.after(next.tree)
 			}
 		}
 		if err != nil {
@@ -103,7 +108,9 @@ type folder struct {
 	fold                 *projections.Fold
 	finder               *Finder
 	visit                func(*events.Record)
+	after                func(events.Tree) error // each block, if set
 	batchStart, batchEnd events.Seq
+	struck               bool // the last event was a strike
 }
 
 func (f *folder) take(block events.Block) error {
@@ -126,7 +133,7 @@ func (f *folder) take(block events.Block) error {
 		if err := f.fold.Apply(record, target); err != nil {
 			return &events.Damage{First: record.Seq, Last: record.Seq, Err: err}
 		}
-		if f.visit != nil {
+		if f.struck = record.Type == events.Strike; f.visit != nil {
 			f.visit(record)
 		}
 	}

@@ -33,11 +33,69 @@ type StatementLine struct {
 
 // Statement replays a log into a member's statement, by fund then date.
 func Statement(ctx context.Context, log Log, span Span, member events.MemberID) ([]StatementLine, error) {
+	return (&folder{fold: projections.New(span.To).Fold()}).statement(ctx, log, events.Tree{}, span, member)
+}
+
+func (f *folder) statement(ctx context.Context, log Log, from events.Tree, span Span, member events.MemberID) ([]StatementLine, error) {
 	var moved []Movement
-	books, err := Movements(ctx, log, span, func(m *projections.Movement) bool { return m.Member == member }, func(m *Movement) { moved = append(moved, *m) })
+	books, err := f.trace(ctx, log, from, span, func(m *projections.Movement) bool { return m.Member == member }, func(m *Movement) { moved = append(moved, *m) })
 	if err != nil {
 		return nil, err
 	}
+	return statementOf(books, span, member, moved)
+}
+
+// Statement is [Statement] with less replaying: none for a member who has only plain
+// orders, and otherwise from the last snapshot before the span.
+func (c Cache) Statement(ctx context.Context, span Span, member events.MemberID) ([]StatementLine, error) {
+	head, err := c.Run(ctx, View{span.To, span.At}, nil)
+	if err == nil {
+		_, err = head.State.Holdings("", member) // which refuses a misspelt one
+	}
+	if err != nil {
+		return nil, err
+	}
+	records, err := about(ctx, c.Log, head.Tree.Size(), member)
+	if err != nil {
+		return nil, err
+	}
+	plain, all := head.State.PlainMovements(member, records)
+	if !all {
+		f, tree := c.resume(View{span.To, span.At}, max(span.From, 1))
+		return f.statement(ctx, c.Log, tree, span, member)
+	}
+	moved := make([]Movement, len(plain))
+	for i := range plain {
+		at, _ := place(records, plain[i].Seq)
+		moved[i] = Movement{Movement: plain[i], Item: itemOf(&plain[i], &records[at].Event), Source: records[at].Source, Ref: records[at].Ref}
+	}
+	return statementOf(head.State, span, member, moved)
+}
+
+func place(records []events.Record, seq events.Seq) (int, bool) {
+	return slices.BinarySearchFunc(records, seq, func(r events.Record, seq events.Seq) int { return cmp.Compare(r.Seq, seq) })
+}
+
+// about returns, of so many first events, those that name a member or reverse one that does.
+func about(ctx context.Context, log Log, size events.Seq, member events.MemberID) (records []events.Record, err error) {
+	for block, err := range log.Blocks(1) {
+		if err = cmp.Or(err, ctx.Err()); err != nil || block.First() > size {
+			return records, err
+		}
+		found, err := block.Mentioning(member)
+		if err != nil {
+			return nil, err
+		}
+		for _, r := range found {
+			if _, reverses := place(records, r.Target); reverses || r.Member == member || r.Beneficiary == member || r.Deceased == member {
+				records = append(records, r)
+			}
+		}
+	}
+	return records, nil
+}
+
+func statementOf(books *projections.State, span Span, member events.MemberID, moved []Movement) ([]StatementLine, error) {
 	pensions, err := books.Pensions("", member)
 	if err != nil {
 		return nil, err

@@ -144,7 +144,11 @@ func (p *posting) postAll(ctx context.Context, conn api.Conn, files []*intake.Fi
 
 func (p *posting) read(ctx context.Context, file *intake.File, plan events.Plan) (events.Batch, fileResult, error) {
 	options := p.reading
-	options.Progress = func(done, total int) { p.progress.show("reading", int64(done), int64(total)) }
+	options.Progress = func(done, total int) {
+		if p.progress.show("reading", int64(done), int64(total)); done == 0 {
+			makeRoom(total)
+		}
+	}
 	batch, reading, err := file.Read(ctx, plan, options)
 	for _, warning := range reading.Warnings {
 		p.say("warning: %s: %s", batch.File, warning)

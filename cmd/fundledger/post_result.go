@@ -42,12 +42,14 @@ type total struct {
 
 func totalsOf(batch []events.Event, moneyPlaces int) []total {
 	totals, places := []total{}, map[total]int{}
+	at := 0
 	for i := range batch {
 		e := &batch[i]
-		key := total{Type: e.Type, Fund: e.Fund}
-		at, known := places[key]
-		if !known {
-			at, places[key], totals = len(totals), len(totals), append(totals, key)
+		if i == 0 || e.Type != totals[at].Type || e.Fund != totals[at].Fund {
+			key, known := total{Type: e.Type, Fund: e.Fund}, false
+			if at, known = places[key]; !known {
+				at, places[key], totals = len(totals), len(totals), append(totals, key)
+			}
 		}
 		t := &totals[at]
 		t.Count++

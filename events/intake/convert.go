@@ -40,10 +40,7 @@ func (r *reader) takeData(row *table.Row) {
 	var event events.Event
 	sound := r.testable(row)
 	var unusedPay events.Decimal
-	for slot := range r.slots {
-		if source := &r.slots[slot]; source.columns == nil && source.constant.Text == "" {
-			continue
-		}
+	for _, slot := range r.inUse {
 		switch cell := r.slots[slot].cell(row); {
 		case cell.Text == "" || r.blank(cell, slot):
 		case r.passesOver(slot, row):
@@ -58,7 +55,7 @@ func (r *reader) takeData(row *table.Row) {
 	flip := r.keys.FlipSign != slices.ContainsFunc(r.flip, func(m match) bool { return m.holds(row) })
 	placed, made := -1, false
 	if r.keys.Amounts == nil {
-		placed = r.add(event, flip, row.Line)
+		placed = r.add(&event, flip, row.Line)
 	}
 	for i, f := range r.figures {
 		if f.field == events.FieldPay {
@@ -74,7 +71,7 @@ func (r *reader) takeData(row *table.Row) {
 			continue
 		}
 		made = true
-		r.tallies.add(i, event.Fund, events.Decimal(own.Amount), r.add(own, flip != f.own.FlipSign, row.Line), flip != f.own.FlipSign)
+		r.tallies.add(i, event.Fund, events.Decimal(own.Amount), r.add(&own, flip != f.own.FlipSign, row.Line), flip != f.own.FlipSign)
 	}
 	r.tallies.add(len(r.figures), event.Fund, one, -1, false)
 }
@@ -156,11 +153,13 @@ func (r *reader) set(e *events.Event, slot int, cell table.Cell, line int) bool 
 }
 
 func (r *reader) readNumber(e *events.Event, field events.Field, cell table.Cell) (events.Decimal, error) {
-	switch places, known := r.unitPlaces[e.Fund]; {
-	case field == events.FieldUnits && known:
-		return r.numbers.read(cell, places, false)
+	switch {
 	case field == events.FieldUnits:
-		return r.numbers.read(cell, events.MaxPlaces, false)
+		places, known := r.unitPlaces[e.Fund]
+		if !known {
+			places = events.MaxPlaces
+		}
+		return r.numbers.read(cell, places, false)
 	case field == events.FieldAmount && (e.Type == events.Index || e.Type == events.Repricing):
 		return r.numbers.read(cell, events.MaxIndexPlaces, true) // a share price may show its currency
 	default:
@@ -199,9 +198,9 @@ var shortenedID = regexp.MustCompile(`^\d([.,]\d+)?E\+\d+$`)
 // checkID refuses an id that has lost part of itself on the way here.
 func checkID(id string) error {
 	switch {
-	case strings.Contains(id, "E+") && shortenedID.MatchString(id):
+	case strings.IndexByte(id, '+') >= 0 && shortenedID.MatchString(id):
 		return errors.New("a spreadsheet has shortened this id; export the column as text")
-	case strings.ContainsRune(id, utf8.RuneError):
+	case strings.Contains(id, string(utf8.RuneError)):
 		return errors.New("has a character that was lost in an earlier conversion; export the file again as UTF-8")
 	default:
 		return nil
@@ -210,8 +209,9 @@ func checkID(id string) error {
 
 // add puts an event in the batch, or with sum adds it to its like. It returns
 // the event's index, or -1 if it was left out.
-func (r *reader) add(e events.Event, flip bool, line int) int {
+func (r *reader) add(e *events.Event, flip bool, line int) int {
 	if flip {
+		e = new(*e) // the caller's keeps the file's own signs
 		e.Amount, e.Units, e.Cost = e.Amount.Neg(), e.Units.Neg(), e.Cost.Neg()
 	}
 	numbered := e.Amount.Given() || e.Units.Given() || e.Cost.Given() || e.Pay.Given()
@@ -220,19 +220,19 @@ func (r *reader) add(e events.Event, flip bool, line int) int {
 		return -1
 	}
 	if r.keys.Sum && numbered && e.Type != events.Index && e.Type != events.Repricing { // levels do not add up
-		kind := e
+		kind := *e
 		for _, field := range numeric {
-			if numberIn(&e, field).Given() {
+			if numberIn(e, field).Given() {
 				setNumber(&kind, field, one)
 			}
 		}
 		if at, known := r.summed[kind]; known {
-			r.addTo(at, &e)
+			r.addTo(at, e)
 			return at
 		}
 		r.summed[kind] = len(r.batch.Events)
 	}
-	r.batch.Events, r.batch.Lines = append(r.batch.Events, e), append(r.batch.Lines, line)
+	r.batch.Events, r.batch.Lines = append(r.batch.Events, *e), append(r.batch.Lines, line)
 	return len(r.batch.Events) - 1
 }
 

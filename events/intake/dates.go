@@ -24,12 +24,19 @@ type dates struct {
 	// A file repeats a few dates many times.
 	seen  map[string]bool
 	known map[string]events.Date
+
+	lastSeen, lastKnown string
+	lastDate            events.Date
 }
 
 const maxRemembered = 50_000
 
 func (d *dates) observe(cell table.Cell, line int) {
-	if cell.Kind != table.Text || d.stated || d.seen[cell.Text] {
+	if cell.Kind != table.Text || d.stated || cell.Text == d.lastSeen {
+		return
+	}
+	if d.seen[cell.Text] {
+		d.lastSeen = cell.Text
 		return
 	}
 	if len(d.seen) < maxRemembered && len(cell.Text) <= events.MaxIDBytes {
@@ -67,7 +74,11 @@ func (d *dates) read(cell table.Cell) (events.Date, error) {
 			return notation.FromSerial(count, d.serials)
 		}
 	}
+	if cell.Text == d.lastKnown && d.lastDate != 0 {
+		return d.lastDate, nil
+	}
 	if date, known := d.known[cell.Text]; known {
+		d.lastKnown, d.lastDate = cell.Text, date
 		return date, nil
 	}
 	date, err := notation.Date(cell.Text, d.order, d.stated)

@@ -33,7 +33,7 @@ type Options struct {
 	ExpectTotal events.Money
 	ExpectCount *int
 
-	// Progress, if set, hears how many rows have been read. It must be quick.
+	// Progress, if set, hears how many rows have been read, beginning with none. It must be quick.
 	Progress func(done, total int)
 }
 

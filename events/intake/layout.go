@@ -60,6 +60,9 @@ type source struct {
 }
 
 func (s *source) cell(row *table.Row) table.Cell {
+	if len(s.columns) == 1 && s.translate == nil {
+		return row.Cell(s.columns[0])
+	}
 	cell := s.constant
 	for i, column := range s.columns {
 		switch next := row.Cell(column); {

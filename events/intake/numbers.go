@@ -44,6 +44,10 @@ func (n *numbers) observe(cell table.Cell, line int) {
 	if cell.Kind != table.Text || n.stated {
 		return
 	}
+	if plainPlaces(cell.Text) == 2 {
+		n.point.add(line, cell.Text)
+		return
+	}
 	written, err := notation.Split(cell.Text)
 	if err != nil || !written.Marked() || written.Currency != "" && !n.currency.Is(written.Currency) {
 		return
@@ -58,6 +62,19 @@ func (n *numbers) observe(cell table.Cell, line int) {
 	}
 }
 
+// plainPlaces returns the places of a number such as 1234.50, which is most of any
+// file, or 0 for any other text.
+func plainPlaces(text string) (places int) {
+	for i := range len(text) {
+		if text[i] == '.' && places == 0 && i > 0 && i <= events.MaxWholeDigits {
+			places = len(text) - 1 - i
+		} else if text[i]-'0' > 9 {
+			return 0
+		}
+	}
+	return places
+}
+
 // settle follows most of the witnesses. The others are then faults.
 func (n *numbers) settle() {
 	switch {
@@ -70,6 +87,10 @@ func (n *numbers) settle() {
 
 // read returns a cell's number, which should have no more than the given places.
 func (n *numbers) read(cell table.Cell, places int, money bool) (events.Decimal, error) {
+	if has := plainPlaces(cell.Text); has > 0 && has <= places && n.mark == notation.Point && cell == (table.Cell{Text: cell.Text}) {
+		n.mattered = true
+		return events.ParseDecimal(cell.Text)
+	}
 	written, err := notation.Split(cell.Text)
 	if err != nil {
 		return events.Decimal{}, errNotNumber

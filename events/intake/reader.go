@@ -25,11 +25,13 @@ type reader struct {
 	reading Reading
 
 	lastDataLine int
+	allData      bool   // an earlier pass found no other row below the header
 	ragged       bool   // some whole line has fewer cells than the header
 	filled       []bool // by column: it has a value somewhere
 	summed       map[events.Event]int
 	tallies      tallies
 	passedOver   []int // slots
+	inUse        []int // the slots that have a column or a value
 }
 
 func newReader(name string, l *layout, plan *events.Plan, s settings) *reader {
@@ -53,6 +55,11 @@ func newReader(name string, l *layout, plan *events.Plan, s settings) *reader {
 	if l.table.Delimiter != 0 {
 		r.reading.Delimiter = string(l.table.Delimiter)
 	}
+	for slot := range l.slots {
+		if l.slots[slot].columns != nil || l.slots[slot].constant.Text != "" {
+			r.inUse = append(r.inUse, slot)
+		}
+	}
 	for _, fund := range plan.Funds {
 		r.unitPlaces[fund.ID], l.funds = fund.UnitPlaces, append(l.funds, string(fund.ID))
 	}
@@ -60,9 +67,15 @@ func newReader(name string, l *layout, plan *events.Plan, s settings) *reader {
 }
 
 func (r *reader) read(ctx context.Context, options *Options) error {
-	rows, err := r.survey(ctx)
+	rows, count, err := r.survey(ctx)
 	if err != nil {
 		return err
+	}
+	if options.Progress != nil {
+		options.Progress(0, rows)
+	}
+	if !r.keys.Sum {
+		r.batch.Events, r.batch.Lines = make([]events.Event, 0, count), make([]int, 0, count)
 	}
 	if r.checkHeaderCurrency(); r.checkTitles() {
 		done := 0
@@ -89,13 +102,17 @@ func (r *reader) read(ctx context.Context, options *Options) error {
 }
 
 func (r *reader) eachRow(ctx context.Context, visit func(*table.Row, role) error) error {
-	count := 0
+	count, allData := 0, true
 	for row, err := range r.table.Rows(r.titleLines()) {
 		if count++; err == nil && count&0xfff == 0 {
 			err = ctx.Err()
 		}
 		if err == nil {
-			if role := r.roleOf(row); role != ignored {
+			role := data
+			if !r.allData || row.Line <= r.titleLines() {
+				role = r.roleOf(row)
+			}
+			if allData = allData && (role == data || row.Line <= r.titleLines()); role != ignored {
 				err = visit(row, role)
 			}
 		}
@@ -103,13 +120,14 @@ func (r *reader) eachRow(ctx context.Context, visit func(*table.Row, role) error
 			return err
 		}
 	}
+	r.allData = allData
 	return nil
 }
 
 // survey is the first pass. It keeps no row, so a file past the limit is refused
 // before it has cost any memory.
-func (r *reader) survey(ctx context.Context) (rows int, err error) {
-	count, date := 0, &r.slots[events.FieldDate]
+func (r *reader) survey(ctx context.Context) (rows, count int, err error) {
+	date := &r.slots[events.FieldDate]
 	for _, field := range numeric {
 		r.numbers.observe(r.slots[field].constant, r.slots[field].line)
 	}
@@ -147,14 +165,11 @@ func (r *reader) survey(ctx context.Context) (rows int, err error) {
 		return nil
 	})
 	if err != nil {
-		return 0, err
+		return 0, 0, err
 	}
 	r.numbers.settle()
 	r.dates.settle(r.numbers.mark)
-	if !r.keys.Sum {
-		r.batch.Events, r.batch.Lines = make([]events.Event, 0, count), make([]int, 0, count)
-	}
-	return rows, nil
+	return rows, count, nil
 }
 
 func (r *reader) take(row *table.Row, role role) {

@@ -66,11 +66,14 @@ var totalsWords = []string{"total", "totals", "grand total", "subtotal", "sub-to
 // saysTotal reports whether a text is a word for a total, or has one at an end,
 // as "Total for March" and a spreadsheet's "Stores Total" do.
 func saysTotal(text string) (whole, partly bool) {
-	if at := strings.LastIndexByte(text, ' '); at > 0 {
-		last := strings.TrimSuffix(text[at+1:], ":")
+	if strings.IndexByte(text, ' ') > 0 {
+		last := strings.TrimSuffix(text[strings.LastIndexByte(text, ' ')+1:], ":")
 		partly = strings.EqualFold(last, "total") || strings.EqualFold(last, "totals") || strings.EqualFold(last, "subtotal")
 	}
-	if text == "" || !strings.ContainsRune("tgskTGSK", rune(text[0])) {
+	if text == "" {
+		return false, false
+	}
+	if first := text[0] | 0x20; first != 't' && first != 'g' && first != 's' && first != 'k' {
 		return false, partly
 	}
 	for _, word := range totalsWords {

@@ -54,13 +54,13 @@ func (s *Screening) notify(format string, args ...any) {
 // screenRefs skips a row whose ref is taken by the same content, in the log or
 // earlier in the batch, and refuses one whose ref is taken by other content.
 func (s *Screening) screenRefs() error {
-	var rows []store.Entry // Seq holds the index in the batch
+	rows := make([]store.Entry, 0, len(s.Events)) // Seq holds the index in the batch
 	for i := range s.Events {
 		if ref := s.Events[i].Ref; ref != "" {
 			rows = append(rows, store.Entry{Key: refKey(ref), Seq: events.Seq(i)})
 		}
 	}
-	slices.SortFunc(rows, store.Entry.Compare)
+	rows = store.Sorted(rows)
 	settle := func(key store.Key, from events.Seq, holder *events.Event, where func() string) {
 		at, _ := slices.BinarySearchFunc(rows, store.Entry{Key: key, Seq: from}, store.Entry.Compare)
 		for ; at < len(rows) && rows[at].Key == key; at++ {

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"encoding/binary"
 	"errors"
+	"math/bits"
 	"slices"
 
 	"go.etcd.io/bbolt"
@@ -77,8 +78,33 @@ func (e Entry) Compare(other Entry) int {
 	return cmp.Compare(e.Seq, other.Seq)
 }
 
+// Sorted returns the entries in order. Keys are hashes, so dealing them out by their
+// first bits leaves only a few in each pile.
+func Sorted(entries []Entry) []Entry {
+	width := min(bits.Len(uint(len(entries)/8)), 17)
+	ends := make([]int32, 1<<width+1)
+	for _, e := range entries {
+		ends[e.Key>>(64-width)+1]++
+	}
+	for pile := range 1 << width {
+		ends[pile+1] += ends[pile]
+	}
+	sorted := make([]Entry, len(entries))
+	for _, e := range entries {
+		end := &ends[e.Key>>(64-width)]
+		sorted[*end] = e
+		*end++
+	}
+	start := int32(0)
+	for _, end := range ends[:1<<width] {
+		slices.SortFunc(sorted[start:end], Entry.Compare)
+		start = end
+	}
+	return sorted
+}
+
 func newRun(entries []Entry) run {
-	slices.SortFunc(entries, Entry.Compare)
+	entries = Sorted(entries)
 	r := make(run, 0, len(entries)*entryBytes)
 	for _, e := range entries {
 		r = binary.BigEndian.AppendUint64(binary.BigEndian.AppendUint64(r, uint64(e.Key)), uint64(e.Seq))

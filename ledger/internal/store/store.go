@@ -8,7 +8,9 @@ import (
 	"fmt"
 	"io/fs"
 	"os"
+	"runtime"
 	"runtime/debug"
+	"strconv"
 	"time"
 
 	"go.etcd.io/bbolt"
@@ -49,7 +51,11 @@ func Open(path string, wait time.Duration) (*Store, error) {
 		if err := checkAtRest(path, wait); err != nil {
 			return err
 		}
-		s.db, err = bbolt.Open(path, 0o600, &bbolt.Options{Timeout: wait, FreelistType: bbolt.FreelistMapType})
+		options := &bbolt.Options{Timeout: wait, FreelistType: bbolt.FreelistMapType}
+		if runtime.GOOS != "windows" && strconv.IntSize == 64 { // where a map beyond the file's end costs nothing
+			options.InitialMmapSize = int(info.Size()) + 256<<20 // since growing it copies all that a commit holds
+		}
+		s.db, err = bbolt.Open(path, 0o600, options)
 		return err
 	})
 	_, system := errors.AsType[*fs.PathError](err)
@@ -116,7 +122,12 @@ func (s *Store) view(read func(*bbolt.Tx) error) error {
 }
 
 func (s *Store) update(write func(*bbolt.Tx) error) error {
-	return guard(func() error { return s.db.Update(write) })
+	return guard(func() error {
+		return s.db.Update(func(tx *bbolt.Tx) error {
+			s.db.AllocSize = int(min(tx.Size()/16, 16<<20)) // or a small ledger's file would have 16 MiB
+			return write(tx)
+		})
+	})
 }
 
 func encodeNumber[N ~int64 | ~uint64](n N) []byte {

@@ -3,6 +3,7 @@ package stream
 import (
 	"encoding/binary"
 	"iter"
+	"slices"
 
 	"github.com/fundledger/fundledger/events"
 )
@@ -40,12 +41,12 @@ func Split(blocks []events.Block) iter.Seq[Message] {
 // End returns the last block. Every message has one.
 func (m Message) End() events.Block { return m.Blocks[len(m.Blocks)-1] }
 
-func (m Message) encode() []byte {
+func (m Message) encode(data []byte) []byte {
 	size := 2
 	for _, block := range m.Blocks {
 		size += binary.MaxVarintLen32 + len(block)
 	}
-	data := append(make([]byte, 0, size), messageVersion, 0)
+	data = append(slices.Grow(data[:0], size), messageVersion, 0)
 	if m.Opens {
 		data[1] |= opens
 	}

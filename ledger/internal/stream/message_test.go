@@ -20,7 +20,7 @@ func TestSplitCarriesEveryBlockOnce(t *testing.T) {
 		}
 		messages := slices.Collect(Split(blocks))
 		for i, sent := range messages {
-			got, err := decode(sent.encode())
+			got, err := decode(sent.encode(nil))
 			if err != nil || got.Opens != (i == 0) || got.Closes != (i == len(messages)-1) {
 				t.Fatalf("%v: message %d opens %v, closes %v, %v", c, i, got.Opens, got.Closes, err)
 			}
@@ -41,13 +41,13 @@ func TestDecodeRefusesWhatIsNotACommit(t *testing.T) {
 }
 
 func FuzzMessage(f *testing.F) {
-	f.Add(Message{Opens: true, Blocks: []events.Block{[]byte("one"), make([]byte, 200)}}.encode())
+	f.Add(Message{Opens: true, Blocks: []events.Block{[]byte("one"), make([]byte, 200)}}.encode(nil))
 	f.Fuzz(func(t *testing.T, data []byte) {
 		first, err := decode(data)
 		if err != nil {
 			return
 		}
-		if second, err := decode(first.encode()); err != nil || len(first.Blocks) == 0 || !reflect.DeepEqual(first, second) {
+		if second, err := decode(first.encode(nil)); err != nil || len(first.Blocks) == 0 || !reflect.DeepEqual(first, second) {
 			t.Fatalf("%v is sent and read as %v, %v", first, second, err)
 		}
 	})

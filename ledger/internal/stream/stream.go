@@ -35,6 +35,7 @@ type Stream struct {
 	js       jetstream.JetStream
 	handle   jetstream.Stream
 	shutdown func()
+	buffer   []byte
 }
 
 // Connect reaches an outside server. The stream need not exist yet.
@@ -119,7 +120,8 @@ func (s *Stream) Get(ctx context.Context, seq uint64) (Message, error) {
 func (s *Stream) Send(ctx context.Context, after uint64, message Message) error {
 	ctx, cancel := context.WithTimeout(ctx, replyTimeout)
 	defer cancel()
-	_, err := s.js.Publish(ctx, s.subject(), message.encode(), jetstream.WithExpectLastSequence(after), jetstream.WithExpectStream(s.name))
+	s.buffer = message.encode(s.buffer)
+	_, err := s.js.Publish(ctx, s.subject(), s.buffer, jetstream.WithExpectLastSequence(after), jetstream.WithExpectStream(s.name))
 	if refused, ok := errors.AsType[*jetstream.APIError](err); ok {
 		const writeInFlight, duplicateInFlight = 10164, 10158
 		if code := refused.ErrorCode; code == jetstream.JSErrCodeStreamWrongLastSequence || code == writeInFlight || code == duplicateInFlight {

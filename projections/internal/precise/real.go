@@ -147,3 +147,23 @@ func (x Real) quantize(places int, context *apd.Context) (events.Decimal, error)
 func Share(a, b, c, d Real, places int) (events.Decimal, error) {
 	return a.apply(wide.Mul, b).apply(wide.Quo, c.apply(wide.Mul, d)).quantize(places, wide)
 }
+
+// Digits returns all that x holds, for [Parse]. With reduced, equal values give equal texts.
+func (x Real) Digits(reduced bool) string {
+	if x.value == nil || reduced && x.value.IsZero() {
+		return ""
+	}
+	if reduced {
+		shortest, _ := new(apd.Decimal).Reduce(x.value)
+		return shortest.Text('e')
+	}
+	return x.value.Text('e')
+}
+
+// Parse reads what [Real.Digits] wrote.
+func Parse(digits string) (x Real, err error) {
+	if digits != "" {
+		x.value, _, err = apd.NewFromString(digits)
+	}
+	return x, err
+}

@@ -129,7 +129,7 @@ var (
 			if err != nil {
 				return nil, err
 			}
-			return replay.Statement(ctx, s.Ledger, span, q.Member)
+			return s.Ledger.Statement(ctx, span, q.Member)
 		})
 	Changes = rollForward("changes", "The statement of changes in net assets, with contributions by source", tables.Changes, func(r *replay.RollForwards) []replay.Line { return r.Changes })
 	Units   = rollForward("units", "The roll-forward of each fund's units", tables.Units, func(r *replay.RollForwards) []replay.Line { return r.Units })

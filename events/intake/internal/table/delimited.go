@@ -7,6 +7,7 @@ import (
 	"io"
 	"iter"
 	"regexp"
+	"unicode/utf8"
 )
 
 // Excel reads the delimiter from such a first line.
@@ -26,6 +27,9 @@ func delimited(t *text, start []byte, stated rune) []*Table {
 		table := t.table("CSV")
 		table.Delimiter = delimiter
 		table.Rows = func(titleLines int) iter.Seq2[*Row, error] { return splitRows(t, delimiter, skip, titleLines) }
+		if t.unquoted && delimiter < utf8.RuneSelf {
+			table.Rows = func(int) iter.Seq2[*Row, error] { return splitUnquoted(t, byte(delimiter), skip) }
+		}
 		tables = append(tables, table)
 	}
 	return tables
@@ -52,7 +56,7 @@ func splitRows(t *text, delimiter rune, skip, titleLines int) iter.Seq2[*Row, er
 			}
 			row.Line, _ = reader.FieldPos(0)
 			if len(record) > maxColumns {
-				yield(nil, overLimit(row.Line, "more than 16,384 columns; check the line ends"))
+				yield(nil, wideRow(row.Line))
 				return
 			}
 			row.Cells, row.Unended = row.Cells[:0], source.last != '\n' && reader.InputOffset() == source.size
@@ -77,3 +81,5 @@ func explainCSV(err error, rationed *ration, line int) error {
 		return err
 	}
 }
+
+func wideRow(line int) error { return overLimit(line, "more than 16,384 columns; check the line ends") }

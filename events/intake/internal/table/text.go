@@ -2,6 +2,7 @@ package table
 
 import (
 	"bytes"
+	"encoding/binary"
 	"errors"
 	"fmt"
 	"io"
@@ -21,6 +22,7 @@ type text struct {
 	name     string
 	encoding encoding.Encoding // nil for UTF-8
 	warnings []string
+	unquoted bool // it is known to have no quotation mark
 }
 
 var (
@@ -106,7 +108,7 @@ func (t *text) survey(certain bool) error {
 		found.add(chunk[:end])
 		offset, kept = offset+int64(n), copy(buffer, chunk[end:])
 	}
-	switch {
+	switch t.unquoted = !found.quote; {
 	case found.invalidLine == 0:
 		return nil
 	case certain || found.multibyte || found.foreign:
@@ -120,13 +122,14 @@ func (t *text) survey(certain bool) error {
 type bytesFound struct {
 	lines       int
 	invalidLine int
+	quote       bool
 	multibyte   bool // some of it is UTF-8 beyond ASCII
 	foreign     bool // some of it is unlike any Western European language
 }
 
 func (f *bytesFound) add(chunk []byte) {
-	if utf8.Valid(chunk) {
-		f.multibyte = f.multibyte || utf8.RuneCount(chunk) < len(chunk)
+	if f.quote = f.quote || bytes.IndexByte(chunk, '"') >= 0; utf8.Valid(chunk) {
+		f.multibyte = f.multibyte || !isASCII(chunk)
 		f.lines += bytes.Count(chunk, []byte("\n"))
 		return
 	}
@@ -147,6 +150,17 @@ func (f *bytesFound) add(chunk []byte) {
 		}
 		chunk = chunk[size:]
 	}
+}
+
+func isASCII(data []byte) bool {
+	var seen uint64
+	for ; len(data) >= 8; data = data[8:] {
+		seen |= binary.LittleEndian.Uint64(data)
+	}
+	for _, b := range data {
+		seen |= uint64(b)
+	}
+	return seen&0x8080808080808080 == 0
 }
 
 // reader returns the whole text as UTF-8, with Unix line ends.

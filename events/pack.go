@@ -1,0 +1,67 @@
+package events
+
+import (
+	"encoding/binary"
+	"iter"
+	"slices"
+	"sync"
+)
+
+// Pack encodes records, which must be numbered on from the tree's size, into
+// blocks, and adds them to the tree.
+func (t *Tree) Pack(records iter.Seq[*Record]) []Block { return t.PackEach(records, func() {}) }
+
+// PackEach is [Tree.Pack], and calls sealed as each block joins the tree, perhaps from
+// another goroutine. A strike ends its block, so that a snapshot can stand there.
+func (t *Tree) PackEach(records iter.Seq[*Record], sealed func()) (blocks []Block) {
+	var block Block
+	var data []byte
+	var hashing sync.WaitGroup
+	var full chan Block // after a first block, one core hashes while another encodes
+	size, struck := t.size, false
+	for record := range records {
+		if data = record.append(data[:0]); struck || len(block) > 0 && len(block)+len(data) > blockSize-128 { // leave room for bbolt's page header
+			if full == nil {
+				full = make(chan Block, 64)
+				hashing.Go(func() {
+					for block := range full {
+						t.seal(block)
+						sealed()
+					}
+				})
+			}
+			binary.BigEndian.PutUint64(block[lastAt:], uint64(size))
+			full <- block
+			blocks, block = append(blocks, block), make(Block, 0, len(block)+len(block)/16)
+		}
+		if size++; len(block) == 0 {
+			block = binary.BigEndian.AppendUint64(append(slices.Grow(block, headerSize+len(data)+2*checkSize), blockVersion), uint64(size))
+			block = append(block, make([]byte, headerSize-lastAt)...)
+		}
+		block = append(append(binary.AppendUvarint(block, uint64(len(data))), data...), make([]byte, checkSize)...)
+		struck = record.Type == Strike
+	}
+	if full != nil {
+		close(full)
+		hashing.Wait()
+	}
+	if len(block) == 0 {
+		return nil
+	}
+	binary.BigEndian.PutUint64(block[lastAt:], uint64(size))
+	t.seal(block)
+	sealed()
+	return append(blocks, block)
+}
+
+// seal fills in the hashes of a block that has just been encoded.
+func (t *Tree) seal(b Block) {
+	_ = b.frames(b.First(), func(_ Seq, start, end int) error {
+		hash := leafHash(b[start:end])
+		copy(b[end:end+checkSize], hash[:])
+		t.add(hash)
+		return nil
+	})
+	root := t.Root()
+	copy(b[rootAt:], root[:])
+}

@@ -1,0 +1,83 @@
+package ledger
+
+import (
+	"context"
+
+	"github.com/fundledger/fundledger/events"
+	"github.com/fundledger/fundledger/replay"
+)
+
+// A shorter log replays in less time than a process takes to start.
+const leastToSnapshot = 1000
+
+func (l *Ledger) cache() replay.Cache {
+	return replay.Cache{Log: l.store, Dir: l.folder.snapshots(), Latest: l.head.Load()}
+}
+
+// load returns the present books, from a snapshot the first time. The caller has the turn.
+func (l *Ledger) load(ctx context.Context) (*replay.Head, error) {
+	if head := l.head.Load(); head != nil {
+		return head, nil
+	}
+	progress := l.replaying(nil)
+	head, err := l.cache().Run(ctx, replay.View{}, func(r *events.Record) {
+		if progress(r); r.Seq == r.Last {
+			l.unsaved.Store(true)
+		}
+	})
+	if err == nil {
+		l.head.Store(head)
+	}
+	return head, err
+}
+
+// prove makes the present books those of a replay with no cache, once. Only the events
+// that come meanwhile keep writers waiting.
+func (l *Ledger) prove(ctx context.Context) error {
+	if l.proven.Load() {
+		return nil
+	}
+	head, err := l.replay(ctx, replay.View{}, nil)
+	if err != nil {
+		return err
+	}
+	return l.exclusively(ctx, func() error {
+		if head, err = head.Continue(ctx, l.store, nil); err == nil {
+			l.head.Store(head)
+			l.proven.Store(true)
+		}
+		return err
+	})
+}
+
+// replay uses no cache.
+func (l *Ledger) replay(ctx context.Context, view replay.View, visit func(*events.Record)) (*replay.Head, error) {
+	return replay.Run(ctx, l.store, view, l.replaying(visit))
+}
+
+// replaying adds reports of progress to a visitor, which may be nil.
+func (l *Ledger) replaying(visit func(*events.Record)) func(*events.Record) {
+	size, _ := l.store.Size() // the replay meets any error
+	return func(r *events.Record) {
+		if l.report("replaying", r.Seq, size); visit != nil {
+			visit(r)
+		}
+	}
+}
+
+// root returns the root that the log claims, or the zero hash.
+func (l *Ledger) root() events.Hash {
+	size, _ := l.store.Size()
+	for block := range l.store.Blocks(size) {
+		return block.Root()
+	}
+	return events.Hash{}
+}
+
+// Statement is [replay.Statement], and quicker.
+func (l *Ledger) Statement(ctx context.Context, span replay.Span, member events.MemberID) ([]replay.StatementLine, error) {
+	if _, err := l.Read(ctx, replay.View{}); err != nil {
+		return nil, err
+	}
+	return l.cache().Statement(ctx, span, member)
+}

@@ -1,0 +1,102 @@
+package replay
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/fundledger/fundledger/events"
+	"github.com/fundledger/fundledger/projections"
+)
+
+// A Cache is a log with a folder of snapshots, which spare most of a replay. Each is used
+// only if it is whole, of this release's rules, and has the root that the log has there.
+// They can be deleted at any time, so failing to write one is no error.
+type Cache struct {
+	Log    Log
+	Dir    string
+	Latest *Head // the present books, if they are at hand
+}
+
+// ErrSnapshot reports a snapshot that would be used, and is not what its events give.
+var ErrSnapshot = errors.New("a snapshot does not match the log")
+
+// Run is [Run] from the nearest snapshot. On the way to the present it keeps more.
+func (c Cache) Run(ctx context.Context, view View, visit func(*events.Record)) (*Head, error) {
+	present := View{At: view.At}
+	if view == present && c.Latest != nil && (view.At == 0 || view.At >= c.Latest.Tree.Size()) {
+		return c.Latest, nil
+	}
+	f, tree := c.resume(view, view.AsOf)
+	if f.visit = visit; view == present {
+		return c.keeping(f).run(ctx, c.Log, tree, view.At)
+	}
+	later, err := c.Run(ctx, present, visit)
+	if err != nil {
+		return nil, err
+	}
+	skipped, errSkipped := &Head{Tree: later.Tree}, errors.New("skipped")
+	f.after = func(events.Tree) error {
+		if f.struck {
+			if skipped.State, _ = f.fold.SkipTo(later.State); skipped.State != nil {
+				return errSkipped
+			}
+		}
+		return nil
+	}
+	head, err := f.run(ctx, c.Log, tree, max(later.Tree.Size(), 1))
+	if errors.Is(err, errSkipped) {
+		return skipped, nil
+	}
+	return head, err
+}
+
+// Continue is [Head.Continue] from the latest books, and keeps snapshots on the way.
+func (c Cache) Continue(ctx context.Context, visit func(*events.Record)) (*Head, error) {
+	return c.keeping(&folder{fold: c.Latest.State.Fold(), visit: visit}).run(ctx, c.Log, c.Latest.Tree, 0)
+}
+
+func (c Cache) keeping(f *folder) *folder {
+	f.after = func(tree events.Tree) error {
+		if f.struck {
+			if snapshot, due := f.fold.Milestone(); due {
+				c.Keep(snapshot, &tree)
+			}
+		}
+		return nil
+	}
+	return f
+}
+
+// resume returns a folder from the last snapshot that serves a view and, unless that is
+// 0, in which no fund is closed to a day.
+func (c Cache) resume(view View, day events.Date) (*folder, events.Tree) {
+	for _, file := range slices.Backward(c.files()) {
+		if day != 0 && file.closed >= day || view.At != 0 && file.size > view.At {
+			continue
+		}
+		if head, last := c.load(file, view.AsOf); head != nil && (view.At == 0 || last.Last <= view.At) {
+			return &folder{fold: head.State.Fold(), batchStart: last.First, batchEnd: last.Last}, head.Tree
+		}
+	}
+	return &folder{fold: projections.New(view.AsOf).Fold()}, events.Tree{}
+}
+
+// Check is [Run] of the whole log with no cache. It also returns [ErrSnapshot], beside
+// the books, if any snapshot differs from them at its event.
+func (c Cache) Check(ctx context.Context, visit func(*events.Record)) (*Head, error) {
+	var wrong error
+	f, files := &folder{fold: projections.New(0).Fold(), visit: visit}, c.files()
+	f.after = func(tree events.Tree) error {
+		for ; len(files) > 0 && files[0].size <= tree.Size(); files = files[1:] {
+			if head, _ := c.load(files[0], 0); head != nil && !head.State.Equal(f.fold.State()) {
+				wrong = fmt.Errorf("%w, at event %d", ErrSnapshot, files[0].size)
+			}
+		}
+		return nil
+	}
+	head, err := f.run(ctx, c.Log, events.Tree{}, 0)
+	return head, cmp.Or(err, wrong)
+}

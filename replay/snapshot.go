@@ -1,0 +1,100 @@
+package replay
+
+import (
+	"bytes"
+	"crypto/sha256"
+	"encoding/binary"
+	"fmt"
+	"os"
+	"path/filepath"
+
+	"github.com/fundledger/fundledger/events"
+	"github.com/fundledger/fundledger/projections"
+)
+
+// A snapshot's file has its tree's length in two bytes, the tree, the state, and the hash
+// of all that and its name.
+type snapshotFile struct {
+	size   events.Seq
+	closed events.Date
+	kind   string
+}
+
+const milestone, latest = "milestone", "latest"
+
+func (f snapshotFile) name() string { return fmt.Sprintf("%012d-%d.%s", f.size, f.closed, f.kind) }
+
+func (f snapshotFile) hash(data []byte) []byte {
+	hash := sha256.New()
+	hash.Write([]byte(f.name()))
+	hash.Write(data)
+	return hash.Sum(nil)
+}
+
+// files returns the snapshots in order.
+func (c Cache) files() (files []snapshotFile) {
+	entries, _ := os.ReadDir(c.Dir)
+	for _, entry := range entries {
+		var f snapshotFile
+		if _, err := fmt.Sscanf(entry.Name(), "%d-%d.%s", &f.size, &f.closed, &f.kind); err == nil && entry.Name() == f.name() {
+			files = append(files, f)
+		}
+	}
+	return files
+}
+
+// load returns a snapshot and its last event, or nil if it is of no use.
+func (c Cache) load(f snapshotFile, asOf events.Date) (head *Head, last *events.Record) {
+	data, _ := os.ReadFile(filepath.Join(c.Dir, f.name()))
+	end := len(data) - sha256.Size
+	if end < 2 || !bytes.Equal(data[end:], f.hash(data[:end])) {
+		return nil, nil
+	}
+	head, split := new(Head), min(2+int(binary.BigEndian.Uint16(data)), end)
+	if head.Tree.UnmarshalBinary(data[2:split]) != nil || head.Tree.Size() != f.size {
+		return nil, nil
+	}
+	for block, err := range c.Log.Blocks(f.size) {
+		if err != nil || block.Last() != f.size || block.Root() != head.Tree.Root() || block.Check() != nil {
+			break
+		}
+		for record, err := range block.Records() {
+			if last = record; err != nil {
+				return nil, nil
+			}
+		}
+		if head.State, err = (projections.Snapshot{Size: f.size, Closed: f.closed, Data: data[split:end]}).Restore(asOf); err == nil {
+			return head, last
+		}
+		break
+	}
+	return nil, nil
+}
+
+// Keep stores a snapshot for good. The tree is that of its events, which must end a block.
+func (c Cache) Keep(snapshot projections.Snapshot, tree *events.Tree) {
+	c.write(milestone, snapshot, tree)
+}
+
+// KeepLatest stores the present books in place of the last that it stored.
+func (c Cache) KeepLatest() {
+	name := c.write(latest, c.Latest.State.Snapshot(), &c.Latest.Tree)
+	for _, f := range c.files() {
+		if f.kind == latest && f.name() != name {
+			_ = os.Remove(filepath.Join(c.Dir, f.name()))
+		}
+	}
+}
+
+// write doesn't sync, since a file that a power cut spoils fails its hash.
+func (c Cache) write(kind string, snapshot projections.Snapshot, tree *events.Tree) (name string) {
+	f := snapshotFile{snapshot.Size, snapshot.Closed, kind}
+	data, _ := tree.AppendBinary(make([]byte, 2, len(snapshot.Data)+4096))
+	binary.BigEndian.PutUint16(data, uint16(len(data)-2))
+	data = append(data, snapshot.Data...)
+	_ = os.Mkdir(c.Dir, 0o700)
+	if path := filepath.Join(c.Dir, f.name()); os.WriteFile(path, append(data, f.hash(data)...), 0o600) != nil {
+		_ = os.Remove(path) // to give a full disk its room back
+	}
+	return f.name()
+}
