@@ -88,8 +88,8 @@ func (b Block) frames(first Seq, visit func(seq Seq, start, end int) error) erro
 	return nil
 }
 
-func (b Block) leaf(seq Seq, start, end int) (tlog.Hash, error) {
-	hash := leafHash(b[start:end])
+func (b Block) leaf(h *hasher, seq Seq, start, end int) (tlog.Hash, error) {
+	hash := h.leaf(b[start:end])
 	if !bytes.Equal(hash[:checkSize], b[end:end+checkSize]) {
 		return hash, &Damage{seq, seq, errors.New("its bytes do not match its hash")}
 	}
@@ -99,8 +99,10 @@ func (b Block) leaf(seq Seq, start, end int) (tlog.Hash, error) {
 // Check hashes each event of a block on its own, and returns any [*Damage].
 // [Tree.Extend] does that too, and also ties the block to all before it.
 func (b Block) Check() error {
+	h := borrowHasher()
+	defer hashers.Put(h)
 	return b.frames(b.First(), func(seq Seq, start, end int) error {
-		_, err := b.leaf(seq, start, end)
+		_, err := b.leaf(h, seq, start, end)
 		return err
 	})
 }
@@ -108,9 +110,11 @@ func (b Block) Check() error {
 // Extend adds the next block's events to the tree and checks the root that it
 // claims. After a [*Damage] the tree is of no use.
 func (t *Tree) Extend(b Block) error {
+	h := borrowHasher()
+	defer hashers.Put(h)
 	err := b.frames(t.size+1, func(seq Seq, start, end int) error {
-		hash, err := b.leaf(seq, start, end)
-		t.add(hash)
+		hash, err := b.leaf(h, seq, start, end)
+		t.add(h, hash)
 		return err
 	})
 	if err == nil && t.Root() != b.Root() {
@@ -158,12 +162,14 @@ func (b Block) Leaves(visit func(seq Seq, stored []byte)) error {
 // Mentioning returns the block's reversals, and the events whose stored form holds a
 // member's id anywhere. It checks the hashes of those alone.
 func (b Block) Mentioning(id MemberID) (found []Record, err error) {
+	h := borrowHasher()
+	defer hashers.Put(h)
 	text := []byte(id)
 	mentioned := bytes.Contains(b, text)
 	err = b.frames(b.First(), func(seq Seq, start, end int) error {
 		if stored := b[start:end]; len(stored) > 1 && Type(stored[1]) == Reversal || mentioned && bytes.Contains(stored, text) {
 			found = append(found, Record{})
-			if _, err := b.leaf(seq, start, end); err != nil {
+			if _, err := b.leaf(h, seq, start, end); err != nil {
 				return err
 			}
 			if err := found[len(found)-1].UnmarshalBinary(stored); err != nil {

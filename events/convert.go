@@ -1,6 +1,7 @@
 package events
 
 import (
+	"cmp"
 	"encoding/binary"
 	"errors"
 	"math/big"
@@ -59,6 +60,19 @@ func UnitsFor(amount Money, value UnitValue, places int, rounding Rounding) (Uni
 func MoneyFor(count Units, value UnitValue, places int, rounding Rounding) (Money, error) {
 	if value.Sign() <= 0 || places < 0 || places > MaxPlaces {
 		return Money{}, errConversion
+	}
+	if high, low := bits.Mul64(count.low, value.low); count.high == 0 && value.high == 0 {
+		// Dividing by one unit and then by the last place leaves remainders that fit a word.
+		const unit = 1e12
+		middle, rest := bits.Div64(high%unit, low, unit)
+		if step := pow10[MaxPlaces-places]; high/unit < step/2 {
+			quotient, remainder := bits.Div64(high/unit, middle, step)
+			if remainder|rest != 0 && rounding.carries(cmp.Or(cmp.Compare(2*remainder, step), cmp.Compare(rest, 0)), quotient&1 == 1) {
+				quotient++
+			}
+			high, low = bits.Mul64(quotient, step)
+			return Money{int64(high), low, uint8(places), true}, nil
+		}
 	}
 	product, divisor := count.magnitude(), bigPow10(MaxPlaces)
 	product.Mul(product, value.magnitude())

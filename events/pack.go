@@ -56,10 +56,12 @@ func (t *Tree) PackEach(records iter.Seq[*Record], sealed func()) (blocks []Bloc
 
 // seal fills in the hashes of a block that has just been encoded.
 func (t *Tree) seal(b Block) {
+	h := borrowHasher()
+	defer hashers.Put(h)
 	_ = b.frames(b.First(), func(_ Seq, start, end int) error {
-		hash := leafHash(b[start:end])
+		hash := h.leaf(b[start:end])
 		copy(b[end:end+checkSize], hash[:])
-		t.add(hash)
+		t.add(h, hash)
 		return nil
 	})
 	root := t.Root()

@@ -1,7 +1,6 @@
 package events
 
 import (
-	"crypto/sha256"
 	"encoding/binary"
 	"encoding/hex"
 	"errors"
@@ -53,19 +52,10 @@ func (t *Tree) Root() Hash {
 	return Hash(root)
 }
 
-// leafHash is [tlog.RecordHash], which is slower for a short record.
-func leafHash(record []byte) tlog.Hash {
-	var prefixed [192]byte
-	if len(record) >= len(prefixed) {
-		return tlog.RecordHash(record)
-	}
-	return sha256.Sum256(prefixed[:1+copy(prefixed[1:], record)])
-}
-
-func (t *Tree) add(hash tlog.Hash) {
+func (t *Tree) add(h *hasher, hash tlog.Hash) {
 	level := 0
 	for ; t.size>>level&1 == 1; level++ {
-		hash = tlog.NodeHash(t.edge[level], hash)
+		hash = h.node(&t.edge[level], &hash)
 	}
 	t.edge[level] = hash
 	t.size++

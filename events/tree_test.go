@@ -22,7 +22,7 @@ func TestTreeEqualsTlog(t *testing.T) {
 			t.Fatal(err)
 		}
 		stored = append(stored, hashes...)
-		tree.add(tlog.RecordHash(leaf))
+		tree.add(borrowHasher(), tlog.RecordHash(leaf))
 		if want, err := tlog.TreeHash(n+1, reader); err != nil || tree.Root() != Hash(want) || tree.Size() != Seq(n+1) {
 			t.Fatalf("%d leaves give the root %v; tlog gives %v, %v", n+1, tree.Root(), Hash(want), err)
 		}

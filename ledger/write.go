@@ -7,6 +7,7 @@ import (
 	"math/rand/v2"
 	"runtime/debug"
 	"slices"
+	"sync"
 	"time"
 
 	"github.com/fundledger/fundledger/events"
@@ -113,8 +114,12 @@ func (l *Ledger) commit(ctx context.Context, group []*request) error {
 
 func (l *Ledger) write(ctx context.Context, c *commit) error {
 	blocks := c.history.Pending
+	var sorting sync.WaitGroup
+	if len(c.history.Entries) > 1000 { // the other core is idle while the stream is written
+		sorting.Go(func() { c.history.Entries = store.Sorted(c.history.Entries) })
+	}
 	last, err := l.publish(ctx, "writing", blocks)
-	if err != nil {
+	if sorting.Wait(); err != nil {
 		return l.learnOutcome(ctx, blocks[len(blocks)-1], err)
 	}
 	if err := l.append(c, store.Position{Message: last}); err != nil {

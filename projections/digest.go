@@ -23,7 +23,7 @@ func (s *State) Digest() (events.Hash, error) {
 	if err != nil {
 		return events.Hash{}, err
 	}
-	var text []byte
+	text := make([]byte, 0, 64*len(holdings))
 	for _, v := range values {
 		text = fmt.Appendf(text, "value\t%v\t%s\t%v\t%v\t%v\t%v\t%v\n", v.Date, v.Fund, v.UnitValue, v.Units, v.Assets, v.Liability, v.Unfunded)
 		if v.PensionValue.Given() {
@@ -31,7 +31,11 @@ func (s *State) Digest() (events.Hash, error) {
 		}
 	}
 	for _, h := range holdings {
-		text = fmt.Appendf(text, "holding\t%s\t%s\t%v\t%v\t%v\n", h.Fund, h.Member, h.Units, h.UnitValue, h.Value)
+		text = append(append(append(append(text, "holding\t"...), h.Fund...), '\t'), h.Member...)
+		for _, figure := range [...]events.Decimal{events.Decimal(h.Units), events.Decimal(h.UnitValue), events.Decimal(h.Value)} {
+			text, _ = figure.AppendText(append(text, '\t'))
+		}
+		text = append(text, '\n')
 	}
 	for _, p := range positions {
 		text = fmt.Appendf(text, "liability\t%v\t%s\t%v\t%v\t%v\n", p.Date, p.Fund, p.Liability, p.Assets, p.Unfunded)

@@ -34,7 +34,9 @@ func (s *State) Holdings(fund events.FundID, id events.MemberID) ([]Holding, err
 		if err != nil {
 			return nil, err
 		}
-		for _, h := range books.held(id) {
+		held := books.held(id)
+		holdings = slices.Grow(holdings, len(held))
+		for _, h := range held {
 			if h.Value, err = events.MoneyFor(h.Units, f.value, f.terms.moneyPlaces, events.HalfUp); err != nil {
 				return nil, fmt.Errorf("fund %s, member %s: value: %w", f.terms.ID, h.Member, err)
 			}
@@ -45,14 +47,18 @@ func (s *State) Holdings(fund events.FundID, id events.MemberID) ([]Holding, err
 }
 
 // held returns each member's units, with any that they hold as a survivor.
-func (p *period) held(only events.MemberID) (merged []Holding) {
+func (p *period) held(only events.MemberID) []Holding {
 	var each []Holding
+	if only == "" {
+		each = make([]Holding, 0, len(p.holdings))
+	}
 	for m, units := range p.holdings {
 		if id := p.id(p.holder(member(m))); units.Sign() != 0 && (only == "" || id == only) {
 			each = append(each, Holding{Fund: p.terms.ID, Member: id, Units: units.Show(p.terms.UnitPlaces), UnitValue: p.value})
 		}
 	}
 	slices.SortFunc(each, func(a, b Holding) int { return cmp.Compare(a.Member, b.Member) })
+	merged := each[:0]
 	for _, h := range each {
 		if last := len(merged) - 1; last >= 0 && merged[last].Member == h.Member {
 			merged[last].Units = merged[last].Units.Add(h.Units)

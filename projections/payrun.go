@@ -27,6 +27,7 @@ func (s *State) PayRun(date events.Date, fund events.FundID) ([]events.Event, []
 			return nil, nil, err
 		}
 		first := len(payments)
+		payments = slices.Grow(payments, len(books.accounts))
 		for m := range member(len(books.accounts)) {
 			for _, due := range books.unpaid(m, date) {
 				if err := f.checkAdjusted(due.day); err != nil {

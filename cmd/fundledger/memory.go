@@ -24,7 +24,7 @@ func makeRoom(rows int) {
 	runtime.GC() // which frees that room for whatever comes next
 	debug.SetMemoryLimit(int64(size) + 64<<20)
 	runtime.AddCleanup(new([32]byte), func(int) { // after one collection, the heap may grow in small steps
-		debug.SetGCPercent(25)
+		debug.SetGCPercent(45)
 		debug.SetMemoryLimit(math.MaxInt64)
 	}, 0)
 }

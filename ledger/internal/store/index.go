@@ -104,7 +104,9 @@ func Sorted(entries []Entry) []Entry {
 }
 
 func newRun(entries []Entry) run {
-	entries = Sorted(entries)
+	if !slices.IsSortedFunc(entries, Entry.Compare) {
+		entries = Sorted(entries)
+	}
 	r := make(run, 0, len(entries)*entryBytes)
 	for _, e := range entries {
 		r = binary.BigEndian.AppendUint64(binary.BigEndian.AppendUint64(r, uint64(e.Key)), uint64(e.Seq))

@@ -76,6 +76,7 @@ func (s *Stream) Create(ctx context.Context) (err error) {
 		Discard:     jetstream.DiscardNew,
 		DenyDelete:  true,
 		DenyPurge:   true,
+		Duplicates:  100 * time.Millisecond, // the least; it is not used, and a starting server reads all that is within it
 	})
 	return err
 }

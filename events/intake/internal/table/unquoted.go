@@ -7,62 +7,104 @@ import (
 	"iter"
 	"slices"
 	"strings"
+	"sync"
 )
 
 // splitUnquoted is splitRows for a text with no quotation mark. It is several times as
-// fast, since each cell is part of one large string.
+// fast, since each cell is part of one large string, and another core does the splitting.
 func splitUnquoted(t *text, delimiter byte, skip int) iter.Seq2[*Row, error] {
 	return func(yield func(*Row, error) bool) {
-		source, buffer := t.reader(), make([]byte, 0, min(t.file.Size()+1, 256<<10))
-		var row Row
-		for ended := false; !ended; {
-			if len(buffer) == cap(buffer) {
-				buffer = slices.Grow(buffer, len(buffer))
+		const ahead = 3
+		full, empty := make(chan *piece, ahead), make(chan *piece, ahead)
+		for range ahead {
+			empty <- new(piece)
+		}
+		var splitting sync.WaitGroup
+		splitting.Go(func() {
+			defer close(full)
+			s := splitter{source: t.reader(), delimiter: delimiter, buffer: make([]byte, 0, min(t.file.Size()+1, 64<<10))}
+			for p := range empty {
+				s.fill(p)
+				if full <- p; s.ended || p.err != nil {
+					return
+				}
 			}
-			n, err := source.Read(buffer[len(buffer):cap(buffer)])
-			if buffer, ended = buffer[:len(buffer)+n], errors.Is(err, io.EOF); err != nil && !ended {
-				yield(nil, err)
+		})
+		defer splitting.Wait()
+		defer close(empty)
+		for p := range full {
+			for i := range p.rows {
+				if p.rows[i].Line > skip && !yield(&p.rows[i], nil) {
+					return
+				}
+			}
+			if p.err != nil {
+				yield(nil, p.err)
 				return
 			}
-			whole := buffer[:bytes.LastIndexByte(buffer, '\n')+1]
-			if ended || len(buffer)-len(whole) > maxRowBytes {
-				whole = buffer
-			}
-			ascii := isASCII(whole)
-			for line := range strings.Lines(string(whole)) {
-				row.Line++
-				if err := row.split(line, delimiter, ascii); err != nil {
-					yield(nil, err)
-					return
-				}
-				if row.Line > skip && line != "\n" && !yield(&row, nil) {
-					return
-				}
-			}
-			buffer = buffer[:copy(buffer, buffer[len(whole):])]
+			empty <- p
 		}
 	}
 }
 
-func (r *Row) split(line string, delimiter byte, ascii bool) error {
+// A piece is some rows, and any error that follows them.
+type piece struct {
+	rows  []Row
+	cells []Cell
+	err   error
+}
+
+type splitter struct {
+	source    io.Reader
+	delimiter byte
+	buffer    []byte // the start of a line
+	line      int
+	ended     bool
+}
+
+func (s *splitter) fill(p *piece) {
+	p.rows, p.cells = p.rows[:0], p.cells[:0]
+	if len(s.buffer) == cap(s.buffer) {
+		s.buffer = slices.Grow(s.buffer, len(s.buffer))
+	}
+	n, err := s.source.Read(s.buffer[len(s.buffer):min(cap(s.buffer), len(s.buffer)+64<<10)])
+	if s.buffer, s.ended = s.buffer[:len(s.buffer)+n], errors.Is(err, io.EOF); err != nil && !s.ended {
+		p.err = err
+		return
+	}
+	whole := s.buffer[:bytes.LastIndexByte(s.buffer, '\n')+1]
+	if s.ended || len(s.buffer)-len(whole) > maxRowBytes {
+		whole = s.buffer
+	}
+	ascii := isASCII(whole)
+	for line := range strings.Lines(string(whole)) {
+		if s.line++; line != "\n" && p.err == nil {
+			p.err = s.split(p, line, ascii)
+		}
+	}
+	s.buffer = s.buffer[:copy(s.buffer, s.buffer[len(whole):])]
+}
+
+func (s *splitter) split(p *piece, line string, ascii bool) error {
 	if len(line) > maxRowBytes {
-		return longRow(r.Line)
+		return longRow(s.line)
 	}
 	line, ended := strings.CutSuffix(line, "\n")
-	r.Cells, r.Unended = r.Cells[:0], !ended
+	first := len(p.cells)
 	for more := true; more; {
-		text, end := line, strings.IndexByte(line, delimiter)
+		text, end := line, strings.IndexByte(line, s.delimiter)
 		if more = end >= 0; more {
 			text, line = line[:end], line[end+1:]
 		}
-		switch {
-		case len(r.Cells) == maxColumns:
-			return wideRow(r.Line)
-		case text == "" || ascii && text[0] > ' ' && text[len(text)-1] > ' ':
-			r.Cells = append(r.Cells, Cell{Text: text})
-		default:
-			r.Cells = append(r.Cells, textCell(text))
+		if len(p.cells)-first == maxColumns {
+			return wideRow(s.line)
 		}
+		if text != "" && (!ascii || text[0] <= ' ' || text[len(text)-1] <= ' ') {
+			text = textCell(text).Text
+		}
+		p.cells = append(p.cells, Cell{})
+		p.cells[len(p.cells)-1].Text = text
 	}
+	p.rows = append(p.rows, Row{s.line, slices.Clip(p.cells[first:]), !ended})
 	return nil
 }
