@@ -7,24 +7,33 @@ import (
 	"runtime/debug"
 )
 
-// makeRoom prepares the heap for a large file. All of its rows stay alive until they are
-// admitted, so collecting before then only costs time, and so does each first touch of a page.
-func makeRoom(rows int) {
-	const bytesPerRow = 760
-	if rows < 50_000 || os.Getenv("GOGC") != "" || os.Getenv("GOMEMLIMIT") != "" {
+// The first touch of each small page can cost more than the work done in it, above all in
+// a virtual machine. So the heap is given huge pages before it needs them.
+
+// reserve prepares a heap of some size, and puts off collecting until it is full. From
+// then on it may grow by a percentage between collections.
+func reserve(size, percent int) {
+	if os.Getenv("GOGC") != "" || os.Getenv("GOMEMLIMIT") != "" {
 		return
 	}
-	size := min(rows, 1<<20) * bytesPerRow
 	debug.SetGCPercent(-1)
 	var heap runtime.MemStats
 	runtime.ReadMemStats(&heap)
 	used := make([]byte, heap.HeapIdle) // so that the room is all fresh, and needs no clearing
 	prepare(make([]byte, size))
 	runtime.KeepAlive(used)
-	runtime.GC() // which frees that room for whatever comes next
-	debug.SetMemoryLimit(int64(size) + 64<<20)
-	runtime.AddCleanup(new([32]byte), func(int) { // after one collection, the heap may grow in small steps
-		debug.SetGCPercent(45)
+	runtime.GC()
+	debug.SetMemoryLimit(int64(size + size/12 + 16<<20)) // which counts more than the heap
+	runtime.AddCleanup(new([32]byte), func(percent int) {
+		debug.SetGCPercent(percent)
 		debug.SetMemoryLimit(math.MaxInt64)
-	}, 0)
+	}, percent)
+}
+
+// makeRoom prepares for a large file, all of whose rows stay alive until they are admitted.
+func makeRoom(rows int) {
+	const bytesPerRow = 750
+	if rows >= 50_000 {
+		reserve(min(rows, 1<<20)*bytesPerRow, 45)
+	}
 }
