@@ -16,6 +16,8 @@ type Settings struct {
 	// How to get into that server.
 	NATSCreds, NATSCA, NATSCert, NATSKey string
 
+	NATSMonitor string // the URLs of its servers' monitoring ports, with commas between
+
 	// A service elsewhere, in place of the data folder.
 	Server, Token, ServerCA string
 }
@@ -29,6 +31,7 @@ func Environment() Settings {
 
 		NATSCreds: os.Getenv("FUNDLEDGER_NATS_CREDS"), NATSCA: os.Getenv("FUNDLEDGER_NATS_CA"),
 		NATSCert: os.Getenv("FUNDLEDGER_NATS_CERT"), NATSKey: os.Getenv("FUNDLEDGER_NATS_KEY"),
+		NATSMonitor: os.Getenv("FUNDLEDGER_NATS_MONITOR"),
 
 		Server: os.Getenv("FUNDLEDGER_SERVER"), Token: os.Getenv("FUNDLEDGER_TOKEN"), ServerCA: os.Getenv("FUNDLEDGER_SERVER_CA"),
 	}

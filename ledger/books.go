@@ -68,10 +68,18 @@ func (l *Ledger) replaying(visit func(*events.Record)) func(*events.Record) {
 // root returns the root that the log claims, or the zero hash.
 func (l *Ledger) root() events.Hash {
 	size, _ := l.store.Size()
+	return l.rootAt(size)
+}
+
+// rootAt is the same for an earlier end of a block.
+func (l *Ledger) rootAt(size events.Seq) (root events.Hash) {
 	for block := range l.store.Blocks(size) {
-		return block.Root()
+		if block.Last() == size {
+			root = block.Root()
+		}
+		break
 	}
-	return events.Hash{}
+	return root
 }
 
 // Statement is [replay.Statement], and quicker.

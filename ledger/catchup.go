@@ -1,6 +1,7 @@
 package ledger
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -10,10 +11,8 @@ import (
 	"time"
 
 	"github.com/fundledger/fundledger/events"
-	"github.com/fundledger/fundledger/ledger/internal/history"
 	"github.com/fundledger/fundledger/ledger/internal/store"
 	"github.com/fundledger/fundledger/ledger/internal/stream"
-	"github.com/fundledger/fundledger/replay"
 )
 
 // A link is what this process has learnt by reading the stream to its end.
@@ -22,12 +21,15 @@ type link struct {
 	fence      uint64      // the stream's last message
 	reached    events.Seq  // the last event of its last whole commit
 	unfinished bool        // it ends in part of a commit
+	seeding    bool        // the message that reading resumed after is part of a seeding
 	tip        events.Hash // the root that its last message ends on
 }
 
 var (
 	errBehind    = errors.New("the stream is behind the log")
 	errDifferent = errors.New("the stream holds a different history from the log")
+	errTrimmed   = errors.New("the stream has been trimmed past the end of the log")
+	errSeeding   = errors.New("the stream is being filled from a longer log")
 )
 
 func (l *Ledger) outside() bool { return l.options.NATS != "" }
@@ -56,11 +58,10 @@ func (l *Ledger) disconnect() {
 
 // catchUpToRead brings the log up to date where it can. The log is the record,
 // so a stream that is missing or wrong doesn't stop a reader.
-func (l *Ledger) catchUpToRead(ctx context.Context) error {
-	var err error
+func (l *Ledger) catchUpToRead(ctx context.Context) (err error) {
 	switch {
 	case !l.outside() && exists(l.folder.outsideNote()):
-		err = l.forgotNATS()
+		err = l.folder.forgotNATS()
 	case !l.outside() && !l.link.known && (!exists(l.folder.stream()) || l.folder.levelWith(l.root())):
 		return nil
 	default:
@@ -75,9 +76,7 @@ func (l *Ledger) catchUpToRead(ctx context.Context) error {
 		}
 		err = l.explain(err)
 	}
-	if l.warned = true; l.options.Warn != nil {
-		l.options.Warn(fmt.Errorf("reading the log as it stands, since writing is %w", err))
-	}
+	l.warn(fmt.Errorf("reading the log as it stands, since writing is %w", err))
 	return nil
 }
 
@@ -87,30 +86,29 @@ func (l *Ledger) catchUpToWrite(ctx context.Context, founding bool) error {
 	case l.failed != nil:
 		return l.failed
 	case !l.outside() && exists(l.folder.outsideNote()):
-		return l.forgotNATS()
+		return l.folder.forgotNATS()
 	case founding && l.outside():
 		return l.foundOutside(ctx)
 	}
+	l.looks.Add(1)
 	err := l.catchUp(ctx)
+	if l.lookErr = nil; err != nil && !mismatched(err) {
+		l.lookErr = l.explain(err)
+	}
 	if l.needsSeed(err) {
 		err = l.seed(ctx, errors.Is(err, stream.ErrMissing))
 	}
 	if err == nil && l.outside() {
-		if err = l.awaitOtherWriter(ctx); err == nil {
+		if err = cmp.Or(l.checkOutside(ctx), l.awaitOtherWriter(ctx)); err == nil {
 			err = l.folder.noteOutside(l.options.NATS, l.options.Stream)
 		}
 	}
 	return l.explain(err)
 }
 
-func (l *Ledger) forgotNATS() error {
-	flags, _ := os.ReadFile(l.folder.outsideNote()) // only to be helpful
-	return fmt.Errorf("%w: this ledger's stream is on an outside server; run with %s, or leave that server for good with fundledger reseed",
-		ErrUnavailable, strings.TrimSpace(string(flags)))
-}
-
 func mismatched(err error) bool {
-	return errors.Is(err, errBehind) || errors.Is(err, errDifferent) || errors.Is(err, stream.ErrMissing) || errors.Is(err, stream.ErrUnreadable)
+	return errors.Is(err, errBehind) || errors.Is(err, errDifferent) || errors.Is(err, stream.ErrMissing) || errors.Is(err, stream.ErrUnreadable) ||
+		errors.Is(err, errTrimmed) || errors.Is(err, errSeeding)
 }
 
 // explain adds the cure to an error from catching up.
@@ -119,6 +117,10 @@ func (l *Ledger) explain(err error) error {
 	switch {
 	case err == nil || damaged || errors.Is(err, ErrUnavailable) || errors.Is(err, store.ErrDamaged) || errors.Is(err, context.Canceled):
 		return err
+	case errors.Is(err, errTrimmed):
+		return fmt.Errorf("%w: %w; run fundledger rebuild --backup FILE, with the backup that it was trimmed to or a later one", ErrUnavailable, err)
+	case errors.Is(err, errSeeding):
+		return fmt.Errorf("%w: %w; wait for that fundledger reseed, or run it again where it began", ErrUnavailable, err)
 	case l.outside() && (errors.Is(err, errDifferent) || errors.Is(err, stream.ErrUnreadable)):
 		return fmt.Errorf("%w: %w; check --nats and --stream, or fill a new stream with fundledger reseed --stream NAME", ErrUnavailable, err)
 	case mismatched(err):
@@ -128,135 +130,6 @@ func (l *Ledger) explain(err error) error {
 	default:
 		return fmt.Errorf("%w: %s: %w; check the disk, or run fundledger reseed", ErrUnavailable, l.folder.stream(), err)
 	}
-}
-
-// catchUp reads the stream to its end, and appends the whole commits that the
-// log lacks.
-func (l *Ledger) catchUp(ctx context.Context) error {
-	if l.link.known && !l.outside() {
-		return nil // nobody else can write to an embedded stream
-	}
-	if err := l.connect(); err != nil {
-		return err
-	}
-	next, last, err := l.stream.Bounds(ctx)
-	if err != nil {
-		l.link = link{}
-		return err
-	}
-	if l.link.known && l.link.fence == last && l.endsAsBefore(ctx) {
-		return nil
-	}
-	l.link = link{fence: last}
-	if next, err = l.resume(ctx, next, last); err != nil {
-		return err
-	}
-	var blocks []events.Block
-	for ; next <= last; next++ {
-		message, err := l.stream.Get(ctx, next)
-		if err != nil {
-			return err
-		}
-		if l.link.tip = message.End().Root(); message.Opens {
-			blocks, l.link.unfinished = nil, true
-		}
-		if blocks = append(blocks, message.Blocks...); message.Closes && l.link.unfinished {
-			if err := l.take(ctx, blocks, next); err != nil {
-				return err
-			}
-			l.link.unfinished = false
-		}
-	}
-	size, err := l.store.Size()
-	if err == nil && l.link.reached < size {
-		return fmt.Errorf("%w, with %d of its %d events", errBehind, l.link.reached, size)
-	}
-	l.link.known = err == nil
-	return err
-}
-
-// endsAsBefore reports whether the message at the fence is the one last seen
-// there. A stream that has been replaced can be just as long.
-func (l *Ledger) endsAsBefore(ctx context.Context) bool {
-	message, err := l.stream.Get(ctx, l.link.fence)
-	return err == nil && message.End().Root() == l.link.tip
-}
-
-// resume returns the first message to read. The stored position counts only if
-// the message there is still what the log says, since a stream can be restored
-// or replaced without a sign.
-func (l *Ledger) resume(ctx context.Context, first, last uint64) (uint64, error) {
-	position, err := l.store.Position()
-	if err != nil || position.Message < first || position.Message > last {
-		return first, err
-	}
-	message, err := l.stream.Get(ctx, position.Message)
-	if err != nil || !message.Closes {
-		return first, err
-	}
-	end := message.End()
-	if same, err := l.holds(end); !same {
-		return first, err
-	}
-	l.link.reached, l.link.tip = end.Last(), end.Root()
-	return position.Message + 1, nil
-}
-
-// holds reports whether the log has this block, and so all that came before it.
-func (l *Ledger) holds(block events.Block) (bool, error) {
-	for stored, err := range l.store.Blocks(block.Last()) {
-		return err == nil && stored.Last() == block.Last() && stored.Root() == block.Root(), err
-	}
-	return false, nil
-}
-
-// take checks one of the stream's commits against the log, and appends what is new.
-func (l *Ledger) take(ctx context.Context, blocks []events.Block, message uint64) error {
-	size, err := l.store.Size()
-	if err != nil {
-		return err
-	}
-	different := fmt.Errorf("%w, at stream message %d", errDifferent, message)
-	if l.link.reached != 0 && blocks[0].First() != l.link.reached+1 || !consecutive(blocks) {
-		return different
-	}
-	end := blocks[len(blocks)-1].Last()
-	for ; len(blocks) > 0 && blocks[0].First() <= size; blocks = blocks[1:] {
-		if same, err := l.holds(blocks[0]); err != nil {
-			return err
-		} else if !same {
-			return different
-		}
-	}
-	if l.link.reached = end; len(blocks) == 0 {
-		return nil
-	}
-	head, err := l.load(ctx)
-	if err != nil {
-		return err
-	}
-	past := history.New(l.store)
-	past.Pending = blocks
-	// Snapshots of a commit that proves bad are never used, since the log won't have their roots.
-	head, err = replay.Cache{Log: past, Dir: l.folder.snapshots(), Latest: head}.Continue(ctx, func(r *events.Record) { past.Entries = history.AppendEntries(past.Entries, r) })
-	switch {
-	case err != nil && (ctx.Err() != nil || errors.Is(err, events.ErrNewerFormat)):
-		return err
-	case err != nil:
-		return fmt.Errorf("%w (%s)", different, err.Error()) // the damage is the stream's, not the log's
-	}
-	return l.append(&commit{head: *head, history: past}, store.Position{Message: message})
-}
-
-// consecutive reports whether the blocks' headers follow on. They are searched by
-// header, so one that is out of order could escape being hashed.
-func consecutive(blocks []events.Block) bool {
-	for i, block := range blocks {
-		if block.Last() < block.First() || i > 0 && block.First() != blocks[i-1].Last()+1 {
-			return false
-		}
-	}
-	return true
 }
 
 // awaitOtherWriter lets a commit of many messages finish while it is still

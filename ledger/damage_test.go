@@ -154,7 +154,7 @@ func TestIndexIsOnlyACache(t *testing.T) {
 	repeat := rows(t, "contribution, date=2024-01-02, fund=equity, member=A, amount=100, ref=pay")
 
 	edit(t, dir, func(tx *bbolt.Tx) error {
-		runs := tx.Bucket([]byte("index1")).Bucket([]byte("runs"))
+		runs := tx.Bucket([]byte("index2")).Bucket([]byte("runs"))
 		name, _ := runs.Cursor().First()
 		return runs.Bucket(name).Put([]byte("run"), make([]byte, 16))
 	})
@@ -165,7 +165,7 @@ func TestIndexIsOnlyACache(t *testing.T) {
 	same(t, verify(t, l, 7), want)
 	must(t, l.Close())
 
-	edit(t, dir, func(tx *bbolt.Tx) error { return tx.DeleteBucket([]byte("index1")) })
+	edit(t, dir, func(tx *bbolt.Tx) error { return tx.DeleteBucket([]byte("index2")) })
 	l = open(t, dir, ledger.Options{})
 	if receipt := post(t, l, repeat); receipt.Skipped != 1 {
 		t.Errorf("without its index the ledger forgets a ref: %+v", receipt)

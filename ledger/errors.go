@@ -1,6 +1,10 @@
 package ledger
 
-import "errors"
+import (
+	"errors"
+
+	"github.com/fundledger/fundledger/ledger/internal/store"
+)
 
 // Refused input is an [*events.Refusal], and a log that fails a check is an
 // [*events.Damage]. The other errors that a caller may act on are these.
@@ -17,6 +21,16 @@ var (
 
 	// ErrHeld comes with [ErrUnavailable] when another process holds the folder.
 	ErrHeld = errors.New("held")
+
+	// ErrReopen comes with [ErrUnavailable] when a write to the disk has failed, after
+	// which the ledger must be closed and opened again.
+	ErrReopen = errors.New("open the ledger again")
+
+	// ErrDamaged reports a log file whose own structure cannot be read. [Rebuild] mends it.
+	ErrDamaged = store.ErrDamaged
+
+	// ErrRisk marks a warning of an outside stream's settings.
+	ErrRisk = errors.New("a risk")
 
 	// ErrOutcomeUnknown reports that a batch may or may not have been posted.
 	// Posting it again is safe, unless it has Again set.

@@ -48,7 +48,7 @@ func (f folder) outsideNote() string { return filepath.Join(string(f), "outside-
 
 func (f folder) noLedger() error {
 	if exists(f.stream()) && !exists(f.log()) {
-		return fmt.Errorf("%w in %s: ledger.db is gone, but its stream is there; put a copy back, or run init with the plan file to rebuild it", ErrNoLedger, f)
+		return fmt.Errorf("%w in %s: ledger.db is gone, but its stream is there; run fundledger rebuild", ErrNoLedger, f)
 	}
 	return fmt.Errorf("%w in %s; make one with fundledger init PLAN.toml, try fundledger demo, or choose a folder with --data", ErrNoLedger, f)
 }
@@ -63,7 +63,7 @@ func (f folder) lock(user string, wait time.Duration) (*store.Store, error) {
 		holder := cmp.Or(strings.TrimSpace(string(note)), "another process")
 		return nil, fmt.Errorf("%w: %s is %w by %s; try again when it has finished", ErrUnavailable, f, ErrHeld, holder)
 	case errors.Is(err, store.ErrDamaged):
-		return nil, fmt.Errorf("%s: %w; restore it from a copy", f.log(), err)
+		return nil, fmt.Errorf("%s: %w; run fundledger rebuild", f.log(), err)
 	case err != nil:
 		return nil, err
 	}
@@ -107,4 +107,10 @@ func withoutCredentials(servers string) string {
 func exists(path string) bool {
 	_, err := os.Stat(path)
 	return !errors.Is(err, fs.ErrNotExist)
+}
+
+func (f folder) forgotNATS() error {
+	flags, _ := os.ReadFile(f.outsideNote()) // only to be helpful
+	return fmt.Errorf("%w: this ledger's stream is on an outside server; run with %s, or leave that server for good with fundledger reseed",
+		ErrUnavailable, strings.TrimSpace(string(flags)))
 }

@@ -34,6 +34,10 @@ type Options struct {
 	Stream string
 	// Connect has the credentials and TLS settings for that server.
 	Connect []nats.Option
+	// Replicas is how many a new stream has. The default is three on a cluster.
+	Replicas int
+	// Monitors are the URLs of those servers' monitoring ports. Writes are refused if one doesn't sync.
+	Monitors []string
 	// User is recorded with each event. The default is the system's user name.
 	User string
 	// Now is the clock, for cut-offs and for what is today. The default is the system's.
@@ -84,6 +88,7 @@ type shared struct {
 	head    atomic.Pointer[replay.Head]   // nil until something needs the books
 	unsaved atomic.Bool                   // the head is in no snapshot
 	proven  atomic.Bool                   // every event has been through a replay
+	looks   atomic.Uint64                 // at the stream, that have begun
 	grown   atomic.Pointer[chan struct{}] // closed when the log next grows
 
 	queueMutex sync.Mutex
@@ -91,11 +96,13 @@ type shared struct {
 
 	// turn is held by whoever writes, and guards the rest. It is a channel so
 	// that waiting for it can be cancelled.
-	turn   chan struct{}
-	stream *stream.Stream // nil until something needs it
-	link   link
-	warned bool  // a reader was told that the stream is of no use
-	failed error // why the ledger must be opened again
+	turn      chan struct{}
+	stream    *stream.Stream // nil until something needs it
+	link      link
+	warned    string // the last warning
+	monitored bool
+	lookErr   error // of the last look at the stream, for a reader
+	failed    error // why the ledger must be opened again
 }
 
 // Create makes a ledger for the plan in a folder, which need not exist.
@@ -147,23 +154,32 @@ func Open(ctx context.Context, dir string, options Options) (*Ledger, error) {
 	return l, err
 }
 
-func open(ctx context.Context, dir folder, options Options, creating bool) (*Ledger, events.Seq, error) {
+// lock opens a log as it stands.
+func lock(dir folder, options Options) (*Ledger, error) {
 	options.User, options.Stream = cmp.Or(options.User, config.SystemUser()), cmp.Or(options.Stream, stream.DefaultName)
 	if options.Now == nil {
 		options.Now = time.Now
 	}
 	if err := checkPoster(options.User); err != nil {
-		return nil, 0, err
+		return nil, err
 	}
 	if strings.Trim(options.Stream, nameCharacters) != "" || len(options.Stream) > 64 {
-		return nil, 0, fmt.Errorf("stream %q: name it with up to 64 letters, digits, hyphens and underscores", options.Stream)
+		return nil, fmt.Errorf("stream %q: name it with up to 64 letters, digits, hyphens and underscores", options.Stream)
 	}
 	log, err := dir.lock(options.User, cmp.Or(options.Wait, 5*time.Second))
 	if err != nil {
-		return nil, 0, err
+		return nil, err
 	}
 	l := &Ledger{&shared{folder: dir, options: options, store: log, turn: make(chan struct{}, 1)}, Caller{User: options.User}}
 	l.grown.Store(new(make(chan struct{})))
+	return l, nil
+}
+
+func open(ctx context.Context, dir folder, options Options, creating bool) (*Ledger, events.Seq, error) {
+	l, err := lock(dir, options)
+	if err != nil {
+		return nil, 0, err
+	}
 	size, err := l.store.Size()
 	// A new ledger must not take in another's events from a shared server.
 	if err == nil && (!creating || !l.outside()) {

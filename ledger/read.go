@@ -2,6 +2,7 @@ package ledger
 
 import (
 	"context"
+	"errors"
 	"iter"
 	"time"
 
@@ -15,11 +16,17 @@ import (
 func (l *Ledger) Read(ctx context.Context, view replay.View) (*projections.State, error) {
 	head := l.head.Load()
 	if head == nil || l.outside() {
+		asked := l.looks.Load()
 		err := l.exclusively(ctx, func() (err error) {
-			if l.link.known || l.outside() && !l.warned {
-				err = l.catchUpToRead(ctx)
+			// A look that began after this call did will do, so readers who wait share one.
+			if l.outside() && (l.looks.Load() == asked || errors.Is(l.lookErr, context.Canceled) || errors.Is(l.lookErr, context.DeadlineExceeded)) {
+				l.looks.Add(1)
+				l.lookErr = l.catchUpToRead(ctx)
 			}
-			if err == nil && view.At == 0 {
+			if l.outside() && l.lookErr != nil {
+				return l.lookErr
+			}
+			if view.At == 0 {
 				_, err = l.load(ctx)
 			}
 			head = l.head.Load()
@@ -36,6 +43,15 @@ func (l *Ledger) Read(ctx context.Context, view replay.View) (*projections.State
 		}
 	}
 	return head.State, nil
+}
+
+// Known returns the books as they were last read or written, or nil. Unlike
+// [Ledger.Read] it asks no server, so other writers may have moved on.
+func (l *Ledger) Known() *projections.State {
+	if head := l.head.Load(); head != nil {
+		return head.State
+	}
+	return nil
 }
 
 // Size returns the number of events, which needs no replay.

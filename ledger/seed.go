@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"io/fs"
 	"os"
-	"time"
 
 	"github.com/fundledger/fundledger/events"
 	"github.com/fundledger/fundledger/ledger/internal/store"
@@ -26,7 +25,7 @@ func (l *Ledger) Reseed(ctx context.Context) error {
 		err := l.catchUp(ctx)
 		if err != nil && !l.outside() && !errors.Is(err, errBehind) && !errors.Is(err, stream.ErrMissing) && ctx.Err() == nil && l.failed == nil {
 			l.disconnect()
-			if err := os.Rename(l.folder.stream(), l.folder.stream()+time.Now().UTC().Format("-until-20060102T150405.000Z")); err != nil {
+			if err := os.Rename(l.folder.stream(), l.folder.stream()+untilNow()); err != nil {
 				return err
 			}
 			err = l.catchUp(ctx)
@@ -67,7 +66,12 @@ func (l *Ledger) seed(ctx context.Context, missing bool) error {
 		return err
 	}
 	if missing {
-		if err := l.stream.Create(ctx); err != nil {
+		if err := l.stream.Create(ctx, l.replicas()); err != nil {
+			return err
+		}
+	}
+	if l.outside() {
+		if err := l.checkOutside(ctx); err != nil {
 			return err
 		}
 	}
@@ -86,7 +90,7 @@ func (l *Ledger) seed(ctx context.Context, missing bool) error {
 			return err
 		}
 		if last.Seq == last.Last { // a commit is whole batches
-			if _, err := l.publish(ctx, "reseeding", blocks); err != nil {
+			if _, err := l.publish(ctx, "reseeding", blocks, block.Last() < head.Tree.Size()); err != nil {
 				return err
 			}
 			blocks, size = nil, 0
@@ -103,14 +107,24 @@ func (l *Ledger) foundOutside(ctx context.Context) error {
 	}
 	_, last, err := l.stream.Bounds(ctx)
 	if errors.Is(err, stream.ErrMissing) {
-		err = l.stream.Create(ctx)
+		err = l.stream.Create(ctx, l.replicas())
 	}
 	switch {
 	case err != nil:
 		return l.explain(err)
 	case last > 0:
-		return fmt.Errorf("%w in stream %s; choose another with --stream, or join that ledger with a copy of its ledger.db", ErrExists, l.options.Stream)
+		return fmt.Errorf("%w in stream %s; choose another with --stream, or join that ledger with fundledger rebuild", ErrExists, l.options.Stream)
+	}
+	if err := l.checkOutside(ctx); err != nil {
+		return err
 	}
 	l.link = link{known: true}
 	return l.folder.noteOutside(l.options.NATS, l.options.Stream)
+}
+
+func (l *Ledger) replicas() int {
+	if l.outside() {
+		return l.options.Replicas
+	}
+	return 1
 }

@@ -4,13 +4,11 @@ import (
 	"context"
 	"crypto/rand"
 	"crypto/sha256"
-	"crypto/subtle"
 	"fmt"
 	"strings"
 
 	"github.com/fundledger/fundledger/events"
 	"github.com/fundledger/fundledger/projections"
-	"github.com/fundledger/fundledger/replay"
 )
 
 // AddUser gives someone a role, and returns their token. The log keeps only its hash.
@@ -46,15 +44,4 @@ func (l *Ledger) RevokeUser(ctx context.Context, name string) (Receipt, error) {
 		}
 		return c.enter(r, &events.Record{Event: events.Event{Type: events.User, Memo: "revokes " + name}, Office: &events.Office{User: name}})
 	}})
-}
-
-// Authenticate returns the user whose token this is, if it has not been revoked.
-func (l *Ledger) Authenticate(ctx context.Context, token string) (user projections.User, known bool, err error) {
-	books, err := l.Read(ctx, replay.View{})
-	if err != nil {
-		return user, false, err
-	}
-	hash := sha256.Sum256([]byte(token))
-	user, known = books.User(func(u *projections.User) bool { return subtle.ConstantTimeCompare(u.TokenHash[:], hash[:]) == 1 })
-	return user, known, nil
 }

@@ -45,42 +45,57 @@ func (l *Ledger) Replay(ctx context.Context, view replay.View) (Summary, error) 
 // Verify is [Ledger.Replay] of the whole log, and then checks the invariants,
 // and every cache against what was rebuilt. Writers wait only for the checks.
 func (l *Ledger) Verify(ctx context.Context) (summary Summary, err error) {
-	var tally store.Tally
-	var entries []store.Entry
-	count := func(r *events.Record) {
-		entries = history.AppendEntries(entries[:0], r)
-		for _, entry := range entries {
-			tally.Add(entry)
-		}
-	}
-	head, snapshots := l.cache().Check(ctx, l.replaying(count))
+	var index indexTally
+	head, snapshots := l.cache().Check(ctx, l.replaying(index.count))
 	if head == nil {
 		return summary, snapshots
 	}
 	err = l.exclusively(ctx, func() error {
-		if head, err = head.Continue(ctx, l.store, count); err != nil {
+		if head, err = head.Continue(ctx, l.store, index.count); err != nil {
 			return err
 		}
 		if summary, err = Summarise(head); err != nil {
 			return err
 		}
 		if err := l.store.CheckPages(); err != nil {
-			return fmt.Errorf("%s: %w; its events are sound, so export them and import them into a new folder", l.folder.log(), err)
+			return fmt.Errorf("%s: %w; its events are sound; run fundledger rebuild", l.folder.log(), err)
 		}
 		if err := head.State.Check(); err != nil {
 			return fmt.Errorf("an invariant is broken: %w", err)
 		}
-		return l.checkCaches(head.State, tally, snapshots)
+		if err := l.checkCaches(head.State, cmp.Or(index.check(l.store), snapshots)); err != nil {
+			return err
+		}
+		l.head.Store(head)
+		l.proven.Store(true)
+		return nil
 	})
 	return summary, err
 }
 
-func (l *Ledger) checkCaches(rebuilt *projections.State, tally store.Tally, snapshots error) error {
-	current, err := l.store.IndexCurrent()
-	if err == nil && current { // a stale index is never read: the next write rebuilds it
-		err = l.store.CheckIndex(tally)
+// An indexTally is what the index should hold.
+type indexTally struct {
+	tally   store.Tally
+	entries []store.Entry
+}
+
+func (t *indexTally) count(r *events.Record) {
+	t.entries = history.AppendEntries(t.entries[:0], r)
+	for _, entry := range t.entries {
+		t.tally.Add(entry)
 	}
-	if err = cmp.Or(err, snapshots); err == nil && l.head.Load() != nil && !l.head.Load().State.Equal(rebuilt) {
+}
+
+func (t *indexTally) check(log *store.Store) error {
+	current, err := log.IndexCurrent()
+	if err == nil && current { // a stale index is never read: the next write rebuilds it
+		err = log.CheckIndex(t.tally)
+	}
+	return err
+}
+
+func (l *Ledger) checkCaches(rebuilt *projections.State, err error) error {
+	if err == nil && l.head.Load() != nil && !l.head.Load().State.Equal(rebuilt) {
 		err = errors.New("the books in memory do not match the log")
 	}
 	if err != nil {

@@ -95,7 +95,10 @@ func (l *Ledger) commit(ctx context.Context, group []*request) error {
 			return err
 		}
 		for _, r := range group {
-			if r.receipt, r.err = c.admit(r); !l.outside() && !r.workedOut() {
+			if r.receipt, r.err = c.admit(r); errors.Is(r.err, store.ErrIndex) {
+				r.err = fmt.Errorf("%w: %w; nothing was posted, so run fundledger verify --rebuild-caches and post again", ErrCache, r.err)
+			}
+			if !l.outside() && !r.workedOut() {
 				r.Batch = events.Batch{} // no race can be lost, so the write may have its memory
 			}
 		}
@@ -118,7 +121,7 @@ func (l *Ledger) write(ctx context.Context, c *commit) error {
 	if len(c.history.Entries) > 1000 { // the other core is idle while the stream is written
 		sorting.Go(func() { c.history.Entries = store.Sorted(c.history.Entries) })
 	}
-	last, err := l.publish(ctx, "writing", blocks)
+	last, err := l.publish(ctx, "writing", blocks, false)
 	if sorting.Wait(); err != nil {
 		return l.learnOutcome(ctx, blocks[len(blocks)-1], err)
 	}
@@ -129,11 +132,15 @@ func (l *Ledger) write(ctx context.Context, c *commit) error {
 }
 
 // publish sends blocks as one commit, and moves the fence past it.
-func (l *Ledger) publish(ctx context.Context, work string, blocks []events.Block) (uint64, error) {
+func (l *Ledger) publish(ctx context.Context, work string, blocks []events.Block, seeding bool) (uint64, error) {
 	before, end := blocks[0].First()-1, blocks[len(blocks)-1].Last()
 	for message := range stream.Split(blocks) {
+		message.Seeding = seeding
 		if err := l.stream.Send(ctx, l.link.fence, message); err != nil {
-			l.link = link{}
+			// An embedded server takes no more after a failed write, until it starts again.
+			if l.link = (link{}); !l.outside() {
+				l.disconnect()
+			}
 			return 0, err
 		}
 		if l.link.fence++; l.options.Progress != nil {
@@ -157,15 +164,16 @@ func (l *Ledger) learnOutcome(ctx context.Context, last events.Block, cause erro
 	if err == nil && errors.Is(cause, stream.ErrLostRace) {
 		return cause
 	}
-	return fmt.Errorf("%w: %w; post the same batch again, without --again, to settle it", ErrOutcomeUnknown, cause)
+	return fmt.Errorf("%w: %s; post the same batch again, without --again, to settle it", ErrOutcomeUnknown, cause.Error())
 }
 
 // append stores a commit that is in the stream, and makes its books the present.
 func (l *Ledger) append(c *commit, position store.Position) error {
 	if err := l.store.Append(c.history.Pending, c.history.Entries, position); err != nil {
-		l.failed = fmt.Errorf("%w: %s could not be written (%w); free some space or mend the disk, and open the ledger again", ErrUnavailable, l.folder.log(), err)
+		l.failed = fmt.Errorf("%w: %s could not be written (%w); free some space or mend the disk, and %w", ErrUnavailable, l.folder.log(), err, ErrReopen)
 		return l.failed
 	}
+	l.report("storing", c.head.Tree.Size(), c.head.Tree.Size())
 	l.head.Store(new(c.head))
 	l.unsaved.Store(true)
 	for i := range c.milestones {

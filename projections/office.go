@@ -1,6 +1,8 @@
 package projections
 
 import (
+	"crypto/sha256"
+	"crypto/subtle"
 	"errors"
 	"slices"
 	"time"
@@ -49,6 +51,12 @@ func (s *State) User(match func(*User) bool) (User, bool) {
 		}
 	}
 	return User{}, false
+}
+
+// Bearer returns the user whose token this is, if it has not been revoked.
+func (s *State) Bearer(token string) (User, bool) {
+	hash := sha256.Sum256([]byte(token))
+	return s.User(func(u *User) bool { return subtle.ConstantTimeCompare(u.TokenHash[:], hash[:]) == 1 })
 }
 
 // Waiting returns the requests that nobody has decided, oldest first.

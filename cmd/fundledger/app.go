@@ -13,6 +13,7 @@ import (
 
 	"github.com/fundledger/fundledger/cmd/fundledger/internal/render"
 	"github.com/fundledger/fundledger/config"
+	"github.com/fundledger/fundledger/events"
 	"github.com/fundledger/fundledger/ledger"
 	"github.com/fundledger/fundledger/projections"
 )
@@ -22,6 +23,8 @@ type app struct {
 	settings config.Settings
 	format   render.Format
 	output   string
+	minSeq   events.Seq
+	replicas int
 	progress *progress
 	given    func(flag string) bool
 
@@ -44,10 +47,11 @@ func settingsOf(s *config.Settings) []setting {
 		{"data", &s.Data, "the ledger's folder, `DIR` (or FUNDLEDGER_DATA; default ./fundledger-data)"},
 		{"nats", &s.NATS, "use the NATS server at `URL`, not the embedded one (or FUNDLEDGER_NATS)"},
 		{"stream", &s.Stream, "the stream's `NAME` on that server (or FUNDLEDGER_STREAM; default FUNDLEDGER)"},
-		{"nats-creds", &s.NATSCreds, "the credentials `FILE` for that server"},
+		{"nats-creds", &s.NATSCreds, "the credentials `FILE` for that server: a .creds file, or USER:PASSWORD"},
 		{"nats-ca", &s.NATSCA, "the `FILE` of its certificate's authority"},
 		{"nats-cert", &s.NATSCert, "the `FILE` of a client certificate for it"},
 		{"nats-key", &s.NATSKey, "the `FILE` of that certificate's key"},
+		{"nats-monitor", &s.NATSMonitor, "the `URLS` of its monitoring ports, to check that it syncs each write"},
 		{"server", &s.Server, "use the fundledger serve at `URL`, not a data folder (or FUNDLEDGER_SERVER)"},
 		{"token", &s.Token, "your `TOKEN` for it (or FUNDLEDGER_TOKEN, which other users cannot see)"},
 		{"server-ca", &s.ServerCA, "the `FILE` of its certificate's authority"},
@@ -58,6 +62,7 @@ func (a *app) addFlags(root *cobra.Command) {
 	flags := root.PersistentFlags()
 	flags.Var(&a.format, "format", "table, csv, json or xlsx (default table, or by the ending of --output)")
 	flags.StringVarP(&a.output, "output", "o", "", "write the result to `FILE`")
+	flags.Var(seqFlag(&a.minSeq), "min-seq", "first wait until the ledger has this event, such as a receipt's last")
 	for _, s := range settingsOf(&a.settings) {
 		flags.StringVar(s.value, s.flag, "", s.usage)
 	}
@@ -105,7 +110,10 @@ func (a *app) run(action func(ctx context.Context, args []string) error) func(*c
 }
 
 func (a *app) natsOptions(credentials string) (options []nats.Option) {
-	if credentials != "" {
+	text, _ := os.ReadFile(credentials) // connecting meets any error
+	if user, password, plain := strings.Cut(strings.TrimSpace(string(text)), ":"); plain && !strings.Contains(user+password, "\n") {
+		options = append(options, nats.UserInfo(user, password))
+	} else if credentials != "" {
 		options = append(options, nats.UserCredentials(credentials))
 	}
 	if a.settings.NATSCA != "" {
@@ -117,12 +125,18 @@ func (a *app) natsOptions(credentials string) (options []nats.Option) {
 	return options
 }
 
+func (a *app) addReplicasFlag(command *cobra.Command) *cobra.Command {
+	command.Flags().IntVar(&a.replicas, "replicas", 0, "of a new stream on an outside server (default 3 on a cluster)")
+	return command
+}
+
 func (a *app) options() ledger.Options {
 	return ledger.Options{
 		NATS: a.settings.NATS, Stream: a.settings.Stream, Connect: a.natsOptions(a.settings.NATSCreds),
+		Replicas: a.replicas, Monitors: strings.FieldsFunc(a.settings.NATSMonitor, func(r rune) bool { return r == ',' || r == ' ' }),
 		Progress: func(p ledger.Progress) { a.progress.show(p.Work, p.Done, p.Total) },
 		Warn: func(err error) {
-			if !a.writing { // a writer gets the same trouble as an error
+			if !a.writing || errors.Is(err, ledger.ErrRisk) { // a writer gets the same trouble as an error
 				a.say("warning: %v", err)
 			}
 		},

@@ -23,6 +23,9 @@ import (
 // connected holds the ledger, or its service, only for the work. Results are written
 // after it, so that a slow reader of the output keeps nobody waiting.
 func (a *app) connected(ctx context.Context, work func(api.Conn) error) error {
+	if a.settings.Server != "" && a.settings.Token == "" {
+		return usagef("--server needs a token; set FUNDLEDGER_TOKEN, or give --token")
+	}
 	if a.settings.Server != "" {
 		remote, err := a.remote()
 		if err != nil {
@@ -35,9 +38,10 @@ func (a *app) connected(ctx context.Context, work func(api.Conn) error) error {
 		return err
 	}
 	if remote != nil {
+		remote.MinSeq = a.minSeq
 		return work(api.Conn{Remote: remote})
 	}
-	session := &api.Session{Service: &api.Service{Ledger: l}, Caller: ledger.Caller{User: l.User()}, Role: events.Admin}
+	session := &api.Session{Service: &api.Service{Ledger: l}, Caller: ledger.Caller{User: l.User()}, Role: events.Admin, MinSeq: a.minSeq}
 	return errors.Join(work(api.Conn{Session: session}), l.Close())
 }
 
@@ -65,9 +69,7 @@ func (a *app) remote() (*api.Remote, error) {
 	switch {
 	case err != nil || address.Scheme != "http" && address.Scheme != "https" || address.Host == "" || address.User != nil:
 		return nil, usagef("--server: write it as https://HOST:PORT, and give the token with --token")
-	case a.settings.Token == "":
-		return nil, usagef("--server needs a token; set FUNDLEDGER_TOKEN, or give --token")
-	case address.Scheme == "http" && !service.Loopback(address.Hostname()):
+	case a.settings.Token != "" && address.Scheme == "http" && !service.Loopback(address.Hostname()):
 		a.say("warning: the token goes to %s unencrypted; use https", address.Host)
 	}
 	transport := &http.Transport{Proxy: http.ProxyFromEnvironment, DialContext: (&net.Dialer{Timeout: 10 * time.Second}).DialContext, TLSHandshakeTimeout: 10 * time.Second}
@@ -81,7 +83,7 @@ func (a *app) remote() (*api.Remote, error) {
 		}
 	}
 	stay := func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse } // a redirect would turn a write into a read
-	return &api.Remote{URL: a.settings.Server, Token: strings.TrimSpace(a.settings.Token), Client: &http.Client{Transport: transport, CheckRedirect: stay}}, nil
+	return &api.Remote{URL: a.settings.Server, Token: strings.TrimSpace(a.settings.Token), MinSeq: a.minSeq, Client: &http.Client{Transport: transport, CheckRedirect: stay}}, nil
 }
 
 // onFolder refuses --server for a command that makes or holds a data folder.

@@ -60,14 +60,14 @@ Exit status: 0 done, 1 refused or a check failed, 2 wrong usage, 3 unavailable o
 		title    string
 		commands []*cobra.Command
 	}{
-		{"Set up:", []*cobra.Command{a.demo(), a.init(), a.amend()}},
+		{"Set up:", []*cobra.Command{a.demo(), a.addReplicasFlag(a.init()), a.amend()}},
 		{"Record:", []*cobra.Command{a.post(), a.reverse(), a.strike(), a.pay(), a.publish()}},
-		{"Serve and control:", []*cobra.Command{a.serve(), a.user(), a.approvals(), a.approve(), a.reject(), a.refusals()}},
+		{"Serve and control:", []*cobra.Command{a.addReplicasFlag(a.serve()), a.ready(), a.user(), a.approvals(), a.approve(), a.reject(), a.refusals()}},
 		{"Report:", []*cobra.Command{a.values(), a.holdings(), a.liability(), a.pensions(), a.deaths(), a.gains(), a.log()}},
 		{"Explain:", []*cobra.Command{a.explain(), a.statement(), a.report(), a.reconcile(), a.restate()}},
 		{"Prove:", []*cobra.Command{a.checkpoint(), a.key(), a.prove(), a.export(), a.importBundle()}},
 		{"Calculate:", []*cobra.Command{a.factor()}},
-		{"Check and mend:", []*cobra.Command{a.replay(), a.verify(), a.reseed()}},
+		{"Check and mend:", []*cobra.Command{a.replay(), a.verify(), a.backup(), a.restore(), a.rebuild(), a.addReplicasFlag(a.reseed()), a.trim()}},
 	} {
 		root.AddGroup(&cobra.Group{ID: group.title, Title: group.title})
 		for _, command := range group.commands {
@@ -114,7 +114,7 @@ func (a *app) conclude(command *cobra.Command, err error) int {
 		return exitUnavailable
 	case damaged && !errors.Is(err, events.ErrNewerFormat):
 		a.say("fundledger: the log in %s fails its check at %v", a.settings.Data, err)
-		a.say("Keep the file for the auditor, and put a sound copy of ledger.db in its place; it catches up from the stream.")
+		a.say("Run fundledger rebuild, which makes a sound log from the stream and keeps this file for the auditor.")
 	case refused && !damaged:
 		for _, fault := range refusal.Faults {
 			a.say("%v", fault)

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"crypto/rand"
 	"errors"
 	"fmt"
 	"io"
@@ -47,22 +48,34 @@ func (a *app) emit(write func(render.Target) error) error {
 		}
 		return errors.Join(write(render.Target{Writer: file, Format: a.format}), file.Close())
 	}
-	aside := fmt.Sprintf("%s.%d.tmp", a.output, os.Getpid())
 	mode := fs.FileMode(0o666)
 	if a.outputIsSecret {
 		mode = 0o600
 	} else if err == nil {
 		mode = existing.Mode().Perm()
 	}
+	return replaceFile(a.output, mode, func(file *os.File) error { return write(render.Target{Writer: file, Format: a.format}) })
+}
+
+// replaceFile has a file written under another name, and renames it once it is synced.
+func replaceFile(path string, mode fs.FileMode, write func(*os.File) error) error {
+	aside := path + "." + rand.Text()[:8] + ".tmp"
 	file, err := os.OpenFile(aside, os.O_WRONLY|os.O_CREATE|os.O_EXCL, mode)
 	if err != nil {
 		return err
 	}
 	defer func() { _ = os.Remove(aside) }() // it is gone if all went well
-	if err := errors.Join(write(render.Target{Writer: file, Format: a.format}), file.Sync(), file.Close()); err != nil {
+	if err := errors.Join(write(file), file.Sync(), file.Close()); err != nil {
 		return err
 	}
-	return os.Rename(aside, a.output)
+	if err := os.Rename(aside, path); err != nil {
+		return err
+	}
+	if folder, err := os.Open(filepath.Dir(path)); err == nil {
+		_ = folder.Sync() // not every system can
+		folder.Close()
+	}
+	return nil
 }
 
 // emitResult writes a command's one result: as prose for a person, as an object

@@ -6,7 +6,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/fundledger/fundledger/cmd/fundledger/internal/api"
-	"github.com/fundledger/fundledger/cmd/fundledger/internal/tables"
 )
 
 func (a *app) reseed() *cobra.Command {
@@ -26,10 +25,7 @@ nothing: an embedded stream that differs is moved aside, and an outside one is r
 			if err != nil {
 				return err
 			}
-			return emitResult(a, summary, tables.Summary(summary), func(p *page) {
-				p.summary(summary)
-				p.line("The stream holds the same events as the log.")
-			})
+			return a.summarise(summary, "The stream holds the same events as the log.")
 		}),
 	}
 }

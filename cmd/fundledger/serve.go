@@ -14,6 +14,7 @@ import (
 
 	"github.com/fundledger/fundledger/cmd/fundledger/internal/render"
 	"github.com/fundledger/fundledger/cmd/fundledger/internal/service"
+	"github.com/fundledger/fundledger/config"
 	"github.com/fundledger/fundledger/ledger"
 )
 
@@ -21,9 +22,9 @@ import (
 type serving struct {
 	*app
 	service.Config
-	cert, key, clientCreds string
-	maxRequestMiB          uint16
-	level                  slog.Level
+	cert, key, clientCreds, plan string
+	maxRequestMiB                uint16
+	level                        slog.Level
 }
 
 func (a *app) serve() *cobra.Command {
@@ -52,6 +53,7 @@ Its log is JSON lines, on standard error.`,
 	flags.StringVar(&s.clientCreds, "clients-nats-creds", "", "the credentials `FILE` for that")
 	flags.BoolVar(&s.TrustSubjects, "trust-subjects", false, "the outside server's permissions tie each subject to its user")
 	flags.StringVar(&s.Publish, "publish", "", "run the daily job, and write its files to this `DIR`")
+	flags.StringVar(&s.plan, "init", "", "if there is no ledger here or in the stream, create one from this `PLAN.toml`")
 	flags.Uint16Var(&s.maxRequestMiB, "max-request", 8, "the largest request, in `MiB`")
 	flags.TextVar(&s.level, "log-level", slog.LevelInfo, "debug, info, warn or error")
 	command.MarkFlagsRequiredTogether("tls-cert", "tls-key")
@@ -79,17 +81,36 @@ func (s *serving) configure() error {
 		s.NATS, s.Connect = s.settings.NATS, s.natsOptions(cmp.Or(s.clientCreds, s.settings.NATSCreds))
 	}
 	s.Data, s.Stream, s.Version, s.MaxRequest = s.settings.Data, s.settings.Stream, version(), int64(s.maxRequestMiB)<<20
+	s.Replicas = s.replicas
 	s.Log = slog.New(slog.NewJSONHandler(os.Stderr, &slog.HandlerOptions{Level: s.level}))
 	return nil
+}
+
+func (s *serving) open(ctx context.Context) (*ledger.Ledger, error) {
+	options := s.options()
+	options.Progress, options.Warn = nil, func(err error) { s.Log.Warn(err.Error()) }
+	if options.NATS != "" && options.Monitors == nil {
+		s.Log.Warn("nothing shows that NATS has sync_interval: always, without which a power cut loses acknowledged events; give --nats-monitor")
+	}
+	l, err := ledger.OpenToServe(ctx, s.Data, options)
+	if !errors.Is(err, ledger.ErrNoLedger) || s.plan == "" {
+		return l, err
+	}
+	plan, err := config.ReadPlan(s.plan)
+	if err != nil {
+		return nil, err
+	}
+	if l, err = ledger.Create(ctx, s.Data, plan, options); errors.Is(err, ledger.ErrExists) { // another node was first
+		return ledger.OpenToServe(ctx, s.Data, options)
+	}
+	return l, err
 }
 
 func (s *serving) run(ctx context.Context, _ []string) error {
 	if err := s.configure(); err != nil {
 		return err
 	}
-	options := s.options()
-	options.Progress, options.Warn = nil, func(err error) { s.Log.Warn(err.Error()) }
-	l, err := ledger.Open(ctx, s.Data, options)
+	l, err := s.open(ctx)
 	if err != nil {
 		return err
 	}
@@ -105,7 +126,10 @@ func (s *serving) run(ctx context.Context, _ []string) error {
 		p.line("Serving %s at %s", s.Data, strings.TrimSuffix(running.HTTP+" and "+running.NATS, " and "))
 	})
 	if err == nil {
-		<-ctx.Done()
+		select {
+		case <-ctx.Done():
+		case err = <-running.Failed: // a supervisor starts it again
+		}
 	}
 	running.Stop()
 	err = errors.Join(err, l.Close())

@@ -9,7 +9,9 @@ import (
 	"errors"
 	"fmt"
 	"iter"
+	"strconv"
 	"strings"
+	"sync/atomic"
 	"time"
 
 	"github.com/nats-io/nats.go"
@@ -31,10 +33,11 @@ type Options struct {
 	Timeout time.Duration
 }
 
-// A Client is safe for concurrent use.
+// A Client is safe for concurrent use. Whichever node answers it has all that it has posted.
 type Client struct {
 	conn    *nats.Conn
 	options Options
+	posted  atomic.Int64 // the last event of any receipt
 }
 
 // Connect logs in with the token, unless the further options give an outside server's own credentials.
@@ -55,7 +58,7 @@ func Connect(url string, options Options, further ...nats.Option) (*Client, erro
 	if err != nil {
 		return nil, err
 	}
-	return &Client{conn, options}, nil
+	return &Client{conn: conn, options: options}, nil
 }
 
 // Close ends the connection.
@@ -68,7 +71,7 @@ func (c *Client) subject(parts ...string) string {
 // Call runs any operation. The request and the result are its JSON forms, and an
 // answer other than the result is a [*Problem].
 func Call[Result, Request any](ctx context.Context, c *Client, operation string, request Request) (Result, error) {
-	return call[Result](ctx, c, operation, request, nats.Header{})
+	return call[Result](ctx, c, operation, request, nats.Header{"Min-Seq": {strconv.FormatInt(c.posted.Load(), 10)}})
 }
 
 func call[Result, Request any](ctx context.Context, c *Client, operation string, request Request, header nats.Header) (result Result, err error) {
@@ -117,7 +120,11 @@ func (c *Client) Post(ctx context.Context, batch events.Batch, key string) (ledg
 	if key != "" {
 		header.Set("Idempotency-Key", key)
 	}
-	return call[ledger.Receipt](ctx, c, "batch", batch, header)
+	receipt, err := call[ledger.Receipt](ctx, c, "batch", batch, header)
+	for seen := c.posted.Load(); seen < int64(receipt.Last) && !c.posted.CompareAndSwap(seen, int64(receipt.Last)); {
+		seen = c.posted.Load()
+	}
+	return receipt, err
 }
 
 // Send leaves events in the durable inbox, to be posted as one batch. It returns once

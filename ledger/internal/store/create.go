@@ -43,12 +43,17 @@ func Create(path string, fill func(*Store) error) error {
 	if err = errors.Join(err, db.Close()); err != nil {
 		return err
 	}
+	return Place(aside.Name(), path)
+}
+
+// Place gives a finished file its name, or returns [fs.ErrExist]. The caller removes the old name.
+func Place(aside, path string) error {
 	// A link, unlike a rename, cannot replace a log that another process just made.
-	if err = os.Link(aside.Name(), path); err != nil {
+	if err := os.Link(aside, path); err != nil {
 		if _, err := os.Lstat(path); !errors.Is(err, fs.ErrNotExist) {
 			return cmp.Or(err, fs.ErrExist)
 		}
-		if err := os.Rename(aside.Name(), path); err != nil { // a file system without links
+		if err := os.Rename(aside, path); err != nil { // a file system without links
 			return err
 		}
 	}

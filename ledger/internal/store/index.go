@@ -29,7 +29,7 @@ type Entry struct {
 var ErrIndex = errors.New("the index does not match the log")
 
 var (
-	indexBucket = []byte("index1")
+	indexBucket = []byte("index2")
 	sizeKey     = []byte("size")
 	runsBucket  = []byte("runs")
 	runKey      = []byte("run")
@@ -42,7 +42,7 @@ const (
 	mergeLimitBytes = 4 << 20
 )
 
-// A run is entries in order, as big-endian pairs.
+// A run is entries in order: the key, three bytes that check the entry, and five of its Seq.
 type run []byte
 
 func (r run) len() int { return len(r) / entryBytes }
@@ -50,7 +50,29 @@ func (r run) len() int { return len(r) / entryBytes }
 func (r run) key(i int) Key { return Key(binary.BigEndian.Uint64(r[i*entryBytes:])) }
 
 func (r run) entry(i int) Entry {
-	return Entry{r.key(i), events.Seq(binary.BigEndian.Uint64(r[i*entryBytes+8:]))}
+	return Entry{r.key(i), events.Seq(binary.BigEndian.Uint64(r[i*entryBytes+8:]) & (1<<seqBits - 1))}
+}
+
+const seqBits = 40
+
+func (e Entry) mixed() uint64 {
+	return (uint64(e.Key) ^ uint64(e.Seq)*0x9e3779b97f4a7c15 + 1) * 0xbf58476d1ce4e5b9
+}
+
+func (e Entry) checked() uint64 { return e.mixed()>>seqBits<<seqBits | uint64(e.Seq) }
+
+// sound reports whether an entry is as it was written. Those beyond the ends are.
+func (r run) sound(i int) bool {
+	return i < 0 || i >= r.len() || binary.BigEndian.Uint64(r[i*entryBytes+8:]) == r.entry(i).checked()
+}
+
+func (r run) whole() bool {
+	for i := range r.len() {
+		if !r.sound(i) {
+			return false
+		}
+	}
+	return true
 }
 
 // search returns the first entry at or after from whose key is not below key.
@@ -109,7 +131,7 @@ func newRun(entries []Entry) run {
 	}
 	r := make(run, 0, len(entries)*entryBytes)
 	for _, e := range entries {
-		r = binary.BigEndian.AppendUint64(binary.BigEndian.AppendUint64(r, uint64(e.Key)), uint64(e.Seq))
+		r = binary.BigEndian.AppendUint64(binary.BigEndian.AppendUint64(r, uint64(e.Key)), e.checked())
 	}
 	return r
 }
@@ -150,7 +172,7 @@ func extendIndex(tx *bbolt.Tx, entries []Entry, size events.Seq) error {
 	added := newRun(entries)
 	for _, name := range slices.Backward(names) {
 		older := run(runs.Bucket(name).Get(runKey))
-		if len(older) > 2*len(added) || len(older) > mergeLimitBytes {
+		if len(older) > 2*len(added) || len(older) > mergeLimitBytes || !older.whole() {
 			break
 		}
 		added = merge(older, added)
@@ -195,8 +217,15 @@ func (s *Store) Find(keys []Key) (found []Entry, err error) {
 	err = s.eachRun(func(r run) error {
 		at := 0
 		for _, key := range keys {
-			for at = r.search(at, key); at < r.len() && r.key(at) == key; at++ {
-				found = append(found, r.entry(at))
+			// A search that a damaged entry leads astray ends beside it. A ref that was
+			// missed would be posted twice.
+			at = r.search(at, key)
+			sound := r.sound(at - 1)
+			for ; at < r.len() && r.key(at) == key; at++ {
+				found, sound = append(found, r.entry(at)), sound && r.sound(at)
+			}
+			if !sound || !r.sound(at) {
+				return ErrIndex
 			}
 		}
 		return nil
@@ -221,7 +250,7 @@ type Tally struct{ count, sum uint64 }
 
 // Add counts an entry.
 func (t *Tally) Add(e Entry) {
-	mixed := (uint64(e.Key) ^ uint64(e.Seq)*0x9e3779b97f4a7c15) * 0xbf58476d1ce4e5b9
+	mixed := e.mixed()
 	t.count, t.sum = t.count+1, t.sum+(mixed^mixed>>31)
 }
 
@@ -231,7 +260,7 @@ func (s *Store) CheckIndex(want Tally) error {
 	var got Tally
 	err := s.eachRun(func(r run) error {
 		for i := range r.len() {
-			if got.Add(r.entry(i)); i > 0 && r.key(i) < r.key(i-1) {
+			if got.Add(r.entry(i)); i > 0 && r.key(i) < r.key(i-1) || !r.sound(i) {
 				return ErrIndex
 			}
 		}

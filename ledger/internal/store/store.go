@@ -6,6 +6,7 @@ import (
 	"encoding/binary"
 	"errors"
 	"fmt"
+	"io"
 	"io/fs"
 	"os"
 	"runtime"
@@ -38,7 +39,12 @@ var (
 type Store struct{ db *bbolt.DB }
 
 // Open locks and opens an existing log, waiting so long for another process.
-func Open(path string, wait time.Duration) (*Store, error) {
+func Open(path string, wait time.Duration) (*Store, error) { return open(path, wait, false) }
+
+// Inspect opens a log that is only to be read, such as a backup.
+func Inspect(path string) (*Store, error) { return open(path, time.Second, true) }
+
+func open(path string, wait time.Duration, readOnly bool) (*Store, error) {
 	info, err := os.Stat(path)
 	if err != nil {
 		return nil, err
@@ -51,7 +57,7 @@ func Open(path string, wait time.Duration) (*Store, error) {
 		if err := checkAtRest(path, wait); err != nil {
 			return err
 		}
-		options := &bbolt.Options{Timeout: wait, FreelistType: bbolt.FreelistMapType}
+		options := &bbolt.Options{Timeout: wait, FreelistType: bbolt.FreelistMapType, ReadOnly: readOnly}
 		if runtime.GOOS != "windows" && strconv.IntSize == 64 { // where a map beyond the file's end costs nothing
 			options.InitialMmapSize = int(info.Size()) + 256<<20 // since growing it copies all that a commit holds
 		}
@@ -100,6 +106,14 @@ func checkFormat(tx *bbolt.Tx) error {
 	default:
 		return nil
 	}
+}
+
+// Copy writes the file as it stands. A writer goes on meanwhile, unless it must grow the map.
+func (s *Store) Copy(w io.Writer) error {
+	return s.view(func(tx *bbolt.Tx) error {
+		_, err := tx.WriteTo(w)
+		return err
+	})
 }
 
 // Close releases the file.

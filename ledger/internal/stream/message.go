@@ -13,12 +13,13 @@ import (
 // another is unfinished abandons that one for good.
 type Message struct {
 	Opens, Closes bool
+	Seeding       bool // a log is being copied in, and has more: nothing new may follow this
 	Blocks        []events.Block
 }
 
 const (
-	messageVersion = 1
-	opens, closes  = 1, 2
+	messageVersion         = 1
+	opens, closes, seeding = 1, 2, 4
 
 	// Half of a server's default limit.
 	messageBytes = 512 << 10
@@ -31,7 +32,7 @@ func Split(blocks []events.Block) iter.Seq[Message] {
 			for size := 0; end < len(blocks) && (end == start || size+len(blocks[end]) <= messageBytes); end++ {
 				size += len(blocks[end])
 			}
-			if !yield(Message{start == 0, end == len(blocks), blocks[start:end]}) {
+			if !yield(Message{Opens: start == 0, Closes: end == len(blocks), Blocks: blocks[start:end]}) {
 				return
 			}
 		}
@@ -53,6 +54,9 @@ func (m Message) encode(data []byte) []byte {
 	if m.Closes {
 		data[1] |= closes
 	}
+	if m.Seeding {
+		data[1] |= seeding
+	}
 	for _, block := range m.Blocks {
 		data = append(binary.AppendUvarint(data, uint64(len(block))), block...)
 	}
@@ -60,10 +64,10 @@ func (m Message) encode(data []byte) []byte {
 }
 
 func decode(data []byte) (Message, error) {
-	if len(data) <= 2 || data[0] != messageVersion || data[1] > opens|closes {
+	if len(data) <= 2 || data[0] != messageVersion || data[1] > opens|closes|seeding {
 		return Message{}, ErrUnreadable
 	}
-	m := Message{Opens: data[1]&opens != 0, Closes: data[1]&closes != 0}
+	m := Message{Opens: data[1]&opens != 0, Closes: data[1]&closes != 0, Seeding: data[1]&seeding != 0}
 	for data = data[2:]; len(data) > 0; {
 		size, width := binary.Uvarint(data)
 		if width <= 0 || size > uint64(len(data)-width) {

@@ -33,7 +33,7 @@ func TestSplitCarriesEveryBlockOnce(t *testing.T) {
 }
 
 func TestDecodeRefusesWhatIsNotACommit(t *testing.T) {
-	for _, data := range []string{"", "\x01\x03", "\x02\x03\x01x", "\x01\x04\x01x", "\x01\x03\x02x", "\x01\x03\x80", "hello"} {
+	for _, data := range []string{"", "\x01\x03", "\x02\x03\x01x", "\x01\x08\x01x", "\x01\x03\x02x", "\x01\x03\x80", "hello"} {
 		if _, err := decode([]byte(data)); !errors.Is(err, ErrUnreadable) {
 			t.Errorf("%q gives %v", data, err)
 		}

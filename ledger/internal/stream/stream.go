@@ -6,6 +6,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"net/http"
 	"time"
 
 	"github.com/nats-io/nats.go"
@@ -24,8 +25,8 @@ var (
 // DefaultName is the stream's name unless another is chosen.
 const DefaultName = "FUNDLEDGER"
 
-// After an I/O error the server sends no reply at all.
-const replyTimeout = 20 * time.Second
+// After an I/O error, or while a cluster chooses a leader, there is no reply at all.
+const replyTimeout, askAgainAfter = 10 * time.Second, 2 * time.Second
 
 // A Stream is a connection to one ledger's stream. It is not safe for
 // concurrent use.
@@ -40,7 +41,11 @@ type Stream struct {
 
 // Connect reaches an outside server. The stream need not exist yet.
 func Connect(url, name string, options ...nats.Option) (*Stream, error) {
-	return connect(url, name, append([]nats.Option{nats.MaxReconnects(-1), nats.Timeout(5 * time.Second)}, options...)...)
+	return connect(url, name, append([]nats.Option{
+		nats.MaxReconnects(-1), nats.ReconnectWait(250 * time.Millisecond), nats.Timeout(2 * time.Second), nats.IgnoreAuthErrorAbort(),
+		// A cut-off writer finds out within seconds, and keeps nothing to send later.
+		nats.PingInterval(time.Second), nats.MaxPingsOutstanding(3), nats.ReconnectBufSize(-1),
+	}, options...)...)
 }
 
 func connect(url, name string, options ...nats.Option) (*Stream, error) {
@@ -64,29 +69,68 @@ func (s *Stream) Close() {
 
 func (s *Stream) subject() string { return "fundledger." + s.name + ".commits" }
 
-// Create makes the stream, which never discards a message.
-func (s *Stream) Create(ctx context.Context) (err error) {
-	ctx, cancel := context.WithTimeout(ctx, replyTimeout)
-	defer cancel()
-	s.handle, err = s.js.CreateStream(ctx, jetstream.StreamConfig{
-		Name:        s.name,
-		Description: "The accepted commits of a fundledger",
-		Subjects:    []string{s.subject()},
-		Storage:     jetstream.FileStorage,
-		Discard:     jetstream.DiscardNew,
-		DenyDelete:  true,
-		DenyPurge:   true,
-		Duplicates:  100 * time.Millisecond, // the least; it is not used, and a starting server reads all that is within it
+// Create makes the stream, which never discards a message. With no number of replicas
+// it has three on a cluster.
+func (s *Stream) Create(ctx context.Context, replicas int) error {
+	if replicas == 0 && s.conn.ConnectedClusterName() != "" {
+		replicas = 3
+	}
+	return s.ask(ctx, func(ctx context.Context) (err error) {
+		s.handle, err = s.js.CreateStream(ctx, jetstream.StreamConfig{
+			Name:        s.name,
+			Description: "The accepted commits of a fundledger",
+			Subjects:    []string{s.subject()},
+			Storage:     jetstream.FileStorage,
+			Replicas:    replicas,
+			Discard:     jetstream.DiscardNew,
+			DenyDelete:  true,
+			Duplicates:  100 * time.Millisecond, // the least; it is not used, and a starting server reads all that is within it
+		})
+		return err
 	})
-	return err
+}
+
+var errLeaderless = errors.New("the stream has no leader, so most of its servers may be down or cut off")
+
+// ask repeats a request that is safe to repeat, until the cluster has had time to choose a leader.
+func (s *Stream) ask(ctx context.Context, request func(context.Context) error) error {
+	for began := time.Now(); ; time.Sleep(50 * time.Millisecond) {
+		try, cancel := context.WithTimeout(ctx, askAgainAfter)
+		err := request(try)
+		cancel()
+		refused, _ := errors.AsType[*jetstream.APIError](err)
+		switch {
+		case ctx.Err() != nil && err != nil:
+			return ctx.Err()
+		case errors.Is(err, nats.ErrReconnectBufExceeded):
+			if err = errors.New("the connection is lost"); time.Since(began) > askAgainAfter {
+				return err
+			}
+		case errors.Is(err, context.DeadlineExceeded):
+			err = errors.New("there is no answer")
+		case !errors.Is(err, errLeaderless) && (refused == nil || refused.Code != http.StatusServiceUnavailable || s.conn.ConnectedClusterName() == ""):
+			return err
+		}
+		if time.Since(began) > replyTimeout {
+			return err
+		}
+	}
 }
 
 // Bounds returns the sequence numbers of the first and last messages. An empty
 // stream's first is above its last.
 func (s *Stream) Bounds(ctx context.Context) (first, last uint64, err error) {
-	ctx, cancel := context.WithTimeout(ctx, replyTimeout)
-	defer cancel()
-	s.handle, err = s.js.Stream(ctx, s.name)
+	err = s.ask(ctx, func(ctx context.Context) error {
+		handle, err := s.js.Stream(ctx, s.name)
+		if err != nil {
+			return err
+		}
+		if info := handle.CachedInfo(); info.Config.Replicas > 1 && (info.Cluster == nil || info.Cluster.Leader == "") {
+			return errLeaderless // the answer is a follower's, and may be old
+		}
+		s.handle = handle
+		return nil
+	})
 	if errors.Is(err, jetstream.ErrStreamNotFound) {
 		return 0, 0, ErrMissing
 	}
@@ -99,21 +143,26 @@ func (s *Stream) Bounds(ctx context.Context) (first, last uint64, err error) {
 
 // Get reads one message within the last [Stream.Bounds]. Asking by number,
 // unlike a consumer, cannot skip a missing one.
-func (s *Stream) Get(ctx context.Context, seq uint64) (Message, error) {
-	ctx, cancel := context.WithTimeout(ctx, replyTimeout)
-	defer cancel()
-	raw, err := s.handle.GetMsg(ctx, seq)
-	var message Message
-	switch {
-	case errors.Is(err, jetstream.ErrMsgNotFound):
+func (s *Stream) Get(ctx context.Context, seq uint64) (message Message, err error) {
+	err = s.ask(ctx, func(ctx context.Context) error {
+		raw, err := s.handle.GetMsg(ctx, seq)
+		if err == nil {
+			message, err = decode(raw.Data)
+		}
+		return err
+	})
+	if errors.Is(err, jetstream.ErrMsgNotFound) {
 		err = ErrUnreadable
-	case err == nil:
-		message, err = decode(raw.Data)
 	}
 	if err != nil {
 		return Message{}, fmt.Errorf("stream message %d: %w", seq, err)
 	}
 	return message, nil
+}
+
+// Trim removes the messages before the given one.
+func (s *Stream) Trim(ctx context.Context, keep uint64) error {
+	return s.ask(ctx, func(ctx context.Context) error { return s.handle.Purge(ctx, jetstream.WithPurgeSequence(keep)) })
 }
 
 // Send writes one message, provided that the stream ends at the given one.

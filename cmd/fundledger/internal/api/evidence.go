@@ -39,6 +39,11 @@ type JournalQuery struct {
 	Dialect journal.Dialect `json:"dialect"`
 }
 
+// Trimmed is the result of a trim.
+type Trimmed struct {
+	Messages uint64 `json:"messages_removed"`
+}
+
 // The operations that check, prove and mend.
 var (
 	Replay = define(heavy(read("replay", "replay", "Rebuild everything from the first event, checking hashes and strikes")),
@@ -89,6 +94,15 @@ var (
 		}
 		return Download{"text/plain; charset=utf-8", func(w io.Writer) error { return journal.Write(ctx, w, q.Dialect, s.Ledger, q.View) }}, nil
 	})
+
+	Backup = define(heavy(read("backup", "backup", "A copy of the log, for restore")), func(ctx context.Context, s *Session, _ None) (Download, error) {
+		return Download{"application/octet-stream", func(w io.Writer) error { return s.Ledger.Backup(ctx, w) }}, nil
+	})
+	Trim = define(write(events.Admin, "trim", "stream/trim", "Remove from the stream what a verified backup holds"),
+		func(ctx context.Context, s *Session, backup ledger.Summary) (Trimmed, error) {
+			removed, err := s.Ledger.Trim(ctx, backup)
+			return Trimmed{removed}, err
+		})
 
 	RebuildCaches = define(heavy(write(events.Admin, "rebuild_caches", "caches/rebuild", "Make the caches again from the events")),
 		func(ctx context.Context, s *Session, _ None) (None, error) {

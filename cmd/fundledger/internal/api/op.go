@@ -114,6 +114,9 @@ func (op *Op[In, Out]) Serve(ctx context.Context, s *Session, decode func(any) e
 }
 
 func (op *Op[In, Out]) run(ctx context.Context, s *Session, in In) (out Out, err error) {
+	if err := s.reach(ctx); err != nil {
+		return out, err
+	}
 	if op.Heavy {
 		if err := s.weigh(ctx); err != nil {
 			return out, err

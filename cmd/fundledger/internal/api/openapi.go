@@ -70,6 +70,7 @@ func (s schemas) operation(op Operation) object {
 		responses["202"] = object{"description": "Waiting for a second person", "content": result}
 		parameters = append(parameters, object{"name": "Idempotency-Key", "in": "header", "schema": text})
 	}
+	parameters = append(parameters, object{"name": "Min-Seq", "in": "header", "description": "An event that the answering node must have", "schema": text})
 	described := object{"operationId": info.Name, "summary": info.Summary, "description": "Needs the role " + string(info.Role) + ".", "parameters": parameters, "responses": responses}
 	switch {
 	case uploads:

@@ -14,6 +14,7 @@ import (
 	"reflect"
 	"strings"
 
+	"github.com/fundledger/fundledger/events"
 	"github.com/fundledger/fundledger/ledger"
 	"github.com/fundledger/fundledger/ledger/client"
 )
@@ -25,6 +26,7 @@ const UserHeader = "Fundledger-User"
 type Remote struct {
 	URL, Token string
 	User       string // for [UserHeader]
+	MinSeq     events.Seq
 	Client     *http.Client
 }
 
@@ -99,6 +101,9 @@ func (r *Remote) request(ctx context.Context, info Info, in any) (*http.Request,
 	}
 	request.Header.Set("Authorization", "Bearer "+r.Token)
 	request.Header.Set("Content-Type", "application/json")
+	if r.MinSeq != 0 {
+		request.Header.Set("Min-Seq", fmt.Sprint(r.MinSeq))
+	}
 	if r.User != "" {
 		request.Header.Set(UserHeader, url.QueryEscape(r.User))
 	}
@@ -126,4 +131,13 @@ func (r *Remote) Alive(ctx context.Context) bool {
 	_, err := Plan.Call(ctx, Conn{Remote: r}, None{})
 	_, answered := errors.AsType[*client.Problem](err)
 	return err == nil || answered
+}
+
+// Ready returns nil if the service could write now.
+func (r *Remote) Ready(ctx context.Context) error {
+	var text Download
+	if err := r.call(ctx, Info{Method: http.MethodGet, Path: "/readyz"}, None{}, &text); err != nil {
+		return err
+	}
+	return text.Write(io.Discard)
 }

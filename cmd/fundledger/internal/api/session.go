@@ -5,6 +5,7 @@ import (
 	"context"
 	"slices"
 	"sync"
+	"time"
 
 	"github.com/fundledger/fundledger/events"
 	"github.com/fundledger/fundledger/ledger"
@@ -39,6 +40,9 @@ type Session struct {
 	// Hurry, if set, ends any wait for events when it is done.
 	Hurry context.Context
 
+	// MinSeq, if set, is an event that the ledger must have before the operation runs.
+	MinSeq events.Seq
+
 	pinned events.Seq // the log's size when paging began
 	offset int
 }
@@ -57,6 +61,20 @@ func (s *Session) weigh(ctx context.Context) error {
 		return nil
 	}
 	return s.Weigh(ctx)
+}
+
+// reach waits a little for the event that the caller has asked for.
+func (s *Session) reach(ctx context.Context) error {
+	if known := s.Ledger.Known(); s.MinSeq == 0 || known != nil && known.Size() >= s.MinSeq {
+		return nil
+	}
+	patience, cancel := context.WithTimeout(ctx, 5*time.Second)
+	defer cancel()
+	_, err := s.Ledger.Await(patience, s.MinSeq)
+	if err != nil && patience.Err() != nil && ctx.Err() == nil {
+		return Problemf(client.Unavailable, "this ledger does not have event %d yet; try again, or ask another node", s.MinSeq)
+	}
+	return err
 }
 
 // at keeps every page of a list to what was known at the first.

@@ -32,7 +32,7 @@ func (s *Server) announce(ctx context.Context, js jetstream.JetStream) (err erro
 	a := &announcer{Server: s, js: js, done: map[events.FundID]events.Date{}}
 	// This is a bucket as the clients make one, but without direct reads, whose
 	// empty answers a client could aim at JetStream's own subjects.
-	bucket, err := ensure(ctx, js, jetstream.StreamConfig{
+	bucket, err := s.ensure(ctx, js, jetstream.StreamConfig{
 		Name: "KV_" + s.bucket(), Description: "The latest unit values of a fundledger", Subjects: []string{"$KV." + s.bucket() + ".>"},
 		MaxMsgsPerSubject: 1, Discard: jetstream.DiscardNew, AllowRollup: true, DenyDelete: true,
 	})

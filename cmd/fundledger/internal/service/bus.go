@@ -55,7 +55,7 @@ func (g *gate) Check(c server.ClientAuthentication) bool {
 	}
 	g.mutex.Lock() // so that a revocation comes before this or after it
 	defer g.mutex.Unlock()
-	user, err := g.authenticate(g.life, "Bearer "+token)
+	user, err := g.settle(g.life, byToken("Bearer "+token))
 	if err != nil {
 		return false
 	}
@@ -129,7 +129,10 @@ func (s *Server) embed() (worker, replier *nats.Conn, err error) {
 
 func (s *Server) connect(url string, options ...nats.Option) (*nats.Conn, error) {
 	trouble := nats.ErrorHandler(func(_ *nats.Conn, _ *nats.Subscription, err error) { s.log.Warn("NATS", "error", err) })
-	conn, err := nats.Connect(url, append([]nats.Option{nats.Name("fundledger serve"), nats.MaxReconnects(-1), nats.ReconnectWait(250 * time.Millisecond), trouble}, options...)...)
+	conn, err := nats.Connect(url, append([]nats.Option{
+		nats.Name("fundledger serve"), nats.MaxReconnects(-1), nats.ReconnectWait(250 * time.Millisecond), trouble,
+		nats.PingInterval(2 * time.Second), nats.MaxPingsOutstanding(3), nats.IgnoreAuthErrorAbort(),
+	}, options...)...)
 	if err != nil {
 		return nil, fmt.Errorf("%w: the clients' NATS server: %w; check that it is running, and the credentials", ledger.ErrUnavailable, err)
 	}

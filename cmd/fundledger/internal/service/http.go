@@ -28,7 +28,11 @@ type door struct {
 
 func (s *Server) serveHTTP(ctx context.Context) error {
 	front := door{s, func(r *http.Request) (projections.User, error) {
-		return s.authenticate(r.Context(), r.Header.Get("Authorization"))
+		bearer := byToken(r.Header.Get("Authorization"))
+		if r.URL.Path == "/metrics" { // which matter most while the stream is out of reach
+			return bearer(s.api.Ledger.Known())
+		}
+		return s.settle(r.Context(), bearer)
 	}, s.config.MaxRequest}
 	address, err := s.listen(ctx, s.config.Listen, s.config.TLS, front.routes())
 	if s.HTTP = "http://" + address; s.config.TLS != nil {
@@ -69,7 +73,6 @@ func (d door) routes() http.Handler {
 	mux.Handle("GET /healthz", d.handler("healthz", func(x *exchange) error { return x.text("ok") }))
 	mux.Handle("GET /readyz", d.handler("readyz", func(x *exchange) error {
 		if err := d.ready(x.r.Context()); err != nil {
-			d.log.Warn("not ready", "error", err)
 			return api.Problemf(client.Unavailable, "not ready to write; the service's log says why")
 		}
 		return x.text("ready")
@@ -167,7 +170,7 @@ func (d door) operate(x *exchange, op api.Operation) error {
 	if size < 0 || size > d.config.MaxRequest {
 		size = d.config.MaxRequest
 	}
-	call, err := d.begin(user, x.r.Header.Get("Idempotency-Key"), size)
+	call, err := d.begin(user, x.r.Header, size)
 	if err != nil {
 		return err
 	}

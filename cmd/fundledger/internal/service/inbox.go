@@ -29,7 +29,10 @@ type inbox struct {
 const ackWait = 5 * time.Second
 
 // ensure makes a stream unless it is there, so that an operator's own settings stand.
-func ensure(ctx context.Context, js jetstream.JetStream, settings jetstream.StreamConfig) (jetstream.Stream, error) {
+func (s *Server) ensure(ctx context.Context, js jetstream.JetStream, settings jetstream.StreamConfig) (jetstream.Stream, error) {
+	if js.Conn().ConnectedClusterName() != "" {
+		settings.Replicas = cmp.Or(s.config.Replicas, 3)
+	}
 	found, err := js.Stream(ctx, settings.Name)
 	if errors.Is(err, jetstream.ErrStreamNotFound) {
 		return js.CreateStream(ctx, settings)
@@ -39,14 +42,14 @@ func ensure(ctx context.Context, js jetstream.JetStream, settings jetstream.Stre
 
 func (s *Server) openInbox(ctx context.Context, js jetstream.JetStream) error {
 	box := &inbox{s, js, s.config.Stream + "_INBOX", s.config.Stream + "_REFUSED"}
-	_, err := ensure(ctx, js, jetstream.StreamConfig{
+	_, err := s.ensure(ctx, js, jetstream.StreamConfig{
 		Name: box.refusedName, Description: "Inbox messages that a fundledger refused", Subjects: []string{s.subject("refused", "*")}, DenyPurge: true,
 		MaxMsgsPerSubject: 1000, // a sender's latest
 	})
 	if err != nil {
 		return err
 	}
-	queue, err := ensure(ctx, js, jetstream.StreamConfig{
+	queue, err := s.ensure(ctx, js, jetstream.StreamConfig{
 		Name: box.name, Description: "Events on their way to a fundledger", Subjects: []string{s.subject("inbox", "*")}, Retention: jetstream.WorkQueuePolicy,
 		MaxBytes: 1 << 30, MaxMsgsPerSubject: 100_000, Discard: jetstream.DiscardNew, DiscardNewPerSubject: true, DenyPurge: true, DenyDelete: true,
 		Duplicates: 100 * time.Millisecond, // the ledger knows a repeat better, and one sender's id must not drop another's message
@@ -110,7 +113,7 @@ func (b *inbox) deliver(message jetstream.Msg) error {
 }
 
 func (b *inbox) post(name, key string, message jetstream.Msg) error {
-	user, err := b.named(name)
+	user, err := b.settle(b.life, byName(name))
 	if err != nil {
 		return err
 	}

@@ -8,7 +8,6 @@ import (
 	"github.com/prometheus/client_golang/prometheus/collectors"
 
 	"github.com/fundledger/fundledger/ledger/client"
-	"github.com/fundledger/fundledger/replay"
 )
 
 type metrics struct {
@@ -68,12 +67,11 @@ func (g gauges) Collect(out chan<- prometheus.Metric) {
 	} else {
 		gauge(readyGauge, 0)
 	}
-	if books, err := g.server.api.Ledger.Read(ctx, replay.View{}); err == nil {
-		gauge(eventsGauge, float64(books.Size()))
-		gauge(waitingGauge, float64(len(books.Waiting())))
-		for _, fund := range books.Plan().Funds {
-			gauge(strikeAgeGauge, max(time.Since((books.Closed(fund.ID)+1).Time()).Seconds(), 0), string(fund.ID))
-		}
+	books := g.server.api.Ledger.Known()
+	gauge(eventsGauge, float64(books.Size()))
+	gauge(waitingGauge, float64(len(books.Waiting())))
+	for _, fund := range books.Plan().Funds {
+		gauge(strikeAgeGauge, max(time.Since((books.Closed(fund.ID)+1).Time()).Seconds(), 0), string(fund.ID))
 	}
 	if box, has := g.server.api.Inbox.(*inbox); has {
 		for description, name := range map[*prometheus.Desc]string{backlogGauge: box.name, refusedGauge: box.refusedName} {

@@ -20,7 +20,6 @@ import (
 	"github.com/fundledger/fundledger/ledger"
 	"github.com/fundledger/fundledger/ledger/client"
 	"github.com/fundledger/fundledger/projections"
-	"github.com/fundledger/fundledger/replay"
 )
 
 // NextHeader has the cursor of a list's next page.
@@ -110,10 +109,14 @@ func (r *responder) take(op api.Operation, request micro.Request) {
 		r.logRequest("nats", op.About().Name, name, began, problem)
 	}
 	// Until the token is checked, the name must not use up its owner's allowance.
-	user, err := r.identify(name, header.Get("Authorization"))
+	caller := r.claim(name, header.Get("Authorization"))
+	user, err := caller(r.api.Ledger.Known()) // since asking the stream here would hold up the next request
+	if err != nil && r.limits.strangers.Allow() {
+		user, err = r.settle(r.life, caller)
+	}
 	var admitted *call
 	if err == nil {
-		admitted, err = r.begin(user, header.Get("Idempotency-Key"), int64(len(request.Data())))
+		admitted, err = r.begin(user, header, int64(len(request.Data())))
 	}
 	if err != nil {
 		finish(api.Answer{}, err)
@@ -124,34 +127,27 @@ func (r *responder) take(op api.Operation, request micro.Request) {
 		defer r.busy.RUnlock()
 		ctx, cancel := context.WithTimeout(context.Background(), 10*time.Minute)
 		defer cancel()
-		answer, err := admitted.run(ctx, op, func(into any) error { return decodeMessage(request.Data(), header, into) })
+		var answer api.Answer
+		user, err := r.settle(ctx, caller)
+		if admitted.session.Role = user.Role; err == nil {
+			answer, err = admitted.run(ctx, op, func(into any) error { return decodeMessage(request.Data(), header, into) })
+		}
 		admitted.ticket.release() // first, so that the answer's reader may ask again at once
 		finish(answer, err)
 	}()
 }
 
-func (r *responder) identify(name, authorization string) (projections.User, error) {
-	if !r.trusted {
-		user, err := r.authenticate(r.life, authorization)
+func (r *responder) claim(name, authorization string) claim {
+	if r.trusted {
+		return byName(name)
+	}
+	return func(books *projections.State) (projections.User, error) {
+		user, err := byToken(authorization)(books)
 		if err == nil && user.Name != name {
 			err = api.Problemf(client.Forbidden, "the token is %s's; put that name in the subject", user.Name)
 		}
 		return user, err
 	}
-	return r.named(name)
-}
-
-// named returns the user whom a trusted subject names.
-func (s *Server) named(name string) (projections.User, error) {
-	books, err := s.api.Ledger.Read(s.life, replay.View{})
-	if err != nil {
-		return projections.User{}, err
-	}
-	user, known := books.User(func(u *projections.User) bool { return u.Name == name })
-	if !known {
-		return user, api.Problemf(client.Unauthenticated, "%.64q is not a user, or has been revoked; see fundledger user list", name)
-	}
-	return user, nil
 }
 
 // decodeMessage reads a request's JSON, or takes the message as a file with its options in a header.

@@ -78,6 +78,7 @@ func outside(t *testing.T, trusted bool) func(*site) {
 	t.Setenv("PAYROLL_PASSWORD", "payroll-secret")
 	options, err := server.ProcessConfigFile("../../../../examples/nats.conf")
 	must(t, err)
+	options.HTTPPort = 0
 	options.Host, options.Port, options.StoreDir, options.NoSigs = "127.0.0.1", server.RANDOM_PORT, t.TempDir(), true
 	running, err := server.NewServer(options)
 	must(t, err)

@@ -23,10 +23,10 @@ import (
 // Written out, so that a new operation or a changed role must be thought about here too.
 var leastRole = map[events.Role]string{
 	events.Reader: "plan values holdings liability pensions gains deaths statement changes units funding explain restate reconcile payments " +
-		"log replay verify checkpoint keys prove bundle journal approvals review refusals",
+		"log replay verify checkpoint keys prove bundle journal backup approvals review refusals",
 	events.Poster:   "post batch rehearse strike reverse pay make_good publish dismiss",
 	events.Approver: "approve reject",
-	events.Admin:    "amend users add_user revoke_user rotate_key rebuild_caches reseed",
+	events.Admin:    "amend users add_user revoke_user rotate_key rebuild_caches reseed trim",
 }
 
 func may(t *testing.T, user events.Role, operation string) bool {
@@ -99,7 +99,7 @@ func TestEverySubjectAsEveryRole(t *testing.T) {
 		for _, op := range api.Operations() {
 			name := op.About().Name
 			equal(t, user+" as "+other, conn.ask(t, prefix+"api."+other+"."+name, ""), denied)
-			if name == "bundle" || name == "journal" { // which are for HTTP alone
+			if name == "bundle" || name == "backup" || name == "journal" { // which are for HTTP alone
 				continue
 			}
 			judge(t, name+" as "+user, may(t, role, name), conn.ask(t, prefix+"api."+user+"."+name, ""))

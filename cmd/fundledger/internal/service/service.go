@@ -10,10 +10,11 @@ import (
 	"fmt"
 	"log/slog"
 	"net"
+	"net/http"
 	"net/netip"
 	"runtime/debug"
 	"slices"
-	"strings"
+	"strconv"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -42,6 +43,8 @@ type Config struct {
 	Connect       []nats.Option
 	TrustSubjects bool // its permissions tie each subject to its user
 
+	Replicas int // of the inbox and the bucket, or 0 for three on a cluster
+
 	Publish    string // the daily job's folder, or "" for no job
 	MaxRequest int64
 	Patience   time.Duration // with a slow client
@@ -62,6 +65,9 @@ type Server struct {
 	limits  *limits
 	metrics *metrics
 
+	// Failed gets an error after which the ledger must be opened again.
+	Failed chan error
+
 	stopping atomic.Bool
 	life     context.Context // ends when background work and waiting must
 	end      context.CancelFunc
@@ -72,7 +78,7 @@ type Server struct {
 // Start serves a ledger, which the caller closes after [Server.Stop].
 func Start(ctx context.Context, l *ledger.Ledger, config Config) (_ *Server, err error) {
 	config.Stream, config.MaxRequest, config.Patience = cmp.Or(config.Stream, "FUNDLEDGER"), cmp.Or(config.MaxRequest, 8<<20), cmp.Or(config.Patience, 5*time.Second)
-	s := &Server{config: config, log: config.Log, api: &api.Service{Ledger: l}, limits: newLimits(config.MaxRequest)}
+	s := &Server{config: config, log: config.Log, api: &api.Service{Ledger: l}, limits: newLimits(config.MaxRequest), Failed: make(chan error, 1)}
 	s.life, s.end = context.WithCancel(context.WithoutCancel(ctx))
 	defer func() {
 		if err != nil {
@@ -83,9 +89,7 @@ func Start(ctx context.Context, l *ledger.Ledger, config Config) (_ *Server, err
 	if err != nil {
 		return nil, err
 	}
-	if err := l.Ready(ctx); err != nil {
-		s.log.Warn("serving, but not ready to write", "error", err)
-	}
+	s.workers.Go(s.keepUp)
 	s.metrics = newMetrics(s)
 	if config.NATSListen != "" || config.NATS != "" {
 		if err := s.serveNATS(ctx); err != nil {
@@ -144,6 +148,29 @@ func (s *Server) pause(length time.Duration) bool {
 	}
 }
 
+// keepUp follows the stream even while nobody asks anything, so that this log is always a
+// second copy, and says when the node stops or starts being ready.
+func (s *Server) keepUp() {
+	for trouble := ""; ; {
+		err := s.api.Ledger.Ready(s.life)
+		switch {
+		case s.life.Err() != nil:
+		case errors.Is(err, ledger.ErrReopen):
+			s.Failed <- err
+			return
+		case err != nil && err.Error() != trouble:
+			trouble = err.Error()
+			s.log.Error("not ready to write", "error", err)
+		case err == nil && trouble != "":
+			trouble = ""
+			s.log.Info("ready again")
+		}
+		if !s.pause(500 * time.Millisecond) {
+			return
+		}
+	}
+}
+
 // watch calls visit with the books now and whenever they grow, but not more often
 // than the interval. After an error it calls again.
 func (s *Server) watch(what string, interval time.Duration, visit func(*projections.State) error) {
@@ -172,8 +199,12 @@ type call struct {
 }
 
 // begin admits a user's request of some size. The caller must release its ticket.
-func (s *Server) begin(user projections.User, key string, size int64) (*call, error) {
+func (s *Server) begin(user projections.User, header http.Header, size int64) (*call, error) {
+	key := header.Get("Idempotency-Key")
+	least, err := strconv.ParseUint(cmp.Or(header.Get("Min-Seq"), "0"), 10, 63)
 	switch {
+	case err != nil:
+		return nil, api.Problemf(client.BadRequest, "Min-Seq: give an event's number, such as a receipt's last_seq")
 	case s.stopping.Load():
 		return nil, api.Problemf(client.Unavailable, "the service is shutting down; nothing was done, so try again")
 	case len(key) > 255:
@@ -183,7 +214,7 @@ func (s *Server) begin(user projections.User, key string, size int64) (*call, er
 	if err != nil {
 		return nil, err
 	}
-	return &call{s, &api.Session{Service: s.api, Caller: ledger.Caller{User: user.Name, Key: key}, Role: user.Role, Weigh: ticket.weigh, Hurry: s.life}, ticket}, nil
+	return &call{s, &api.Session{Service: s.api, Caller: ledger.Caller{User: user.Name, Key: key}, Role: user.Role, Weigh: ticket.weigh, Hurry: s.life, MinSeq: events.Seq(least)}, ticket}, nil
 }
 
 // run turns a panic into an error, so that one request cannot end the rest.
@@ -195,22 +226,4 @@ func (c *call) run(ctx context.Context, op api.Operation, decode func(any) error
 		}
 	}()
 	return op.Serve(ctx, c.session, decode)
-}
-
-var errUnauthenticated = api.Problemf(client.Unauthenticated, "no token, or one that is unknown or revoked; send Authorization: Bearer TOKEN, with one from fundledger user add")
-
-func (s *Server) authenticate(ctx context.Context, authorization string) (projections.User, error) {
-	scheme, token, _ := strings.Cut(authorization, " ")
-	if !strings.EqualFold(scheme, "Bearer") {
-		return projections.User{}, errUnauthenticated
-	}
-	user, known, err := s.api.Ledger.Authenticate(ctx, strings.TrimSpace(token))
-	if err != nil { // which is not for a stranger to read
-		s.log.Warn("a token could not be checked", "error", err)
-		return user, api.Problemf(client.Unavailable, "the service cannot reach its stream; nothing was done, so try again")
-	}
-	if !known {
-		return user, errUnauthenticated
-	}
-	return user, nil
 }

@@ -1,0 +1,152 @@
+package faults
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"log/slog"
+	"os"
+	"runtime"
+	"strings"
+	"sync/atomic"
+	"testing"
+	"time"
+	"unsafe"
+
+	"github.com/nats-io/nats-server/v2/server"
+	"golang.org/x/sys/unix"
+
+	"github.com/fundledger/fundledger/cmd/fundledger/internal/service"
+	"github.com/fundledger/fundledger/ledger"
+)
+
+// TestMain lets the test binary be a node or a NATS server.
+func TestMain(m *testing.M) {
+	if len(os.Args) == 3 && os.Args[1] == "child" {
+		var setup setup
+		err := errors.Join(json.Unmarshal([]byte(os.Args[2]), &setup), unix.Setrlimit(unix.RLIMIT_CORE, new(unix.Rlimit)))
+		if err == nil && setup.Routes != nil {
+			err = runNATS(setup)
+		} else if err == nil {
+			err = runNode(setup)
+		}
+		fmt.Fprintln(os.Stderr, "ended:", err)
+		os.Exit(0)
+	}
+	m.Run()
+}
+
+type setup struct {
+	Name, Dir    string
+	NATS, Stream string   // of a node
+	Routes       []string // of a NATS server
+	Advertise    string
+}
+
+// An order is something for a child to do. It answers with a line.
+type order struct {
+	// Die at some work of the next commit that has a batch of this size.
+	Batch int64
+	Work  string
+
+	// Have some system calls fail from now on, or with no Errno be fatal.
+	Trap  []uint32
+	Errno unix.Errno
+
+	Clock time.Duration
+	Stop  bool
+}
+
+// obey ends with the orders, so that no child outlives its test.
+func obey(addresses []string, do func(order) error) error {
+	in, out := json.NewDecoder(os.Stdin), json.NewEncoder(os.Stdout)
+	for err := out.Encode(addresses); ; err = out.Encode(addresses) {
+		var next order
+		if err = errors.Join(err, in.Decode(&next)); err == nil {
+			err = do(next)
+		}
+		if err != nil || next.Stop {
+			return err
+		}
+	}
+}
+
+func runNATS(s setup) error {
+	running, err := server.NewServer(&server.Options{
+		ServerName: s.Name, Host: "127.0.0.1", Port: server.RANDOM_PORT, NoSigs: true, JetStream: true, StoreDir: s.Dir, SyncAlways: true,
+		Cluster: server.ClusterOpts{Name: "faults", Host: "127.0.0.1", Port: server.RANDOM_PORT, NoAdvertise: true, Advertise: s.Advertise},
+		Routes:  server.RoutesFromStr(strings.Join(s.Routes, ",")),
+	})
+	if err != nil {
+		return err
+	}
+	if running.Start(); !running.ReadyForConnections(time.Minute) {
+		return errors.New("it did not start")
+	}
+	defer running.Shutdown()
+	return obey([]string{running.Addr().String(), running.ClusterAddr().String()}, func(order) error { return nil })
+}
+
+func runNode(s setup) error {
+	var doom atomic.Pointer[order]
+	var doomed atomic.Bool
+	var clock atomic.Int64
+	ctx := context.Background()
+	l, err := ledger.OpenToServe(ctx, s.Dir, ledger.Options{
+		NATS: s.NATS, Stream: s.Stream, Now: func() time.Time { return time.Now().Add(time.Duration(clock.Load())) },
+		Progress: func(p ledger.Progress) {
+			if o := doom.Load(); o != nil {
+				if doomed.CompareAndSwap(false, p.Work == "hashing" && p.Total == o.Batch); doomed.Load() && p.Work == o.Work {
+					_ = unix.Kill(os.Getpid(), unix.SIGKILL)
+					select {}
+				}
+			}
+		},
+	})
+	if err != nil {
+		return err
+	}
+	running, err := service.Start(ctx, l, service.Config{Data: s.Dir, Listen: "127.0.0.1:0", Log: slog.New(slog.NewTextHandler(os.Stderr, &slog.HandlerOptions{Level: slog.LevelWarn}))})
+	if err != nil {
+		return err
+	}
+	return obey([]string{strings.TrimPrefix(running.HTTP, "http://")}, func(o order) (err error) {
+		if clock.Add(int64(o.Clock)); o.Work != "" {
+			doom.Store(&o)
+		}
+		if o.Stop {
+			running.Stop()
+		}
+		if o.Trap != nil {
+			err = trap(o.Trap, o.Errno)
+		}
+		if o.Stop {
+			err = errors.Join(err, l.Close())
+		}
+		return err
+	})
+}
+
+// trap has the kernel fail this process's own calls, so that the real bbolt and JetStream meet the error.
+func trap(calls []uint32, errno unix.Errno) error {
+	outcome := uint32(unix.SECCOMP_RET_KILL_PROCESS)
+	if errno != 0 {
+		outcome = unix.SECCOMP_RET_ERRNO | uint32(errno)
+	}
+	filter := []unix.SockFilter{{Code: unix.BPF_LD | unix.BPF_W | unix.BPF_ABS}}
+	for _, call := range calls {
+		filter = append(filter, unix.SockFilter{Code: unix.BPF_JMP | unix.BPF_JEQ | unix.BPF_K, K: call, Jf: 1}, unix.SockFilter{Code: unix.BPF_RET | unix.BPF_K, K: outcome})
+	}
+	filter = append(filter, unix.SockFilter{Code: unix.BPF_RET | unix.BPF_K, K: unix.SECCOMP_RET_ALLOW})
+	runtime.LockOSThread()
+	defer runtime.UnlockOSThread()
+	if err := unix.Prctl(unix.PR_SET_NO_NEW_PRIVS, 1, 0, 0, 0); err != nil {
+		return err
+	}
+	program := &unix.SockFprog{Len: uint16(len(filter)), Filter: &filter[0]}
+	if _, _, failed := unix.Syscall(unix.SYS_SECCOMP, unix.SECCOMP_SET_MODE_FILTER, unix.SECCOMP_FILTER_FLAG_TSYNC, uintptr(unsafe.Pointer(program))); failed != 0 {
+		return failed
+	}
+	return nil
+}

@@ -1,0 +1,126 @@
+package ledger
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"sort"
+
+	"github.com/fundledger/fundledger/events"
+	"github.com/fundledger/fundledger/ledger/internal/store"
+	"github.com/fundledger/fundledger/ledger/internal/stream"
+	"github.com/fundledger/fundledger/replay"
+)
+
+// Backup writes a copy of ledger.db, while others go on writing. The signing key is not in it.
+func (l *Ledger) Backup(ctx context.Context, w io.Writer) error {
+	if _, err := l.Read(ctx, replay.View{}); err != nil {
+		return err
+	}
+	return l.store.Copy(w)
+}
+
+// VerifyBackup checks a backup's pages, hashes, strikes, invariants and index, and changes nothing.
+func VerifyBackup(ctx context.Context, path string) (summary Summary, err error) {
+	log, err := store.Inspect(path)
+	if err != nil {
+		return summary, err
+	}
+	defer func() { err = errors.Join(err, log.Close()) }()
+	if err := log.CheckPages(); err != nil {
+		return summary, err
+	}
+	var index indexTally
+	head, err := replay.Run(ctx, log, replay.View{}, index.count)
+	if err != nil {
+		return summary, err
+	}
+	if head.Tree.Size() == 0 {
+		return summary, errors.New("it has no events")
+	}
+	if err := cmp.Or(head.State.Check(), index.check(log)); err != nil {
+		return summary, err
+	}
+	return Summarise(head)
+}
+
+// Restore verifies a backup, and makes it the log of a folder that has none. When opened, it
+// catches up from any stream, or seeds an embedded one.
+func Restore(ctx context.Context, dir, backup string) (summary Summary, err error) {
+	taken := fmt.Errorf("%w in %s, and a restore never replaces one; choose another folder with --data, or see fundledger rebuild", ErrExists, dir)
+	if exists(folder(dir).log()) {
+		return summary, taken
+	}
+	from, err := os.Open(backup)
+	if err != nil {
+		return summary, err
+	}
+	defer from.Close()
+	if err := os.MkdirAll(dir, 0o700); err != nil {
+		return summary, err
+	}
+	aside, err := os.CreateTemp(dir, "new-*.db")
+	if err != nil {
+		return summary, err
+	}
+	defer func() { _ = os.Remove(aside.Name()) }() // the log has another name by then
+	_, err = io.Copy(aside, from)
+	if err = errors.Join(err, aside.Sync(), aside.Close()); err != nil {
+		return summary, err
+	}
+	if summary, err = VerifyBackup(ctx, aside.Name()); err != nil { // the copy, since that is what will be used
+		return summary, fmt.Errorf("%s is not a sound backup: %s; try an earlier one", backup, err.Error())
+	}
+	if err = store.Place(aside.Name(), folder(dir).log()); errors.Is(err, fs.ErrExist) {
+		err = taken
+	}
+	return summary, err
+}
+
+// Trim removes from the stream what a backup holds, given the summary from [VerifyBackup].
+// From then on a lost log needs that backup, or a later one. It returns the number of messages removed.
+func (l *Ledger) Trim(ctx context.Context, backup Summary) (removed uint64, err error) {
+	err = l.exclusively(ctx, func() error {
+		if err := l.catchUpToWrite(ctx, false); err != nil {
+			return err
+		}
+		if l.rootAt(backup.Events) != backup.Root || backup.Events < 1 {
+			return events.Refuse(events.Faultf(events.ControlFailed, "", "the backup's %d events are not the first of this ledger; give one of its own", backup.Events))
+		}
+		first, last, err := l.stream.Bounds(ctx)
+		if err != nil {
+			return l.explain(err)
+		}
+		keep, err := l.lastCloseWithin(ctx, first, last, backup.Events)
+		if removed = keep - first; err == nil && removed > 0 {
+			err = l.stream.Trim(ctx, keep)
+		}
+		return l.explain(err)
+	})
+	return removed, err
+}
+
+// lastCloseWithin returns a late message that closes a commit within so many events, or
+// else the first. That message stays, to show where the stream goes on from.
+func (l *Ledger) lastCloseWithin(ctx context.Context, first, last uint64, size events.Seq) (uint64, error) {
+	var err error
+	within := func(at uint64) (ends, closes bool) {
+		var message stream.Message
+		if err == nil {
+			message, err = l.stream.Get(ctx, at)
+		}
+		return err == nil && message.End().Last() <= size, message.Closes
+	}
+	// Abandoned commits are out of order, which can only make this stop early.
+	at := first + uint64(sort.Search(int(last+1-first), func(i int) bool { ends, _ := within(first + uint64(i)); return !ends }))
+	for at--; at > first && err == nil; at-- {
+		if ends, closes := within(at); ends && closes {
+			return at, nil
+		}
+	}
+	return first, err
+}

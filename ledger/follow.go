@@ -1,0 +1,176 @@
+package ledger
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+
+	"github.com/fundledger/fundledger/events"
+	"github.com/fundledger/fundledger/ledger/internal/history"
+	"github.com/fundledger/fundledger/ledger/internal/store"
+	"github.com/fundledger/fundledger/ledger/internal/stream"
+	"github.com/fundledger/fundledger/replay"
+)
+
+// catchUp reads the stream to its end, and appends the whole commits that the
+// log lacks.
+func (l *Ledger) catchUp(ctx context.Context) error {
+	if l.link.known && !l.outside() {
+		return nil // nobody else can write to an embedded stream
+	}
+	if err := l.connect(); err != nil {
+		return err
+	}
+	next, last, err := l.stream.Bounds(ctx)
+	if err != nil {
+		l.link = link{}
+		return err
+	}
+	if l.link.known && l.link.fence == last && l.endsAsBefore(ctx) {
+		return nil
+	}
+	l.link = link{fence: last}
+	if next, err = l.resume(ctx, next, last); err != nil {
+		return err
+	}
+	seeding, err := l.readOn(ctx, next, last)
+	if err != nil {
+		return err
+	}
+	size, err := l.store.Size()
+	if err == nil && l.link.reached < size {
+		return fmt.Errorf("%w, with %d of its %d events", errBehind, l.link.reached, size)
+	}
+	if seeding {
+		return errSeeding
+	}
+	l.link.known = err == nil
+	return err
+}
+
+// readOn takes the whole commits among some messages, many at a time. It reports whether
+// they end in the middle of a seeding.
+func (l *Ledger) readOn(ctx context.Context, next, last uint64) (seeding bool, err error) {
+	const takeBytes = 8 << 20
+	var whole, open []events.Block
+	var closed uint64
+	size := 0
+	for seeding = l.link.seeding; next <= last && err == nil; next++ {
+		var message stream.Message
+		if message, err = l.stream.Get(ctx, next); err != nil {
+			break
+		}
+		if l.link.tip, seeding = message.End().Root(), message.Seeding; message.Opens {
+			open, l.link.unfinished = nil, true
+		}
+		switch open = append(open, message.Blocks...); {
+		case !message.Closes:
+		case l.link.unfinished:
+			for _, block := range open {
+				whole, size = append(whole, block), size+len(block)
+			}
+			if closed, l.link.unfinished = next, false; size >= takeBytes {
+				whole, size, err = nil, 0, l.take(ctx, whole, closed)
+			}
+		case l.link.reached == 0: // the end of a commit, which a trim has left
+			if same, _ := l.holds(message.End()); !same {
+				return false, errTrimmed
+			}
+			l.link.reached = message.End().Last()
+		}
+	}
+	if whole != nil {
+		err = cmp.Or(l.take(ctx, whole, closed), err)
+	}
+	return seeding, err
+}
+
+// endsAsBefore reports whether the message at the fence is the one last seen
+// there. A stream that has been replaced can be just as long.
+func (l *Ledger) endsAsBefore(ctx context.Context) bool {
+	message, err := l.stream.Get(ctx, l.link.fence)
+	return err == nil && message.End().Root() == l.link.tip
+}
+
+// resume returns the first message to read. The stored position counts only if
+// the message there is still what the log says, since a stream can be restored
+// or replaced without a sign. The last message settles one that is behind.
+func (l *Ledger) resume(ctx context.Context, first, last uint64) (uint64, error) {
+	position, err := l.store.Position()
+	for _, at := range []uint64{position.Message, last} {
+		if err != nil || at < first || at > last {
+			continue
+		}
+		var message stream.Message
+		var same bool
+		if message, err = l.stream.Get(ctx, at); err == nil && message.Closes {
+			same, err = l.holds(message.End())
+		}
+		if same {
+			l.link.reached, l.link.tip, l.link.seeding = message.End().Last(), message.End().Root(), message.Seeding
+			return at + 1, nil
+		}
+	}
+	return first, err
+}
+
+// holds reports whether the log has this block, and so all that came before it.
+func (l *Ledger) holds(block events.Block) (bool, error) {
+	for stored, err := range l.store.Blocks(block.Last()) {
+		return err == nil && stored.Last() == block.Last() && stored.Root() == block.Root(), err
+	}
+	return false, nil
+}
+
+// take checks one of the stream's commits against the log, and appends what is new.
+func (l *Ledger) take(ctx context.Context, blocks []events.Block, message uint64) error {
+	size, err := l.store.Size()
+	if err != nil {
+		return err
+	}
+	different := fmt.Errorf("%w, at or before stream message %d", errDifferent, message)
+	if l.link.reached == 0 && blocks[0].First() > size+1 {
+		return errTrimmed
+	}
+	if l.link.reached != 0 && blocks[0].First() != l.link.reached+1 || !consecutive(blocks) {
+		return different
+	}
+	end := blocks[len(blocks)-1].Last()
+	for ; len(blocks) > 0 && blocks[0].First() <= size; blocks = blocks[1:] {
+		if same, err := l.holds(blocks[0]); err != nil {
+			return err
+		} else if !same {
+			return different
+		}
+	}
+	if l.link.reached = end; len(blocks) == 0 {
+		return nil
+	}
+	head, err := l.load(ctx)
+	if err != nil {
+		return err
+	}
+	past := history.New(l.store)
+	past.Pending = blocks
+	// Snapshots of a commit that proves bad are never used, since the log won't have their roots.
+	head, err = replay.Cache{Log: past, Dir: l.folder.snapshots(), Latest: head}.Continue(ctx, func(r *events.Record) { past.Entries = history.AppendEntries(past.Entries, r) })
+	switch {
+	case err != nil && (ctx.Err() != nil || errors.Is(err, events.ErrNewerFormat)):
+		return err
+	case err != nil:
+		return fmt.Errorf("%w (%s)", different, err.Error()) // the damage is the stream's, not the log's
+	}
+	return l.append(&commit{head: *head, history: past}, store.Position{Message: message})
+}
+
+// consecutive reports whether the blocks' headers follow on. They are searched by
+// header, so one that is out of order could escape being hashed.
+func consecutive(blocks []events.Block) bool {
+	for i, block := range blocks {
+		if block.Last() < block.First() || i > 0 && block.First() != blocks[i-1].Last()+1 {
+			return false
+		}
+	}
+	return true
+}

@@ -1,0 +1,41 @@
+package ledger
+
+import (
+	"context"
+	"fmt"
+	"strings"
+
+	"github.com/fundledger/fundledger/ledger/internal/stream"
+)
+
+// checkOutside refuses to write to a stream that could lose what it acknowledges, and
+// warns of lesser risks. The stream's settings come with each look at it; the servers are asked once.
+func (l *Ledger) checkOutside(ctx context.Context) error {
+	faults, risks := l.stream.Check()
+	if !l.monitored {
+		for _, monitor := range l.options.Monitors {
+			switch syncs, err := stream.SyncsAlways(ctx, monitor); {
+			case err != nil:
+				risks = append(risks, fmt.Sprintf("%s could not be asked whether it syncs each write (%v)", withoutCredentials(monitor), err))
+			case !syncs:
+				faults = append(faults, withoutCredentials(monitor)+" lacks sync_interval: always")
+			}
+		}
+	}
+	if faults != nil {
+		return fmt.Errorf("%w: stream %s could lose acknowledged events: %s; mend that, or fill a new stream with fundledger reseed --stream NAME",
+			ErrUnavailable, l.options.Stream, strings.Join(faults, ", and "))
+	}
+	if l.monitored = true; risks != nil {
+		l.warn(fmt.Errorf("%w in stream %s: %s", ErrRisk, l.options.Stream, strings.Join(risks, ", and ")))
+	}
+	return nil
+}
+
+// warn passes on trouble, unless it is the same as the last. The caller has the turn.
+func (l *Ledger) warn(err error) {
+	if l.options.Warn != nil && err.Error() != l.warned {
+		l.warned = err.Error()
+		l.options.Warn(err)
+	}
+}
