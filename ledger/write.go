@@ -137,9 +137,9 @@ func (l *Ledger) publish(ctx context.Context, work string, blocks []events.Block
 	for message := range stream.Split(blocks) {
 		message.Seeding = seeding
 		if err := l.stream.Send(ctx, l.link.fence, message); err != nil {
-			// An embedded server takes no more after a failed write, until it starts again.
-			if l.link = (link{}); !l.outside() {
-				l.disconnect()
+			// An embedded stream fails only with its disk, and what it then reads back may not be synced.
+			if l.link = (link{}); !l.outside() && ctx.Err() == nil {
+				l.diskFailed(l.folder.stream(), err)
 			}
 			return 0, err
 		}
@@ -154,6 +154,9 @@ func (l *Ledger) publish(ctx context.Context, work string, blocks []events.Block
 // learnOutcome reads the stream after a failed publish, since a failure can be
 // only a lost reply. It returns nil if the commit is there after all.
 func (l *Ledger) learnOutcome(ctx context.Context, last events.Block, cause error) error {
+	if l.failed != nil {
+		return fmt.Errorf("%w: %w", ErrOutcomeUnknown, l.failed)
+	}
 	err := l.catchUp(ctx)
 	if err == nil {
 		var stored bool
@@ -170,7 +173,7 @@ func (l *Ledger) learnOutcome(ctx context.Context, last events.Block, cause erro
 // append stores a commit that is in the stream, and makes its books the present.
 func (l *Ledger) append(c *commit, position store.Position) error {
 	if err := l.store.Append(c.history.Pending, c.history.Entries, position); err != nil {
-		l.failed = fmt.Errorf("%w: %s could not be written (%w); free some space or mend the disk, and %w", ErrUnavailable, l.folder.log(), err, ErrReopen)
+		l.diskFailed(l.folder.log(), err)
 		return l.failed
 	}
 	l.report("storing", c.head.Tree.Size(), c.head.Tree.Size())
@@ -181,4 +184,8 @@ func (l *Ledger) append(c *commit, position store.Position) error {
 	}
 	close(*l.grown.Swap(new(make(chan struct{}))))
 	return nil
+}
+
+func (l *Ledger) diskFailed(path string, cause error) {
+	l.failed = fmt.Errorf("%w: %s could not be written (%s); free some space or mend the disk, and %w", ErrUnavailable, path, cause.Error(), ErrReopen)
 }

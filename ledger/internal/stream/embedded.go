@@ -1,9 +1,11 @@
 package stream
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"math"
+	"strings"
 	"sync/atomic"
 	"time"
 
@@ -31,6 +33,8 @@ func Embed(folder string) (*Stream, error) {
 		return nil, err
 	}
 	log := new(fatalLog)
+	broken, fail := context.WithCancelCause(context.Background())
+	log.fail = fail
 	embedded.SetLogger(log, false, false)
 	shutdown := func() {
 		embedded.Shutdown()
@@ -50,18 +54,26 @@ func Embed(folder string) (*Stream, error) {
 		shutdown()
 		return nil, err
 	}
-	s.shutdown = shutdown
+	s.shutdown, s.broken = shutdown, broken
 	return s, nil
 }
 
-// fatalLog keeps why the server could not start, which it tells only a logger.
-type fatalLog struct{ fatal atomic.Pointer[string] }
+// fatalLog keeps why the server could not start or write, which it tells only a logger.
+type fatalLog struct {
+	fatal atomic.Pointer[string]
+	fail  context.CancelCauseFunc
+}
 
 func (l *fatalLog) Fatalf(format string, args ...any) {
 	l.fatal.Store(new(fmt.Sprintf(format, args...)))
 }
 
-func (*fatalLog) Errorf(string, ...any)  {}
+func (l *fatalLog) Errorf(format string, args ...any) {
+	if text := fmt.Sprintf(format, args...); strings.Contains(strings.ToLower(text), "critical write error") {
+		l.fail(errors.New(text))
+	}
+}
+
 func (*fatalLog) Warnf(string, ...any)   {}
 func (*fatalLog) Noticef(string, ...any) {}
 func (*fatalLog) Debugf(string, ...any)  {}

@@ -36,6 +36,7 @@ type Stream struct {
 	js       jetstream.JetStream
 	handle   jetstream.Stream
 	shutdown func()
+	broken   context.Context // ends if an embedded server can write no more
 	buffer   []byte
 }
 
@@ -58,7 +59,7 @@ func connect(url, name string, options ...nats.Option) (*Stream, error) {
 		conn.Close()
 		return nil, err
 	}
-	return &Stream{name: name, conn: conn, js: js, shutdown: func() {}}, nil
+	return &Stream{name: name, conn: conn, js: js, shutdown: func() {}, broken: context.Background()}, nil
 }
 
 // Close ends the connection, and stops an embedded server.
@@ -170,8 +171,12 @@ func (s *Stream) Trim(ctx context.Context, keep uint64) error {
 func (s *Stream) Send(ctx context.Context, after uint64, message Message) error {
 	ctx, cancel := context.WithTimeout(ctx, replyTimeout)
 	defer cancel()
+	defer context.AfterFunc(s.broken, cancel)() // since no reply will come
 	s.buffer = message.encode(s.buffer)
 	_, err := s.js.Publish(ctx, s.subject(), s.buffer, jetstream.WithExpectLastSequence(after), jetstream.WithExpectStream(s.name))
+	if err != nil && s.broken.Err() != nil {
+		return context.Cause(s.broken)
+	}
 	if refused, ok := errors.AsType[*jetstream.APIError](err); ok {
 		const writeInFlight, duplicateInFlight = 10164, 10158
 		if code := refused.ErrorCode; code == jetstream.JSErrCodeStreamWrongLastSequence || code == writeInFlight || code == duplicateInFlight {
