@@ -161,10 +161,13 @@ func empty(t *testing.T, dir string) {
 // serve starts a NATS server on a free loopback port, and returns its URL.
 func serve(t *testing.T) string {
 	t.Helper()
-	outside, err := server.NewServer(&server.Options{
-		Host: "127.0.0.1", Port: server.RANDOM_PORT, NoSigs: true, NoLog: true,
-		JetStream: true, StoreDir: t.TempDir(), SyncAlways: true,
-	})
+	return start(t, &server.Options{SyncAlways: true}).ClientURL()
+}
+
+func start(t *testing.T, options *server.Options) *server.Server {
+	t.Helper()
+	options.Host, options.Port, options.NoSigs, options.JetStream, options.StoreDir = "127.0.0.1", server.RANDOM_PORT, true, true, t.TempDir()
+	outside, err := server.NewServer(options)
 	must(t, err)
 	outside.Start()
 	t.Cleanup(func() {
@@ -174,7 +177,7 @@ func serve(t *testing.T) string {
 	if !outside.ReadyForConnections(time.Minute) {
 		t.Fatal("the NATS server did not start")
 	}
-	return outside.ClientURL()
+	return outside
 }
 
 func onBothStreams(t *testing.T, test func(*testing.T, ledger.Options)) {
