@@ -59,7 +59,12 @@ func (l *Ledger) replay(ctx context.Context, view replay.View, visit func(*event
 func (l *Ledger) replaying(visit func(*events.Record)) func(*events.Record) {
 	size, _ := l.store.Size() // the replay meets any error
 	return func(r *events.Record) {
-		if l.report("replaying", r.Seq, size); visit != nil {
+		if l.caller.Progress == nil {
+			l.report("replaying", r.Seq, size)
+		} else if r.Seq&0xfff == 0 {
+			l.caller.Progress(Progress{"replaying", int64(r.Seq), int64(size)})
+		}
+		if visit != nil {
 			visit(r)
 		}
 	}
@@ -88,4 +93,12 @@ func (l *Ledger) Statement(ctx context.Context, span replay.Span, member events.
 		return nil, err
 	}
 	return l.cache().Statement(ctx, span, member)
+}
+
+// Explain is [replay.Explain], and quicker.
+func (l *Ledger) Explain(ctx context.Context, at events.Seq, fund events.FundID, date events.Date) (*replay.Explanation, error) {
+	if _, err := l.Read(ctx, replay.View{}); err != nil {
+		return nil, err
+	}
+	return l.cache().Explain(ctx, at, fund, date)
 }

@@ -70,6 +70,8 @@ type Caller struct {
 	// Key, if set, makes a write safe to repeat whatever it holds. The same user's
 	// next write with that key gets the first receipt again, and posts nothing.
 	Key string
+	// Progress, if set, hears of this caller's replays, in place of [Options.Progress].
+	Progress func(Progress)
 }
 
 // As returns the same open ledger, writing as another caller.

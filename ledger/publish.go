@@ -57,6 +57,39 @@ func (l *Ledger) StrikeDue(ctx context.Context, due Due) (Publication, error) {
 	return p, nil
 }
 
+// NextStrikes tries each fund's first due strike, and posts nothing. One with no faults is
+// ready. A fund with no schedule is due on its last open day, if that has a price.
+func (l *Ledger) NextStrikes(ctx context.Context) (next []HeldStrike, err error) {
+	books, err := l.Read(ctx, replay.View{})
+	if err != nil {
+		return nil, err
+	}
+	calendar, err := l.calendar(books, Due{Unattended: true})
+	if err != nil {
+		return nil, err
+	}
+	positions, err := books.Liabilities("")
+	plan, dates := books.Plan(), slices.Sorted(maps.Keys(calendar))
+	for _, position := range positions {
+		strike, scheduled := HeldStrike{Fund: position.Fund, Date: position.Date}, plan.Schedule(position.Fund).Strikes != ""
+		if first := slices.IndexFunc(dates, func(d events.Date) bool { return slices.Contains(calendar[d], strike.Fund) }); first >= 0 {
+			strike.Date = dates[first]
+		} else if scheduled || !position.Open || position.Assets.Sign() == 0 {
+			continue
+		}
+		_, err := l.DryRun(ctx, events.Batch{Events: []events.Event{{Type: events.Strike, Date: strike.Date, Fund: strike.Fund}}})
+		if refusal, refused := errors.AsType[*events.Refusal](err); refused {
+			strike.Faults = refusal.Faults
+		} else if err != nil {
+			return nil, err
+		}
+		if scheduled || strike.Faults == nil || strike.Faults[0].Code == events.PastTolerance {
+			next = append(next, strike)
+		}
+	}
+	return next, err
+}
+
 func (l *Ledger) calendar(books *projections.State, due Due) (map[events.Date][]events.FundID, error) {
 	plan, now, calendar := books.Plan(), l.options.Now(), map[events.Date][]events.FundID{}
 	latest := events.NewDate(now.Date())

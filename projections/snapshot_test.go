@@ -120,6 +120,14 @@ func (b *books) sameFromSnapshots(t *rapid.T, days int) {
 			}
 		}
 	}
+	if values, _ := b.folded.Values(""); values != nil {
+		for range 3 {
+			strike := rapid.SampledFrom(values).Draw(t, "strike")
+			if got, want := fmt.Sprint(cache.Explain(ctx, 0, strike.Fund, strike.Date)), fmt.Sprint(replay.Explain(ctx, cache.Log, 0, strike.Fund, strike.Date)); got != want {
+				t.Fatalf("the explanation is\n%s, want\n%s", got, want)
+			}
+		}
+	}
 	_, err := cache.Check(ctx, nil)
 	must(t, err)
 }

@@ -52,13 +52,14 @@ type Trace struct {
 }
 
 // Trace has the fold show each movement of the periods that it closes. If it began from
-// later books than the first, it shows each holding as one movement, and only members'
-// movements add up.
+// later books than the first, it shows each holding as one movement, and no movement
+// for the assets or the liability.
 func (f *Fold) Trace(trace Trace) {
 	t := &tracer{Trace: trace, funds: map[events.FundID]*traced{}}
 	f.witness.moved, f.witness.dayNext, f.witness.dayEnds = t.moved, t.approach, t.dayEnds
 	for _, fund := range f.state.funds {
 		p := &period{fund: fund, census: f.state.members.census, today: today{date: fund.closed}}
+		t.of(p).liability.add(fund.terms, fund.liability)
 		for m := range member(len(fund.holdings)) {
 			t.moved(p, &move{kind: Posted, member: m})
 		}

@@ -38,7 +38,27 @@ type Input struct {
 
 // Explain replays a log, as known at an event or with 0 whole, to explain a strike.
 func Explain(ctx context.Context, log Log, at events.Seq, fund events.FundID, date events.Date) (*Explanation, error) {
-	fold := projections.New(0).Fold()
+	return (&folder{fold: projections.New(0).Fold()}).explain(ctx, log, events.Tree{}, at, fund, date)
+}
+
+// Explain is [Explain] from the last snapshot before the strike.
+func (c Cache) Explain(ctx context.Context, at events.Seq, fund events.FundID, date events.Date) (*Explanation, error) {
+	head, err := c.Run(ctx, View{At: at}, nil)
+	if err != nil {
+		return nil, err
+	}
+	value, err := strikeOf(head.State, fund, date)
+	if err != nil {
+		return nil, err
+	}
+	f, tree := c.resume(View{At: at}, date)
+	// The strikes of its day that follow it may send it orders.
+	f.until = value.Seq + events.Seq(len(head.State.Plan().Funds))
+	return f.explain(ctx, c.Log, tree, at, fund, date)
+}
+
+func (f *folder) explain(ctx context.Context, log Log, from events.Tree, at events.Seq, fund events.FundID, date events.Date) (*Explanation, error) {
+	fold, plan := f.fold, new(f.fold.State().Plan())
 	working := fold.Explain(fund, date)
 	var moved []projections.Movement
 	fold.Trace(projections.Trace{Visit: func(m *projections.Movement) {
@@ -46,36 +66,40 @@ func Explain(ctx context.Context, log Log, at events.Seq, fund events.FundID, da
 			moved = append(moved, *m)
 		}
 	}})
-	e, plan := &Explanation{Inputs: []Input{}, Orders: []Input{}}, new(events.Plan)
-	head, err := (&folder{fold: fold, visit: func(r *events.Record) {
+	e := &Explanation{Inputs: []Input{}, Orders: []Input{}}
+	f.visit = func(r *events.Record) {
 		if r.Plan != nil {
 			plan = r.Plan
 		} else if r.Type == events.Strike && r.Fund == fund && r.Date == date {
 			e.Terms, _ = plan.Fund(fund)
 			e.Force = r.Force
 		}
-	}}).run(ctx, log, events.Tree{}, at)
+	}
+	head, err := f.run(ctx, log, from, at)
 	if err != nil {
 		return nil, err
 	}
-	values, err := head.State.Values(fund)
-	if err != nil {
+	if e.Value, err = strikeOf(head.State, fund, date); err != nil {
 		return nil, err
 	}
-	place, struck := slices.BinarySearchFunc(values, date, func(v projections.Value, d events.Date) int { return cmp.Compare(v.Date, d) })
-	if !struck {
-		return nil, notStruck(fund, date, values, place)
-	}
-	e.Value, e.From, e.Steps = values[place], working.From, working.Steps()
+	e.From, e.Steps = working.From, working.Steps()
 	return e, e.list(NewFinder(log), working.Inputs, moved)
 }
 
-func notStruck(fund events.FundID, date events.Date, values []projections.Value, next int) error {
+func strikeOf(books *projections.State, fund events.FundID, date events.Date) (projections.Value, error) {
+	values, err := books.Values(fund)
+	if err != nil {
+		return projections.Value{}, err
+	}
+	place, struck := slices.BinarySearchFunc(values, date, func(v projections.Value, d events.Date) int { return cmp.Compare(v.Date, d) })
+	if struck {
+		return values[place], nil
+	}
 	cure := "it has no strikes yet"
 	if len(values) > 0 {
-		cure = fmt.Sprintf("try %v, or see fundledger values", values[max(next-1, 0)].Date)
+		cure = fmt.Sprintf("try %v, or see fundledger values", values[max(place-1, 0)].Date)
 	}
-	return events.Refuse(events.Faultf(events.UnknownEvent, "", "fund %s was not struck on %v; %s", fund, date, cure))
+	return projections.Value{}, events.Refuse(events.Faultf(events.UnknownEvent, "", "fund %s was not struck on %v; %s", fund, date, cure))
 }
 
 // list gives each event a row with what it moved. One that dealt is an order.

@@ -64,7 +64,7 @@ func (f *folder) run(ctx context.Context, log Log, tree events.Tree, at events.S
 			if err == nil {
 				err = tree.Extend(block)
 			}
-			if checked <- (checkedBlock{block, tree, err}); err != nil || hashing.Err() != nil {
+			if checked <- (checkedBlock{block, tree, err}); err != nil || hashing.Err() != nil || f.until != 0 && tree.Size() >= f.until {
 				return
 			}
 		}
@@ -89,7 +89,7 @@ func (f *folder) run(ctx context.Context, log Log, tree events.Tree, at events.S
 		return nil, err
 	case ctx.Err() != nil:
 		return nil, ctx.Err()
-	case f.batchEnd != tree.Size():
+	case f.batchEnd != tree.Size() && (f.until == 0 || tree.Size() < f.until):
 		return nil, &events.Damage{First: tree.Size() + 1, Last: f.batchEnd, Err: errors.New("missing from the end of the log")}
 	}
 	return &Head{f.fold.State(), tree}, nil
@@ -108,6 +108,7 @@ type folder struct {
 	fold                 *projections.Fold
 	finder               *Finder
 	visit                func(*events.Record)
+	until                events.Seq              // if set, it stops at the block that has this event, even within a batch
 	after                func(events.Tree) error // each block, if set
 	batchStart, batchEnd events.Seq
 	struck               bool // the last event was a strike

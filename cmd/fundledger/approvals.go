@@ -9,7 +9,6 @@ import (
 	"github.com/fundledger/fundledger/cmd/fundledger/internal/api"
 	"github.com/fundledger/fundledger/cmd/fundledger/internal/render"
 	"github.com/fundledger/fundledger/cmd/fundledger/internal/tables"
-	"github.com/fundledger/fundledger/events"
 	"github.com/fundledger/fundledger/ledger"
 )
 
@@ -39,12 +38,7 @@ func (a *app) approvals() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			rows := make([]tables.LogRow, len(review.Batch.Events))
-			for i, e := range review.Batch.Events {
-				rows[i].Event = e
-			}
-			held := tables.Log(render.Each(rows))
-			held.Columns = held.Columns[2 : 2+len(events.Fields())]
+			held := tables.Proposed(review.Batch.Events)
 			a.notify("", review.Receipt.Notices)
 			return emitResult(a, review, held, func(p *page) { p.review(&review, held) })
 		}),

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"log/slog"
 	"strconv"
 	"strings"
 
@@ -25,7 +26,8 @@ type demoResult struct {
 }
 
 func (a *app) demo() *cobra.Command {
-	return &cobra.Command{
+	s := &serving{app: a, level: slog.LevelWarn}
+	command := &cobra.Command{
 		Use:   "demo",
 		Short: "Build a made-up plan, and post, strike and replay it",
 		Long: `Build a made-up plan with a savings fund and a variable pension fund, post three years of
@@ -33,6 +35,7 @@ its events and pay runs through the real write path, replay them and show the re
 
 It needs a folder with no ledger. Where it has run before, it only shows the result again.`,
 		Example: `  fundledger demo
+  fundledger demo --serve
   fundledger demo --data try-it`,
 		Args: cobra.NoArgs,
 		RunE: a.run(func(ctx context.Context, _ []string) error {
@@ -47,9 +50,15 @@ It needs a folder with no ledger. Where it has run before, it only shows the res
 			if err := errors.Join(result.gather(ctx, l), l.Close()); err != nil {
 				return err
 			}
+			if s.link {
+				return s.run(ctx, nil)
+			}
 			return emitResult(a, result, tables.Values(result.Values), func(p *page) { a.showDemo(p, &result) })
 		}),
 	}
+	command.Flags().BoolVar(&s.link, "serve", false, "then serve the console, and print a link that signs in as admin")
+	command.Flags().StringVar(&s.Listen, "listen", "127.0.0.1:8470", "with --serve, the `ADDR` to serve at")
+	return command
 }
 
 func (a *app) openDemo(ctx context.Context) (l *ledger.Ledger, built bool, err error) {
@@ -130,7 +139,7 @@ func (a *app) showDemo(p *page, r *demoResult) {
 	}
 	for _, next := range []string{
 		"values --latest", "holdings --member W042", "pensions --member P007", "liability --as-of 2024-06-30",
-		"statement --member W042 --from 2025-01-01", "explain --fund savings --date 2025-12-30", "report funding --from 2025-01-01", "verify",
+		"statement --member W042 --from 2025-01-01", "explain --fund savings --date 2025-12-30", "report funding --from 2025-01-01", "verify", "demo --serve",
 	} {
 		p.line("  fundledger %s%s", next, data)
 	}

@@ -13,6 +13,7 @@ import (
 
 	"github.com/fundledger/fundledger/cmd/fundledger/internal/api"
 	"github.com/fundledger/fundledger/cmd/fundledger/internal/render"
+	"github.com/fundledger/fundledger/cmd/fundledger/internal/tables"
 	"github.com/fundledger/fundledger/events"
 	"github.com/fundledger/fundledger/events/intake"
 )
@@ -154,7 +155,7 @@ func (p *posting) read(ctx context.Context, file *intake.File, plan events.Plan)
 		p.say("warning: %s: %s", batch.File, warning)
 	}
 	batch.Late, batch.Enrol, batch.Again = p.batch.Late, p.batch.Enrol, p.batch.Again
-	return batch, fileResult{File: batch.File, Reading: reading, Totals: totalsOf(batch.Events, plan.MoneyPlaces)}, err
+	return batch, fileResult{File: batch.File, Reading: reading, Totals: tables.TotalsOf(batch.Events, plan.MoneyPlaces)}, err
 }
 
 func (p *posting) record(file fileResult) {

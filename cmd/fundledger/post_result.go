@@ -1,14 +1,11 @@
 package main
 
 import (
-	"cmp"
 	"fmt"
-	"slices"
 	"strings"
 
 	"github.com/fundledger/fundledger/cmd/fundledger/internal/render"
 	"github.com/fundledger/fundledger/cmd/fundledger/internal/tables"
-	"github.com/fundledger/fundledger/events"
 	"github.com/fundledger/fundledger/events/intake"
 	"github.com/fundledger/fundledger/ledger"
 	"github.com/fundledger/fundledger/projections"
@@ -26,53 +23,7 @@ type fileResult struct {
 	File string `json:"file"`
 	ledger.Receipt
 	Reading intake.Reading `json:"reading"`
-	Totals  []total        `json:"totals"`
-}
-
-// A total is of one type of event in one fund, duplicates included.
-type total struct {
-	Type   events.Type   `json:"type"`
-	Fund   events.FundID `json:"fund,omitzero"`
-	Count  int           `json:"count"`
-	Amount events.Money  `json:"amount,omitzero"`
-	Units  events.Units  `json:"units,omitzero"`
-	Cost   events.Money  `json:"cost,omitzero"`
-	Pay    events.Money  `json:"pay,omitzero"`
-}
-
-func totalsOf(batch []events.Event, moneyPlaces int) []total {
-	totals, places := []total{}, map[total]int{}
-	at := 0
-	for i := range batch {
-		e := &batch[i]
-		if i == 0 || e.Type != totals[at].Type || e.Fund != totals[at].Fund {
-			key, known := total{Type: e.Type, Fund: e.Fund}, false
-			if at, known = places[key]; !known {
-				at, places[key], totals = len(totals), len(totals), append(totals, key)
-			}
-		}
-		t := &totals[at]
-		t.Count++
-		addGiven(&t.Amount, e.Amount)
-		addGiven(&t.Units, e.Units)
-		addGiven(&t.Cost, e.Cost)
-		addGiven(&t.Pay, e.Pay)
-	}
-	for i := range totals {
-		for _, sum := range []*events.Money{&totals[i].Amount, &totals[i].Cost, &totals[i].Pay} {
-			if sum.Given() {
-				*sum = sum.Show(moneyPlaces)
-			}
-		}
-	}
-	slices.SortFunc(totals, func(a, b total) int { return cmp.Or(cmp.Compare(a.Type, b.Type), cmp.Compare(a.Fund, b.Fund)) })
-	return totals
-}
-
-func addGiven[Kind any](sum *events.Number[Kind], n events.Number[Kind]) {
-	if n.Given() {
-		*sum = sum.Add(n)
-	}
+	Totals  []tables.Total `json:"totals"`
 }
 
 func (p *posting) show() error {
@@ -141,18 +92,7 @@ func (p *page) strikes(values []projections.Value) {
 
 func (p *page) rehearsed(f *fileResult) {
 	r := &f.Reading
-	how := []string{r.Format}
-	for _, part := range [...]struct{ format, value string }{
-		{"%s", r.Encoding}, {"separated by %q", r.Delimiter}, {"sheet %q", r.Sheet}, {"decimal %s", r.Decimal}, {"dates %s", r.DateFormat},
-	} {
-		if part.value != "" {
-			how = append(how, fmt.Sprintf(part.format, part.value))
-		}
-	}
-	if r.HeaderLine > 0 {
-		how = append(how, fmt.Sprintf("header on line %d", r.HeaderLine))
-	}
-	p.line("%s: read as %s", f.File, strings.Join(how, ", "))
+	p.line("%s: read as %s", f.File, tables.How(r))
 	for _, origin := range r.Fields {
 		switch {
 		case origin.Columns == nil:
@@ -164,7 +104,7 @@ func (p *page) rehearsed(f *fileResult) {
 	p.line("%s read, %d left out by the map, %s checked.", count(r.Rows, "row"), r.SkippedRows, count(r.TotalsRows, "totals row"))
 	p.line("Would post %s, enrolling %s, and skip %s.", count(f.Posted, "event"), count(f.Enrolled, "member"), count(f.Skipped, "duplicate"))
 	p.duplicates(f.Duplicates)
-	p.table("Totals of the file", totalsReport(f.Totals).Write)
+	p.table("Totals of the file", tables.Totals(f.Totals).Write)
 	p.strikes(f.Values)
 	p.deaths(f.Deaths)
 }
@@ -185,16 +125,4 @@ func (p *page) duplicates(runs []ledger.Lines) {
 	if listed != nil {
 		p.line("Lines that are duplicates: %s.", strings.Join(listed, ", "))
 	}
-}
-
-func totalsReport(totals []total) render.Report[total] {
-	return render.Report[total]{Rows: render.Each(totals), Sparse: true, Columns: []render.Column[total]{
-		render.Text("type", func(t *total) string { return t.Type.String() }),
-		render.Text("fund", func(t *total) events.FundID { return t.Fund }),
-		render.Count("count", func(t *total) int { return t.Count }),
-		render.Number("amount", func(t *total) events.Money { return t.Amount }),
-		render.Number("units", func(t *total) events.Units { return t.Units }),
-		render.Number("cost", func(t *total) events.Money { return t.Cost }),
-		render.Number("pay", func(t *total) events.Money { return t.Pay }),
-	}}
 }

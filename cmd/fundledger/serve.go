@@ -15,7 +15,9 @@ import (
 	"github.com/fundledger/fundledger/cmd/fundledger/internal/render"
 	"github.com/fundledger/fundledger/cmd/fundledger/internal/service"
 	"github.com/fundledger/fundledger/config"
+	"github.com/fundledger/fundledger/events"
 	"github.com/fundledger/fundledger/ledger"
+	"github.com/fundledger/fundledger/projections"
 )
 
 // A serving is one run of the serve command.
@@ -24,6 +26,7 @@ type serving struct {
 	service.Config
 	cert, key, clientCreds, plan string
 	maxRequestMiB                uint16
+	link                         bool // print one that signs in as admin
 	level                        slog.Level
 }
 
@@ -32,8 +35,8 @@ func (a *app) serve() *cobra.Command {
 	command := &cobra.Command{
 		Use:   "serve",
 		Short: "Hold the ledger open, and serve it over HTTP and NATS",
-		Long: `Hold the ledger open, and serve it over HTTP and NATS until interrupted. While it runs,
-every command on the same folder goes through it. Callers need a token, from user add.
+		Long: `Hold the ledger open, and serve it over HTTP and NATS, with a web console, until interrupted.
+While it runs, every command on the same folder goes through it. Callers need a token, from user add.
 
 Clients meet it on an embedded NATS server with --nats-listen, or else on the one of --nats.
 Its log is JSON lines, on standard error.`,
@@ -54,6 +57,7 @@ Its log is JSON lines, on standard error.`,
 	flags.BoolVar(&s.TrustSubjects, "trust-subjects", false, "the outside server's permissions tie each subject to its user")
 	flags.StringVar(&s.Publish, "publish", "", "run the daily job, and write its files to this `DIR`")
 	flags.StringVar(&s.plan, "init", "", "if there is no ledger here or in the stream, create one from this `PLAN.toml`")
+	flags.StringVar(&s.Maps, "maps", "", "offer the maps in this `DIR` in the console")
 	flags.Uint16Var(&s.maxRequestMiB, "max-request", 8, "the largest request, in `MiB`")
 	flags.TextVar(&s.level, "log-level", slog.LevelInfo, "debug, info, warn or error")
 	command.MarkFlagsRequiredTogether("tls-cert", "tls-key")
@@ -118,12 +122,20 @@ func (s *serving) run(ctx context.Context, _ []string) error {
 	if err != nil {
 		return errors.Join(err, l.Close())
 	}
+	if s.link {
+		running.SignIn = running.HTTP + running.Console.Link(projections.User{Name: l.User(), Role: events.Admin})
+	}
 	type row = service.Addresses
 	err = emitResult(s.app, running.Addresses, render.Report[row]{Name: "serving", Rows: render.Each([]row{running.Addresses}), Columns: []render.Column[row]{
 		render.Text("http", func(a *row) string { return a.HTTP }),
 		render.Text("nats", func(a *row) string { return a.NATS }),
+		render.Text("sign_in", func(a *row) string { return a.SignIn }),
 	}}, func(p *page) {
-		p.line("Serving %s at %s", s.Data, strings.TrimSuffix(running.HTTP+" and "+running.NATS, " and "))
+		if p.line("Serving %s at %s", s.Data, strings.TrimSuffix(running.HTTP+" and "+running.NATS, " and ")); s.link {
+			p.line("")
+			p.line("Sign in to the console with this link, which works once. Ctrl-C stops it.")
+			p.line("  %s", running.SignIn)
+		}
 	})
 	if err == nil {
 		select {

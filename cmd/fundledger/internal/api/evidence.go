@@ -58,7 +58,7 @@ var (
 			if err != nil && v.Checkpoint != "" {
 				return result, err
 			}
-			if result.Summary, err = s.Ledger.Verify(ctx); err == nil {
+			if result.Summary, err = s.writer().Verify(ctx); err == nil {
 				result.Extends, err = v.Extends(ctx, s.Ledger, keys)
 			}
 			return result, err

@@ -1,12 +1,16 @@
 package api
 
 import (
+	"bytes"
 	"cmp"
 	"context"
 	"fmt"
+	"iter"
 	"slices"
 	"strings"
 	"time"
+
+	"github.com/oklog/ulid/v2"
 
 	"github.com/fundledger/fundledger/cmd/fundledger/internal/render"
 	"github.com/fundledger/fundledger/cmd/fundledger/internal/tables"
@@ -26,6 +30,7 @@ type LogQuery struct {
 	From    events.Date     `json:"from,omitzero"`
 	To      events.Date     `json:"to,omitzero"`
 	FromSeq events.Seq      `json:"from_seq,omitzero"`
+	ToSeq   events.Seq      `json:"to_seq,omitzero"`
 	Last    int             `json:"last,omitzero"`
 	Wait    int             `json:"wait,omitzero"` // seconds, for a first event
 }
@@ -68,7 +73,7 @@ func findEvents(ctx context.Context, s *Session, q LogQuery) ([]tables.LogRow, e
 		if err != nil {
 			return nil, err
 		}
-		rows, err := q.scan(ctx, s)
+		rows, err := q.find(ctx, s, size)
 		if err != nil || len(rows) > 0 || q.Wait == 0 {
 			return rows, err
 		}
@@ -79,16 +84,34 @@ func findEvents(ctx context.Context, s *Session, q LogQuery) ([]tables.LogRow, e
 	}
 }
 
-func (q *LogQuery) scan(ctx context.Context, s *Session) ([]tables.LogRow, error) {
-	rows, scanned := []tables.LogRow{}, 0
-	for record, err := range s.Ledger.Events(ctx, q.FromSeq) {
+// find looks for the last events from the end of the log, in ever longer stretches.
+func (q *LogQuery) find(ctx context.Context, s *Session, size events.Seq) (rows []tables.LogRow, err error) {
+	to := min(cmp.Or(q.ToSeq, size), cmp.Or(q.At, size), size)
+	if q.Last == 0 {
+		return q.scan(ctx, s, q.FromSeq, to)
+	}
+	rows = []tables.LogRow{}
+	for length := events.Seq(LogPage); to >= max(q.FromSeq, 1) && len(rows) < q.Last && err == nil; to, length = to-length, 2*length {
+		var earlier []tables.LogRow
+		earlier, err = q.scan(ctx, s, max(to-length+1, q.FromSeq), to)
+		rows = append(earlier, rows...)
+	}
+	return rows[max(len(rows)-q.Last, 0):], err
+}
+
+func (q *LogQuery) scan(ctx context.Context, s *Session, from, to events.Seq) ([]tables.LogRow, error) {
+	rows, scanned, log := []tables.LogRow{}, 0, sieve{s.Ledger, to, []byte(q.Member)}
+	if _, err := ulid.ParseStrict(q.Ref); q.Ref != "" && err != nil {
+		log.text = []byte(q.Ref)
+	}
+	for record, err := range replay.Events(ctx, log, from) {
 		if scanned++; err == nil && scanned == 50*LogPage {
 			err = s.weigh(ctx)
 		}
 		if err != nil {
 			return nil, err
 		}
-		if q.At != 0 && record.Last > q.At {
+		if record.Seq > to || q.At != 0 && record.Last > q.At {
 			break
 		}
 		if !q.matches(record) {
@@ -101,6 +124,23 @@ func (q *LogQuery) scan(ctx context.Context, s *Session) ([]tables.LogRow, error
 		}
 	}
 	return rows, nil
+}
+
+// A sieve is the blocks of a log, up to an event, that hold some text.
+type sieve struct {
+	log  replay.Log
+	to   events.Seq
+	text []byte
+}
+
+func (s sieve) Blocks(from events.Seq) iter.Seq2[events.Block, error] {
+	return func(yield func(events.Block, error) bool) {
+		for block, err := range s.log.Blocks(from) {
+			if (err != nil || bytes.Contains(block, s.text)) && !yield(block, err) || block.Last() >= s.to {
+				return
+			}
+		}
+	}
 }
 
 func (q *LogQuery) matches(r *events.Record) bool {

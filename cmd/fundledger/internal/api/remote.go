@@ -86,7 +86,7 @@ func (r *Remote) request(ctx context.Context, info Info, in any) (*http.Request,
 	}
 	target := info.Path
 	if info.Method == http.MethodGet || strings.Contains(target, "{") {
-		query := valuesOf(in)
+		query := ValuesOf(in)
 		for name := range query {
 			if place := "{" + name + "}"; strings.Contains(target, place) {
 				target = strings.Replace(target, place, url.PathEscape(query.Get(name)), 1)
@@ -110,7 +110,8 @@ func (r *Remote) request(ctx context.Context, info Info, in any) (*http.Request,
 	return request, nil
 }
 
-func valuesOf(request any) url.Values {
+// ValuesOf returns the keys that a request sets, as text.
+func ValuesOf(request any) url.Values {
 	values, from := url.Values{}, reflect.ValueOf(request)
 	for _, p := range Params(from.Type()) {
 		switch field := from.FieldByIndex(p.Field.Index); {

@@ -7,6 +7,7 @@ import (
 	"github.com/fundledger/fundledger/cmd/fundledger/internal/render"
 	"github.com/fundledger/fundledger/cmd/fundledger/internal/tables"
 	"github.com/fundledger/fundledger/events"
+	"github.com/fundledger/fundledger/ledger"
 	"github.com/fundledger/fundledger/ledger/client"
 	"github.com/fundledger/fundledger/projections"
 	"github.com/fundledger/fundledger/replay"
@@ -24,6 +25,15 @@ type MemberQuery struct {
 	FundQuery
 	Member events.MemberID `json:"member,omitzero"`
 }
+
+// A MembersQuery picks a view, and part of an id.
+type MembersQuery struct {
+	replay.View
+	Paging
+	Search string `json:"search,omitzero"`
+}
+
+func (q MembersQuery) view() replay.View { return q.View }
 
 // A ValuesQuery may ask for each fund's last strike alone.
 type ValuesQuery struct {
@@ -114,6 +124,14 @@ var (
 		func(books *projections.State, q MemberQuery) ([]projections.Pension, error) {
 			return books.Pensions(q.Fund, q.Member)
 		})
+	Members = ofBooks("members", "The members whose ids contain a text", tables.Members,
+		func(books *projections.State, q MembersQuery) ([]projections.Member, error) {
+			return books.Members(q.Search), nil
+		})
+	Due = list(read("due", "due", "Each fund's next strike, if one is due, and what would refuse it"), tables.Due,
+		func(ctx context.Context, s *Session, _ Paging) ([]ledger.HeldStrike, error) {
+			return s.Ledger.NextStrikes(ctx)
+		})
 	Gains = ofBooks("gains", "Each valuation's gain or loss, by source", tables.Gains,
 		func(books *projections.State, q FundQuery) ([]projections.Valuation, error) {
 			return books.Valuations(q.Fund)
@@ -140,7 +158,7 @@ var (
 			if q.Fund == "" || q.Date == 0 {
 				return nil, missing("fund or date")
 			}
-			return replay.Explain(ctx, s.Ledger, q.At, q.Fund, q.Date)
+			return s.Ledger.Explain(ctx, q.At, q.Fund, q.Date)
 		}).shown(func(_ StrikeQuery, e *replay.Explanation) Table { return tables.Steps(e.Steps).Write })
 
 	Restate = define(heavy(read("restate", "restatement", "What unit values should have been, and who is due what")), restate).

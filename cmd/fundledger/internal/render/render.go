@@ -63,10 +63,14 @@ type Target struct {
 	Writer   io.Writer
 	Format   Format
 	Terminal bool
+	Grid     *Grid // if set, it gets the cells, and nothing is written
 }
 
 // Write writes the report.
 func (r Report[Row]) Write(to Target) error {
+	if to.Grid != nil {
+		return r.fill(to.Grid)
+	}
 	out := bufio.NewWriterSize(to.Writer, 64<<10)
 	var err error
 	switch to.Format {

@@ -34,7 +34,9 @@ func (s *Server) serveHTTP(ctx context.Context) error {
 		}
 		return s.settle(r.Context(), bearer)
 	}, s.config.MaxRequest}
-	address, err := s.listen(ctx, s.config.Listen, s.config.TLS, front.routes())
+	mux := front.routes()
+	s.mountConsole(front, mux)
+	address, err := s.listen(ctx, s.config.Listen, s.config.TLS, mux)
 	if s.HTTP = "http://" + address; s.config.TLS != nil {
 		s.HTTP = "https://" + address
 	}
@@ -64,7 +66,7 @@ func (s *Server) listen(ctx context.Context, address string, secure *tls.Config,
 	return listener.Addr().String(), nil
 }
 
-func (d door) routes() http.Handler {
+func (d door) routes() *http.ServeMux {
 	mux := http.NewServeMux()
 	for _, op := range api.Operations() {
 		info := op.About()

@@ -22,7 +22,7 @@ import (
 
 // Written out, so that a new operation or a changed role must be thought about here too.
 var leastRole = map[events.Role]string{
-	events.Reader: "plan values holdings liability pensions gains deaths statement changes units funding explain restate reconcile payments " +
+	events.Reader: "plan members due values holdings liability pensions gains deaths statement changes units funding explain restate reconcile payments " +
 		"log replay verify checkpoint keys prove bundle journal backup approvals review refusals",
 	events.Poster:   "post batch rehearse strike reverse pay make_good publish dismiss",
 	events.Approver: "approve reject",

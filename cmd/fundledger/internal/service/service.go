@@ -22,6 +22,7 @@ import (
 	"github.com/nats-io/nats.go"
 
 	"github.com/fundledger/fundledger/cmd/fundledger/internal/api"
+	"github.com/fundledger/fundledger/cmd/fundledger/internal/console"
 	"github.com/fundledger/fundledger/events"
 	"github.com/fundledger/fundledger/ledger"
 	"github.com/fundledger/fundledger/ledger/client"
@@ -46,19 +47,23 @@ type Config struct {
 	Replicas int // of the inbox and the bucket, or 0 for three on a cluster
 
 	Publish    string // the daily job's folder, or "" for no job
+	Maps       string // the folder of maps that the console offers, or ""
 	MaxRequest int64
 	Patience   time.Duration // with a slow client
 }
 
 // Addresses say where a server can be reached.
 type Addresses struct {
-	HTTP string `json:"http"`
-	NATS string `json:"nats,omitzero"`
+	HTTP   string `json:"http"`
+	NATS   string `json:"nats,omitzero"`
+	SignIn string `json:"sign_in,omitzero"` // a link to the console, if one was asked for
 }
 
 // A Server is a running service.
 type Server struct {
 	Addresses
+	Console *console.Console
+
 	config  Config
 	log     *slog.Logger
 	api     *api.Service

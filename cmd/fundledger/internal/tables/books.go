@@ -4,6 +4,7 @@ package tables
 import (
 	"github.com/fundledger/fundledger/cmd/fundledger/internal/render"
 	"github.com/fundledger/fundledger/events"
+	"github.com/fundledger/fundledger/ledger"
 	"github.com/fundledger/fundledger/projections"
 )
 
@@ -67,4 +68,19 @@ func Liability(positions []projections.Position) render.Report[projections.Posit
 		render.Number("stabilisation_reserve", func(p *row) events.Money { return p.StabilisationReserve }),
 		render.Number("fees_owed", func(p *row) events.Money { return p.FeesOwed }),
 	)...)}
+}
+
+// Due has a row for each strike that is due, with the first reason to refuse it.
+func Due(strikes []ledger.HeldStrike) render.Report[ledger.HeldStrike] {
+	type row = ledger.HeldStrike
+	return render.Report[row]{Name: "due", Rows: render.Each(strikes), Columns: []render.Column[row]{
+		render.Text("fund", func(s *row) events.FundID { return s.Fund }),
+		render.Date("date", func(s *row) events.Date { return s.Date }),
+		render.Text("held", func(s *row) string {
+			if len(s.Faults) == 0 {
+				return ""
+			}
+			return s.Faults[0].String()
+		}),
+	}}
 }

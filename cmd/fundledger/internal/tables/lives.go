@@ -110,3 +110,16 @@ func Gains(valuations []projections.Valuation) render.Report[GainRow] {
 		render.Number("liability", func(r *row) events.Money { return r.Liability }),
 	}}
 }
+
+// Members has a row for each member.
+func Members(members []projections.Member) render.Report[projections.Member] {
+	type row = projections.Member
+	return render.Report[row]{Name: "members", Rows: render.Each(members), Sparse: true, Columns: []render.Column[row]{
+		render.Text("member", func(m *row) events.MemberID { return m.ID }),
+		render.Date("birth_date", func(m *row) events.Date { return m.BirthDate }),
+		render.Text("sex", func(m *row) events.Sex { return m.Sex }),
+		render.Text("beneficiary", func(m *row) events.MemberID { return m.Beneficiary }),
+		render.Text("allocation", func(m *row) events.Allocation { return m.Allocation }),
+		render.Date("died", func(m *row) events.Date { return m.Died }),
+	}}
+}

@@ -124,3 +124,17 @@ func Grounds(grounds []events.Ground) string {
 	}
 	return strings.Join(words, ", ")
 }
+
+// Proposed has a row for each event that is not in the log yet.
+func Proposed(batch []events.Event) render.Report[LogRow] {
+	report := Log(func(yield func(*LogRow, error) bool) {
+		var row LogRow
+		for i := range batch {
+			if row.Event = batch[i]; !yield(&row, nil) {
+				return
+			}
+		}
+	})
+	report.Columns = report.Columns[2 : 2+len(events.Fields())]
+	return report
+}

@@ -1,0 +1,121 @@
+package console
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/fundledger/fundledger/cmd/fundledger/internal/api"
+	"github.com/fundledger/fundledger/cmd/fundledger/internal/render"
+	"github.com/fundledger/fundledger/cmd/fundledger/internal/tables"
+	"github.com/fundledger/fundledger/events"
+	"github.com/fundledger/fundledger/ledger"
+)
+
+func approvals(v *visit) error {
+	v.Section, v.Title, v.Lead = "Approvals", "Approvals", "Batches that wait for a second person. They change no figure until they are approved."
+	empty := "Nothing is waiting."
+	if v.Plan.Approval == nil {
+		empty += " This plan asks for no second person; an [approval] section in its terms would."
+	}
+	v.table(table{ID: "approvals", Title: "Waiting", Empty: empty}, tables.Requests(ask(v, api.Approvals, api.Paging{})).Write)
+	v.events(table{ID: "decisions", Title: "Decided", Empty: "Nothing has been decided yet.", Hide: []string{"type"}, PerPage: 10}, api.LogQuery{View: v.View, Types: []events.Type{events.Decision}})
+	return nil
+}
+
+func approval(v *visit) error {
+	var waiting api.Waiting
+	v.Section, v.err = "Approvals", v.decode(&waiting)
+	r := ask(v, api.Review, waiting)
+	if v.err != nil {
+		return nil
+	}
+	v.Title, v.Lead = fmt.Sprint("Request ", r.Seq), r.Summary
+	card := facts{Title: "The request", Half: true, Facts: []fact{
+		{Label: "From", Value: r.By}, {Label: "Sent", Value: r.Recorded.Format("2006-01-02 15:04 MST")}, {Label: "Needs approval for", Value: tables.Grounds(r.Why)},
+		{Label: "Moves", Value: shown(r.Total) + " " + v.Plan.Currency},
+	}}
+	if r.Batch.Late != "" {
+		card.Facts = append(card.Facts, fact{Label: "Late because", Value: r.Batch.Late})
+	}
+	v.add("facts", card)
+	v.add("form", v.decision(&r))
+	if v.Notes = append(v.Notes, noticesOf(r.Receipt)...); r.Refusal != nil {
+		v.table(table{ID: "faults", Title: "Why it can no longer be posted"}, faultsTable(r.Refusal.Faults).Write)
+	}
+	v.effects(r.Receipt)
+	if plan := r.Batch.Events[0].Plan; plan != nil {
+		v.table(table{ID: "terms", Title: "Terms that would change", PerPage: 100}, changedTerms(&v.Plan, plan).Write)
+		return nil
+	}
+	v.reversed(r.Batch.Events)
+	v.table(table{ID: "proposed-totals", Title: "Totals"}, tables.Totals(tables.TotalsOf(r.Batch.Events, v.Plan.MoneyPlaces)).Write)
+	v.table(table{ID: "proposed", Title: "Events that it would post"}, tables.Proposed(r.Batch.Events).Write)
+	return nil
+}
+
+func (v *visit) decision(r *ledger.Review) form {
+	f := form{ID: "decide", Title: "Decision", Action: v.URL("approval", "request", r.Seq), Post: true, Half: true}
+	if v.need(events.Approver) != nil {
+		f.Lead = "An approver or an admin decides this."
+		return f
+	}
+	f.Fields, f.Buttons = []field{{Name: "reason", Label: "Reason, if you reject it", Wide: true}}, []button{{Label: "Reject", Value: "reject", Quiet: true}}
+	if strings.EqualFold(r.By, v.User.Name) {
+		f.Lead = "You sent this, so someone else must approve it."
+	} else if r.Refusal == nil { // after Reject, which is what Enter in the reason means
+		f.Buttons = append(f.Buttons, button{Label: "Approve and post", Value: "approve"})
+	}
+	return f
+}
+
+// reversed shows the first few events that a batch would cancel, since finding each reads the log.
+func (v *visit) reversed(batch []events.Event) {
+	var rows []tables.LogRow
+	for i := range batch[:min(len(batch), 3)] {
+		if batch[i].Reverses != "" {
+			rows = append(rows, ask(v, api.Log, api.LogQuery{Ref: batch[i].Reverses, Last: 1})...)
+		}
+	}
+	if rows != nil {
+		t := table{ID: "reversed", Title: "Events that it would cancel", Hide: []string{"id", "batch", "recorded"}}
+		if len(batch) > 3 {
+			t.Lead = "The first few."
+		}
+		v.table(t, tables.Log(render.Each(rows)).Write)
+	}
+}
+
+func decide(v *visit) error {
+	var rejection api.Rejection
+	if v.Section, v.err = "Approvals", v.decode(&rejection); v.value("do") == "approve" {
+		v.conclude(ask(v, api.Approve, rejection.Waiting))
+	} else if ask(v, api.Reject, rejection); v.err == nil {
+		v.login.tell(note{Tone: good, Text: fmt.Sprintf("Rejected request %d. Nothing was posted.", rejection.Request)})
+		v.redirect = v.URL("approvals")
+	}
+	if v.err != nil && api.ProblemOf(v.err).Code == events.NotWaiting { // as after a double click
+		v.login.tell(note{Text: fmt.Sprintf("Request %d has been decided.", rejection.Request)})
+		v.redirect, v.err = v.URL("approvals"), nil
+	}
+	return nil
+}
+
+func refusals(v *visit) error {
+	v.Section, v.Title, v.Lead = "Overview", "Refused from the inbox", "None of these was posted. Their senders must mend them and send them again."
+	refused := ask(v, api.Refusals, api.Paging{})
+	if v.table(table{ID: "refusals", Title: "Messages", Empty: "No message has been refused."}, api.RefusalsTable(refused).Write); len(refused) > 0 && v.need(events.Poster) == nil {
+		choice := field{Name: "number", Label: "Number", Kind: "select", None: "Choose", Required: true}
+		for _, r := range refused {
+			choice.Choices = append(choice.Choices, fmt.Sprint(r.Number))
+		}
+		v.add("form", form{Title: "Dismiss one that has been dealt with", Post: true, Fields: []field{choice}, Buttons: []button{{Label: "Dismiss", Quiet: true}}})
+	}
+	return nil
+}
+
+func dismiss(v *visit) error {
+	var number api.Number
+	v.err, v.redirect = v.decode(&number), v.URL("refusals")
+	ask(v, api.Dismiss, number)
+	return nil
+}

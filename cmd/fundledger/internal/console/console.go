@@ -1,0 +1,98 @@
+// Package console is the web pages. Each goes through the operations of package api, as its
+// signed-in user. docs/console.md describes them.
+package console
+
+import (
+	"context"
+	"embed"
+	"fmt"
+	"hash/crc32"
+	"html/template"
+	"net/http"
+	"strings"
+	"sync"
+
+	"github.com/fundledger/fundledger/cmd/fundledger/internal/api"
+	"github.com/fundledger/fundledger/ledger/client"
+	"github.com/fundledger/fundledger/projections"
+)
+
+//go:embed static templates
+var files embed.FS
+
+// Prefix is the path under which the console is served.
+const Prefix = "/console/"
+
+// A Host is what the console needs of the service around it.
+type Host struct {
+	Service *api.Service
+	Life    context.Context // ends background work
+	// Begin admits a user's request of some size, within their limits.
+	Begin func(user projections.User, size int64) (session *api.Session, end func(), err error)
+	// MayGuess reports whether one more wrong token may be answered.
+	MayGuess func() bool
+
+	MaxRequest int64
+	Maps       string // the folder of maps to choose from, or ""
+}
+
+// A Console is safe for concurrent use.
+type Console struct {
+	Host
+	logins       logins
+	verification background[api.Verified]
+	restatement  background[*projections.Restatement]
+}
+
+// New returns a console with nobody signed in.
+func New(host Host) *Console { return &Console{Host: host} }
+
+// Wait returns once background work has ended, which it does with the host's life.
+func (c *Console) Wait() {
+	c.verification.running.Wait()
+	c.restatement.running.Wait()
+}
+
+const policy = "default-src 'none'; style-src 'self'; script-src 'self'; img-src 'self'; form-action 'self'; frame-ancestors 'none'; base-uri 'none'"
+
+// Handler serves the paths under [Prefix].
+func (c *Console) Handler() http.Handler {
+	mux := http.NewServeMux()
+	for route, show := range map[string]func(*visit) error{
+		"GET {$}": overview, "GET fund": fund, "GET explain": explain,
+		"GET members": members, "GET member": member, "GET statement": statement,
+		"GET post": chooseUpload, "POST post": takeFile, "POST event": takeEvent, "GET preview": preview, "POST preview": confirm,
+		"GET strike": previewStrike, "POST strike": strike,
+		"GET approvals": approvals, "GET approval": approval, "POST approval": decide, "GET refusals": refusals, "POST refusals": dismiss,
+		"GET log": eventLog, "GET event": event, "GET audit": audit, "POST audit": startVerifying, "GET bundle": bundle,
+		"POST sign-out": signOut, "GET ": missing,
+	} {
+		method, path, _ := strings.Cut(route, " ")
+		mux.HandleFunc(method+" "+Prefix+path, func(w http.ResponseWriter, r *http.Request) { c.visit(w, r).signedIn(show) })
+	}
+	mux.HandleFunc("GET "+Prefix+"sign-in", func(w http.ResponseWriter, r *http.Request) { c.visit(w, r).serve(askToSignIn) })
+	mux.HandleFunc("POST "+Prefix+"sign-in", func(w http.ResponseWriter, r *http.Request) { c.visit(w, r).serve(signIn) })
+	mux.HandleFunc("GET "+Prefix+"static/{file}", func(w http.ResponseWriter, r *http.Request) {
+		w.Header().Set("Cache-Control", "max-age=31536000, immutable") // pages name each by its hash
+		http.ServeFileFS(w, r, files, "static/"+r.PathValue("file"))
+	})
+	guarded := http.NewCrossOriginProtection().Handler(mux)
+	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		w.Header().Set("Content-Security-Policy", policy)
+		w.Header().Set("Referrer-Policy", "same-origin")
+		guarded.ServeHTTP(w, r)
+	})
+}
+
+func missing(*visit) error {
+	return api.Problemf(client.NotFound, "There is no such page. Choose one from the menu.")
+}
+
+var templates = sync.OnceValue(func() *template.Template {
+	return template.Must(template.New("").Funcs(template.FuncMap{"static": staticURL}).ParseFS(files, "templates/*.html"))
+})
+
+func staticURL(name string) (string, error) {
+	content, err := files.ReadFile("static/" + name)
+	return fmt.Sprintf("%sstatic/%s?v=%08x", Prefix, name, crc32.ChecksumIEEE(content)), err
+}

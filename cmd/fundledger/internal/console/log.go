@@ -1,0 +1,86 @@
+package console
+
+import (
+	"fmt"
+	"slices"
+	"strconv"
+
+	"github.com/fundledger/fundledger/cmd/fundledger/internal/api"
+	"github.com/fundledger/fundledger/cmd/fundledger/internal/render"
+	"github.com/fundledger/fundledger/cmd/fundledger/internal/tables"
+	"github.com/fundledger/fundledger/events"
+	"github.com/fundledger/fundledger/ledger/client"
+)
+
+// mostEvents is how many a download of the log has. The bundle has them all.
+const mostEvents = 100_000
+
+// events shows a page of the log, newest first.
+func (v *visit) events(t table, q api.LogQuery) {
+	before, _ := strconv.ParseInt(v.query.Get("before_from"), 10, 64)
+	if q.Last = t.PerPage + 1; v.query.Get("download") == t.ID {
+		q.Last = mostEvents
+	} else if before > 1 {
+		q.ToSeq = events.Seq(before - 1)
+		t.Pages = append(t.Pages, link{Label: "Newest", URL: v.Here("before_from", "") + "#" + t.ID})
+	}
+	rows := newestFirst(ask(v, api.Log, q))
+	if len(rows) == t.PerPage+1 && q.Last != mostEvents {
+		rows = rows[:t.PerPage]
+		t.Pages = append(t.Pages, link{Label: "Older", URL: v.Here("before_from", rows[t.PerPage-1].Seq) + "#" + t.ID})
+	}
+	t.Hide = append(t.Hide, "id", "batch", "recorded")
+	v.table(t, tables.Log(render.Each(rows)).Write)
+}
+
+func eventLog(v *visit) error {
+	v.Section, v.Title, v.Lead = "Log", "Log", "Every event, newest first. None is ever changed or removed."
+	v.add("form", form{Buttons: []button{{Label: "Filter"}}, Fields: []field{
+		typeField("Any", true), v.fundField("Any"), {Name: "member", Label: "Member"}, {Name: "ref", Label: "Ref or id"},
+		{Name: "from", Label: "From", Kind: "date"}, {Name: "to", Label: "To", Kind: "date"},
+	}})
+	var q api.LogQuery
+	if err := v.decode(&q); err != nil {
+		return err
+	}
+	q.Wait = 0
+	v.events(table{ID: "log", Title: "Events", Empty: "No event matches. Clear a filter, or move the date of the view.", PerPage: 50}, q)
+	return nil
+}
+
+func event(v *visit) error {
+	var q api.ProofQuery
+	v.Section, v.err = "Log", v.decode(&q)
+	rows := ask(v, api.Log, api.LogQuery{FromSeq: q.Seq, Paging: api.Paging{Limit: 1}})
+	if v.err != nil {
+		return nil
+	}
+	if len(rows) == 0 || rows[0].Seq != q.Seq {
+		return api.Problemf(client.NotFound, "There is no event %d. The log has %s.", q.Seq, count(v.Size, "event"))
+	}
+	r, grid := &rows[0], &render.Grid{Limit: 1}
+	v.Title, v.err = fmt.Sprint("Event ", r.Seq), tables.Log(render.Each(rows)).Write(render.Target{Grid: grid})
+	card := facts{Title: sentence(r.Type.String())}
+	for at, c := range grid.Columns {
+		if c.Name != "seq" && c.Name != "type" {
+			card.Facts = append(card.Facts, fact{sentence(c.Name), grid.Rows[0][at], v.target("", grid, grid.Rows[0], at), c.Name == "id"})
+		}
+	}
+	v.add("facts", card)
+	v.Actions = []link{
+		{Label: "Its batch", URL: v.URL("log", "from_seq", r.First, "to_seq", r.Last)}, {Label: "The books as known then", URL: v.URL("", "at", r.Last)},
+		{Label: "CSV", URL: v.Here("download", "event")}, {Label: "XLSX", URL: v.Here("download", "event", "format", "xlsx")},
+	}
+	switch {
+	case r.Type == events.Strike:
+		v.Actions = slices.Insert(v.Actions, 0, link{Label: "Its working", URL: v.URL("explain", "fund", r.Fund, "date", r.Date)})
+	case r.Target != 0:
+		v.Actions = slices.Insert(v.Actions, 0, link{Label: "What it reverses", URL: v.URL("event", "seq", r.Target)})
+	case r.Plan != nil:
+		v.table(table{ID: "terms", Title: "Terms", PerPage: 200}, changedTerms(nil, r.Plan).Write)
+	}
+	if v.query.Get("download") == "event" {
+		v.table(table{ID: "event"}, tables.Log(render.Each(rows)).Write)
+	}
+	return nil
+}

@@ -1,0 +1,214 @@
+package console
+
+import (
+	"cmp"
+	"crypto/rand"
+	"crypto/subtle"
+	"maps"
+	"net/http"
+	"net/url"
+	"slices"
+	"strings"
+	"sync"
+	"time"
+
+	"github.com/fundledger/fundledger/cmd/fundledger/internal/api"
+	"github.com/fundledger/fundledger/events"
+	"github.com/fundledger/fundledger/ledger/client"
+	"github.com/fundledger/fundledger/projections"
+	"github.com/fundledger/fundledger/replay"
+)
+
+const (
+	cookieName = "fundledger"
+	loginLife  = 12 * time.Hour
+
+	loginsPerUser, uploadsPerLogin = 10, 2
+)
+
+// A login is a signed-in browser. The cookie names it, and never holds the token.
+type login struct {
+	user  projections.User // one with no token's hash came by a link, and is not in the log
+	guard string           // which its forms must carry
+	ends  time.Time
+
+	mutex   sync.Mutex
+	flash   []note
+	uploads []pending // latest last
+}
+
+type logins struct {
+	mutex sync.Mutex
+	all   map[string]*login
+	links map[string]projections.User
+}
+
+func (l *logins) add(user projections.User) (id string) {
+	l.mutex.Lock()
+	defer l.mutex.Unlock()
+	var own []string
+	for id, other := range l.all {
+		if time.Now().After(other.ends) {
+			delete(l.all, id)
+		} else if other.user.Name == user.Name {
+			own = append(own, id)
+		}
+	}
+	if len(own) >= loginsPerUser {
+		delete(l.all, slices.MinFunc(own, func(a, b string) int { return l.all[a].ends.Compare(l.all[b].ends) }))
+	}
+	if id = rand.Text(); l.all == nil {
+		l.all = map[string]*login{}
+	}
+	l.all[id] = &login{user: user, guard: rand.Text(), ends: time.Now().Add(loginLife)}
+	return id
+}
+
+func (l *logins) find(r *http.Request) *login {
+	l.mutex.Lock()
+	defer l.mutex.Unlock()
+	if cookie, err := r.Cookie(cookieName); err == nil && l.all[cookie.Value] != nil && time.Now().Before(l.all[cookie.Value].ends) {
+		return l.all[cookie.Value]
+	}
+	return nil
+}
+
+// Link returns a path that signs one browser in as a user, once.
+func (c *Console) Link(user projections.User) string {
+	c.logins.mutex.Lock()
+	defer c.logins.mutex.Unlock()
+	code := rand.Text()
+	c.logins.links = map[string]projections.User{code: user}
+	return Prefix + "sign-in?code=" + code
+}
+
+func (l *logins) spend(code string) (user projections.User, good bool) {
+	l.mutex.Lock()
+	defer l.mutex.Unlock()
+	user, good = l.links[code]
+	delete(l.links, code)
+	return user, good
+}
+
+func (v *visit) setCookie(value string, maxAge int) {
+	http.SetCookie(v.w, &http.Cookie{
+		Name: cookieName, Value: value, Path: Prefix, MaxAge: maxAge, HttpOnly: true, SameSite: http.SameSiteLaxMode,
+		Secure: v.r.TLS != nil || v.r.Header.Get("X-Forwarded-Proto") == "https",
+	})
+}
+
+func (v *visit) enter(user projections.User) error {
+	v.setCookie(v.console.logins.add(user), 0)
+	if v.redirect = v.value("next"); !strings.HasPrefix(v.redirect, Prefix) { // so that no link leads elsewhere
+		v.redirect = Prefix
+	}
+	return nil
+}
+
+func askToSignIn(v *visit) error {
+	v.Title = "Sign in"
+	v.add("form", form{Action: Prefix + "sign-in", Post: true, Hidden: url.Values{"next": {v.value("next")}}, Buttons: []button{{Label: "Sign in"}}, Fields: []field{
+		{Name: "token", Label: "Token", Kind: "password", Required: true, Wide: true, Hint: "An admin makes one with: fundledger user add NAME --role ROLE"},
+	}})
+	if !v.query.Has("code") {
+		return nil
+	}
+	if user, good := v.console.logins.spend(v.value("code")); good {
+		return v.enter(user)
+	}
+	if v.console.logins.find(v.r) != nil {
+		v.redirect = Prefix
+		return nil
+	}
+	return api.Problemf(client.Unauthenticated, "That link has been used. Sign in with a token, or start the demo again for a new link.")
+}
+
+func signIn(v *visit) error {
+	if err := cmp.Or(v.readForm(4096), askToSignIn(v)); err != nil {
+		return err
+	}
+	books, err := v.console.Service.Ledger.Read(v.r.Context(), replay.View{})
+	if err != nil {
+		return errNoStream
+	}
+	user, known := books.Bearer(strings.TrimSpace(v.r.PostForm.Get("token")))
+	switch {
+	case known:
+		return v.enter(user)
+	case v.console.MayGuess():
+		return api.Problemf(client.Unauthenticated, "That token is unknown or has been revoked. Check it, or ask an admin for a new one.")
+	default:
+		return api.Problemf(client.TooMany, "Too many wrong tokens have come. Try again shortly.")
+	}
+}
+
+var errNoStream = api.Problemf(client.Unavailable, "The ledger cannot reach its stream. Nothing was done, so try again shortly.")
+
+func signOut(v *visit) error {
+	v.console.logins.mutex.Lock()
+	defer v.console.logins.mutex.Unlock()
+	maps.DeleteFunc(v.console.logins.all, func(_ string, l *login) bool { return l == v.login })
+	v.setCookie("", -1)
+	v.redirect = Prefix + "sign-in"
+	return nil
+}
+
+// signedIn shows a page to a user whose token still stands, or else asks for one.
+func (v *visit) signedIn(show func(*visit) error) {
+	v.serve(func(v *visit) error {
+		found := v.console.logins.find(v.r)
+		if found != nil {
+			books, err := v.console.Service.Ledger.Read(v.r.Context(), replay.View{})
+			if err != nil {
+				return errNoStream
+			}
+			_, stands := books.User(func(u *projections.User) bool { return u.TokenHash == found.user.TokenHash })
+			if stands || found.user.TokenHash == (events.Hash{}) {
+				return v.admit(found, books, show)
+			}
+		}
+		if v.redirect = Prefix + "sign-in"; v.r.Method == http.MethodGet && v.r.URL.RequestURI() != Prefix {
+			v.redirect += "?next=" + url.QueryEscape(v.r.URL.RequestURI())
+		}
+		return nil
+	})
+}
+
+func (v *visit) admit(found *login, books *projections.State, show func(*visit) error) error {
+	v.login, v.User, v.Guard, v.Plan, v.Size, v.Waiting = found, &found.user, found.guard, books.Plan(), books.Size(), len(books.Waiting())
+	size := v.r.ContentLength
+	if size < 0 || size > v.console.MaxRequest {
+		size = v.console.MaxRequest
+	}
+	session, end, err := v.console.Begin(found.user, size)
+	if err != nil {
+		return err
+	}
+	v.conn.Session, v.end = session, end
+	if v.r.Method == http.MethodPost {
+		if err := v.readForm(v.console.MaxRequest); err != nil {
+			return err
+		}
+		if subtle.ConstantTimeCompare([]byte(v.r.PostForm.Get("guard")), []byte(found.guard)) != 1 {
+			return api.Problemf(client.Forbidden, "That form is from another sign-in or another site, and nothing was done. Load the page again.")
+		}
+	}
+	if err := v.decode(&v.View); err != nil {
+		return err
+	}
+	return show(v)
+}
+
+// tell keeps notes for the next page.
+func (l *login) tell(notes ...note) {
+	l.mutex.Lock()
+	defer l.mutex.Unlock()
+	l.flash = notes
+}
+
+func (l *login) told() (notes []note) {
+	l.mutex.Lock()
+	defer l.mutex.Unlock()
+	notes, l.flash = l.flash, nil
+	return notes
+}

@@ -1,0 +1,120 @@
+package console
+
+import (
+	"cmp"
+	"fmt"
+	"io"
+	"net/http"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/fundledger/fundledger/cmd/fundledger/internal/api"
+	"github.com/fundledger/fundledger/cmd/fundledger/internal/render"
+)
+
+// A table is a page of a report's rows. All of them can be downloaded.
+type table struct {
+	ID, Title, Lead, Empty string
+	Half                   bool
+	Hide                   []string // columns that only downloads have
+	PerPage                int
+
+	Columns          []column
+	Rows             [][]cell
+	Range            string
+	Downloads, Pages []link
+}
+
+type column struct {
+	Label  string
+	Number bool
+}
+
+type cell struct{ Text, URL, Class string }
+
+// Columns of prose wrap. The rest stay on one line.
+var prose = strings.Fields("memo reason force late meaning formula figures summary detail fault held was becomes")
+
+func (v *visit) table(t table, rows api.Table) {
+	if v.err != nil {
+		return
+	}
+	if v.query.Get("download") == t.ID {
+		format, contentType := render.CSV, "text/csv; charset=utf-8"
+		if v.query.Get("format") == string(render.XLSX) {
+			format, contentType = render.XLSX, api.XLSX
+		}
+		v.fileName = t.ID + "." + string(format)
+		v.file = &api.Download{ContentType: contentType, Write: func(w io.Writer) error { return rows(render.Target{Writer: w, Format: format}) }}
+		return
+	}
+	skip, _ := strconv.Atoi(v.query.Get(t.ID + "_from"))
+	grid := &render.Grid{Skip: max(skip, 0), Limit: cmp.Or(t.PerPage, 50)}
+	v.err = rows(render.Target{Grid: grid})
+	t.fill(v, grid)
+	if end := grid.Skip + len(grid.Rows); grid.Total > len(grid.Rows) {
+		t.Range = fmt.Sprintf("%s to %s of %s", grouped(fmt.Sprint(grid.Skip+1)), grouped(fmt.Sprint(end)), grouped(fmt.Sprint(grid.Total)))
+		if grid.Skip > 0 {
+			t.Pages = append(t.Pages, link{Label: "Previous", URL: v.Here(t.ID+"_from", max(grid.Skip-grid.Limit, 0)) + "#" + t.ID})
+		}
+		if end < grid.Total {
+			t.Pages = append(t.Pages, link{Label: "Next", URL: v.Here(t.ID+"_from", end) + "#" + t.ID})
+		}
+	}
+	if grid.Total > 0 && v.r.Method == http.MethodGet {
+		t.Downloads = []link{{Label: "CSV", URL: v.Here("download", t.ID, "format", "csv")}, {Label: "XLSX", URL: v.Here("download", t.ID, "format", "xlsx")}}
+	}
+	v.add("table", t)
+}
+
+func (t *table) fill(v *visit, grid *render.Grid) {
+	t.Rows = make([][]cell, len(grid.Rows))
+	for at, c := range grid.Columns {
+		if slices.Contains(t.Hide, c.Name) {
+			continue
+		}
+		t.Columns = append(t.Columns, column{sentence(c.Name), c.Number})
+		for i, row := range grid.Rows {
+			shown := cell{Text: row[at], URL: v.target(t.ID, grid, row, at)}
+			switch {
+			case c.Number && shown.URL == "" && c.Name != "line" && c.Name != "year":
+				shown.Text, shown.Class = grouped(shown.Text), "number"
+			case c.Number:
+				shown.Class = "number"
+			case slices.Contains(prose, c.Name):
+				shown.Class = "prose"
+			case c.Name == "type" || c.Name == "item":
+				shown.Text = sentence(shown.Text)
+			}
+			t.Rows[i] = append(t.Rows[i], shown)
+		}
+	}
+}
+
+// target returns the page that a cell leads to, or "".
+func (v *visit) target(id string, grid *render.Grid, row []string, at int) string {
+	fundAt := slices.IndexFunc(grid.Columns, func(c render.GridColumn) bool { return c.Name == "fund" })
+	switch name, text := grid.Columns[at].Name, row[at]; {
+	case text == "" || strings.HasPrefix(id, "proposed"): // which may name what isn't there yet
+		return ""
+	case name == "member" || name == "beneficiary" || name == "deceased":
+		return v.URL("member", "member", text)
+	case name == "fund" || name == "to_fund":
+		return v.URL("fund", "fund", text)
+	case name == "seq" || name == "of":
+		return v.URL("event", "seq", text)
+	case name == "request":
+		return v.URL("approval", "request", text)
+	case name == "date" && (id == "values" || id == "restated"):
+		return v.URL("explain", "fund", row[fundAt], "date", text)
+	default:
+		return ""
+	}
+}
+
+func newestFirst[T any](rows []T) []T {
+	rows = slices.Clone(rows)
+	slices.Reverse(rows)
+	return rows
+}
