@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"time"
 
 	"github.com/fundledger/fundledger/events"
 	"github.com/fundledger/fundledger/ledger/internal/history"
@@ -147,6 +148,7 @@ func (l *Ledger) take(ctx context.Context, blocks []events.Block, message uint64
 	if l.link.reached = end; len(blocks) == 0 {
 		return nil
 	}
+	l.rivalSeen = time.Now()
 	head, err := l.load(ctx)
 	if err != nil {
 		return err

@@ -98,13 +98,14 @@ type shared struct {
 
 	// turn is held by whoever writes, and guards the rest. It is a channel so
 	// that waiting for it can be cancelled.
-	turn      chan struct{}
-	stream    *stream.Stream // nil until something needs it
-	link      link
-	warned    string // the last warning
-	monitored bool
-	lookErr   error // of the last look at the stream, for a reader
-	failed    error // why the ledger must be opened again
+	turn                  chan struct{}
+	stream                *stream.Stream // nil until something needs it
+	link                  link
+	warned                string // the last warning
+	rivalSeen, yieldUntil time.Time
+	monitored             bool
+	lookErr               error // of the last look at the stream, for a reader
+	failed                error // why the ledger must be opened again
 }
 
 // Create makes a ledger for the plan in a folder, which need not exist.

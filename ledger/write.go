@@ -86,33 +86,55 @@ const contestLimit = 30 * time.Second
 // commit admits and writes a group. The fence is the stream's last sequence as
 // this process saw it; a process that loses a race catches up and admits again.
 func (l *Ledger) commit(ctx context.Context, group []*request) error {
-	for began, pause := time.Now(), time.Millisecond; ; pause = min(2*pause, 200*time.Millisecond) {
-		if err := l.catchUpToWrite(ctx, group[0].founding); err != nil {
-			return err
-		}
-		c, err := l.newCommit(ctx)
-		if err != nil {
-			return err
-		}
-		for _, r := range group {
-			if r.receipt, r.err = c.admit(r); errors.Is(r.err, store.ErrIndex) {
-				r.err = fmt.Errorf("%w: %w; nothing was posted, so run fundledger verify --rebuild-caches and post again", ErrCache, r.err)
-			}
-			if !l.outside() && !r.workedOut() {
-				r.Batch = events.Batch{} // no race can be lost, so the write may have its memory
-			}
-		}
-		if len(c.history.Pending) == 0 {
-			return nil
-		}
-		if err := l.write(ctx, c); !errors.Is(err, stream.ErrLostRace) {
-			return err
-		}
-		if time.Since(began) > contestLimit {
-			return fmt.Errorf("%w: other writers keep getting there first; nothing was posted, so try again", ErrUnavailable)
-		}
-		time.Sleep(rand.N(pause))
+	if l.outside() && time.Since(l.rivalSeen) < 10*time.Second {
+		// The last winner stands back, or a slower node would never get in.
+		time.Sleep(time.Until(l.yieldUntil))
 	}
+	began := time.Now()
+	if err := l.catchUpToWrite(ctx, group[0].founding); err != nil {
+		return err
+	}
+	for pause := time.Millisecond; ; {
+		tried, fence := time.Now(), l.link.fence
+		if err := l.attempt(ctx, group); !errors.Is(err, stream.ErrLostRace) {
+			l.yieldUntil = time.Now().Add(min(2*time.Since(tried), time.Second))
+			return err
+		}
+		moved := l.link.fence != fence // having lost, it has caught up
+		switch late := time.Since(began) > contestLimit; {
+		case late && moved:
+			return fmt.Errorf("%w: other writers keep getting there first; nothing was posted, so try again", ErrUnavailable)
+		case late:
+			return fmt.Errorf("%w: the stream says that a write is in progress, and none ends; nothing was posted, so check its servers, or have its leader step down", ErrUnavailable)
+		case !moved:
+			time.Sleep(rand.N(pause))
+			pause = min(2*pause, 200*time.Millisecond)
+		}
+		if !moved || l.link.unfinished || group[0].founding {
+			if err := l.catchUpToWrite(ctx, group[0].founding); err != nil {
+				return err
+			}
+		}
+	}
+}
+
+func (l *Ledger) attempt(ctx context.Context, group []*request) error {
+	c, err := l.newCommit(ctx)
+	if err != nil {
+		return err
+	}
+	for _, r := range group {
+		if r.receipt, r.err = c.admit(r); errors.Is(r.err, store.ErrIndex) {
+			r.err = fmt.Errorf("%w: %w; nothing was posted, so run fundledger verify --rebuild-caches and post again", ErrCache, r.err)
+		}
+		if !l.outside() && !r.workedOut() {
+			r.Batch = events.Batch{} // no race can be lost, so the write may have its memory
+		}
+	}
+	if len(c.history.Pending) == 0 {
+		return nil
+	}
+	return l.write(ctx, c)
 }
 
 func (l *Ledger) write(ctx context.Context, c *commit) error {
