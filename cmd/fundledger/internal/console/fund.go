@@ -54,6 +54,7 @@ func fund(v *visit) error {
 func explain(v *visit) error {
 	var q api.StrikeQuery
 	v.Section, v.err = "Funds", v.decode(&q)
+	q.At = 0 // a strike's working is the same in every view
 	e := ask(v, api.Explain, q)
 	if v.err != nil {
 		return nil
