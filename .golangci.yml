@@ -44,7 +44,7 @@ linters:
         begin: false
   exclusions:
     rules:
-      - path-except: ^projections/
+      - path-except: ^(projections|internal/(precise|life|study|actuary|compare))/
         linters: [forbidigo]
       - path: _test\.go$
         linters: [forbidigo]

@@ -13,12 +13,17 @@ import (
 	"time"
 
 	"github.com/fundledger/fundledger/events"
+	"github.com/fundledger/fundledger/internal/study"
 )
 
 const maxPlanBytes = 1 << 20
 
 // ReadPlan reads the plan file at the given path. See [ParsePlan].
-func ReadPlan(path string) (events.Plan, error) {
+func ReadPlan(path string) (events.Plan, error) { return ReadForStudy(path, nil) }
+
+// ReadForStudy is [ReadPlan] for fundledger's own comparisons, which may have a [compare]
+// section. Its types are internal, so it is no part of the Go API.
+func ReadForStudy(path string, policy *study.Policy) (events.Plan, error) {
 	file, err := os.Open(path)
 	if err != nil {
 		return events.Plan{}, err
@@ -28,13 +33,15 @@ func ReadPlan(path string) (events.Plan, error) {
 	if err != nil {
 		return events.Plan{}, err
 	}
-	return ParsePlan(path, data)
+	return parsePlan(path, data, policy)
 }
 
 // ParsePlan returns the terms in a plan file, with the defaults filled in. It
 // refuses a faulty plan with an [*events.Refusal] that uses the given file name.
 // The tables that the basis names are read from that file's folder.
-func ParsePlan(name string, data []byte) (events.Plan, error) {
+func ParsePlan(name string, data []byte) (events.Plan, error) { return parsePlan(name, data, nil) }
+
+func parsePlan(name string, data []byte, policy *study.Policy) (events.Plan, error) {
 	if len(data) > maxPlanBytes {
 		return events.Plan{}, events.Refuse(events.Fault{Code: events.OverLimit, File: name, Message: "larger than 1 MiB; check that it is the plan file"})
 	}
@@ -44,7 +51,7 @@ func ParsePlan(name string, data []byte) (events.Plan, error) {
 		return events.Plan{}, events.Refuse(*fault)
 	}
 	r := planReader{
-		file: name, settings: settings,
+		file: name, settings: settings, policy: policy,
 		plan: events.Plan{Currency: "USD", MoneyPlaces: 2, YearStart: events.MonthDay{Month: time.January, Day: 1}},
 	}
 	for i := range settings {
@@ -56,7 +63,7 @@ func ParsePlan(name string, data []byte) (events.Plan, error) {
 	}
 	slices.SortFunc(r.plan.Funds, func(a, b events.Fund) int { return cmp.Compare(a.ID, b.ID) })
 	slices.SortFunc(r.plan.Schedules, func(a, b events.Schedule) int { return cmp.Compare(a.Fund, b.Fund) })
-	for _, fault := range r.plan.Check() {
+	for _, fault := range append(r.plan.Check(), cmp.Or(policy, new(study.Policy)).Check()...) {
 		r.place(fault)
 	}
 	if err := r.refusal.Err(); err != nil {
@@ -69,6 +76,7 @@ type planReader struct {
 	file     string
 	settings []setting
 	plan     events.Plan
+	policy   *study.Policy // nil for a ledger's plan
 	refusal  events.Refusal
 	faulty   []string // keys that have a fault already
 }
@@ -77,6 +85,8 @@ func (r *planReader) read(s *setting) {
 	var err error
 	switch {
 	case s.path[0] == "basis":
+	case s.path[0] == "compare":
+		err = r.readPolicy(s)
 	case s.path[0] == "approval":
 		err = r.readApproval(s)
 	case s.path[0] != "funds":

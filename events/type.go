@@ -35,6 +35,7 @@ const (
 	Recovery       Type = 22
 	FeePayment     Type = 23
 	Repricing      Type = 24
+	LumpSum        Type = 28
 
 	// These are about the people who keep the ledger, and cannot be posted as events.
 	User     Type = 25
@@ -81,6 +82,7 @@ var shapes = [...]shape{
 	Recovery:       {"recovery", inFund | ofMember | 1<<FieldAmount, 0},
 	FeePayment:     {"fee_payment", inFund | 1<<FieldAmount, 0},
 	Repricing:      {"repricing", inFund | 1<<FieldAmount, 1 << FieldCost},
+	LumpSum:        {"lump_sum", inFund | ofMember | 1<<FieldAmount, 1 << FieldUnits},
 	User:           {"user", 1 << FieldDate, 0},
 	Request:        {"request", 1 << FieldDate, 0},
 	Decision:       {"decision", 1 << FieldDate, 0},
@@ -103,8 +105,10 @@ func ParseType(name string) (Type, error) {
 		}
 	}
 	var names []string
-	for _, s := range shapes[Member:User] {
-		names = append(names, s.name)
+	for t := Member; t.known(); t++ {
+		if !t.Official() {
+			names = append(names, shapes[t].name)
+		}
 	}
 	return 0, errors.New("not an event type; use one of " + strings.Join(names, ", "))
 }

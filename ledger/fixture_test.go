@@ -42,6 +42,11 @@ var fixtures = []struct {
 		"46631262b92d369cd82da9d4ac576a61700f63fb3577dda6f49581141e7e0659",
 		"76e8fedf8a4bdb5920f56972dd786a85f13491491708abb467a0478539799b9a", goOnControlled,
 	},
+	{
+		"format-1-commuted.db.gz", 13,
+		"0d740f7f8cdef3bb4cad7a9bd1b8df5616140aff391f6bc6e6b0c2c7fa8d184d",
+		"3ef74ef9bd9324f029664eb553625a64c224bbf7c17ceefc702d5d396a35332b", goOnCommuted,
+	},
 }
 
 func TestStoredLedgersStillOpen(t *testing.T) {

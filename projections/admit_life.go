@@ -77,7 +77,7 @@ func (a *admitter) checkAlive(r *row) bool {
 		return refuse(events.Malformed, events.FieldDate, "is before member %s's birth; check the year", e.Member)
 	case person.died == 0 || day <= person.died || e.Deceased == e.Member:
 		return true
-	case e.Type == events.Accrual, e.Type == events.Purchase, e.Type == events.Retire, e.Type == events.Exchange,
+	case e.Type == events.Accrual, e.Type == events.Purchase, e.Type == events.Retire, e.Type == events.Exchange, e.Type == events.LumpSum,
 		e.Type == events.BenefitPayment, e.Type == events.BenefitDue, e.Type == events.DeathBenefit:
 		return refuse(events.AfterDeath, events.FieldMember, "died on %v, so can have no %v for %v; correct the date, or if the death is a mistake reverse event %d",
 			person.died, e.Type, day, person.death)

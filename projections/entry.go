@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"github.com/fundledger/fundledger/events"
-	"github.com/fundledger/fundledger/projections/internal/precise"
+	"github.com/fundledger/fundledger/internal/precise"
 )
 
 // An entry is an event reduced to what it does to a fund.
@@ -70,6 +70,7 @@ const (
 	unwinds
 	paysFee
 	reprices
+	commutes
 )
 
 // A step is a place in the order of a day, by which a batch is numbered.
@@ -116,6 +117,7 @@ var effects = [...]struct {
 	retires:         {retiring, (*period).takeRetirement, (*fund).undoDeals},
 	unwinds:         {retiring, (*period).takeUnwinding, nil},
 	paysFee:         {flowing, (*period).takeFeePayment, (*fund).undoAmount},
+	commutes:        {retiring, (*period).takeLumpSum, (*fund).undoDeals},
 	reprices:        {opening, (*period).takeRepricing, (*fund).undoRepricing},
 }
 

@@ -4,7 +4,7 @@ import (
 	"fmt"
 
 	"github.com/fundledger/fundledger/events"
-	"github.com/fundledger/fundledger/projections/internal/precise"
+	"github.com/fundledger/fundledger/internal/precise"
 )
 
 func (p *period) takeOpening(e *entry) error {
@@ -142,6 +142,7 @@ func (p *period) finishFlows() error {
 		take    func(*entry) error
 	}{
 		{reversed, p.notePayment}, {p.today.reductions, p.reduce}, {p.today.unwindings, p.beginUnwinding}, {p.today.retirements, p.retire}, {made, p.notePayment},
+		{p.today.lumpSums, p.payLumpSum},
 	} {
 		for _, e := range stage.entries {
 			if err := stage.take(e); err != nil {

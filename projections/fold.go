@@ -71,7 +71,7 @@ func (s *State) applyLeg(r *events.Record, e *events.Event, w *witness) error {
 		return s.restrike(fund, r, w)
 	case e.Date < fund.terms.Start:
 		return errors.New("it is dated before its fund's start")
-	case fund.terms.accumulates() && (e.Type == events.Valuation || e.Type == events.Repricing || e.Cost.Given()):
+	case fund.terms.accumulates() && (e.Type == events.Valuation || e.Type == events.Repricing || e.Type == events.LumpSum || e.Cost.Given()):
 		return errors.New("it gives an accumulation fund a liability")
 	case fund.terms.accumulates() && e.Type == events.Contribution && e.Member == "":
 		return errors.New("it is an order with no member")
@@ -102,7 +102,7 @@ func storedFaults(r, target *events.Record) error {
 		return errors.New("it has no plan")
 	case r.Type == events.Terms:
 		return events.Refuse(r.Plan.Check()...).Err()
-	case r.Member == "" && (personal(r.Type) || r.Type == events.Accrual || r.Type >= events.Purchase && r.Type <= events.Recovery || r.Units.Given() && r.Type != events.Valuation):
+	case r.Member == "" && (personal(r.Type) || r.Type == events.Accrual || r.Type == events.LumpSum || r.Type >= events.Purchase && r.Type <= events.Recovery || r.Units.Given() && r.Type != events.Valuation):
 		return errors.New("it has no member")
 	case r.Type == events.Repricing && r.Amount.Sign() <= 0:
 		return errors.New("its factor is not positive")

@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/fundledger/fundledger/events"
-	"github.com/fundledger/fundledger/projections/internal/precise"
+	"github.com/fundledger/fundledger/internal/precise"
 )
 
 // A Source is a reason why a valuation differs from the liability that was expected.
@@ -17,7 +17,7 @@ const (
 	Accruals    Source = "accruals"    // costs that were given, against the basis
 	Adjustments Source = "adjustments" // units added or taken at no cost
 	Payments    Source = "payments"    // benefits paid, against the reserve that they released
-	Conversions Source = "conversions" // fixed pensions priced at a market rate
+	Conversions Source = "conversions" // lump sums, and fixed pensions priced at a market rate
 	Deaths      Source = "deaths"      // reserves released, less what continues or is paid
 	Survival    Source = "survival"    // the balance: the deaths that were expected
 	Data        Source = "data"        // corrected birth dates and sexes

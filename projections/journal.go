@@ -2,7 +2,7 @@ package projections
 
 import (
 	"github.com/fundledger/fundledger/events"
-	"github.com/fundledger/fundledger/projections/internal/precise"
+	"github.com/fundledger/fundledger/internal/precise"
 )
 
 // A deal is something that an account did on terms that the event alone does not
@@ -29,6 +29,7 @@ type dealKind uint8
 const (
 	bought dealKind = iota
 	sold
+	commuted  // for a lump sum
 	retired   // a conversion to a pension
 	increased // a conversion for working past retirement age
 )
@@ -106,7 +107,7 @@ func (p *period) takeUnwinding(e *entry) error {
 	return nil
 }
 
-// beginUnwinding undoes a plain retirement at once. Whatever moved money waits
+// beginUnwinding undoes a plain retirement or a lump sum at once. Whatever dealt waits
 // for the strike, and a pension that it started is not paid meanwhile.
 func (p *period) beginUnwinding(e *entry) error {
 	a := p.account(e.member)
@@ -114,7 +115,7 @@ func (p *period) beginUnwinding(e *entry) error {
 		halted := *a.pension
 		halted.halted, p.edit(e.member).pension = true, &halted
 	}
-	if d := a.journal.find(e.life.target); d != nil && d.kind != retired { // a deal follows the retirement that it is part of
+	if d := a.journal.find(e.life.target); d != nil && d.kind != retired && d.kind != commuted { // a deal follows the retirement that it is part of
 		p.sales = append(p.sales, e)
 		return nil
 	}
@@ -141,6 +142,11 @@ func (p *period) unwind(e *entry) (err error) {
 			undo.effect = undoesSale
 			err = p.buy(&undo)
 			p.moveGuarantee(m, d.guarantee.times(ratio))
+		case commuted:
+			err = p.commute(e, undo.units, undo.amount, d.guarantee.times(ratio))
+			if p.account(m).pension != nil {
+				p.notify(Payable, e, "the pension runs again from today; any pay day since the lump sum is to be paid by hand")
+			}
 		default:
 			err = p.unretire(m, d)
 			p.tell(move{kind: Converted, entry: e, member: m})

@@ -9,7 +9,7 @@ import (
 
 // layoutVersion must rise with any change to this file, or to what a fold leaves in a
 // state, so that older snapshots are passed over.
-const layoutVersion = 1
+const layoutVersion = 2
 
 func (c *coder) state(s *State) {
 	integer(c, &s.size)

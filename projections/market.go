@@ -2,14 +2,31 @@ package projections
 
 import (
 	"github.com/fundledger/fundledger/events"
-	"github.com/fundledger/fundledger/projections/internal/precise"
+	"github.com/fundledger/fundledger/internal/precise"
+	"github.com/fundledger/fundledger/projections/internal/pricing"
 )
 
 func (p *period) takeDividend(e *entry) error {
-	p.assets, p.dividends = p.assets.Add(e.amount), p.dividends.Add(e.amount)
-	p.totals.dividends = p.totals.dividends.Add(e.amount)
-	p.tellFlow(e)
+	amount := p.resized(e, e.amount, p.invested)
+	p.assets, p.dividends = p.assets.Add(amount), p.dividends.Add(amount)
+	p.totals.dividends = p.totals.dividends.Add(amount)
+	p.tell(move{kind: Posted, entry: e, member: nobody, amount: amount})
 	return nil
+}
+
+// invested returns the mean of the money at work since the market last moved the assets.
+func (p *period) invested() precise.Real {
+	span := pricing.Account{Start: p.cash.Start, Opening: p.cash.Opening}
+	if n := len(p.marks); n > 0 {
+		span = pricing.Account{Start: p.marks[n-1].Day + 1, Opening: p.marks[n-1].Assets}
+	}
+	for _, flow := range p.cash.Flows {
+		if flow.Day >= span.Start {
+			span.Flows = append(span.Flows, flow)
+		}
+	}
+	span.Flows = append(span.Flows, pricing.Flow{Day: p.today.date, Amount: precise.Of(p.today.cash)})
+	return span.MoneyDays(p.today.date).Quo(precise.Int(int64(p.today.date - span.Start + 1)))
 }
 
 func (p *period) takeMarketChange(e *entry) error {
@@ -19,6 +36,7 @@ func (p *period) takeMarketChange(e *entry) error {
 }
 
 func (p *period) moveMarket(e *entry, change events.Money) {
+	change = p.resized(e, change, p.invested)
 	p.assets, p.today.gain, p.today.marked = p.assets.Add(change), p.today.gain.Add(change), true
 	p.totals.marketMovement = p.totals.marketMovement.Add(change)
 	p.tell(move{kind: Posted, entry: e, member: nobody, amount: change})

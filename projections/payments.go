@@ -4,7 +4,7 @@ import (
 	"cmp"
 
 	"github.com/fundledger/fundledger/events"
-	"github.com/fundledger/fundledger/projections/internal/precise"
+	"github.com/fundledger/fundledger/internal/precise"
 )
 
 // A due is a payment that an account is owed.
@@ -91,10 +91,11 @@ func (p *period) unpaid(m member, upTo events.Date) (dues []due) {
 // notePayment marks a benefit as paid, or after a reversal as unpaid again. A
 // payment stands for the whole instalment in which it was due, whatever its amount.
 func (p *period) notePayment(e *entry) error {
-	paid, holder, survivor := e.cost.Neg(), e.member, e.life.deceased != nobody
+	holder, survivor := e.member, e.life.deceased != nobody
 	if survivor {
 		holder = e.life.deceased
 	}
+	paid := p.resizePayment(e, holder, survivor)
 	if e.life.lumpSum {
 		a := p.edit(holder)
 		a.paidOnDeath = a.paidOnDeath.Add(paid)
@@ -130,6 +131,27 @@ func (p *period) notePayment(e *entry) error {
 		p.gain(Payments, released.Sub(precise.Of(paid)))
 	}
 	return nil
+}
+
+// resizePayment returns a payment in step with the pension that it is for, and books any change.
+func (p *period) resizePayment(e *entry, holder member, survivor bool) events.Money {
+	day := cmp.Or(e.life.due, e.life.date)
+	cost := p.resized(e, e.cost, func() precise.Real {
+		if e.life.lumpSum {
+			return precise.Of(p.account(holder).deathBenefit)
+		}
+		if pension := p.pensionOn(holder, day, survivor); pension.Sign() > 0 {
+			return precise.Of(pension)
+		}
+		return precise.Of(p.units).Mul(precise.Of(p.pensionValueOn(day)))
+	})
+	if change := cost.Sub(e.cost); change.Sign() != 0 {
+		if p.today.owed = p.today.owed.Add(change); e.amount.Sign() != 0 {
+			p.moveMoney(change)
+			p.today.cash = p.today.cash.Add(change)
+		}
+	}
+	return cost.Neg()
 }
 
 // checkPayee objects to a survivor's pension that is posted as their own, which

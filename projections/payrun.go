@@ -39,6 +39,9 @@ func (s *State) PayRun(date events.Date, fund events.FundID) ([]events.Event, []
 		slices.SortStableFunc(payments[first:], func(a, b events.Event) int { return cmp.Compare(a.Member, b.Member) })
 		notices = append(notices, books.waitingToMove(date)...)
 	}
+	if len(payments) == 0 {
+		return nil, notices, nil
+	}
 	return payments, notices, nil
 }
 

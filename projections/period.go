@@ -4,7 +4,7 @@ import (
 	"fmt"
 
 	"github.com/fundledger/fundledger/events"
-	"github.com/fundledger/fundledger/projections/internal/precise"
+	"github.com/fundledger/fundledger/internal/precise"
 	"github.com/fundledger/fundledger/projections/internal/pricing"
 	"github.com/fundledger/fundledger/projections/internal/worksheet"
 )
@@ -38,6 +38,7 @@ type period struct {
 
 	dealt      precise.Real // what the orders added to the liability
 	departures []departure
+	commuted   []member
 
 	costed int // new accruals that the ledger costed, and for how much
 	cost   events.Money
@@ -49,11 +50,11 @@ type period struct {
 
 // today holds what waits for a later step of the day being walked.
 type today struct {
-	date                                          events.Date
-	over                                          bool // it is the close
-	cash, owed                                    events.Money
-	carried                                       precise.Real
-	reductions, unwindings, retirements, payments []*entry
+	date                                                    events.Date
+	over                                                    bool // it is the close
+	cash, owed                                              events.Money
+	carried                                                 precise.Real
+	reductions, unwindings, retirements, payments, lumpSums []*entry
 
 	marketValue *entry
 	marked      bool // the market moved the assets

@@ -4,8 +4,8 @@ import (
 	"errors"
 
 	"github.com/fundledger/fundledger/events"
-	"github.com/fundledger/fundledger/projections/internal/life"
-	"github.com/fundledger/fundledger/projections/internal/precise"
+	"github.com/fundledger/fundledger/internal/life"
+	"github.com/fundledger/fundledger/internal/precise"
 )
 
 func refusal(code events.Code, format string, args ...any) error {
@@ -35,25 +35,46 @@ func (p *period) deferredUntil(a *account, birth events.Date) events.Date {
 // factor returns the reserve, at the start of a day, for one of a member's own
 // units at a unit value of 1. The account need not be the one that stands.
 func (p *period) factor(m member, a *account, day events.Date, basis *life.Basis) (precise.Real, error) {
-	if a.died != 0 {
-		return p.survivorFactor(a, day, basis)
+	if a.died != 0 && basis == nil {
+		return precise.Real{}, nil
 	}
-	person, birth, err := p.lifeOf(m, day)
+	benefit, err := p.benefit(m, a, day)
 	if err != nil {
 		return precise.Real{}, err
 	}
-	if a.pension == nil {
-		return p.deferredFactor(m, person, birth, p.deferredUntil(a, birth), day, basis)
+	value, err := basis.Reserve(benefit)
+	outside, ok := errors.AsType[*life.OutsideTable](err)
+	if !ok {
+		return value, err
+	}
+	if outside.Beneficiary || a.died != 0 {
+		m = a.pension.beneficiary
+	}
+	return value, refusal(events.OutsideTable, "member %s on %v: %v; correct the birth date, post the death, or amend the basis", p.id(m), day, err)
+}
+
+// benefit returns what one of a member's own units pays from the start of a day.
+func (p *period) benefit(m member, a *account, day events.Date) (life.Benefit, error) {
+	if a.died != 0 {
+		return p.survivorBenefit(a, day)
+	}
+	person, birth, err := p.lifeOf(m, day)
+	if err != nil {
+		return life.Benefit{}, err
+	}
+	if a.pension == nil { // once its date has passed, the payments forgone accumulate
+		until := p.deferredUntil(a, birth)
+		return life.Benefit{
+			Life: selected(person, birth, until), Annuity: p.annuityFrom(p.terms.payDays.next(until), day),
+			Cover: p.terms.DeathBenefitPayments, CoverTerm: life.Moment(until) - life.Moment(day),
+		}, nil
 	}
 	annuity := p.remaining(a.pension, day)
 	if a.widowed == 0 && a.pension.survivorShare.Sign() > 0 {
 		annuity.SurvivorShare = precise.Of(a.pension.survivorShare)
-		if annuity.Beneficiary, _, err = p.lifeOf(a.pension.beneficiary, day); err != nil {
-			return precise.Real{}, err
-		}
+		annuity.Beneficiary, _, err = p.lifeOf(a.pension.beneficiary, day)
 	}
-	value, err := basis.Value(selected(person, birth, a.pension.start), annuity)
-	return value, p.explainAge(err, m, a.pension.beneficiary, day)
+	return life.Benefit{Life: selected(person, birth, a.pension.start), Annuity: annuity}, err
 }
 
 // selected starts any select period on the day that a pension starts.
@@ -74,44 +95,16 @@ func (p *period) remaining(pension *pension, day events.Date) life.Annuity {
 	return annuity
 }
 
-// deferredFactor values a life pension from a date, and the death benefit until
-// then. Once that date has passed, the payments forgone accumulate.
-func (p *period) deferredFactor(m member, person life.Life, birth, until, day events.Date, basis *life.Basis) (precise.Real, error) {
-	person = selected(person, birth, until)
-	value, err := basis.Value(person, p.annuityFrom(p.terms.payDays.next(until), day))
-	if payments := p.terms.DeathBenefitPayments; err == nil && payments > 0 {
-		var cover precise.Real
-		cover, err = basis.Insurance(person, life.Moment(until)-life.Moment(day))
-		value = value.Add(cover.Mul(precise.Int(int64(payments))))
-	}
-	return value, p.explainAge(err, m, nobody, day)
-}
-
-func (p *period) survivorFactor(a *account, day events.Date, basis *life.Basis) (precise.Real, error) {
-	if a.continuing.Sign() == 0 || basis == nil {
-		return precise.Real{}, nil
+func (p *period) survivorBenefit(a *account, day events.Date) (life.Benefit, error) {
+	if a.continuing.Sign() == 0 {
+		return life.Benefit{}, nil
 	}
 	annuity := p.remaining(a.pension, day)
 	if a.pension.survivorShare.Sign() == 0 {
-		return basis.Certain(annuity), nil
+		return life.Benefit{Annuity: annuity, CertainOnly: true}, nil
 	}
 	survivor, _, err := p.lifeOf(a.pension.beneficiary, day)
-	if err != nil {
-		return precise.Real{}, err
-	}
-	value, err := basis.Value(survivor, annuity)
-	return value.Mul(precise.Of(a.continuing)), p.explainAge(err, a.pension.beneficiary, nobody, day)
-}
-
-func (p *period) explainAge(err error, m, beneficiary member, day events.Date) error {
-	outside, ok := errors.AsType[*life.OutsideTable](err)
-	if !ok {
-		return err
-	}
-	if outside.Beneficiary {
-		m = beneficiary
-	}
-	return refusal(events.OutsideTable, "member %s on %v: %v; correct the birth date, post the death, or amend the basis", p.id(m), day, err)
+	return life.Benefit{Life: survivor, Annuity: annuity, Share: precise.Of(a.continuing)}, err
 }
 
 // reserveFor returns what some of a member's units are worth now.

@@ -28,6 +28,7 @@ var rules = [...]rule{
 	events.DeathBenefit:   {checkDeathBenefit, deathBenefitEntry},
 	events.Recovery:       {checkRecovery, recoveryEntry},
 	events.FeePayment:     {checkFeePayment, verbatim(paysFee)},
+	events.LumpSum:        {checkLumpSum, verbatim(commutes)},
 	events.Repricing:      {checkRepricing, repricingEntry},
 }
 

@@ -2,7 +2,7 @@ package projections
 
 import (
 	"github.com/fundledger/fundledger/events"
-	"github.com/fundledger/fundledger/projections/internal/precise"
+	"github.com/fundledger/fundledger/internal/precise"
 )
 
 // A shadow is a fund as it should have been. It takes every entry at its true
@@ -90,6 +90,11 @@ func (r *restater) strike(twin *shadow, record *events.Record) error {
 	}
 	if r.struck.today.priced && !p.today.priced && p.assets.Sign() != 0 {
 		r.note(Incomplete, twin.fund, record.Date, nobody, "its market value was reversed and not posted again, so it is restated on older figures; post the true one with --late")
+	}
+	for _, m := range r.struck.commuted {
+		if p.value.Cmp(r.struck.strikesFrom(record.Date)[0].valueBefore) != 0 {
+			r.note(Incomplete, twin.fund, record.Date, m, "a lump sum was paid while the unit value was wrong, and is not restated; the unit value should have been %v", p.value)
+		}
 	}
 	p.assetYears, p.feeFrom = r.struck.assetYears, p.end+1 // the fee really moved too
 	if p.purchases, p.sales = nil, nil; p.terms.accumulates() {

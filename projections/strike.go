@@ -4,7 +4,7 @@ import (
 	"errors"
 
 	"github.com/fundledger/fundledger/events"
-	"github.com/fundledger/fundledger/projections/internal/precise"
+	"github.com/fundledger/fundledger/internal/precise"
 	"github.com/fundledger/fundledger/projections/internal/pricing"
 )
 
@@ -99,7 +99,7 @@ func (p *period) strikeBenefit() (precise.Real, error) {
 	if valuations := p.today.valuations; p.terms.Method == events.Pooled && len(valuations) > 0 {
 		// Members bear mortality, so the reserve is taken before the factor.
 		last := valuations[len(valuations)-1]
-		if prices.ExpectedLiability, returned = valued(last, p.exactValue), precise.One; last.appraises() {
+		if prices.ExpectedLiability, returned = p.stated(last, expectedLiability), precise.One; last.appraises() {
 			prices.ExpectedLiability, prices.Assets = found.units.Mul(p.exactValue), prices.Assets.Sub(precise.Of(found.unpaid))
 			p.sheet.Step("A", "the same, less pensions due and unpaid", "A − "+p.sheet.Figure(precise.Of(found.unpaid)), prices.Assets)
 		}

@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"github.com/fundledger/fundledger/events"
-	"github.com/fundledger/fundledger/projections/internal/precise"
+	"github.com/fundledger/fundledger/internal/precise"
 	"github.com/fundledger/fundledger/projections/internal/pricing"
 )
 
@@ -40,6 +40,14 @@ func valued(e *entry, exactValue precise.Real) precise.Real {
 	return precise.Of(e.amount)
 }
 
+// stated is [valued], for a valuation that replaces an expected liability.
+func (p *period) stated(e *entry, expected precise.Real) precise.Real {
+	if p.resizes() && !e.appraises() {
+		return p.witness.resize(p, e, valued(e, p.exactValue), expected)
+	}
+	return valued(e, p.exactValue)
+}
+
 // appraiseFor values the members, if one of the day's valuations asks for that.
 func (p *period) appraiseFor(valuations []*entry) *appraisal {
 	at := slices.IndexFunc(valuations, (*entry).appraises)
@@ -56,7 +64,7 @@ func (p *period) appraiseFor(valuations []*entry) *appraisal {
 // bookValuations returns the liability after the day's valuations.
 func (p *period) bookValuations(liability precise.Real, found *appraisal) precise.Real {
 	for _, e := range p.today.valuations {
-		booked, analysed := valuation{seq: e.seq, date: p.today.date, liability: valued(e, p.exactValue)}, (*appraisal)(nil)
+		booked, analysed := valuation{seq: e.seq, date: p.today.date, liability: p.stated(e, liability)}, (*appraisal)(nil)
 		if e.appraises() {
 			booked.liability, booked.members, analysed = found.liability(p.exactValue), found.members, found
 		}

@@ -51,6 +51,7 @@ var wildEvents = []string{
 	"retire fund=BENEFIT member=WHO form=FORM", "retire fund=FUND to_fund=BENEFIT member=WHO form=FORM share=0.6",
 	"adjustment fund=FUND member=WHO units=-3", "adjustment fund=FUND member=WHO units=4", "disbursement fund=savings member=WHO amount=100",
 	"death member=WHO", "valuation fund=BENEFIT", "benefit_payment fund=BENEFIT member=WHO amount=10", "recovery fund=BENEFIT member=WHO amount=5",
+	"lump_sum fund=BENEFIT member=WHO amount=800", "lump_sum fund=BENEFIT member=WHO amount=90 units=1",
 	"member member=WHO birth_date=1959-07-31",
 }
 

@@ -2,16 +2,19 @@ package projections
 
 import (
 	"github.com/fundledger/fundledger/events"
-	"github.com/fundledger/fundledger/projections/internal/precise"
+	"github.com/fundledger/fundledger/internal/precise"
 	"github.com/fundledger/fundledger/projections/internal/worksheet"
 )
 
-// A witness hears what a walk does, and changes none of it. Each of its ears is optional.
+// A witness hears what a walk does, and but for resize changes none of it. Each of its ears is optional.
 type witness struct {
 	moved   func(*period, *move)
 	paid    func(p *period, payment *entry, pension events.Money)
 	dayEnds func(*period) // before any strike
 	dayNext func(*period, events.Date)
+
+	// resize returns an entry's figure, given another that it goes in step with.
+	resize func(p *period, e *entry, figure, base precise.Real) precise.Real
 
 	// sheetFor returns where to show the working of a fund's period, or nil.
 	sheetFor func(f *fund, end events.Date) *worksheet.Sheet
@@ -68,4 +71,13 @@ func (p *period) tellPaid(payment *entry, pension func() events.Money) {
 	if p.witness != nil && p.witness.paid != nil {
 		p.witness.paid(p, payment, pension())
 	}
+}
+
+func (p *period) resizes() bool { return p.witness != nil && p.witness.resize != nil }
+
+func (p *period) resized(e *entry, amount events.Money, base func() precise.Real) events.Money {
+	if !p.resizes() {
+		return amount
+	}
+	return p.terms.money(p.witness.resize(p, e, precise.Of(amount), base()))
 }

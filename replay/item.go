@@ -45,7 +45,7 @@ var (
 		events.Opening: BroughtIn, events.Contribution: Contributions, events.Purchase: Purchases, events.Accrual: Accruals,
 		events.Dividend: Dividends, events.MarketChange: Market, events.MarketValue: Market,
 		events.Recovery: Recoveries, events.Adjustment: Adjustments, events.Repricing: Adjustments, events.Valuation: Valuation,
-		events.BenefitPayment: Benefits, events.BenefitDue: Benefits, events.DeathBenefit: Benefits,
+		events.BenefitPayment: Benefits, events.BenefitDue: Benefits, events.DeathBenefit: Benefits, events.LumpSum: Benefits,
 		events.Death: Deaths, events.Disbursement: Withdrawals, events.Exchange: TransfersIn, events.Retire: TransfersIn,
 	}
 )

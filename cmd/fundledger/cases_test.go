@@ -29,6 +29,7 @@ func checkCase(t *testing.T, folder string) {
 		sameLines(t, report, d.run(report, "--format", "csv"), readFile(t, filepath.Join(folder, report+".csv")))
 	}
 	d.run("verify")
+	d.comparesWithItself(filepath.Join(folder, "plan.toml"))
 }
 
 func sameLines(t *testing.T, what, got, want string) {

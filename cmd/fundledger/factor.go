@@ -2,7 +2,6 @@ package main
 
 import (
 	"context"
-	"errors"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -49,7 +48,7 @@ Standard Ultimate Life Table.`,
 	}
 	flags.Var(textFlag(&f.table, "FILE"), "table", `the mortality table, or "sult"`)
 	flags.Var(age(&n.Age), "age", "the age now")
-	flags.Var(parsed[events.Decimal]{&f.rate, "RATE", events.ParseRate}, "rate", "the yearly rate of interest, as 0.04 or 4%")
+	flags.Var(rateFlag(&f.rate), "rate", "the yearly rate of interest, as 0.04 or 4%")
 	flags.IntVar(&m.Setback, "setback", 0, "read the table `N` years younger")
 	flags.IntVar(&n.PaymentsPerYear, "payments-per-year", 1, "pay in `M` equal parts")
 	flags.BoolVar(&n.Arrears, "arrears", false, "pay at the end of each period, not at its start")
@@ -86,13 +85,8 @@ func (f *factoring) run(given func(flag string) bool) error {
 		n.SelectAge, _ = parseCount(whole) // a bad age is refused below
 	}
 	factor, err := n.Factor(f.rate)
-	if refusal, ok := errors.AsType[*events.Refusal](err); ok {
-		for i := range refusal.Faults {
-			refusal.Faults[i].Field = "--" + strings.ReplaceAll(refusal.Faults[i].Field, "_", "-")
-		}
-	}
 	if err != nil {
-		return err
+		return asFlags(err)
 	}
 	if table := &n.Mortality.Table; table.EndsEarly() {
 		f.say("warning: %s stops at age %d with many still alive, and nobody is taken to live a whole year past it; join it to another with --employee-table",

@@ -8,6 +8,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/fundledger/fundledger/events"
+	"github.com/fundledger/fundledger/internal/actuary"
 	"github.com/fundledger/fundledger/replay"
 )
 
@@ -39,6 +40,30 @@ func seqFlag(into *events.Seq) parsed[events.Seq] {
 		}
 		return events.Seq(seq), nil
 	}}
+}
+
+func rateFlag(into *events.Decimal) parsed[events.Decimal] {
+	return parsed[events.Decimal]{into, "RATE", events.ParseRate}
+}
+
+func ratesFlag(into *[]events.Decimal) parsed[[]events.Decimal] {
+	return parsed[[]events.Decimal]{into, "RATES", actuary.ParseRates}
+}
+
+func moneyFlag(into *events.Money) parsed[events.Money] {
+	return parsed[events.Money]{into, "AMOUNT", events.ParseMoney}
+}
+
+// asFlags names the keys of a refused request as the flags that set them.
+func asFlags(err error) error {
+	if refusal, ok := errors.AsType[*events.Refusal](err); ok {
+		for i := range refusal.Faults {
+			if fault := &refusal.Faults[i]; fault.File == "" && fault.Field != "" {
+				fault.Field = "--" + strings.ReplaceAll(fault.Field, "_", "-")
+			}
+		}
+	}
+	return err
 }
 
 // textFlag refuses an empty value, which is usually a script's unset variable

@@ -13,15 +13,19 @@ type input struct {
 }
 
 func (i *input) addFlags(command *cobra.Command) {
+	command.Flags().Var(textFlag(&i.mapPath, "MAP.toml"), "map", "the sender's layout")
+	must(command.MarkFlagFilename("map", "toml"))
+	i.addNotationFlags(command)
+}
+
+func (i *input) addNotationFlags(command *cobra.Command) {
 	flags := command.Flags()
-	flags.Var(textFlag(&i.mapPath, "MAP.toml"), "map", "the sender's layout")
 	flags.StringVar(&i.reading.DateFormat, "date-format", "", "the `ORDER` of a date such as 03/04/2024: dmy, mdy, ymd, serial or serial-1904")
 	flags.StringVar(&i.reading.Decimal, "decimal", "", "the decimal `MARK` of a number such as 1,234: point or comma")
 	flags.StringVar(&i.reading.Encoding, "encoding", "", "the `NAME` of an encoding other than UTF-8, UTF-16 or Windows-1252")
 	flags.StringVar(&i.reading.Sheet, "sheet", "", "the `NAME` of the workbook's sheet")
 	complete(command, "date-format", "dmy", "mdy", "ymd", "serial", "serial-1904")
 	complete(command, "decimal", "point", "comma")
-	must(command.MarkFlagFilename("map", "toml"))
 }
 
 func (i *input) loadMap() (err error) {

@@ -66,7 +66,7 @@ Exit status: 0 done, 1 refused or a check failed, 2 wrong usage, 3 unavailable o
 		{"Report:", []*cobra.Command{a.values(), a.holdings(), a.liability(), a.pensions(), a.deaths(), a.gains(), a.log()}},
 		{"Explain:", []*cobra.Command{a.explain(), a.statement(), a.report(), a.reconcile(), a.restate()}},
 		{"Prove:", []*cobra.Command{a.checkpoint(), a.key(), a.prove(), a.export(), a.importBundle()}},
-		{"Calculate:", []*cobra.Command{a.factor()}},
+		{"Calculate:", []*cobra.Command{a.factor(), a.measure(), a.lumpSum(), a.price(), a.cost(), a.compare(), a.livingCosts(), a.assetShares()}},
 		{"Check and mend:", []*cobra.Command{a.replay(), a.verify(), a.backup(), a.restore(), a.rebuild(), a.addReplicasFlag(a.reseed()), a.trim()}},
 	} {
 		root.AddGroup(&cobra.Group{ID: group.title, Title: group.title})

@@ -7,8 +7,8 @@ import (
 	"errors"
 
 	"github.com/fundledger/fundledger/events"
-	"github.com/fundledger/fundledger/projections/internal/life"
-	"github.com/fundledger/fundledger/projections/internal/precise"
+	"github.com/fundledger/fundledger/internal/life"
+	"github.com/fundledger/fundledger/internal/precise"
 )
 
 // An Annuity is a pension of 1 a year to one person.

@@ -4,7 +4,7 @@ import (
 	"fmt"
 
 	"github.com/fundledger/fundledger/events"
-	"github.com/fundledger/fundledger/projections/internal/precise"
+	"github.com/fundledger/fundledger/internal/precise"
 	"github.com/fundledger/fundledger/projections/internal/worksheet"
 )
 
@@ -51,6 +51,15 @@ func (a *Account) Posted() precise.Real {
 		balance = balance.Add(flow.Amount)
 	}
 	return balance
+}
+
+// MoneyDays returns the sum of the balances at the close of each day, up to one after every flow.
+func (a *Account) MoneyDays(last events.Date) precise.Real {
+	sum := a.Opening.Mul(precise.Int(int64(last - a.Start + 1)))
+	for _, flow := range a.Flows {
+		sum = sum.Add(flow.Amount.Mul(precise.Int(int64(last - flow.Day + 1))))
+	}
+	return sum
 }
 
 // Show puts [Account.Grown] on a sheet that has g, h and the opening balance.

@@ -5,7 +5,7 @@ import (
 	"strings"
 
 	"github.com/fundledger/fundledger/events"
-	"github.com/fundledger/fundledger/projections/internal/precise"
+	"github.com/fundledger/fundledger/internal/precise"
 )
 
 // Each gives 1 + r, or false where the period has no return to measure.
@@ -45,13 +45,13 @@ func timeWeightedReturn(p *Period) (precise.Real, bool) {
 	var spans []string
 	for _, mark := range p.Marks {
 		within := flows
-		// Counting in money-days keeps the divisor, and so its sign, exact.
-		days := precise.Int(int64(mark.Day - first + 1))
-		gain, investedDays := mark.Assets.Sub(opening), opening.Mul(days)
+		gain := mark.Assets.Sub(opening)
 		for ; len(flows) > 0 && flows[0].Day <= mark.Day; flows = flows[1:] {
 			gain = gain.Sub(flows[0].Amount)
-			investedDays = investedDays.Add(flows[0].Amount.Mul(precise.Int(int64(mark.Day - flows[0].Day + 1))))
 		}
+		span := Account{first, opening, within[:len(within)-len(flows)]}
+		// Counting in money-days keeps the divisor, and so its sign, exact.
+		days, investedDays := precise.Int(int64(mark.Day-first+1)), span.MoneyDays(mark.Day)
 		var earned precise.Real
 		if investedDays.Sign() > 0 {
 			earned = precise.One.Add(gain.Mul(days).Quo(investedDays))
@@ -60,7 +60,7 @@ func timeWeightedReturn(p *Period) (precise.Real, bool) {
 		}
 		if p.Sheet != nil {
 			spans = append(spans, fmt.Sprint("R", len(spans)+1))
-			p.showSpan(spans[len(spans)-1], Account{first, opening, within[:len(within)-len(flows)]}, mark, investedDays.Sign() > 0, earned)
+			p.showSpan(spans[len(spans)-1], span, mark, investedDays.Sign() > 0, earned)
 		}
 		linked, first, opening = linked.Mul(earned), mark.Day+1, mark.Assets
 	}

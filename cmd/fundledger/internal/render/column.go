@@ -59,3 +59,13 @@ func Seq[Row any](name string, value func(*Row) events.Seq) Column[Row] {
 		return ""
 	}}
 }
+
+// Turned has a row for each of a report's columns that has a value, and a column under a heading for each of its rows.
+func Turned[Row any](report Report[Row], rows []Row, headings []string) Report[Column[Row]] {
+	turned := Report[Column[Row]]{Name: report.Name, Rows: Each(IfAny(rows, slices.Clone(report.Columns)...))}
+	turned.Columns = []Column[Column[Row]]{{"item", textKind, func(c *Column[Row]) string { return c.name }}}
+	for i := range rows {
+		turned.Columns = append(turned.Columns, Column[Column[Row]]{Escape(headings[i]), numberKind, func(c *Column[Row]) string { return c.value(&rows[i]) }})
+	}
+	return turned
+}

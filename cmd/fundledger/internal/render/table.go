@@ -25,7 +25,7 @@ func (r Report[Row]) writeTable(out io.Writer) error {
 	}
 	for i, column := range r.Columns {
 		if widths[i] > 0 || !r.Sparse || len(lines) == 1 {
-			widths[i] = max(widths[i], len(column.name))
+			widths[i] = max(widths[i], displayWidth(column.name))
 		}
 	}
 	for _, line := range lines {

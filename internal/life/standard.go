@@ -3,7 +3,7 @@ package life
 import (
 	"sync"
 
-	"github.com/fundledger/fundledger/projections/internal/precise"
+	"github.com/fundledger/fundledger/internal/precise"
 )
 
 const firstStandardAge, lastStandardAge = 20, 130

@@ -2,7 +2,7 @@ package life
 
 import (
 	"github.com/fundledger/fundledger/events"
-	"github.com/fundledger/fundledger/projections/internal/precise"
+	"github.com/fundledger/fundledger/internal/precise"
 )
 
 // columns are the commutation columns of one life, or of two while both live.
@@ -121,4 +121,14 @@ func (c *columns) annuity(now, begins Time, skipped, perYear int) precise.Real {
 		Add(c.of(c.d, age+1).Mul(precise.Int(elapsed(into, count) - elapsed(intoLater, m)))).
 		Add(c.of(c.n, age+1).Mul(precise.Int(m * year)))
 	return sum.Quo(c.between(c.d, now).Mul(precise.Int(m)))
+}
+
+// endowment is D(x+t) / D(x).
+func (c *columns) endowment(now, t Time) precise.Real {
+	return c.between(c.d, now+t).Quo(c.between(c.d, now))
+}
+
+// insurance is (M(x+from) − M(x+to)) / D(x).
+func (c *columns) insurance(now, from, to Time) precise.Real {
+	return c.between(c.m, now+from).Sub(c.between(c.m, now+to)).Quo(c.between(c.d, now))
 }

@@ -13,7 +13,7 @@ type Powers struct {
 	steps      int64
 }
 
-// NewPowers prepares the powers of a base from 1 to 2, in steps of 1/steps.
+// NewPowers prepares the powers of a base from 1/2 to 2, in steps of 1/steps.
 func NewPowers(base Real, steps int64) Powers {
 	// Newton's method for rootⁿ = base. From this start the error is below 0.31
 	// and squares each round, so it passes 60 digits in the seventh.

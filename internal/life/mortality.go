@@ -2,7 +2,7 @@ package life
 
 import (
 	"github.com/fundledger/fundledger/events"
-	"github.com/fundledger/fundledger/projections/internal/precise"
+	"github.com/fundledger/fundledger/internal/precise"
 )
 
 // A mortality reads one sex's rates, and remembers the improvements it has met.

@@ -10,7 +10,7 @@ import (
 	"sync"
 
 	"github.com/fundledger/fundledger/events"
-	"github.com/fundledger/fundledger/projections/internal/precise"
+	"github.com/fundledger/fundledger/internal/precise"
 )
 
 // A Time counts days of twelve 30-day months, so that birthdays are whole years
@@ -67,7 +67,7 @@ type Basis struct {
 	discounts map[[2]int64]precise.Real
 }
 
-// NewBasis returns a basis that has been checked, at a rate from 0 to 1.
+// NewBasis returns a basis that has been checked, at a rate from −1/2 to 1.
 func NewBasis(terms *events.Basis, interest events.Decimal) *Basis {
 	b := &Basis{
 		growth:  precise.Of(interest).Add(precise.One),

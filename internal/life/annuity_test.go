@@ -7,7 +7,7 @@ import (
 	"testing"
 
 	"github.com/fundledger/fundledger/events"
-	"github.com/fundledger/fundledger/projections/internal/precise"
+	"github.com/fundledger/fundledger/internal/precise"
 )
 
 func decimal(text string) events.Decimal {
@@ -86,8 +86,8 @@ func TestInsurance(t *testing.T) {
 		age := float64(45 + year)
 		want += (living(age) - living(age+1)) / living(45) * math.Pow(1.05, -float64(year)-0.5)
 	}
-	if got, err := basis.Insurance(Life{Age: 45 * Year}, 20*Year); err != nil || math.Abs(float(got)-want) > 1e-12 {
-		t.Errorf("got %v (%v), want %v", got, err, want)
+	if got := basis.Insurance(Life{Age: 45 * Year}, 0, 20*Year); math.Abs(float(got)-want) > 1e-12 {
+		t.Errorf("got %v, want %v", got, want)
 	}
 }
 

@@ -1,0 +1,221 @@
+package intake
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/fundledger/fundledger/events"
+	"github.com/fundledger/fundledger/events/intake/internal/notation"
+	"github.com/fundledger/fundledger/events/intake/internal/table"
+	"github.com/fundledger/fundledger/internal/study"
+)
+
+const maxStudyRows = 1_000_000
+
+// ReadForStudy reads a census or a table of rates, in any format and notation that events may
+// have. It returns each row's line too. Its types are internal, so it is no part of the Go API.
+func ReadForStudy[Row any](f *File, currency string, options Options, columns []study.Column[Row]) (rows []Row, lines []int, reading Reading, err error) {
+	settings, err := options.settings()
+	if err != nil {
+		return nil, nil, reading, err
+	}
+	var scratch table.Scratch
+	defer scratch.Close()
+	tables, err := table.Open(f.name, f.content, settings.Options, &scratch)
+	var r *columnReader[Row]
+	if err == nil {
+		r, err = findColumns(tables, columns)
+	}
+	if err == nil {
+		r.reader = newReader(f.name, r.layout, &events.Plan{Currency: currency}, settings)
+		err = r.read()
+	}
+	if err != nil {
+		return nil, nil, reading, f.place(err)
+	}
+	return r.rows, r.lines, r.reading, nil
+}
+
+type columnReader[Row any] struct {
+	*reader
+	layout  *layout
+	columns []study.Column[Row]
+	at      []int // where each is in the file, or -1
+	rows    []Row
+	lines   []int
+}
+
+func bindColumns[Row any](t *table.Table, h header, columns []study.Column[Row]) *columnReader[Row] {
+	l := &layout{Map: new(Map), table: t, header: h, width: len(h.names), slots: make([]source, len(slotNames)), used: make([]bool, len(h.names)), warnings: t.Warnings}
+	r := &columnReader[Row]{layout: l, columns: columns}
+	for _, c := range columns {
+		at := -1
+		for i := 0; i < len(c.Names) && at < 0; i++ {
+			if at = l.column(c.Names[i], false); at < 0 && c.Rate {
+				at = l.column(c.Names[i]+"%", false)
+			}
+		}
+		if r.at = append(r.at, at); at < 0 && c.Needed {
+			l.missing++
+			l.refuse("no %s column; add one, or name the one that there is so", c.Names[0])
+		} else if at >= 0 && c.Number != nil {
+			l.figures = append(l.figures, figure{column: at})
+		}
+	}
+	return r
+}
+
+// findColumns picks the table and the header row that have the most of the columns.
+func findColumns[Row any](tables []*table.Table, columns []study.Column[Row]) (best *columnReader[Row], err error) {
+	var sheets []string
+	for _, t := range tables {
+		try := func(h header) bool {
+			r := bindColumns(t, h, columns)
+			if best == nil || r.layout.betterThan(best.layout) {
+				best = r
+			}
+			if r.layout.fits() && t.Sheet != "" {
+				sheets = append(sheets, t.Sheet)
+			}
+			return r.layout.fits()
+		}
+		if t.Header != nil {
+			try(newHeader(t.Header, 0))
+			continue
+		}
+		for row, unreadable := range t.Rows(maxTitleRows) {
+			if err = cmp.Or(err, unreadable); unreadable != nil || row.Line > maxTitleRows || try(newHeader(texts(row), row.Line)) {
+				break
+			}
+		}
+	}
+	switch {
+	case len(sheets) > 1:
+		return nil, events.Refuse(events.Faultf(events.Malformed, "", "the sheets %q all have these columns; choose one with --sheet NAME", sheets))
+	case best != nil && (best.layout.fits() || err == nil && best.layout.found > 0 && best.layout.faults != nil):
+		return best, events.Refuse(best.layout.faults...).Err()
+	case err != nil:
+		return nil, err
+	}
+	var names []string
+	for _, c := range columns {
+		names = append(names, c.Names[0])
+	}
+	return nil, events.Refuse(events.Faultf(events.Malformed, "", "no header row found; start with one that has some of %s", strings.Join(names, ",")))
+}
+
+func (r *columnReader[Row]) each(visit func(*table.Row)) error {
+	count := 0
+	for row, err := range r.table.Rows(r.header.line) {
+		if count++; err == nil && count > maxStudyRows {
+			err = events.Refuse(events.Fault{Code: events.OverLimit, Line: row.Line, Message: "more than a million rows; split the file"})
+		}
+		if err != nil {
+			return err
+		}
+		if row.Line > r.header.line && !row.Empty() && !r.repeatsHeader(row) {
+			visit(row)
+		}
+	}
+	return nil
+}
+
+func (r *columnReader[Row]) read() error {
+	if err := r.each(r.observe); err != nil {
+		return err
+	}
+	r.numbers.settle()
+	r.dates.settle(r.numbers.mark)
+	r.checkHeaderCurrency()
+	if err := r.each(r.take); err != nil {
+		return err
+	}
+	if r.describe(); r.rows == nil && r.batch.Unread.Err() == nil {
+		r.reader.refuse(events.Malformed, r.header.line, "no row follows the header; check the export that made it")
+	}
+	return r.batch.Unread.Err()
+}
+
+func (r *columnReader[Row]) observe(row *table.Row) {
+	r.ragged = r.ragged || len(row.Cells) < r.width && !row.Unended
+	for i, c := range r.columns {
+		if cell := row.Cell(r.at[i]); c.Date != nil {
+			r.dates.observe(cell, row.Line)
+		} else if cell.Text = strings.TrimSpace(strings.TrimSuffix(cell.Text, "%")); c.Number != nil {
+			r.numbers.observe(cell, row.Line)
+		}
+	}
+}
+
+func (r *columnReader[Row]) take(row *table.Row) {
+	if !r.wellShaped(row, data) {
+		return
+	}
+	if slices.ContainsFunc(row.Cells, func(cell table.Cell) bool { whole, _ := saysTotal(cell.Text); return whole }) {
+		r.warn("line %d is a total, and is left out", row.Line)
+		return
+	}
+	var read Row
+	for i, c := range r.columns {
+		if err := r.set(&read, &c, row.Cell(r.at[i]), r.at[i]); err != nil {
+			r.fault(events.Malformed, row.Line, c.Names[0], row.Cell(r.at[i]), err)
+		}
+	}
+	r.reading.Rows++
+	r.rows, r.lines = append(r.rows, read), append(r.lines, row.Line)
+}
+
+func (r *columnReader[Row]) set(into *Row, c *study.Column[Row], cell table.Cell, column int) (err error) {
+	switch {
+	case cell.Text == "" && c.Needed:
+		return errors.New("missing; every row needs one")
+	case cell.Text == "":
+	case cell.Kind == table.Bad:
+		return errors.New(cell.Text)
+	case c.Text != nil:
+		return cmp.Or(checkID(cell.Text), c.Text(into, strings.Clone(cell.Text)))
+	case c.Birth:
+		*c.Date(into), err = r.readBirthDate(cell)
+	case c.Date != nil:
+		*c.Date(into), err = r.dates.read(cell)
+	default:
+		*c.Number(into), err = r.readFigure(c, cell, strings.HasSuffix(r.header.keys[column], "%"))
+	}
+	return err
+}
+
+// readFigure cuts a figure to the places that can be held, since none of these is posted.
+func (r *columnReader[Row]) readFigure(c *study.Column[Row], cell table.Cell, inPercent bool) (events.Decimal, error) {
+	digits, percent := strings.CutSuffix(cell.Text, "%")
+	if percent && !c.Rate {
+		return events.Decimal{}, errNotNumber
+	}
+	if written, err := notation.Split(strings.TrimSpace(digits)); err == nil && !c.Money {
+		point, _ := written.Read(notation.Point)
+		if comma, isComma := written.Read(notation.Comma); isComma && len(comma.Fraction) > events.MaxIndexPlaces {
+			point = comma
+		}
+		if len(point.Fraction) > events.MaxIndexPlaces {
+			point.Fraction = point.Fraction[:events.MaxIndexPlaces]
+			cell = table.Cell{Text: point.String(), Kind: table.Number}
+			if percent {
+				cell.Text += "%"
+			}
+		}
+	}
+	if !c.Rate {
+		places := events.MaxIndexPlaces
+		if c.Money {
+			places = events.MaxPlaces / 2
+		}
+		return r.numbers.read(cell, places, true)
+	}
+	rate, err := r.readRate(cell)
+	if err == nil && inPercent && !percent {
+		return events.ParseRate(fmt.Sprint(rate, "%"))
+	}
+	return rate, err
+}

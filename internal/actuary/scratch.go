@@ -1,0 +1,36 @@
+package actuary
+
+import (
+	"github.com/fundledger/fundledger/events"
+	"github.com/fundledger/fundledger/projections"
+)
+
+// Scratch is books that are kept only in memory. After an error it takes nothing more.
+type Scratch struct {
+	*projections.State
+	Err error
+}
+
+// NewScratch opens books on a plan.
+func NewScratch(plan events.Plan) *Scratch {
+	s := &Scratch{State: projections.New(0)}
+	s.Post(events.Event{Type: events.Terms, Date: events.MinDate, Plan: &plan})
+	return s
+}
+
+// Post takes a batch, and returns any unit values that it strikes.
+func (s *Scratch) Post(batch ...events.Event) []projections.Value {
+	return s.take(&events.Batch{Events: batch})
+}
+
+func (s *Scratch) take(batch *events.Batch) []projections.Value {
+	if s.Err != nil || len(batch.Events) == 0 {
+		return nil
+	}
+	admitted, err := s.Admit(projections.Proposal{Batch: batch, Today: events.MaxDate})
+	if s.Err = err; err != nil {
+		return nil
+	}
+	s.State = admitted.State
+	return admitted.Values
+}

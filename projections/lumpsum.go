@@ -1,0 +1,60 @@
+package projections
+
+import (
+	"github.com/fundledger/fundledger/events"
+	"github.com/fundledger/fundledger/internal/precise"
+)
+
+func checkLumpSum(i *inspection) {
+	if i.needBenefitFund("a disbursement sells units") {
+		i.needBasis(i.terms, events.FieldFund)
+		i.needNoSign(paidOutIsPositive)
+		i.need(!i.event.Units.Given() || i.event.Units.Sign() != 0, events.Malformed, events.FieldUnits, "leave it empty to cancel all of the member's units")
+	}
+}
+
+func (p *period) takeLumpSum(e *entry) error {
+	p.today.lumpSums = append(p.today.lumpSums, e) // after the day's accruals and pensions
+	return nil
+}
+
+// payLumpSum cancels units in place of every payment from today. The money has gone
+// whatever else is wrong, so a stored one takes the units that there are.
+func (p *period) payLumpSum(e *entry) error {
+	m, a := e.member, p.account(e.member)
+	held, units := p.ownUnits(m), p.ownUnits(m)
+	switch {
+	case held.Sign() == 0 || e.units.Cmp(held) > 0:
+		p.object(e, events.TooFewUnits, "member %s has %v units of fund %s on %v; check the member and the fund, or quote the lump sum again",
+			p.id(m), held.Show(p.terms.UnitPlaces), p.terms.ID, p.today.date)
+		p.notify(Shortfall, e, "event %d pays for more units than the %v that were held; it took those", e.seq, held.Show(p.terms.UnitPlaces))
+	case e.units.Given():
+		units = e.units
+	}
+	if a.pension != nil && a.paid.paidFrom(p.terms.payDays.next(p.today.date)) {
+		p.object(e, events.WrongStatus, "member %s has been paid a pension that this would replace; date it after that pay day, or reverse the payment", p.id(m))
+	}
+	var givenUp guarantee
+	if held.Sign() > 0 {
+		givenUp = a.guarantee.times(precise.Of(units).Quo(precise.Of(held)))
+	}
+	amount := p.resized(e, e.amount, func() precise.Real { return precise.Of(units).Mul(p.exactValue) })
+	p.record(m, deal{seq: e.seq, kind: commuted, units: units, amount: amount, guarantee: givenUp})
+	p.commuted = append(p.commuted, m)
+	return p.commute(e, units.Neg(), amount.Neg(), givenUp.neg())
+}
+
+// commute moves money against units. The liability moves by their reserve, and the
+// difference is the sponsor's, or in a pooled fund the other members'.
+func (p *period) commute(e *entry, units events.Units, amount events.Money, g guarantee) error {
+	reserve, err := p.reserveFor(e.member, units)
+	if err != nil {
+		p.cannot(e, err)
+	}
+	p.moveMoney(amount)
+	p.today.cash, p.today.carried = p.today.cash.Add(amount), p.today.carried.Add(reserve)
+	p.experience.booked.add(Conversions, precise.Of(amount).Sub(reserve))
+	p.moveGuarantee(e.member, g)
+	defer p.tell(move{kind: Posted, entry: e, member: e.member, amount: amount, liability: reserve})
+	return p.moveUnits(e.member, units)
+}

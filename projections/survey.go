@@ -1,0 +1,162 @@
+package projections
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/fundledger/fundledger/events"
+	"github.com/fundledger/fundledger/internal/life"
+	"github.com/fundledger/fundledger/internal/precise"
+	"github.com/fundledger/fundledger/internal/study"
+)
+
+// Survey describes the benefit funds that have started, for fundledger's own calculations.
+// Its types are internal, so it is no part of the Go API.
+func (s *State) Survey(q study.Survey) (found []study.Fund, err error) {
+	funds, err := s.chosen(q.Fund)
+	if err = cmp.Or(err, s.checkKnown(q.Member)); err != nil {
+		return nil, err
+	}
+	funds = slices.DeleteFunc(slices.Clone(funds), func(f *fund) bool { return f.terms.accumulates() || s.reportDate(f) < f.terms.Start })
+	if q.Log != nil && len(funds) > 0 {
+		if q.Careers, err = s.careers(q.Log); err != nil {
+			return nil, err
+		}
+	}
+	for _, f := range funds {
+		one, err := s.survey(f, &q)
+		if err != nil {
+			return nil, err
+		}
+		found = append(found, one)
+	}
+	return found, nil
+}
+
+func (s *State) survey(f *fund, q *study.Survey) (study.Fund, error) {
+	positions, err := s.Liabilities(f.terms.ID)
+	if err != nil {
+		return study.Fund{}, err
+	}
+	p, err := s.view(f)
+	if err != nil {
+		return study.Fund{}, err
+	}
+	if q.Opening {
+		p.today = today{date: f.terms.Start}
+	}
+	t := f.terms
+	found := study.Fund{
+		Fund: t.Fund, MoneyPlaces: t.moneyPlaces, Date: p.now() - 1, Struck: f.closed, Mortality: t.mortality, Basis: t.basis,
+		Value: p.exactValue, Assets: positions[0].Assets, Liability: positions[0].Liability,
+	}
+	if t.Yearly() {
+		found.Adjusts, found.Limited, found.Earned = after(p.year.measured, t.AdjustOn), p.exactValue.Quo(p.year.opening), p.year.earned
+	}
+	if t.basis == nil {
+		return found, nil
+	}
+	if q.Member == "" {
+		found.Owed = p.carried
+	}
+	var faults events.Refusal
+	for m := range member(len(p.holdings)) {
+		if q.Member != "" && p.id(p.holder(m)) != q.Member {
+			continue
+		}
+		for _, due := range p.unpaid(m, p.now()-1) {
+			found.Owed = found.Owed.Add(precise.Of(due.amount))
+		}
+		career := q.Careers[study.Holder{Fund: t.ID, Member: p.id(m)}]
+		if p.holding(m).Sign() == 0 && (!q.Opening || career.Accrual.Sign() == 0 && career.Pay.Sign() == 0) {
+			continue
+		}
+		one, err := p.surveyMember(m, career)
+		if found.Members = append(found.Members, one); err != nil {
+			faults.Add(faultsOf(err)...)
+		}
+	}
+	slices.SortStableFunc(found.Members, func(a, b study.Member) int { return cmp.Compare(a.ID, b.ID) })
+	return found, faults.Err()
+}
+
+func (p *period) surveyMember(m member, career study.Career) (one study.Member, err error) {
+	one.Units = p.holding(m).Show(p.terms.UnitPlaces)
+	if err := p.catchUpLate(m); err != nil { // so that no payment is overdue
+		return one, err
+	}
+	a := p.account(m)
+	if one.Factor, err = p.factor(m, a, p.now(), p.terms.basis); err != nil {
+		return one, err
+	}
+	one.Benefit, err = p.benefit(m, a, p.now())
+	one.ID, one.Died = p.id(p.holder(m)), a.died != 0
+	one.Pension, one.Least = precise.Of(p.ownUnits(m)).Mul(p.exactValue), p.terms.minimum(a.guarantee)
+	if career.Pay.Given() && career.Accrual.Sign() == 0 {
+		career.Accrual = precise.Of(p.terms.earned(career.Pay)).Mul(precise.One.Sub(precise.Of(p.terms.FixedShare)))
+	}
+	if a.pension != nil || one.Died || career.Accrual.Sign() <= 0 || one.Benefit.CoverTerm <= 0 {
+		return one, err
+	}
+	now, start := life.Moment(p.now()), life.Moment(p.terms.Start)
+	hired := life.Moment(cmp.Or(career.Hired, p.terms.Start))
+	if hired == start && !career.Exact { // enrolled with the ledger, so only an opening pension tells of earlier years
+		years := precise.Min(precise.Of(a.guarantee.opening).Quo(career.Accrual), precise.Int(events.MaxAge))
+		hired -= life.Time(years.Mul(precise.Int(int64(life.Year))).Whole(events.HalfUp))
+	}
+	one.Accrual, one.Service, one.Left = career.Accrual, min(max(now-hired, 0), one.Benefit.Life.Age), one.Benefit.CoverTerm
+	return one, err
+}
+
+// careers finds each member's enrolment, and what they accrued in the year to each fund's date.
+func (s *State) careers(log study.Log) (map[study.Holder]study.Career, error) {
+	type accrual struct {
+		seq    events.Seq
+		date   events.Date
+		amount events.Money
+	}
+	recent, reversed := map[study.Holder][]accrual{}, map[events.Seq]bool{}
+	var holders []study.Holder
+	enrolled, dates := map[events.MemberID]events.Date{}, map[events.FundID]events.Date{}
+	for _, f := range s.funds {
+		dates[f.terms.ID] = s.viewDate(f)
+	}
+	err := s.each(log, func(r *events.Record) error {
+		if reversed[r.Target] = true; r.Type == events.Member && (enrolled[r.Member] == 0 || r.Date < enrolled[r.Member]) {
+			enrolled[clone(r.Member)] = r.Date
+		}
+		if r.Type != events.Accrual {
+			return nil
+		}
+		return s.eachLeg(&r.Event, func(leg *events.Event) error {
+			if ago := life.Moment(dates[leg.Fund]+1) - life.Moment(leg.Date); leg.Date <= dates[leg.Fund] && ago <= life.Year {
+				holder := study.Holder{Fund: clone(leg.Fund), Member: clone(leg.Member)}
+				if recent[holder] = append(recent[holder], accrual{r.Seq, leg.Date, leg.Amount}); len(recent[holder]) == 1 {
+					holders = append(holders, holder)
+				}
+			}
+			return nil
+		})
+	})
+	careers := map[study.Holder]study.Career{}
+	for _, holder := range holders {
+		career := study.Career{Hired: enrolled[holder.Member]}
+		var days []events.Date
+		for _, a := range recent[holder] {
+			if !reversed[a.seq] {
+				career.Accrual, days = career.Accrual.Add(precise.Of(a.amount)), append(days, a.date)
+			}
+		}
+		slices.Sort(days)
+		days = slices.Compact(days)
+		// Someone new has had only some of the year's pay days.
+		began := life.Moment(max(career.Hired, s.fund(holder.Fund).terms.Start))
+		if n := len(days); n > 1 && life.Moment(dates[holder.Fund]+1)-began < life.Year {
+			gap := precise.Int(int64(days[n-1] - days[0])).Quo(precise.Int(int64(n - 1)))
+			perYear := max(precise.Int(365).Quo(gap).Whole(events.HalfUp), int64(n))
+			career.Accrual = career.Accrual.Mul(precise.Int(perYear)).Quo(precise.Int(int64(n)))
+		}
+		careers[holder] = career
+	}
+	return careers, err
+}
