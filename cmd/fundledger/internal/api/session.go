@@ -116,7 +116,8 @@ func (s *Service) recall(view replay.View, books *projections.State) *projection
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
 	if at := slices.IndexFunc(s.recent, func(r recentBooks) bool { return r.view == view }); at >= 0 {
-		books, s.recent = s.recent[at].books, slices.Delete(s.recent, at, at+1)
+		books = s.recent[at].books
+		s.recent = slices.Delete(s.recent, at, at+1)
 	}
 	if books != nil {
 		s.recent = append(slices.Delete(s.recent, 0, max(len(s.recent)+1-kept, 0)), recentBooks{view, books})
