@@ -38,7 +38,7 @@ func (a *app) approvals() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			held := tables.Proposed(review.Batch.Events)
+			held := tables.Proposed(review.Batch.Events, 0)
 			a.notify("", review.Receipt.Notices)
 			return emitResult(a, review, held, func(p *page) { p.review(&review, held) })
 		}),

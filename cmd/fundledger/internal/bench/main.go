@@ -21,7 +21,7 @@ var jobs = []struct {
 	run  func(*bench)
 }{
 	{"post", (*bench).post}, {"replay", (*bench).replay}, {"hledger", (*bench).hledger}, {"clients", (*bench).clients},
-	{"cold", (*bench).cold}, {"growth", (*bench).growth}, {"pensioners", (*bench).pensioners},
+	{"cold", (*bench).cold}, {"growth", (*bench).growth}, {"pensioners", (*bench).pensioners}, {"console", (*bench).console},
 }
 
 // A bench is a scratch folder, and what has been made in it.

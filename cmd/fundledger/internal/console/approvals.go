@@ -31,7 +31,7 @@ func approval(v *visit) error {
 	}
 	v.Title, v.Lead = fmt.Sprint("Request ", r.Seq), r.Summary
 	card := facts{Title: "The request", Half: true, Facts: []fact{
-		{Label: "From", Value: r.By}, {Label: "Sent", Value: r.Recorded.Format("2006-01-02 15:04 MST")}, {Label: "Needs approval for", Value: tables.Grounds(r.Why)},
+		{Label: "From", Value: r.By}, {Label: "Sent", Value: r.Recorded.Format("2006-01-02 15:04 MST")}, {Label: "Needs approval for", Value: groundsInWords.Replace(tables.Grounds(r.Why))},
 		{Label: "Moves", Value: shown(r.Total) + " " + v.Plan.Currency},
 	}}
 	if r.Batch.Late != "" {
@@ -49,7 +49,7 @@ func approval(v *visit) error {
 	}
 	v.reversed(r.Batch.Events)
 	v.table(table{ID: "proposed-totals", Title: "Totals"}, tables.Totals(tables.TotalsOf(r.Batch.Events, v.Plan.MoneyPlaces)).Write)
-	v.table(table{ID: "proposed", Title: "Events that it would post"}, tables.Proposed(r.Batch.Events).Write)
+	v.table(table{ID: "proposed", Title: "Events that it would post"}, tables.Proposed(r.Batch.Events, v.Plan.MoneyPlaces).Write)
 	return nil
 }
 

@@ -35,11 +35,11 @@ type note struct {
 
 func noteOf(problem *client.Problem) note {
 	if len(problem.Faults) < 2 {
-		return note{Tone: bad, Text: problem.Detail}
+		return note{Tone: bad, Text: inPageWords.Replace(problem.Detail)}
 	}
 	n := note{Tone: bad, Text: "Refused, and nothing changed."}
 	for _, fault := range problem.Faults {
-		n.Items = append(n.Items, fault.String())
+		n.Items = append(n.Items, inPageWords.Replace(fault.String()))
 	}
 	return n
 }
@@ -88,10 +88,11 @@ type form struct {
 }
 
 type field struct {
-	Name, Label, Kind, Value, Hint string
-	Choices                        []string
-	None                           string // what no choice is called
-	Required, Wide                 bool
+	Name, Label, Kind, Value string
+	Hint, Example            string
+	Choices                  []string
+	None                     string // what no choice is called
+	Required, Wide           bool
 }
 
 type button struct {
@@ -145,7 +146,7 @@ func typeField(none string, official bool) field {
 func grouped(number string) string {
 	digits := strings.TrimPrefix(number, "-")
 	whole, _, _ := strings.Cut(digits, ".")
-	for at := len(whole) - 3; at > 0; at -= 3 {
+	for at := len(whole) - 3; at > 0 && !strings.Contains(whole, "-"); at -= 3 { // a date has none
 		digits = digits[:at] + "," + digits[at:]
 	}
 	if strings.HasPrefix(number, "-") {

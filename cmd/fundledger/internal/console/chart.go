@@ -16,9 +16,9 @@ import (
 
 // A chart is lines over time. Floats only place them; every figure shown is the exact text.
 type chart struct {
-	Title, Lead string
-	Half        bool
-	Ranges      []link
+	Title, Lead, Empty string
+	Half               bool
+	Ranges             []link
 
 	Lines  []line
 	Across []tick
@@ -26,7 +26,10 @@ type chart struct {
 	Data   string // JSON, for the values under the pointer
 }
 
-type line struct{ Name, Points string }
+type line struct {
+	Name, Points string
+	Dashed       bool // it lies on an earlier one, which must show through
+}
 
 type tick struct{ Label, At string }
 
@@ -42,6 +45,20 @@ func seriesOf[Row, Kind any](name string, rows []Row, figure func(*Row) events.N
 		s.Figures[i] = figure(&rows[i]).String()
 	}
 	return s
+}
+
+func (s series) empty() bool {
+	return !slices.ContainsFunc(s.Figures, func(text string) bool { return text != "" })
+}
+
+func (s series) covers(other series) bool {
+	same := 0
+	for i := range min(len(s.Figures), len(other.Figures)) {
+		if s.Figures[i] == other.Figures[i] {
+			same++
+		}
+	}
+	return 2*same > len(s.Figures)
 }
 
 func datesOf(values []projections.Value) (dates []events.Date) {
@@ -95,8 +112,8 @@ func (v *visit) chart(c chart, dates []events.Date, all ...series) {
 	if len(dates) > 0 {
 		up := c.markUp(extent(all...))
 		c.markAcross(dates[0], dates[len(dates)-1])
-		for _, s := range all {
-			c.Lines = append(c.Lines, line{s.Name, s.points(dates, up)})
+		for n, s := range all {
+			c.Lines = append(c.Lines, line{s.Name, s.points(dates, up), slices.ContainsFunc(all[:n], s.covers)})
 		}
 		data, _ := json.Marshal(struct {
 			Dates  []events.Date `json:"dates"`

@@ -59,7 +59,7 @@ const policy = "default-src 'none'; style-src 'self'; script-src 'self'; img-src
 func (c *Console) Handler() http.Handler {
 	mux := http.NewServeMux()
 	for route, show := range map[string]func(*visit) error{
-		"GET {$}": overview, "GET fund": fund, "GET explain": explain,
+		"GET {$}": overview, "GET fund": fund, "GET explain": explain, "GET measure": measure, "GET compare": comparePlans,
 		"GET members": members, "GET member": member, "GET statement": statement,
 		"GET post": chooseUpload, "POST post": takeFile, "POST event": takeEvent, "GET preview": preview, "POST preview": confirm,
 		"GET strike": previewStrike, "POST strike": strike,

@@ -63,7 +63,7 @@ func event(v *visit) error {
 	card := facts{Title: sentence(r.Type.String())}
 	for at, c := range grid.Columns {
 		if c.Name != "seq" && c.Name != "type" {
-			card.Facts = append(card.Facts, fact{sentence(c.Name), grid.Rows[0][at], v.target("", grid, grid.Rows[0], at), c.Name == "id"})
+			card.Facts = append(card.Facts, fact{sentence(c.Name), legible(c.Name, grid.Rows[0][at]), v.target("", grid, grid.Rows[0], at), c.Name == "id"})
 		}
 	}
 	v.add("facts", card)

@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"maps"
 	"net/url"
-	"slices"
 	"strings"
 
 	"github.com/fundledger/fundledger/cmd/fundledger/internal/api"
@@ -43,7 +42,7 @@ func preview(v *visit) error {
 			"This would post %s, enrol %s and skip %s.", count(receipt.Posted, "event"), count(receipt.Enrolled, "member"), count(receipt.Skipped, "duplicate"))}
 		switch v.Notes = append(v.Notes, noticesOf(receipt)...); {
 		case receipt.Needs != nil:
-			ready.Lead += " It needs a second person: " + tables.Grounds(receipt.Needs) + "."
+			ready.Lead += " It needs a second person, for " + groundsInWords.Replace(tables.Grounds(receipt.Needs)) + "."
 			ready.Buttons = []button{{Label: "Send for approval", Value: "post"}}
 		case receipt.Posted > 0:
 			ready.Buttons = []button{{Label: "Post " + count(receipt.Posted, "event"), Value: "post"}}
@@ -56,7 +55,7 @@ func preview(v *visit) error {
 	if reading.Format != "" {
 		v.add("facts", howRead(&reading))
 		v.table(table{ID: "proposed-totals", Title: "Totals", Half: true, Empty: "No row could be read."}, tables.Totals(tables.TotalsOf(batch.Events, v.Plan.MoneyPlaces)).Write)
-		v.table(table{ID: "proposed", Title: "Events as read", Empty: "No row could be read.", PerPage: 15}, tables.Proposed(batch.Events).Write)
+		v.table(table{ID: "proposed", Title: "Events as read", Empty: "No row could be read.", PerPage: 15}, tables.Proposed(batch.Events, v.Plan.MoneyPlaces).Write)
 	}
 	options := form{ID: "options", Title: "Options", Action: v.URL("preview"), Post: true, Hidden: id, Fields: readingOptions(), Buttons: []button{{Label: "Read it again", Quiet: true}}}
 	for i := range options.Fields {
@@ -86,7 +85,7 @@ func howRead(r *intake.Reading) facts {
 		switch {
 		case origin.Columns == nil:
 			card.Facts = append(card.Facts, fact{Label: sentence(origin.Field), Value: "always " + origin.Value})
-		case slices.Equal(origin.Columns, []string{origin.Field}):
+		case len(origin.Columns) == 1 && strings.EqualFold(strings.ReplaceAll(origin.Columns[0], " ", "_"), origin.Field):
 			same = append(same, origin.Field)
 		default:
 			card.Facts = append(card.Facts, fact{Label: sentence(origin.Field), Value: "from " + strings.Join(origin.Columns, ", ")})
@@ -113,5 +112,5 @@ var inPageWords = strings.NewReplacer(
 	"post with --enrol", `tick "Enrol unknown members"`, "post with --again", `tick "Post even if it looks like a repeat"`,
 	"post with --late REASON", "give a reason for a closed period", "run with --decimal point or --decimal comma", "choose the decimal mark",
 	"--date-format", `"Dates"`, "--decimal", `"Decimal mark"`, "--expect-total", "the expected total", "--expect-count", "the expected events",
-	"--encoding", `"Encoding"`, "--sheet", `"Sheet"`,
+	"fundledger log --type member lists those who are", "search for them under Members", "--encoding", `"Encoding"`, "--sheet", `"Sheet"`,
 )

@@ -8,9 +8,11 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"time"
 
 	"github.com/fundledger/fundledger/cmd/fundledger/internal/api"
 	"github.com/fundledger/fundledger/cmd/fundledger/internal/render"
+	"github.com/fundledger/fundledger/events"
 )
 
 // A table is a page of a report's rows. All of them can be downloaded.
@@ -84,13 +86,31 @@ func (t *table) fill(v *visit, grid *render.Grid) {
 				shown.Class = "number"
 			case slices.Contains(prose, c.Name):
 				shown.Class = "prose"
-			case c.Name == "type" || c.Name == "item":
+			case c.Name == "type" || c.Name == "item" || c.Name == "measure":
 				shown.Text = sentence(shown.Text)
+			default:
+				shown.Text = legible(c.Name, shown.Text)
 			}
 			t.Rows[i] = append(t.Rows[i], shown)
 		}
 	}
 }
+
+// legible puts a time, or the grounds for an approval, as a person would.
+func legible(column, text string) string {
+	if when, err := time.Parse(time.RFC3339Nano, text); err == nil && column == "recorded" {
+		return when.Format("2006-01-02 15:04:05 MST")
+	}
+	if column == "why" {
+		return groundsInWords.Replace(text)
+	}
+	return text
+}
+
+var groundsInWords = strings.NewReplacer(
+	string(events.LateEvents), "a closed period", string(events.Reversals), "a reversal", string(events.Adjustments), "an adjustment",
+	string(events.ForcedStrikes), "a forced strike", string(events.Amendments), "an amendment", string(events.OverAmount), "the amount",
+)
 
 // target returns the page that a cell leads to, or "".
 func (v *visit) target(id string, grid *render.Grid, row []string, at int) string {

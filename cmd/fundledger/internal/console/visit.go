@@ -184,6 +184,7 @@ func (v *visit) Menu() (menu []link) {
 		{"Overview", "", events.Reader}, {"Funds", "fund", events.Reader}, {"Members", "members", events.Reader},
 		{"Post", "post", events.Poster}, {"Strike", "strike", events.Poster}, {"Approvals", "approvals", events.Reader},
 		{"Log", "log", events.Reader}, {"Audit", "audit", events.Reader},
+		{"Measure", "measure", events.Reader}, {"Compare", "compare", events.Reader},
 	} {
 		if v.User.Role.Covers(item.role) {
 			menu = append(menu, link{Label: item.label, URL: v.URL(item.page), Current: item.label == v.Section})

@@ -1,6 +1,7 @@
 package service_test
 
 import (
+	"fmt"
 	"html"
 	"net/http"
 	"net/http/cookiejar"
@@ -131,4 +132,32 @@ func TestNoLinkOfTheConsoleIsBroken(t *testing.T) {
 	equal(t, "enough downloads", downloads > 30, true)
 	admin.want(http.StatusNotFound, "", "GET /console/nowhere", "")
 	admin.want(http.StatusBadRequest, "", "GET /console/?as_of=soon", "")
+}
+
+func TestTheActuarysPages(t *testing.T) {
+	t.Parallel()
+	s := newSite(t)
+	plan := strings.Replace(s.do("admin", "GET /v1/plan", "").body, `"funds":[`, `"basis":{"unisex":{"table":{"name":"SULT","standard":true}}},"funds":[`+
+		`{"id":"annuity","method":"hurdle","start":"2025-03-03","initial_value":"1","value_places":6,"value_rounding":"half-up","unit_places":6,"hurdle":"0.05",`+
+		`"payments_per_year":12,"interest":"compound","return":"time-weighted","adjustment":"ratio","retirement_age":65},`, 1)
+	if s.do("admin", "POST /v1/amendments", `{"date":"2025-03-03","plan":`+plan+`}`).status == http.StatusAccepted {
+		s.want(http.StatusOK, "approver", fmt.Sprintf("POST /v1/approvals/%d/approve", s.size()), "")
+	}
+	s.at("04 18:00")
+	s.want(http.StatusOK, "poster", "POST /v1/events", "type,date,fund,member,birth_date,amount\nmember,2025-03-03,,A,1970-01-01,\naccrual,2025-03-03,annuity,A,,1\n"+
+		"opening,2025-03-03,annuity,,,100\nmarket_value,2025-03-03,annuity,,,120\nstrike,2025-03-03,annuity,,,\n")
+	reader := s.guest("reader")
+	for page, texts := range map[string][]string{
+		"measure?segment_rates=3%25,4%25,4.5%25&expected_return=7%25": {"Consistent indexing", "Expected return", "<polyline", "<rect"},
+		"compare?cap=5%25&inflation=3%25":                             {"Your terms", "1.050000", "Half and half", "109.99", "Its purchasing power"},
+	} {
+		body := reader.want(http.StatusOK, "", "GET /console/"+page, "").body
+		for _, text := range texts {
+			equal(t, text+" on "+page, strings.Contains(body, text), true)
+		}
+	}
+	for page, fault := range map[string]string{"measure?pay_growth=much": "is not a rate", "compare?floor=5%25": "use the lowest yearly change", "compare?method=%3Ci%3E": "method"} {
+		r := reader.do("", "GET /console/"+page, "")
+		equal(t, page, r.status >= 400 && r.status < 500 && strings.Contains(r.body, fault) && strings.Contains(r.body, "<form class") && !strings.Contains(r.body, "<i>"), true)
+	}
 }

@@ -125,12 +125,18 @@ func Grounds(grounds []events.Ground) string {
 	return strings.Join(words, ", ")
 }
 
-// Proposed has a row for each event that is not in the log yet.
-func Proposed(batch []events.Event) render.Report[LogRow] {
+// Proposed has a row for each event that is not in the log yet, with money to at least some places.
+func Proposed(batch []events.Event, moneyPlaces int) render.Report[LogRow] {
 	report := Log(func(yield func(*LogRow, error) bool) {
 		var row LogRow
 		for i := range batch {
-			if row.Event = batch[i]; !yield(&row, nil) {
+			row.Event = batch[i]
+			for _, amount := range [...]*events.Money{&row.Amount, &row.Cost, &row.Pay} {
+				if amount.Given() && moneyPlaces > 0 {
+					*amount = amount.Show(moneyPlaces)
+				}
+			}
+			if !yield(&row, nil) {
 				return
 			}
 		}
