@@ -18,6 +18,7 @@ import (
 type chart struct {
 	Title, Lead, Empty string
 	Half               bool
+	Ahead              bool // it looks forward, so shows its first values
 	Ranges             []link
 
 	Lines  []line
@@ -58,7 +59,7 @@ func (s series) covers(other series) bool {
 			same++
 		}
 	}
-	return 2*same > len(s.Figures)
+	return 4*same > len(s.Figures)
 }
 
 func datesOf(values []projections.Value) (dates []events.Date) {

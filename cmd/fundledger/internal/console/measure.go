@@ -83,7 +83,7 @@ func measure(v *visit) error {
 	for _, p := range result.Payments {
 		dates = append(dates, p.To)
 	}
-	v.chart(chart{Title: "Expected payments", Lead: "In the year to each date", Half: true, Empty: "No pension has been earned yet."}, dates, slices.DeleteFunc([]series{
+	v.chart(chart{Title: "Expected payments", Lead: "In the year to each date", Half: true, Ahead: true, Empty: "No pension has been earned yet."}, dates, slices.DeleteFunc([]series{
 		seriesOf("No indexing", result.Payments, func(p *year) events.Money { return p.NotIndexed }),
 		seriesOf("Consistent indexing", result.Payments, func(p *year) events.Money { return p.Consistent }),
 		seriesOf("Expected return", result.Payments, func(p *year) events.Money { return p.ExpectedReturn }),

@@ -96,15 +96,19 @@ func (t *table) fill(v *visit, grid *render.Grid) {
 	}
 }
 
-// legible puts a time, or the grounds for an approval, as a person would.
+// legible puts a time, a flag or the grounds for an approval as a person would.
 func legible(column, text string) string {
 	if when, err := time.Parse(time.RFC3339Nano, text); err == nil && column == "recorded" {
 		return when.Format("2006-01-02 15:04:05 MST")
 	}
-	if column == "why" {
+	switch column {
+	case "why":
 		return groundsInWords.Replace(text)
+	case "material":
+		return map[string]string{"true": "Yes", "false": "No"}[text]
+	default:
+		return text
 	}
-	return text
 }
 
 var groundsInWords = strings.NewReplacer(
@@ -121,6 +125,9 @@ func (v *visit) target(id string, grid *render.Grid, row []string, at int) strin
 	case name == "member" || name == "beneficiary" || name == "deceased":
 		return v.URL("member", "member", text)
 	case name == "fund" || name == "to_fund":
+		if _, known := v.Plan.Fund(events.FundID(text)); !known { // a comparison makes some up
+			return ""
+		}
 		return v.URL("fund", "fund", text)
 	case name == "seq" || name == "of":
 		return v.URL("event", "seq", text)

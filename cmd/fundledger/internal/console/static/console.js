@@ -16,7 +16,8 @@ function enliven(figure) {
   const { dates, series } = JSON.parse(figure.dataset.chart);
   const plot = figure.querySelector(".plot"), cursor = plot.querySelector(".cursor");
   const times = dates.map(Date.parse), last = dates.length - 1, span = times[last] - times[0];
-  let at = last;
+  const rest = "ahead" in figure.dataset ? 0 : last;
+  let at = rest;
   function show(index, marked) {
     at = Math.max(0, Math.min(index, last));
     figure.querySelector("time").textContent = dates[at];
@@ -34,8 +35,8 @@ function enliven(figure) {
     event.preventDefault();
     show(at + step, true);
   });
-  for (const name of ["pointerleave", "blur"]) plot.addEventListener(name, () => show(last, false));
-  show(last, false);
+  for (const name of ["pointerleave", "blur"]) plot.addEventListener(name, () => show(rest, false));
+  show(rest, false);
 }
 
 addEventListener("DOMContentLoaded", () => {
