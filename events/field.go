@@ -81,7 +81,8 @@ func (e *Event) given() fieldSet {
 
 // all yields the fields in order.
 func (s fieldSet) all(yield func(Field) bool) {
-	for ; s != 0 && yield(Field(bits.TrailingZeros32(uint32(s)))); s &= s - 1 {
+	for s != 0 && yield(Field(bits.TrailingZeros32(uint32(s)))) {
+		s &= s - 1
 	}
 }
 

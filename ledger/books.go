@@ -37,7 +37,7 @@ func (l *Ledger) prove(ctx context.Context) error {
 	if l.proven.Load() {
 		return nil
 	}
-	head, err := l.replay(ctx, replay.View{}, nil)
+	head, err := l.replay(ctx, replay.View{})
 	if err != nil {
 		return err
 	}
@@ -51,8 +51,8 @@ func (l *Ledger) prove(ctx context.Context) error {
 }
 
 // replay uses no cache.
-func (l *Ledger) replay(ctx context.Context, view replay.View, visit func(*events.Record)) (*replay.Head, error) {
-	return replay.Run(ctx, l.store, view, l.replaying(visit))
+func (l *Ledger) replay(ctx context.Context, view replay.View) (*replay.Head, error) {
+	return replay.Run(ctx, l.store, view, l.replaying(nil))
 }
 
 // replaying adds reports of progress to a visitor, which may be nil.
@@ -78,8 +78,8 @@ func (l *Ledger) root() events.Hash {
 
 // rootAt is the same for an earlier end of a block.
 func (l *Ledger) rootAt(size events.Seq) (root events.Hash) {
-	for block := range l.store.Blocks(size) {
-		if block.Last() == size {
+	for block, err := range l.store.Blocks(size) {
+		if err == nil && block.Last() == size {
 			root = block.Root()
 		}
 		break

@@ -19,7 +19,7 @@ import (
 // aside, and an outside one that differs is refused.
 func (l *Ledger) Reseed(ctx context.Context) error {
 	return l.exclusively(ctx, func() error {
-		if _, err := l.replay(ctx, replay.View{}, nil); err != nil {
+		if _, err := l.replay(ctx, replay.View{}); err != nil {
 			return err
 		}
 		err := l.catchUp(ctx)
@@ -58,7 +58,7 @@ func (l *Ledger) needsSeed(err error) bool {
 
 // seed publishes the events that the stream lacks.
 func (l *Ledger) seed(ctx context.Context, missing bool) error {
-	head, err := l.replay(ctx, replay.View{}, nil) // which verifies the log
+	head, err := l.replay(ctx, replay.View{}) // which verifies the log
 	if err != nil {
 		return err
 	}

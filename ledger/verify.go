@@ -35,7 +35,7 @@ func Summarise(head *replay.Head) (Summary, error) {
 // Replay rebuilds the books from the first event, with no cache, checking every
 // hash and every published unit value.
 func (l *Ledger) Replay(ctx context.Context, view replay.View) (Summary, error) {
-	head, err := l.replay(ctx, view, nil)
+	head, err := l.replay(ctx, view)
 	if err != nil {
 		return Summary{}, err
 	}

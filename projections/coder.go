@@ -169,11 +169,12 @@ func (s *shared[T]) code(c *coder, pointer **T, code func(*T)) {
 	}
 	switch integer(c, &number); {
 	case number == len(s.values)+1:
-		if c.reading {
+		switch {
+		case c.reading:
 			*pointer = new(T)
-		} else if s.numbers == nil {
+		case s.numbers == nil:
 			s.numbers = map[*T]int{*pointer: number}
-		} else {
+		default:
 			s.numbers[*pointer] = number
 		}
 		s.values = append(s.values, *pointer)

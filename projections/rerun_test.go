@@ -101,6 +101,9 @@ func TestASurveyIsTheValuation(t *testing.T) {
 }
 
 func (b *books) events(yield func(*events.Record, error) bool) {
-	for i := 0; i < len(b.log) && yield(new(b.log[i]), nil); i++ {
+	for _, record := range b.log {
+		if !yield(&record, nil) {
+			return
+		}
 	}
 }

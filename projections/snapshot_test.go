@@ -81,7 +81,8 @@ func (b *books) cached(t *rapid.T) replay.Cache {
 	t.Cleanup(func() { must(t, os.RemoveAll(dir)) })
 	cache, fold := replay.Cache{Log: b.stored(), Dir: dir}, projections.New(0).Fold()
 	var tree events.Tree
-	for block := range cache.Log.Blocks(1) {
+	for block, err := range cache.Log.Blocks(1) {
+		must(t, err)
 		must(t, tree.Extend(block))
 		for seq := block.First(); seq <= block.Last(); seq++ {
 			must(t, fold.Apply(&b.log[seq-1], &b.log[max(b.log[seq-1].Target, 1)-1]))

@@ -134,7 +134,7 @@ func (r *columnReader[Row]) read() error {
 		return err
 	}
 	if r.describe(); r.rows == nil && r.batch.Unread.Err() == nil {
-		r.reader.refuse(events.Malformed, r.header.line, "no row follows the header; check the export that made it")
+		r.refuse(events.Malformed, r.header.line, "no row follows the header; check the export that made it")
 	}
 	return r.batch.Unread.Err()
 }
@@ -198,8 +198,8 @@ func (r *columnReader[Row]) readFigure(c *study.Column[Row], cell table.Cell, in
 		if comma, isComma := written.Read(notation.Comma); isComma && len(comma.Fraction) > events.MaxIndexPlaces {
 			point = comma
 		}
-		if len(point.Fraction) > events.MaxIndexPlaces {
-			point.Fraction = point.Fraction[:events.MaxIndexPlaces]
+		if len(point.Fraction) > events.MaxIndexPlaces || written.Scientific && point.Whole+point.Fraction != "" {
+			point.Fraction = point.Fraction[:min(len(point.Fraction), events.MaxIndexPlaces)]
 			cell = table.Cell{Text: point.String(), Kind: table.Number}
 			if percent {
 				cell.Text += "%"

@@ -123,10 +123,12 @@ func newUnitFund(f *study.Fund, reserve precise.Real) *unitFund {
 		ID: f.ID, Method: f.Method, Start: events.NewDate(2001, time.January, 1), InitialValue: events.UnitValue(one), ValuePlaces: events.MaxPlaces,
 		ValueRounding: events.HalfUp, Hurdle: f.Hurdle, PaymentsPerYear: 1, Interest: events.Compound, Adjustment: f.Adjustment,
 	}
-	if f.Method == events.Hurdle {
+	switch f.Method {
+	case events.Hurdle:
 		terms.Return = events.TimeWeighted
-	} else if f.Method == events.SmithMcKelvey {
+	case events.SmithMcKelvey:
 		terms.K = one
+	default:
 	}
 	plan := events.Plan{Name: "units", Currency: "XXX", MoneyPlaces: 4, YearStart: events.MonthDay{Month: time.January, Day: 1}, Funds: []events.Fund{terms}}
 	u := &unitFund{NewScratch(plan), f.ID, terms.Start, positive(precise.Of(f.Assets).Sub(f.Owed)), precise.One}

@@ -19,6 +19,8 @@ type Point struct {
 	Return     events.Decimal `json:"return,omitzero"`   // in all, since the point before; in place of those two
 	PriceIndex events.Decimal `json:"price_index,omitzero"`
 	BondRate   events.Decimal `json:"bond_rate,omitzero"`
+
+	given events.Date // before Date was moved to a close
 }
 
 // inOrder returns the points by the day at whose close they stand.
@@ -27,7 +29,7 @@ func inOrder(points []Point, key string, c *actuary.Check) []Point {
 	firsts := !slices.ContainsFunc(points, func(p Point) bool { return p.Date.Time().Day() != 1 })
 	for i := len(points) - 1; i >= 0; i-- {
 		c.Need(points[i].Date > events.MinDate && (i == 0 || points[i].Date != points[i-1].Date), key, "the date %q is missing or there twice; give each once", points[i].Date)
-		if firsts {
+		if points[i].given = points[i].Date; firsts {
 			points[i].Date--
 		}
 	}
@@ -55,7 +57,7 @@ func (q *Request) history(into *Comparison) (*history, error) {
 	h, level, unpaid := new(history), study.Level{Price: precise.One, Total: precise.One}, false
 	for i, p := range points {
 		c.Need(p.Price.Sign() > 0 || i == 0 && !points[len(points)-1].Price.Given() || p.Return.Given() && !p.Price.Given() && precise.Of(p.Return).Cmp(precise.Int(-1)) > 0,
-			"returns", "%v has no price above zero, and no return above -100%%; mend it, or leave it out with --from or --to", p.Date)
+			"returns", "%v has no price above zero, and no return above -100%%; mend it, or leave it out with --from or --to", p.given)
 		if c.Rates("bond_rate", p.BondRate); c.Err() != nil {
 			return nil, c.Err()
 		}
@@ -63,17 +65,17 @@ func (q *Request) history(into *Comparison) (*history, error) {
 			last := points[i-1]
 			price, income := precise.One.Add(precise.Of(p.Return)), precise.Real{}
 			if p.Price.Given() {
-				c.Need(last.Price.Given() && last.Dividend.Sign() >= 0, "returns", "%v has no price, or a negative dividend; mend it", last.Date)
+				c.Need(last.Price.Given() && last.Dividend.Sign() >= 0, "returns", "%v has no price, or a negative dividend; mend it", last.given)
 				years := (life.Moment(p.Date+1) - life.Moment(last.Date+1)).Years()
 				price, income = precise.Of(p.Price).Quo(precise.Of(last.Price)), precise.Of(last.Dividend).Mul(years).Quo(precise.Of(last.Price))
 			}
 			if !unpaid && last.Dividend.Sign() == 0 && points[0].Dividend.Sign() > 0 {
 				unpaid = true
-				into.note("the history has no dividend on %v; if it is only missing, stop before that with --to", last.Date+1)
+				into.note("the history has no dividend on %v; if it is only missing, stop before that with --to", last.given)
 			}
 			level.Price, level.Total = level.Price.Mul(price), level.Total.Mul(price.Add(income))
 		} else if p.Return.Given() && !p.Price.Given() {
-			into.note("the history starts at its first date, %v, so the return up to that is not used", p.Date)
+			into.note("the history starts at its first date, %v, so the return up to that is not used", p.given)
 		}
 		level.Date = p.Date
 		if h.levels = append(h.levels, level); p.BondRate.Sign() != 0 {

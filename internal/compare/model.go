@@ -90,8 +90,8 @@ func (m *model) settle(plan events.Plan) error {
 	plan.Funds, plan.Schedules, plan.Approval = nil, nil, nil
 	plan.Basis = cmp.Or(plan.Basis, &events.Basis{Unisex: &events.Mortality{Table: events.Table{Name: "SULT", Standard: true}}})
 	add := func(f events.Fund, leads bool, equities precise.Real) *modelFund {
-		if m.Policy.Equities.Given() && (leads || equities.Sign() > 0) {
-			equities = precise.Of(m.Policy.Equities)
+		if m.Equities.Given() && (leads || equities.Sign() > 0) {
+			equities = precise.Of(m.Equities)
 		}
 		plan.Funds = append(plan.Funds, f)
 		m.funds = append(m.funds, &modelFund{track: track{terms: f, weight: precise.One}, portfolio: portfolio{share: equities}, leads: leads, beside: f.FixedFund})
@@ -239,7 +239,7 @@ func (m *model) month(n int) {
 func (m *model) market(f *modelFund, first, last events.Date, opening, closing study.Level, paidLater precise.Real) []events.Event {
 	assets := precise.Of(f.assets)
 	f.invest(assets, precise.Max(precise.Of(f.unfunded), precise.Real{}), m.NewMoney)
-	f.Modelled.Equities = study.Round(f.equities.Quo(assets), 4)
+	f.Equities = study.Round(f.equities.Quo(assets), 4)
 	bonds, _ := latest(m.history.bonds, first-1)
 	price, total, atWork := closing.Price.Quo(opening.Price), closing.Total.Quo(opening.Total), assets.Add(paidLater).Quo(assets)
 	interest := precise.NewPowers(precise.One.Add(precise.Of(cmp.Or(bonds.BondRate, f.terms.Hurdle))), 12).At(1).Sub(precise.One)

@@ -6,8 +6,8 @@ import (
 )
 
 func peakMB(state *os.ProcessState) int64 {
-	return int64(state.SysUsage().(*syscall.Rusage).Maxrss) >> 10
-} //nolint:unconvert // it is 32 bits on some processors
+	return int64(state.SysUsage().(*syscall.Rusage).Maxrss) >> 10 //nolint:unconvert // it is 32 bits on some processors
+}
 
 // unprivileged returns how to run PostgreSQL, which refuses to be root, in a folder.
 func unprivileged(dir string) *syscall.SysProcAttr {

@@ -27,7 +27,7 @@ func approval(v *visit) error {
 	v.Section, v.err = "Approvals", v.decode(&waiting)
 	r := ask(v, api.Review, waiting)
 	if v.err != nil {
-		return nil
+		return v.err
 	}
 	v.Title, v.Lead = fmt.Sprint("Request ", r.Seq), r.Summary
 	card := facts{Title: "The request", Half: true, Facts: []fact{

@@ -31,7 +31,7 @@ func comparePlans(v *visit) error {
 	q := api.CompareQuery{At: v.View.At, Request: compare.Request{Plans: v.plansFor(fund), To: v.View.AsOf, Inflation: v.rate("inflation")}}
 	result := ask(v, api.Compare, q)
 	if v.err != nil {
-		return nil
+		return v.err
 	}
 	for _, text := range result.Notes {
 		v.Notes = append(v.Notes, note{Text: sentence(text) + "."})

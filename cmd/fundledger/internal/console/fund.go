@@ -57,7 +57,7 @@ func explain(v *visit) error {
 	q.At = 0 // a strike's working is the same in every view
 	e := ask(v, api.Explain, q)
 	if v.err != nil {
-		return nil
+		return v.err
 	}
 	v.Title = fmt.Sprintf("Strike of %s for %v", e.Fund, e.Date)
 	v.Lead = fmt.Sprintf("The method is %s, and the period began on %v.", e.Terms.Method, e.From)

@@ -53,7 +53,7 @@ func event(v *visit) error {
 	v.Section, v.err = "Log", v.decode(&q)
 	rows := ask(v, api.Log, api.LogQuery{FromSeq: q.Seq, Paging: api.Paging{Limit: 1}})
 	if v.err != nil {
-		return nil
+		return v.err
 	}
 	if len(rows) == 0 || rows[0].Seq != q.Seq {
 		return api.Problemf(client.NotFound, "There is no event %d. The log has %s.", q.Seq, count(v.Size, "event"))

@@ -70,7 +70,7 @@ func measure(v *visit) error {
 	q.SegmentRates, q.ExpectedReturn, q.PayGrowth = v.rates("segment_rates"), v.rate("expected_return"), v.rate("pay_growth")
 	result := ask(v, api.Measure.Op, q)
 	if v.err != nil {
-		return nil
+		return v.err
 	}
 	compared := bars{Title: "Liability against assets", Lead: "At " + result.Liabilities[0].Date.String(), Half: true}
 	for _, row := range result.Liabilities {

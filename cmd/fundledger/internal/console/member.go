@@ -51,7 +51,7 @@ func member(v *visit) error {
 	v.Title = "Member " + string(id)
 	holdings, pensions := ask(v, api.Holdings, q), ask(v, api.Pensions, q)
 	if v.err != nil {
-		return nil
+		return v.err
 	}
 	v.Actions = []link{{Label: "Statement", URL: v.URL("statement", "member", id)}, {Label: "Every event", URL: v.URL("log", "member", id)}}
 	for _, m := range ask(v, api.Members, api.MembersQuery{View: v.View, Search: string(id)}) {

@@ -36,7 +36,7 @@ func newWire(t *testing.T) *wire {
 func (w *wire) address() string { return w.Addr().String() }
 
 func (w *wire) carry(near net.Conn) {
-	defer near.Close()
+	defer func() { _ = near.Close() }()
 	target := w.target.Load()
 	if target == nil || w.cut.Load() {
 		return
@@ -46,7 +46,7 @@ func (w *wire) carry(near net.Conn) {
 		return
 	}
 	pump := func(to, from net.Conn) {
-		defer to.Close()
+		defer func() { _ = to.Close() }()
 		for data := make([]byte, 32<<10); ; {
 			n, err := from.Read(data)
 			for w.cut.Load() { // neither end is told, and what was sent arrives late

@@ -24,7 +24,7 @@ func (s *site) raw(route, headers string) net.Conn {
 	s.t.Helper()
 	conn, err := new(net.Dialer).DialContext(s.t.Context(), "tcp", strings.TrimPrefix(s.HTTP, "http://"))
 	must(s.t, err)
-	s.t.Cleanup(func() { conn.Close() })
+	s.t.Cleanup(func() { _ = conn.Close() })
 	_, err = fmt.Fprintf(conn, "%s HTTP/1.1\r\nHost: test\r\nAuthorization: Bearer %s\r\n%s\r\n", route, s.tokens["poster"], headers)
 	must(s.t, errors.Join(err, conn.SetDeadline(time.Now().Add(time.Minute))))
 	return conn

@@ -116,7 +116,8 @@ func TestEverySubjectAsEveryRole(t *testing.T) {
 			_, err := conn.SubscribeSync(subject)
 			must(t, err)
 			select {
-			case <-conn.denials:
+			case denial := <-conn.denials:
+				equal(t, "the denial", errors.Is(denial, nats.ErrPermissionViolation), true)
 			case <-time.After(time.Minute):
 				t.Fatalf("%s may listen to %s", user, subject)
 			}

@@ -29,7 +29,8 @@ func TotalsOf(batch []events.Event, moneyPlaces int) []Total {
 	for i := range batch {
 		e := &batch[i]
 		if i == 0 || e.Type != totals[at].Type || e.Fund != totals[at].Fund {
-			key, known := Total{Type: e.Type, Fund: e.Fund}, false
+			key := Total{Type: e.Type, Fund: e.Fund}
+			var known bool
 			if at, known = places[key]; !known {
 				at, places[key], totals = len(totals), len(totals), append(totals, key)
 			}
