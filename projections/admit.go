@@ -167,7 +167,9 @@ func (a *admitter) takeAll(rows []*row) {
 	for _, f := range a.books.funds {
 		a.checkClaims(f)
 		a.try(f)
-		a.noteCosts(f)
+		if a.noteCosts(f); a.Deaths > 0 {
+			a.noteLumpSums(f)
+		}
 	}
 	var retractions []*row
 	for _, r := range a.accepted {

@@ -14,7 +14,7 @@ type deal struct {
 	amount    events.Money
 	guarantee guarantee // given up in a sale
 
-	// A conversion multiplied the units that had come in up to a day.
+	// A conversion multiplied the units that had come in up to a day. A lump sum has its own day.
 	ratio   precise.Real
 	through events.Date
 

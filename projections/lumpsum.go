@@ -1,6 +1,8 @@
 package projections
 
 import (
+	"fmt"
+
 	"github.com/fundledger/fundledger/events"
 	"github.com/fundledger/fundledger/internal/precise"
 )
@@ -34,12 +36,15 @@ func (p *period) payLumpSum(e *entry) error {
 	if a.pension != nil && a.paid.paidFrom(p.terms.payDays.next(p.today.date)) {
 		p.object(e, events.WrongStatus, "member %s has been paid a pension that this would replace; date it after that pay day, or reverse the payment", p.id(m))
 	}
+	if e.amount.Cmp(p.assets) > 0 {
+		p.object(e, events.TooFewUnits, "fund %s has only %v on %v; post it again once the fund has the money", p.terms.ID, p.assets.Show(p.terms.moneyPlaces), p.today.date)
+	}
 	var givenUp guarantee
 	if held.Sign() > 0 {
 		givenUp = a.guarantee.times(precise.Of(units).Quo(precise.Of(held)))
 	}
 	amount := p.resized(e, e.amount, func() precise.Real { return precise.Of(units).Mul(p.exactValue) })
-	p.record(m, deal{seq: e.seq, kind: commuted, units: units, amount: amount, guarantee: givenUp})
+	p.record(m, deal{seq: e.seq, kind: commuted, units: units, amount: amount, guarantee: givenUp, through: p.today.date})
 	p.commuted = append(p.commuted, m)
 	return p.commute(e, units.Neg(), amount.Neg(), givenUp.neg())
 }
@@ -55,6 +60,39 @@ func (p *period) commute(e *entry, units events.Units, amount events.Money, g gu
 	p.today.cash, p.today.carried = p.today.cash.Add(amount), p.today.carried.Add(reserve)
 	p.experience.booked.add(Conversions, precise.Of(amount).Sub(reserve))
 	p.moveGuarantee(e.member, g)
-	defer p.tell(move{kind: Posted, entry: e, member: e.member, amount: amount, liability: reserve})
+	if paid := (move{kind: Posted, entry: e, member: e.member, amount: amount, liability: reserve}); p.account(e.member).died == 0 {
+		defer p.tell(paid)
+	} else { // a survivor loses the units, and never had the money
+		p.tell(paid)
+		defer p.tell(move{kind: Died, entry: e, member: e.member})
+	}
 	return p.moveUnits(e.member, units)
+}
+
+// noteLumpSums warns of those that a batch's deaths turn out to have come before.
+func (a *admitter) noteLumpSums(f *fund) {
+	warn := func(m member, seq events.Seq, day events.Date) {
+		if person := a.books.members.person(m); person.death >= a.first && person.died < day {
+			a.note(Notice{Kind: Payable, Fund: f.terms.ID, Date: day, member: m, Message: fmt.Sprintf(
+				"event %d paid a lump sum after this death, and while it stands those units pay no survivor or death benefit; if it is void, reverse it, and post what is not paid back as a disbursement", seq)})
+		}
+	}
+	for _, r := range a.accepted {
+		if r.event.Type != events.Death {
+			continue
+		}
+		m := a.books.members.position(r.event.Member)
+		for d := f.account(m).journal; d != nil; d = d.earlier {
+			if d.kind == commuted {
+				warn(m, d.seq, d.through)
+			}
+		}
+	}
+	for i := range f.open {
+		for e := range f.open[i].standing {
+			if e.effect == commutes {
+				warn(e.member, e.seq, f.open[i].date)
+			}
+		}
+	}
 }

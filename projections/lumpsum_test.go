@@ -1,6 +1,9 @@
 package projections_test
 
-import "testing"
+import (
+	"strings"
+	"testing"
+)
 
 // A has 100 a year with five payments to come, and the fund holds just that.
 func newPensioner(t *testing.T, terms string) *books {
@@ -54,4 +57,21 @@ func TestARestatementSaysThatALumpSumWasMispriced(t *testing.T) {
 	b.do("reversal reverses=keyed\nmarket_value date=2023-03-31 amount=400")
 	b.same("notice", []string{b.restate().Notices[0].String()},
 		"fund pension, 2023-06-30, member A: a lump sum was paid while the unit value was wrong, and is not restated; the unit value should have been 1.000000")
+}
+
+func TestADeathBeforeALumpSumIsPointedOut(t *testing.T) {
+	for _, closed := range []bool{false, true} {
+		b := newLives(t, hurdleFund)
+		b.do("opening date=2023-01-01 member=A units=100 cost=650 form=joint-50\nopening date=2023-01-01 amount=650")
+		b.pay("2023-01-01")
+		b.refuses("lump_sum date=2023-06-01 member=A amount=551", "has only 550.00")
+		if b.do("lump_sum date=2023-06-01 member=A amount=550 ref=void"); closed {
+			b.do("market_value date=2023-06-30 amount=0\nstrike date=2023-06-30")
+		}
+		if b.do("death date=2023-05-01 member=A"); len(b.notices) != 1 || !strings.Contains(b.notices[0].Message, "paid a lump sum after this death") {
+			t.Errorf("closed is %t, and the notices are %v", closed, b.notices)
+		}
+		b.do("reversal reverses=void")
+		b.holds("pension B 50")
+	}
 }

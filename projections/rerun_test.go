@@ -107,3 +107,23 @@ func (b *books) events(yield func(*events.Record, error) bool) {
 		}
 	}
 }
+
+func TestANewMembersAccrualsAreMadeUpToAYear(t *testing.T) {
+	b := newLives(t, hurdleFund)
+	b.do(`member date=2023-02-01 member=D birth_date=1963-01-01
+		accrual date=2023-01-31 member=B amount=10
+		accrual date=2023-02-28 member=B amount=10
+		accrual date=2023-03-31 member=B amount=10
+		accrual date=2023-03-31 member=C amount=10
+		accrual date=2023-03-31 member=C amount=99 ref=wrong
+		reversal reverses=wrong
+		accrual date=2023-03-30 member=D amount=9
+		accrual date=2023-03-31 member=D amount=1`)
+	funds, err := b.folded.Survey(study.Survey{Log: b.events})
+	must(t, err)
+	var accruals []string
+	for _, m := range funds[0].Members {
+		accruals = append(accruals, short(m.ID, study.Round(m.Accrual, 2)))
+	}
+	b.same("a year's accruals", accruals, "B 120; C 120; D 120")
+}

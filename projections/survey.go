@@ -60,15 +60,15 @@ func (s *State) survey(f *fund, q *study.Survey) (study.Fund, error) {
 		found.Owed = p.carried
 	}
 	var faults events.Refusal
-	for m := range member(len(p.holdings)) {
+	for m := range member(len(p.ids)) {
 		if q.Member != "" && p.id(p.holder(m)) != q.Member {
 			continue
 		}
 		for _, due := range p.unpaid(m, p.now()-1) {
 			found.Owed = found.Owed.Add(precise.Of(due.amount))
 		}
-		career := q.Careers[study.Holder{Fund: t.ID, Member: p.id(m)}]
-		if p.holding(m).Sign() == 0 && (!q.Opening || career.Accrual.Sign() == 0 && career.Pay.Sign() == 0) {
+		career := s.careerOf(q, t, p.id(m))
+		if p.holding(m).Sign() == 0 && (!q.Opening || career.Accrual.Sign() == 0) {
 			continue
 		}
 		one, err := p.surveyMember(m, career)
@@ -81,7 +81,7 @@ func (s *State) survey(f *fund, q *study.Survey) (study.Fund, error) {
 }
 
 func (p *period) surveyMember(m member, career study.Career) (one study.Member, err error) {
-	one.Units = p.holding(m).Show(p.terms.UnitPlaces)
+	one.Units, one.Adjusted = p.holding(m).Show(p.terms.UnitPlaces), p.terms.pension(&size{units: p.ownUnits(m), guarantee: p.account(m).guarantee}, whole, p.pensionValueOn(p.now()))
 	if err := p.catchUpLate(m); err != nil { // so that no payment is overdue
 		return one, err
 	}
@@ -92,9 +92,6 @@ func (p *period) surveyMember(m member, career study.Career) (one study.Member, 
 	one.Benefit, err = p.benefit(m, a, p.now())
 	one.ID, one.Died = p.id(p.holder(m)), a.died != 0
 	one.Pension, one.Least = precise.Of(p.ownUnits(m)).Mul(p.exactValue), p.terms.minimum(a.guarantee)
-	if career.Pay.Given() && career.Accrual.Sign() == 0 {
-		career.Accrual = precise.Of(p.terms.earned(career.Pay)).Mul(precise.One.Sub(precise.Of(p.terms.FixedShare)))
-	}
 	if a.pension != nil || one.Died || career.Accrual.Sign() <= 0 || one.Benefit.CoverTerm <= 0 {
 		return one, err
 	}
@@ -106,57 +103,4 @@ func (p *period) surveyMember(m member, career study.Career) (one study.Member, 
 	}
 	one.Accrual, one.Service, one.Left = career.Accrual, min(max(now-hired, 0), one.Benefit.Life.Age), one.Benefit.CoverTerm
 	return one, err
-}
-
-// careers finds each member's enrolment, and what they accrued in the year to each fund's date.
-func (s *State) careers(log study.Log) (map[study.Holder]study.Career, error) {
-	type accrual struct {
-		seq    events.Seq
-		date   events.Date
-		amount events.Money
-	}
-	recent, reversed := map[study.Holder][]accrual{}, map[events.Seq]bool{}
-	var holders []study.Holder
-	enrolled, dates := map[events.MemberID]events.Date{}, map[events.FundID]events.Date{}
-	for _, f := range s.funds {
-		dates[f.terms.ID] = s.viewDate(f)
-	}
-	err := s.each(log, func(r *events.Record) error {
-		if reversed[r.Target] = true; r.Type == events.Member && (enrolled[r.Member] == 0 || r.Date < enrolled[r.Member]) {
-			enrolled[clone(r.Member)] = r.Date
-		}
-		if r.Type != events.Accrual {
-			return nil
-		}
-		return s.eachLeg(&r.Event, func(leg *events.Event) error {
-			if ago := life.Moment(dates[leg.Fund]+1) - life.Moment(leg.Date); leg.Date <= dates[leg.Fund] && ago <= life.Year {
-				holder := study.Holder{Fund: clone(leg.Fund), Member: clone(leg.Member)}
-				if recent[holder] = append(recent[holder], accrual{r.Seq, leg.Date, leg.Amount}); len(recent[holder]) == 1 {
-					holders = append(holders, holder)
-				}
-			}
-			return nil
-		})
-	})
-	careers := map[study.Holder]study.Career{}
-	for _, holder := range holders {
-		career := study.Career{Hired: enrolled[holder.Member]}
-		var days []events.Date
-		for _, a := range recent[holder] {
-			if !reversed[a.seq] {
-				career.Accrual, days = career.Accrual.Add(precise.Of(a.amount)), append(days, a.date)
-			}
-		}
-		slices.Sort(days)
-		days = slices.Compact(days)
-		// Someone new has had only some of the year's pay days.
-		began := life.Moment(max(career.Hired, s.fund(holder.Fund).terms.Start))
-		if n := len(days); n > 1 && life.Moment(dates[holder.Fund]+1)-began < life.Year {
-			gap := precise.Int(int64(days[n-1] - days[0])).Quo(precise.Int(int64(n - 1)))
-			perYear := max(precise.Int(365).Quo(gap).Whole(events.HalfUp), int64(n))
-			career.Accrual = career.Accrual.Mul(precise.Int(perYear)).Quo(precise.Int(int64(n)))
-		}
-		careers[holder] = career
-	}
-	return careers, err
 }

@@ -2,7 +2,9 @@ package main
 
 import (
 	"context"
+	"errors"
 	"fmt"
+	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -36,6 +38,9 @@ format has a row for each strike.
 		RunE: a.run(func(ctx context.Context, paths []string) (err error) {
 			if q.Plans, err = readPlans(paths); err == nil {
 				q.Returns, err = readPoints(a, &in, returns, historyColumns(column))
+				if refusal, refused := errors.AsType[*events.Refusal](err); refused && column == "" && strings.HasPrefix(refusal.Faults[0].Message, "no header row") {
+					refusal.Faults[0].Message += ", or name the column of prices with --price-column"
+				}
 			}
 			if err == nil {
 				q.Prices, err = readPoints(a, &in, prices, priceColumns)

@@ -61,7 +61,7 @@ var premiumColumns = []study.Column[actuary.Premium]{
 	{Names: []string{"term_rate"}, Number: func(p *actuary.Premium) *events.Decimal { return &p.TermRate }},
 }
 
-// A marketRow is a row of a history. Shiller's file gives its bond rate in percent, with no sign of that.
+// A marketRow is a row of a history. Shiller's file gives its bond rate in percent, with no sign of that, and 0 for none.
 type marketRow struct {
 	compare.Point
 	percent events.Decimal
@@ -84,7 +84,7 @@ func historyColumns(price string) []study.Column[marketRow] {
 	}
 	return []study.Column[marketRow]{
 		dateColumn,
-		{Names: names, Needed: price != "", Number: func(r *marketRow) *events.Decimal { return &r.Price }},
+		{Names: names, Needed: price != "", Gaps: true, Number: func(r *marketRow) *events.Decimal { return &r.Price }},
 		{Names: []string{"dividend"}, Number: func(r *marketRow) *events.Decimal { return &r.Dividend }},
 		{Names: []string{"return"}, Rate: true, Number: func(r *marketRow) *events.Decimal { return &r.Return }},
 		{Names: indexNames, Number: func(r *marketRow) *events.Decimal { return &r.PriceIndex }},
@@ -99,7 +99,7 @@ func readPoints(a *app, in *input, path string, columns []study.Column[marketRow
 	}
 	rows, _, err := readFigures(a, in, path, "", columns)
 	for _, row := range rows {
-		if row.percent.Given() && !row.BondRate.Given() {
+		if row.percent.Sign() != 0 && !row.BondRate.Given() {
 			row.BondRate, _ = events.ParseRate(row.percent.String() + "%") // it has at most ten places
 		}
 		points = append(points, row.Point)

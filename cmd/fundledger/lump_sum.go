@@ -16,6 +16,7 @@ func (a *app) lumpSum() *cobra.Command {
 	var q api.QuoteQuery
 	var date events.Date
 	var post bool
+	batch := events.Batch{Again: true} // a repeat finds no units
 	command := &cobra.Command{
 		Use:   "lump-sum --member M --date D",
 		Short: "Quote a lump sum in place of a pension, or pay it",
@@ -32,6 +33,7 @@ is only A, which is the reserve at the hurdle rate.
 	flags.Var(dateFlag(&date), "date", "the day of payment")
 	flags.Var(textFlag(&q.Method, "METHOD"), "method", "only A, B or C")
 	flags.BoolVar(&post, "post", false, "post it")
+	flags.Var(textFlag(&batch.Late, "REASON"), "late", "post it on a date that a strike has closed")
 	complete(command, "method", "A", "B", "C")
 	must(command.MarkFlagRequired("member"))
 	command.MarkFlagsOneRequired("date", "as-of")
@@ -46,13 +48,12 @@ is only A, which is the reserve at the hurdle rate.
 		if err != nil {
 			return err
 		}
-		var batch events.Batch
 		for i, quote := range quotes {
 			if batch.Events = append(batch.Events, quote.Event()); quote.Struck < q.AsOf && (i == 0 || quotes[i-1].Fund != quote.Fund) {
 				a.say("warning: fund %s was last struck on %v, so this has no market move since; strike it on %v for a price that nobody can foresee", quote.Fund, quote.Struck, q.AsOf)
 			}
 		}
-		if post && len(quotes) > 0 {
+		if post {
 			if err := a.payLumpSums(ctx, batch); err != nil {
 				return err
 			}
@@ -69,8 +70,15 @@ func (a *app) payLumpSums(ctx context.Context, batch events.Batch) error {
 		return err
 	}
 	a.notify("", receipt.Notices)
-	if a.noteNeeds("", &receipt); receipt.Posted > 0 && !receipt.Waits() {
-		a.say("note: posted as %s; the money is now to be paid", span(&receipt))
+	if a.noteNeeds("", &receipt); receipt.Waits() {
+		return nil
+	}
+	a.say("note: posted as %s; the money is now to be paid", span(&receipt))
+	for _, e := range batch.Events {
+		left, _ := call(ctx, a, api.Holdings, api.MemberQuery{FundQuery: api.FundQuery{Fund: e.Fund}, Member: e.Member}) // it is posted either way
+		for _, h := range left {
+			a.say("warning: member %s still has %v units of fund %s, from that day or later", h.Member, h.Units, h.Fund)
+		}
 	}
 	return nil
 }

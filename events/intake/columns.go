@@ -170,7 +170,7 @@ func (r *columnReader[Row]) take(row *table.Row) {
 
 func (r *columnReader[Row]) set(into *Row, c *study.Column[Row], cell table.Cell, column int) (err error) {
 	switch {
-	case cell.Text == "" && c.Needed:
+	case cell.Text == "" && c.Needed && !c.Gaps:
 		return errors.New("missing; every row needs one")
 	case cell.Text == "":
 	case cell.Kind == table.Bad:

@@ -62,9 +62,6 @@ func (c *Census) Survey(plan events.Plan, fund events.FundID) ([]study.Fund, err
 			fault.File, fault.Line = c.File, p.Line
 			batch.Unread.Add(fault)
 		}
-		if terms.AccrualAmount.Given() && p.Pay.Given() && !p.Accrual.Given() {
-			p.Accrual = terms.AccrualAmount
-		}
 		careers[holder], guaranteed[holder] = study.Career{Hired: p.Hired, Exact: p.Hired != 0, Pay: p.Pay, Accrual: precise.Of(p.Accrual)}, p.Guaranteed
 		for _, e := range p.events(&terms) {
 			batch.Events, batch.Lines = append(batch.Events, e), append(batch.Lines, p.Line)
@@ -88,7 +85,7 @@ func (c *Census) Survey(plan events.Plan, fund events.FundID) ([]study.Fund, err
 			if least := guaranteed[study.Holder{Fund: f.ID, Member: m.ID}]; least.Given() {
 				m.Least = precise.Of(least)
 			}
-			m.Units, reserve = events.Units{}, reserve.Add(m.Reserve())
+			m.Adjusted, m.Units, reserve = f.Money(m.Paid()), events.Units{}, reserve.Add(m.Reserve())
 		}
 		f.Assets, f.Liability, f.Struck = c.Assets.Show(f.MoneyPlaces), f.Money(reserve), f.Date
 	}

@@ -55,7 +55,8 @@ func (q *Sharing) Shares(ctx context.Context, f *study.Fund, wanted func(member 
 		return nil, err
 	}
 	units := newUnitFund(f, reserve)
-	for year, earned := range q.Returns {
+	for year, gross := range q.Returns {
+		earned := study.Round(growth(gross).Mul(precise.One.Sub(precise.Of(f.Fee))).Sub(precise.One), events.MaxPlaces)
 		var paidIn, paidOut precise.Real
 		start, end := f.Basis.Growth(life.Time(year)*life.Year), f.Basis.Growth(life.Time(year+1)*life.Year)
 		for i := range accounts {

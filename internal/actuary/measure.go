@@ -162,7 +162,7 @@ func (m *Market) Quote(funds []study.Fund, only LumpSumMethod) (quotes []Quote, 
 				return nil, err
 			}
 			reserve := f.Money(member.Reserve())
-			q := Quote{f.Date + 1, f.ID, member.ID, "A", member.Units, f.Money(member.Paid()), reserve, reserve, f.Struck}
+			q := Quote{f.Date + 1, f.ID, member.ID, "A", member.Units, member.Adjusted, reserve, reserve, f.Struck}
 			if !m.given() {
 				quotes = append(quotes, q)
 			}
@@ -174,7 +174,10 @@ func (m *Market) Quote(funds []study.Fund, only LumpSumMethod) (quotes []Quote, 
 			}
 		}
 	}
-	return quotes, nil
+	if quotes == nil {
+		err = events.Refuse(events.Faultf(events.WrongStatus, "member", "has only a survivor's pension, which cannot be taken as a lump sum"))
+	}
+	return quotes, err
 }
 
 // Event returns the event that pays the lump sum.

@@ -233,3 +233,20 @@ func TestAssetSharesPartWhenUnderfunded(t *testing.T) {
 		}
 	}
 }
+
+func TestEveryWorkerInACensusIsCosted(t *testing.T) {
+	worker := func(id events.MemberID, pension, pay string) actuary.Person {
+		return actuary.Person{Fund: "pension", Member: id, Birth: events.NewDate(1980, time.January, 1), Pension: events.Money(number("%s", pension)), Pay: events.Money(number("%s", pay))}
+	}
+	normalCost := func(terms string, people ...actuary.Person) (total events.Money) {
+		costs, err := (&actuary.Costing{Method: actuary.UnitCredit}).Cost(survey(t, "method = 'hurdle'\nhurdle = 0.05\n"+terms, actuary.Census{Date: events.NewDate(2024, time.December, 31), People: people}))
+		must(t, err)
+		for _, c := range costs {
+			total = total.Add(c.NormalCost)
+		}
+		return total
+	}
+	one := float(normalCost("", worker("new", "0", "60000")))
+	near(t, "with a leaver and an old hand", normalCost("", worker("left", "50", "0"), worker("old", "300", "60000"), worker("new", "0", "60000")), 2*one, 0.011)
+	near(t, "half fixed", normalCost("fixed_share = 0.5\nfixed_fund = 'half'\n[funds.half]\nmethod = 'fixed'\nstart = 2020-01-01\nhurdle = 0.05", worker("new", "0", "60000")), one, 0.011)
+}

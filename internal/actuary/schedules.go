@@ -11,7 +11,9 @@ import (
 
 // one narrows a costing to one method and variant.
 func (q Costing) one() *Costing {
-	if q.Method == "" && q.Variant == Link {
+	if q.Method == "" && q.Frozen.Given() {
+		q.Method = Frozen
+	} else if q.Method == "" && q.Variant == Link {
 		q.Method = EntryAgeNormal
 	}
 	if q.Method = cmp.Or(q.Method, UnitCredit); q.Premiums != nil && q.Method != Aggregate {
@@ -95,7 +97,7 @@ func (q Costing) Amortise(funds []study.Fund, years int) (rows []Repayment, err 
 	for i := range funds {
 		f := &funds[i]
 		debt := f.Liability.Sub(f.Assets)
-		if q.Method != "" || q.Premiums != nil {
+		if q.Method != "" || q.Premiums != nil || q.Frozen.Given() {
 			costs, err := q.one().cost(f)
 			if err != nil {
 				return nil, err

@@ -54,10 +54,17 @@ func (q *Request) history(into *Comparison) (*history, error) {
 	for n := len(points); q.To != 0 && n > 1 && points[n-2].Date >= q.To; n-- {
 		points = points[:n-1]
 	}
+	for len(points) > 1 && !points[0].Price.Given() && points[len(points)-1].Price.Given() { // a column may start later than its file
+		points = points[1:]
+	}
+	if len(points) > 1 && points[1].Price.Given() && points[1].Return.Given() {
+		into.note("the history has prices, so its returns are not used")
+	}
 	h, level, unpaid := new(history), study.Level{Price: precise.One, Total: precise.One}, false
 	for i, p := range points {
 		c.Need(p.Price.Sign() > 0 || i == 0 && !points[len(points)-1].Price.Given() || p.Return.Given() && !p.Price.Given() && precise.Of(p.Return).Cmp(precise.Int(-1)) > 0,
 			"returns", "%v has no price above zero, and no return above -100%%; mend it, or leave it out with --from or --to", p.given)
+		c.Need(precise.Of(p.Return).Cmp(precise.Int(3)) < 0, "returns", "%v has a return of %v; write four percent as 0.04 or 4%%, or head the column return (%%)", p.given, p.Return)
 		if c.Rates("bond_rate", p.BondRate); c.Err() != nil {
 			return nil, c.Err()
 		}
@@ -78,7 +85,7 @@ func (q *Request) history(into *Comparison) (*history, error) {
 			into.note("the history starts at its first date, %v, so the return up to that is not used", p.given)
 		}
 		level.Date = p.Date
-		if h.levels = append(h.levels, level); p.BondRate.Sign() != 0 {
+		if h.levels = append(h.levels, level); p.BondRate.Given() {
 			h.bonds = append(h.bonds, p)
 		}
 	}

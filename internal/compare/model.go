@@ -103,6 +103,9 @@ func (m *model) settle(plan events.Plan) error {
 			add(f, false, precise.One)
 			continue
 		}
+		if day := f.AdjustOn.In(2002); f.Yearly() { // only a month's end is struck
+			_, f.AdjustOn.Month, f.AdjustOn.Day = (monthAfter(day+1, 0) - 1).Time().Date()
+		}
 		f.RetirementAge = cmp.Or(f.RetirementAge, 65)
 		c.Need(f.RetirementAge >= entryAge+10, "funds."+string(f.ID)+".retirement_age", "the model's members enter at %d; use %d or more", entryAge, entryAge+10)
 		leads, equities := !slices.ContainsFunc(given, func(other events.Fund) bool { return other.FixedFund == f.ID }), precise.One

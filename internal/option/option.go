@@ -196,7 +196,7 @@ func (s *simulation) value(d design) (total float64) {
 }
 
 func (m *Model) price(ctx context.Context, f *study.Fund) (prices []Price, err error) {
-	rate, hurdle, volatility := float(cmp.Or(m.Rate, f.Hurdle)), float(f.Hurdle), float(m.Volatility)
+	rate, hurdle, fee, volatility := float(cmp.Or(m.Rate, f.Hurdle)), float(f.Hurdle), float(f.Fee), float(m.Volatility)
 	s := simulation{Fund: f, groups: groupsOf(f), earned: float(f.Earned), limited: float(f.Limited)}
 	if s.steps, err = stepsOf(f, s.groups, rate); err != nil {
 		return nil, err
@@ -215,7 +215,7 @@ func (m *Model) price(ctx context.Context, f *study.Fund) (prices []Price, err e
 		added := make([]float64, len(designs))
 		for _, sign := range [...]float64{1, -1} { // each path has its mirror image
 			for n, step := range s.steps {
-				earned := math.Pow(1+rate, step.years) * math.Exp(volatility*(sign*shocks[n]*math.Sqrt(step.years)-volatility*step.years/2))
+				earned := math.Pow((1+rate)*(1-fee), step.years) * math.Exp(volatility*(sign*shocks[n]*math.Sqrt(step.years)-volatility*step.years/2))
 				if assumed := math.Pow(1+hurdle, step.years); f.Adjustment == events.Difference {
 					s.changes[n] = max(earned-assumed+1, 0)
 				} else {

@@ -103,3 +103,7 @@ func TestTheSeedDecidesThePaths(t *testing.T) {
 		t.Errorf("seed 1 gives %s and %s, and seed 2 gives %s", first, seeded(1), seeded(2))
 	}
 }
+
+func TestAFeeMakesAGuaranteeDearer(t *testing.T) {
+	agrees(t, price(t, "method = 'hurdle'\ngrandfathered = true\nfee = 0.02", 1, option.Model{})[option.Guarantee], 0.98*put(1/0.98, 1))
+}

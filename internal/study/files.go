@@ -43,6 +43,7 @@ func (p *Policy) Check() (faults []events.Fault) {
 type Column[Row any] struct {
 	Names  []string // the first is its own
 	Needed bool
+	Gaps   bool // a needed one may have empty cells
 
 	Text   func(*Row, string) error
 	Date   func(*Row) *events.Date

@@ -68,6 +68,7 @@ type Member struct {
 	Benefit        life.Benefit
 	Factor         precise.Real
 	Pension, Least precise.Real // at V*, and as guaranteed
+	Adjusted       events.Money // as last adjusted, which is what is paid for now
 
 	// Of someone who is still earning a pension.
 	Accrual       precise.Real // in a year

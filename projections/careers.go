@@ -1,0 +1,122 @@
+package projections
+
+import (
+	"maps"
+	"slices"
+
+	"github.com/fundledger/fundledger/events"
+	"github.com/fundledger/fundledger/internal/life"
+	"github.com/fundledger/fundledger/internal/precise"
+	"github.com/fundledger/fundledger/internal/study"
+)
+
+// careerOf turns pay into what it earns in a fund, directly or as another's fixed share.
+func (s *State) careerOf(q *study.Survey, t *terms, id events.MemberID) study.Career {
+	career := q.Careers[study.Holder{Fund: t.ID, Member: id}]
+	if career.Accrual.Sign() != 0 {
+		return career
+	}
+	for _, f := range s.funds {
+		share := precise.Of(f.terms.FixedShare)
+		if f.terms.ID == t.ID {
+			share = precise.One.Sub(share)
+		} else if f.terms.FixedFund != t.ID {
+			continue
+		}
+		if earning := q.Careers[study.Holder{Fund: f.terms.ID, Member: id}]; earning.Pay.Sign() > 0 {
+			earning.Accrual = career.Accrual.Add(precise.Of(f.terms.earned(earning.Pay)).Mul(share))
+			career = earning
+		}
+	}
+	return career
+}
+
+type recentAccrual struct {
+	seq    events.Seq
+	holder study.Holder
+	date   events.Date
+	amount events.Money
+}
+
+// careers finds each member's enrolment, and what they accrued in the year to each fund's date.
+func (s *State) careers(log study.Log) (map[study.Holder]study.Career, error) {
+	var recent []recentAccrual
+	reversed, enrolled, dates := map[events.Seq]bool{}, map[events.MemberID]events.Date{}, map[events.FundID]events.Date{}
+	for _, f := range s.funds {
+		dates[f.terms.ID] = s.viewDate(f)
+	}
+	ago := func(fund events.FundID, day events.Date) life.Time {
+		return life.Moment(dates[fund]+1) - life.Moment(day)
+	}
+	err := s.each(log, func(r *events.Record) error {
+		if reversed[r.Target] = true; r.Type == events.Member && (enrolled[r.Member] == 0 || r.Date < enrolled[r.Member]) {
+			enrolled[clone(r.Member)] = r.Date
+		}
+		if r.Type != events.Accrual {
+			return nil
+		}
+		return s.eachLeg(&r.Event, func(leg *events.Event) error {
+			if leg.Date <= dates[leg.Fund] && ago(leg.Fund, leg.Date) <= life.Year {
+				recent = append(recent, recentAccrual{r.Seq, study.Holder{Fund: clone(leg.Fund), Member: clone(leg.Member)}, leg.Date, leg.Amount})
+			}
+			return nil
+		})
+	})
+	recent = slices.DeleteFunc(recent, func(a recentAccrual) bool { return reversed[a.seq] })
+	payrolls := map[events.FundID]payroll{}
+	for _, f := range s.funds {
+		payrolls[f.terms.ID] = payrollOf(recent, f.terms.ID)
+	}
+	slices.SortStableFunc(recent, func(a, b recentAccrual) int { return int(a.date - b.date) })
+	careers, scales := map[study.Holder]study.Career{}, map[study.Holder]precise.Real{}
+	for _, a := range recent {
+		career, known := careers[a.holder]
+		if !known {
+			career.Hired, scales[a.holder] = enrolled[a.holder.Member], precise.One
+			if ago(a.holder.Fund, max(career.Hired, s.fund(a.holder.Fund).terms.Start)) < life.Year {
+				scales[a.holder] = payrolls[a.holder.Fund].scaleFrom(a.date)
+			}
+		}
+		career.Accrual = career.Accrual.Add(precise.Of(a.amount).Mul(scales[a.holder]))
+		careers[a.holder] = career
+	}
+	return careers, err
+}
+
+// A payroll is the last year's days on which a good part of a fund's members accrued, at least a week apart.
+type payroll []events.Date
+
+func payrollOf(recent []recentAccrual, fund events.FundID) (days payroll) {
+	counts, busiest := map[events.Date]int{}, 0
+	for _, a := range recent {
+		if a.holder.Fund == fund {
+			counts[a.date]++
+			busiest = max(busiest, counts[a.date])
+		}
+	}
+	for _, day := range slices.Sorted(maps.Keys(counts)) {
+		if 3*counts[day] >= busiest && (days == nil || day >= days[len(days)-1]+7) {
+			days = append(days, day)
+		}
+	}
+	return days
+}
+
+// scaleFrom returns what makes a year of the accruals since a day.
+func (days payroll) scaleFrom(first events.Date) precise.Real {
+	var gaps []events.Date
+	for i := 1; i < len(days); i++ {
+		gaps = append(gaps, days[i]-days[i-1])
+	}
+	if gaps == nil {
+		return precise.One
+	}
+	slices.Sort(gaps)
+	perYear := int64((2*365/gaps[(len(gaps)-1)/2] + 1) / 2)
+	if perYear == 13 && len(days) <= 12 && slices.Max(gaps) > 28 { // February
+		perYear = 12
+	}
+	before, _ := slices.BinarySearch(days, first-6)
+	had := int64(max(len(days)-before, 1))
+	return precise.Int(max(perYear, had)).Quo(precise.Int(had))
+}
