@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"compress/flate"
 	"context"
+	"crypto/sha256"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -46,11 +47,26 @@ func needOf(books *projections.State, admission *projections.Admission) *events.
 
 var grounds = [...]events.Ground{events.LateEvents, events.Reversals, events.Adjustments, events.ForcedStrikes, events.Amendments}
 
+// approvable hashes what an approval is for: a batch, the unit values that it would
+// publish, and the terms that it would replace.
+func approvable(batch *events.Batch, books *projections.State, struck []projections.Value) events.Hash {
+	content := contentOf(batch)
+	for _, v := range struck {
+		content = sha256.Sum256(fmt.Appendf(content[:], "%s %v %v", v.Fund, v.Date, v.UnitValue))
+	}
+	if len(batch.Events) == 1 && batch.Events[0].Plan != nil {
+		replaced := (&events.Event{Type: events.Terms, Plan: new(books.Plan())}).Content()
+		content = sha256.Sum256(append(content[:], replaced[:]...))
+	}
+	return content
+}
+
 // hold stores a sound batch as a request, unless the same one is waiting.
-func (c *commit) hold(r *request, need *events.Office) (Receipt, error) {
-	need.Content = contentOf(&r.Batch)
+func (c *commit) hold(r *request, need *events.Office, struck []projections.Value) (Receipt, error) {
+	need.Content = approvable(&r.Batch, c.head.State, struck)
+	apart := r.Batch.Again && r.key != "" // a retry would have been known by its key
 	for _, waiting := range c.head.State.Waiting() {
-		if waiting.Content == need.Content && waiting.By == r.caller.User {
+		if waiting.Content == need.Content && waiting.By == r.caller.User && !apart {
 			return Receipt{Needs: waiting.Why, Request: waiting.Seq}, nil
 		}
 	}
@@ -172,9 +188,10 @@ func (c *commit) release(approver string, held projections.Request) (Receipt, er
 		return Receipt{}, err
 	}
 	r := &request{instruction: stored, caller: Caller{User: held.By}, approvedBy: approver}
+	before := c.head.State
 	receipt, err := c.admit(r)
-	if err == nil && r.workedOut() && contentOf(&r.Batch) != held.Content {
-		err = events.Refuse(events.Faultf(events.StaleRequest, "", "the books have changed what request %d would post; reject it, and run it again", held.Seq))
+	if err == nil && approvable(&r.Batch, before, receipt.Values) != held.Content {
+		err = events.Refuse(events.Faultf(events.StaleRequest, "", "the books have changed what request %d would post or publish; reject it, and run it again", held.Seq))
 	}
 	return receipt, err
 }

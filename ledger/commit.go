@@ -100,7 +100,7 @@ func (c *commit) admitBatch(r *request) (Receipt, error) {
 	}
 	if need := needOf(c.head.State, admission); need != nil && r.approvedBy == "" {
 		if receipt.Needs = need.Why; !r.dryRun {
-			return c.hold(r, need)
+			return c.hold(r, need, admission.Values)
 		}
 	}
 	if admission.Deaths > 0 {

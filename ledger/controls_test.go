@@ -107,3 +107,84 @@ func TestAnOrderAfterTheCutOffDealsAtTheNextStrike(t *testing.T) {
 	must(t, l.Close())
 	same(t, verify(t, open(t, dir, ledger.Options{}), int(last.Last)), want) // by another clock
 }
+
+func TestAnApprovalIsForWhatWasSent(t *testing.T) {
+	t.Parallel()
+	l, _, clock := controlled(t)
+	checker := l.As(ledger.Caller{User: "checker"})
+	amend := func(from, to string) events.Seq {
+		receipt, err := l.Amend(t.Context(), planOf(t, strings.Replace(controlledPlan, from, to, 1)), events.NewDate(2024, 1, 3))
+		must(t, err)
+		return receipt.Request
+	}
+	clock.set(3, 13, 0)
+	post(t, l, rows(t, "strike, date=2024-01-02", "market_value, date=2024-01-03, fund=equity, amount=500"))
+	forced, older, newer := post(t, l, rows(t, "strike, date=2024-01-03, fund=equity, force=a crash")).Request, amend(`"10%"`, `"20%"`), amend(`"10%"`, `"30%"`)
+	post(t, l, rows(t, "market_value, date=2024-01-03, fund=equity, amount=5000"))
+	_, err := checker.Approve(t.Context(), newer)
+	must(t, err)
+	for _, request := range []events.Seq{forced, older} {
+		_, err = checker.Approve(t.Context(), request)
+		refused(t, err, events.StaleRequest)
+	}
+}
+
+func TestAKeyLearnsWhatBecameOfItsRequest(t *testing.T) {
+	t.Parallel()
+	l, _, _ := controlled(t)
+	checker, batch := l.As(ledger.Caller{User: "checker"}), rows(t, "dividend, date=2024-01-03, fund=equity, amount=20000")
+	batch.Again = true
+	first, second := l.As(ledger.Caller{User: "payroll", Key: "1"}), l.As(ledger.Caller{User: "payroll", Key: "2"})
+	approved, rejected := post(t, first, batch).Request, post(t, second, batch).Request
+	if approved == rejected || post(t, first, batch).Request != approved {
+		t.Fatalf("the two keys have requests %d and %d, or a retry makes another", approved, rejected)
+	}
+	receipt, err := checker.Approve(t.Context(), approved)
+	must(t, err)
+	_, err = checker.Reject(t.Context(), rejected, "sent twice")
+	must(t, err)
+	if again := post(t, first, batch); again.Waits() || again.First != receipt.First || !again.Repeated {
+		t.Errorf("got %+v, want %+v", again, receipt)
+	}
+	_, err = second.Post(t.Context(), batch)
+	refused(t, err, events.NotWaiting)
+}
+
+func TestNoOrderGetsRoundTheCutOff(t *testing.T) {
+	t.Parallel()
+	var clock clock
+	clock.set(3, 11, 0)
+	const fund = "\nmethod = 'accumulation'\nstart = 2024-01-01\ntime_zone = 'UTC'\n"
+	l, err := ledger.Create(t.Context(), t.TempDir(), planOf(t, "name = 'Three'\n[approval]\nlate = true\n[funds.a]"+fund+"cut_off = '12:00'\n[funds.b]"+fund+"cut_off = '12:00'\n[funds.cash]"+fund),
+		ledger.Options{User: "fixture", Now: clock.now})
+	must(t, err)
+	defer func() { must(t, l.Close()) }()
+	post(t, l, rows(t, "member, date=2024-01-01, member=A, allocation=b=100%", "opening, date=2024-01-01, fund=cash, member=A, units=5",
+		"contribution, date=2024-01-03, fund=b, member=A, amount=1, ref=early"))
+	clock.set(4, 11, 0)
+	post(t, l, rows(t, "strike, date=2024-01-03, fund=a"))
+	for _, order := range []string{"contribution, date=2024-01-03, member=A, amount=2", "exchange, date=2024-01-03, member=A, fund=cash, to_fund=b, units=1"} {
+		if from := stored(t, l, post(t, l, rows(t, order)).First).DealsFrom; from.String() != "2024-01-04" {
+			t.Errorf("%s deals from %q", order, from)
+		}
+	}
+	if withdrawn := post(t, l, rows(t, "reversal, reverses=early, reason=the price fell")); !withdrawn.Waits() {
+		t.Errorf("an order is withdrawn after its cut-off: %+v", withdrawn)
+	}
+}
+
+func TestTheLimitCountsWhatTheLedgerWorksOut(t *testing.T) {
+	t.Parallel()
+	l, err := ledger.Create(t.Context(), t.TempDir(), planOf(t, restatedPlan+"[funds.savings]\nmethod = 'accumulation'\nstart = 2024-01-01\n[basis]\ntable = 'sult'\n[approval]\nover = 1000"), ledger.Options{})
+	must(t, err)
+	defer func() { must(t, l.Close()) }()
+	post(t, l, rows(t, "member, date=2024-01-01, member=A, birth_date=1960-01-01", "opening, date=2024-01-01, fund=savings, member=A, units=1000"))
+	post(t, l, rows(t, "opening, date=2024-01-01, fund=savings, member=A, units=999"))
+	post(t, l, rows(t, "strike, date=2024-01-01, fund=pension"))
+	post(t, l, rows(t, "opening, date=2024-01-01, fund=savings, amount=999.50", "market_change, date=2024-01-01, fund=savings, amount=999.50", "strike, date=2024-01-01, fund=savings"))
+	for _, row := range []string{"accrual, date=2024-01-02, fund=pension, member=A, amount=10", "retire, date=2024-01-02, fund=savings, to_fund=pension, member=A"} {
+		if receipt := post(t, l, rows(t, row)); !slices.Equal(receipt.Needs, []events.Ground{events.OverAmount}) {
+			t.Errorf("%s: got %+v", row, receipt)
+		}
+	}
+}

@@ -134,10 +134,14 @@ func Create(ctx context.Context, dir string, plan events.Plan, options Options) 
 		start = min(start, fund.Start)
 	}
 	if _, err := l.submit(ctx, &request{instruction: instruction{Batch: termsBatch(plan, start)}, founding: true}); err != nil {
+		size, unreadable := l.store.Size()
 		err = errors.Join(err, l.Close())
-		if newcomer && l.outside() && errors.Is(err, ErrExists) {
+		switch {
+		case newcomer && l.outside() && errors.Is(err, ErrExists):
 			// An empty log left here would join the other ledger when next opened.
 			err = errors.Join(err, os.Remove(l.folder.log()), os.RemoveAll(l.folder.outsideNote()))
+		case size == 0 && unreadable == nil && errors.Is(err, errTrimmed): // or it would be in the way of a restore
+			err = errors.Join(err, os.Remove(l.folder.log()))
 		}
 		return nil, err
 	}

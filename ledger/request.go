@@ -85,7 +85,12 @@ func (c *commit) repeat(r *request) (receipt Receipt, found bool, err error) {
 		return receipt, false, events.Refuse(events.Faultf(events.KeyReused, "",
 			"this idempotency key was used for something else, in event %d; give each write a key of its own", first.Seq))
 	case first.Type == events.Request:
-		return Receipt{Needs: first.Office.Why, Request: first.Seq, Repeated: true}, true, nil
+		if _, decided := waiting(c.head.State, first.Seq); decided == nil {
+			return Receipt{Needs: first.Office.Why, Request: first.Seq, Repeated: true}, true, nil
+		}
+		if first, err = c.outcome(first.Seq); err != nil || first == nil {
+			return Receipt{Repeated: true}, err == nil, err
+		}
 	}
 	receipt = Receipt{Posted: int(first.Last-first.First) + 1, First: first.First, Last: first.Last, Repeated: true}
 	for block, err := range c.history.Blocks(first.Last) {
@@ -101,4 +106,24 @@ func (c *commit) repeat(r *request) (receipt Receipt, found bool, err error) {
 		}
 	}
 	return receipt, true, err
+}
+
+// outcome returns an event of the batch that an approval posted, or nil if that posted none.
+func (c *commit) outcome(request events.Seq) (*events.Record, error) {
+	var before events.Record
+	for r, err := range replay.Events(context.Background(), c.history, request) {
+		switch {
+		case err != nil:
+			return nil, err
+		case r.Type != events.Decision || r.Office.Request != request:
+			before = *r
+		case !r.Office.Approved:
+			return nil, events.Refuse(events.Faultf(events.NotWaiting, "", "this was request %d, which %s rejected: %s; mend it, and send it under a new key", request, r.By, r.Reason))
+		case before.ApprovedBy == "":
+			return nil, nil
+		default:
+			return &before, nil
+		}
+	}
+	return nil, nil
 }

@@ -1,6 +1,7 @@
 package projections
 
 import (
+	"cmp"
 	"iter"
 
 	"github.com/fundledger/fundledger/events"
@@ -21,6 +22,7 @@ type Admission struct {
 	before   *State
 	first    events.Seq
 	late     string
+	costed   events.Money // the accruals that the ledger costed
 	accepted []*row
 }
 
@@ -84,8 +86,9 @@ func (t *terms) pad(e *events.Event) {
 }
 
 // Moved returns the money that the batch moves, in or out. Units count at the unit
-// value in force, and an accrual at any cost that is given. Prices move none.
-func (a *Admission) Moved() (total events.Money) {
+// value in force, and an accrual at its cost. Prices move none.
+func (a *Admission) Moved() events.Money {
+	total := a.costed
 	for _, r := range a.accepted {
 		e := r.event
 		if r.target != nil {
@@ -99,10 +102,13 @@ func (a *Admission) Moved() (total events.Money) {
 			continue
 		default:
 		}
-		total = total.Add(e.Amount.Abs())
-		units, f := e.Units.Abs(), a.before.fund(e.Fund)
-		if m, known := a.before.members.positions[e.Member]; known && f != nil && e.Share.Given() {
-			units = f.terms.shareOf(f.holding(m), e.Share)
+		total = total.Add(e.Amount.Abs()).Add(e.Cost.Abs())
+		units, share, f := e.Units.Abs(), e.Share, a.before.fund(e.Fund)
+		if e.ToFund != "" && !e.Amount.Given() && !e.Units.Given() {
+			share = cmp.Or(share, whole)
+		}
+		if m, known := a.before.members.positions[e.Member]; known && f != nil && share.Given() {
+			units = f.terms.shareOf(f.holding(m), share)
 		}
 		if f != nil && units.Sign() != 0 {
 			total = total.Add(scaled(events.Money(units), precise.Of(f.value), f.terms.moneyPlaces))

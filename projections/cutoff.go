@@ -1,6 +1,7 @@
 package projections
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/fundledger/fundledger/events"
@@ -10,6 +11,22 @@ import (
 type CutOff struct {
 	Today  events.Date // in its time zone
 	Passed bool
+}
+
+// ordersIn reports whether an event may deal at a fund's strike. One that is divided may go to any.
+func ordersIn(f *fund, e *events.Event) bool {
+	if e.Fund != f.terms.ID {
+		return e.ToFund == f.terms.ID || e.Fund == "" && e.Type == events.Contribution
+	}
+	return e.ToFund != "" || rules[e.Type].entry(f.terms, e).effect.isOrder()
+}
+
+// pastCutOff reports whether an order's price could be known by now.
+func (a *admitter) pastCutOff(e *events.Event) bool {
+	return hasRule(e.Type) && slices.ContainsFunc(a.before.funds, func(f *fund) bool {
+		cutOff, has := a.CutOffs[f.terms.ID]
+		return has && ordersIn(f, e) && (e.Date < cutOff.Today || e.Date == cutOff.Today && cutOff.Passed)
+	})
 }
 
 // screenCutOff moves an order to the first day whose cut-off is still to come, so
@@ -23,12 +40,14 @@ func (a *admitter) screenCutOff(r *row) {
 	from := e.Date
 	for _, f := range a.before.funds {
 		cutOff, has := a.CutOffs[f.terms.ID]
-		divided := e.Fund == "" && e.Type == events.Contribution // among funds that are not known yet
-		if !has || !divided && (e.Fund != f.terms.ID || !rules[e.Type].entry(f.terms, e).effect.isOrder()) {
+		if !has || !ordersIn(f, e) {
 			continue
 		}
-		if e.Date <= f.closed && (e.Date != cutOff.Today || !cutOff.Passed) || e.Date < f.terms.Start && !divided {
-			return
+		if e.Date <= f.closed && (e.Date != cutOff.Today || !cutOff.Passed) || e.Date < f.terms.Start && e.Fund == f.terms.ID {
+			if e.Fund == f.terms.ID {
+				return
+			}
+			continue // another fund's price may still be open to it
 		}
 		if from = max(from, cutOff.Today); cutOff.Passed {
 			from = max(from, cutOff.Today+1)

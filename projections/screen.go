@@ -180,6 +180,10 @@ func (a *admitter) screenReversal(r *row, reversed map[[2]int64]bool) bool {
 		if r.late = true; strings.TrimSpace(a.Late+reasonOf(r.event)) == "" {
 			return refuse(events.Closed, events.FieldReverses, "fund %s is closed to %v; give the reversal a reason, or post with --late REASON", f.terms.ID, f.closed)
 		}
+	} else if r.target.seq != 0 && a.pastCutOff(target) {
+		if r.late = true; strings.TrimSpace(a.Late+reasonOf(r.event)) == "" {
+			return refuse(events.Closed, events.FieldReverses, "the order's cut-off has passed; give the reversal a reason, or post with --late REASON")
+		}
 	}
 	return true
 }

@@ -82,9 +82,19 @@ func (a *app) restore() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			summary, err := call(ctx, a, api.Replay, replay.View{})
+			var summary ledger.Summary
+			a.writes("")
+			err = a.connected(ctx, func(conn api.Conn) (err error) {
+				if conn.Session != nil { // reading alone would pass over a stream that does not match
+					err = conn.Session.Ledger.Ready(ctx)
+				}
+				if err == nil {
+					summary, err = api.Replay.Call(ctx, conn, replay.View{})
+				}
+				return err
+			})
 			if err != nil {
-				return fmt.Errorf("the backup is restored, but has not caught up: %w", err)
+				return fmt.Errorf("the backup is restored, but may be out of date, and takes no posts yet: %w", err)
 			}
 			return a.summarise(summary, fmt.Sprintf("Restored %s into %s, and took %d more from the stream.", count(restored.Events, "event"), a.settings.Data, summary.Events-restored.Events))
 		}),

@@ -104,6 +104,7 @@ func (q *LogQuery) scan(ctx context.Context, s *Session, from, to events.Seq) ([
 	if _, err := ulid.ParseStrict(q.Ref); q.Ref != "" && err != nil {
 		log.text = []byte(q.Ref)
 	}
+	finder := replay.NewFinder(s.Ledger)
 	for record, err := range replay.Events(ctx, log, from) {
 		if scanned++; err == nil && scanned == 50*LogPage {
 			err = s.weigh(ctx)
@@ -114,7 +115,15 @@ func (q *LogQuery) scan(ctx context.Context, s *Session, from, to events.Seq) ([
 		if record.Seq > to || q.At != 0 && record.Last > q.At {
 			break
 		}
-		if !q.matches(record) {
+		named := q.names(record)
+		if !named && record.Target != 0 { // or what was reversed would seem to stand
+			target, err := finder.Record(record.Target)
+			if err != nil {
+				return nil, err
+			}
+			named = q.names(target)
+		}
+		if !named || !q.matches(record) {
 			continue
 		}
 		if rows = append(rows, tables.LogRow{Record: *record, Recorded: record.Recorded()}); q.Last > 0 {
@@ -126,7 +135,7 @@ func (q *LogQuery) scan(ctx context.Context, s *Session, from, to events.Seq) ([
 	return rows, nil
 }
 
-// A sieve is the blocks of a log, up to an event, that hold some text.
+// A sieve is the blocks of a log, up to an event, that hold some text or a reversal.
 type sieve struct {
 	log  replay.Log
 	to   events.Seq
@@ -136,19 +145,29 @@ type sieve struct {
 func (s sieve) Blocks(from events.Seq) iter.Seq2[events.Block, error] {
 	return func(yield func(events.Block, error) bool) {
 		for block, err := range s.log.Blocks(from) {
-			if (err != nil || bytes.Contains(block, s.text)) && !yield(block, err) || block.Last() >= s.to {
+			if (err != nil || s.passes(block)) && !yield(block, err) || block.Last() >= s.to {
 				return
 			}
 		}
 	}
 }
 
-func (q *LogQuery) matches(r *events.Record) bool {
+func (s sieve) passes(block events.Block) bool {
+	if bytes.Contains(block, s.text) {
+		return true
+	}
+	reversals, err := block.Mentioning(events.MemberID(s.text))
+	return err != nil || len(reversals) > 0
+}
+
+func (q *LogQuery) names(r *events.Record) bool {
 	return (q.Fund == "" || r.Fund == q.Fund || r.ToFund == q.Fund || r.Type != events.Member && allocates(r.Allocation, q.Fund)) &&
 		(q.Member == "" || r.Member == q.Member || r.Deceased == q.Member) &&
-		(q.Ref == "" || r.Ref == q.Ref || strings.EqualFold(r.ID.String(), q.Ref)) &&
-		(q.Types == nil || slices.Contains(q.Types, r.Type)) &&
-		r.Date >= q.From && (q.To == 0 || r.Date <= q.To) && (q.AsOf == 0 || r.Date <= q.AsOf)
+		(q.Ref == "" || r.Ref == q.Ref || strings.EqualFold(r.ID.String(), q.Ref))
+}
+
+func (q *LogQuery) matches(r *events.Record) bool {
+	return (q.Types == nil || slices.Contains(q.Types, r.Type)) && r.Date >= q.From && (q.To == 0 || r.Date <= q.To) && (q.AsOf == 0 || r.Date <= q.AsOf)
 }
 
 func allocates(allocation events.Allocation, fund events.FundID) bool {

@@ -73,7 +73,7 @@ func (v *visit) reversed(batch []events.Event) {
 	var rows []tables.LogRow
 	for i := range batch[:min(len(batch), 3)] {
 		if batch[i].Reverses != "" {
-			rows = append(rows, ask(v, api.Log, api.LogQuery{Ref: batch[i].Reverses, Last: 1})...)
+			rows = append(rows, ask(v, api.Log, api.LogQuery{Ref: batch[i].Reverses, Paging: api.Paging{Limit: 1}})...)
 		}
 	}
 	if rows != nil {

@@ -67,14 +67,14 @@ func (v *visit) showStrike(request api.StrikeRequest, latest []projections.Value
 	request.DryRun = false
 	publish := form{ID: "confirm", Action: Prefix + "strike", Post: true, Hidden: api.ValuesOf(request), Buttons: []button{{Label: "Publish"}}}
 	if publish.Hidden.Set("seen", seen(receipt)); receipt.Needs != nil {
-		publish.Lead, publish.Buttons[0].Label = "This needs a second person: "+tables.Grounds(receipt.Needs)+".", "Send for approval"
+		publish.Lead, publish.Buttons[0].Label = "This needs a second person, for "+groundsInWords.Replace(tables.Grounds(receipt.Needs))+".", "Send for approval"
 	}
 	v.add("form", publish)
 }
 
 func seen(receipt ledger.Receipt) (text string) {
 	for _, value := range receipt.Values {
-		text += fmt.Sprint(value.Fund, " ", value.UnitValue, ";")
+		text += fmt.Sprintf("%s %v %v %v %v;", value.Fund, value.UnitValue, value.Units, value.Assets, value.Liability)
 	}
 	return text
 }
@@ -85,7 +85,7 @@ func strike(v *visit) error {
 	v.Section, v.err = "Strike", v.decode(&request)
 	request.DryRun = true
 	if now := seen(ask(v, api.Strike, request)); v.err == nil && now != v.value("seen") {
-		v.login.tell(note{Tone: warn, Text: "New events have changed the unit value, so nothing was published. Check it again."})
+		v.login.tell(note{Tone: warn, Text: "New events have changed the figures, so nothing was published. Check them again."})
 		v.redirect = v.URL("strike", "date", request.Date, "fund", request.Fund, "force", request.Force)
 		return nil
 	}

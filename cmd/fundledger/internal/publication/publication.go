@@ -7,6 +7,7 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"slices"
 
 	"github.com/fundledger/fundledger/cmd/fundledger/internal/render"
 	"github.com/fundledger/fundledger/cmd/fundledger/internal/tables"
@@ -27,9 +28,9 @@ func Write(dir string, values []projections.Value, checkpoint audit.Checkpoint) 
 		name  string
 		write func(io.Writer) error
 	}{
-		{"values.csv", table(render.CSV)},
-		{"values.json", table(render.JSON)},
-		{"checkpoint", func(w io.Writer) error { _, err := io.WriteString(w, checkpoint.Note); return err }},
+		{csvFile, table(render.CSV)},
+		{jsonFile, table(render.JSON)},
+		{checkpointFile, func(w io.Writer) error { _, err := io.WriteString(w, checkpoint.Note); return err }},
 	}
 	suffix := "." + rand.Text()
 	aside := func(name string) string { return filepath.Join(dir, "."+name+suffix) }
@@ -54,3 +55,13 @@ func Write(dir string, values []projections.Value, checkpoint audit.Checkpoint) 
 	}
 	return nil
 }
+
+// Present reports whether a folder has all of the files.
+func Present(dir string) bool {
+	return !slices.ContainsFunc([]string{csvFile, jsonFile, checkpointFile}, func(name string) bool {
+		_, err := os.Stat(filepath.Join(dir, name))
+		return err != nil
+	})
+}
+
+const csvFile, jsonFile, checkpointFile = "values.csv", "values.json", "checkpoint"

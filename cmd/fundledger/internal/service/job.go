@@ -66,7 +66,7 @@ func (j *dailyJob) run() (events.Seq, error) {
 		return size, err
 	}
 	values, err := books.Values("")
-	if err == nil && len(values) != j.written {
+	if err == nil && (len(values) != j.written || !publication.Present(j.config.Publish)) {
 		if err = publication.Write(j.config.Publish, values, checkpoint); err == nil {
 			j.written = len(values)
 		}
