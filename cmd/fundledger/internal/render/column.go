@@ -69,3 +69,11 @@ func Turned[Row any](report Report[Row], rows []Row, headings []string) Report[C
 	}
 	return turned
 }
+
+// Within returns the columns of a part of each row.
+func Within[Row, Part any](columns []Column[Part], part func(*Row) *Part) (within []Column[Row]) {
+	for _, c := range columns {
+		within = append(within, Column[Row]{c.name, c.kind, func(r *Row) string { return c.value(part(r)) }})
+	}
+	return within
+}

@@ -176,20 +176,13 @@ func Comparison(rows []compare.Row) render.Report[compare.Row] {
 // ComparisonSummary has a row for each fund under each plan.
 func ComparisonSummary(rows []compare.Summary) render.Report[compare.Summary] {
 	type row = compare.Summary
-	return render.Report[row]{Name: "summary", Rows: render.Each(rows), Sparse: true, Columns: []render.Column[row]{
-		render.Text("plan", func(r *row) string { return r.Plan }),
-		render.Date("date", func(r *row) events.Date { return r.Date }),
-		render.Text("fund", func(r *row) events.FundID { return r.Fund }),
-		render.Number("unit_value", func(r *row) events.UnitValue { return r.UnitValue }),
-		render.Number("unfunded", func(r *row) events.Money { return r.Unfunded }),
-		render.Number("pension", func(r *row) events.Decimal { return r.Pension }),
-		render.Number("purchasing_power", func(r *row) events.Decimal { return r.PurchasingPower }),
-		render.Number("worst_fall", func(r *row) events.Decimal { return r.WorstFall }),
-		render.Number("worst_real_fall", func(r *row) events.Decimal { return r.WorstRealFall }),
+	const upToTheFalls = 9
+	last := render.Within(Comparison(nil).Columns[:upToTheFalls], func(r *row) *compare.Row { return &r.Row })
+	return render.Report[row]{Name: "summary", Rows: render.Each(rows), Sparse: true, Columns: append(last,
 		render.Number("lowest_purchasing_power", func(r *row) events.Decimal { return r.LowestPurchasingPower }),
 		render.Number("highest_unfunded", func(r *row) events.Money { return r.HighestUnfunded }),
 		render.Number("lowest_first_pension", func(r *row) events.Decimal { return r.LowestFirstPension }),
 		render.Number("highest_first_pension", func(r *row) events.Decimal { return r.HighestFirstPension }),
 		render.Number("sponsor_paid", func(r *row) events.Money { return r.SponsorPaid }),
-	}}
+	)}
 }
