@@ -1,6 +1,7 @@
 package service_test
 
 import (
+	"bytes"
 	"crypto/tls"
 	"crypto/x509"
 	"encoding/json"
@@ -11,6 +12,7 @@ import (
 	"net/http"
 	"net/http/httptest"
 	"regexp"
+	"runtime"
 	"strings"
 	"testing"
 
@@ -111,11 +113,14 @@ func TestMetrics(t *testing.T) {
 	}
 }
 
+// It runs alone, so that the only request that can be waiting is its own.
 func TestStoppingAnswersThoseWhoWait(t *testing.T) {
-	t.Parallel()
 	s := newSite(t)
 	conn := s.raw("GET /v1/events?from_seq=99&wait=30", "")
-	s.want(http.StatusOK, "reader", "GET /v1/plan", "")
+	eventually(t, "the request to arrive", func() bool {
+		stacks := make([]byte, 1<<22)
+		return bytes.Contains(stacks[:runtime.Stack(stacks, true)], []byte("api.findEvents"))
+	})
 	s.Stop()
 	equal(t, "the status", statusOn(t, conn), http.StatusOK)
 }
