@@ -64,11 +64,8 @@ func Narrow(funds []study.Fund, member events.MemberID) (kept []study.Fund, err 
 		if err := Valued(&f); err != nil {
 			return nil, err
 		}
-		var reserve precise.Real
 		f.Members = slices.DeleteFunc(slices.Clone(f.Members), func(m study.Member) bool { return m.ID != member })
-		for i := range f.Members {
-			reserve = reserve.Add(f.Members[i].Reserve())
-		}
+		reserve := f.Reserve()
 		if f.Liability.Sign() > 0 {
 			f.Assets = f.Money(precise.Of(f.Assets).Mul(reserve).Quo(precise.Of(f.Liability)))
 		}

@@ -79,15 +79,15 @@ func (c *Census) Survey(plan events.Plan, fund events.FundID) ([]study.Fund, err
 		err = events.Refuse(events.Faultf(events.Malformed, "assets", "are one fund's, and the census has several; choose it with --fund"))
 	}
 	for i := range funds {
-		f, reserve := &funds[i], precise.Real{}
+		f := &funds[i]
 		for n := range f.Members {
 			m := &f.Members[n]
 			if least := guaranteed[study.Holder{Fund: f.ID, Member: m.ID}]; least.Given() {
 				m.Least = precise.Of(least)
 			}
-			m.Adjusted, m.Units, reserve = f.Money(m.Paid()), events.Units{}, reserve.Add(m.Reserve())
+			m.Adjusted, m.Units = f.Money(m.Paid()), events.Units{}
 		}
-		f.Assets, f.Liability, f.Struck = c.Assets.Show(f.MoneyPlaces), f.Money(reserve), f.Date
+		f.Assets, f.Liability, f.Struck = c.Assets.Show(f.MoneyPlaces), f.Money(f.Reserve()), f.Date
 	}
 	return funds, err
 }

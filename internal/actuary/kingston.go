@@ -61,7 +61,7 @@ func (q *Sharing) Shares(ctx context.Context, f *study.Fund, wanted func(member 
 		start, end := f.Basis.Growth(life.Time(year)*life.Year), f.Basis.Growth(life.Time(year+1)*life.Year)
 		for i := range accounts {
 			a := &accounts[i]
-			if year >= cmp.Or(q.Amortise, 15) {
+			if year >= cmp.Or(q.Amortise, AmortiseYears) {
 				a.contribution = precise.Real{}
 			}
 			payments := a.years[year].Mul(start)
@@ -97,13 +97,13 @@ func (q *Sharing) open(ctx context.Context, f *study.Fund) (accounts []account, 
 			return nil, reserve, err
 		}
 		accounts = append(accounts, account{pension: m.Pension, factor: m.Factor, years: life.ByYear(append(dues, life.Due{Time: horizon}))})
-		reserve = reserve.Add(m.Pension.Mul(m.Factor))
+		reserve = reserve.Add(m.PlainReserve())
 	}
 	for i := range accounts {
 		a := &accounts[i]
 		a.assets = a.pension.Mul(a.factor).Mul(precise.Of(f.Assets).Sub(f.Owed)).Quo(reserve)
 		a.unfunded = a.pension.Mul(a.factor).Sub(a.assets)
-		a.contribution = Instalment(a.unfunded, f.Hurdle, cmp.Or(q.Amortise, 15))
+		a.contribution = Instalment(a.unfunded, f.Hurdle, cmp.Or(q.Amortise, AmortiseYears))
 	}
 	return accounts, reserve, nil
 }

@@ -2,6 +2,7 @@ package actuary
 
 import (
 	"cmp"
+	"slices"
 
 	"github.com/fundledger/fundledger/events"
 	"github.com/fundledger/fundledger/internal/life"
@@ -83,16 +84,16 @@ func (q *Measuring) measure(f *study.Fund, into *Measurement) error {
 		liability := f.Money(value.Add(f.Owed))
 		into.Liabilities = append(into.Liabilities, Liability{f.Date, f.ID, measure, liability, f.Assets, liability.Sub(f.Assets)})
 	}
-	var reserve, projected, entryAge precise.Real
+	var projected, entryAge precise.Real
 	for i := range f.Members {
 		c, err := careerOf(f, &f.Members[i], q.PayGrowth)
 		if err != nil {
 			return err
 		}
-		reserve = reserve.Add(f.Members[i].Reserve())
 		projected = projected.Add(precise.Max(c.accrued, c.projected.Mul(c.served)).Mul(c.pension))
 		entryAge = entryAge.Add(c.entryAgeNormal(policy{}).liability)
 	}
+	reserve := f.Reserve()
 	add(AtHurdle, reserve)
 	o := q.outlook(f)
 	for _, indexing := range q.indexings() {
@@ -110,14 +111,21 @@ func (o *outlook) yearly(dues []life.Due) (years []Payments) {
 	for i, value := range life.ByYear(dues) {
 		years = append(years, Payments{Fund: f.ID, Year: i + 1, To: anniversary(f.Date, i+1), PresentValue: f.Money(value)})
 	}
-	for _, indexing := range append(o.indexings(), NotIndexed) {
+	column := func(indexing Indexing, of func(*Payments) *events.Money) {
 		paid := make([]life.Due, len(dues))
 		for i, due := range dues {
 			paid[i] = life.Due{Time: due.Time, Value: o.payment(due, indexing)}
 		}
 		for i, amount := range life.ByYear(paid) {
-			*[...]*events.Money{&years[i].Consistent, &years[i].ExpectedReturn, &years[i].NotIndexed}[indexing] = f.Money(amount)
+			*of(&years[i]) = f.Money(amount)
 		}
+	}
+	column(NotIndexed, func(p *Payments) *events.Money { return &p.NotIndexed })
+	if slices.Contains(o.indexings(), Consistent) {
+		column(Consistent, func(p *Payments) *events.Money { return &p.Consistent })
+	}
+	if slices.Contains(o.indexings(), AtExpectedReturn) {
+		column(AtExpectedReturn, func(p *Payments) *events.Money { return &p.ExpectedReturn })
 	}
 	for len(years) > 0 && years[len(years)-1].NotIndexed.Sign() == 0 {
 		years = years[:len(years)-1]
@@ -153,6 +161,7 @@ func (m *Market) Quote(funds []study.Fund, only LumpSumMethod) (quotes []Quote, 
 		if err := cmp.Or(c.Err(), Valued(f)); err != nil {
 			return nil, err
 		}
+		o := m.outlook(f)
 		for n, member := range f.Members {
 			if member.Died {
 				continue
@@ -168,7 +177,7 @@ func (m *Market) Quote(funds []study.Fund, only LumpSumMethod) (quotes []Quote, 
 			}
 			for _, indexing := range m.indexings() {
 				if q.Method = LumpSumMethod('A' + rune(indexing)); only == "" || only == q.Method {
-					q.LumpSum = f.Money(m.outlook(f).value(dues, indexing))
+					q.LumpSum = f.Money(o.value(dues, indexing))
 					quotes = append(quotes, q)
 				}
 			}

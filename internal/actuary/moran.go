@@ -56,18 +56,16 @@ func (q *Expectations) Justify(funds []study.Fund) (rows []Justified, err error)
 	return rows, nil
 }
 
-func atValue(m *study.Member) precise.Real { return m.Pension }
-
 // weights returns the reserve, and what each year's payments at today's unit value are worth at the expected returns.
 func (q *Expectations) weights(f *study.Fund) (reserve precise.Real, weights []precise.Real, err error) {
-	dues, err := DuesOf(f.Members, f.Basis, life.Forever, atValue)
+	dues, err := DuesOf(f.Members, f.Basis, life.Forever, (*study.Member).Plain)
 	weights = life.ByYear(dues)
 	reserve, discount := sum(weights), precise.One.Quo(growth(q.Gain))
 	for year := 0; year < len(weights) && err == nil; year++ {
 		basis, rate, start := f.Basis, f.Hurdle, life.Time(year)*life.Year
 		if year < len(q.Returns) { // the year's own annuity, at its own rate
 			basis, rate = life.NewBasis(f.Mortality, q.Returns[year]), q.Returns[year]
-			dues, err = DuesOf(f.Members, basis, start+life.Year, atValue)
+			dues, err = DuesOf(f.Members, basis, start+life.Year, (*study.Member).Plain)
 			weights[year] = life.ByYear(append(dues, life.Due{Time: start}))[year]
 		}
 		weights[year], discount = weights[year].Mul(basis.Growth(start)).Mul(discount), discount.Quo(growth(rate))

@@ -76,6 +76,9 @@ func (q *Costing) rollForward(steps []Step, f *study.Fund, m *study.Member) ([]S
 	return append(steps, Step{Fund: f.ID, Member: m.ID, Year: len(c.years) + 1, Age: study.Round((person.Age + m.Left).Years(), 2), Liability: f.Money(liability)}), err
 }
 
+// AmortiseYears is how long an unfunded liability takes to pay off, unless another term is given.
+const AmortiseYears = 15
+
 // A Repayment is one year of paying off an unfunded liability.
 type Repayment struct {
 	Fund     events.FundID `json:"fund"`
@@ -91,8 +94,9 @@ type Repayment struct {
 // Without a method or premiums, that is the one in the books.
 func (q Costing) Amortise(funds []study.Fund, years int) (rows []Repayment, err error) {
 	var c Check
-	if c.Need(years >= 1 && years <= 100, "amortise", "use 1 to 100 years"); cmp.Or(c.Err(), q.check(funds)) != nil {
-		return nil, cmp.Or(c.Err(), q.check(funds))
+	c.Need(years >= 1 && years <= 100, "amortise", "use 1 to 100 years")
+	if err := cmp.Or(c.Err(), q.check(funds)); err != nil {
+		return nil, err
 	}
 	for i := range funds {
 		f := &funds[i]

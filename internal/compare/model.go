@@ -141,10 +141,7 @@ func (m *model) open(plan events.Plan) error {
 	surveyed, err := m.Survey(study.Survey{Opening: true})
 	var openings []events.Event
 	for _, found := range surveyed {
-		var reserve precise.Real
-		for _, member := range found.Members {
-			reserve = reserve.Add(member.Reserve())
-		}
+		reserve := found.Reserve()
 		f, cost := m.fund(found.ID), m.money(reserve)
 		if f.assets = cost; m.Funded.Given() && found.Method != events.Pooled {
 			f.assets = m.money(reserve.Mul(precise.Of(m.Funded)))
@@ -191,7 +188,7 @@ func (m *model) contribute(day events.Date, accruals []events.Event) (deposits [
 	}
 	for i := range after {
 		f := m.fund(after[i].Fund)
-		due := precise.Of(after[i].Liability.Sub(before[i].Liability)).Add(actuary.Instalment(precise.Of(f.unfunded), f.terms.Hurdle, cmp.Or(m.AmortiseYears, 15)))
+		due := precise.Of(after[i].Liability.Sub(before[i].Liability)).Add(actuary.Instalment(precise.Of(f.unfunded), f.terms.Hurdle, cmp.Or(m.AmortiseYears, actuary.AmortiseYears)))
 		if due.Sign() != 0 && f.terms.Method != events.Accumulation {
 			deposits = append(deposits, m.deposit(f, day, m.money(due)))
 		}

@@ -94,7 +94,7 @@ func groupsOf(f *study.Fund) (groups []group) {
 	for _, key := range slices.Sorted(maps.Keys(byShare)) {
 		var least, plain precise.Real
 		for _, m := range byShare[key] {
-			least, plain = least.Add(m.Least.Mul(m.Factor)), plain.Add(m.Pension.Mul(m.Factor))
+			least, plain = least.Add(m.Least.Mul(m.Factor)), plain.Add(m.PlainReserve())
 		}
 		if plain.Sign() > 0 {
 			groups = append(groups, group{byShare[key], float(least.Quo(plain))})
@@ -116,7 +116,7 @@ func stepsOf(f *study.Fund, groups []group, rate float64) (steps []step, err err
 	}
 	var times, weights []float64
 	for g := range groups {
-		dues, err := actuary.DuesOf(groups[g].members, f.Basis, life.Forever, func(m *study.Member) precise.Real { return m.Pension })
+		dues, err := actuary.DuesOf(groups[g].members, f.Basis, life.Forever, (*study.Member).Plain)
 		if err != nil {
 			return nil, err
 		}
@@ -202,6 +202,10 @@ func (m *Model) price(ctx context.Context, f *study.Fund) (prices []Price, err e
 		return nil, err
 	}
 	s.changes = make([]float64, len(s.steps))
+	grown, assumed := make([]float64, len(s.steps)), make([]float64, len(s.steps)) // the same on every path
+	for n, step := range s.steps {
+		grown[n], assumed[n] = math.Pow((1+rate)*(1-fee), step.years), math.Pow(1+hurdle, step.years)
+	}
 	designs, pairs := designsOf(f), cmp.Or(m.Paths, 20_000)/2
 	random, shocks := rand.New(rand.NewPCG(uint64(m.Seed), 0)), make([]float64, len(s.steps))
 	sums, squares := make([]float64, len(designs)), make([]float64, len(designs))
@@ -215,11 +219,11 @@ func (m *Model) price(ctx context.Context, f *study.Fund) (prices []Price, err e
 		added := make([]float64, len(designs))
 		for _, sign := range [...]float64{1, -1} { // each path has its mirror image
 			for n, step := range s.steps {
-				earned := math.Pow((1+rate)*(1-fee), step.years) * math.Exp(volatility*(sign*shocks[n]*math.Sqrt(step.years)-volatility*step.years/2))
-				if assumed := math.Pow(1+hurdle, step.years); f.Adjustment == events.Difference {
-					s.changes[n] = max(earned-assumed+1, 0)
+				earned := grown[n] * math.Exp(volatility*(sign*shocks[n]*math.Sqrt(step.years)-volatility*step.years/2))
+				if f.Adjustment == events.Difference {
+					s.changes[n] = max(earned-assumed[n]+1, 0)
 				} else {
-					s.changes[n] = earned / assumed
+					s.changes[n] = earned / assumed[n]
 				}
 			}
 			plain := s.value(design{highest: math.Inf(1)})
@@ -233,7 +237,7 @@ func (m *Model) price(ctx context.Context, f *study.Fund) (prices []Price, err e
 	}
 	var plain precise.Real
 	for _, member := range f.Members {
-		plain = plain.Add(member.Pension.Mul(member.Factor))
+		plain = plain.Add(member.PlainReserve())
 	}
 	money := func(x float64) events.Money {
 		amount, _ := events.ParseMoney(strconv.FormatFloat(x, 'f', f.MoneyPlaces, 64)) // one too large is not given

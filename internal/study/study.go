@@ -75,11 +75,25 @@ type Member struct {
 	Service, Left life.Time
 }
 
+// Plain returns the pension, without any guarantee.
+func (m *Member) Plain() precise.Real { return m.Pension }
+
 // Paid returns the pension, with any guarantee.
 func (m *Member) Paid() precise.Real { return precise.Max(m.Pension, m.Least) }
 
 // Reserve returns the member's part of the liability.
 func (m *Member) Reserve() precise.Real { return m.Paid().Mul(m.Factor) }
+
+// PlainReserve returns what that would be without any guarantee.
+func (m *Member) PlainReserve() precise.Real { return m.Pension.Mul(m.Factor) }
+
+// Reserve returns the members' reserves together.
+func (f *Fund) Reserve() (total precise.Real) {
+	for i := range f.Members {
+		total = total.Add(f.Members[i].Reserve())
+	}
+	return total
+}
 
 // Money rounds a figure for a report. One that is too large comes back not given.
 func (f *Fund) Money(x precise.Real) events.Money { return events.Money(Round(x, f.MoneyPlaces)) }

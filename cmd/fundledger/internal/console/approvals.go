@@ -31,7 +31,7 @@ func approval(v *visit) error {
 	}
 	v.Title, v.Lead = fmt.Sprint("Request ", r.Seq), r.Summary
 	card := facts{Title: "The request", Half: true, Facts: []fact{
-		{Label: "From", Value: r.By}, {Label: "Sent", Value: r.Recorded.Format("2006-01-02 15:04 MST")}, {Label: "Needs approval for", Value: groundsInWords.Replace(tables.Grounds(r.Why))},
+		{Label: "From", Value: r.By}, {Label: "Sent", Value: r.Recorded.Format("2006-01-02 15:04 MST")}, {Label: "Needs approval for", Value: grounds(r.Why)},
 		{Label: "Moves", Value: shown(r.Total) + " " + v.Plan.Currency},
 	}}
 	if r.Batch.Late != "" {

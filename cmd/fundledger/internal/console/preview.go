@@ -42,7 +42,7 @@ func preview(v *visit) error {
 			"This would post %s, enrol %s and skip %s.", count(receipt.Posted, "event"), count(receipt.Enrolled, "member"), count(receipt.Skipped, "duplicate"))}
 		switch v.Notes = append(v.Notes, noticesOf(receipt)...); {
 		case receipt.Needs != nil:
-			ready.Lead += " It needs a second person, for " + groundsInWords.Replace(tables.Grounds(receipt.Needs)) + "."
+			ready.Lead += " It needs a second person, for " + grounds(receipt.Needs) + "."
 			ready.Buttons = []button{{Label: "Send for approval", Value: "post"}}
 		case receipt.Posted > 0:
 			ready.Buttons = []button{{Label: "Post " + count(receipt.Posted, "event"), Value: "post"}}

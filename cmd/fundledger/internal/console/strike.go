@@ -67,7 +67,7 @@ func (v *visit) showStrike(request api.StrikeRequest, latest []projections.Value
 	request.DryRun = false
 	publish := form{ID: "confirm", Action: Prefix + "strike", Post: true, Hidden: api.ValuesOf(request), Buttons: []button{{Label: "Publish"}}}
 	if publish.Hidden.Set("seen", seen(receipt)); receipt.Needs != nil {
-		publish.Lead, publish.Buttons[0].Label = "This needs a second person, for "+groundsInWords.Replace(tables.Grounds(receipt.Needs))+".", "Send for approval"
+		publish.Lead, publish.Buttons[0].Label = "This needs a second person, for "+grounds(receipt.Needs)+".", "Send for approval"
 	}
 	v.add("form", publish)
 }

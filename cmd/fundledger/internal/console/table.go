@@ -12,6 +12,7 @@ import (
 
 	"github.com/fundledger/fundledger/cmd/fundledger/internal/api"
 	"github.com/fundledger/fundledger/cmd/fundledger/internal/render"
+	"github.com/fundledger/fundledger/cmd/fundledger/internal/tables"
 	"github.com/fundledger/fundledger/events"
 )
 
@@ -98,10 +99,12 @@ func (t *table) fill(v *visit, grid *render.Grid) {
 
 // legible puts a time, a flag or the grounds for an approval as a person would.
 func legible(column, text string) string {
-	if when, err := time.Parse(time.RFC3339Nano, text); err == nil && column == "recorded" {
-		return when.Format("2006-01-02 15:04:05 MST")
-	}
 	switch column {
+	case "recorded":
+		if when, err := time.Parse(time.RFC3339Nano, text); err == nil {
+			return when.Format("2006-01-02 15:04:05 MST")
+		}
+		return text
 	case "why":
 		return groundsInWords.Replace(text)
 	case "material":
@@ -110,6 +113,8 @@ func legible(column, text string) string {
 		return text
 	}
 }
+
+func grounds(why []events.Ground) string { return groundsInWords.Replace(tables.Grounds(why)) }
 
 var groundsInWords = strings.NewReplacer(
 	string(events.LateEvents), "a closed period", string(events.Reversals), "a reversal", string(events.Adjustments), "an adjustment",
