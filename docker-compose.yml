@@ -1,4 +1,4 @@
-# Three NATS servers and two ledger nodes on one machine. docs/operations.md is the manual.
+# Three NATS servers and two ledger nodes on one machine. docs/reference/operations.md is the manual.
 x-nats: &nats
   image: ${NATS_IMAGE:-nats:2.15-alpine}
   restart: unless-stopped

@@ -18,7 +18,7 @@ func TestTheAuditorsWalkThrough(t *testing.T) {
 		t.Fatal(err)
 	}
 	var script string
-	for _, block := range regexp.MustCompile("(?s)```console\n(.*?)```").FindAllStringSubmatch(readFile(t, "../../docs/audit.md"), -1) {
+	for _, block := range regexp.MustCompile("(?s)```console\n(.*?)```").FindAllStringSubmatch(readFile(t, "../../docs/guides/audit-a-ledger.md"), -1) {
 		script += block[1]
 	}
 	steps := strings.Split("\n"+script, "\n$ ")[1:]
