@@ -44,7 +44,10 @@ linters:
         begin: false
   exclusions:
     rules:
-      - path-except: ^(projections|internal/(precise|life|study|actuary|compare))/
+      - path-except: ^projections/
+        linters: [forbidigo]
+      # Option prices are simulated in floats, and are never stored.
+      - path: ^projections/internal/option/
         linters: [forbidigo]
       - path: _test\.go$
         linters: [forbidigo]

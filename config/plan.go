@@ -13,7 +13,6 @@ import (
 	"time"
 
 	"github.com/fundledger/fundledger/events"
-	"github.com/fundledger/fundledger/internal/study"
 )
 
 const maxPlanBytes = 1 << 20
@@ -21,9 +20,9 @@ const maxPlanBytes = 1 << 20
 // ReadPlan reads the plan file at the given path. See [ParsePlan].
 func ReadPlan(path string) (events.Plan, error) { return ReadForStudy(path, nil) }
 
-// ReadForStudy is [ReadPlan] for fundledger's own comparisons, which may have a [compare]
-// section. Its types are internal, so it is no part of the Go API.
-func ReadForStudy(path string, policy *study.Policy) (events.Plan, error) {
+// ReadForStudy is [ReadPlan] for a plan that is only compared with others. Its file
+// may have a [compare] section, which is read into policy.
+func ReadForStudy(path string, policy *events.Policy) (events.Plan, error) {
 	file, err := os.Open(path)
 	if err != nil {
 		return events.Plan{}, err
@@ -41,7 +40,7 @@ func ReadForStudy(path string, policy *study.Policy) (events.Plan, error) {
 // The tables that the basis names are read from that file's folder.
 func ParsePlan(name string, data []byte) (events.Plan, error) { return parsePlan(name, data, nil) }
 
-func parsePlan(name string, data []byte, policy *study.Policy) (events.Plan, error) {
+func parsePlan(name string, data []byte, policy *events.Policy) (events.Plan, error) {
 	if len(data) > maxPlanBytes {
 		return events.Plan{}, events.Refuse(events.Fault{Code: events.OverLimit, File: name, Message: "larger than 1 MiB; check that it is the plan file"})
 	}
@@ -63,7 +62,7 @@ func parsePlan(name string, data []byte, policy *study.Policy) (events.Plan, err
 	}
 	slices.SortFunc(r.plan.Funds, func(a, b events.Fund) int { return cmp.Compare(a.ID, b.ID) })
 	slices.SortFunc(r.plan.Schedules, func(a, b events.Schedule) int { return cmp.Compare(a.Fund, b.Fund) })
-	for _, fault := range append(r.plan.Check(), cmp.Or(policy, new(study.Policy)).Check()...) {
+	for _, fault := range append(r.plan.Check(), cmp.Or(policy, new(events.Policy)).Check()...) {
 		r.place(fault)
 	}
 	if err := r.refusal.Err(); err != nil {
@@ -76,7 +75,7 @@ type planReader struct {
 	file     string
 	settings []setting
 	plan     events.Plan
-	policy   *study.Policy // nil for a ledger's plan
+	policy   *events.Policy // nil for a ledger's plan
 	refusal  events.Refusal
 	faulty   []string // keys that have a fault already
 }

@@ -4,15 +4,15 @@ import (
 	"errors"
 	"strings"
 
-	"github.com/fundledger/fundledger/internal/study"
+	"github.com/fundledger/fundledger/events"
 )
 
-var policyTerms = []term[study.Policy]{
-	{"funded", func(p *study.Policy, s *setting) error { return readRate(&p.Funded, s) }},
-	{"amortise_years", func(p *study.Policy, s *setting) error { return readCount(&p.AmortiseYears, s) }},
-	{"equities", func(p *study.Policy, s *setting) error { return readRate(&p.Equities, s) }},
-	{"new_money", func(p *study.Policy, s *setting) error { return readWord(&p.NewMoney, s) }},
-	{"final_average_years", func(p *study.Policy, s *setting) error { return readCount(&p.FinalAverageYears, s) }},
+var policyTerms = []term[events.Policy]{
+	{"funded", func(p *events.Policy, s *setting) error { return readRate(&p.Funded, s) }},
+	{"amortise_years", func(p *events.Policy, s *setting) error { return readCount(&p.AmortiseYears, s) }},
+	{"equities", func(p *events.Policy, s *setting) error { return readRate(&p.Equities, s) }},
+	{"new_money", func(p *events.Policy, s *setting) error { return readWord(&p.NewMoney, s) }},
+	{"final_average_years", func(p *events.Policy, s *setting) error { return readCount(&p.FinalAverageYears, s) }},
 }
 
 func (r *planReader) readPolicy(s *setting) error {

@@ -1,7 +1,5 @@
 package events
 
-import "fmt"
-
 // A Basis is the mortality on which a plan values its pensions. It has either
 // Unisex, or Male and Female. A plan shares it, so it must not be changed.
 type Basis struct {
@@ -59,9 +57,9 @@ const maxRates = 30_000
 // Check returns what is wrong with the mortality. Each fault's field is its key
 // in a plan file, such as "base_year".
 func (m *Mortality) Check() []Fault {
-	var c termsCheck
+	c := newTermsCheck()
 	c.mortality(m)
-	return c.faults
+	return c.Faults
 }
 
 // EndsEarly reports whether the table stops while many are still alive, as one
@@ -71,36 +69,36 @@ func (t *Table) EndsEarly() bool {
 }
 
 func (c *termsCheck) basis(b *Basis) {
-	c.prefix = "basis"
-	c.need((b.Unisex == nil) == (b.Male != nil) && (b.Male == nil) == (b.Female == nil), "", "give one table for both sexes, or one for each")
+	c.Section = "basis"
+	c.Need((b.Unisex == nil) == (b.Male != nil) && (b.Male == nil) == (b.Female == nil), "", "give one table for both sexes, or one for each")
 	rates := 0
 	for i, m := range [...]*Mortality{b.Unisex, b.Male, b.Female} {
 		if m == nil {
 			continue
 		}
-		c.prefix = [...]string{"basis", "basis.male", "basis.female"}[i]
+		c.Section = [...]string{"basis", "basis.male", "basis.female"}[i]
 		rates += c.mortality(m)
-		c.need(!m.Table.EndsEarly(), "table", fmt.Sprintf(
-			"stops at age %d with many still alive; give it as employee_table, beside a table that runs to the end of life", m.Table.FirstAge+len(m.Table.Rates)-1))
+		c.Need(!m.Table.EndsEarly(), "table",
+			"stops at age %d with many still alive; give it as employee_table, beside a table that runs to the end of life", m.Table.FirstAge+len(m.Table.Rates)-1)
 	}
-	c.prefix = "basis"
-	c.need(rates <= maxRates, "", fmt.Sprintf("its tables and scales have %d rates; the limit is %d", rates, maxRates))
+	c.Section = "basis"
+	c.Need(rates <= maxRates, "", "its tables and scales have %d rates; the limit is %d", rates, maxRates)
 }
 
 func (c *termsCheck) mortality(m *Mortality) (rates int) {
 	rates = c.table("table", &m.Table)
-	c.need(m.Setback >= -50 && m.Setback <= 50, "setback", "use -50 to 50 years")
+	c.Need(m.Setback >= -50 && m.Setback <= 50, "setback", "use -50 to 50 years")
 	if c.goesWith("retiree_from", m.RetireeFrom != 0, "employee_table", m.Employee != nil) {
 		rates += c.table("employee_table", m.Employee)
 		first, last := max(m.Employee.FirstAge+1, m.Table.FirstAge)+m.Setback, m.Employee.FirstAge+len(m.Employee.Rates)+m.Setback
-		c.need(m.RetireeFrom >= first && m.RetireeFrom <= last, "retiree_from", fmt.Sprintf("the two tables meet only at ages %d to %d; use one of those", first, last))
+		c.Need(m.RetireeFrom >= first && m.RetireeFrom <= last, "retiree_from", "the two tables meet only at ages %d to %d; use one of those", first, last)
 	}
-	c.need(m.ProjectedTo == 0 || m.Scale != nil && m.ProjectedTo >= m.BaseYear && m.ProjectedTo <= MaxDate.Time().Year(),
+	c.Need(m.ProjectedTo == 0 || m.Scale != nil && m.ProjectedTo >= m.BaseYear && m.ProjectedTo <= MaxDate.Time().Year(),
 		"projected_to", "use a year from base_year to 2200, with a scale")
 	if !c.goesWith("base_year", m.BaseYear != 0, "scale", m.Scale != nil) {
 		return rates
 	}
-	c.need(m.BaseYear >= MinDate.Time().Year() && m.BaseYear <= MaxDate.Time().Year(), "base_year", "use the year that the table's rates are for")
+	c.Need(m.BaseYear >= MinDate.Time().Year() && m.BaseYear <= MaxDate.Time().Year(), "base_year", "use the year that the table's rates are for")
 	sound := len(m.Scale.Rates) > 0 && m.Scale.FirstAge >= 0 && m.Scale.FirstAge <= MaxAge && textProblem(m.Scale.Name, MaxMemoBytes) == ""
 	for _, years := range m.Scale.Rates {
 		rates, sound = rates+len(years), sound && len(years) > 0
@@ -108,12 +106,12 @@ func (c *termsCheck) mortality(m *Mortality) (rates int) {
 			sound = sound && rate.Abs().Cmp(one) < 0
 		}
 	}
-	c.need(sound, "scale", "needs a rate between -1 and 1 for each age and year")
+	c.Need(sound, "scale", "needs a rate between -1 and 1 for each age and year")
 	return rates
 }
 
 func (c *termsCheck) table(key string, t *Table) (rates int) {
-	c.need(t.Standard == (len(t.Rates) == 0) && textProblem(t.Name, MaxMemoBytes) == "", key, `missing; name a table's file, or "sult"`)
+	c.Need(t.Standard == (len(t.Rates) == 0) && textProblem(t.Name, MaxMemoBytes) == "", key, `missing; name a table's file, or "sult"`)
 	sound := t.FirstAge >= 0 && t.FirstAge <= MaxAge+1-len(t.Rates) && t.FirstSelectAge >= 0 && t.FirstSelectAge <= MaxAge+1-len(t.Select)
 	for _, row := range append([][]Decimal{t.Rates}, t.Select...) {
 		rates += len(row)
@@ -121,6 +119,6 @@ func (c *termsCheck) table(key string, t *Table) (rates int) {
 			sound = sound && isShare(rate)
 		}
 	}
-	c.need(sound, key, fmt.Sprintf("needs rates from 0 to 1, at ages from 0 to %d", MaxAge))
+	c.Need(sound, key, "needs rates from 0 to 1, at ages from 0 to %d", MaxAge)
 	return rates
 }

@@ -1,7 +1,5 @@
 package events
 
-import "fmt"
-
 // A Design holds the terms by which a benefit fund runs its members' pensions.
 // The zero Design pays the unit value in force, in advance.
 type Design struct {
@@ -46,19 +44,19 @@ func (f *Fund) Monthly() bool { return f.PaymentsPerYear > 0 && 12%f.PaymentsPer
 
 // optional reports whether a term that may be left out is there to be checked.
 func (c *termsCheck) optional(key string, given, allowed bool, needs string) bool {
-	c.need(allowed || !given, key, "only for "+needs+"; remove it")
+	c.Need(allowed || !given, key, "only for %s; remove it", needs)
 	return given && allowed
 }
 
 // goesWith reports whether two terms that need each other are both there.
 func (c *termsCheck) goesWith(key string, given bool, other string, otherGiven bool) bool {
-	c.need(given || !otherGiven, key, "missing; "+other+" needs it")
-	c.need(otherGiven || !given, key, "not used without "+other+"; add that, or remove this")
+	c.Need(given || !otherGiven, key, "missing; %s needs it", other)
+	c.Need(otherGiven || !given, key, "not used without %s; add that, or remove this", other)
 	return given && otherGiven
 }
 
 func (c *termsCheck) rate(key string, rate Decimal) {
-	c.need(rate.Sign() >= 0 && rate.Cmp(one) < 0, key, `use a rate from 0 to below 1; write four percent as 0.04 or "4%"`)
+	c.Need(rate.Sign() >= 0 && rate.Cmp(one) < 0, key, `use a rate from 0 to below 1; write four percent as 0.04 or "4%%"`)
 }
 
 func (c *termsCheck) lives(p *Plan, f *Fund) {
@@ -67,27 +65,27 @@ func (c *termsCheck) lives(p *Plan, f *Fund) {
 	valued := benefit && p.Basis != nil
 	c.optional("paid_in_arrears", f.PaidInArrears, benefit, benefitFund)
 	if c.optional("retirement_age", f.RetirementAge != 0, valued, basisFund) || valued {
-		c.need(f.RetirementAge >= 1 && f.RetirementAge <= 100, "retirement_age", "use an age from 1 to 100")
-		c.need(f.Monthly(), "payments_per_year", "use 1, 2, 3, 4, 6 or 12 in a plan with a [basis]")
+		c.Need(f.RetirementAge >= 1 && f.RetirementAge <= 100, "retirement_age", "use an age from 1 to 100")
+		c.Need(f.Monthly(), "payments_per_year", "use 1, 2, 3, 4, 6 or 12 in a plan with a [basis]")
 	}
 	if c.optional("death_benefit_payments", f.DeathBenefitPayments != 0, valued, basisFund) {
-		c.need(f.DeathBenefitPayments > 0 && f.DeathBenefitPayments <= 1000, "death_benefit_payments", "use 0 to 1000")
+		c.Need(f.DeathBenefitPayments > 0 && f.DeathBenefitPayments <= 1000, "death_benefit_payments", "use 0 to 1000")
 	}
 	if c.optional("accrual_rate", f.AccrualRate.given, benefit, benefitFund) {
 		c.rate("accrual_rate", f.AccrualRate)
 	}
 	if c.optional("accrual_amount", f.AccrualAmount.given, benefit && !f.AccrualRate.given, benefitFund+" without accrual_rate") {
-		c.need(f.AccrualAmount.Sign() >= 0 && f.AccrualAmount.postable() && f.AccrualAmount.Places() <= p.MoneyPlaces, "accrual_amount", "use an amount of money")
+		c.Need(f.AccrualAmount.Sign() >= 0 && f.AccrualAmount.postable() && f.AccrualAmount.Places() <= p.MoneyPlaces, "accrual_amount", "use an amount of money")
 	}
 	if c.optional("market_rate", f.MarketRate.given, f.Method == Fixed && valued, "a fixed fund in a plan with a [basis]") {
 		c.rate("market_rate", f.MarketRate)
 	}
 	if c.optional("fixed_share", f.FixedShare.given, benefit && f.Method != Fixed, "a benefit fund that is not fixed") {
-		c.need(isShare(f.FixedShare), "fixed_share", `use 0 to 1; write half as 0.5 or "50%"`)
+		c.Need(isShare(f.FixedShare), "fixed_share", `use 0 to 1; write half as 0.5 or "50%%"`)
 	}
 	if c.goesWith("fixed_fund", f.FixedFund != "", "fixed_share", f.FixedShare.given) {
 		fixed, _ := p.Fund(f.FixedFund)
-		c.need(fixed.Method == Fixed && fixed.PaymentsPerYear == f.PaymentsPerYear, "fixed_fund", `name a fund with method = "fixed" and the same payments_per_year`)
+		c.Need(fixed.Method == Fixed && fixed.PaymentsPerYear == f.PaymentsPerYear, "fixed_fund", `name a fund with method = "fixed" and the same payments_per_year`)
 	}
 }
 
@@ -95,34 +93,34 @@ func (c *termsCheck) limits(f *Fund) {
 	const sponsored = `a hurdle or smith-mckelvey fund that does not carry its excess`
 	guaranteed := (f.Method == Hurdle || f.Method == SmithMcKelvey) && f.Excess != Carried
 	if c.optional("floor_benefit", f.FloorBenefit.given, guaranteed, sponsored) {
-		c.need(isShare(f.FloorBenefit), "floor_benefit", `use 0 to 1; write ninety percent as 0.9 or "90%"`)
+		c.Need(isShare(f.FloorBenefit), "floor_benefit", `use 0 to 1; write ninety percent as 0.9 or "90%%"`)
 	}
 	c.optional("grandfathered", f.Grandfathered, guaranteed, sponsored)
 
 	const variable = "a hurdle, smith-mckelvey or pooled fund with adjust_on"
 	yearly := f.Yearly() && f.Method != Accumulation && f.Method != Fixed
 	if c.optional("adjust_on", f.Yearly(), yearly, "a hurdle, smith-mckelvey or pooled fund") {
-		c.need(f.AdjustOn.valid(), "adjust_on", `write it as "MM-DD"`)
+		c.Need(f.AdjustOn.valid(), "adjust_on", `write it as "MM-DD"`)
 	}
 	if c.optional("paid_from", f.PaidFrom != MonthDay{}, yearly, variable) || yearly {
-		c.need(f.PaidFrom.valid(), "paid_from", `write it as "MM-DD"`)
+		c.Need(f.PaidFrom.valid(), "paid_from", `write it as "MM-DD"`)
 	}
 	if c.optional("excess", f.Excess != "", yearly, variable) || yearly {
 		choose(c, "excess", true, f.Excess, ToSponsor, Carried)
-		c.need(f.Method != Pooled || f.Excess != ToSponsor, "excess", `a pooled fund has no sponsor; use "carry"`)
+		c.Need(f.Method != Pooled || f.Excess != ToSponsor, "excess", `a pooled fund has no sponsor; use "carry"`)
 	}
 	if c.optional("cap", f.Cap.given, yearly, variable) {
 		c.rate("cap", f.Cap)
 	}
 	if c.optional("floor", f.Floor.given, yearly, variable) {
-		c.need(f.Floor.Sign() <= 0 && f.Floor.Abs().Cmp(one) < 0, "floor", `use the lowest yearly change: "-5%" for a fall of at most five percent, or 0 for none`)
+		c.Need(f.Floor.Sign() <= 0 && f.Floor.Abs().Cmp(one) < 0, "floor", `use the lowest yearly change: "-5%%" for a fall of at most five percent, or 0 for none`)
 	}
 	const longest = 30
 	if c.optional("smoothing_years", f.SmoothingYears != 0, yearly, variable) {
-		c.need(f.SmoothingYears >= 1 && f.SmoothingYears <= longest, "smoothing_years", fmt.Sprintf("use 1 to %d", longest))
+		c.Need(f.SmoothingYears >= 1 && f.SmoothingYears <= longest, "smoothing_years", "use 1 to %d", longest)
 	}
 	if c.optional("damping_years", f.DampingYears != 0, yearly && f.SmoothingYears == 0, variable+" and without smoothing_years") {
-		c.need(f.DampingYears >= 1 && f.DampingYears <= longest, "damping_years", fmt.Sprintf("use 1 to %d", longest))
+		c.Need(f.DampingYears >= 1 && f.DampingYears <= longest, "damping_years", "use 1 to %d", longest)
 	}
 	c.optional("top_up", f.TopUp, f.Excess == Carried && f.Cap.given && f.SmoothingYears+f.DampingYears == 0,
 		`a fund with a cap and excess = "carry", and no smoothing or damping`)

@@ -4,6 +4,9 @@
 // It gives events no meaning; package projections does that.
 package events
 
+// FormatVersion is the version of the stored format that this release writes.
+const FormatVersion = 1
+
 // Limits on what may be posted.
 const (
 	MaxBatchEvents = 5_000_000 // events in one batch

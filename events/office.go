@@ -66,9 +66,9 @@ type Approval struct {
 }
 
 func (c *termsCheck) approval(a *Approval) {
-	c.prefix = "approval"
+	c.Section = "approval"
 	for _, ground := range a.Grounds {
 		choose(c, "grounds", true, ground, LateEvents, Reversals, Adjustments, ForcedStrikes, Amendments)
 	}
-	c.need(a.Over.Sign() >= 0, "over", "use an amount of zero or more")
+	c.Need(a.Over.Sign() >= 0, "over", "use an amount of zero or more")
 }

@@ -1,7 +1,6 @@
 package events
 
 import (
-	"fmt"
 	"slices"
 	"strings"
 	"unicode"
@@ -121,19 +120,19 @@ func (p *Plan) Fund(id FundID) (Fund, bool) {
 // Check returns what is wrong with the plan. Each fault's field is the key of
 // the plan file, such as "funds.equity.hurdle".
 func (p *Plan) Check() []Fault {
-	var c termsCheck
-	c.need(p.Name != "", "name", `missing; give the plan a name, as in name = "Example Plan"`)
+	c := newTermsCheck()
+	c.Need(p.Name != "", "name", `missing; give the plan a name, as in name = "Example Plan"`)
 	problem := textProblem(p.Name, MaxMemoBytes)
-	c.need(problem == "", "name", problem)
-	c.need(len(p.Currency) == 3, "currency", `use a three-letter code, such as "USD"`)
-	c.need(p.MoneyPlaces >= 0 && p.MoneyPlaces <= 4, "currency", "money has from 0 to 4 decimal places")
-	c.need(p.YearStart.valid(), "year_start", `write it as "MM-DD"`)
-	c.need(isShare(p.Materiality), "materiality", `use 0 to 1; write half a percent as 0.005 or "0.5%"`)
-	c.need(len(p.Funds) > 0, "funds", "missing; add a section such as [funds.equity]")
-	c.need(len(p.Funds) <= maxFunds, "funds", fmt.Sprintf("a plan has at most %d funds", maxFunds))
+	c.Need(problem == "", "name", "%s", problem)
+	c.Need(len(p.Currency) == 3, "currency", `use a three-letter code, such as "USD"`)
+	c.Need(p.MoneyPlaces >= 0 && p.MoneyPlaces <= 4, "currency", "money has from 0 to 4 decimal places")
+	c.Need(p.YearStart.valid(), "year_start", `write it as "MM-DD"`)
+	c.Need(isShare(p.Materiality), "materiality", `use 0 to 1; write half a percent as 0.005 or "0.5%%"`)
+	c.Need(len(p.Funds) > 0, "funds", "missing; add a section such as [funds.equity]")
+	c.Need(len(p.Funds) <= maxFunds, "funds", "a plan has at most %d funds", maxFunds)
 	for i, fund := range p.Funds {
-		c.prefix = "funds." + string(fund.ID)
-		c.need(i == 0 || p.Funds[i-1].ID < fund.ID, "", "list each fund once, in order of id")
+		c.Section = "funds." + string(fund.ID)
+		c.Need(i == 0 || p.Funds[i-1].ID < fund.ID, "", "list each fund once, in order of id")
 		c.fund(p, &fund)
 	}
 	if p.Basis != nil {
@@ -145,50 +144,44 @@ func (p *Plan) Check() []Fault {
 	if p.Approval != nil {
 		c.approval(p.Approval)
 	}
-	return c.faults
+	return c.Faults
 }
 
-type termsCheck struct {
-	prefix string
-	faults []Fault
-}
+// A termsCheck has a method for each part of a plan's terms.
+type termsCheck struct{ Checklist }
 
-func (c *termsCheck) need(holds bool, key, message string) {
-	if !holds {
-		c.faults = append(c.faults, Fault{Code: BadTerms, Field: strings.Trim(c.prefix+"."+key, "."), Message: message})
-	}
-}
+func newTermsCheck() *termsCheck { return &termsCheck{Checklist{Code: BadTerms}} }
 
 // choose checks a term that has a few settings, or none where it isn't used.
 func choose[T ~string](c *termsCheck, key string, used bool, setting T, choices ...T) {
 	if c.uses(key, used, setting != "") {
-		c.need(slices.Contains(choices, setting), key, fmt.Sprintf("use one of %q", choices))
+		c.Need(slices.Contains(choices, setting), key, "use one of %q", choices)
 	}
 }
 
 // uses reports whether a term is there to be checked further.
 func (c *termsCheck) uses(key string, used, given bool) bool {
-	c.need(used || !given, key, "not used by this fund's method or return; remove it")
-	c.need(given || !used, key, "missing; this fund needs it")
+	c.Need(used || !given, key, "not used by this fund's method or return; remove it")
+	c.Need(given || !used, key, "missing; this fund needs it")
 	return used && given
 }
 
 func (c *termsCheck) fund(p *Plan, f *Fund) {
 	// A fund's id also appears in subjects and URLs.
 	odd := func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) && r != '_' && r != '-' }
-	c.need(f.ID != "" && len(f.ID) <= MaxIDBytes && !strings.ContainsFunc(string(f.ID), odd), "",
+	c.Need(f.ID != "" && len(f.ID) <= MaxIDBytes && !strings.ContainsFunc(string(f.ID), odd), "",
 		"name the fund with up to 128 letters, digits, hyphens and underscores")
-	before := len(c.faults)
-	if choose(c, "method", true, f.Method, Accumulation, Hurdle, SmithMcKelvey, Pooled, Fixed); len(c.faults) > before {
+	before := len(c.Faults)
+	if choose(c, "method", true, f.Method, Accumulation, Hurdle, SmithMcKelvey, Pooled, Fixed); len(c.Faults) > before {
 		return // which keys belong depends on the method
 	}
-	c.need(f.Start >= MinDate && f.Start <= MaxDate, "start", "give the fund's first day, as in start = 2024-01-01")
-	c.need(f.ValuePlaces >= 0 && f.ValuePlaces <= MaxPlaces, "value_places", "use 0 to 12")
-	c.need(f.UnitPlaces >= 0 && f.UnitPlaces <= MaxPlaces, "unit_places", "use 0 to 12")
-	c.need(f.InitialValue.Sign() > 0 && f.InitialValue.postable(), "initial_value", "use a positive number below 10^15")
-	c.need(f.InitialValue.Places() <= max(f.ValuePlaces, 0), "initial_value", "has more places than value_places; shorten it or raise that")
+	c.Need(f.Start >= MinDate && f.Start <= MaxDate, "start", "give the fund's first day, as in start = 2024-01-01")
+	c.Need(f.ValuePlaces >= 0 && f.ValuePlaces <= MaxPlaces, "value_places", "use 0 to 12")
+	c.Need(f.UnitPlaces >= 0 && f.UnitPlaces <= MaxPlaces, "unit_places", "use 0 to 12")
+	c.Need(f.InitialValue.Sign() > 0 && f.InitialValue.postable(), "initial_value", "use a positive number below 10^15")
+	c.Need(f.InitialValue.Places() <= max(f.ValuePlaces, 0), "initial_value", "has more places than value_places; shorten it or raise that")
 	choose(c, "value_rounding", true, f.ValueRounding, HalfUp, HalfEven, Down)
-	c.need(isShare(f.Tolerance), "tolerance", `use 0 to 1; write ten percent as 0.1 or "10%"`)
+	c.Need(isShare(f.Tolerance), "tolerance", `use 0 to 1; write ten percent as 0.1 or "10%%"`)
 	c.rate("fee", f.Fee)
 	c.optional("market_value_includes_fees", f.MarketValueIncludesFees, f.Fee.given, "a fund with a fee")
 
@@ -196,7 +189,7 @@ func (c *termsCheck) fund(p *Plan, f *Fund) {
 	choose(c, "dividends", !benefit, f.Dividends, RaiseValue, RaiseUnits)
 	if benefit {
 		c.uses("market_value_includes_orders", false, f.MarketValueIncludesOrders)
-		c.need(f.PaymentsPerYear >= 1 && f.PaymentsPerYear <= 366, "payments_per_year", "use 1 to 366")
+		c.Need(f.PaymentsPerYear >= 1 && f.PaymentsPerYear <= 366, "payments_per_year", "use 1 to 366")
 	} else {
 		c.uses("payments_per_year", false, f.PaymentsPerYear != 0)
 	}
@@ -207,11 +200,11 @@ func (c *termsCheck) fund(p *Plan, f *Fund) {
 	choose(c, "return", f.Method == Hurdle, f.Return, TimeWeighted, Balanced, Dietz, Indexed)
 	choose(c, "adjustment", f.Method == Hurdle, f.Adjustment, Ratio, Difference)
 	if c.uses("initial_index", f.Return == Indexed || f.DampingYears != 0, f.InitialIndex.given) {
-		c.need(f.InitialIndex.Sign() > 0 && f.InitialIndex.postable() && f.InitialIndex.Places() <= MaxIndexPlaces,
+		c.Need(f.InitialIndex.Sign() > 0 && f.InitialIndex.postable() && f.InitialIndex.Places() <= MaxIndexPlaces,
 			"initial_index", "use a positive level with at most 10 places")
 	}
 	if c.uses("k", f.Method == SmithMcKelvey, f.K.given) {
-		c.need(isShare(f.K), "k", "use 0 to 1")
+		c.Need(isShare(f.K), "k", "use 0 to 1")
 	}
 	c.lives(p, f)
 	c.limits(f)

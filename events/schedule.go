@@ -50,17 +50,17 @@ func (s *Schedule) StrikesOn(day Date, yearStart MonthDay) bool {
 }
 
 func (c *termsCheck) schedule(p *Plan, s *Schedule) {
-	c.prefix = "funds." + string(s.Fund)
+	c.Section = "funds." + string(s.Fund)
 	_, known := p.Fund(s.Fund)
-	c.need(known, "", "has a schedule, but is not a fund of the plan")
+	c.Need(known, "", "has a schedule, but is not a fund of the plan")
 	if s.Strikes != "" {
 		choose(c, "schedule", true, s.Strikes, BusinessDays, MonthEnds, YearEnds)
 	}
-	c.need(s.Holidays == nil || s.Strikes == BusinessDays, "holidays", `only a fund with schedule = "business-days" has them; remove it`)
-	c.need(slices.IsSorted(s.Holidays) && len(s.Holidays) <= 5000, "holidays", "list up to 5,000 dates, in order")
+	c.Need(s.Holidays == nil || s.Strikes == BusinessDays, "holidays", `only a fund with schedule = "business-days" has them; remove it`)
+	c.Need(slices.IsSorted(s.Holidays) && len(s.Holidays) <= 5000, "holidays", "list up to 5,000 dates, in order")
 	if s.CutOff != "" {
 		_, err := time.Parse("15:04", s.CutOff)
-		c.need(err == nil && len(s.CutOff) == len("15:04"), "cut_off", `write a time of day as "16:00"`)
-		c.need(s.TimeZone != "", "time_zone", `missing; say where the cut-off is, as in "America/New_York"`)
+		c.Need(err == nil && len(s.CutOff) == len("15:04"), "cut_off", `write a time of day as "16:00"`)
+		c.Need(s.TimeZone != "", "time_zone", `missing; say where the cut-off is, as in "America/New_York"`)
 	}
 }

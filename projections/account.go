@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"github.com/fundledger/fundledger/events"
-	"github.com/fundledger/fundledger/internal/precise"
+	"github.com/fundledger/fundledger/projections/internal/precise"
 )
 
 // An account is what a fund knows of a member beside the holding. States share

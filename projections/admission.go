@@ -5,7 +5,7 @@ import (
 	"iter"
 
 	"github.com/fundledger/fundledger/events"
-	"github.com/fundledger/fundledger/internal/precise"
+	"github.com/fundledger/fundledger/projections/internal/precise"
 )
 
 // An Admission is a batch that has passed every check, sorted and numbered.

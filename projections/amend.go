@@ -6,7 +6,7 @@ import (
 	"strconv"
 
 	"github.com/fundledger/fundledger/events"
-	"github.com/fundledger/fundledger/internal/precise"
+	"github.com/fundledger/fundledger/projections/internal/precise"
 )
 
 // amend puts a plan in force. Each fund takes its terms from its first open day.

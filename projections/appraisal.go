@@ -4,7 +4,7 @@ import (
 	"reflect"
 
 	"github.com/fundledger/fundledger/events"
-	"github.com/fundledger/fundledger/internal/precise"
+	"github.com/fundledger/fundledger/projections/internal/precise"
 )
 
 // An appraisal values every member on the plan's basis:

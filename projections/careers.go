@@ -5,9 +5,9 @@ import (
 	"slices"
 
 	"github.com/fundledger/fundledger/events"
-	"github.com/fundledger/fundledger/internal/life"
-	"github.com/fundledger/fundledger/internal/precise"
-	"github.com/fundledger/fundledger/internal/study"
+	"github.com/fundledger/fundledger/projections/internal/life"
+	"github.com/fundledger/fundledger/projections/internal/precise"
+	"github.com/fundledger/fundledger/projections/internal/study"
 )
 
 // careerOf turns pay into what it earns in a fund, directly or as another's fixed share.

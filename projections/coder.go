@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"github.com/fundledger/fundledger/events"
-	"github.com/fundledger/fundledger/internal/precise"
+	"github.com/fundledger/fundledger/projections/internal/precise"
 )
 
 // A coder writes a state or reads one. The same code does both, so the two cannot disagree.

@@ -4,7 +4,7 @@ import (
 	"fmt"
 
 	"github.com/fundledger/fundledger/events"
-	"github.com/fundledger/fundledger/internal/precise"
+	"github.com/fundledger/fundledger/projections/internal/precise"
 )
 
 // takeStrike strikes the row's fund, or every fund that has started. Each fund's

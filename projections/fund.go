@@ -6,8 +6,8 @@ import (
 	"sync"
 
 	"github.com/fundledger/fundledger/events"
-	"github.com/fundledger/fundledger/internal/life"
-	"github.com/fundledger/fundledger/internal/precise"
+	"github.com/fundledger/fundledger/projections/internal/life"
+	"github.com/fundledger/fundledger/projections/internal/precise"
 	"github.com/fundledger/fundledger/projections/internal/pricing"
 )
 

@@ -4,7 +4,7 @@ import (
 	"cmp"
 
 	"github.com/fundledger/fundledger/events"
-	"github.com/fundledger/fundledger/internal/precise"
+	"github.com/fundledger/fundledger/projections/internal/precise"
 )
 
 // A due is a payment that an account is owed.

@@ -4,7 +4,7 @@ import (
 	"fmt"
 
 	"github.com/fundledger/fundledger/events"
-	"github.com/fundledger/fundledger/internal/precise"
+	"github.com/fundledger/fundledger/projections/internal/precise"
 	"github.com/fundledger/fundledger/projections/internal/pricing"
 	"github.com/fundledger/fundledger/projections/internal/worksheet"
 )

@@ -2,7 +2,7 @@ package projections
 
 import (
 	"github.com/fundledger/fundledger/events"
-	"github.com/fundledger/fundledger/internal/precise"
+	"github.com/fundledger/fundledger/projections/internal/precise"
 )
 
 // A benefit fund's V* is a product of every factor so far, so an error stays in

@@ -6,8 +6,8 @@ import (
 	"slices"
 
 	"github.com/fundledger/fundledger/events"
-	"github.com/fundledger/fundledger/internal/precise"
-	"github.com/fundledger/fundledger/internal/study"
+	"github.com/fundledger/fundledger/projections/internal/precise"
+	"github.com/fundledger/fundledger/projections/internal/study"
 )
 
 // Rerun returns the books that this log would have made under each of some other plans, for

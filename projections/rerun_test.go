@@ -9,8 +9,8 @@ import (
 
 	"github.com/fundledger/fundledger/config"
 	"github.com/fundledger/fundledger/events"
-	"github.com/fundledger/fundledger/internal/precise"
-	"github.com/fundledger/fundledger/internal/study"
+	"github.com/fundledger/fundledger/projections/internal/precise"
+	"github.com/fundledger/fundledger/projections/internal/study"
 )
 
 func TestAnyHistoryRerunsToItself(t *testing.T) {

@@ -8,7 +8,7 @@ import (
 	"slices"
 
 	"github.com/fundledger/fundledger/events"
-	"github.com/fundledger/fundledger/internal/precise"
+	"github.com/fundledger/fundledger/projections/internal/precise"
 )
 
 // A Restatement is what the books would say had every event come on time, and no

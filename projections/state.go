@@ -14,6 +14,9 @@ import (
 	"github.com/fundledger/fundledger/events"
 )
 
+// RulesVersion is the version of the formulas that this release strikes with.
+const RulesVersion = rulesVersion
+
 // rulesVersion is stored with each strike. A change to any formula needs a new
 // version, with the old one kept for the strikes that name it.
 const rulesVersion = 1

@@ -5,9 +5,9 @@ import (
 	"slices"
 
 	"github.com/fundledger/fundledger/events"
-	"github.com/fundledger/fundledger/internal/life"
-	"github.com/fundledger/fundledger/internal/precise"
-	"github.com/fundledger/fundledger/internal/study"
+	"github.com/fundledger/fundledger/projections/internal/life"
+	"github.com/fundledger/fundledger/projections/internal/precise"
+	"github.com/fundledger/fundledger/projections/internal/study"
 )
 
 // Survey describes the benefit funds that have started, for fundledger's own calculations.

@@ -4,7 +4,7 @@ import (
 	"cmp"
 
 	"github.com/fundledger/fundledger/events"
-	"github.com/fundledger/fundledger/internal/precise"
+	"github.com/fundledger/fundledger/projections/internal/precise"
 )
 
 // A Movement is one change to a fund's assets, units or liability. A fund's

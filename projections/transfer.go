@@ -4,8 +4,8 @@ import (
 	"cmp"
 
 	"github.com/fundledger/fundledger/events"
-	"github.com/fundledger/fundledger/internal/life"
-	"github.com/fundledger/fundledger/internal/precise"
+	"github.com/fundledger/fundledger/projections/internal/life"
+	"github.com/fundledger/fundledger/projections/internal/precise"
 )
 
 // A quote is the money that one of a member's units deals for, and what it adds to

@@ -6,7 +6,7 @@ import (
 	"strings"
 
 	"github.com/fundledger/fundledger/events"
-	"github.com/fundledger/fundledger/internal/precise"
+	"github.com/fundledger/fundledger/projections/internal/precise"
 )
 
 // A year is where a fund that adjusts its pensions yearly has got to. Its unit

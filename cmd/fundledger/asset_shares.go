@@ -4,7 +4,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/fundledger/fundledger/cmd/fundledger/internal/api"
-	"github.com/fundledger/fundledger/internal/actuary"
+	"github.com/fundledger/fundledger/projections/actuarial"
 )
 
 func (a *app) assetShares() *cobra.Command {
@@ -19,7 +19,7 @@ earn. It lists everyone's last year, or with --member that member's every year.`
   fundledger asset-shares --returns 15%,-20%,10% --member 0042`,
 	}
 	command.Flags().Var(ratesFlag(&q.Returns), "returns", "of each year")
-	command.Flags().IntVar(&q.Amortise, "amortise", actuary.AmortiseYears, "the `YEARS` in which what is unfunded is paid in")
+	command.Flags().IntVar(&q.Amortise, "amortise", actuarial.AmortiseYears, "the `YEARS` in which what is unfunded is paid in")
 	c := a.calculator(command, &q.Subject)
 	c.everyone, command.RunE = true, showing(c, api.AssetShares, &q)
 	return command

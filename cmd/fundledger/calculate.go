@@ -8,8 +8,7 @@ import (
 
 	"github.com/fundledger/fundledger/cmd/fundledger/internal/api"
 	"github.com/fundledger/fundledger/config"
-	"github.com/fundledger/fundledger/internal/actuary"
-	"github.com/fundledger/fundledger/internal/study"
+	"github.com/fundledger/fundledger/projections/actuarial"
 )
 
 const notAdvice = "This is calculation, not actuarial advice."
@@ -18,9 +17,9 @@ const notAdvice = "This is calculation, not actuarial advice."
 type calculator struct {
 	*app
 	input
-	census actuary.Census
+	census actuarial.Census
 	plan   string
-	market *actuary.Market // or nil
+	market *actuarial.Market // or nil
 	curve  string
 
 	everyone bool // a calculation about one member needs the others too
@@ -43,7 +42,7 @@ func (a *app) calculator(command *cobra.Command, of *api.Subject) *calculator {
 	return c
 }
 
-func (c *calculator) addMarketFlags(command *cobra.Command, market *actuary.Market) {
+func (c *calculator) addMarketFlags(command *cobra.Command, market *actuarial.Market) {
 	flags := command.Flags()
 	flags.Var(ratesFlag(&market.SegmentRates), "segment-rates", "discount at one rate, or three: for under 5 years, under 20, and the rest")
 	flags.Var(textFlag(&c.curve, "FILE"), "curve", "or on the spot rates of this file, with the columns years and rate")
@@ -68,15 +67,15 @@ func calculate[In api.About, Out any](ctx context.Context, c *calculator, op api
 	case of.AsOf == 0:
 		return out, usagef("a census needs the date at whose close it stands; give --as-of")
 	default:
-		var funds []study.Fund
-		if funds, err = c.survey(of); err == nil {
-			out, err = op.On(ctx, funds, *in)
+		var survey *actuarial.Survey
+		if survey, err = c.survey(of); err == nil {
+			out, err = op.On(ctx, survey, *in)
 		}
 	}
 	return out, asFlags(err)
 }
 
-func (c *calculator) survey(of api.Subject) ([]study.Fund, error) {
+func (c *calculator) survey(of api.Subject) (*actuarial.Survey, error) {
 	plan, err := config.ReadPlan(c.plan)
 	if err != nil {
 		return nil, err
@@ -92,14 +91,10 @@ func (c *calculator) survey(of api.Subject) ([]study.Fund, error) {
 		people[i].Line = lines[i]
 	}
 	c.census.People, c.census.Date = people, of.AsOf
-	funds, err := c.census.Survey(plan, of.Fund)
-	if err != nil {
-		return nil, err
-	}
 	if c.everyone {
 		of.Member = ""
 	}
-	return actuary.Narrow(funds, of.Member)
+	return actuarial.SurveyCensus(&c.census, plan, of.Fund, of.Member)
 }
 
 // showing returns the action of a command that only writes a calculation's rows.

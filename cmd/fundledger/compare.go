@@ -14,7 +14,7 @@ import (
 	"github.com/fundledger/fundledger/cmd/fundledger/internal/tables"
 	"github.com/fundledger/fundledger/config"
 	"github.com/fundledger/fundledger/events"
-	"github.com/fundledger/fundledger/internal/compare"
+	"github.com/fundledger/fundledger/projections/actuarial"
 )
 
 func (a *app) compare() *cobra.Command {
@@ -45,9 +45,9 @@ format has a row for each strike.
 			if err == nil {
 				q.Prices, err = readPoints(a, &in, prices, priceColumns)
 			}
-			var result *compare.Comparison
+			var result *actuarial.Comparison
 			if err == nil && returns != "" {
-				result, err = q.OnHistory(ctx)
+				result, err = actuarial.CompareOnHistory(ctx, q.CompareRequest)
 			} else if err == nil {
 				result, err = call(ctx, a, api.Compare, q)
 			}
@@ -92,8 +92,8 @@ func yearOrDateFlag(into *events.Date, month time.Month, day int) parsed[events.
 }
 
 // readPlans labels each by its name, or by its file if two share a name.
-func readPlans(paths []string) (plans []compare.Plan, err error) {
-	plans = make([]compare.Plan, len(paths))
+func readPlans(paths []string) (plans []actuarial.ComparePlan, err error) {
+	plans = make([]actuarial.ComparePlan, len(paths))
 	names := map[string]int{}
 	for i, path := range paths {
 		if plans[i].Terms, err = config.ReadForStudy(path, &plans[i].Policy); err != nil {

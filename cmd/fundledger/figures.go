@@ -5,13 +5,11 @@ import (
 
 	"github.com/fundledger/fundledger/events"
 	"github.com/fundledger/fundledger/events/intake"
-	"github.com/fundledger/fundledger/internal/actuary"
-	"github.com/fundledger/fundledger/internal/compare"
-	"github.com/fundledger/fundledger/internal/study"
+	"github.com/fundledger/fundledger/projections/actuarial"
 )
 
 // readFigures reads one of the actuary's files, and returns each row's line.
-func readFigures[Row any](a *app, in *input, path, currency string, columns []study.Column[Row]) ([]Row, []int, error) {
+func readFigures[Row any](a *app, in *input, path, currency string, columns []intake.Column[Row]) ([]Row, []int, error) {
 	if err := in.reading.Check(); err != nil {
 		return nil, nil, usageError{err}
 	}
@@ -27,13 +25,13 @@ func readFigures[Row any](a *app, in *input, path, currency string, columns []st
 	return rows, lines, err
 }
 
-type person = actuary.Person
+type person = actuarial.Person
 
-func amountColumn(place func(*person) *events.Money, names ...string) study.Column[person] {
-	return study.Column[person]{Names: names, Money: true, Number: func(p *person) *events.Decimal { return (*events.Decimal)(place(p)) }}
+func amountColumn(place func(*person) *events.Money, names ...string) intake.Column[person] {
+	return intake.Column[person]{Names: names, Money: true, Number: func(p *person) *events.Decimal { return (*events.Decimal)(place(p)) }}
 }
 
-var censusColumns = []study.Column[person]{
+var censusColumns = []intake.Column[person]{
 	{Names: []string{"member", "member_id", "id"}, Needed: true, Text: func(p *person, text string) error { p.Member = events.MemberID(text); return nil }},
 	{Names: []string{"birth_date", "date_of_birth", "dob"}, Needed: true, Birth: true, Date: func(p *person) *events.Date { return &p.Birth }},
 	{Names: []string{"pension"}, Needed: true, Money: true, Number: func(p *person) *events.Decimal { return (*events.Decimal)(&p.Pension) }},
@@ -48,41 +46,41 @@ var censusColumns = []study.Column[person]{
 	amountColumn(func(p *person) *events.Money { return &p.Guaranteed }, "guaranteed"),
 }
 
-var curveColumns = []study.Column[actuary.SpotRate]{
-	{Names: []string{"years", "term", "maturity"}, Needed: true, Number: func(r *actuary.SpotRate) *events.Decimal { return &r.Years }},
-	{Names: []string{"rate", "spot_rate", "yield"}, Needed: true, Rate: true, Number: func(r *actuary.SpotRate) *events.Decimal { return &r.Rate }},
+var curveColumns = []intake.Column[actuarial.SpotRate]{
+	{Names: []string{"years", "term", "maturity"}, Needed: true, Number: func(r *actuarial.SpotRate) *events.Decimal { return &r.Years }},
+	{Names: []string{"rate", "spot_rate", "yield"}, Needed: true, Rate: true, Number: func(r *actuarial.SpotRate) *events.Decimal { return &r.Rate }},
 }
 
-var premiumColumns = []study.Column[actuary.Premium]{
-	{Names: []string{"age"}, Needed: true, Number: func(p *actuary.Premium) *events.Decimal { return &p.Age }},
-	{Names: []string{"premium"}, Number: func(p *actuary.Premium) *events.Decimal { return &p.Premium }},
-	{Names: []string{"cash_value"}, Number: func(p *actuary.Premium) *events.Decimal { return &p.CashValue }},
-	{Names: []string{"nonforfeiture_factor"}, Number: func(p *actuary.Premium) *events.Decimal { return &p.Nonforfeiture }},
-	{Names: []string{"term_rate"}, Number: func(p *actuary.Premium) *events.Decimal { return &p.TermRate }},
+var premiumColumns = []intake.Column[actuarial.Premium]{
+	{Names: []string{"age"}, Needed: true, Number: func(p *actuarial.Premium) *events.Decimal { return &p.Age }},
+	{Names: []string{"premium"}, Number: func(p *actuarial.Premium) *events.Decimal { return &p.Premium }},
+	{Names: []string{"cash_value"}, Number: func(p *actuarial.Premium) *events.Decimal { return &p.CashValue }},
+	{Names: []string{"nonforfeiture_factor"}, Number: func(p *actuarial.Premium) *events.Decimal { return &p.Nonforfeiture }},
+	{Names: []string{"term_rate"}, Number: func(p *actuarial.Premium) *events.Decimal { return &p.TermRate }},
 }
 
 // A marketRow is a row of a history. Shiller's file gives its bond rate in percent, with no sign of that, and 0 for none.
 type marketRow struct {
-	compare.Point
+	actuarial.ComparePoint
 	percent events.Decimal
 }
 
 var (
-	dateColumn = study.Column[marketRow]{Names: []string{"date"}, Needed: true, Date: func(r *marketRow) *events.Date { return &r.Date }}
+	dateColumn = intake.Column[marketRow]{Names: []string{"date"}, Needed: true, Date: func(r *marketRow) *events.Date { return &r.Date }}
 	indexNames = []string{"price_index", "consumer_price_index", "cpi"}
 
-	priceColumns = []study.Column[marketRow]{
+	priceColumns = []intake.Column[marketRow]{
 		dateColumn, {Names: append(indexNames, "index"), Needed: true, Number: func(r *marketRow) *events.Decimal { return &r.PriceIndex }},
 	}
 )
 
 // historyColumns takes the price from the named column, or from one of the usual ones.
-func historyColumns(price string) []study.Column[marketRow] {
+func historyColumns(price string) []intake.Column[marketRow] {
 	names := []string{"price", "sp500", "close"}
 	if price != "" {
 		names = []string{price}
 	}
-	return []study.Column[marketRow]{
+	return []intake.Column[marketRow]{
 		dateColumn,
 		{Names: names, Needed: price != "", Gaps: true, Number: func(r *marketRow) *events.Decimal { return &r.Price }},
 		{Names: []string{"dividend"}, Number: func(r *marketRow) *events.Decimal { return &r.Dividend }},
@@ -93,7 +91,7 @@ func historyColumns(price string) []study.Column[marketRow] {
 	}
 }
 
-func readPoints(a *app, in *input, path string, columns []study.Column[marketRow]) (points []compare.Point, err error) {
+func readPoints(a *app, in *input, path string, columns []intake.Column[marketRow]) (points []actuarial.ComparePoint, err error) {
 	if path == "" {
 		return nil, nil
 	}
@@ -102,7 +100,7 @@ func readPoints(a *app, in *input, path string, columns []study.Column[marketRow
 		if row.percent.Sign() != 0 && !row.BondRate.Given() {
 			row.BondRate, _ = events.ParseRate(row.percent.String() + "%") // it has at most ten places
 		}
-		points = append(points, row.Point)
+		points = append(points, row.ComparePoint)
 	}
 	return points, err
 }

@@ -8,7 +8,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/fundledger/fundledger/events"
-	"github.com/fundledger/fundledger/internal/actuary"
+	"github.com/fundledger/fundledger/projections/actuarial"
 	"github.com/fundledger/fundledger/replay"
 )
 
@@ -47,7 +47,7 @@ func rateFlag(into *events.Decimal) parsed[events.Decimal] {
 }
 
 func ratesFlag(into *[]events.Decimal) parsed[[]events.Decimal] {
-	return parsed[[]events.Decimal]{into, "RATES", actuary.ParseRates}
+	return parsed[[]events.Decimal]{into, "RATES", actuarial.ParseRates}
 }
 
 func moneyFlag(into *events.Money) parsed[events.Money] {

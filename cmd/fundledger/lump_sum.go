@@ -9,7 +9,7 @@ import (
 
 	"github.com/fundledger/fundledger/cmd/fundledger/internal/api"
 	"github.com/fundledger/fundledger/events"
-	"github.com/fundledger/fundledger/internal/actuary"
+	"github.com/fundledger/fundledger/projections/actuarial"
 )
 
 func (a *app) lumpSum() *cobra.Command {
@@ -41,7 +41,7 @@ is only A, which is the reserve at the hurdle rate.
 	command.MarkFlagsMutuallyExclusive("post", "census")
 	command.MarkFlagsMutuallyExclusive("post", "at")
 	command.RunE = a.run(func(ctx context.Context, _ []string) error {
-		if q.AsOf, q.Method = cmp.Or(q.AsOf, date-1), actuary.LumpSumMethod(strings.ToUpper(string(q.Method))); post && q.Method == "" {
+		if q.AsOf, q.Method = cmp.Or(q.AsOf, date-1), actuarial.LumpSumMethod(strings.ToUpper(string(q.Method))); post && q.Method == "" {
 			return usagef("--post needs the plan's method; give --method A, B or C")
 		}
 		quotes, err := calculate(ctx, c, api.Quote, &q)

@@ -10,14 +10,29 @@ import (
 	"github.com/fundledger/fundledger/events"
 	"github.com/fundledger/fundledger/events/intake/internal/notation"
 	"github.com/fundledger/fundledger/events/intake/internal/table"
-	"github.com/fundledger/fundledger/internal/study"
 )
 
 const maxStudyRows = 1_000_000
 
-// ReadForStudy reads a census or a table of rates, in any format and notation that events may
-// have. It returns each row's line too. Its types are internal, so it is no part of the Go API.
-func ReadForStudy[Row any](f *File, currency string, options Options, columns []study.Column[Row]) (rows []Row, lines []int, reading Reading, err error) {
+// A Column is one that a file of figures may have, and says where in a Row its
+// cells go. It has exactly one of Text, Date and Number.
+type Column[Row any] struct {
+	Names  []string // the first is its own, and the rest are other names for it
+	Needed bool
+	Gaps   bool // a needed column may have empty cells
+
+	Text   func(*Row, string) error
+	Date   func(*Row) *events.Date
+	Number func(*Row) *events.Decimal
+
+	Birth bool // a date whose year must be in full
+	Money bool // a number that may show the currency
+	Rate  bool // a number that may be a percentage
+}
+
+// ReadForStudy reads a census or a table of rates, in any format and notation that
+// events may have. It also returns the line that each row came from.
+func ReadForStudy[Row any](f *File, currency string, options Options, columns []Column[Row]) (rows []Row, lines []int, reading Reading, err error) {
 	settings, err := options.settings()
 	if err != nil {
 		return nil, nil, reading, err
@@ -42,13 +57,13 @@ func ReadForStudy[Row any](f *File, currency string, options Options, columns []
 type columnReader[Row any] struct {
 	*reader
 	layout  *layout
-	columns []study.Column[Row]
+	columns []Column[Row]
 	at      []int // where each is in the file, or -1
 	rows    []Row
 	lines   []int
 }
 
-func bindColumns[Row any](t *table.Table, h header, columns []study.Column[Row]) *columnReader[Row] {
+func bindColumns[Row any](t *table.Table, h header, columns []Column[Row]) *columnReader[Row] {
 	l := &layout{Map: new(Map), table: t, header: h, width: len(h.names), slots: make([]source, len(slotNames)), used: make([]bool, len(h.names)), warnings: t.Warnings}
 	r := &columnReader[Row]{layout: l, columns: columns}
 	for _, c := range columns {
@@ -69,7 +84,7 @@ func bindColumns[Row any](t *table.Table, h header, columns []study.Column[Row])
 }
 
 // findColumns picks the table and the header row that have the most of the columns.
-func findColumns[Row any](tables []*table.Table, columns []study.Column[Row]) (best *columnReader[Row], err error) {
+func findColumns[Row any](tables []*table.Table, columns []Column[Row]) (best *columnReader[Row], err error) {
 	var sheets []string
 	for _, t := range tables {
 		try := func(h header) bool {
@@ -168,7 +183,7 @@ func (r *columnReader[Row]) take(row *table.Row) {
 	r.rows, r.lines = append(r.rows, read), append(r.lines, row.Line)
 }
 
-func (r *columnReader[Row]) set(into *Row, c *study.Column[Row], cell table.Cell, column int) (err error) {
+func (r *columnReader[Row]) set(into *Row, c *Column[Row], cell table.Cell, column int) (err error) {
 	switch {
 	case cell.Text == "" && c.Needed && !c.Gaps:
 		return errors.New("missing; every row needs one")
@@ -188,7 +203,7 @@ func (r *columnReader[Row]) set(into *Row, c *study.Column[Row], cell table.Cell
 }
 
 // readFigure cuts a figure to the places that can be held, since none of these is posted.
-func (r *columnReader[Row]) readFigure(c *study.Column[Row], cell table.Cell, inPercent bool) (events.Decimal, error) {
+func (r *columnReader[Row]) readFigure(c *Column[Row], cell table.Cell, inPercent bool) (events.Decimal, error) {
 	digits, percent := strings.CutSuffix(cell.Text, "%")
 	if percent && !c.Rate {
 		return events.Decimal{}, errNotNumber

@@ -7,7 +7,6 @@ import (
 
 	"github.com/fundledger/fundledger/events"
 	"github.com/fundledger/fundledger/events/intake"
-	"github.com/fundledger/fundledger/internal/study"
 )
 
 func TestFiguresAsPeopleWriteThem(t *testing.T) {
@@ -15,7 +14,7 @@ func TestFiguresAsPeopleWriteThem(t *testing.T) {
 		Date        events.Date
 		Price, Rate events.Decimal
 	}
-	columns := []study.Column[point]{
+	columns := []intake.Column[point]{
 		{Names: []string{"date"}, Needed: true, Date: func(p *point) *events.Date { return &p.Date }},
 		{Names: []string{"price", "close"}, Number: func(p *point) *events.Decimal { return &p.Price }},
 		{Names: []string{"rate"}, Rate: true, Number: func(p *point) *events.Decimal { return &p.Rate }},

@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"cmp"
 	"errors"
-	"fmt"
 	"io"
 	"maps"
 	"os"
@@ -136,9 +135,9 @@ func (m *Map) parse(data []byte) error {
 	c.fields(&m.keys)
 	c.rows(m)
 	if err := (&Options{Map: m}).Check(); err != nil {
-		c.need(false, "", err.Error())
+		c.Need(false, "", "%v", err)
 	}
-	return c.refusal.Err()
+	return c.Err()
 }
 
 func explainTOML(err error) error {
@@ -163,29 +162,24 @@ func explainTOML(err error) error {
 	return &refusal
 }
 
-type mapCheck struct{ refusal events.Refusal }
-
-func (c *mapCheck) need(holds bool, key, message string) {
-	if !holds {
-		c.refusal.Add(events.Fault{Code: events.Malformed, Field: key, Message: message})
-	}
-}
+// A mapCheck has a method for each part of a map.
+type mapCheck struct{ events.Checklist }
 
 func (c *mapCheck) layout(m *Map) {
 	k := &m.keys
 	if delimiter := []rune(k.Delimiter); len(delimiter) > 0 {
 		m.delimiter = delimiter[0]
-		c.need(len(delimiter) == 1 && (m.delimiter == '\t' || m.delimiter >= ' ' && m.delimiter <= '~' && m.delimiter != '"'),
+		c.Need(len(delimiter) == 1 && (m.delimiter == '\t' || m.delimiter >= ' ' && m.delimiter <= '~' && m.delimiter != '"'),
 			"delimiter", `use one character, such as ";" or "\t"`)
 	} else if k.Header != nil {
 		m.delimiter = ','
 	}
-	c.need(k.TitleLines >= 0, "title_lines", "use a count of lines")
-	c.need(k.Fixed == nil || k.Header == nil && k.Delimiter == "", "fixed", "a fixed-width file has no delimiter or header; remove those keys")
+	c.Need(k.TitleLines >= 0, "title_lines", "use a count of lines")
+	c.Need(k.Fixed == nil || k.Header == nil && k.Delimiter == "", "fixed", "a fixed-width file has no delimiter or header; remove those keys")
 	for _, name := range slices.Sorted(maps.Keys(k.Fixed)) {
 		field := k.Fixed[name]
-		c.need(field.From >= 1 && field.To >= field.From, "fixed."+name, "give the first and last character, from 1, as in { from = 1, to = 8 }")
-		c.need(field.Decimals >= 0 && field.Decimals <= events.MaxPlaces, "fixed."+name+".decimals", "use 0 to 12")
+		c.Need(field.From >= 1 && field.To >= field.From, "fixed."+name, "give the first and last character, from 1, as in { from = 1, to = 8 }")
+		c.Need(field.Decimals >= 0 && field.Decimals <= events.MaxPlaces, "fixed."+name+".decimals", "use 0 to 12")
 		m.fixed = append(m.fixed, table.Field{Name: name, From: field.From, To: field.To, Decimals: field.Decimals})
 	}
 	slices.SortStableFunc(m.fixed, func(a, b table.Field) int { return cmp.Compare(a.From, b.From) })
@@ -205,9 +199,9 @@ func (c *mapCheck) fields(k *mapKeys) {
 	} {
 		for _, field := range section.fields {
 			key := section.name + "." + field
-			c.need(slices.Contains(slotNames, field), key, "not a field; on the left use one of "+strings.Join(slotNames, ", "))
+			c.Need(slices.Contains(slotNames, field), key, "not a field; on the left use one of %s", strings.Join(slotNames, ", "))
 			if section.name != "translate" {
-				c.need(given[field] == "", key, fmt.Sprintf("also given in [%s]; keep one", given[field]))
+				c.Need(given[field] == "", key, "also given in [%s]; keep one", given[field])
 				given[field] = section.name
 			}
 		}
@@ -216,15 +210,15 @@ func (c *mapCheck) fields(k *mapKeys) {
 		column, named := k.Columns[field]
 		label, titled := k.Title[field]
 		columns, joined := k.Joined[field]
-		c.need(!k.Constants[field].misused, "constants."+field, "give text, a number or a date")
-		c.need(!named || column != "", "columns."+field, "name a column")
-		c.need(!titled || strings.Trim(label, ": ") != "" && len(label) <= events.MaxMemoBytes, "title."+field, `give the words that stand before the value, such as "As of:"`)
-		c.need(!joined || len(columns) > 0 && !slices.Contains(columns, ""), "joined."+field, "list the columns to join")
-		c.need(!joined || !slices.Contains([]string{"amount", "units", "cost", "pay"}, field), "joined."+field, "numbers are not joined; use [[amounts]]")
+		c.Need(!k.Constants[field].misused, "constants."+field, "give text, a number or a date")
+		c.Need(!named || column != "", "columns."+field, "name a column")
+		c.Need(!titled || strings.Trim(label, ": ") != "" && len(label) <= events.MaxMemoBytes, "title."+field, `give the words that stand before the value, such as "As of:"`)
+		c.Need(!joined || len(columns) > 0 && !slices.Contains(columns, ""), "joined."+field, "list the columns to join")
+		c.Need(!joined || !slices.Contains([]string{"amount", "units", "cost", "pay"}, field), "joined."+field, "numbers are not joined; use [[amounts]]")
 	}
-	c.need(k.Amounts == nil || given["amount"] == "", "amounts", "the amount is also given elsewhere; keep one")
+	c.Need(k.Amounts == nil || given["amount"] == "", "amounts", "the amount is also given elsewhere; keep one")
 	for _, amount := range k.Amounts {
-		c.need(amount.Column != "", "amounts.column", "missing; name the column that holds the amount")
+		c.Need(amount.Column != "", "amounts.column", "missing; name the column that holds the amount")
 	}
 }
 
@@ -232,7 +226,7 @@ func (c *mapCheck) rows(m *Map) {
 	k := &m.keys
 	match := func(section string, keys ...matchKeys) {
 		for _, m := range keys {
-			c.need(m.Column != "" && len(m.Equals)+len(m.StartsWith) > 0, section, `give a column, and equals = ["..."] or starts_with = ["..."]`)
+			c.Need(m.Column != "" && len(m.Equals)+len(m.StartsWith) > 0, section, `give a column, and equals = ["..."] or starts_with = ["..."]`)
 		}
 	}
 	match("skip", k.Skip...)
@@ -243,9 +237,9 @@ func (c *mapCheck) rows(m *Map) {
 	}
 	match("total", k.Total.matchKeys)
 	allow, err := events.ParseDecimal(cmp.Or(k.Total.Allow.text, "0"))
-	c.need(err == nil && allow.Sign() >= 0 && !k.Total.Allow.misused, "total.allow", `use an amount such as "0.01"`)
-	c.need(!k.Total.Post || k.Sum, "total.post", "the total replaces one summed event; set sum = true")
-	c.need(!k.Total.Post || !k.Total.IncludesSkipped, "total.post", "a total that includes skipped rows cannot be posted; drop one of the two")
-	c.need(k.Total.Amount == "" || len(k.Amounts) <= 1, "total.amount", "with several amounts, each total stands in its own column; remove this")
+	c.Need(err == nil && allow.Sign() >= 0 && !k.Total.Allow.misused, "total.allow", `use an amount such as "0.01"`)
+	c.Need(!k.Total.Post || k.Sum, "total.post", "the total replaces one summed event; set sum = true")
+	c.Need(!k.Total.Post || !k.Total.IncludesSkipped, "total.post", "a total that includes skipped rows cannot be posted; drop one of the two")
+	c.Need(k.Total.Amount == "" || len(k.Amounts) <= 1, "total.amount", "with several amounts, each total stands in its own column; remove this")
 	m.allow = allow
 }

@@ -1,5 +1,3 @@
-// Package actuarial gives the annuity factors with which the ledger values
-// pensions. docs/mortality.md states the method.
 package actuarial
 
 import (
@@ -7,8 +5,8 @@ import (
 	"errors"
 
 	"github.com/fundledger/fundledger/events"
-	"github.com/fundledger/fundledger/internal/life"
-	"github.com/fundledger/fundledger/internal/precise"
+	"github.com/fundledger/fundledger/projections/internal/life"
+	"github.com/fundledger/fundledger/projections/internal/precise"
 )
 
 // An Annuity is a pension of 1 a year to one person.
@@ -71,32 +69,29 @@ func timeOf(years events.Decimal) life.Time {
 	return life.Time(precise.Of(years).Mul(precise.Int(int64(life.Year))).Whole(events.HalfUp))
 }
 
-func (a *Annuity) check(rate events.Decimal) (faults []events.Fault) {
-	need := func(holds bool, key, message string) {
-		if !holds {
-			faults = append(faults, events.Fault{Code: events.Malformed, Field: key, Message: message})
-		}
-	}
+func (a *Annuity) check(rate events.Decimal) []events.Fault {
+	var c events.Checklist
 	within := func(n events.Decimal, limit int64) bool {
 		return n.Sign() >= 0 && precise.Of(n).Cmp(precise.Int(limit)) < 0
 	}
-	need(within(rate, 1), "rate", "use a rate from 0 to below 1; write four percent as 0.04 or 4%")
+	c.Need(within(rate, 1), "rate", "use a rate from 0 to below 1; write four percent as 0.04 or 4%%")
 	const outside = "outside the table; use an age from 0 to 150"
-	need(within(a.Age, events.MaxAge+1), "age", outside)
-	need(within(a.DeferTo, events.MaxAge+1), "defer_to", outside)
-	need(within(a.BeneficiaryAge, events.MaxAge+1), "beneficiary_age", outside)
-	need(a.SelectAge == nil || *a.SelectAge >= 0 && life.Time(*a.SelectAge) <= timeOf(a.Age)/life.Year, "select_age", "use an age that has been reached")
-	need(a.PaymentsPerYear >= 0 && a.PaymentsPerYear <= 366, "payments_per_year", "use 1 to 366")
+	c.Need(within(a.Age, events.MaxAge+1), "age", outside)
+	c.Need(within(a.DeferTo, events.MaxAge+1), "defer_to", outside)
+	c.Need(within(a.BeneficiaryAge, events.MaxAge+1), "beneficiary_age", outside)
+	c.Need(a.SelectAge == nil || *a.SelectAge >= 0 && life.Time(*a.SelectAge) <= timeOf(a.Age)/life.Year, "select_age", "use an age that has been reached")
+	c.Need(a.PaymentsPerYear >= 0 && a.PaymentsPerYear <= 366, "payments_per_year", "use 1 to 366")
 	form, _ := events.ParseForm(string(a.Form))
-	need(form == a.Form && form != events.Deferred, "form", `use life, certain-YEARS or joint-PERCENT, such as "joint-50"`)
-	need(a.BeneficiaryAge.Given() == (form.SurvivorShare().Sign() > 0), "beneficiary_age", "give it with a joint form, and only then")
+	c.Need(form == a.Form && form != events.Deferred, "form", `use life, certain-YEARS or joint-PERCENT, such as "joint-50"`)
+	c.Need(a.BeneficiaryAge.Given() == (form.SurvivorShare().Sign() > 0), "beneficiary_age", "give it with a joint form, and only then")
 	generational := false
 	for _, m := range []*events.Mortality{&a.Mortality, a.BeneficiaryMortality} {
 		if m != nil {
-			faults, generational = append(faults, m.Check()...), generational || m.Scale != nil && m.ProjectedTo == 0
+			c.Add(m.Check()...)
+			generational = generational || m.Scale != nil && m.ProjectedTo == 0
 		}
 	}
-	need(!generational || a.Year >= events.MinDate.Time().Year() && a.Year <= events.MaxDate.Time().Year(), "year",
+	c.Need(!generational || a.Year >= events.MinDate.Time().Year() && a.Year <= events.MaxDate.Time().Year(), "year",
 		"a scale needs the calendar year in which the life has this age")
-	return faults
+	return c.Faults
 }

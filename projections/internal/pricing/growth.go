@@ -7,7 +7,7 @@ import (
 	"sync"
 
 	"github.com/fundledger/fundledger/events"
-	"github.com/fundledger/fundledger/internal/precise"
+	"github.com/fundledger/fundledger/projections/internal/precise"
 )
 
 // A day is 1/365 or 1/366 of its plan year, and so a whole number of ticks.

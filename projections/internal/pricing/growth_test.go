@@ -5,7 +5,7 @@ import (
 	"time"
 
 	"github.com/fundledger/fundledger/events"
-	"github.com/fundledger/fundledger/internal/precise"
+	"github.com/fundledger/fundledger/projections/internal/precise"
 )
 
 func growthAt21(month time.Month, interest events.InterestRule) *Growth {

@@ -5,7 +5,7 @@ import (
 	"strings"
 
 	"github.com/fundledger/fundledger/events"
-	"github.com/fundledger/fundledger/internal/precise"
+	"github.com/fundledger/fundledger/projections/internal/precise"
 )
 
 // Each gives 1 + r, or false where the period has no return to measure.

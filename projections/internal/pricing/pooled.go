@@ -1,6 +1,6 @@
 package pricing
 
-import "github.com/fundledger/fundledger/internal/precise"
+import "github.com/fundledger/fundledger/projections/internal/precise"
 
 // pooled is Duncan's annuity unit. Members bear investment and mortality, so
 // the liability is always the assets:

@@ -1,6 +1,6 @@
 package pricing
 
-import "github.com/fundledger/fundledger/internal/precise"
+import "github.com/fundledger/fundledger/projections/internal/precise"
 
 // smithMcKelvey spreads the fund's gain over the whole liability, as if the
 // shortfall were an asset that earns the hurdle rate:

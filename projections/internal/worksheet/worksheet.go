@@ -6,7 +6,7 @@ import (
 	"strings"
 
 	"github.com/fundledger/fundledger/events"
-	"github.com/fundledger/fundledger/internal/precise"
+	"github.com/fundledger/fundledger/projections/internal/precise"
 )
 
 // A Step gives a name to a figure.

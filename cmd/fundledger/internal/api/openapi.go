@@ -37,6 +37,15 @@ func OpenAPI(version string) ([]byte, error) {
 
 type schemas map[string]object
 
+// schemaNames keeps a schema's name the same wherever its Go type is declared,
+// because generated clients name their own types after it.
+var schemaNames = strings.NewReplacer(
+	"access.", "projections.",
+	"books.", "projections.",
+	"restate.", "projections.",
+	"events.Policy", "study.Policy",
+)
+
 var (
 	text = object{"type": "string"}
 	file = object{"schema": object{"type": "string", "format": "binary"}}
@@ -107,12 +116,13 @@ func (s schemas) of(t reflect.Type) object {
 	case t.Kind() != reflect.Struct:
 		return object{"type": "integer", "format": "int64"}
 	}
-	if name := t.String(); s[name] == nil {
+	name := schemaNames.Replace(t.String())
+	if s[name] == nil {
 		properties := object{}
 		s[name] = object{"type": "object", "properties": properties}
 		for _, p := range Params(t) {
 			properties[p.Name] = s.of(p.Field.Type)
 		}
 	}
-	return object{"$ref": "#/components/schemas/" + t.String()}
+	return object{"$ref": "#/components/schemas/" + name}
 }

@@ -8,8 +8,8 @@ import (
 	"github.com/fundledger/fundledger/cmd/fundledger/internal/api"
 	"github.com/fundledger/fundledger/cmd/fundledger/internal/tables"
 	"github.com/fundledger/fundledger/events"
-	"github.com/fundledger/fundledger/internal/compare"
 	"github.com/fundledger/fundledger/ledger/client"
+	"github.com/fundledger/fundledger/projections/actuarial"
 )
 
 var otherTerms = []field{
@@ -28,7 +28,7 @@ func comparePlans(v *visit) error {
 		Hidden: map[string][]string{"fund": {string(fund.ID)}}, Buttons: []button{{Label: "Compare"}},
 		Fields: append(slices.Clone(otherTerms), field{Name: "inflation", Label: "Yearly inflation", Example: "3%"}),
 	})
-	q := api.CompareQuery{At: v.View.At, Request: compare.Request{Plans: v.plansFor(fund), To: v.View.AsOf, Inflation: v.rate("inflation")}}
+	q := api.CompareQuery{At: v.View.At, CompareRequest: actuarial.CompareRequest{Plans: v.plansFor(fund), To: v.View.AsOf, Inflation: v.rate("inflation")}}
 	result := ask(v, api.Compare, q)
 	if v.err != nil {
 		return v.err
@@ -44,9 +44,9 @@ func comparePlans(v *visit) error {
 		for i := range rows {
 			dates = append(dates, rows[i].Date)
 		}
-		pensions = append(pensions, seriesOf(plan.Label, rows, func(r *compare.Row) events.Decimal { return r.Pension }))
-		powers = append(powers, seriesOf(plan.Label, rows, func(r *compare.Row) events.Decimal { return r.PurchasingPower }))
-		unfunded = append(unfunded, seriesOf(plan.Label, rows, func(r *compare.Row) events.Money { return r.Unfunded }))
+		pensions = append(pensions, seriesOf(plan.Label, rows, func(r *actuarial.CompareRow) events.Decimal { return r.Pension }))
+		powers = append(powers, seriesOf(plan.Label, rows, func(r *actuarial.CompareRow) events.Decimal { return r.PurchasingPower }))
+		unfunded = append(unfunded, seriesOf(plan.Label, rows, func(r *actuarial.CompareRow) events.Money { return r.Unfunded }))
 	}
 	if v.chart(chart{Title: "A pension of 100", Half: q.Inflation.Given()}, dates, pensions...); q.Inflation.Given() {
 		v.chart(chart{Title: "Its purchasing power", Half: true}, dates, powers...)
@@ -60,7 +60,7 @@ func comparePlans(v *visit) error {
 }
 
 // combined returns a plan's rows for a fund, with what is unfunded in its made-up fixed half.
-func combined(all []compare.Row, plan string, fund events.FundID) (rows []compare.Row) {
+func combined(all []actuarial.CompareRow, plan string, fund events.FundID) (rows []actuarial.CompareRow) {
 	half := map[events.Date]events.Money{}
 	for _, r := range all {
 		if r.Plan == plan && r.Fund == fund {
@@ -78,13 +78,13 @@ func combined(all []compare.Row, plan string, fund events.FundID) (rows []compar
 const fixedHalf = "-fixed"
 
 // plansFor returns the fund's own terms, Myers's two alternatives, and any that the form asks for.
-func (v *visit) plansFor(own events.Fund) (plans []compare.Plan) {
+func (v *visit) plansFor(own events.Fund) (plans []actuarial.ComparePlan) {
 	add := func(label string, funds ...events.Fund) {
 		if partner, has := v.Plan.Fund(own.FixedFund); has {
 			funds = append(funds, partner)
 		}
 		slices.SortFunc(funds, func(a, b events.Fund) int { return cmp.Compare(a.ID, b.ID) })
-		plan := compare.Plan{Label: label, Terms: v.Plan}
+		plan := actuarial.ComparePlan{Label: label, Terms: v.Plan}
 		plan.Terms.Funds, plan.Terms.Schedules = funds, nil
 		plans = append(plans, plan)
 	}

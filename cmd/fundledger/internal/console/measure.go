@@ -7,8 +7,8 @@ import (
 	"github.com/fundledger/fundledger/cmd/fundledger/internal/api"
 	"github.com/fundledger/fundledger/cmd/fundledger/internal/tables"
 	"github.com/fundledger/fundledger/events"
-	"github.com/fundledger/fundledger/internal/actuary"
 	"github.com/fundledger/fundledger/ledger/client"
+	"github.com/fundledger/fundledger/projections/actuarial"
 )
 
 const notAdvice = " This is calculation, not actuarial advice."
@@ -30,7 +30,7 @@ func (v *visit) chosenBenefitFund() (events.Fund, bool) {
 // rates reads a field of one rate or several, written as 4% or 0.04.
 func (v *visit) rates(name string) []events.Decimal {
 	text := strings.TrimSpace(v.value(name))
-	rates, err := actuary.ParseRates(text)
+	rates, err := actuarial.ParseRates(text)
 	if text != "" && err != nil && v.err == nil {
 		v.err = api.Problemf(client.BadRequest, "%s: %v", sentence(name), err)
 	}
@@ -78,7 +78,7 @@ func measure(v *visit) error {
 	}
 	compared.add("Assets", result.Liabilities[0].Assets, 1)
 	v.add("bars", compared.scaled())
-	type year = actuary.Payments
+	type year = actuarial.Payments
 	var dates []events.Date
 	for _, p := range result.Payments {
 		dates = append(dates, p.To)

@@ -3,18 +3,16 @@ package tables
 import (
 	"github.com/fundledger/fundledger/cmd/fundledger/internal/render"
 	"github.com/fundledger/fundledger/events"
-	"github.com/fundledger/fundledger/internal/actuary"
-	"github.com/fundledger/fundledger/internal/compare"
-	"github.com/fundledger/fundledger/internal/option"
+	"github.com/fundledger/fundledger/projections/actuarial"
 )
 
 // Measures has a row for each measure of each fund.
-func Measures(rows []actuary.Liability) render.Report[actuary.Liability] {
-	type row = actuary.Liability
+func Measures(rows []actuarial.Liability) render.Report[actuarial.Liability] {
+	type row = actuarial.Liability
 	return render.Report[row]{Name: "measure", Rows: render.Each(rows), Sparse: true, Columns: []render.Column[row]{
 		render.Date("date", func(r *row) events.Date { return r.Date }),
 		render.Text("fund", func(r *row) events.FundID { return r.Fund }),
-		render.Text("measure", func(r *row) actuary.Measure { return r.Measure }),
+		render.Text("measure", func(r *row) actuarial.Measure { return r.Measure }),
 		render.Number("liability", func(r *row) events.Money { return r.Liability }),
 		render.Number("assets", func(r *row) events.Money { return r.Assets }),
 		render.Number("unfunded", func(r *row) events.Money { return r.Unfunded }),
@@ -22,8 +20,8 @@ func Measures(rows []actuary.Liability) render.Report[actuary.Liability] {
 }
 
 // ExpectedPayments has a row for each year of each fund.
-func ExpectedPayments(rows []actuary.Payments) render.Report[actuary.Payments] {
-	type row = actuary.Payments
+func ExpectedPayments(rows []actuarial.Payments) render.Report[actuarial.Payments] {
+	type row = actuarial.Payments
 	return render.Report[row]{Name: "payments", Rows: render.Each(rows), Sparse: true, Columns: []render.Column[row]{
 		render.Text("fund", func(r *row) events.FundID { return r.Fund }),
 		render.Count("year", func(r *row) int { return r.Year }),
@@ -36,13 +34,13 @@ func ExpectedPayments(rows []actuary.Payments) render.Report[actuary.Payments] {
 }
 
 // Quotes has a row for each method of each lump sum.
-func Quotes(rows []actuary.Quote) render.Report[actuary.Quote] {
-	type row = actuary.Quote
+func Quotes(rows []actuarial.Quote) render.Report[actuarial.Quote] {
+	type row = actuarial.Quote
 	return render.Report[row]{Name: "lump_sum", Rows: render.Each(rows), Sparse: true, Columns: []render.Column[row]{
 		render.Date("date", func(r *row) events.Date { return r.Date }),
 		render.Text("fund", func(r *row) events.FundID { return r.Fund }),
 		render.Text("member", func(r *row) events.MemberID { return r.Member }),
-		render.Text("method", func(r *row) actuary.LumpSumMethod { return r.Method }),
+		render.Text("method", func(r *row) actuarial.LumpSumMethod { return r.Method }),
 		render.Number("units", func(r *row) events.Units { return r.Units }),
 		render.Number("pension", func(r *row) events.Money { return r.Pension }),
 		render.Number("reserve", func(r *row) events.Money { return r.Reserve }),
@@ -51,12 +49,12 @@ func Quotes(rows []actuary.Quote) render.Report[actuary.Quote] {
 }
 
 // Prices has a row for each feature of each fund.
-func Prices(rows []option.Price) render.Report[option.Price] {
-	type row = option.Price
+func Prices(rows []actuarial.OptionPrice) render.Report[actuarial.OptionPrice] {
+	type row = actuarial.OptionPrice
 	return render.Report[row]{Name: "price", Rows: render.Each(rows), Sparse: true, Columns: []render.Column[row]{
 		render.Date("date", func(r *row) events.Date { return r.Date }),
 		render.Text("fund", func(r *row) events.FundID { return r.Fund }),
-		render.Text("feature", func(r *row) option.Feature { return r.Feature }),
+		render.Text("feature", func(r *row) actuarial.OptionFeature { return r.Feature }),
 		render.Number("price", func(r *row) events.Money { return r.Price }),
 		render.Number("standard_error", func(r *row) events.Money { return r.StandardError }),
 		render.Number("plain_liability", func(r *row) events.Money { return r.Plain }),
@@ -64,13 +62,13 @@ func Prices(rows []option.Price) render.Report[option.Price] {
 }
 
 // Costs has a row for each funding method of each fund.
-func Costs(rows []actuary.Cost) render.Report[actuary.Cost] {
-	type row = actuary.Cost
+func Costs(rows []actuarial.Cost) render.Report[actuarial.Cost] {
+	type row = actuarial.Cost
 	return render.Report[row]{Name: "cost", Rows: render.Each(rows), Sparse: true, Columns: []render.Column[row]{
 		render.Date("date", func(r *row) events.Date { return r.Date }),
 		render.Text("fund", func(r *row) events.FundID { return r.Fund }),
-		render.Text("method", func(r *row) actuary.Method { return r.Method }),
-		render.Text("variant", func(r *row) actuary.Variant { return r.Variant }),
+		render.Text("method", func(r *row) actuarial.Method { return r.Method }),
+		render.Text("variant", func(r *row) actuarial.Variant { return r.Variant }),
 		render.Number("past_service_cost", func(r *row) events.Money { return r.PastServiceCost }),
 		render.Number("assets", func(r *row) events.Money { return r.Assets }),
 		render.Number("unfunded", func(r *row) events.Money { return r.Unfunded }),
@@ -81,8 +79,8 @@ func Costs(rows []actuary.Cost) render.Report[actuary.Cost] {
 }
 
 // Repayments is an amortisation schedule.
-func Repayments(rows []actuary.Repayment) render.Report[actuary.Repayment] {
-	type row = actuary.Repayment
+func Repayments(rows []actuarial.Repayment) render.Report[actuarial.Repayment] {
+	type row = actuarial.Repayment
 	return render.Report[row]{Name: "amortisation", Rows: render.Each(rows), Sparse: true, Columns: []render.Column[row]{
 		render.Text("fund", func(r *row) events.FundID { return r.Fund }),
 		render.Count("year", func(r *row) int { return r.Year }),
@@ -95,8 +93,8 @@ func Repayments(rows []actuary.Repayment) render.Report[actuary.Repayment] {
 }
 
 // RollForward has a row for each year of each member's work.
-func RollForward(rows []actuary.Step) render.Report[actuary.Step] {
-	type row = actuary.Step
+func RollForward(rows []actuarial.Step) render.Report[actuarial.Step] {
+	type row = actuarial.Step
 	return render.Report[row]{Name: "roll_forward", Rows: render.Each(rows), Sparse: true, Columns: []render.Column[row]{
 		render.Text("fund", func(r *row) events.FundID { return r.Fund }),
 		render.Text("member", func(r *row) events.MemberID { return r.Member }),
@@ -109,8 +107,8 @@ func RollForward(rows []actuary.Step) render.Report[actuary.Step] {
 }
 
 // TermCosts has a row for each year of each policy.
-func TermCosts(rows []actuary.TermCost) render.Report[actuary.TermCost] {
-	type row = actuary.TermCost
+func TermCosts(rows []actuarial.TermCost) render.Report[actuarial.TermCost] {
+	type row = actuarial.TermCost
 	return render.Report[row]{Name: "term_costs", Rows: render.Each(rows), Sparse: true, Columns: []render.Column[row]{
 		render.Text("fund", func(r *row) events.FundID { return r.Fund }),
 		render.Text("member", func(r *row) events.MemberID { return r.Member }),
@@ -123,8 +121,8 @@ func TermCosts(rows []actuary.TermCost) render.Report[actuary.TermCost] {
 }
 
 // Justified has a row for each year of Moran's valuation.
-func Justified(rows []actuary.Justified) render.Report[actuary.Justified] {
-	type row = actuary.Justified
+func Justified(rows []actuarial.Justified) render.Report[actuarial.Justified] {
+	type row = actuarial.Justified
 	return render.Report[row]{Name: "living_costs", Rows: render.Each(rows), Sparse: true, Columns: []render.Column[row]{
 		render.Text("fund", func(r *row) events.FundID { return r.Fund }),
 		render.Count("year", func(r *row) int { return r.Year }),
@@ -137,8 +135,8 @@ func Justified(rows []actuary.Justified) render.Report[actuary.Justified] {
 }
 
 // Shares has a row for each year of a member's asset share.
-func Shares(rows []actuary.Share) render.Report[actuary.Share] {
-	type row = actuary.Share
+func Shares(rows []actuarial.Share) render.Report[actuarial.Share] {
+	type row = actuarial.Share
 	return render.Report[row]{Name: "asset_shares", Rows: render.Each(rows), Sparse: true, Columns: []render.Column[row]{
 		render.Text("fund", func(r *row) events.FundID { return r.Fund }),
 		render.Text("member", func(r *row) events.MemberID { return r.Member }),
@@ -153,8 +151,8 @@ func Shares(rows []actuary.Share) render.Report[actuary.Share] {
 }
 
 // Comparison has a row for each strike under each plan.
-func Comparison(rows []compare.Row) render.Report[compare.Row] {
-	type row = compare.Row
+func Comparison(rows []actuarial.CompareRow) render.Report[actuarial.CompareRow] {
+	type row = actuarial.CompareRow
 	return render.Report[row]{Name: "compare", Rows: render.Each(rows), Sparse: true, Columns: []render.Column[row]{
 		render.Text("plan", func(r *row) string { return r.Plan }),
 		render.Date("date", func(r *row) events.Date { return r.Date }),
@@ -174,10 +172,10 @@ func Comparison(rows []compare.Row) render.Report[compare.Row] {
 }
 
 // ComparisonSummary has a row for each fund under each plan.
-func ComparisonSummary(rows []compare.Summary) render.Report[compare.Summary] {
-	type row = compare.Summary
+func ComparisonSummary(rows []actuarial.CompareSummary) render.Report[actuarial.CompareSummary] {
+	type row = actuarial.CompareSummary
 	const upToTheFalls = 9
-	last := render.Within(Comparison(nil).Columns[:upToTheFalls], func(r *row) *compare.Row { return &r.Row })
+	last := render.Within(Comparison(nil).Columns[:upToTheFalls], func(r *row) *actuarial.CompareRow { return &r.Row })
 	return render.Report[row]{Name: "summary", Rows: render.Each(rows), Sparse: true, Columns: append(last,
 		render.Number("lowest_purchasing_power", func(r *row) events.Decimal { return r.LowestPurchasingPower }),
 		render.Number("highest_unfunded", func(r *row) events.Money { return r.HighestUnfunded }),

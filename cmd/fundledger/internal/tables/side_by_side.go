@@ -4,15 +4,15 @@ import (
 	"slices"
 
 	"github.com/fundledger/fundledger/cmd/fundledger/internal/render"
-	"github.com/fundledger/fundledger/internal/compare"
+	"github.com/fundledger/fundledger/projections/actuarial"
 )
 
 // SideBySide is [ComparisonSummary] for a person, with a column for each plan's fund.
-func SideBySide(summary []compare.Summary) func(render.Target) error {
+func SideBySide(summary []actuarial.CompareSummary) func(render.Target) error {
 	var headings []string
 	for _, s := range summary {
 		heading := s.Plan
-		if slices.ContainsFunc(summary, func(other compare.Summary) bool { return other.Plan == s.Plan && other.Fund != s.Fund }) {
+		if slices.ContainsFunc(summary, func(other actuarial.CompareSummary) bool { return other.Plan == s.Plan && other.Fund != s.Fund }) {
 			heading += ": " + string(s.Fund)
 		}
 		headings = append(headings, heading)

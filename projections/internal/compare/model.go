@@ -1,0 +1,261 @@
+package compare
+
+import (
+	"cmp"
+	"context"
+	"slices"
+	"time"
+
+	"github.com/fundledger/fundledger/events"
+	"github.com/fundledger/fundledger/projections/internal/actuary"
+	"github.com/fundledger/fundledger/projections/internal/life"
+	"github.com/fundledger/fundledger/projections/internal/precise"
+	"github.com/fundledger/fundledger/projections/internal/study"
+)
+
+// A model is a made-up membership on books in memory, so the ledger's own rules cost, pay and strike.
+type model struct {
+	*actuary.Scratch
+	events.Policy
+	history *history
+	prices  priceIndex
+
+	plan    events.Plan
+	start   events.Date
+	funds   []*modelFund
+	cohorts []cohort
+	living  *life.Basis  // at no interest
+	pay     precise.Real // of a whole year's entrants, were all alive
+}
+
+// A modelFund is a fund's track, and its money.
+type modelFund struct {
+	track
+	portfolio
+	Modelled
+	assets, unfunded events.Money
+	leads            bool          // members earn in it
+	beside           events.FundID // its fixed or deposit fund
+}
+
+func (q *Request) model(ctx context.Context, h *history, into *Comparison) error {
+	prices, err := q.priceIndex()
+	if err != nil {
+		return err
+	}
+	var start, last events.Date
+	if n := len(h.levels); n > 0 {
+		start, last = monthAfter(max(h.levels[0].Date-weekend, q.From-1), 1), min(h.levels[n-1].Date+weekend, cmp.Or(q.To, events.MaxDate), events.MaxDate-366)
+	}
+	if start == 0 || monthAfter(start, 1)-1 > last {
+		return events.Refuse(events.Faultf(events.Malformed, "", "the history has no whole month on those dates; check it, and --from and --to"))
+	}
+	if start > q.From+31 && q.From != 0 || q.To > last+31 {
+		into.note("the history runs only from %v to %v", start, monthAfter(last+1, 0)-1)
+	}
+	for i := range q.Plans {
+		p := &q.Plans[i]
+		m := &model{Policy: p.Policy, history: h, prices: prices, start: start}
+		if err := m.open(p.Terms); err != nil {
+			return failed(p, start, err)
+		}
+		for month := 0; monthAfter(start, month+1)-1 <= last; month++ {
+			if m.month(month); cmp.Or(m.Err, ctx.Err()) != nil {
+				return failed(p, monthAfter(start, month), cmp.Or(m.Err, ctx.Err()))
+			}
+		}
+		var tracks []track
+		for _, f := range m.funds {
+			tracks = append(tracks, f.track)
+		}
+		q.report(p, tracks, prices, into)
+	}
+	return nil
+}
+
+// monthAfter returns the first day of the month that is some after a date's.
+func monthAfter(date events.Date, months int) events.Date {
+	year, month, _ := date.Time().Date()
+	return events.NewDate(year, month+time.Month(months), 1)
+}
+
+func (m *model) money(x precise.Real) events.Money {
+	return events.Money(study.Round(x, m.plan.MoneyPlaces))
+}
+
+// settle fills in what a model needs of a plan, and drops what is only for running a real one.
+func (m *model) settle(plan events.Plan) error {
+	var c events.Checklist
+	given := plan.Funds
+	plan.Funds, plan.Schedules, plan.Approval = nil, nil, nil
+	plan.Basis = cmp.Or(plan.Basis, &events.Basis{Unisex: &events.Mortality{Table: events.Table{Name: "SULT", Standard: true}}})
+	add := func(f events.Fund, leads bool, equities precise.Real) *modelFund {
+		if m.Equities.Given() && (leads || equities.Sign() > 0) {
+			equities = precise.Of(m.Equities)
+		}
+		plan.Funds = append(plan.Funds, f)
+		m.funds = append(m.funds, &modelFund{track: track{terms: f, weight: precise.One}, portfolio: portfolio{share: equities}, leads: leads, beside: f.FixedFund})
+		return m.funds[len(m.funds)-1]
+	}
+	for _, f := range given {
+		f.Start, f.Tolerance, f.MarketValueIncludesFees, f.MarketValueIncludesOrders, f.DeathBenefitPayments = m.start, events.Decimal{}, false, false, 0
+		if f.UnitPlaces = events.MaxPlaces; f.Method == events.Accumulation {
+			add(f, false, precise.One)
+			continue
+		}
+		if day := f.AdjustOn.In(2002); f.Yearly() { // only a month's end is struck
+			_, f.AdjustOn.Month, f.AdjustOn.Day = (monthAfter(day+1, 0) - 1).Time().Date()
+		}
+		f.RetirementAge = cmp.Or(f.RetirementAge, 65)
+		c.Need(f.RetirementAge >= entryAge+10, "funds."+string(f.ID)+".retirement_age", "the model's members enter at %d; use %d or more", entryAge, entryAge+10)
+		leads, equities := !slices.ContainsFunc(given, func(other events.Fund) bool { return other.FixedFund == f.ID }), precise.One
+		if f.Method == events.Fixed {
+			equities = precise.Real{}
+		}
+		if lead := add(f, leads, equities); leads && m.FinalAverageYears > 0 {
+			c.Need(f.FixedFund == "", "compare.final_average_years", "cannot go with a fixed_share; remove one")
+			lead.beside = f.ID + "-deposit"
+			add(events.Fund{
+				ID: lead.beside, Method: events.Fixed, Start: f.Start, InitialValue: f.InitialValue, ValuePlaces: f.ValuePlaces, ValueRounding: f.ValueRounding, UnitPlaces: f.UnitPlaces,
+				Hurdle: f.Hurdle, PaymentsPerYear: f.PaymentsPerYear, Interest: f.Interest, Design: events.Design{RetirementAge: f.RetirementAge, PaidInArrears: f.PaidInArrears},
+			}, false, equities)
+		}
+	}
+	slices.SortFunc(plan.Funds, func(a, b events.Fund) int { return cmp.Compare(a.ID, b.ID) })
+	m.plan = plan
+	return c.Err()
+}
+
+func (m *model) fund(id events.FundID) *modelFund {
+	return m.funds[slices.IndexFunc(m.funds, func(f *modelFund) bool { return f.terms.ID == id })]
+}
+
+func (m *model) open(plan events.Plan) error {
+	if err := m.settle(plan); err != nil {
+		return err
+	}
+	m.Scratch, m.living, m.pay = actuary.NewScratch(m.plan), life.NewBasis(m.plan.Basis, events.Decimal{}), precise.Int(entrants*firstPay)
+	if m.Post(m.enrolAll()...); m.Err != nil {
+		return m.Err
+	}
+	surveyed, err := m.Survey(study.Survey{Opening: true})
+	var openings []events.Event
+	for _, found := range surveyed {
+		reserve := found.Reserve()
+		f, cost := m.fund(found.ID), m.money(reserve)
+		if f.assets = cost; m.Funded.Given() && found.Method != events.Pooled {
+			f.assets = m.money(reserve.Mul(precise.Of(m.Funded)))
+		}
+		f.unfunded = cost.Sub(f.assets)
+		openings = append(openings, events.Event{Type: events.Opening, Date: m.start, Fund: found.ID, Cost: cost})
+	}
+	for _, f := range m.funds {
+		if f.terms.Method == events.Accumulation {
+			f.assets = m.money(m.pay)
+			openings = append(openings, events.Event{Type: events.Member, Date: m.start, Member: "saver"},
+				events.Event{Type: events.Opening, Date: m.start, Fund: f.terms.ID, Member: "saver", Units: f.unitsFor(m.pay)})
+		}
+		f.SponsorPaid, openings = m.money(precise.Real{}), append(openings, events.Event{Type: events.Opening, Date: m.start, Fund: f.terms.ID, Amount: f.assets})
+	}
+	m.Post(openings...)
+	return cmp.Or(err, m.Err)
+}
+
+// unitsFor returns the units that make an amount at the fund's first value.
+func (f *modelFund) unitsFor(amount precise.Real) events.Units {
+	return events.Units(study.Round(amount.Quo(precise.Of(f.terms.InitialValue)), events.MaxPlaces))
+}
+
+func (m *model) deposit(f *modelFund, day events.Date, amount events.Money) events.Event {
+	f.assets, f.SponsorPaid = f.assets.Add(amount), f.SponsorPaid.Add(amount)
+	return events.Event{Type: events.Contribution, Date: day, Fund: f.terms.ID, Amount: amount}
+}
+
+// contribute has the sponsor pay for a batch's accruals, and a year's part of what is unfunded. It takes back a surplus in the same way.
+func (m *model) contribute(day events.Date, accruals []events.Event) (deposits []events.Event) {
+	var nothing []events.Event // brings each fund's books to the day
+	for _, f := range m.funds {
+		if f.terms.Method != events.Accumulation {
+			nothing = append(nothing, m.deposit(f, day, m.money(precise.Real{})))
+		}
+	}
+	m.Post(nothing...)
+	before, beforeErr := m.Liabilities("")
+	m.Post(accruals...)
+	after, afterErr := m.Liabilities("")
+	if m.Err = cmp.Or(m.Err, beforeErr, afterErr); m.Err != nil {
+		return nil
+	}
+	for i := range after {
+		f := m.fund(after[i].Fund)
+		due := precise.Of(after[i].Liability.Sub(before[i].Liability)).Add(actuary.Instalment(precise.Of(f.unfunded), f.terms.Hurdle, cmp.Or(m.AmortiseYears, actuary.AmortiseYears)))
+		if due.Sign() != 0 && f.terms.Method != events.Accumulation {
+			deposits = append(deposits, m.deposit(f, day, m.money(due)))
+		}
+	}
+	return deposits
+}
+
+func (m *model) month(n int) {
+	first, last := monthAfter(m.start, n), monthAfter(m.start, n+1)-1
+	var batch []events.Event
+	switch n % 12 {
+	case 0:
+		batch = m.newYear(first)
+	case 6:
+		m.Post(m.deaths(first)...)
+	}
+	payments, _, err := m.PayRun(last, "")
+	if m.Err = cmp.Or(m.Err, err); m.Err != nil {
+		return
+	}
+	opening, _ := m.history.on(first - 1)
+	closing, own := m.history.on(last)
+	for _, f := range m.funds {
+		var paidLater precise.Real // what the payments add to the mean of the money at work
+		for i := range payments {
+			if e := &payments[i]; e.Fund == f.terms.ID {
+				e.Date, e.Memo, f.assets = e.Due, "", f.assets.Sub(e.Amount)
+				paidLater = paidLater.Add(precise.Of(e.Amount).Mul(precise.Int(int64(e.Due - first))).Quo(precise.Int(int64(last - first + 1))))
+			}
+		}
+		if f.assets.Sign() <= 0 { // the sponsor pays what the fund cannot, and leaves it a little to show a return on
+			batch = append(batch, m.deposit(f, first, m.money(m.pay.Quo(hundred)).Sub(f.assets)))
+		}
+		batch = append(batch, m.market(f, first, last, opening, closing, paidLater)...)
+		if n%12 == 11 && f.terms.Method != events.Accumulation {
+			batch = append(batch, events.Event{Type: events.Valuation, Date: last, Fund: f.terms.ID})
+		}
+	}
+	for _, v := range m.Post(append(append(batch, payments...), events.Event{Type: events.Strike, Date: last})...) {
+		f := m.fund(v.Fund)
+		if f.assets, f.unfunded = v.Assets, v.Unfunded; own {
+			f.values, f.modelled = append(f.values, v), append(f.modelled, f.Modelled)
+		}
+	}
+}
+
+// market returns a month's income, change in prices and any index level.
+func (m *model) market(f *modelFund, first, last events.Date, opening, closing study.Level, paidLater precise.Real) []events.Event {
+	assets := precise.Of(f.assets)
+	f.invest(assets, precise.Max(precise.Of(f.unfunded), precise.Real{}), m.NewMoney)
+	f.Equities = study.Round(f.equities.Quo(assets), 4)
+	bonds, _ := latest(m.history.bonds, first-1)
+	price, total, atWork := closing.Price.Quo(opening.Price), closing.Total.Quo(opening.Total), assets.Add(paidLater).Quo(assets)
+	interest := precise.NewPowers(precise.One.Add(precise.Of(cmp.Or(bonds.BondRate, f.terms.Hurdle))), 12).At(1).Sub(precise.One)
+	gain, income := f.equities.Mul(price.Sub(precise.One)).Mul(atWork), f.equities.Mul(total.Sub(price)).Add(f.bonds.Mul(interest)).Mul(atWork)
+	f.equities = f.equities.Add(gain)
+	batch := []events.Event{
+		{Type: events.Dividend, Date: last, Fund: f.terms.ID, Amount: m.money(income)},
+		{Type: events.MarketChange, Date: last, Fund: f.terms.ID, Amount: m.money(gain)},
+	}
+	if f.terms.InitialIndex.Given() {
+		began, _ := m.history.on(m.start - 1)
+		level := closing.Price.Quo(began.Price)
+		if f.terms.Return == events.Indexed {
+			level = closing.Total.Quo(began.Total)
+		}
+		batch = append(batch, events.Event{Type: events.Index, Date: last, Fund: f.terms.ID, Amount: events.Money(study.Round(level.Mul(precise.Of(f.terms.InitialIndex)), events.MaxIndexPlaces))})
+	}
+	return batch
+}

@@ -1,0 +1,113 @@
+package compare
+
+import (
+	"cmp"
+	"errors"
+	"slices"
+
+	"github.com/fundledger/fundledger/events"
+	"github.com/fundledger/fundledger/projections"
+	"github.com/fundledger/fundledger/projections/internal/precise"
+	"github.com/fundledger/fundledger/projections/internal/study"
+)
+
+// A twins is where a plan's runs are among the ledger's. A fixed share that goes to a fund that the
+// ledger lacks is a second run, all fixed, and the two are then weighted.
+type twins struct {
+	plan            *Plan
+	variable, fixed int
+	split           []events.FundID
+}
+
+func (q *Request) rerun(books *projections.State, log study.Log, into *Comparison) error {
+	run, own := study.Rerun{Log: log}, books.Plan()
+	var all []twins
+	var owners []*Plan
+	for i := range q.Plans {
+		t := twins{plan: &q.Plans[i], variable: len(run.Plans), fixed: len(run.Plans) + 1}
+		plans, err := t.fit(&own, into)
+		if err != nil {
+			return err
+		}
+		all, run.Plans, owners = append(all, t), append(run.Plans, plans...), append(owners, slices.Repeat([]*Plan{t.plan}, len(plans))...)
+	}
+	states, err := books.Rerun(&run)
+	if failure, ok := errors.AsType[*study.Failure](err); ok {
+		return failed(owners[failure.Plan], failure.Date, failure.Err)
+	} else if err != nil {
+		return err
+	}
+	prices, err := q.priceIndex()
+	for _, t := range all {
+		var funds []track
+		for _, terms := range run.Plans[t.variable].Funds {
+			values, _ := states[t.variable].Values(terms.ID) // it is one of the ledger's
+			one := track{terms: terms, values: values, weight: precise.One}
+			if slices.Contains(t.split, terms.ID) {
+				one.terms, _ = t.plan.Terms.Fund(terms.ID)
+				one.terms.Start, one.terms.InitialValue = terms.Start, terms.InitialValue
+				fixed := track{terms: events.Fund{ID: one.terms.FixedFund, Start: terms.Start, InitialValue: terms.InitialValue}, weight: precise.Of(one.terms.FixedShare)}
+				fixed.values, _ = states[t.fixed].Values(terms.ID)
+				one.weight, funds = precise.One.Sub(fixed.weight), append(funds, fixed)
+			}
+			funds = append(funds, one)
+		}
+		q.report(t.plan, funds, prices, into)
+	}
+	if len(into.Rows) == 0 {
+		into.note("no fund of these plans has been struck on those dates")
+	}
+	return err
+}
+
+// fit returns the plan as the ledger's events can be run under it, and any all-fixed one beside it.
+func (t *twins) fit(own *events.Plan, into *Comparison) ([]events.Plan, error) {
+	var c events.Checklist
+	given := &t.plan.Terms
+	variable := *given
+	variable.Funds, variable.Basis = nil, cmp.Or(given.Basis, own.Basis)
+	fixed := variable
+	c.Need(given.Currency == own.Currency, "currency", "must be the ledger's, %s", own.Currency)
+	c.Need(given.YearStart == own.YearStart, "year_start", "must be the ledger's, %v", own.YearStart)
+	for _, f := range given.Funds {
+		was, known := own.Fund(f.ID)
+		key := "funds." + string(f.ID)
+		if !known {
+			c.Need(slices.ContainsFunc(given.Funds, func(other events.Fund) bool { return other.FixedFund == f.ID }), key,
+				"not in the ledger, so it has no history; call it as one of %v, or give a history with --returns", idsOf(own))
+			continue
+		}
+		f.Start, f.InitialValue, f.RetirementAge = was.Start, was.InitialValue, cmp.Or(f.RetirementAge, was.RetirementAge)
+		c.Need((f.Method == events.Accumulation) == (was.Method == events.Accumulation), key+".method", "cannot change between an accumulation fund and a benefit fund")
+		c.Need(f.Method == events.Accumulation || was.Method == events.Accumulation ||
+			f.PaymentsPerYear == was.PaymentsPerYear && f.PaidInArrears == was.PaidInArrears && cmp.Or(was.RetirementAge, f.RetirementAge) == f.RetirementAge,
+			key, "must have the ledger's payments_per_year, paid_in_arrears and retirement_age, since its payments were made on those")
+		if f.Hurdle.Cmp(was.Hurdle) != 0 && variable.Basis == nil {
+			into.note("%s, fund %s: with no [basis] the costs are still those given at the ledger's hurdle rate, so only the unit value is sound", t.plan.Label, f.ID)
+		}
+		if _, kept := own.Fund(f.FixedFund); f.FixedFund != "" && !kept && was.FixedFund == "" {
+			half, _ := given.Fund(f.FixedFund)
+			half.ID, half.Start, half.InitialValue, half.RetirementAge, half.PaidInArrears = f.ID, f.Start, f.InitialValue, f.RetirementAge, f.PaidInArrears
+			half.AccrualRate, half.AccrualAmount = f.AccrualRate, f.AccrualAmount
+			fixed.Funds, t.split = append(fixed.Funds, half), append(t.split, f.ID)
+			f.FixedFund, f.FixedShare = "", events.Decimal{}
+		}
+		c.Need(f.FixedFund == was.FixedFund && f.FixedShare.Cmp(was.FixedShare) == 0, key+".fixed_share",
+			"cannot differ from the ledger's, which has divided its money so; or give it a fixed_fund of a new name")
+		variable.Funds = append(variable.Funds, f)
+	}
+	for i := range c.Faults {
+		c.Faults[i].File = t.plan.Label
+	}
+	if t.split == nil {
+		return []events.Plan{variable}, c.Err()
+	}
+	return []events.Plan{variable, fixed}, c.Err()
+}
+
+func idsOf(plan *events.Plan) (ids []events.FundID) {
+	for _, f := range plan.Funds {
+		ids = append(ids, f.ID)
+	}
+	return ids
+}
