@@ -41,7 +41,8 @@ func readFile[T any](r *sexReader, into *T, read func(string) (T, error), s *set
 	if !filepath.IsAbs(path) && !strings.EqualFold(path, "sult") {
 		path = filepath.Join(r.folder, path)
 	}
-	if *into, err = read(path); errors.Is(err, fs.ErrNotExist) {
+	*into, err = read(path)
+	if errors.Is(err, fs.ErrNotExist) {
 		return fmt.Errorf("there is no file %s; give its path from the plan file's folder", path)
 	}
 	if refusal, ok := errors.AsType[*events.Refusal](err); ok {
@@ -54,7 +55,8 @@ func readFile[T any](r *sexReader, into *T, read func(string) (T, error), s *set
 func (r *planReader) readBasis() {
 	var shared, own []*setting
 	for i := range r.settings {
-		switch s := &r.settings[i]; {
+		s := &r.settings[i]
+		switch {
 		case s.path[0] != "basis":
 		case len(s.path) == 1 && !s.isTable():
 			r.refuse(s, errors.New(`write the basis as a section: [basis], and under it table = "sult"`))

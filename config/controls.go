@@ -18,7 +18,8 @@ var scheduleTerms = []term[events.Schedule]{
 	{"holidays", readHolidays},
 	{"time_zone", readZone},
 	{"cut_off", func(into *events.Schedule, s *setting) error {
-		if into.CutOff = s.text; len(s.text) == len("16:00:00") {
+		into.CutOff = s.text
+		if len(s.text) == len("16:00:00") {
 			into.CutOff = strings.TrimSuffix(s.text, ":00")
 		}
 		if s.text == "" {
@@ -31,7 +32,8 @@ var scheduleTerms = []term[events.Schedule]{
 
 // readFundTerm reads a key of a fund's section, which may be of its schedule.
 func (r *planReader) readFundTerm(s *setting) error {
-	fund, terms := r.fund(s.path[1]), slices.Clip(fundTerms)
+	fund := r.fund(s.path[1])
+	terms := slices.Clip(fundTerms)
 	for _, t := range scheduleTerms {
 		terms = append(terms, term[events.Fund]{t.key, func(f *events.Fund, s *setting) error { return t.read(r.schedule(f.ID), s) }})
 	}
@@ -41,7 +43,8 @@ func (r *planReader) readFundTerm(s *setting) error {
 func (r *planReader) schedule(id events.FundID) *events.Schedule {
 	at := slices.IndexFunc(r.plan.Schedules, func(s events.Schedule) bool { return s.Fund == id })
 	if at < 0 {
-		at, r.plan.Schedules = len(r.plan.Schedules), append(r.plan.Schedules, events.Schedule{Fund: id})
+		at = len(r.plan.Schedules)
+		r.plan.Schedules = append(r.plan.Schedules, events.Schedule{Fund: id})
 	}
 	return &r.plan.Schedules[at]
 }

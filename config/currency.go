@@ -26,7 +26,8 @@ func readCurrency(plan *events.Plan, s *setting) error {
 	if _, err := currency.ParseISO(code); err != nil && !slices.Contains(recentCodes, code) {
 		return errors.New(`not an ISO 4217 code; use one such as "USD"`)
 	}
-	plan.Currency, plan.MoneyPlaces = code, 2
+	plan.Currency = code
+	plan.MoneyPlaces = 2
 	for places, codes := range unusualPlaces {
 		if strings.Contains(codes, code) {
 			plan.MoneyPlaces = places

@@ -44,7 +44,8 @@ func (r *planReader) completeDesign(f *events.Fund) {
 		f.PaidFrom = daysAfter(f.AdjustOn, 1)
 	}
 	if f.Excess == "" {
-		if f.Excess = events.ToSponsor; f.Method == events.Pooled || f.TopUp {
+		f.Excess = events.ToSponsor
+		if f.Method == events.Pooled || f.TopUp {
 			f.Excess = events.Carried
 		}
 	}

@@ -67,15 +67,18 @@ func parseSettings(data []byte) ([]setting, *events.Fault) {
 	add = func(table []string, node *unstable.Node) []string {
 		s := setting{path: slices.Clone(table), kind: node.Kind}
 		for key := node.Key(); key.Next(); {
-			s.path, s.line = append(s.path, string(key.Node().Data)), parser.Shape(key.Node().Raw).Start.Line
+			s.path = append(s.path, string(key.Node().Data))
+			s.line = parser.Shape(key.Node().Raw).Start.Line
 		}
 		if node.Kind == unstable.KeyValue {
-			s.kind, s.text = node.Value().Kind, string(node.Value().Data)
+			s.kind = node.Value().Kind
+			s.text = string(node.Value().Data)
 			for item := node.Value().Children(); s.kind == unstable.Array && item.Next(); {
 				s.list = append(s.list, string(item.Node().Data))
 			}
 		}
-		if settings = append(settings, s); s.kind == unstable.InlineTable {
+		settings = append(settings, s)
+		if s.kind == unstable.InlineTable {
 			for child := node.Value().Children(); child.Next(); {
 				add(s.path, child.Node())
 			}

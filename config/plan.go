@@ -42,7 +42,11 @@ func ParsePlan(name string, data []byte) (events.Plan, error) { return parsePlan
 
 func parsePlan(name string, data []byte, policy *events.Policy) (events.Plan, error) {
 	if len(data) > maxPlanBytes {
-		return events.Plan{}, events.Refuse(events.Fault{Code: events.OverLimit, File: name, Message: "larger than 1 MiB; check that it is the plan file"})
+		return events.Plan{}, events.Refuse(events.Fault{
+			Code:    events.OverLimit,
+			File:    name,
+			Message: "larger than 1 MiB; check that it is the plan file",
+		})
 	}
 	settings, fault := parseSettings(data)
 	if fault != nil {
@@ -106,7 +110,14 @@ func (r *planReader) read(s *setting) {
 // refuse files a setting's error, if it has one.
 func (r *planReader) refuse(s *setting, err error) {
 	if err != nil {
-		r.refusal.Add(events.Fault{Code: events.BadTerms, File: r.file, Line: s.line, Field: s.key(), Value: s.text, Message: err.Error()})
+		r.refusal.Add(events.Fault{
+			Code:    events.BadTerms,
+			File:    r.file,
+			Line:    s.line,
+			Field:   s.key(),
+			Value:   s.text,
+			Message: err.Error(),
+		})
 		r.faulty = append(r.faulty, s.key())
 	}
 }
@@ -114,7 +125,8 @@ func (r *planReader) refuse(s *setting, err error) {
 func readTerm[T any](terms []term[T], into *T, key string, s *setting) error {
 	keys := make([]string, len(terms))
 	for i, t := range terms {
-		if keys[i] = t.key; t.key == key {
+		keys[i] = t.key
+		if t.key == key {
 			return t.read(into, s)
 		}
 	}
@@ -129,7 +141,8 @@ func (r *planReader) fund(id string) *events.Fund {
 		if s := r.find("funds." + id + ".method"); s != nil {
 			method = events.Method(s.text)
 		}
-		at, r.plan.Funds = len(r.plan.Funds), append(r.plan.Funds, defaults(events.FundID(id), method))
+		at = len(r.plan.Funds)
+		r.plan.Funds = append(r.plan.Funds, defaults(events.FundID(id), method))
 	}
 	return &r.plan.Funds[at]
 }
@@ -151,7 +164,8 @@ func (r *planReader) place(fault events.Fault) {
 	}
 	fault.File = r.file
 	if s := r.find(fault.Field); s != nil {
-		fault.Line, fault.Value = s.line, s.text
+		fault.Line = s.line
+		fault.Value = s.text
 	} else if s := r.find(fault.Field[:max(strings.LastIndex(fault.Field, "."), 0)]); s != nil {
 		fault.Line = s.line
 	}

@@ -58,7 +58,9 @@ func TestNotepad(t *testing.T) {
 	little, _ := unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder().String(windows)
 	big, _ := unicode.UTF16(unicode.BigEndian, unicode.UseBOM).NewEncoder().String(windows)
 	for name, saved := range map[string]string{"UTF-8 with a mark": "\ufeff" + windows, "ANSI": ansi, "UTF-16 LE": little, "UTF-16 BE": big} {
-		if got, want := termsOf(t, saved), termsOf(t, plain); got != want {
+		got := termsOf(t, saved)
+		want := termsOf(t, plain)
+		if got != want {
 			t.Errorf("%s gives %s, want %s", name, got, want)
 		}
 	}

@@ -41,11 +41,13 @@ type cell struct {
 }
 
 func (g *grid) add(age int, c cell) {
-	if c.text = strings.TrimSpace(c.text); c.text == "" {
+	c.text = strings.TrimSpace(c.text)
+	if c.text == "" {
 		return
 	}
 	if last := len(g.ages) - 1; last < 0 || g.ages[last] != age {
-		g.ages, g.rows = append(g.ages, age), append(g.rows, nil)
+		g.ages = append(g.ages, age)
+		g.rows = append(g.rows, nil)
 	}
 	g.rows[len(g.rows)-1] = append(g.rows[len(g.rows)-1], c)
 }
@@ -126,7 +128,8 @@ func (f *rateFile) err(path string) error {
 func (f *rateFile) saysScale() bool { return strings.Contains(strings.ToLower(f.content), "scale") }
 
 func (f *rateFile) table() events.Table {
-	table, last := events.Table{Name: f.name}, len(f.grids)-1
+	table := events.Table{Name: f.name}
+	last := len(f.grids) - 1
 	switch {
 	case f.saysScale():
 		f.refuse(0, "an improvement scale, not a table of deaths; give it as the scale")
@@ -134,7 +137,8 @@ func (f *rateFile) table() events.Table {
 		f.refuse(0, "must hold one rate for each age, after any select rates; give each sex's table a file of its own")
 	default:
 		var rows [][]events.Decimal
-		if table.FirstAge, rows = f.rates(f.grids[last], false); last == 1 {
+		table.FirstAge, rows = f.rates(f.grids[last], false)
+		if last == 1 {
 			table.FirstSelectAge, table.Select = f.rates(f.grids[0], false)
 		}
 		table.Rates = slices.Concat(rows...)
@@ -143,7 +147,8 @@ func (f *rateFile) table() events.Table {
 }
 
 func (f *rateFile) scale() events.Scale {
-	scale, g := events.Scale{Name: f.name}, f.grids[0]
+	scale := events.Scale{Name: f.name}
+	g := f.grids[0]
 	if g.twoWay() {
 		scale.FirstYear = g.rows[0][0].column
 	}
@@ -164,7 +169,9 @@ func (f *rateFile) rates(g *grid, signed bool) (firstAge int, rows [][]events.De
 		f.refuse(0, "has a scaling factor; use a file that gives the rates themselves")
 	}
 	for i, cells := range g.rows {
-		switch age, line := g.ages[i], cells[0].line; {
+		age := g.ages[i]
+		line := cells[0].line
+		switch {
 		case age < 0 || age > events.MaxAge:
 			f.refuse(line, "age %d: use ages from 0 to %d", age, events.MaxAge)
 		case i > 0 && age != g.ages[i-1]+1:
@@ -176,7 +183,8 @@ func (f *rateFile) rates(g *grid, signed bool) (firstAge int, rows [][]events.De
 			if c.column != g.rows[0][0].column+j {
 				err = errors.New("is repeated, or follows an empty cell; give each rate once")
 			}
-			if row[j] = rate; err != nil {
+			row[j] = rate
+			if err != nil {
 				f.refuse(c.line, "age %d: rate %.40q %v", g.ages[i], c.text, err)
 			}
 		}
@@ -200,7 +208,8 @@ func parseRate(text string, signed bool) (events.Decimal, error) {
 	if parts[2] != "" {
 		exact.Exponent -= 2
 	}
-	switch size := new(apd.Decimal).Abs(exact).Cmp(apd.New(1, 0)); {
+	size := new(apd.Decimal).Abs(exact).Cmp(apd.New(1, 0))
+	switch {
 	case signed && size >= 0:
 		return events.Decimal{}, errors.New("is outside -1 to 1; write one percent as 0.01")
 	case !signed && (size > 0 || exact.Sign() < 0):

@@ -17,11 +17,13 @@ var firstAge = regexp.MustCompile(`(?m)^ *"?\d{1,3}(?:\.0)?"? *([,;\t|])`)
 // That covers the Society's export too, whose titles say what it holds.
 func (f *rateFile) readCSV(text []byte) {
 	reader := csv.NewReader(bytes.NewReader(text))
-	reader.FieldsPerRecord, reader.LazyQuotes = -1, true
+	reader.FieldsPerRecord = -1
+	reader.LazyQuotes = true
 	if found := firstAge.FindSubmatch(text); found != nil {
 		reader.Comma = rune(found[1][0])
 	}
-	g, header := new(grid), []string(nil)
+	g := new(grid)
+	header := []string(nil)
 	f.grids = append(f.grids, g)
 	for {
 		record, err := reader.Read()
@@ -35,8 +37,10 @@ func (f *rateFile) readCSV(text []byte) {
 		if !slices.ContainsFunc(record, func(cell string) bool { return strings.TrimSpace(cell) != "" }) {
 			continue
 		}
-		label, second := strings.ToLower(strings.TrimSpace(record[0])), strings.Join(record[1:min(2, len(record))], "")
-		switch age, isAge := whole(label); {
+		label := strings.ToLower(strings.TrimSpace(record[0]))
+		second := strings.Join(record[1:min(2, len(record))], "")
+		age, isAge := whole(label)
+		switch {
 		case isAge:
 			f.addRow(g, age, line, header, record)
 		case strings.HasPrefix(label, "table #"):

@@ -83,7 +83,8 @@ func TestBasis(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	male, female := plan.Basis.Male, plan.Basis.Female
+	male := plan.Basis.Male
+	female := plan.Basis.Female
 	if got := fmt.Sprint(plan.Funds[0].RetirementAge, male.Setback, female.Setback, female.Scale.FirstYear, female.Scale.Rates); got != "65 0 3 2013 [[0.3 -0.4]]" {
 		t.Errorf("got %s", got)
 	}
@@ -141,7 +142,8 @@ func FuzzRates(f *testing.F) {
 		f.Add(seed)
 	}
 	f.Fuzz(func(t *testing.T, text string) {
-		asTable, asScale := parseRates("f", []byte(text)), parseRates("f", []byte(text))
+		asTable := parseRates("f", []byte(text))
+		asScale := parseRates("f", []byte(text))
 		if asTable.err("f") != nil {
 			return
 		}
@@ -150,7 +152,8 @@ func FuzzRates(f *testing.F) {
 			m.Table = table
 		}
 		if scale := asScale.scale(); asScale.err("f") == nil {
-			m.Scale, m.BaseYear = &scale, 2000
+			m.Scale = &scale
+			m.BaseYear = 2000
 		}
 		if faults := m.Check(); faults != nil {
 			t.Fatalf("what was read has faults: %v", faults)

@@ -34,7 +34,8 @@ func (r *xtbmlRate) UnmarshalXML(decoder *xml.Decoder, start xml.StartElement) e
 	}
 	r.line, _ = decoder.InputPos()
 	err := decoder.DecodeElement(&y, &start)
-	r.column, r.text = y.At, y.Text
+	r.column = y.At
+	r.text = y.Text
 	return err
 }
 
@@ -65,14 +66,16 @@ func (f *rateFile) readXTbML(text []byte) {
 
 // describe takes what a file says of itself.
 func (f *rateFile) describe(name, content string) {
-	if name = strings.TrimSpace(name); name != "" {
+	name = strings.TrimSpace(name)
+	if name != "" {
 		f.name = strings.ToValidUTF8(name[:min(len(name), 200)], "")
 	}
 	f.content += strings.TrimSpace(content)
 }
 
 func (f *rateFile) checkAxis(line int, names string) {
-	if first, _, _ := strings.Cut(names, ","); first != "" && !strings.Contains(strings.ToLower(first), "age") {
+	first, _, _ := strings.Cut(names, ",")
+	if first != "" && !strings.Contains(strings.ToLower(first), "age") {
 		f.refuse(line, "its rates are by %.40q; use a table by age", first)
 	}
 }

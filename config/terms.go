@@ -25,7 +25,10 @@ var planTerms = []term[events.Plan]{
 
 var fundTerms = append([]term[events.Fund]{
 	{"method", func(f *events.Fund, s *setting) error { return readWord(&f.Method, s) }},
-	{"start", func(f *events.Fund, s *setting) (err error) { f.Start, err = events.ParseDate(s.text); return err }},
+	{"start", func(f *events.Fund, s *setting) (err error) {
+		f.Start, err = events.ParseDate(s.text)
+		return err
+	}},
 	{"initial_value", func(f *events.Fund, s *setting) error { return readNumber(&f.InitialValue, s) }},
 	{"value_places", func(f *events.Fund, s *setting) error { return readCount(&f.ValuePlaces, s) }},
 	{"value_rounding", func(f *events.Fund, s *setting) error { return readWord(&f.ValueRounding, s) }},
@@ -54,10 +57,12 @@ func defaults(id events.FundID, method events.Method) events.Fund {
 	if method == events.Accumulation {
 		fund.Dividends = events.RaiseValue
 	} else {
-		fund.PaymentsPerYear, fund.Interest = 12, events.Compound
+		fund.PaymentsPerYear = 12
+		fund.Interest = events.Compound
 	}
 	if method == events.Hurdle {
-		fund.Return, fund.Adjustment = events.TimeWeighted, events.Ratio
+		fund.Return = events.TimeWeighted
+		fund.Adjustment = events.Ratio
 	}
 	if method == events.SmithMcKelvey {
 		fund.K = one
@@ -84,7 +89,8 @@ func readPayments(f *events.Fund, s *setting) error {
 }
 
 func readFlag(flag *bool, s *setting) error {
-	if *flag = s.text == "true"; !*flag && s.text != "false" {
+	*flag = s.text == "true"
+	if !*flag && s.text != "false" {
 		return errors.New("use true or false")
 	}
 	return nil
@@ -124,7 +130,8 @@ func readRate(rate *events.Decimal, s *setting) (err error) {
 	if !strings.Contains(s.text, "%") {
 		return readNumber(rate, s)
 	}
-	if *rate, err = events.ParseRate(strings.TrimSpace(s.text)); err != nil {
+	*rate, err = events.ParseRate(strings.TrimSpace(s.text))
+	if err != nil {
 		return errors.New(err.Error() + `; write a percentage such as "4.5%"`)
 	}
 	return nil

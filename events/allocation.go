@@ -36,7 +36,8 @@ func ParseAllocation(text string) (Allocation, error) {
 		if err != nil {
 			return "", errAllocation
 		}
-		parts, text = append(parts, Part{FundID(found[1]), share}), text[len(found[0]):]
+		parts = append(parts, Part{FundID(found[1]), share})
+		text = text[len(found[0]):]
 	}
 	return NewAllocation(parts...)
 }
@@ -53,7 +54,8 @@ func NewAllocation(parts ...Part) (Allocation, error) {
 		case !isShare(part.Share):
 			return "", fmt.Errorf(`fund %s has a share of %v; write sixty percent as 60%% or 0.6`, part.Fund, part.Share)
 		case part.Share.Sign() > 0:
-			total, written = total.Add(part.Share), append(written, string(part.Fund)+"="+percent(part.Share))
+			total = total.Add(part.Share)
+			written = append(written, string(part.Fund)+"="+percent(part.Share))
 		}
 	}
 	if total.Cmp(one) != 0 {
@@ -80,18 +82,22 @@ func Split(amount Money, parts []Part, places int) []Money {
 	places = max(places, amount.Places())
 	digit := Money{low: pow10[MaxPlaces-places]}
 	divisor := new(big.Int).Mul(bigPow10(MaxPlaces), digit.magnitude())
-	amounts, lost, order := make([]Money, len(parts)), make([]*big.Int, len(parts)), make([]int, len(parts))
+	amounts := make([]Money, len(parts))
+	lost := make([]*big.Int, len(parts))
+	order := make([]int, len(parts))
 	left := amount.Abs()
 	for i, part := range parts {
 		product := new(big.Int).Mul(amount.magnitude(), part.Share.magnitude())
-		lost[i], order[i] = new(big.Int).Rem(product, divisor), i
+		lost[i] = new(big.Int).Rem(product, divisor)
+		order[i] = i
 		amounts[i], _ = divide[money](product, divisor, false, places, Down) // no more than the amount
 		left = left.Sub(amounts[i])
 	}
 	slices.SortStableFunc(order, func(a, b int) int { return lost[b].Cmp(lost[a]) })
 	for _, i := range order {
 		if left.Sign() > 0 {
-			amounts[i], left = amounts[i].Add(digit), left.Sub(digit)
+			amounts[i] = amounts[i].Add(digit)
+			left = left.Sub(digit)
 		}
 		if amount.Sign() < 0 {
 			amounts[i] = amounts[i].Neg()

@@ -28,7 +28,8 @@ func TestSpellings(t *testing.T) {
 		if err := e.Set(test.field, test.text); err != nil {
 			got = err.Error()
 		}
-		if got += e.Get(test.field); !strings.HasPrefix(got, test.want) {
+		got += e.Get(test.field)
+		if !strings.HasPrefix(got, test.want) {
 			t.Errorf("%q gives %q, want %q", test.text, got, test.want)
 		}
 	}
@@ -39,14 +40,17 @@ func TestSplitLosesNothing(t *testing.T) {
 		var parts []Part
 		for left := 10_000; left > 0; {
 			share := rapid.IntRange(1, left).Draw(t, "share")
-			parts, left = append(parts, Part{Share: number(big.NewRat(int64(share), 10_000).FloatString(4))}), left-share
+			parts = append(parts, Part{Share: number(big.NewRat(int64(share), 10_000).FloatString(4))})
+			left = left - share
 		}
 		exact := big.NewRat(rapid.Int64Range(-1e16, 1e16).Draw(t, "cents"), 100)
-		amount, sum := Money(number(exact.FloatString(2))), Money{}
+		amount := Money(number(exact.FloatString(2)))
+		sum := Money{}
 		for i, part := range Split(amount, parts, 2) {
 			share, _ := new(big.Rat).SetString(parts[i].Share.String())
 			got, _ := new(big.Rat).SetString(fmt.Sprint(part))
-			if sum = sum.Add(part); part.Places() > 2 || got.Abs(got.Sub(got, share.Mul(share, exact))).Cmp(big.NewRat(1, 100)) >= 0 {
+			sum = sum.Add(part)
+			if part.Places() > 2 || got.Abs(got.Sub(got, share.Mul(share, exact))).Cmp(big.NewRat(1, 100)) >= 0 {
 				t.Fatalf("%v of %v is not %v", parts[i].Share, amount, part)
 			}
 		}

@@ -70,7 +70,8 @@ func (t *Table) EndsEarly() bool {
 
 func (c *termsCheck) basis(b *Basis) {
 	c.Section = "basis"
-	c.Need((b.Unisex == nil) == (b.Male != nil) && (b.Male == nil) == (b.Female == nil), "", "give one table for both sexes, or one for each")
+	c.Need((b.Unisex == nil) == (b.Male != nil) && (b.Male == nil) == (b.Female == nil), "",
+		"give one table for both sexes, or one for each")
 	rates := 0
 	for i, m := range [...]*Mortality{b.Unisex, b.Male, b.Female} {
 		if m == nil {
@@ -79,7 +80,8 @@ func (c *termsCheck) basis(b *Basis) {
 		c.Section = [...]string{"basis", "basis.male", "basis.female"}[i]
 		rates += c.mortality(m)
 		c.Need(!m.Table.EndsEarly(), "table",
-			"stops at age %d with many still alive; give it as employee_table, beside a table that runs to the end of life", m.Table.FirstAge+len(m.Table.Rates)-1)
+			"stops at age %d with many still alive; give it as employee_table, beside a table that runs to the end of life",
+			m.Table.FirstAge+len(m.Table.Rates)-1)
 	}
 	c.Section = "basis"
 	c.Need(rates <= maxRates, "", "its tables and scales have %d rates; the limit is %d", rates, maxRates)
@@ -90,18 +92,22 @@ func (c *termsCheck) mortality(m *Mortality) (rates int) {
 	c.Need(m.Setback >= -50 && m.Setback <= 50, "setback", "use -50 to 50 years")
 	if c.goesWith("retiree_from", m.RetireeFrom != 0, "employee_table", m.Employee != nil) {
 		rates += c.table("employee_table", m.Employee)
-		first, last := max(m.Employee.FirstAge+1, m.Table.FirstAge)+m.Setback, m.Employee.FirstAge+len(m.Employee.Rates)+m.Setback
-		c.Need(m.RetireeFrom >= first && m.RetireeFrom <= last, "retiree_from", "the two tables meet only at ages %d to %d; use one of those", first, last)
+		first := max(m.Employee.FirstAge+1, m.Table.FirstAge) + m.Setback
+		last := m.Employee.FirstAge + len(m.Employee.Rates) + m.Setback
+		c.Need(m.RetireeFrom >= first && m.RetireeFrom <= last, "retiree_from",
+			"the two tables meet only at ages %d to %d; use one of those", first, last)
 	}
 	c.Need(m.ProjectedTo == 0 || m.Scale != nil && m.ProjectedTo >= m.BaseYear && m.ProjectedTo <= MaxDate.Time().Year(),
 		"projected_to", "use a year from base_year to 2200, with a scale")
 	if !c.goesWith("base_year", m.BaseYear != 0, "scale", m.Scale != nil) {
 		return rates
 	}
-	c.Need(m.BaseYear >= MinDate.Time().Year() && m.BaseYear <= MaxDate.Time().Year(), "base_year", "use the year that the table's rates are for")
+	c.Need(m.BaseYear >= MinDate.Time().Year() && m.BaseYear <= MaxDate.Time().Year(), "base_year",
+		"use the year that the table's rates are for")
 	sound := len(m.Scale.Rates) > 0 && m.Scale.FirstAge >= 0 && m.Scale.FirstAge <= MaxAge && textProblem(m.Scale.Name, MaxMemoBytes) == ""
 	for _, years := range m.Scale.Rates {
-		rates, sound = rates+len(years), sound && len(years) > 0
+		rates = rates + len(years)
+		sound = sound && len(years) > 0
 		for _, rate := range years {
 			sound = sound && rate.Abs().Cmp(one) < 0
 		}

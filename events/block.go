@@ -167,7 +167,8 @@ func (b Block) Mentioning(id MemberID) (found []Record, err error) {
 	text := []byte(id)
 	mentioned := bytes.Contains(b, text)
 	err = b.frames(b.First(), func(seq Seq, start, end int) error {
-		if stored := b[start:end]; len(stored) > 1 && Type(stored[1]) == Reversal || mentioned && bytes.Contains(stored, text) {
+		stored := b[start:end]
+		if len(stored) > 1 && Type(stored[1]) == Reversal || mentioned && bytes.Contains(stored, text) {
 			found = append(found, Record{})
 			if _, err := b.leaf(h, seq, start, end); err != nil {
 				return err

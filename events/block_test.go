@@ -30,7 +30,8 @@ func TestPackedBlocksReadBack(t *testing.T) {
 			t.Fatal(err)
 		}
 		for record, err := range block.Records() {
-			if last++; err != nil || record.Seq != last {
+			last++
+			if err != nil || record.Seq != last {
 				t.Fatalf("event %d is read as %v, %v", last, record, err)
 			}
 		}
@@ -48,7 +49,8 @@ func TestEveryChangeToAByteIsFound(t *testing.T) {
 	frame := (len(block) - headerSize) / 3
 	for at := range block {
 		for mask := 1; mask < 256; mask++ {
-			changed, tree := Block(bytes.Clone(block)), before
+			changed := Block(bytes.Clone(block))
+			tree := before
 			changed[at] ^= byte(mask)
 			damage, found := errors.AsType[*Damage](tree.Extend(changed))
 			if !found || damage.First < 4 || damage.Last > 6 {
@@ -78,8 +80,10 @@ func FuzzBlock(f *testing.F) {
 	f.Add([]byte(pack(new(Tree), 1, "")[0]))
 	f.Add([]byte(pack(new(Tree), 3, "memo")[0]))
 	f.Fuzz(func(t *testing.T, data []byte) {
-		block, tree := Block(data), new(Tree)
-		checked, extended := block.Check(), tree.Extend(block)
+		block := Block(data)
+		tree := new(Tree)
+		checked := block.Check()
+		extended := tree.Extend(block)
 		if extended == nil && (checked != nil || tree.Size() != block.Last()) {
 			t.Fatalf("it extends a tree to %d events, ends at %d and checks as %v", tree.Size(), block.Last(), checked)
 		}

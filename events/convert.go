@@ -74,7 +74,8 @@ func MoneyFor(count Units, value UnitValue, places int, rounding Rounding) (Mone
 			return Money{int64(high), low, uint8(places), true}, nil
 		}
 	}
-	product, divisor := count.magnitude(), bigPow10(MaxPlaces)
+	product := count.magnitude()
+	divisor := bigPow10(MaxPlaces)
 	product.Mul(product, value.magnitude())
 	return divide[money](product, divisor.Mul(divisor, bigPow10(MaxPlaces-places)), count.high < 0, places, rounding)
 }

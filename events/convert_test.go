@@ -22,7 +22,8 @@ func byAPD(t *rapid.T, operation func(*apd.Context, *apd.Decimal, *apd.Decimal, 
 		must(condition, err)
 		return d
 	}
-	context, result := apd.BaseContext.WithPrecision(120), new(apd.Decimal)
+	context := apd.BaseContext.WithPrecision(120)
+	result := new(apd.Decimal)
 	context.Rounding = map[Rounding]apd.Rounder{HalfUp: apd.RoundHalfUp, HalfEven: apd.RoundHalfEven, Down: apd.RoundDown, Up: apd.RoundUp}[rounding]
 	must(operation(context, result, parse(a), parse(b)))
 	// Quantize takes a tiny number to 0 in every mode, so round it 2 further from 0.
@@ -43,8 +44,10 @@ func TestConversionsEqualAPD(t *testing.T) {
 	values := rapid.OneOf(numerals, rapid.SampledFrom([]string{"2", "0.8", "0.5", "40", "18446744.073709551615", "0.000000000001"})).
 		Filter(func(text string) bool { return number(text).Sign() > 0 })
 	rapid.Check(t, func(t *rapid.T) {
-		a, value := numerals.Draw(t, "a"), values.Draw(t, "value")
-		places, rounding := rapid.IntRange(0, MaxPlaces).Draw(t, "places"), rapid.SampledFrom([]Rounding{HalfUp, HalfEven, Down, Up}).Draw(t, "rounding")
+		a := numerals.Draw(t, "a")
+		value := values.Draw(t, "value")
+		places := rapid.IntRange(0, MaxPlaces).Draw(t, "places")
+		rounding := rapid.SampledFrom([]Rounding{HalfUp, HalfEven, Down, Up}).Draw(t, "rounding")
 		units, err := UnitsFor(Money(number(a)), UnitValue(number(value)), places, rounding)
 		if want := byAPD(t, (*apd.Context).Quo, a, value, places, rounding); units.String() != want || errors.Is(err, ErrRange) != (want == "") {
 			t.Fatalf("UnitsFor gives %v, %v; apd gives %q", units, err, want)

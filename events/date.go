@@ -61,7 +61,8 @@ func (d Date) MarshalText() ([]byte, error) { return []byte(d.String()), nil }
 
 // UnmarshalText reads what MarshalText wrote.
 func (d *Date) UnmarshalText(text []byte) (err error) {
-	if *d = 0; len(text) > 0 {
+	*d = 0
+	if len(text) > 0 {
 		*d, err = ParseDate(string(text))
 	}
 	return err

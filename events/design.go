@@ -85,7 +85,8 @@ func (c *termsCheck) lives(p *Plan, f *Fund) {
 	}
 	if c.goesWith("fixed_fund", f.FixedFund != "", "fixed_share", f.FixedShare.given) {
 		fixed, _ := p.Fund(f.FixedFund)
-		c.Need(fixed.Method == Fixed && fixed.PaymentsPerYear == f.PaymentsPerYear, "fixed_fund", `name a fund with method = "fixed" and the same payments_per_year`)
+		c.Need(fixed.Method == Fixed && fixed.PaymentsPerYear == f.PaymentsPerYear, "fixed_fund",
+			`name a fund with method = "fixed" and the same payments_per_year`)
 	}
 }
 
@@ -113,7 +114,8 @@ func (c *termsCheck) limits(f *Fund) {
 		c.rate("cap", f.Cap)
 	}
 	if c.optional("floor", f.Floor.given, yearly, variable) {
-		c.Need(f.Floor.Sign() <= 0 && f.Floor.Abs().Cmp(one) < 0, "floor", `use the lowest yearly change: "-5%%" for a fall of at most five percent, or 0 for none`)
+		c.Need(f.Floor.Sign() <= 0 && f.Floor.Abs().Cmp(one) < 0, "floor",
+			`use the lowest yearly change: "-5%%" for a fall of at most five percent, or 0 for none`)
 	}
 	const longest = 30
 	if c.optional("smoothing_years", f.SmoothingYears != 0, yearly, variable) {

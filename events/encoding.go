@@ -121,14 +121,17 @@ func (r *Record) decode(data string) error {
 	if in.short {
 		return errTruncated
 	}
-	if r.Type = Type(head[1]); head[0] != recordVersion || !r.Type.known() {
+	r.Type = Type(head[1])
+	if head[0] != recordVersion || !r.Type.known() {
 		return ErrNewerFormat
 	}
 	copy(r.ID[:], head[2:])
 	r.Seq = Seq(in.number())
-	r.First, r.Last = r.Seq-Seq(in.number()), r.Seq+Seq(in.number())
+	r.First = r.Seq - Seq(in.number())
+	r.Last = r.Seq + Seq(in.number())
 	date := in.number()
-	if r.Date = Date(date); date < int64(MinDate) || date > int64(MaxDate) {
+	r.Date = Date(date)
+	if date < int64(MinDate) || date > int64(MaxDate) {
 		return fmt.Errorf("its date is %w", errDateRange)
 	}
 	for previous := byte(FieldDate); in.rest != ""; {
@@ -138,7 +141,8 @@ func (r *Record) decode(data string) error {
 			return errTruncated
 		}
 		var err error
-		switch previous = tag; tag { // the fields of nearly every event come first
+		previous = tag
+		switch tag { // the fields of nearly every event come first
 		case byte(FieldFund):
 			r.Fund = FundID(value)
 		case byte(FieldMember):
@@ -187,7 +191,8 @@ func (r *Record) decodeField(tag byte, value string) (err error) {
 	case tagRules:
 		r.Rules, err = strconv.Atoi(value)
 	case tagFingerprint:
-		if copy(r.Fingerprint[:], value); len(value) != len(r.Fingerprint) {
+		copy(r.Fingerprint[:], value)
+		if len(value) != len(r.Fingerprint) {
 			err = errTruncated
 		}
 	case tagFilled:
@@ -208,7 +213,8 @@ type cursor struct {
 
 func (c *cursor) take(n int64) string {
 	if n > int64(len(c.rest)) {
-		c.rest, c.short = "", true
+		c.rest = ""
+		c.short = true
 		return ""
 	}
 	taken := c.rest[:n]
@@ -225,6 +231,7 @@ func (c *cursor) number() (n int64) {
 			return n
 		}
 	}
-	c.rest, c.short = "", true
+	c.rest = ""
+	c.short = true
 	return 0
 }

@@ -101,7 +101,8 @@ func (e *Event) inspect(field Field) (given bool, problem string) {
 	case field == FieldMemo || field == FieldReason || field == FieldForce:
 		return true, textProblem(text, MaxMemoBytes)
 	case field == FieldSex || field == FieldForm || field == FieldAllocation:
-		switch spelt, err := spelling(field, text); {
+		spelt, err := spelling(field, text)
+		switch {
 		case err != nil:
 			return true, err.Error()
 		case spelt != text:

@@ -113,8 +113,10 @@ func (r *Refusal) Add(faults ...Fault) {
 	for _, fault := range faults {
 		fault.Value = shorten(fault.Value)
 		at, _ := slices.BinarySearchFunc(r.Faults, fault.Line+1, func(f Fault, line int) int { return cmp.Compare(f.Line, line) })
-		if r.Faults = slices.Insert(r.Faults, at, fault); len(r.Faults) > MaxFaults {
-			r.Faults, r.More = r.Faults[:MaxFaults], r.More+1
+		r.Faults = slices.Insert(r.Faults, at, fault)
+		if len(r.Faults) > MaxFaults {
+			r.Faults = r.Faults[:MaxFaults]
+			r.More = r.More + 1
 		}
 	}
 }

@@ -192,7 +192,8 @@ func (e *Event) Get(f Field) string {
 
 // Set reads a field from the form that Get writes.
 func (e *Event) Set(f Field, value string) (err error) {
-	switch text := e.text(f); {
+	text := e.text(f)
+	switch {
 	case text != nil:
 		*text, err = spelling(f, value)
 	case e.number(f) != nil:

@@ -73,7 +73,8 @@ func parseShort[Kind any](text string) (n Number[Kind], short bool) {
 	if len(text) > 18 {
 		return n, false
 	}
-	digits, places := uint64(0), 0
+	digits := uint64(0)
+	places := 0
 	for i := range len(text) {
 		if digit := text[i] - '0'; digit <= 9 {
 			digits = digits*10 + uint64(digit)
@@ -91,7 +92,8 @@ func parseLong[Kind any](text string) (Number[Kind], error) {
 	var n Number[Kind]
 	negative := false
 	if text != "" && (text[0] == '-' || text[0] == '+') {
-		negative, text = text[0] == '-', text[1:]
+		negative = text[0] == '-'
+		text = text[1:]
 	}
 	whole, fraction, _ := strings.Cut(text, ".")
 	if len(whole)+len(fraction) == 0 || !allDigits(whole) || !allDigits(fraction) {
@@ -104,7 +106,8 @@ func parseLong[Kind any](text string) (Number[Kind], error) {
 		fraction = fraction[:MaxPlaces]
 	}
 	if len(whole) > maxResultDigits {
-		if whole = strings.TrimLeft(whole, "0"); len(whole) > maxResultDigits {
+		whole = strings.TrimLeft(whole, "0")
+		if len(whole) > maxResultDigits {
 			return n, ErrRange
 		}
 	}
@@ -157,7 +160,8 @@ func (n Number[Kind]) Sub(m Number[Kind]) Number[Kind] { return n.Add(m.Neg()) }
 // Neg returns −n.
 func (n Number[Kind]) Neg() Number[Kind] {
 	low, borrow := bits.Sub64(0, n.low, 0)
-	n.high, n.low = -n.high-int64(borrow), low
+	n.high = -n.high - int64(borrow)
+	n.low = low
 	return n
 }
 
@@ -211,7 +215,8 @@ func (n Number[Kind]) Show(places int) Number[Kind] {
 	if places < int(n.places) {
 		places = max(places, n.Places())
 	}
-	n.places, n.given = uint8(min(places, MaxPlaces)), true
+	n.places = uint8(min(places, MaxPlaces))
+	n.given = true
 	return n
 }
 
@@ -269,7 +274,8 @@ func (n Number[Kind]) MarshalText() ([]byte, error) { return n.append(nil), nil 
 
 // UnmarshalText reads what MarshalText wrote.
 func (n *Number[Kind]) UnmarshalText(text []byte) (err error) {
-	if *n = (Number[Kind]{}); len(text) > 0 {
+	*n = (Number[Kind]{})
+	if len(text) > 0 {
 		*n, err = parseNumber[Kind](string(text))
 	}
 	return err

@@ -17,7 +17,8 @@ func digits(fewest, most int) *rapid.Generator[string] {
 
 // numerals are numbers of any size that can be parsed, written as they print.
 var numerals = rapid.Custom(func(t *rapid.T) string {
-	whole, places := rapid.IntRange(0, maxResultDigits).Draw(t, "whole"), rapid.IntRange(0, MaxPlaces).Draw(t, "places")
+	whole := rapid.IntRange(0, maxResultDigits).Draw(t, "whole")
+	places := rapid.IntRange(0, MaxPlaces).Draw(t, "places")
 	text := strings.TrimLeft(digits(whole, whole).Draw(t, "digits"), "0")
 	if text == "" {
 		text = "0"
@@ -79,7 +80,8 @@ func TestZeroNumberIsNotGiven(t *testing.T) {
 
 func TestNumberPrintsAsParsed(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
-		text, places := numerals.Draw(t, "text"), rapid.IntRange(0, MaxPlaces).Draw(t, "places")
+		text := numerals.Draw(t, "text")
+		places := rapid.IntRange(0, MaxPlaces).Draw(t, "places")
 		n := number(text)
 		if n.String() != text {
 			t.Fatalf("%s prints as %v", text, n)
@@ -94,8 +96,10 @@ func TestNumberPrintsAsParsed(t *testing.T) {
 
 func TestNumberArithmeticIsExact(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
-		a, b := numerals.Draw(t, "a"), numerals.Draw(t, "b")
-		x, y := fraction(a), fraction(b)
+		a := numerals.Draw(t, "a")
+		b := numerals.Draw(t, "b")
+		x := fraction(a)
+		y := fraction(b)
 		for name, pair := range map[string]struct {
 			got  Decimal
 			want *big.Rat

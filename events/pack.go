@@ -18,9 +18,11 @@ func (t *Tree) PackEach(records iter.Seq[*Record], sealed func()) (blocks []Bloc
 	var data []byte
 	var hashing sync.WaitGroup
 	var full chan Block // after a first block, one core hashes while another encodes
-	size, struck := t.size, false
+	size := t.size
+	struck := false
 	for record := range records {
-		if data = record.append(data[:0]); struck || len(block) > 0 && len(block)+len(data) > blockSize-128 { // leave room for bbolt's page header
+		data = record.append(data[:0])
+		if struck || len(block) > 0 && len(block)+len(data) > blockSize-128 { // leave room for bbolt's page header
 			if full == nil {
 				full = make(chan Block, 64)
 				hashing.Go(func() {
@@ -32,9 +34,11 @@ func (t *Tree) PackEach(records iter.Seq[*Record], sealed func()) (blocks []Bloc
 			}
 			binary.BigEndian.PutUint64(block[lastAt:], uint64(size))
 			full <- block
-			blocks, block = append(blocks, block), make(Block, 0, len(block)+len(block)/16)
+			blocks = append(blocks, block)
+			block = make(Block, 0, len(block)+len(block)/16)
 		}
-		if size++; len(block) == 0 {
+		size++
+		if len(block) == 0 {
 			block = binary.BigEndian.AppendUint64(append(slices.Grow(block, headerSize+len(data)+2*checkSize), blockVersion), uint64(size))
 			block = append(block, make([]byte, headerSize-lastAt)...)
 		}

@@ -172,7 +172,8 @@ func (c *termsCheck) fund(p *Plan, f *Fund) {
 	c.Need(f.ID != "" && len(f.ID) <= MaxIDBytes && !strings.ContainsFunc(string(f.ID), odd), "",
 		"name the fund with up to 128 letters, digits, hyphens and underscores")
 	before := len(c.Faults)
-	if choose(c, "method", true, f.Method, Accumulation, Hurdle, SmithMcKelvey, Pooled, Fixed); len(c.Faults) > before {
+	choose(c, "method", true, f.Method, Accumulation, Hurdle, SmithMcKelvey, Pooled, Fixed)
+	if len(c.Faults) > before {
 		return // which keys belong depends on the method
 	}
 	c.Need(f.Start >= MinDate && f.Start <= MaxDate, "start", "give the fund's first day, as in start = 2024-01-01")

@@ -37,7 +37,8 @@ var records = rapid.Custom(func(t *rapid.T) Record {
 		By: rapid.String().Draw(t, "by"), Late: rapid.String().Draw(t, "late"),
 		Target: Seq(rapid.Int64Min(0).Draw(t, "target")), Rules: rapid.IntRange(0, 3).Draw(t, "rules"),
 	}
-	r.First, r.Last = r.Seq-Seq(rapid.IntRange(0, 1<<24-1).Draw(t, "before")), r.Seq+Seq(rapid.IntRange(0, 1<<24-1).Draw(t, "after"))
+	r.First = r.Seq - Seq(rapid.IntRange(0, 1<<24-1).Draw(t, "before"))
+	r.Last = r.Seq + Seq(rapid.IntRange(0, 1<<24-1).Draw(t, "after"))
 	for field := FieldFund; field < fieldCount; field++ {
 		switch {
 		case rapid.Bool().Draw(t, "absent"):
@@ -60,7 +61,8 @@ var records = rapid.Custom(func(t *rapid.T) Record {
 
 func TestRecordRoundTrip(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
-		want, got := records.Draw(t, "record"), Record{By: "what the last record left"}
+		want := records.Draw(t, "record")
+		got := Record{By: "what the last record left"}
 		if err := got.decode(string(want.append(nil))); err != nil || !reflect.DeepEqual(got, want) {
 			t.Fatalf("decoded as %+v, %v", got, err)
 		}
@@ -105,11 +107,13 @@ func TestRecordFromALaterReleaseIsNotGuessedAt(t *testing.T) {
 func TestContentIgnoresOnlySpelling(t *testing.T) {
 	base := Event{Type: Contribution, Date: MinDate, Amount: Money(number("1.5"))}
 	padded := base
-	if padded.Amount = Money(number("1.500")); padded.Content() != base.Content() {
+	padded.Amount = Money(number("1.500"))
+	if padded.Content() != base.Content() {
 		t.Error("trailing zeros change the content")
 	}
 	for _, field := range Fields() {
-		changed, value := base, spelt[field]
+		changed := base
+		value := spelt[field]
 		if value == "" {
 			value = "0"
 		}

@@ -36,7 +36,8 @@ func (p *Plan) Schedule(id FundID) Schedule {
 
 // StrikesOn reports whether a day is one of the schedule's, in a plan year with the given start.
 func (s *Schedule) StrikesOn(day Date, yearStart MonthDay) bool {
-	switch next := (day + 1).Time(); s.Strikes {
+	next := (day + 1).Time()
+	switch s.Strikes {
 	case BusinessDays:
 		_, holiday := slices.BinarySearch(s.Holidays, day)
 		return !holiday && next.Weekday() != time.Sunday && next.Weekday() != time.Monday

@@ -39,7 +39,8 @@ func needOf(books *projections.State, admission *projections.Admission) *events.
 		note(events.Amendments, r.Plan != nil && fmt.Sprint(r.Plan.Approval) != fmt.Sprint(rules))
 	}
 	need.Total = need.Total.Add(admission.Moved())
-	if note(events.OverAmount, rules.Over.Given() && need.Total.Cmp(rules.Over) > 0); need.Why == nil {
+	note(events.OverAmount, rules.Over.Given() && need.Total.Cmp(rules.Over) > 0)
+	if need.Why == nil {
 		return nil
 	}
 	return need
@@ -110,7 +111,8 @@ func waiting(books *projections.State, seq events.Seq) (projections.Request, err
 			return request, nil
 		}
 	}
-	return projections.Request{}, events.Refuse(events.Faultf(events.NotWaiting, "", "no request %d is waiting; see fundledger approvals", seq))
+	return projections.Request{}, events.Refuse(events.Faultf(events.NotWaiting, "",
+		"no request %d is waiting; see fundledger approvals", seq))
 }
 
 func unpack(log replay.Log, seq events.Seq) (held instruction, err error) {
@@ -119,7 +121,8 @@ func unpack(log replay.Log, seq events.Seq) (held instruction, err error) {
 		if err != nil {
 			return held, err
 		}
-		if packed.WriteString(record.Opaque); record.Seq == record.Last {
+		packed.WriteString(record.Opaque)
+		if record.Seq == record.Last {
 			break
 		}
 	}
@@ -153,7 +156,8 @@ func (l *Ledger) Review(ctx context.Context, seq events.Seq) (review Review, err
 	review.Batch = held.Batch
 	receipts, err := l.rehearse(ctx, &request{official: func(c *commit, r *request) (Receipt, error) { return c.release(r.caller.User, review.Request) }})
 	if refusal, refused := errors.AsType[*events.Refusal](err); refused {
-		review.Refusal, err = refusal, nil
+		review.Refusal = refusal
+		err = nil
 	} else if err == nil {
 		review.Receipt = receipts[0]
 	}
@@ -169,7 +173,8 @@ func (l *Ledger) Approve(ctx context.Context, seq events.Seq) (Receipt, error) {
 			return Receipt{}, err
 		}
 		if strings.EqualFold(held.By, r.caller.User) {
-			return Receipt{}, events.Refuse(events.Faultf(events.OwnRequest, "", "%s posted request %d, so someone else must approve it", held.By, seq))
+			return Receipt{}, events.Refuse(events.Faultf(events.OwnRequest, "",
+				"%s posted request %d, so someone else must approve it", held.By, seq))
 		}
 		receipt, err := c.release(r.caller.User, held)
 		if err != nil {
@@ -191,7 +196,8 @@ func (c *commit) release(approver string, held projections.Request) (Receipt, er
 	before := c.head.State
 	receipt, err := c.admit(r)
 	if err == nil && approvable(&r.Batch, before, receipt.Values) != held.Content {
-		err = events.Refuse(events.Faultf(events.StaleRequest, "", "the books have changed what request %d would post or publish; reject it, and run it again", held.Seq))
+		err = events.Refuse(events.Faultf(events.StaleRequest, "",
+			"the books have changed what request %d would post or publish; reject it, and run it again", held.Seq))
 	}
 	return receipt, err
 }

@@ -51,7 +51,8 @@ func VerifyBackup(ctx context.Context, path string) (summary Summary, err error)
 // Restore verifies a backup, and makes it the log of a folder that has none. When opened, it
 // catches up from any stream, or seeds an embedded one.
 func Restore(ctx context.Context, dir, backup string) (summary Summary, err error) {
-	taken := fmt.Errorf("%w in %s, and a restore never replaces one; choose another folder with --data, or see fundledger rebuild", ErrExists, dir)
+	taken := fmt.Errorf("%w in %s, and a restore never replaces one; choose another folder with --data, or see fundledger rebuild",
+		ErrExists, dir)
 	if exists(folder(dir).log()) {
 		return summary, taken
 	}
@@ -69,13 +70,16 @@ func Restore(ctx context.Context, dir, backup string) (summary Summary, err erro
 	}
 	defer func() { _ = os.Remove(aside.Name()) }() // the log has another name by then
 	_, err = io.Copy(aside, from)
-	if err = errors.Join(err, aside.Sync(), aside.Close()); err != nil {
+	err = errors.Join(err, aside.Sync(), aside.Close())
+	if err != nil {
 		return summary, err
 	}
-	if summary, err = VerifyBackup(ctx, aside.Name()); err != nil { // the copy, since that is what will be used
+	summary, err = VerifyBackup(ctx, aside.Name())
+	if err != nil { // the copy, since that is what will be used
 		return summary, fmt.Errorf("%s is not a sound backup: %s; try an earlier one", backup, err.Error())
 	}
-	if err = store.Place(aside.Name(), folder(dir).log()); errors.Is(err, fs.ErrExist) {
+	err = store.Place(aside.Name(), folder(dir).log())
+	if errors.Is(err, fs.ErrExist) {
 		err = taken
 	}
 	return summary, err
@@ -89,14 +93,16 @@ func (l *Ledger) Trim(ctx context.Context, backup Summary) (removed uint64, err 
 			return err
 		}
 		if l.rootAt(backup.Events) != backup.Root || backup.Events < 1 {
-			return events.Refuse(events.Faultf(events.ControlFailed, "", "the backup's %d events are not the first of this ledger; give one of its own", backup.Events))
+			return events.Refuse(events.Faultf(events.ControlFailed, "",
+				"the backup's %d events are not the first of this ledger; give one of its own", backup.Events))
 		}
 		first, last, err := l.stream.Bounds(ctx)
 		if err != nil {
 			return l.explain(err)
 		}
 		keep, err := l.lastCloseWithin(ctx, first, last, backup.Events)
-		if removed = keep - first; err == nil && removed > 0 {
+		removed = keep - first
+		if err == nil && removed > 0 {
 			err = l.stream.Trim(ctx, keep)
 		}
 		return l.explain(err)
@@ -116,7 +122,10 @@ func (l *Ledger) lastCloseWithin(ctx context.Context, first, last uint64, size e
 		return err == nil && message.End().Last() <= size, message.Closes
 	}
 	// Abandoned commits are out of order, which can only make this stop early.
-	at := first + uint64(sort.Search(int(last+1-first), func(i int) bool { ends, _ := within(first + uint64(i)); return !ends }))
+	at := first + uint64(sort.Search(int(last+1-first), func(i int) bool {
+		ends, _ := within(first + uint64(i))
+		return !ends
+	}))
 	for at--; at > first && err == nil; at-- {
 		if ends, closes := within(at); ends && closes {
 			return at, nil

@@ -45,7 +45,8 @@ func TestATrimmedStreamNeedsItsBackup(t *testing.T) {
 			}
 			want := verify(t, l, 2+largeBatch+len(tail))
 			removed, err := l.Trim(t.Context(), summary)
-			if must(t, errors.Join(err, l.Close())); tail == "" && removed != 4 {
+			must(t, errors.Join(err, l.Close()))
+			if tail == "" && removed != 4 {
 				t.Errorf("%d messages were removed", removed)
 			}
 			for _, tooEarly := range []string{"", early} {
@@ -65,7 +66,8 @@ func TestATrimmedStreamNeedsItsBackup(t *testing.T) {
 
 func TestANodeJoinsFromABackupAndTheTail(t *testing.T) {
 	t.Parallel()
-	options, dir := ledger.Options{NATS: serve(t)}, t.TempDir()
+	options := ledger.Options{NATS: serve(t)}
+	dir := t.TempDir()
 	l, _ := create(t, options)
 	backup, _ := backUp(t, l)
 	post(t, l, dividends("a", 2))
@@ -84,7 +86,9 @@ func TestNoChangedBackupRestoresAsSomethingElse(t *testing.T) {
 	path, _ := backUp(t, open(t, source, ledger.Options{}))
 	whole, err := os.ReadFile(path)
 	must(t, err)
-	dir, changed, refusals := t.TempDir(), filepath.Join(t.TempDir(), "changed"), 0
+	dir := t.TempDir()
+	changed := filepath.Join(t.TempDir(), "changed")
+	refusals := 0
 	for at := 0; at < len(whole); at += 7 {
 		if whole[at] == 0 {
 			continue
@@ -125,7 +129,8 @@ func TestRebuildNeverLosesEvents(t *testing.T) {
 
 func TestNobodyWritesIntoAReseeding(t *testing.T) {
 	t.Parallel()
-	url, tried := serve(t), false
+	url := serve(t)
+	tried := false
 	short, dir := create(t, ledger.Options{NATS: url})
 	long := open(t, copyLog(t, dir, t.TempDir()), ledger.Options{NATS: url, Progress: func(p ledger.Progress) {
 		if p.Work == "reseeding" && p.Done == p.Total && p.Total > 1000 {
@@ -137,7 +142,8 @@ func TestNobodyWritesIntoAReseeding(t *testing.T) {
 	post(t, long, dividends("a", 4000)) // a commit of a reseeding has about so many
 	post(t, long, dividends("b", 1))
 	deleteStream(t, url)
-	if must(t, long.Reseed(t.Context())); !tried {
+	must(t, long.Reseed(t.Context()))
+	if !tried {
 		t.Fatal("the reseeding took one commit")
 	}
 	post(t, short, dividends("c", 1))

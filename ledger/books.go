@@ -21,7 +21,8 @@ func (l *Ledger) load(ctx context.Context) (*replay.Head, error) {
 	}
 	progress := l.replaying(nil)
 	head, err := l.cache().Run(ctx, replay.View{}, func(r *events.Record) {
-		if progress(r); r.Seq == r.Last {
+		progress(r)
+		if r.Seq == r.Last {
 			l.unsaved.Store(true)
 		}
 	})
@@ -42,7 +43,8 @@ func (l *Ledger) prove(ctx context.Context) error {
 		return err
 	}
 	return l.exclusively(ctx, func() error {
-		if head, err = head.Continue(ctx, l.store, nil); err == nil {
+		head, err = head.Continue(ctx, l.store, nil)
+		if err == nil {
 			l.head.Store(head)
 			l.proven.Store(true)
 		}

@@ -38,11 +38,13 @@ func (l *Ledger) connect() (err error) {
 	switch {
 	case l.stream != nil:
 	case l.outside():
-		if l.stream, err = stream.Connect(l.options.NATS, l.options.Stream, l.options.Connect...); err != nil {
+		l.stream, err = stream.Connect(l.options.NATS, l.options.Stream, l.options.Connect...)
+		if err != nil {
 			err = errors.New(strings.ReplaceAll(err.Error(), l.options.NATS, withoutCredentials(l.options.NATS)))
 		}
 	default:
-		if err = os.Remove(l.folder.levelNote()); err == nil || errors.Is(err, fs.ErrNotExist) {
+		err = os.Remove(l.folder.levelNote())
+		if err == nil || errors.Is(err, fs.ErrNotExist) {
 			l.stream, err = stream.Embed(l.folder.stream())
 		}
 	}
@@ -53,7 +55,8 @@ func (l *Ledger) disconnect() {
 	if l.stream != nil {
 		l.stream.Close()
 	}
-	l.stream, l.link = nil, link{}
+	l.stream = nil
+	l.link = link{}
 }
 
 // catchUpToRead brings the log up to date where it can. The log is the record,
@@ -65,13 +68,15 @@ func (l *Ledger) catchUpToRead(ctx context.Context) (err error) {
 	case !l.outside() && !l.link.known && (!exists(l.folder.stream()) || l.folder.levelWith(l.root())):
 		return nil
 	default:
-		if err = l.catchUp(ctx); err == nil && l.outside() {
+		err = l.catchUp(ctx)
+		if err == nil && l.outside() {
 			_ = l.folder.noteOutside(l.options.NATS, l.options.Stream) // a full disk must not stop reading
 		}
 		if err == nil || !l.outside() && l.needsSeed(err) {
 			return nil
 		}
-		if _, damaged := errors.AsType[*events.Damage](err); ctx.Err() != nil || l.outside() && !damaged && !mismatched(err) {
+		_, damaged := errors.AsType[*events.Damage](err)
+		if ctx.Err() != nil || l.outside() && !damaged && !mismatched(err) {
 			return l.explain(err)
 		}
 		err = l.explain(err)
@@ -92,14 +97,16 @@ func (l *Ledger) catchUpToWrite(ctx context.Context, founding bool) error {
 	}
 	l.looks.Add(1)
 	err := l.catchUp(ctx)
-	if l.lookErr = nil; err != nil && !mismatched(err) {
+	l.lookErr = nil
+	if err != nil && !mismatched(err) {
 		l.lookErr = l.explain(err)
 	}
 	if l.needsSeed(err) {
 		err = l.seed(ctx, errors.Is(err, stream.ErrMissing))
 	}
 	if err == nil && l.outside() {
-		if err = cmp.Or(l.checkOutside(ctx), l.awaitOtherWriter(ctx)); err == nil {
+		err = cmp.Or(l.checkOutside(ctx), l.awaitOtherWriter(ctx))
+		if err == nil {
 			err = l.folder.noteOutside(l.options.NATS, l.options.Stream)
 		}
 	}
@@ -118,15 +125,18 @@ func (l *Ledger) explain(err error) error {
 	case err == nil || damaged || errors.Is(err, ErrUnavailable) || errors.Is(err, store.ErrDamaged) || errors.Is(err, context.Canceled):
 		return err
 	case errors.Is(err, errTrimmed):
-		return fmt.Errorf("%w: %w; run fundledger rebuild --backup FILE, with the backup that it was trimmed to or a later one", ErrUnavailable, err)
+		return fmt.Errorf("%w: %w; run fundledger rebuild --backup FILE, with the backup that it was trimmed to or a later one",
+			ErrUnavailable, err)
 	case errors.Is(err, errSeeding):
 		return fmt.Errorf("%w: %w; wait for that fundledger reseed, or run it again where it began", ErrUnavailable, err)
 	case l.outside() && (errors.Is(err, errDifferent) || errors.Is(err, stream.ErrUnreadable)):
-		return fmt.Errorf("%w: %w; check --nats and --stream, or fill a new stream with fundledger reseed --stream NAME", ErrUnavailable, err)
+		return fmt.Errorf("%w: %w; check --nats and --stream, or fill a new stream with fundledger reseed --stream NAME",
+			ErrUnavailable, err)
 	case mismatched(err):
 		return fmt.Errorf("%w: %w; if this log is the true record, run fundledger reseed", ErrUnavailable, err)
 	case l.outside():
-		return fmt.Errorf("%w: NATS at %s: %w; check that it is running, with JetStream", ErrUnavailable, withoutCredentials(l.options.NATS), err)
+		return fmt.Errorf("%w: NATS at %s: %w; check that it is running, with JetStream",
+			ErrUnavailable, withoutCredentials(l.options.NATS), err)
 	default:
 		return fmt.Errorf("%w: %s: %w; check the disk, or run fundledger reseed", ErrUnavailable, l.folder.stream(), err)
 	}
@@ -148,7 +158,9 @@ func (l *Ledger) awaitOtherWriter(ctx context.Context) error {
 			if err != nil {
 				return err
 			}
-			if seen, idle = last, 0; message.Closes {
+			seen = last
+			idle = 0
+			if message.Closes {
 				break
 			}
 		}

@@ -40,7 +40,8 @@ func (c *commit) tellTime(p *projections.Proposal) error {
 		if err != nil {
 			return err
 		}
-		if p.Today = max(p.Today, clock.Today); schedules[i].CutOff != "" {
+		p.Today = max(p.Today, clock.Today)
+		if schedules[i].CutOff != "" {
 			if p.CutOffs == nil {
 				p.CutOffs = map[events.FundID]projections.CutOff{}
 			}

@@ -43,7 +43,9 @@ func (l *Ledger) newCommit(ctx context.Context) (*commit, error) {
 
 // admit adds a request to the commit, or refuses it and leaves the commit as it was.
 func (c *commit) admit(r *request) (receipt Receipt, err error) {
-	before, past, milestones := c.head, *c.history, c.milestones
+	before := c.head
+	past := *c.history
+	milestones := c.milestones
 	defer func() {
 		if err != nil {
 			c.head, *c.history, c.milestones = before, past, milestones
@@ -72,7 +74,11 @@ func (c *commit) admit(r *request) (receipt Receipt, err error) {
 }
 
 func (c *commit) admitBatch(r *request) (Receipt, error) {
-	tooMany := events.Fault{Code: events.OverLimit, File: r.Batch.File, Message: "more than 5 million events; split them into several batches"}
+	tooMany := events.Fault{
+		Code:    events.OverLimit,
+		File:    r.Batch.File,
+		Message: "more than 5 million events; split them into several batches",
+	}
 	switch {
 	case len(r.Batch.Events) > events.MaxBatchEvents:
 		return Receipt{}, events.Refuse(tooMany)
@@ -99,12 +105,14 @@ func (c *commit) admitBatch(r *request) (Receipt, error) {
 		Duplicates: linesOf(&r.Batch, screening.Skip),
 	}
 	if need := needOf(c.head.State, admission); need != nil && r.approvedBy == "" {
-		if receipt.Needs = need.Why; !r.dryRun {
+		receipt.Needs = need.Why
+		if !r.dryRun {
 			return c.hold(r, need, admission.Values)
 		}
 	}
 	if admission.Deaths > 0 {
-		if receipt.Deaths, err = deathsIn(admission, c.history); err != nil {
+		receipt.Deaths, err = deathsIn(admission, c.history)
+		if err != nil {
 			return Receipt{}, err
 		}
 	}
@@ -113,7 +121,8 @@ func (c *commit) admitBatch(r *request) (Receipt, error) {
 	}
 	c.history.Entries = slices.Grow(c.history.Entries, receipt.Posted+3)
 	err = c.pack(r, admission.Records(), screening.Fingerprint, admission.Milestones...)
-	c.head.State, receipt.Root = admission.State, c.head.Tree.Root()
+	c.head.State = admission.State
+	receipt.Root = c.head.Tree.Root()
 	return receipt, err
 }
 
@@ -125,18 +134,23 @@ func (c *commit) pack(r *request, records iter.Seq[*events.Record], fingerprint 
 	}
 	blocks := c.head.Tree.PackEach(func(yield func(*events.Record) bool) {
 		for record := range records {
-			record.ID, record.By, record.ApprovedBy = history.NthID(firstID, record.Seq-record.First), r.caller.User, r.approvedBy
+			record.ID = history.NthID(firstID, record.Seq-record.First)
+			record.By = r.caller.User
+			record.ApprovedBy = r.approvedBy
 			if record.Seq == record.First {
-				record.Fingerprint, record.Key = fingerprint, r.key
+				record.Fingerprint = fingerprint
+				record.Key = r.key
 			}
 			c.history.Entries = history.AppendEntries(c.history.Entries, record)
-			if c.ledger.report("hashing", record.Seq-record.First+1, record.Last-record.First+1); !yield(record) {
+			c.ledger.report("hashing", record.Seq-record.First+1, record.Last-record.First+1)
+			if !yield(record) {
 				return
 			}
 		}
 	}, func() {
 		if len(snapshots) > 0 && snapshots[0].Size == c.head.Tree.Size() {
-			c.milestones, snapshots = append(c.milestones, milestone{snapshots[0], c.head.Tree}), snapshots[1:]
+			c.milestones = append(c.milestones, milestone{snapshots[0], c.head.Tree})
+			snapshots = snapshots[1:]
 		}
 	})
 	c.history.Pending = append(c.history.Pending, blocks...)

@@ -24,7 +24,8 @@ func TestConcurrentPostsAndReads(t *testing.T) {
 		for poster := range posters {
 			all.Go(func() {
 				for round := range rounds {
-					own, bad := dividends(fmt.Sprint("own", poster, "-", round), 3), dividends(fmt.Sprint("bad", poster, "-", round), 3)
+					own := dividends(fmt.Sprint("own", poster, "-", round), 3)
+					bad := dividends(fmt.Sprint("bad", poster, "-", round), 3)
 					bad.Events[2].Fund = "unknown"
 					_, refusal := l.Post(t.Context(), bad)
 					if _, refused := errors.AsType[*events.Refusal](refusal); !refused {
@@ -32,7 +33,8 @@ func TestConcurrentPostsAndReads(t *testing.T) {
 					}
 					shared, err := l.Post(t.Context(), dividends(fmt.Sprint("shared", round), 3))
 					posted.Add(int64(shared.Posted))
-					if err = errors.Join(err, postAndRead(t.Context(), l, own)); err != nil {
+					err = errors.Join(err, postAndRead(t.Context(), l, own))
+					if err != nil {
 						t.Error(err)
 					}
 				}
@@ -91,7 +93,8 @@ func TestHeldFolder(t *testing.T) {
 	var closing sync.WaitGroup
 	closing.Go(func() {
 		_, err := holder.Post(t.Context(), dividends("a", 1))
-		if err = errors.Join(err, holder.Close()); err != nil {
+		err = errors.Join(err, holder.Close())
+		if err != nil {
 			t.Error(err)
 		}
 	})

@@ -119,7 +119,9 @@ func TestAnApprovalIsForWhatWasSent(t *testing.T) {
 	}
 	clock.set(3, 13, 0)
 	post(t, l, rows(t, "strike, date=2024-01-02", "market_value, date=2024-01-03, fund=equity, amount=500"))
-	forced, older, newer := post(t, l, rows(t, "strike, date=2024-01-03, fund=equity, force=a crash")).Request, amend(`"10%"`, `"20%"`), amend(`"10%"`, `"30%"`)
+	forced := post(t, l, rows(t, "strike, date=2024-01-03, fund=equity, force=a crash")).Request
+	older := amend(`"10%"`, `"20%"`)
+	newer := amend(`"10%"`, `"30%"`)
 	post(t, l, rows(t, "market_value, date=2024-01-03, fund=equity, amount=5000"))
 	_, err := checker.Approve(t.Context(), newer)
 	must(t, err)
@@ -132,10 +134,13 @@ func TestAnApprovalIsForWhatWasSent(t *testing.T) {
 func TestAKeyLearnsWhatBecameOfItsRequest(t *testing.T) {
 	t.Parallel()
 	l, _, _ := controlled(t)
-	checker, batch := l.As(ledger.Caller{User: "checker"}), rows(t, "dividend, date=2024-01-03, fund=equity, amount=20000")
+	checker := l.As(ledger.Caller{User: "checker"})
+	batch := rows(t, "dividend, date=2024-01-03, fund=equity, amount=20000")
 	batch.Again = true
-	first, second := l.As(ledger.Caller{User: "payroll", Key: "1"}), l.As(ledger.Caller{User: "payroll", Key: "2"})
-	approved, rejected := post(t, first, batch).Request, post(t, second, batch).Request
+	first := l.As(ledger.Caller{User: "payroll", Key: "1"})
+	second := l.As(ledger.Caller{User: "payroll", Key: "2"})
+	approved := post(t, first, batch).Request
+	rejected := post(t, second, batch).Request
 	if approved == rejected || post(t, first, batch).Request != approved {
 		t.Fatalf("the two keys have requests %d and %d, or a retry makes another", approved, rejected)
 	}

@@ -81,9 +81,13 @@ func TestEveryChangedByteIsNamed(t *testing.T) {
 		}
 		seqs := owners(block)
 		for at := range block {
-			changed, first, last := bytes.Clone(block), block.First(), block.Last()
-			if changed[at] ^= 1 << (at % 8); at >= blockHeader {
-				first, last = seqs[at-blockHeader], seqs[at-blockHeader]
+			changed := bytes.Clone(block)
+			first := block.First()
+			last := block.Last()
+			changed[at] ^= 1 << (at % 8)
+			if at >= blockHeader {
+				first = seqs[at-blockHeader]
+				last = seqs[at-blockHeader]
 			}
 			put(changed)
 			l := open(t, dir, ledger.Options{})

@@ -32,11 +32,13 @@ func TestTheKeyIsItsOwnersAlone(t *testing.T) {
 		}
 	}
 	info, err := os.Stat(filepath.Join(dir, "signing.key"))
-	if must(t, err); info.Mode().Perm() != 0o600 && runtime.GOOS != "windows" {
+	must(t, err)
+	if info.Mode().Perm() != 0o600 && runtime.GOOS != "windows" {
 		t.Errorf("the key's mode is %v", info.Mode())
 	}
 	now, err := os.ReadFile(filepath.Join(dir, "signing.key"))
-	if must(t, err); bytes.Contains(now, bytes.Split(old, []byte("\n"))[1]) {
+	must(t, err)
+	if bytes.Contains(now, bytes.Split(old, []byte("\n"))[1]) {
 		t.Error("the old private key is still there")
 	}
 }
@@ -103,7 +105,8 @@ func TestADamagedPageNeverPanics(t *testing.T) {
 	whole, err := os.ReadFile(filepath.Join(dir, "ledger.db"))
 	must(t, err)
 	whole = whole[:len(bytes.TrimRight(whole, "\x00"))/os.Getpagesize()*os.Getpagesize()+os.Getpagesize()]
-	random, errorsGiven := rand.NewChaCha8([32]byte{}), 0
+	random := rand.NewChaCha8([32]byte{})
+	errorsGiven := 0
 	for start := 0; start < len(whole); start += os.Getpagesize() {
 		for _, damage := range []func([]byte){
 			func(page []byte) { clear(page) },
@@ -111,16 +114,19 @@ func TestADamagedPageNeverPanics(t *testing.T) {
 			func(page []byte) { _, _ = random.Read(page[10:12]) }, // the count of elements
 			func(page []byte) { _, _ = random.Read(page[16:48]) }, // and where they are
 		} {
-			data, copied := bytes.Clone(whole), t.TempDir()
+			data := bytes.Clone(whole)
+			copied := t.TempDir()
 			damage(data[start : start+os.Getpagesize()])
 			must(t, os.WriteFile(filepath.Join(copied, "ledger.db"), data, 0o600))
 			damaged, err := ledger.Open(t.Context(), copied, ledger.Options{})
 			if err == nil {
 				var summary ledger.Summary
-				if summary, err = damaged.Verify(t.Context()); err == nil {
+				summary, err = damaged.Verify(t.Context())
+				if err == nil {
 					err = checkpoint.CheckLog(t.Context(), damaged)
 				}
-				if must(t, damaged.Close()); err == nil {
+				must(t, damaged.Close())
+				if err == nil {
 					same(t, summary, sound)
 				}
 			}

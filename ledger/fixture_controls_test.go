@@ -38,7 +38,8 @@ func (c *clock) now() time.Time { return c.Time }
 
 func controlled(t *testing.T) (l *ledger.Ledger, dir string, c *clock) {
 	t.Helper()
-	dir, c = t.TempDir(), new(clock)
+	dir = t.TempDir()
+	c = new(clock)
 	c.set(2, 9, 0)
 	l, err := ledger.Create(t.Context(), dir, planOf(t, controlledPlan), ledger.Options{User: "fixture", Now: c.now})
 	must(t, err)

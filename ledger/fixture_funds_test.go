@@ -17,7 +17,8 @@ func TestFundsHistory(t *testing.T) {
 	_, err = l.Amend(t.Context(), planOf(t, strings.Replace(fixturePlan, "unit_places = 3", "unit_places = 5", 1)), january+1)
 	must(t, err)
 	late := rows(t, "contribution, date=2024-01-20, fund=equity, member=C, amount=75", "valuation, date=2024-01-31, fund=fixed, amount=5100")
-	late.Late, late.Enrol = "sent in February", true
+	late.Late = "sent in February"
+	late.Enrol = true
 	post(t, l, late)
 	_, err = l.Reverse(t.Context(), "paid in error", "pay-b")
 	must(t, err)

@@ -24,7 +24,8 @@ func TestLivesHistory(t *testing.T) {
 func payOn(t *testing.T, l *ledger.Ledger, month time.Month, want int) {
 	t.Helper()
 	payments, _, err := l.Pay(t.Context(), ledger.PayRun{Date: events.NewDate(2024, month, 1)})
-	if must(t, err); len(payments) != want {
+	must(t, err)
+	if len(payments) != want {
 		t.Fatalf("got the payments %+v, want %d", payments, want)
 	}
 }

@@ -23,7 +23,8 @@ func TestRestatedHistory(t *testing.T) {
 func makeGood(t *testing.T, l *ledger.Ledger, want int) {
 	t.Helper()
 	found, receipt, err := l.MakeGood(t.Context())
-	if must(t, err); receipt.Posted != want {
+	must(t, err)
+	if receipt.Posted != want {
 		t.Fatalf("posted %+v, want %d events", found.Events, want)
 	}
 }

@@ -100,7 +100,8 @@ var newFixture = flag.String("fixture", "", "write a new fixture to this `file` 
 func keep(t *testing.T, l *ledger.Ledger, dir string, size events.Seq) {
 	t.Helper()
 	summary := verify(t, l, int(size))
-	if must(t, l.Close()); *newFixture == "" {
+	must(t, l.Close())
+	if *newFixture == "" {
 		return
 	}
 	data, err := os.ReadFile(filepath.Join(dir, "ledger.db"))

@@ -50,7 +50,8 @@ func (f folder) noLedger() error {
 	if exists(f.stream()) && !exists(f.log()) {
 		return fmt.Errorf("%w in %s: ledger.db is gone, but its stream is there; run fundledger rebuild", ErrNoLedger, f)
 	}
-	return fmt.Errorf("%w in %s; make one with fundledger init PLAN.toml, try fundledger demo, or choose a folder with --data", ErrNoLedger, f)
+	return fmt.Errorf("%w in %s; make one with fundledger init PLAN.toml, try fundledger demo, or choose a folder with --data",
+		ErrNoLedger, f)
 }
 
 func (f folder) lock(user string, wait time.Duration) (*store.Store, error) {
@@ -67,7 +68,8 @@ func (f folder) lock(user string, wait time.Duration) (*store.Store, error) {
 	case err != nil:
 		return nil, err
 	}
-	note := fmt.Sprintf("process %d (%s), run by %s since %s\n", os.Getpid(), filepath.Base(os.Args[0]), user, time.Now().Format(time.RFC3339))
+	note := fmt.Sprintf("process %d (%s), run by %s since %s\n",
+		os.Getpid(), filepath.Base(os.Args[0]), user, time.Now().Format(time.RFC3339))
 	_ = os.WriteFile(f.holder(), []byte(note), 0o600) // a full disk must not stop reading
 	return log, nil
 }
@@ -93,7 +95,8 @@ func (f folder) noteOutside(servers, stream string) error {
 func withoutCredentials(servers string) string {
 	list := strings.Split(servers, ",")
 	for i, server := range list {
-		if server = strings.TrimSpace(server); !strings.Contains(server, "://") {
+		server = strings.TrimSpace(server)
+		if !strings.Contains(server, "://") {
 			server = "nats://" + server
 		}
 		list[i] = "(a URL that cannot be read)"

@@ -32,7 +32,8 @@ func (l *Ledger) catchUp(ctx context.Context) error {
 		return nil
 	}
 	l.link = link{fence: last}
-	if next, err = l.resume(ctx, next, last); err != nil {
+	next, err = l.resume(ctx, next, last)
+	if err != nil {
 		return err
 	}
 	seeding, err := l.readOn(ctx, next, last)
@@ -59,19 +60,27 @@ func (l *Ledger) readOn(ctx context.Context, next, last uint64) (seeding bool, e
 	size := 0
 	for seeding = l.link.seeding; next <= last && err == nil; next++ {
 		var message stream.Message
-		if message, err = l.stream.Get(ctx, next); err != nil {
+		message, err = l.stream.Get(ctx, next)
+		if err != nil {
 			break
 		}
-		if l.link.tip, seeding = message.End().Root(), message.Seeding; message.Opens {
-			open, l.link.unfinished = nil, true
+		l.link.tip = message.End().Root()
+		seeding = message.Seeding
+		if message.Opens {
+			open = nil
+			l.link.unfinished = true
 		}
-		switch open = append(open, message.Blocks...); {
+		open = append(open, message.Blocks...)
+		switch {
 		case !message.Closes:
 		case l.link.unfinished:
 			for _, block := range open {
-				whole, size = append(whole, block), size+len(block)
+				whole = append(whole, block)
+				size = size + len(block)
 			}
-			if closed, l.link.unfinished = next, false; size >= takeBytes {
+			closed = next
+			l.link.unfinished = false
+			if size >= takeBytes {
 				whole, size, err = nil, 0, l.take(ctx, whole, closed)
 			}
 		case l.link.reached == 0: // the end of a commit, which a trim has left
@@ -105,11 +114,14 @@ func (l *Ledger) resume(ctx context.Context, first, last uint64) (uint64, error)
 		}
 		var message stream.Message
 		var same bool
-		if message, err = l.stream.Get(ctx, at); err == nil && message.Closes {
+		message, err = l.stream.Get(ctx, at)
+		if err == nil && message.Closes {
 			same, err = l.holds(message.End())
 		}
 		if same {
-			l.link.reached, l.link.tip, l.link.seeding = message.End().Last(), message.End().Root(), message.Seeding
+			l.link.reached = message.End().Last()
+			l.link.tip = message.End().Root()
+			l.link.seeding = message.Seeding
 			return at + 1, nil
 		}
 	}
@@ -145,7 +157,8 @@ func (l *Ledger) take(ctx context.Context, blocks []events.Block, message uint64
 			return different
 		}
 	}
-	if l.link.reached = end; len(blocks) == 0 {
+	l.link.reached = end
+	if len(blocks) == 0 {
 		return nil
 	}
 	l.rivalSeen = time.Now()
@@ -156,7 +169,11 @@ func (l *Ledger) take(ctx context.Context, blocks []events.Block, message uint64
 	past := history.New(l.store)
 	past.Pending = blocks
 	// Snapshots of a commit that proves bad are never used, since the log won't have their roots.
-	head, err = replay.Cache{Log: past, Dir: l.folder.snapshots(), Latest: head}.Continue(ctx, func(r *events.Record) { past.Entries = history.AppendEntries(past.Entries, r) })
+	head, err = replay.Cache{
+		Log:    past,
+		Dir:    l.folder.snapshots(),
+		Latest: head,
+	}.Continue(ctx, func(r *events.Record) { past.Entries = history.AppendEntries(past.Entries, r) })
 	switch {
 	case err != nil && (ctx.Err() != nil || errors.Is(err, events.ErrNewerFormat)):
 		return err

@@ -112,7 +112,8 @@ func verify(t *testing.T, l *ledger.Ledger, size int) ledger.Summary {
 	_, err := l.Read(t.Context(), replay.View{}) // to catch up, and put the books in memory
 	must(t, err)
 	summary, err := l.Verify(t.Context())
-	if must(t, err); summary.Events != events.Seq(size) {
+	must(t, err)
+	if summary.Events != events.Seq(size) {
 		t.Fatalf("the ledger has %d events, want %d", summary.Events, size)
 	}
 	return summary
@@ -166,7 +167,11 @@ func serve(t *testing.T) string {
 
 func start(t *testing.T, options *server.Options) *server.Server {
 	t.Helper()
-	options.Host, options.Port, options.NoSigs, options.JetStream, options.StoreDir = "127.0.0.1", server.RANDOM_PORT, true, true, t.TempDir()
+	options.Host = "127.0.0.1"
+	options.Port = server.RANDOM_PORT
+	options.NoSigs = true
+	options.JetStream = true
+	options.StoreDir = t.TempDir()
 	outside, err := server.NewServer(options)
 	must(t, err)
 	outside.Start()

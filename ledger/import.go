@@ -44,7 +44,8 @@ func copyLog(ctx context.Context, to *store.Store, from *audit.Bundle) error {
 	var entries []store.Entry
 	size := 0
 	for block, err := range from.Blocks(1) {
-		if err = errors.Join(err, ctx.Err()); err != nil {
+		err = errors.Join(err, ctx.Err())
+		if err != nil {
 			return err
 		}
 		for record, err := range block.Records() {
@@ -53,11 +54,15 @@ func copyLog(ctx context.Context, to *store.Store, from *audit.Bundle) error {
 			}
 			entries = history.AppendEntries(entries, record)
 		}
-		if blocks, size = append(blocks, block), size+len(block); size >= transactionBytes || block.Last() == from.Checkpoint.Events {
+		blocks = append(blocks, block)
+		size = size + len(block)
+		if size >= transactionBytes || block.Last() == from.Checkpoint.Events {
 			if err := to.Append(blocks, entries, store.Position{}); err != nil {
 				return err
 			}
-			blocks, entries, size = nil, nil, 0
+			blocks = nil
+			entries = nil
+			size = 0
 		}
 	}
 	return nil

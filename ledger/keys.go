@@ -17,7 +17,8 @@ import (
 // Checkpoint verifies the log, and signs its size and root. It also returns the
 // books of just those events. A folder that has no key gets one.
 func (l *Ledger) Checkpoint(ctx context.Context) (checkpoint audit.Checkpoint, books *projections.State, err error) {
-	if err = l.prove(ctx); err == nil {
+	err = l.prove(ctx)
+	if err == nil {
 		_, err = l.Read(ctx, replay.View{})
 	}
 	if err != nil {
@@ -54,7 +55,8 @@ func (l *Ledger) RotateKey(ctx context.Context) (keys audit.Keyring, err error) 
 
 // signer returns the folder's key, making one if need be. The caller has the turn.
 func (l *Ledger) signer(rotate bool) (signer audit.Signer, origin string, err error) {
-	if origin, err = audit.Origin(l.store); err == nil {
+	origin, err = audit.Origin(l.store)
+	if err == nil {
 		signer, err = l.folder.readSigner()
 	}
 	if err != nil || signer.Private != "" && !rotate {
@@ -63,7 +65,8 @@ func (l *Ledger) signer(rotate bool) (signer audit.Signer, origin string, err er
 	if !rotate && l.options.Warn != nil {
 		l.options.Warn(fmt.Errorf("%s had no signing key, so one was made; give auditors the output of fundledger key", l.folder))
 	}
-	if signer, err = signer.Rotate(origin); err == nil {
+	signer, err = signer.Rotate(origin)
+	if err == nil {
 		err = l.folder.writeSigner(signer)
 	}
 	return signer, origin, err

@@ -37,7 +37,8 @@ func victim(dir, url, work, messages string) error {
 		if p.Work != work {
 			return
 		}
-		if left--; left == 0 {
+		left--
+		if left == 0 {
 			fmt.Println("waiting", p.Done == p.Total)
 			_, _ = io.Copy(io.Discard, os.Stdin) // which ends only if the test dies first
 			os.Exit(1)

@@ -127,7 +127,8 @@ func Create(ctx context.Context, dir string, plan events.Plan, options Options) 
 		return nil, err
 	}
 	if size > 0 {
-		return nil, errors.Join(fmt.Errorf("%w in %s; change its plan with amend, or choose another folder with --data", ErrExists, dir), l.Close())
+		return nil, errors.Join(fmt.Errorf(
+			"%w in %s; change its plan with amend, or choose another folder with --data", ErrExists, dir), l.Close())
 	}
 	start := plan.Funds[0].Start
 	for _, fund := range plan.Funds {
@@ -163,7 +164,8 @@ func Open(ctx context.Context, dir string, options Options) (*Ledger, error) {
 
 // lock opens a log as it stands.
 func lock(dir folder, options Options) (*Ledger, error) {
-	options.User, options.Stream = cmp.Or(options.User, config.SystemUser()), cmp.Or(options.Stream, stream.DefaultName)
+	options.User = cmp.Or(options.User, config.SystemUser())
+	options.Stream = cmp.Or(options.Stream, stream.DefaultName)
 	if options.Now == nil {
 		options.Now = time.Now
 	}
@@ -190,7 +192,8 @@ func open(ctx context.Context, dir folder, options Options, creating bool) (*Led
 	size, err := l.store.Size()
 	// A new ledger must not take in another's events from a shared server.
 	if err == nil && (!creating || !l.outside()) {
-		if err = l.catchUpToRead(ctx); err == nil {
+		err = l.catchUpToRead(ctx)
+		if err == nil {
 			size, err = l.store.Size()
 		}
 	}
@@ -201,7 +204,8 @@ func open(ctx context.Context, dir folder, options Options, creating bool) (*Led
 }
 
 func checkPoster(name string) error {
-	if poster := (events.Event{Type: events.Member, Date: events.MinDate, Member: events.MemberID(name)}); poster.Check() != nil {
+	poster := (events.Event{Type: events.Member, Date: events.MinDate, Member: events.MemberID(name)})
+	if poster.Check() != nil {
 		return fmt.Errorf("user %q: use up to %d bytes of visible text", name, events.MaxIDBytes)
 	}
 	return nil
@@ -216,13 +220,15 @@ func (l *Ledger) Close() error {
 	if errors.Is(l.failed, errClosed) {
 		return nil
 	}
-	if head := l.head.Load(); l.unsaved.Load() && head != nil && head.Tree.Size() >= leastToSnapshot {
+	head := l.head.Load()
+	if l.unsaved.Load() && head != nil && head.Tree.Size() >= leastToSnapshot {
 		l.cache().KeepLatest()
 	}
 	level := l.link.known && l.failed == nil && !l.outside()
 	tip := l.link.tip
 	l.failed = errClosed
-	if l.disconnect(); level && l.root() == tip {
+	l.disconnect()
+	if level && l.root() == tip {
 		l.folder.noteLevel(tip)
 	}
 	return l.folder.unlock(l.store)

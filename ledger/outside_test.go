@@ -50,7 +50,8 @@ func TestTwoLedgersRace(t *testing.T) {
 			for round := range rounds {
 				for _, name := range []string{fmt.Sprint("own", i, "-", round), fmt.Sprint("shared", round)} {
 					receipt, err := l.Post(t.Context(), dividends(name, 2))
-					if posted[i] += receipt.Posted; err != nil {
+					posted[i] += receipt.Posted
+					if err != nil {
 						t.Error(err)
 					}
 				}
@@ -129,7 +130,8 @@ func TestMovingToAnOutsideServer(t *testing.T) {
 
 func TestRefusedInitJoinsNoLedger(t *testing.T) {
 	t.Parallel()
-	options, dir := ledger.Options{NATS: serve(t)}, t.TempDir()
+	options := ledger.Options{NATS: serve(t)}
+	dir := t.TempDir()
 	create(t, options)
 	_, err := ledger.Create(t.Context(), dir, planOf(t, onePlan), options)
 	fails(t, err, ledger.ErrExists, "choose another with --stream")

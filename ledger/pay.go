@@ -72,7 +72,8 @@ func (run *PayRun) workOut(books *projections.State, today events.Date) (events.
 func once(refusal *events.Refusal) *events.Refusal {
 	distinct := new(events.Refusal)
 	for _, fault := range refusal.Faults {
-		if fault.Line = 0; !slices.Contains(distinct.Faults, fault) {
+		fault.Line = 0
+		if !slices.Contains(distinct.Faults, fault) {
 			distinct.Add(fault)
 		}
 	}

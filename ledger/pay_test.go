@@ -11,7 +11,8 @@ import (
 
 func TestRacingPayRunsPayOnce(t *testing.T) {
 	t.Parallel()
-	options, dir := ledger.Options{NATS: serve(t)}, t.TempDir()
+	options := ledger.Options{NATS: serve(t)}
+	dir := t.TempDir()
 	first, err := ledger.Create(t.Context(), dir, planOf(t, "name = 'Test'\n[funds.fixed]\nmethod = 'fixed'\nstart = 2024-01-01\nhurdle = 0.04"), options)
 	must(t, err)
 	defer func() { must(t, first.Close()) }()
@@ -31,13 +32,15 @@ func TestRacingPayRunsPayOnce(t *testing.T) {
 		runs.Go(func() {
 			for day := january; day < january+30*months; day += 30 {
 				payments, _, err := l.Pay(t.Context(), ledger.PayRun{Date: day})
-				if listed.Add(int64(len(payments))); err != nil {
+				listed.Add(int64(len(payments)))
+				if err != nil {
 					t.Error(err)
 				}
 			}
 		})
 	}
-	if runs.Wait(); listed.Load() != pensioners*months {
+	runs.Wait()
+	if listed.Load() != pensioners*months {
 		t.Errorf("the lists have %d payments, want %d", listed.Load(), pensioners*months)
 	}
 	same(t, verify(t, first, 1+pensioners*(2+months)), verify(t, second, 1+pensioners*(2+months)))

@@ -47,7 +47,8 @@ type Lines struct {
 // linesOf returns the runs of the batch's rows that are marked.
 func linesOf(batch *events.Batch, marked []bool) (runs []Lines) {
 	for i, is := range marked {
-		switch line := max(batch.Line(i), 1); {
+		line := max(batch.Line(i), 1)
+		switch {
 		case !is:
 		case len(runs) > 0 && (marked[i-1] || runs[len(runs)-1].Last == line):
 			runs[len(runs)-1].Last = line
@@ -87,7 +88,8 @@ func (l *Ledger) rehearse(ctx context.Context, requests ...*request) (receipts [
 			return err
 		}
 		for _, r := range requests {
-			r.caller, r.dryRun = Caller{User: l.caller.User}, true
+			r.caller = Caller{User: l.caller.User}
+			r.dryRun = true
 			receipt, err := c.admit(r)
 			if err != nil {
 				return err
@@ -135,8 +137,10 @@ func (l *Ledger) Reverse(ctx context.Context, reason string, idsOrRefs ...string
 func (l *Ledger) ReverseBatch(ctx context.Context, reason, idOrRef string) (Receipt, error) {
 	var ids []string
 	err := l.exclusively(ctx, func() (err error) {
-		if err = l.catchUpToRead(ctx); err == nil {
-			if err = l.ensureIndex(ctx); err == nil {
+		err = l.catchUpToRead(ctx)
+		if err == nil {
+			err = l.ensureIndex(ctx)
+			if err == nil {
 				ids, err = standingIn(history.New(l.store), idOrRef)
 			}
 		}
@@ -170,7 +174,8 @@ func standingIn(past *history.History, idOrRef string) (ids []string, err error)
 		}
 	}
 	if err == nil && len(ids) == 0 {
-		err = events.Refuse(events.Faultf(events.AlreadyReversed, "", "events %d to %d have nothing left that can be reversed", named.First, named.Last))
+		err = events.Refuse(events.Faultf(events.AlreadyReversed, "",
+			"events %d to %d have nothing left that can be reversed", named.First, named.Last))
 	}
 	return ids, err
 }

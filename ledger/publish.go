@@ -69,10 +69,13 @@ func (l *Ledger) NextStrikes(ctx context.Context) (next []HeldStrike, err error)
 		return nil, err
 	}
 	positions, err := books.Liabilities("")
-	plan, dates := books.Plan(), slices.Sorted(maps.Keys(calendar))
+	plan := books.Plan()
+	dates := slices.Sorted(maps.Keys(calendar))
 	for _, position := range positions {
-		strike, scheduled := HeldStrike{Fund: position.Fund, Date: position.Date}, plan.Schedule(position.Fund).Strikes != ""
-		if first := slices.IndexFunc(dates, func(d events.Date) bool { return slices.Contains(calendar[d], strike.Fund) }); first >= 0 {
+		strike := HeldStrike{Fund: position.Fund, Date: position.Date}
+		scheduled := plan.Schedule(position.Fund).Strikes != ""
+		first := slices.IndexFunc(dates, func(d events.Date) bool { return slices.Contains(calendar[d], strike.Fund) })
+		if first >= 0 {
 			strike.Date = dates[first]
 		} else if scheduled || !position.Open || position.Assets.Sign() == 0 {
 			continue
@@ -91,7 +94,9 @@ func (l *Ledger) NextStrikes(ctx context.Context) (next []HeldStrike, err error)
 }
 
 func (l *Ledger) calendar(books *projections.State, due Due) (map[events.Date][]events.FundID, error) {
-	plan, now, calendar := books.Plan(), l.options.Now(), map[events.Date][]events.FundID{}
+	plan := books.Plan()
+	now := l.options.Now()
+	calendar := map[events.Date][]events.FundID{}
 	latest := events.NewDate(now.Date())
 	for _, fund := range plan.Funds {
 		schedule := plan.Schedule(fund.ID)
@@ -103,7 +108,8 @@ func (l *Ledger) calendar(books *projections.State, due Due) (map[events.Date][]
 			clock.Today = events.NewDate(now.Date())
 		}
 		last := clock.Today
-		if latest = max(latest, last); !clock.Passed && (schedule.CutOff != "" || due.Unattended) {
+		latest = max(latest, last)
+		if !clock.Passed && (schedule.CutOff != "" || due.Unattended) {
 			last--
 		}
 		named := cmp.Or(due.Date, clock.Today)
@@ -114,7 +120,12 @@ func (l *Ledger) calendar(books *projections.State, due Due) (map[events.Date][]
 		}
 	}
 	if due.Date > latest {
-		return nil, events.Refuse(events.Fault{Code: events.FutureStrike, Field: "date", Value: due.Date.String(), Message: "is in the future; publish on or after that day"})
+		return nil, events.Refuse(events.Fault{
+			Code:    events.FutureStrike,
+			Field:   "date",
+			Value:   due.Date.String(),
+			Message: "is in the future; publish on or after that day",
+		})
 	}
 	return calendar, nil
 }
@@ -125,7 +136,8 @@ func (p *Publication) strike(ctx context.Context, l *Ledger, date events.Date, f
 		var batch events.Batch
 		for _, fund := range funds {
 			if !slices.ContainsFunc(p.Held, func(h HeldStrike) bool { return h.Fund == fund }) {
-				batch.Events, batch.Lines = append(batch.Events, events.Event{Type: events.Strike, Date: date, Fund: fund}), append(batch.Lines, len(batch.Lines)+1)
+				batch.Events = append(batch.Events, events.Event{Type: events.Strike, Date: date, Fund: fund})
+				batch.Lines = append(batch.Lines, len(batch.Lines)+1)
 			}
 		}
 		if batch.Events == nil {

@@ -38,7 +38,8 @@ func (l *Ledger) Read(ctx context.Context, view replay.View) (*projections.State
 	}
 	if view != (replay.View{}) {
 		var err error
-		if head, err = l.cache().Run(ctx, view, l.replaying(nil)); err != nil {
+		head, err = l.cache().Run(ctx, view, l.replaying(nil))
+		if err != nil {
 			return nil, err
 		}
 	}

@@ -36,7 +36,8 @@ func Rebuild(ctx context.Context, dir, backup string, options Options) (l *Ledge
 		err = store.Create(f.log(), nil)
 	}
 	if err == nil {
-		if l, err = f.refill(ctx, options, had, backup != ""); err != nil && !errors.Is(err, ErrHeld) {
+		l, err = f.refill(ctx, options, had, backup != "")
+		if err != nil && !errors.Is(err, ErrHeld) {
 			err = errors.Join(err, os.Remove(f.log()))
 		}
 	}
@@ -84,7 +85,8 @@ func (f folder) refill(ctx context.Context, options Options, had remains, restor
 	if err != nil {
 		return nil, err
 	}
-	if err = l.catchUp(ctx); restored && (errors.Is(err, stream.ErrMissing) || errors.Is(err, errBehind)) {
+	err = l.catchUp(ctx)
+	if restored && (errors.Is(err, stream.ErrMissing) || errors.Is(err, errBehind)) {
 		err = nil // the backup is ahead, and a write says what to do
 	}
 	size, _ := l.store.Size()
@@ -95,9 +97,11 @@ func (f folder) refill(ctx context.Context, options Options, had remains, restor
 	case err != nil:
 		err = l.explain(err)
 	case had.origin != "" && had.origin != origin:
-		err = fmt.Errorf("%w: that stream or backup is of another ledger than the one in %s; check --nats, --stream and --backup", ErrUnavailable, f)
+		err = fmt.Errorf("%w: that stream or backup is of another ledger than the one in %s; check --nats, --stream and --backup",
+			ErrUnavailable, f)
 	case size < had.size:
-		err = fmt.Errorf("%w: a rebuilt log would have %d events, and this one has %d; restore a later backup, or another node's, into a new folder", ErrUnavailable, size, had.size)
+		err = fmt.Errorf("%w: a rebuilt log would have %d events, and this one has %d; restore a later backup, or another node's, into a new folder",
+			ErrUnavailable, size, had.size)
 	case l.outside():
 		err = f.noteOutside(options.NATS, l.options.Stream)
 	}
@@ -117,7 +121,8 @@ func OpenToServe(ctx context.Context, dir string, options Options) (*Ledger, err
 	if err != nil {
 		return nil, err
 	}
-	if _, err = l.Verify(ctx); errors.Is(err, ErrCache) {
+	_, err = l.Verify(ctx)
+	if errors.Is(err, ErrCache) {
 		l.warn(fmt.Errorf("mending the caches, since %w", err))
 		err = l.RebuildCaches(ctx)
 	}

@@ -63,7 +63,8 @@ func (r *request) workOut(c *commit) (notices []projections.Notice, err error) {
 		r.Batch, notices, err = r.Pay.workOut(c.head.State, c.today())
 		return notices, err
 	}
-	if r.restatement, err = c.head.State.Restate(replay.Events(context.Background(), c.history, 1)); err == nil {
+	r.restatement, err = c.head.State.Restate(replay.Events(context.Background(), c.history, 1))
+	if err == nil {
 		// A member's enrolment may have been reversed along with the events that are in question.
 		r.Batch = events.Batch{Events: r.restatement.Events, Again: true, Enrol: true}
 	}
@@ -75,7 +76,8 @@ func (c *commit) repeat(r *request) (receipt Receipt, found bool, err error) {
 	if r.caller.Key == "" {
 		return receipt, false, nil
 	}
-	name, content := sha256.Sum256(fmt.Appendf(nil, "%q %q", r.caller.User, r.caller.Key)), r.content()
+	name := sha256.Sum256(fmt.Appendf(nil, "%q %q", r.caller.User, r.caller.Key))
+	content := r.content()
 	r.key = string(name[:16]) + string(content[:16])
 	first, err := c.history.Keyed(r.key)
 	switch {
@@ -88,13 +90,15 @@ func (c *commit) repeat(r *request) (receipt Receipt, found bool, err error) {
 		if _, decided := waiting(c.head.State, first.Seq); decided == nil {
 			return Receipt{Needs: first.Office.Why, Request: first.Seq, Repeated: true}, true, nil
 		}
-		if first, err = c.outcome(first.Seq); err != nil || first == nil {
+		first, err = c.outcome(first.Seq)
+		if err != nil || first == nil {
 			return Receipt{Repeated: true}, err == nil, err
 		}
 	}
 	receipt = Receipt{Posted: int(first.Last-first.First) + 1, First: first.First, Last: first.Last, Repeated: true}
 	for block, err := range c.history.Blocks(first.Last) {
-		if receipt.Root = block.Root(); err != nil {
+		receipt.Root = block.Root()
+		if err != nil {
 			return receipt, false, err
 		}
 		break
@@ -118,7 +122,8 @@ func (c *commit) outcome(request events.Seq) (*events.Record, error) {
 		case r.Type != events.Decision || r.Office.Request != request:
 			before = *r
 		case !r.Office.Approved:
-			return nil, events.Refuse(events.Faultf(events.NotWaiting, "", "this was request %d, which %s rejected: %s; mend it, and send it under a new key", request, r.By, r.Reason))
+			return nil, events.Refuse(events.Faultf(events.NotWaiting, "",
+				"this was request %d, which %s rejected: %s; mend it, and send it under a new key", request, r.By, r.Reason))
 		case before.ApprovedBy == "":
 			return nil, nil
 		default:

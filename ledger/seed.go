@@ -77,12 +77,15 @@ func (l *Ledger) seed(ctx context.Context, missing bool) error {
 	}
 	const commitBytes = 4 << 20
 	var blocks []events.Block
-	size, finder := 0, replay.NewFinder(l.store)
+	size := 0
+	finder := replay.NewFinder(l.store)
 	for block, err := range l.store.Blocks(l.link.reached + 1) {
 		if err != nil {
 			return err
 		}
-		if blocks, size = append(blocks, block), size+len(block); size < commitBytes && block.Last() < head.Tree.Size() {
+		blocks = append(blocks, block)
+		size = size + len(block)
+		if size < commitBytes && block.Last() < head.Tree.Size() {
 			continue
 		}
 		last, err := finder.Record(block.Last())
@@ -93,7 +96,8 @@ func (l *Ledger) seed(ctx context.Context, missing bool) error {
 			if _, err := l.publish(ctx, "reseeding", blocks, block.Last() < head.Tree.Size()); err != nil {
 				return err
 			}
-			blocks, size = nil, 0
+			blocks = nil
+			size = 0
 		}
 	}
 	l.link.known = true
@@ -113,7 +117,8 @@ func (l *Ledger) foundOutside(ctx context.Context) error {
 	case err != nil:
 		return l.explain(err)
 	case last > 0:
-		return fmt.Errorf("%w in stream %s; choose another with --stream, or join that ledger with fundledger rebuild", ErrExists, l.options.Stream)
+		return fmt.Errorf("%w in stream %s; choose another with --stream, or join that ledger with fundledger rebuild",
+			ErrExists, l.options.Stream)
 	}
 	if err := l.checkOutside(ctx); err != nil {
 		return err

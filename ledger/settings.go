@@ -14,9 +14,11 @@ func (l *Ledger) checkOutside(ctx context.Context) error {
 	faults, risks := l.stream.Check()
 	if !l.monitored {
 		for _, monitor := range l.options.Monitors {
-			switch syncs, err := stream.SyncsAlways(ctx, monitor); {
+			syncs, err := stream.SyncsAlways(ctx, monitor)
+			switch {
 			case err != nil:
-				risks = append(risks, fmt.Sprintf("%s could not be asked whether it syncs each write (%v)", withoutCredentials(monitor), err))
+				risks = append(risks, fmt.Sprintf(
+					"%s could not be asked whether it syncs each write (%v)", withoutCredentials(monitor), err))
 			case !syncs:
 				faults = append(faults, withoutCredentials(monitor)+" lacks sync_interval: always")
 			}
@@ -26,7 +28,8 @@ func (l *Ledger) checkOutside(ctx context.Context) error {
 		return fmt.Errorf("%w: stream %s could lose acknowledged events: %s; mend that, or fill a new stream with fundledger reseed --stream NAME",
 			ErrUnavailable, l.options.Stream, strings.Join(faults, ", and "))
 	}
-	if l.monitored = true; risks != nil {
+	l.monitored = true
+	if risks != nil {
 		l.warn(fmt.Errorf("%w in stream %s: %s", ErrRisk, l.options.Stream, strings.Join(risks, ", and ")))
 	}
 	return nil

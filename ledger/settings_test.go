@@ -25,7 +25,8 @@ func TestAStreamThatCouldLoseEventsIsRefused(t *testing.T) {
 		"memory": {Storage: jetstream.MemoryStorage}, "async": {PersistMode: jetstream.AsyncPersistMode}, "max_age": {MaxAge: time.Hour},
 		"retention": {Retention: jetstream.InterestPolicy}, "discards": {MaxMsgs: 10}, "size": {MaxMsgs: 10, Discard: jetstream.DiscardNew},
 	} {
-		settings.Name, settings.Subjects = says, []string{"fundledger." + says + ".commits"}
+		settings.Name = says
+		settings.Subjects = []string{"fundledger." + says + ".commits"}
 		_, err := js.CreateStream(t.Context(), settings)
 		must(t, err)
 		var warned warnings

@@ -36,7 +36,8 @@ func long(t *testing.T, amount string) (dir string, summary ledger.Summary) {
 func snapshotsIn(t *testing.T, dir string) []string {
 	t.Helper()
 	paths, err := filepath.Glob(filepath.Join(dir, "snapshots", "*"))
-	if must(t, err); len(paths) != 2 {
+	must(t, err)
+	if len(paths) != 2 {
 		t.Fatalf("got the snapshots %v; want a milestone and the latest", paths)
 	}
 	return paths

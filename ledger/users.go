@@ -15,7 +15,12 @@ import (
 // The ledger itself checks no role: that is for whoever serves it.
 func (l *Ledger) AddUser(ctx context.Context, name string, role events.Role) (token string, err error) {
 	if name == "" || strings.Trim(name, nameCharacters) != "" || len(name) > 64 { // it appears in subjects
-		return "", events.Refuse(events.Fault{Code: events.Malformed, Field: "name", Value: name, Message: "use up to 64 letters, digits, hyphens and underscores"})
+		return "", events.Refuse(events.Fault{
+			Code:    events.Malformed,
+			Field:   "name",
+			Value:   name,
+			Message: "use up to 64 letters, digits, hyphens and underscores",
+		})
 	}
 	if _, err := events.ParseRole(string(role)); err != nil {
 		return "", events.Refuse(events.Fault{Code: events.Malformed, Field: "role", Value: string(role), Message: err.Error()})
@@ -23,11 +28,15 @@ func (l *Ledger) AddUser(ctx context.Context, name string, role events.Role) (to
 	token = "fl_" + rand.Text() // 128 bits, so a plain hash is enough
 	hash := sha256.Sum256([]byte(token))
 	_, err = l.submit(ctx, &request{official: func(c *commit, r *request) (Receipt, error) {
-		if other, taken := c.head.State.User(func(u *projections.User) bool { return strings.EqualFold(u.Name, name) }); taken {
-			return Receipt{}, events.Refuse(events.Faultf(events.UserExists, "", "%s is a user already; for a new token or role, revoke them first", other.Name))
+		other, taken := c.head.State.User(func(u *projections.User) bool { return strings.EqualFold(u.Name, name) })
+		if taken {
+			return Receipt{}, events.Refuse(events.Faultf(events.UserExists, "",
+				"%s is a user already; for a new token or role, revoke them first", other.Name))
 		}
 		return c.enter(r, &events.Record{
-			Event: events.Event{Type: events.User, Memo: fmt.Sprintf("adds %s as %s", name, role)}, Office: &events.Office{User: name, Role: role}, Opaque: string(hash[:]),
+			Event:  events.Event{Type: events.User, Memo: fmt.Sprintf("adds %s as %s", name, role)},
+			Office: &events.Office{User: name, Role: role},
+			Opaque: string(hash[:]),
 		})
 	}})
 	if err != nil {
@@ -39,7 +48,8 @@ func (l *Ledger) AddUser(ctx context.Context, name string, role events.Role) (to
 // RevokeUser ends a user's token. Their requests still wait.
 func (l *Ledger) RevokeUser(ctx context.Context, name string) (Receipt, error) {
 	return l.submit(ctx, &request{official: func(c *commit, r *request) (Receipt, error) {
-		if _, known := c.head.State.User(func(u *projections.User) bool { return u.Name == name }); !known {
+		_, known := c.head.State.User(func(u *projections.User) bool { return u.Name == name })
+		if !known {
 			return Receipt{}, events.Refuse(events.Faultf(events.UnknownUser, "", "no user %q has a token; see fundledger user list", name))
 		}
 		return c.enter(r, &events.Record{Event: events.Event{Type: events.User, Memo: "revokes " + name}, Office: &events.Office{User: name}})

@@ -51,10 +51,12 @@ func (l *Ledger) Verify(ctx context.Context) (summary Summary, err error) {
 		return summary, snapshots
 	}
 	err = l.exclusively(ctx, func() error {
-		if head, err = head.Continue(ctx, l.store, index.count); err != nil {
+		head, err = head.Continue(ctx, l.store, index.count)
+		if err != nil {
 			return err
 		}
-		if summary, err = Summarise(head); err != nil {
+		summary, err = Summarise(head)
+		if err != nil {
 			return err
 		}
 		if err := l.store.CheckPages(); err != nil {

@@ -24,7 +24,8 @@ func (l *Ledger) submit(ctx context.Context, r *request) (Receipt, error) {
 	if err := checkPoster(l.caller.User); err != nil {
 		return Receipt{}, err
 	}
-	r.caller, r.done = l.caller, make(chan struct{})
+	r.caller = l.caller
+	r.done = make(chan struct{})
 	l.queueMutex.Lock()
 	l.queue = append(l.queue, r)
 	l.queueMutex.Unlock()
@@ -64,7 +65,8 @@ func (l *Ledger) commitQueue(ctx context.Context) {
 	err := l.commitSafely(context.WithoutCancel(ctx), group)
 	for _, r := range group {
 		if err != nil {
-			r.receipt, r.err = Receipt{}, err
+			r.receipt = Receipt{}
+			r.err = err
 		}
 		close(r.done)
 	}
@@ -95,17 +97,20 @@ func (l *Ledger) commit(ctx context.Context, group []*request) error {
 		return err
 	}
 	for pause := time.Millisecond; ; {
-		tried, fence := time.Now(), l.link.fence
+		tried := time.Now()
+		fence := l.link.fence
 		if err := l.attempt(ctx, group); !errors.Is(err, stream.ErrLostRace) {
 			l.yieldUntil = time.Now().Add(min(2*time.Since(tried), time.Second))
 			return err
 		}
 		moved := l.link.fence != fence // having lost, it has caught up
-		switch late := time.Since(began) > contestLimit; {
+		late := time.Since(began) > contestLimit
+		switch {
 		case late && moved:
 			return fmt.Errorf("%w: other writers keep getting there first; nothing was posted, so try again", ErrUnavailable)
 		case late:
-			return fmt.Errorf("%w: the stream says that a write is in progress, and none ends; nothing was posted, so check its servers, or have its leader step down", ErrUnavailable)
+			return fmt.Errorf("%w: the stream says that a write is in progress, and none ends; nothing was posted, so check its servers, or have its leader step down",
+				ErrUnavailable)
 		case !moved:
 			time.Sleep(rand.N(pause))
 			pause = min(2*pause, 200*time.Millisecond)
@@ -124,7 +129,8 @@ func (l *Ledger) attempt(ctx context.Context, group []*request) error {
 		return err
 	}
 	for _, r := range group {
-		if r.receipt, r.err = c.admit(r); errors.Is(r.err, store.ErrIndex) {
+		r.receipt, r.err = c.admit(r)
+		if errors.Is(r.err, store.ErrIndex) {
 			r.err = fmt.Errorf("%w: %w; nothing was posted, so run fundledger verify --rebuild-caches and post again", ErrCache, r.err)
 		}
 		if !l.outside() && !r.workedOut() {
@@ -144,7 +150,8 @@ func (l *Ledger) write(ctx context.Context, c *commit) error {
 		sorting.Go(func() { c.history.Entries = store.Sorted(c.history.Entries) })
 	}
 	last, err := l.publish(ctx, "writing", blocks, false)
-	if sorting.Wait(); err != nil {
+	sorting.Wait()
+	if err != nil {
 		return l.learnOutcome(ctx, blocks[len(blocks)-1], err)
 	}
 	if err := l.append(c, store.Position{Message: last}); err != nil {
@@ -155,21 +162,26 @@ func (l *Ledger) write(ctx context.Context, c *commit) error {
 
 // publish sends blocks as one commit, and moves the fence past it.
 func (l *Ledger) publish(ctx context.Context, work string, blocks []events.Block, seeding bool) (uint64, error) {
-	before, end := blocks[0].First()-1, blocks[len(blocks)-1].Last()
+	before := blocks[0].First() - 1
+	end := blocks[len(blocks)-1].Last()
 	for message := range stream.Split(blocks) {
 		message.Seeding = seeding
 		if err := l.stream.Send(ctx, l.link.fence, message); err != nil {
 			// An embedded stream fails only with its disk, and what it then reads back may not be synced.
-			if l.link = (link{}); !l.outside() && ctx.Err() == nil {
+			l.link = (link{})
+			if !l.outside() && ctx.Err() == nil {
 				l.diskFailed(l.folder.stream(), err)
 			}
 			return 0, err
 		}
-		if l.link.fence++; l.options.Progress != nil {
+		l.link.fence++
+		if l.options.Progress != nil {
 			l.options.Progress(Progress{work, int64(message.End().Last() - before), int64(end - before)})
 		}
 	}
-	l.link.reached, l.link.unfinished, l.link.tip = end, false, blocks[len(blocks)-1].Root()
+	l.link.reached = end
+	l.link.unfinished = false
+	l.link.tip = blocks[len(blocks)-1].Root()
 	return l.link.fence, nil
 }
 
@@ -182,7 +194,8 @@ func (l *Ledger) learnOutcome(ctx context.Context, last events.Block, cause erro
 	err := l.catchUp(ctx)
 	if err == nil {
 		var stored bool
-		if stored, err = l.holds(last); stored {
+		stored, err = l.holds(last)
+		if stored {
 			return nil
 		}
 	}
@@ -209,5 +222,6 @@ func (l *Ledger) append(c *commit, position store.Position) error {
 }
 
 func (l *Ledger) diskFailed(path string, cause error) {
-	l.failed = fmt.Errorf("%w: %s could not be written (%s); free some space or mend the disk, and %w", ErrUnavailable, path, cause.Error(), ErrReopen)
+	l.failed = fmt.Errorf("%w: %s could not be written (%s); free some space or mend the disk, and %w",
+		ErrUnavailable, path, cause.Error(), ErrReopen)
 }

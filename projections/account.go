@@ -101,7 +101,8 @@ func (f *fund) account(m member) *account {
 // edit returns a copy of an account that has taken the original's place.
 func (f *fund) edit(m member) *account {
 	if !f.ownsAccounts {
-		f.accounts, f.ownsAccounts = slices.Clone(f.accounts), true
+		f.accounts = slices.Clone(f.accounts)
+		f.ownsAccounts = true
 	}
 	edited := *f.account(m)
 	f.accounts = append(f.accounts, make([]*account, max(int(m)+1-len(f.accounts), 0))...)

@@ -44,7 +44,8 @@ func (a *Admission) Records() iter.Seq[*events.Record] {
 			}
 			switch {
 			case r.target != nil:
-				record.Target, record.Fund = r.target.seq, r.target.event.Fund
+				record.Target = r.target.seq
+				record.Fund = r.target.event.Fund
 				if record.Date == 0 {
 					record.Date = r.target.event.Date
 				}
@@ -52,7 +53,8 @@ func (a *Admission) Records() iter.Seq[*events.Record] {
 					record.Late = reasonOf(r.event)
 				}
 			case r.value != nil:
-				record.UnitValue, record.Rules = *r.value, rulesVersion
+				record.UnitValue = *r.value
+				record.Rules = rulesVersion
 			case record.Fund != "":
 				a.State.fund(record.Fund).terms.pad(&record.Event)
 			case record.Amount.Given():
@@ -103,7 +105,9 @@ func (a *Admission) Moved() events.Money {
 		default:
 		}
 		total = total.Add(e.Amount.Abs()).Add(e.Cost.Abs())
-		units, share, f := e.Units.Abs(), e.Share, a.before.fund(e.Fund)
+		units := e.Units.Abs()
+		share := e.Share
+		f := a.before.fund(e.Fund)
 		if e.ToFund != "" && !e.Amount.Given() && !e.Units.Given() {
 			share = cmp.Or(share, whole)
 		}

@@ -79,7 +79,8 @@ func (s *State) Admit(p Proposal) (*Admission, error) {
 	if a.omitted > 0 {
 		a.Notices = append(a.Notices, Notice{Kind: Omitted, Message: fmt.Sprintf("and %d more notices", a.omitted)})
 	}
-	admission, books := a.Admission, a.books // let go of the rest
+	admission := a.Admission
+	books := a.books // let go of the rest
 	admission.State = &books
 	return &admission, nil
 }
@@ -98,7 +99,8 @@ func (a *admitter) fail(r *row, f *fund, err error) {
 		a.refusal.More += refusal.More
 		return
 	}
-	a.refuse(r, events.Faultf(events.OverLimit, "", "fund %s: a figure would pass 10^20 (%v); check the amounts and the unit value", f.terms.ID, err))
+	a.refuse(r, events.Faultf(events.OverLimit, "",
+		"fund %s: a figure would pass 10^20 (%v); check the amounts and the unit value", f.terms.ID, err))
 }
 
 func (a *admitter) note(notices ...Notice) {
@@ -121,11 +123,13 @@ func (a *admitter) number(r *row) {
 }
 
 func (a *admitter) takeTerms(r *row) {
-	if a.refuse(r, r.event.Check()...); a.refusal.Err() != nil {
+	a.refuse(r, r.event.Check()...)
+	if a.refusal.Err() != nil {
 		return
 	}
 	amendment := a.books.checkAmendment(r.event.Plan, r.event.Date)
-	if a.refuse(r, amendment.faults...); a.refusal.Err() != nil {
+	a.refuse(r, amendment.faults...)
+	if a.refusal.Err() != nil {
 		return
 	}
 	if !amendment.changes || len(a.Skip) > 0 && a.Skip[0] {
@@ -167,7 +171,8 @@ func (a *admitter) takeAll(rows []*row) {
 	for _, f := range a.books.funds {
 		a.checkClaims(f)
 		a.try(f)
-		if a.noteCosts(f); a.Deaths > 0 {
+		a.noteCosts(f)
+		if a.Deaths > 0 {
 			a.noteLumpSums(f)
 		}
 	}
@@ -204,7 +209,8 @@ func (a *admitter) takeReversal(r *row) {
 	a.number(r)
 	if target := r.target.event; personal(target.Type) {
 		a.books.undoPersonal(r.seq, r.target.seq, target)
-		if a.touchAll(r); target.Type == events.Death {
+		a.touchAll(r)
+		if target.Type == events.Death {
 			a.noteRevival(target)
 		}
 		return
@@ -223,7 +229,8 @@ func (a *admitter) takeReversal(r *row) {
 			a.claims[f] = append(a.claims[f], claim{row: r, member: original.member})
 			undo.units = events.Units{} // claimed just now
 		}
-		if a.review(r, leg, f, &undo, matters); leg.ToFund != "" {
+		a.review(r, leg, f, &undo, matters)
+		if leg.ToFund != "" {
 			a.touch(r, a.books.fund(leg.ToFund))
 		}
 		return nil
@@ -239,7 +246,8 @@ func (a *admitter) review(r *row, subject *events.Event, f *fund, e *entry, matt
 		})
 		return
 	}
-	if a.claim(r, f, e); f.terms.basis != nil && effects[e.effect].step != earning && effects[e.effect].step != marking || e.life != nil && (f.hasPensions || e.life.form != "" || e.life.to != nil) {
+	a.claim(r, f, e)
+	if f.terms.basis != nil && effects[e.effect].step != earning && effects[e.effect].step != marking || e.life != nil && (f.hasPensions || e.life.form != "" || e.life.to != nil) {
 		a.touch(r, f)
 	}
 }

@@ -11,18 +11,21 @@ func (a *admitter) screenPersonal(r *row) {
 	e := r.event
 	if e.Type == events.Member {
 		if e.BirthDate > e.Date {
-			a.refuse(r, faultAt(e, events.Malformed, events.FieldBirthDate, "member %s is enrolled before being born; check the year", e.Member))
+			a.refuse(r, faultAt(e, events.Malformed, events.FieldBirthDate,
+				"member %s is enrolled before being born; check the year", e.Member))
 		}
 		for _, part := range e.Allocation.Parts() {
 			if f := a.before.fund(part.Fund); f == nil {
 				a.refuse(r, a.before.unknownFund(part.Fund, events.FieldAllocation))
 			} else if !f.terms.accumulates() && f.terms.basis == nil {
-				a.refuse(r, faultAt(e, events.NoBasis, events.FieldAllocation, "fund %s has no mortality to price a pension with; %s", part.Fund, addBasis))
+				a.refuse(r, faultAt(e, events.NoBasis, events.FieldAllocation,
+					"fund %s has no mortality to price a pension with; %s", part.Fund, addBasis))
 			}
 		}
 		return
 	}
-	if r.step = dying; e.Date > a.Today {
+	r.step = dying
+	if e.Date > a.Today {
 		a.refuse(r, faultAt(e, events.Malformed, events.FieldDate, "is in the future; check the date of member %s's death", e.Member))
 	}
 	if f := a.before.closedFor(e); f != nil {
@@ -51,14 +54,17 @@ func (s *State) closedFor(e *events.Event) (closed *fund) {
 }
 
 func (a *admitter) screenLate(r *row, f *fund) {
-	if r.late = true; strings.TrimSpace(a.Late) == "" {
-		a.refuse(r, faultAt(r.event, events.Closed, events.FieldDate, "fund %s is closed to %v; post with --late REASON", f.terms.ID, f.closed))
+	r.late = true
+	if strings.TrimSpace(a.Late) == "" {
+		a.refuse(r, faultAt(r.event, events.Closed, events.FieldDate,
+			"fund %s is closed to %v; post with --late REASON", f.terms.ID, f.closed))
 	}
 }
 
 // checkAlive refuses what cannot follow a death, and what needs one.
 func (a *admitter) checkAlive(r *row) bool {
-	e, people := r.event, &a.books.members
+	e := r.event
+	people := &a.books.members
 	if e.Member == "" || a.books.lastDeath == 0 && e.Deceased == "" && e.Type != events.Death {
 		return true
 	}
@@ -66,20 +72,24 @@ func (a *admitter) checkAlive(r *row) bool {
 		a.refuse(r, faultAt(e, code, field, format, args...))
 		return false
 	}
-	m, day := people.position(e.Member), cmp.Or(e.Due, e.Date)
+	m := people.position(e.Member)
+	day := cmp.Or(e.Due, e.Date)
 	if e.Deceased != "" && people.diedBy(people.position(e.Deceased), day) == 0 {
 		return refuse(events.WrongStatus, events.FieldDeceased, "has no death on or before %v; post that first", day)
 	}
-	switch person := people.person(m); {
+	person := people.person(m)
+	switch {
 	case e.Type == events.Death && person.died != 0:
-		return refuse(events.AfterDeath, events.FieldMember, "died on %v, by event %d; to correct the date, reverse that first", person.died, person.death)
+		return refuse(events.AfterDeath, events.FieldMember,
+			"died on %v, by event %d; to correct the date, reverse that first", person.died, person.death)
 	case e.Type == events.Death && e.Date < people.detailsOn(m, e.Date).birth:
 		return refuse(events.Malformed, events.FieldDate, "is before member %s's birth; check the year", e.Member)
 	case person.died == 0 || day <= person.died || e.Deceased == e.Member:
 		return true
 	case e.Type == events.Accrual, e.Type == events.Purchase, e.Type == events.Retire, e.Type == events.Exchange, e.Type == events.LumpSum,
 		e.Type == events.BenefitPayment, e.Type == events.BenefitDue, e.Type == events.DeathBenefit:
-		return refuse(events.AfterDeath, events.FieldMember, "died on %v, so can have no %v for %v; correct the date, or if the death is a mistake reverse event %d",
+		return refuse(events.AfterDeath, events.FieldMember,
+			"died on %v, so can have no %v for %v; correct the date, or if the death is a mistake reverse event %d",
 			person.died, e.Type, day, person.death)
 	default:
 		return true
@@ -96,8 +106,10 @@ func (a *admitter) fill(r *row) bool {
 		return true
 	}
 	e := *given
-	if r.event = &e; e.Type == events.Accrual && !e.Amount.Given() {
-		e.Amount, r.filled = f.terms.earned(e.Pay), r.filled.With(events.FieldAmount)
+	r.event = &e
+	if e.Type == events.Accrual && !e.Amount.Given() {
+		e.Amount = f.terms.earned(e.Pay)
+		r.filled = r.filled.With(events.FieldAmount)
 	}
 	switch {
 	case partlyFixed:
@@ -106,8 +118,10 @@ func (a *admitter) fill(r *row) bool {
 	case f != nil:
 		return true
 	case e.Allocation == "":
-		if e.Allocation = a.books.members.detailsOn(a.books.members.position(e.Member), e.Date).allocation; e.Allocation == "" {
-			a.refuse(r, faultAt(&e, events.Malformed, events.FieldFund, "missing; name one, or give member %s an allocation in a member event", e.Member))
+		e.Allocation = a.books.members.detailsOn(a.books.members.position(e.Member), e.Date).allocation
+		if e.Allocation == "" {
+			a.refuse(r, faultAt(&e, events.Malformed, events.FieldFund,
+				"missing; name one, or give member %s an allocation in a member event", e.Member))
 			return false
 		}
 	}
@@ -155,9 +169,12 @@ func (a *admitter) checkRetractions(reversals []*row) {
 			if beforeErr != nil || afterErr != nil || !before.account(m).journal.startedBy(r.target.seq) {
 				continue
 			}
-			if first, is := before.account(m).pension.first, after.account(m); is.paid.paidFrom(first) || is.paidToSurvivor.paidFrom(first) {
+			first := before.account(m).pension.first
+			is := after.account(m)
+			if is.paid.paidFrom(first) || is.paidToSurvivor.paidFrom(first) {
 				a.refuse(r, faultAt(r.event, events.Irreversible, events.FieldReverses,
-					"member %s has been paid this pension from fund %s; reverse those payments first, or with this", before.id(m), f.terms.ID))
+					"member %s has been paid this pension from fund %s; reverse those payments first, or with this",
+					before.id(m), f.terms.ID))
 			}
 		}
 	}
@@ -171,7 +188,8 @@ func (a *admitter) noteRevival(e *events.Event) {
 		if err != nil {
 			continue // the trial refuses it
 		}
-		if account := books.account(m); len(account.paidToSurvivor) > 0 || account.paidOnDeath.Sign() > 0 {
+		account := books.account(m)
+		if len(account.paidToSurvivor) > 0 || account.paidOnDeath.Sign() > 0 {
 			a.note(Notice{Kind: Payable, Fund: f.terms.ID, Date: e.Date, member: m,
 				Message: "payments that followed from this death still stand; reverse them, or post a recovery when they are paid back"})
 		}

@@ -29,7 +29,8 @@ func (s *State) amend(plan *events.Plan) {
 func (f *fund) setTerms(t *terms) {
 	was := f.terms
 	if t.InitialIndex.Given() && (was == nil || was.Return != events.Indexed) {
-		f.index, f.mismatch = t.InitialIndex, precise.Real{}
+		f.index = t.InitialIndex
+		f.mismatch = precise.Real{}
 	}
 	if t.basis != nil && f.basisSince == 0 {
 		f.basisSince = f.closed + 1
@@ -88,7 +89,8 @@ func (s *State) checkAmendment(plan *events.Plan, date events.Date) amendment {
 	a.changes = plan.Name != s.plan.Name || materialityOf(plan).Cmp(materialityOf(s.plan)) != 0 ||
 		!reflect.DeepEqual(plan.Schedules, s.plan.Schedules) || !reflect.DeepEqual(plan.Approval, s.plan.Approval) ||
 		len(plan.Funds) != len(s.funds) || !reflect.DeepEqual(plan.Basis, s.plan.Basis)
-	a.need(plan.Basis != nil || s.plan.Basis == nil, events.BadTerms, "basis", "missing; an amendment is the whole plan, and a basis is changed but never removed")
+	a.need(plan.Basis != nil || s.plan.Basis == nil, events.BadTerms, "basis",
+		"missing; an amendment is the whole plan, and a basis is changed but never removed")
 	a.keep(plan.Currency == s.plan.Currency && plan.MoneyPlaces == s.plan.MoneyPlaces, "currency", word(s.plan.Currency))
 	a.keep(plan.YearStart == s.plan.YearStart, "year_start", s.plan.YearStart)
 	for _, f := range s.funds {
@@ -103,7 +105,8 @@ func (s *State) checkAmendment(plan *events.Plan, date events.Date) amendment {
 }
 
 func (a *amendment) checkFund(f *fund, given *events.Fund) {
-	was, key := f.terms, "funds."+string(given.ID)
+	was := f.terms
+	key := "funds." + string(given.ID)
 	before := len(a.faults)
 	a.keep(given.Method == was.Method, key+".method", word(was.Method))
 	a.keep(given.Start == was.Start, key+".start", was.Start)
@@ -125,13 +128,16 @@ func (a *amendment) checkFund(f *fund, given *events.Fund) {
 	if len(a.faults) > before {
 		return
 	}
-	switch firstOpen := f.closed + 1; {
+	firstOpen := f.closed + 1
+	switch {
 	case a.date < firstOpen:
 		a.need(false, events.Closed, key, "the fund's first open day is %v; amend with --date %[1]v", firstOpen)
 	case a.date > firstOpen:
-		a.need(false, events.BadTerms, key, "new terms start on the day after a strike; strike the fund on %v first, or amend with --date %v", a.date-1, firstOpen)
+		a.need(false, events.BadTerms, key,
+			"new terms start on the day after a strike; strike the fund on %v first, or amend with --date %v", a.date-1, firstOpen)
 	case f.lacksValuationFor(given.Hurdle):
-		a.need(false, events.NoValuation, key+".hurdle", "a new rate changes the liability; first post a valuation at that rate, dated %v", firstOpen)
+		a.need(false, events.NoValuation, key+".hurdle",
+			"a new rate changes the liability; first post a valuation at that rate, dated %v", firstOpen)
 	}
 }
 

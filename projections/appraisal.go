@@ -55,7 +55,8 @@ func (p *period) appraiseMember(m member, into *appraisal) error {
 	}
 	factor, err := p.factor(m, a, p.now(), p.terms.basis)
 	units := precise.Of(p.ownUnits(m)).Mul(factor)
-	into.members, into.units = into.members+1, into.units.Add(units)
+	into.members = into.members + 1
+	into.units = into.units.Add(units)
 	if least := p.terms.minimum(a.guarantee); least.Sign() > 0 {
 		into.floors = append(into.floors, floor{units, least.Mul(factor)})
 	}
@@ -69,7 +70,8 @@ func (f *fund) rebasedFrom() *terms {
 	if len(last) == 0 || last[0].terms == f.terms || last[0].terms.basis == nil {
 		return nil
 	}
-	was, is := last[0].terms, f.terms
+	was := last[0].terms
+	is := f.terms
 	if was.Hurdle.Cmp(is.Hurdle) == 0 && was.DeathBenefitPayments == is.DeathBenefitPayments && reflect.DeepEqual(was.mortality, is.mortality) {
 		return nil
 	}

@@ -23,7 +23,8 @@ func must(t rapid.TB, err error) {
 func table(t rapid.TB, text string) [][]string {
 	t.Helper()
 	reader := csv.NewReader(strings.NewReader(strings.TrimSpace(text)))
-	reader.FieldsPerRecord, reader.TrimLeadingSpace = -1, true
+	reader.FieldsPerRecord = -1
+	reader.TrimLeadingSpace = true
 	rows, err := reader.ReadAll()
 	must(t, err)
 	return rows
@@ -93,16 +94,21 @@ func (b *books) admit(batch []events.Event) error {
 	fold := b.folded.Fold()
 	for record := range admission.Records() {
 		var target *events.Record
-		if b.log = append(b.log, *record); record.Target != 0 {
+		b.log = append(b.log, *record)
+		if record.Target != 0 {
 			target = &b.log[record.Target-1]
 		}
 		must(b.t, fold.Apply(record, target))
 	}
-	b.folded, b.notices = fold.State(), admission.Notices
-	if admitted, folded := fmt.Sprint(admission.State.Digest()), fmt.Sprint(b.folded.Digest()); admitted != folded {
+	b.folded = fold.State()
+	b.notices = admission.Notices
+	admitted := fmt.Sprint(admission.State.Digest())
+	folded := fmt.Sprint(b.folded.Digest())
+	if admitted != folded {
 		b.t.Fatalf("admitting gives the digest %s, and folding %s", admitted, folded)
 	}
-	if must(b.t, b.folded.Check()); !b.folded.Equal(admission.State) {
+	must(b.t, b.folded.Check())
+	if !b.folded.Equal(admission.State) {
 		b.t.Fatal("admitting and folding give the same figures, but other books")
 	}
 	return nil

@@ -23,7 +23,8 @@ func (s *State) careerOf(q *study.Survey, t *terms, id events.MemberID) study.Ca
 		} else if f.terms.FixedFund != t.ID {
 			continue
 		}
-		if earning := q.Careers[study.Holder{Fund: f.terms.ID, Member: id}]; earning.Pay.Sign() > 0 {
+		earning := q.Careers[study.Holder{Fund: f.terms.ID, Member: id}]
+		if earning.Pay.Sign() > 0 {
 			earning.Accrual = career.Accrual.Add(precise.Of(f.terms.earned(earning.Pay)).Mul(share))
 			career = earning
 		}
@@ -41,7 +42,9 @@ type recentAccrual struct {
 // careers finds each member's enrolment, and what they accrued in the year to each fund's date.
 func (s *State) careers(log study.Log) (map[study.Holder]study.Career, error) {
 	var recent []recentAccrual
-	reversed, enrolled, dates := map[events.Seq]bool{}, map[events.MemberID]events.Date{}, map[events.FundID]events.Date{}
+	reversed := map[events.Seq]bool{}
+	enrolled := map[events.MemberID]events.Date{}
+	dates := map[events.FundID]events.Date{}
 	for _, f := range s.funds {
 		dates[f.terms.ID] = s.viewDate(f)
 	}
@@ -49,7 +52,8 @@ func (s *State) careers(log study.Log) (map[study.Holder]study.Career, error) {
 		return life.Moment(dates[fund]+1) - life.Moment(day)
 	}
 	err := s.each(log, func(r *events.Record) error {
-		if reversed[r.Target] = true; r.Type == events.Member && (enrolled[r.Member] == 0 || r.Date < enrolled[r.Member]) {
+		reversed[r.Target] = true
+		if r.Type == events.Member && (enrolled[r.Member] == 0 || r.Date < enrolled[r.Member]) {
 			enrolled[clone(r.Member)] = r.Date
 		}
 		if r.Type != events.Accrual {
@@ -68,11 +72,13 @@ func (s *State) careers(log study.Log) (map[study.Holder]study.Career, error) {
 		payrolls[f.terms.ID] = payrollOf(recent, f.terms.ID)
 	}
 	slices.SortStableFunc(recent, func(a, b recentAccrual) int { return int(a.date - b.date) })
-	careers, scales := map[study.Holder]study.Career{}, map[study.Holder]precise.Real{}
+	careers := map[study.Holder]study.Career{}
+	scales := map[study.Holder]precise.Real{}
 	for _, a := range recent {
 		career, known := careers[a.holder]
 		if !known {
-			career.Hired, scales[a.holder] = enrolled[a.holder.Member], precise.One
+			career.Hired = enrolled[a.holder.Member]
+			scales[a.holder] = precise.One
 			if ago(a.holder.Fund, max(career.Hired, s.fund(a.holder.Fund).terms.Start)) < life.Year {
 				scales[a.holder] = payrolls[a.holder.Fund].scaleFrom(a.date)
 			}
@@ -87,7 +93,8 @@ func (s *State) careers(log study.Log) (map[study.Holder]study.Career, error) {
 type payroll []events.Date
 
 func payrollOf(recent []recentAccrual, fund events.FundID) (days payroll) {
-	counts, busiest := map[events.Date]int{}, 0
+	counts := map[events.Date]int{}
+	busiest := 0
 	for _, a := range recent {
 		if a.holder.Fund == fund {
 			counts[a.date]++

@@ -34,7 +34,8 @@ type prospect struct {
 
 func (a *admitter) checkClaims(f *fund) {
 	claims := a.claims[f]
-	if delete(a.claims, f); len(claims) == 0 || a.broken[f] {
+	delete(a.claims, f)
+	if len(claims) == 0 || a.broken[f] {
 		return
 	}
 	prospects := map[member]*prospect{}
@@ -43,12 +44,15 @@ func (a *admitter) checkClaims(f *fund) {
 	}
 	f.foresee(prospects)
 	for _, c := range claims {
-		p, id, places := prospects[c.member], a.books.members.ids[c.member], f.terms.UnitPlaces
+		p := prospects[c.member]
+		id := a.books.members.ids[c.member]
+		places := f.terms.UnitPlaces
 		field := events.FieldUnits
 		if c.row.target != nil {
 			field = events.FieldReverses
 		}
-		switch available := p.held.Add(p.buying); {
+		available := p.held.Add(p.buying)
+		switch {
 		case !c.sale && p.lowest.Sign() < 0:
 			a.refuse(c.row, faultAt(c.row.event, events.TooFewUnits, field,
 				"would leave member %s with %v units of fund %s; a holding cannot be negative", id, p.lowest.Show(places), f.terms.ID))
@@ -78,7 +82,8 @@ func (f *fund) foresee(prospects map[member]*prospect) {
 			}
 			switch e.effect {
 			case buys, undoesSale:
-				p.buying, p.waiting = p.buying.Add(units), p.waiting || e.amount.Sign() > 0
+				p.buying = p.buying.Add(units)
+				p.waiting = p.waiting || e.amount.Sign() > 0
 			case opens, flows, accrues:
 				p.held, reduced = p.held.Add(units), append(reduced, p)
 			case unwinds:

@@ -28,7 +28,8 @@ var errSnapshot = errors.New("it is not a snapshot of this release")
 
 func (c *coder) fail(err error) {
 	if err != nil {
-		c.in, c.err = "", errSnapshot
+		c.in = ""
+		c.err = errSnapshot
 	}
 }
 
@@ -53,7 +54,8 @@ func integers[T ~int | ~int32 | ~int64 | ~uint8](c *coder, all ...*T) {
 
 // length codes a count of things that each take a byte or more.
 func (c *coder) length(n int) int {
-	if integer(c, &n); c.reading && (n < 0 || n > len(c.in)) {
+	integer(c, &n)
+	if c.reading && (n < 0 || n > len(c.in)) {
 		c.fail(errSnapshot)
 		return 0
 	}
@@ -67,7 +69,8 @@ func (c *coder) flags(all ...*bool) {
 			bits |= 1 << i
 		}
 	}
-	if integer(c, &bits); c.reading {
+	integer(c, &bits)
+	if c.reading {
 		for i, flag := range all {
 			*flag = bits>>i&1 == 1
 		}
@@ -76,7 +79,8 @@ func (c *coder) flags(all ...*bool) {
 
 func (c *coder) text(text string) string {
 	if n := c.length(len(text)); c.reading {
-		text, c.in = c.in[:n], c.in[n:]
+		text = c.in[:n]
+		c.in = c.in[n:]
 	} else {
 		c.out = append(c.out, text...)
 	}
@@ -101,7 +105,8 @@ func numbers[Kind any](c *coder, all ...*events.Number[Kind]) {
 			}
 			continue
 		}
-		shown, start := *n, len(c.out)
+		shown := *n
+		start := len(c.out)
 		if c.loose && n.Given() {
 			shown = n.Show(0)
 		}
@@ -148,7 +153,8 @@ func list[T any, List ~[]T](c *coder, items *List, code func(*T)) {
 
 func optional[T any](c *coder, pointer **T, code func(*T)) {
 	there := *pointer != nil
-	if c.flags(&there); there && c.reading {
+	c.flags(&there)
+	if there && c.reading {
 		*pointer = new(T)
 	}
 	if there {
@@ -167,7 +173,8 @@ func (s *shared[T]) code(c *coder, pointer **T, code func(*T)) {
 	if !known && *pointer != nil {
 		number = len(s.values) + 1
 	}
-	switch integer(c, &number); {
+	integer(c, &number)
+	switch {
 	case number == len(s.values)+1:
 		switch {
 		case c.reading:

@@ -10,29 +10,43 @@ import (
 // takeStrike strikes the row's fund, or every fund that has started. Each fund's
 // strike is stored as an event of its own.
 func (a *admitter) takeStrike(r *row) {
-	date, ref := r.event.Date, r.event.Ref
+	date := r.event.Date
+	ref := r.event.Ref
 	var closed *fund
 	answered := false
 	for _, f := range a.books.funds {
 		if r.event.Fund != "" && r.event.Fund != f.terms.ID || date < f.terms.Start {
 			continue
 		}
-		switch published := f.strikesFrom(date); {
+		published := f.strikesFrom(date)
+		switch {
 		case a.broken[f]:
 			answered = true
 		case len(published) == 0:
 			event := *r.event
-			event.Fund, event.Ref, ref, answered = f.terms.ID, ref, "", true // a ref belongs to one event
+			event.Fund = f.terms.ID
+			event.Ref = ref
+			ref = ""
+			answered = true // a ref belongs to one event
 			a.strikeFund(&row{event: &event, index: r.index}, f)
 		case published[0].Date != date:
 			closed = f
 		case published[0].Seq < a.first:
-			a.Values, a.Skipped, answered = append(a.Values, published[0].Value), a.Skipped+1, true
+			a.Values = append(a.Values, published[0].Value)
+			a.Skipped = a.Skipped + 1
+			answered = true
 			if len(a.Events) == 1 {
-				a.note(Notice{Kind: AlreadyStruck, Fund: f.terms.ID, Date: date, member: nobody, Message: "already struck; the published value stands"})
+				a.note(Notice{
+					Kind:    AlreadyStruck,
+					Fund:    f.terms.ID,
+					Date:    date,
+					member:  nobody,
+					Message: "already struck; the published value stands",
+				})
 			}
 		default:
-			a.Skipped, answered = a.Skipped+1, true
+			a.Skipped = a.Skipped + 1
+			answered = true
 		}
 	}
 	switch {
@@ -46,9 +60,13 @@ func (a *admitter) takeStrike(r *row) {
 }
 
 func (a *admitter) strikeFund(r *row, f *fund) {
-	id, date, previous := f.terms.ID, r.event.Date, f.value
-	if a.checkClaims(f); f.lacksValuationFor(f.terms.Hurdle) {
-		a.refuse(r, events.Faultf(events.NoValuation, "", "fund %s has a new hurdle rate; post a valuation at that rate, dated %v", id, f.closed+1))
+	id := f.terms.ID
+	date := r.event.Date
+	previous := f.value
+	a.checkClaims(f)
+	if f.lacksValuationFor(f.terms.Hurdle) {
+		a.refuse(r, events.Faultf(events.NoValuation, "",
+			"fund %s has a new hurdle rate; post a valuation at that rate, dated %v", id, f.closed+1))
 	}
 	a.number(r)
 	p, err := f.walk(date, a.books.members.census, a.first, nil)
@@ -59,7 +77,8 @@ func (a *admitter) strikeFund(r *row, f *fund) {
 	if !a.hear(r, p) {
 		return
 	}
-	p.problems, p.costed = nil, 0
+	p.problems = nil
+	p.costed = 0
 	const cure = "or strike with --fund %[1]s --force REASON"
 	if p.assets.Sign() != 0 && !p.today.priced && r.event.Force == "" {
 		a.refuse(r, events.Faultf(events.NoMarketValue, "", "fund %s has no market value dated %v; post one, "+cure, id, date))
@@ -78,9 +97,11 @@ func (a *admitter) strikeFund(r *row, f *fund) {
 			"fund %s would move %s on %v, from %v to %v, past its tolerance of %s; check the market value, "+cure,
 			id, percent(move), date, previous, value.UnitValue, percent(precise.Of(f.terms.Tolerance))))
 	}
-	r.value, a.Values = &value.UnitValue, append(a.Values, value)
+	r.value = &value.UnitValue
+	a.Values = append(a.Values, value)
 	a.note(p.notices...)
-	if a.send(r, p); a.books.atMilestone() {
+	a.send(r, p)
+	if a.books.atMilestone() {
 		a.Milestones = append(a.Milestones, a.books.Snapshot())
 	}
 }
@@ -124,7 +145,8 @@ func (p *period) warnOfWaitingCash() {
 	if p.terms.MarketValueIncludesOrders || !p.terms.accumulates() || p.waiting.Sign() <= 0 || p.today.marketValue == nil {
 		return
 	}
-	if gap := precise.Of(p.today.gain.Sub(p.waiting).Abs()); gap.Mul(precise.Int(10)).Cmp(precise.Of(p.waiting)) <= 0 {
+	gap := precise.Of(p.today.gain.Sub(p.waiting).Abs())
+	if gap.Mul(precise.Int(10)).Cmp(precise.Of(p.waiting)) <= 0 {
 		p.notify(CountedTwice, nil, "the day's gain of %v is close to the %v waiting to buy units, which may be counted twice; "+
 			"if market values include that cash, set market_value_includes_orders",
 			p.today.gain.Show(p.terms.moneyPlaces), p.waiting.Show(p.terms.moneyPlaces))

@@ -49,7 +49,8 @@ func (a *admitter) screenCutOff(r *row) {
 			}
 			continue // another fund's price may still be open to it
 		}
-		if from = max(from, cutOff.Today); cutOff.Passed {
+		from = max(from, cutOff.Today)
+		if cutOff.Passed {
 			from = max(from, cutOff.Today+1)
 		}
 	}

@@ -11,11 +11,15 @@ import (
 // strikeAccumulation sets V* = A / N. With Duncan's accumulation unit, dividends
 // I buy units instead: V* = (A − I) / N, and a holder of n units receives I·n / (N·V).
 func (p *period) strikeAccumulation() error {
-	exact, distributed, formula := p.exactValue, events.Money{}, ""
-	if worksheet.Exact(p.sheet, "N", "the units before dealing", "", p.units.Show(p.terms.UnitPlaces)); p.units.Sign() > 0 {
+	exact := p.exactValue
+	distributed := events.Money{}
+	formula := ""
+	worksheet.Exact(p.sheet, "N", "the units before dealing", "", p.units.Show(p.terms.UnitPlaces))
+	if p.units.Sign() > 0 {
 		formula = "A / N"
 		if p.terms.Dividends == events.RaiseUnits && p.dividends.Sign() > 0 {
-			distributed, formula = p.dividends, "(A − I) / N"
+			distributed = p.dividends
+			formula = "(A − I) / N"
 		}
 		exact = precise.Of(p.assets.Sub(distributed)).Quo(precise.Of(p.units))
 	}
@@ -33,7 +37,8 @@ func (p *period) takePurchase(e *entry) error {
 		p.purchases = slices.Grow(p.purchases, 3*len(p.purchases)) // append's own steps are too small for a payroll
 	}
 	p.purchases = append(p.purchases, e)
-	if p.tryOrder(e); e.effect == buys && e.life == nil { // the proceeds of an exchange are not yet with the custodian
+	p.tryOrder(e)
+	if e.effect == buys && e.life == nil { // the proceeds of an exchange are not yet with the custodian
 		p.waiting = p.waiting.Add(e.amount)
 	}
 	return nil
@@ -68,7 +73,9 @@ func (p *period) deal() error {
 }
 
 func (p *period) distribute(dividends events.Money) error {
-	income, outstanding, value := precise.Of(dividends), precise.Of(p.units), precise.Of(p.value)
+	income := precise.Of(dividends)
+	outstanding := precise.Of(p.units)
+	value := precise.Of(p.value)
 	p.sheet.Step("D", "new units for each one held; a holder's are rounded down", "I / (N × V)", income.Quo(outstanding.Mul(value)))
 	for m := range member(len(p.holdings)) {
 		if p.holdings[m].Sign() == 0 {
@@ -117,7 +124,8 @@ func (p *period) buy(order *entry) error {
 		p.lapse(order, err)
 		return nil
 	}
-	units, amount := order.units, order.amount
+	units := order.units
+	amount := order.amount
 	if order.effect == buys {
 		units, err = p.terms.unitsReceived(amount, q.price)
 	} else if amount, err = events.MoneyFor(units, q.price, p.terms.moneyPlaces, events.Up); err == nil {
@@ -133,7 +141,9 @@ func (p *period) buy(order *entry) error {
 }
 
 func (p *period) sell(order *entry) error {
-	m, held, transfers := order.member, p.ownUnits(order.member), order.life != nil
+	m := order.member
+	held := p.ownUnits(order.member)
+	transfers := order.life != nil
 	q, err := p.quote(order, p.account(m))
 	if died := p.diedBy(m, p.end); transfers && died != 0 {
 		err = refusal(events.AfterDeath, "member %s died on %v", p.id(m), died)
@@ -143,24 +153,34 @@ func (p *period) sell(order *entry) error {
 		return nil
 	}
 	if transfers && order.life.share.Given() {
-		order = &entry{seq: order.seq, effect: order.effect, member: m, units: p.terms.shareOf(held, order.life.share).Show(0), life: order.life}
+		order = &entry{
+			seq:    order.seq,
+			effect: order.effect,
+			member: m,
+			units:  p.terms.shareOf(held, order.life.share).Show(0),
+			life:   order.life,
+		}
 	}
 	asked, due, err := p.terms.saleInFull(order, q.price)
 	if err != nil {
 		return err
 	}
-	units, paid := asked, due
+	units := asked
+	paid := due
 	if units.Cmp(held) > 0 {
 		units = held
-		if paid, err = p.terms.moneyPaidOut(held, q.price); err != nil {
+		paid, err = p.terms.moneyPaidOut(held, q.price)
+		if err != nil {
 			return err
 		}
 	}
 	if transfers && !p.terms.accumulates() && paid.Cmp(p.assets) > 0 { // the member would lose the difference
-		p.lapse(order, refusal(events.TooFewUnits, "fund %s has less than the reserve of %v; post it again once the fund has the money", p.terms.ID, paid))
+		p.lapse(order, refusal(events.TooFewUnits,
+			"fund %s has less than the reserve of %v; post it again once the fund has the money", p.terms.ID, paid))
 		return nil
 	}
-	if paid = p.withinAssets(paid); units.Cmp(asked) != 0 || paid.Cmp(due) != 0 {
+	paid = p.withinAssets(paid)
+	if units.Cmp(asked) != 0 || paid.Cmp(due) != 0 {
 		places := p.terms.moneyPlaces
 		p.cutShort.add(movement{order.seq, units, paid})
 		p.shortfall = p.shortfall.Add(due.Sub(paid))

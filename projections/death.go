@@ -49,16 +49,22 @@ func (p *period) settleDeaths() error {
 }
 
 func (p *period) settle(m member) error {
-	was, own := p.account(m), p.ownUnits(m)
+	was := p.account(m)
+	own := p.ownUnits(m)
 	is := *was
-	is.died, is.widowed, is.own, is.continuing = p.diedBy(m, p.now()-1), 0, own, events.Decimal{}
+	is.died = p.diedBy(m, p.now()-1)
+	is.widowed = 0
+	is.own = own
+	is.continuing = events.Decimal{}
 	if is.pension != nil && is.pension.survivorShare.Sign() > 0 {
 		is.widowed = p.diedBy(is.pension.beneficiary, p.now()-1)
 	}
 	held := own
-	if is.deathBenefit = (events.Money{}); is.died != 0 {
+	is.deathBenefit = (events.Money{})
+	if is.died != 0 {
 		is.continuing, is.deathBenefit = is.continuingOn(p.terms.payDays, p.now()), p.deathBenefitOf(&is)
-		if is.heir = m; is.continuing.Sign() > 0 {
+		is.heir = m
+		if is.continuing.Sign() > 0 {
 			is.heir = p.payee(m, p.now())
 		}
 		held = scaled(own, precise.Of(is.continuing), p.terms.UnitPlaces)
@@ -114,7 +120,8 @@ func (p *period) owedTo(m member) precise.Real {
 // payOutDeaths sells what dead members hold of an accumulation fund.
 func (p *period) payOutDeaths() error {
 	for _, m := range p.watchList() {
-		person, held := p.person(m), p.holding(m)
+		person := p.person(m)
+		held := p.holding(m)
 		if person.died > p.end {
 			p.watched.add(m)
 		}
@@ -133,7 +140,14 @@ func (p *period) payOutDeaths() error {
 		if err := p.moveHolding(m, held.Neg()); err != nil {
 			return err
 		}
-		p.tell(move{kind: Dealt, entry: &entry{seq: person.death, effect: sells, member: m}, member: m, amount: paid.Neg(), units: held.Neg(), price: p.value})
+		p.tell(move{
+			kind:   Dealt,
+			entry:  &entry{seq: person.death, effect: sells, member: m},
+			member: m,
+			amount: paid.Neg(),
+			units:  held.Neg(),
+			price:  p.value,
+		})
 	}
 	return nil
 }

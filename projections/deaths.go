@@ -58,7 +58,8 @@ func (s *State) Deaths(log iter.Seq2[*events.Record, error]) ([]Death, error) {
 				if r.Type == events.Recovery {
 					death.Recovered = death.Recovered.Add(r.Amount)
 				} else {
-					death.Overpaid, death.Overpayments = death.Overpaid.Add(r.Amount), append(death.Overpayments, Overpayment{r.Seq, cmp.Or(r.Due, r.Date), r.Amount})
+					death.Overpaid = death.Overpaid.Add(r.Amount)
+					death.Overpayments = append(death.Overpayments, Overpayment{r.Seq, cmp.Or(r.Due, r.Date), r.Amount})
 				}
 			}
 			if death.Units.Sign() != 0 || death.Overpayments != nil || death.Recovered.Sign() != 0 {
@@ -71,13 +72,16 @@ func (s *State) Deaths(log iter.Seq2[*events.Record, error]) ([]Death, error) {
 }
 
 func (p *period) deathOf(m member) Death {
-	a, person, none := p.account(m), p.person(m), events.Money{}.Show(p.terms.moneyPlaces)
+	a := p.account(m)
+	person := p.person(m)
+	none := events.Money{}.Show(p.terms.moneyPlaces)
 	death := Death{
 		Date: person.died, Member: p.id(m), Fund: p.terms.ID, Seq: person.death,
 		Units: p.ownUnits(m).Show(p.terms.UnitPlaces), DeathBenefit: none.Add(a.deathBenefit), Overpaid: none, Recovered: none,
 	}
 	for d := a.journal.find(person.death); d != nil; d = d.earlier.find(person.death) {
-		death.Units, death.DeathBenefit = death.Units.Add(d.units), death.DeathBenefit.Add(d.amount)
+		death.Units = death.Units.Add(d.units)
+		death.DeathBenefit = death.DeathBenefit.Add(d.amount)
 	}
 	if a.continuing.Sign() > 0 {
 		death.Survivor, death.SurvivorUnits = p.id(a.heir), p.holding(m).Show(p.terms.UnitPlaces)
@@ -87,7 +91,8 @@ func (p *period) deathOf(m member) Death {
 
 // movedAfterDeath returns the standing overpayments and recoveries of the dead.
 func (s *State) movedAfterDeath(log iter.Seq2[*events.Record, error]) (map[memberInFund][]events.Record, error) {
-	moved, keys := map[memberInFund][]events.Record{}, map[events.Seq]memberInFund{}
+	moved := map[memberInFund][]events.Record{}
+	keys := map[events.Seq]memberInFund{}
 	if s.lastDeath == 0 {
 		return moved, nil
 	}
@@ -102,11 +107,13 @@ func (s *State) movedAfterDeath(log iter.Seq2[*events.Record, error]) (map[membe
 			continue
 		}
 		m, known := s.members.positions[r.Member]
-		if died := s.members.person(m).died; !known || died == 0 || s.fund(r.Fund).terms.accumulates() {
+		died := s.members.person(m).died
+		if !known || died == 0 || s.fund(r.Fund).terms.accumulates() {
 			continue
 		} else if r.Type == events.Recovery || r.Deceased != r.Member && cmp.Or(r.Due, r.Date) > died {
 			key := memberInFund{m, r.Fund}
-			keys[r.Seq], moved[key] = key, append(moved[key], *r)
+			keys[r.Seq] = key
+			moved[key] = append(moved[key], *r)
 		}
 	}
 	return moved, nil

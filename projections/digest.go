@@ -25,7 +25,8 @@ func (s *State) Digest() (events.Hash, error) {
 	}
 	text := make([]byte, 0, 64*len(holdings))
 	for _, v := range values {
-		text = fmt.Appendf(text, "value\t%v\t%s\t%v\t%v\t%v\t%v\t%v\n", v.Date, v.Fund, v.UnitValue, v.Units, v.Assets, v.Liability, v.Unfunded)
+		text = fmt.Appendf(text, "value\t%v\t%s\t%v\t%v\t%v\t%v\t%v\n",
+			v.Date, v.Fund, v.UnitValue, v.Units, v.Assets, v.Liability, v.Unfunded)
 		if v.PensionValue.Given() {
 			text = fmt.Appendf(text, "pension\t%v\t%v\n", v.PaidFrom, v.PensionValue)
 		}

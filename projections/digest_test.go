@@ -29,7 +29,11 @@ func expectedDigest(t *testing.T, name string) events.Hash {
 	positions := map[string][]string{}
 	for _, row := range table(t, readCase(t, name, "values.csv"))[1:] {
 		fmt.Fprintf(&text, "value\t%s\n", strings.Join(row, "\t"))
-		date, fund, assets, liability, unfunded := row[0], row[1], row[4], row[5], row[6]
+		date := row[0]
+		fund := row[1]
+		assets := row[4]
+		liability := row[5]
+		unfunded := row[6]
 		positions[fund] = []string{date, fund, liability, assets, unfunded}
 	}
 	for _, row := range table(t, readCase(t, name, "holdings.csv"))[1:] {

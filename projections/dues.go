@@ -26,7 +26,10 @@ type Due struct {
 type payment struct{ paid, due, restated events.Money }
 
 func (r *restater) hearPaid(p *period, e *entry, due events.Money) {
-	r.matchPayment(p, e, func(found *payment) { found.paid, found.due = e.cost.Neg(), due.Show(0) })
+	r.matchPayment(p, e, func(found *payment) {
+		found.paid = e.cost.Neg()
+		found.due = due.Show(0)
+	})
 }
 
 func (r *restater) hearOwed(p *period, e *entry, restated events.Money) {
@@ -40,11 +43,13 @@ func (r *restater) matchPayment(p *period, e *entry, fill func(*payment)) {
 		return
 	}
 	found := cmp.Or(r.payments[e.seq], new(payment))
-	if fill(found); !found.due.Given() || !found.restated.Given() {
+	fill(found)
+	if !found.due.Given() || !found.restated.Given() {
 		r.payments[e.seq] = found
 		return
 	}
-	if delete(r.payments, e.seq); found.due.Sign() > 0 && found.restated.Cmp(found.due) != 0 {
+	delete(r.payments, e.seq)
+	if found.due.Sign() > 0 && found.restated.Cmp(found.due) != 0 {
 		owed := p.terms.money(precise.Of(found.paid).Mul(precise.Of(found.restated)).Quo(precise.Of(found.due)))
 		balance := r.shadows[p.terms.ID].pensionBalance(e.member)
 		balance.underpaid = balance.underpaid.Add(owed.Sub(found.paid))
@@ -111,7 +116,8 @@ func (r *restater) openPeriodOf(f *fund) openPeriod {
 				open.unsettled = open.unsettled || e.late
 				open.firstFree[e.member] = max(open.firstFree[e.member], day.date)
 				if e.effect == retires || e.life != nil && e.life.payments != 0 {
-					open.firstFree[e.member], open.firstFree[e.life.deceased] = day.date+1, day.date+1
+					open.firstFree[e.member] = day.date + 1
+					open.firstFree[e.life.deceased] = day.date + 1
 				}
 			}
 		}
@@ -152,38 +158,55 @@ const madeGoodMemo = "to the restated unit values"
 
 func (r *restater) makeGood(twin *shadow, m member, restated, held events.Units, date events.Date) {
 	t := twin.terms
-	due := Due{Fund: t.ID, Member: r.final.members.id(m), Units: restated.Sub(held).Show(t.UnitPlaces), Pension: twin.pensions[m].due().Show(t.moneyPlaces)}
-	if due.WrittenOff = due.WrittenOff.Show(t.UnitPlaces); restated.Sign() < 0 {
+	due := Due{
+		Fund:    t.ID,
+		Member:  r.final.members.id(m),
+		Units:   restated.Sub(held).Show(t.UnitPlaces),
+		Pension: twin.pensions[m].due().Show(t.moneyPlaces),
+	}
+	due.WrittenOff = due.WrittenOff.Show(t.UnitPlaces)
+	if restated.Sign() < 0 {
 		due.WrittenOff = restated.Neg().Show(t.UnitPlaces)
 	}
 	due.SponsorOwes = t.money(twin.stake(m).Neg())
-	event, before := events.Event{Date: date, Fund: t.ID, Member: due.Member, Source: events.Restatement}, len(r.result.Events)
+	event := events.Event{Date: date, Fund: t.ID, Member: due.Member, Source: events.Restatement}
+	before := len(r.result.Events)
 	if units := due.Units.Add(due.WrittenOff); units.Sign() != 0 || due.SponsorOwes.Sign() != 0 {
 		adjustment := event
-		adjustment.Type, adjustment.Units, adjustment.Memo = events.Adjustment, units, madeGoodMemo
+		adjustment.Type = events.Adjustment
+		adjustment.Units = units
+		adjustment.Memo = madeGoodMemo
 		if due.SponsorOwes.Sign() != 0 {
-			if adjustment.Amount = due.SponsorOwes; !t.accumulates() {
+			adjustment.Amount = due.SponsorOwes
+			if !t.accumulates() {
 				adjustment.Cost = due.SponsorOwes
 			}
 		}
 		r.result.Events = append(r.result.Events, adjustment)
 	}
-	switch event.Amount = due.Pension.Abs(); due.Pension.Sign() {
+	event.Amount = due.Pension.Abs()
+	switch due.Pension.Sign() {
 	case 1:
-		if event.Type, event.Memo = events.BenefitPayment, "arrears"; r.final.members.diedBy(m, date-1) != 0 {
+		event.Type = events.BenefitPayment
+		event.Memo = "arrears"
+		if r.final.members.diedBy(m, date-1) != 0 {
 			event.Deceased = event.Member // to the estate
 		}
 		r.result.Events = append(r.result.Events, event)
 	case -1:
-		event.Type, event.Memo = events.Recovery, "overpaid pensions, from the sponsor"
-		r.result.Events, due.SponsorOwes = append(r.result.Events, event), due.SponsorOwes.Add(event.Amount)
+		event.Type = events.Recovery
+		event.Memo = "overpaid pensions, from the sponsor"
+		r.result.Events = append(r.result.Events, event)
+		due.SponsorOwes = due.SponsorOwes.Add(event.Amount)
 	}
 	if len(r.result.Events) == before {
 		return
 	}
 	due.Value = t.money(precise.Of(due.Units).Mul(precise.Of(twin.value)))
-	if r.result.Members = append(r.result.Members, due); twin.adjusted[m] != 0 {
-		r.note(Incomplete, twin.fund, date, m, "adjustment %d is not counted as making good, since its source is not %q", twin.adjusted[m], events.Restatement)
+	r.result.Members = append(r.result.Members, due)
+	if twin.adjusted[m] != 0 {
+		r.note(Incomplete, twin.fund, date, m,
+			"adjustment %d is not counted as making good, since its source is not %q", twin.adjusted[m], events.Restatement)
 	}
 }
 
@@ -203,11 +226,20 @@ func (r *restater) reprice(f *fund, twin *shadow, open *openPeriod) {
 	switch {
 	case (twin.value.Cmp(f.value) == 0 || coarse.Cmp(whole) == 0) && coarseCost.Sign() == 0:
 	case open.unsettled || twin.assets.Cmp(f.assets) != 0 || twin.index.Cmp(f.index) != 0:
-		r.note(Incomplete, f, f.closed, nobody, "a correction has yet to reach the unit value; strike on a true market value, then restate again")
+		r.note(Incomplete, f, f.closed, nobody,
+			"a correction has yet to reach the unit value; strike on a true market value, then restate again")
 	default:
 		r.result.Events = append(r.result.Events, events.Event{
-			Type: events.Repricing, Date: f.closed + 1, Fund: f.terms.ID, Amount: events.Money(factor), Cost: cost, Source: events.Restatement, Memo: madeGoodMemo,
+			Type:   events.Repricing,
+			Date:   f.closed + 1,
+			Fund:   f.terms.ID,
+			Amount: events.Money(factor),
+			Cost:   cost,
+			Source: events.Restatement,
+			Memo:   madeGoodMemo,
 		})
-		r.note(Repriced, f, f.closed, nobody, "an error lasts in the unit value; making good multiplies it by %v and adds %v to the liability, from the next strike", factor, cost)
+		r.note(Repriced, f, f.closed, nobody,
+			"an error lasts in the unit value; making good multiplies it by %v and adds %v to the liability, from the next strike",
+			factor, cost)
 	}
 }

@@ -17,12 +17,17 @@ func (a *admitter) screenMembers(rows []*row) []*row {
 		if e.Type != events.Member {
 			continue
 		}
-		if _, joins := joining[e.Member]; joins || i < len(a.Skip) && a.Skip[i] || a.before.Enrolled(e.Member) {
+		_, joins := joining[e.Member]
+		if joins || i < len(a.Skip) && a.Skip[i] || a.before.Enrolled(e.Member) {
 			continue
 		}
 		// A member event is how one says that two such ids are two people.
 		if other := known.like(e.Member); other != "" {
-			a.note(Notice{Kind: LooksAlike, member: nobody, Message: fmt.Sprintf("member %s is new, and is not member %s", e.Member, other)})
+			a.note(Notice{
+				Kind:    LooksAlike,
+				member:  nobody,
+				Message: fmt.Sprintf("member %s is new, and is not member %s", e.Member, other),
+			})
 		}
 		joining[e.Member] = nil
 		known.add(e.Member)
@@ -37,7 +42,8 @@ func (a *admitter) screenMembers(rows []*row) []*row {
 		if id == "" || a.before.Enrolled(id) {
 			continue
 		}
-		switch enrolment, joins := joining[id]; {
+		enrolment, joins := joining[id]
+		switch {
 		case enrolment != nil:
 			enrolment.date = min(enrolment.date, r.date)
 		case joins:
@@ -49,7 +55,8 @@ func (a *admitter) screenMembers(rows []*row) []*row {
 			added = append(added, joining[id])
 			known.add(id)
 		default:
-			a.refuse(r, faultAt(r.event, events.UnknownMember, events.FieldMember, "not enrolled; post a member event, or post with --enrol"))
+			a.refuse(r, faultAt(r.event, events.UnknownMember, events.FieldMember,
+				"not enrolled; post a member event, or post with --enrol"))
 		}
 	}
 	for _, r := range linked {

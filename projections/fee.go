@@ -22,13 +22,15 @@ func (p *period) accrueFee(last events.Date) {
 //
 // It is left out of the cash flows, so it lowers the return that members get.
 func (p *period) deductFee() error {
-	if p.accrueFee(p.end); !p.terms.Fee.Given() {
+	p.accrueFee(p.end)
+	if !p.terms.Fee.Given() {
 		return nil
 	}
 	fee, err := p.assetYears.Mul(precise.Of(p.terms.Fee)).Round(p.terms.moneyPlaces, events.HalfUp)
 	p.fee = p.withinAssets(events.Money(fee)).Show(p.terms.moneyPlaces)
 	p.moveMoney(p.fee.Neg())
-	if p.tell(move{kind: Fee, member: nobody, amount: p.fee.Neg()}); p.terms.MarketValueIncludesFees {
+	p.tell(move{kind: Fee, member: nobody, amount: p.fee.Neg()})
+	if p.terms.MarketValueIncludesFees {
 		p.feesOwed = p.feesOwed.Add(p.fee)
 	}
 	return err

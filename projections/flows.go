@@ -8,7 +8,8 @@ import (
 )
 
 func (p *period) takeOpening(e *entry) error {
-	p.assets, p.totals.opening = p.assets.Add(e.amount), p.totals.opening.Add(e.amount)
+	p.assets = p.assets.Add(e.amount)
+	p.totals.opening = p.totals.opening.Add(e.amount)
 	p.cash.Opening = p.cash.Opening.Add(precise.Of(e.amount))
 	p.owed.Opening = p.owed.Opening.Add(precise.Of(e.cost))
 	p.follow(e.amount)
@@ -17,7 +18,8 @@ func (p *period) takeOpening(e *entry) error {
 
 func (p *period) takeFlow(e *entry) error {
 	p.moveMoney(e.amount)
-	p.today.cash, p.today.owed = p.today.cash.Add(e.amount), p.today.owed.Add(e.cost)
+	p.today.cash = p.today.cash.Add(e.amount)
+	p.today.owed = p.today.owed.Add(e.cost)
 	if e.carried.Sign() != 0 {
 		p.today.carried = p.today.carried.Add(e.carried)
 	}
@@ -87,7 +89,8 @@ func (p *period) reduce(e *entry) error {
 			e.seq, units.Neg().Show(p.terms.UnitPlaces), held.Show(p.terms.UnitPlaces))
 		units = held.Neg()
 	}
-	if g := p.account(e.member).guarantee; e.life == nil && !e.makesGood && g.accrued.Sign() != 0 && held.Sign() > 0 {
+	g := p.account(e.member).guarantee
+	if e.life == nil && !e.makesGood && g.accrued.Sign() != 0 && held.Sign() > 0 {
 		guaranteed = g.times(precise.Of(units).Quo(precise.Of(held))) // the guarantee goes with the units
 	}
 	_ = p.explain(e, units) // a member who cannot be valued can still be removed
@@ -116,7 +119,8 @@ func (p *period) takeAccrual(e *entry) error {
 		if reserve := p.terms.money(precise.Of(e.amount).Mul(factor)); cost.Given() {
 			p.gain(Accruals, precise.Of(cost.Sub(reserve)))
 		} else if cost = reserve; e.seq >= p.newFrom {
-			p.costed, p.cost = p.costed+1, p.cost.Add(cost)
+			p.costed = p.costed + 1
+			p.cost = p.cost.Add(cost)
 		}
 	}
 	p.today.owed = p.today.owed.Add(cost)

@@ -36,7 +36,8 @@ func (f *Fold) Apply(r, target *events.Record) error {
 	if faults := storedFaults(r, target); faults != nil {
 		return faults
 	}
-	switch r, target = r.Dealing(), target.Dealing(); {
+	r, target = r.Dealing(), target.Dealing()
+	switch {
 	case r.Type.Official():
 		return s.office.take(r)
 	case r.Type == events.Terms:
@@ -88,7 +89,8 @@ func (s *State) reverseLeg(seq, target events.Seq, e *events.Event) (original, u
 		return original, undo, false, fmt.Errorf("the plan has no fund %q", e.Fund)
 	}
 	original = s.entry(f, target, e)
-	if s.recall(seq, target, f, original.member); !f.frozen {
+	s.recall(seq, target, f, original.member)
+	if !f.frozen {
 		undo, matters, err = f.reverse(seq, original, e.Date)
 	}
 	return original, undo, matters, err
@@ -121,9 +123,13 @@ func reversible(t events.Type) bool { return personal(t) || hasRule(t) }
 
 func (s *State) entry(f *fund, seq events.Seq, e *events.Event) entry {
 	entry := rules[e.Type].entry(f.terms, e)
-	entry.seq, entry.member = seq, s.members.position(e.Member)
+	entry.seq = seq
+	entry.member = s.members.position(e.Member)
 	if p := entry.life; p != nil {
-		p.date, p.due, p.beneficiary, p.deceased = e.Date, e.Due, s.members.position(e.Beneficiary), s.members.position(e.Deceased)
+		p.date = e.Date
+		p.due = e.Due
+		p.beneficiary = s.members.position(e.Beneficiary)
+		p.deceased = s.members.position(e.Deceased)
 		if to := s.fund(e.ToFund); to != nil {
 			p.to = to.terms
 		}
@@ -138,7 +144,8 @@ func (s *State) restrike(f *fund, r *events.Record, w *witness) error {
 	case r.Date <= f.closed:
 		return fmt.Errorf("fund %s was already closed to %v", r.Fund, f.closed)
 	case s.asOf != 0 && r.Date > s.asOf:
-		f.frozen, f.known = true, s.members.snapshot() // whatever is posted from here on takes effect after this strike
+		f.frozen = true
+		f.known = s.members.snapshot() // whatever is posted from here on takes effect after this strike
 		return nil
 	}
 	p, err := f.walk(r.Date, s.members.census, 0, w)

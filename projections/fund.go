@@ -31,7 +31,9 @@ func newTerms(plan *events.Plan, fund events.Fund) *terms {
 	if t.accumulates() {
 		return t
 	}
-	if t.growth, t.mortality = pricing.NewGrowth(plan.YearStart, &fund), plan.Basis; plan.Basis != nil {
+	t.growth = pricing.NewGrowth(plan.YearStart, &fund)
+	t.mortality = plan.Basis
+	if plan.Basis != nil {
 		t.basis = life.NewBasis(plan.Basis, fund.Hurdle)
 	}
 	if fund.Monthly() {
@@ -118,7 +120,8 @@ func newFund(t *terms) *fund {
 
 func (f *fund) fork() *fund {
 	forked := *f
-	forked.ownsHoldings, forked.ownsAccounts = false, false
+	forked.ownsHoldings = false
+	forked.ownsAccounts = false
 	forked.open = slices.Clone(f.open)
 	return &forked
 }
@@ -135,12 +138,14 @@ var maxUnits, _ = events.ParseUnits("99999999999999999999")
 
 func (f *fund) moveHolding(m member, change events.Units) error {
 	if !f.ownsHoldings {
-		f.holdings, f.ownsHoldings = slices.Clone(f.holdings), true
+		f.holdings = slices.Clone(f.holdings)
+		f.ownsHoldings = true
 	}
 	if missing := int(m) + 1 - len(f.holdings); missing > 0 {
 		f.holdings = append(f.holdings, make([]events.Units, missing)...)
 	}
-	f.holdings[m], f.units = f.holdings[m].Add(change), f.units.Add(change)
+	f.holdings[m] = f.holdings[m].Add(change)
+	f.units = f.units.Add(change)
 	if f.units.Cmp(maxUnits) > 0 {
 		return events.ErrRange
 	}

@@ -54,7 +54,9 @@ func TestAFundedPlanStaysFunded(t *testing.T) {
 		c.books = newBooks(t, plan)
 		for i := range 4 {
 			id := events.MemberID(fmt.Sprint("M", i))
-			year, month, day := rapid.IntRange(1950, 1970).Draw(t, "year"), rapid.IntRange(1, 12).Draw(t, "month"), rapid.IntRange(1, 28).Draw(t, "day")
+			year := rapid.IntRange(1950, 1970).Draw(t, "year")
+			month := rapid.IntRange(1, 12).Draw(t, "month")
+			day := rapid.IntRange(1, 28).Draw(t, "day")
 			c.ages[id] = float64(2023-year) - float64(month-1)/12 - float64(day-1)/360
 			c.do(fmt.Sprintf("member date=2023-01-01 member=%s birth_date=%d-%02d-%02d", id, year, month, day))
 		}

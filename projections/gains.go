@@ -64,9 +64,11 @@ func (p *period) scaleExperience(by precise.Real) {
 
 // analyse splits the difference that a valuation makes, and starts afresh.
 func (p *period) analyse(found *appraisal, difference precise.Real) *gains {
-	split, next := p.experience.booked, experience{}
+	split := p.experience.booked
+	next := experience{}
 	if p.terms.basis != nil {
-		next.valued, next.valuedOn = p.snapshot(), p.today.date
+		next.valued = p.snapshot()
+		next.valuedOn = p.today.date
 	}
 	if found == nil {
 		split.add(Stated, difference.Neg())
@@ -78,7 +80,8 @@ func (p *period) analyse(found *appraisal, difference precise.Real) *gains {
 	p.gain(Data, p.gainOnData())
 	balance := difference.Neg()
 	for i, gain := range p.experience.pending {
-		split[i], balance = split[i].Add(gain), balance.Sub(gain)
+		split[i] = split[i].Add(gain)
+		balance = balance.Sub(gain)
 	}
 	split.add(Survival, balance)
 	p.experience = next
@@ -90,7 +93,8 @@ func (p *period) analyse(found *appraisal, difference precise.Real) *gains {
 func (p *period) gainOnData() (gain precise.Real) {
 	then := period{fund: p.fund, census: census{p.ids, p.experience.valued.people}, today: today{date: p.experience.valuedOn}}
 	changed := func(m member) bool {
-		was, is := then.detailsOn(m, then.today.date), p.detailsOn(m, p.today.date)
+		was := then.detailsOn(m, then.today.date)
+		is := p.detailsOn(m, p.today.date)
 		return was.birth != 0 && (was.birth != is.birth || was.sex != is.sex)
 	}
 	for m := range member(len(p.holdings)) {
@@ -152,11 +156,13 @@ func (v *valuation) report(t *terms) Valuation {
 		split.add(Stated, v.difference.Neg())
 	}
 	var total precise.Real
-	row.Gain, row.Gains = t.money(total), []Gain{}
+	row.Gain = t.money(total)
+	row.Gains = []Gain{}
 	for i, gain := range split { // rounding the running total makes the parts add up
 		total = total.Add(gain)
 		if part := t.money(total).Sub(row.Gain); part.Sign() != 0 {
-			row.Gain, row.Gains = t.money(total), append(row.Gains, Gain{sources[i], part})
+			row.Gain = t.money(total)
+			row.Gains = append(row.Gains, Gain{sources[i], part})
 		}
 	}
 	return row

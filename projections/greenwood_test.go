@@ -92,7 +92,8 @@ func greenwoodYear(b *books, year int, sexes []string, entries int, value string
 	must(t, err)
 	for _, h := range holdings {
 		id := string(h.Member)
-		sex, age := id[:len(id)-4], year-int(rat(t, id[len(id)-4:]).Num().Int64())
+		sex := id[:len(id)-4]
+		age := year - int(rat(t, id[len(id)-4:]).Num().Int64())
 		deaths := new(big.Rat).Mul(rat(t, h.Units), big.NewRat(-greenwoodDeaths[sex][age], 1e6))
 		for range year - 1953 {
 			deaths.Mul(deaths, big.NewRat(greenwoodFactors[age], 1e4))

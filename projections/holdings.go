@@ -37,7 +37,8 @@ func (s *State) Holdings(fund events.FundID, id events.MemberID) ([]Holding, err
 		held := books.held(id)
 		holdings = slices.Grow(holdings, len(held))
 		for _, h := range held {
-			if h.Value, err = events.MoneyFor(h.Units, f.value, f.terms.moneyPlaces, events.HalfUp); err != nil {
+			h.Value, err = events.MoneyFor(h.Units, f.value, f.terms.moneyPlaces, events.HalfUp)
+			if err != nil {
 				return nil, fmt.Errorf("fund %s, member %s: value: %w", f.terms.ID, h.Member, err)
 			}
 			holdings = append(holdings, h)

@@ -35,7 +35,8 @@ func (i *inspection) needNoSign(why string) {
 }
 
 func (i *inspection) needPlaces() {
-	e, t := i.event, i.terms
+	e := i.event
+	t := i.terms
 	for _, number := range [...]struct {
 		field         events.Field
 		places, limit int
@@ -46,7 +47,8 @@ func (i *inspection) needPlaces() {
 		{events.FieldPay, e.Pay.Places(), t.moneyPlaces},
 	} {
 		if number.places > number.limit {
-			i.need(false, events.Malformed, number.field, "has %d decimal places and may have %d; the ledger never rounds input, so round it at the source",
+			i.need(false, events.Malformed, number.field,
+				"has %d decimal places and may have %d; the ledger never rounds input, so round it at the source",
 				number.places, number.limit)
 		}
 	}

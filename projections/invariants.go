@@ -24,7 +24,8 @@ func (s *State) Check() error {
 func (s *State) checkFund(f *fund) error {
 	var held events.Units
 	for m, units := range f.holdings {
-		if held = held.Add(units); units.Sign() < 0 {
+		held = held.Add(units)
+		if units.Sign() < 0 {
 			return fmt.Errorf("fund %s: member %s holds %v units", f.terms.ID, s.members.ids[m], units)
 		}
 	}
@@ -32,7 +33,8 @@ func (s *State) checkFund(f *fund) error {
 		return fmt.Errorf("fund %s has %v units, but its members hold %v", f.terms.ID, f.units, held)
 	}
 	t := f.totals
-	if sum := t.opening.Add(t.moneyIn).Sub(t.moneyOut).Add(t.dividends).Add(t.marketMovement); sum.Cmp(f.assets) != 0 {
+	sum := t.opening.Add(t.moneyIn).Sub(t.moneyOut).Add(t.dividends).Add(t.marketMovement)
+	if sum.Cmp(f.assets) != 0 {
 		return fmt.Errorf("fund %s has assets of %v, but its movements add up to %v", f.terms.ID, f.assets, sum)
 	}
 	return nil

@@ -95,7 +95,13 @@ func (f *fund) sinceAdded(e *entry) (events.Units, guarantee) {
 
 // fileUnwinding files the late reversal of an event that has deals.
 func (f *fund) fileUnwinding(seq, target events.Seq, m member) {
-	f.open.day(f.closed + 1).entries.add(entry{seq: seq, effect: unwinds, late: true, member: m, life: &particulars{target: target}})
+	f.open.day(f.closed + 1).entries.add(entry{
+		seq:    seq,
+		effect: unwinds,
+		late:   true,
+		member: m,
+		life:   &particulars{target: target},
+	})
 }
 
 func (f *fund) undoDeals(e entry, _ events.Date) (entry, error) {

@@ -9,19 +9,24 @@ import (
 // is closed. It reports whether the entry can change any figure.
 func (f *fund) enter(e entry, date events.Date, members census) (filed entry, matters bool, err error) {
 	if date <= f.closed {
-		seq, member := e.seq, e.member
+		seq := e.seq
+		member := e.member
 		switch e.effect {
 		case setsMarketValue, setsIndex:
 			return e, false, nil // a price says nothing about another day
 		case opens:
 			e.effect = flows
 		case setsLiability:
-			if e, err = f.valueLate(e, date, members); err != nil {
+			e, err = f.valueLate(e, date, members)
+			if err != nil {
 				return e, false, err
 			}
 		default:
 		}
-		e.seq, e.member, e.late, date = seq, member, true, f.closed+1
+		e.seq = seq
+		e.member = member
+		e.late = true
+		date = f.closed + 1
 	}
 	f.open.day(date).entries.add(e)
 	return e, true, nil
@@ -40,10 +45,13 @@ func (f *fund) reverse(seq events.Seq, original entry, date events.Date) (undo e
 	if effects[original.effect].undo == nil {
 		return entry{}, false, nil
 	}
-	if undo, err = effects[original.effect].undo(f, original, day); err != nil {
+	undo, err = effects[original.effect].undo(f, original, day)
+	if err != nil {
 		return entry{}, false, err
 	}
-	undo.seq, undo.member, undo.late = seq, original.member, true
+	undo.seq = seq
+	undo.member = original.member
+	undo.late = true
 	f.open.day(f.closed + 1).entries.add(undo)
 	if original.life != nil && original.life.form != "" && original.effect == opens { // it started a pension
 		f.fileUnwinding(seq, original.seq, original.member)
@@ -69,7 +77,14 @@ func (f *fund) undoFlow(e entry, _ events.Date) (entry, error) {
 	if moved, short := f.moved(e.seq); short {
 		e.units = moved.units
 	}
-	undo := entry{effect: flows, makesGood: e.makesGood, source: e.source, amount: e.amount.Neg(), units: e.units.Neg(), cost: e.cost.Neg()}
+	undo := entry{
+		effect:    flows,
+		makesGood: e.makesGood,
+		source:    e.source,
+		amount:    e.amount.Neg(),
+		units:     e.units.Neg(),
+		cost:      e.cost.Neg(),
+	}
 	if e.life != nil {
 		unpaid := *e.life
 		unpaid.payments, undo.life = -1, &unpaid
@@ -78,7 +93,13 @@ func (f *fund) undoFlow(e entry, _ events.Date) (entry, error) {
 }
 
 func (f *fund) undoOpening(e entry, day events.Date) (entry, error) {
-	undo := entry{effect: flows, source: e.source, amount: e.amount.Neg(), units: e.units.Neg(), carried: f.carry(e.cost, day).Neg()}
+	undo := entry{
+		effect:  flows,
+		source:  e.source,
+		amount:  e.amount.Neg(),
+		units:   e.units.Neg(),
+		carried: f.carry(e.cost, day).Neg(),
+	}
 	if e.life != nil {
 		undo.life = &particulars{added: day, guarantee: e.life.guarantee.neg()}
 	}
@@ -88,7 +109,11 @@ func (f *fund) undoOpening(e entry, day events.Date) (entry, error) {
 func (f *fund) undoAccrual(e entry, day events.Date) (entry, error) {
 	period := &f.strikesFrom(day)[0]
 	units, err := period.terms.unitsReceived(e.amount, period.valueBefore)
-	undo := entry{effect: flows, units: units.Neg(), life: &particulars{added: day, guarantee: guarantee{accrued: e.amount.Neg()}}}
+	undo := entry{
+		effect: flows,
+		units:  units.Neg(),
+		life:   &particulars{added: day, guarantee: guarantee{accrued: e.amount.Neg()}},
+	}
 	if e.cost.Given() { // or else the units are valued as they go
 		undo.source, undo.carried = sourceOf(Accruals), f.carry(e.cost, day).Neg()
 	}
@@ -103,7 +128,8 @@ func (f *fund) carry(cost events.Money, day events.Date) precise.Real {
 		return liability
 	}
 	for _, s := range f.strikesFrom(day) {
-		liability, day = liability.Mul(s.terms.growth.Over(day, s.Date)).Mul(s.factor), s.Date+1
+		liability = liability.Mul(s.terms.growth.Over(day, s.Date)).Mul(s.factor)
+		day = s.Date + 1
 	}
 	return liability
 }

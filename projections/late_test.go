@@ -149,7 +149,8 @@ func TestLateValuationReversedAtOnceLeavesNothing(t *testing.T) {
 }
 
 func TestNewHurdleNeedsAValuation(t *testing.T) {
-	b, amended := benefitFund(t, "fixed"), planWith("hurdle = \"0.05\"\nmethod = \"fixed\"")
+	b := benefitFund(t, "fixed")
+	amended := planWith("hurdle = \"0.05\"\nmethod = \"fixed\"")
 	b.strike(2023, "0", "1.00 100.00 1000.00 1100.00")
 	refused(t, b.amend(amended, "2023-12-31"), events.Closed)
 	refused(t, b.amend(amended, "2024-01-02"), events.BadTerms)

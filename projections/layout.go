@@ -20,13 +20,20 @@ func (c *coder) state(s *State) {
 	c.census(&s.members.census)
 	list(c, &s.members.enrolments, func(n *int32) { integer(c, n) })
 	list(c, &s.funds, func(f **fund) { optional(c, f, c.fund) })
-	list(c, &s.office.users, func(u *User) { asJSON(c, u); c.hash(&u.TokenHash) })
-	list(c, &s.office.waiting, func(r *Request) { asJSON(c, r); c.hash(&r.Content) })
+	list(c, &s.office.users, func(u *User) {
+		asJSON(c, u)
+		c.hash(&u.TokenHash)
+	})
+	list(c, &s.office.waiting, func(r *Request) {
+		asJSON(c, r)
+		c.hash(&r.Content)
+	})
 }
 
 func (c *coder) census(members *census) {
 	count := len(members.ids) // every census has the first so many of the roll
-	if integer(c, &count); c.reading && count > 0 {
+	integer(c, &count)
+	if c.reading && count > 0 {
 		members.ids = slices.Clip(c.ids[:min(count, len(c.ids))])
 	}
 	list(c, &members.people, func(p **person) { c.people.code(c, p, c.person) })
@@ -49,9 +56,12 @@ func (c *coder) termsOf(pointer **terms) {
 		asJSON(c, &t.Fund)
 		asJSON(c, &t.yearStart)
 		integer(c, &t.moneyPlaces)
-		if c.bases.code(c, &t.mortality, func(b *events.Basis) { asJSON(c, b) }); c.reading && c.err == nil {
+		c.bases.code(c, &t.mortality, func(b *events.Basis) { asJSON(c, b) })
+		if c.reading && c.err == nil {
 			made := newTerms(&events.Plan{MoneyPlaces: t.moneyPlaces, YearStart: t.yearStart, Basis: t.mortality}, t.Fund)
-			t.growth, t.payDays, t.basis = made.growth, made.payDays, made.basis
+			t.growth = made.growth
+			t.payDays = made.payDays
+			t.basis = made.basis
 		}
 	})
 }
@@ -75,11 +85,21 @@ func (c *coder) fund(f *fund) {
 	c.census(&f.experience.valued)
 	list(c, &f.year.values, c.real)
 	list(c, &f.year.levels, c.real)
-	list(c, &f.pensionValues.items, func(p *pensionValue) { integer(c, &p.from); numbers(c, &p.value) })
+	list(c, &f.pensionValues.items, func(p *pensionValue) {
+		integer(c, &p.from)
+		numbers(c, &p.value)
+	})
 	list(c, &f.open, c.day)
 	list(c, &f.strikes.items, c.strike)
-	list(c, &f.cutShort.items, func(m *movement) { integer(c, &m.seq); numbers(c, &m.units); numbers(c, &m.amount) })
-	list(c, &f.rebookings.items, func(r *rebooking) { integers(c, &r.date, &r.day); c.reals(&r.difference) })
+	list(c, &f.cutShort.items, func(m *movement) {
+		integer(c, &m.seq)
+		numbers(c, &m.units)
+		numbers(c, &m.amount)
+	})
+	list(c, &f.rebookings.items, func(r *rebooking) {
+		integers(c, &r.date, &r.day)
+		c.reals(&r.difference)
+	})
 	list(c, &f.valuations.items, func(v *valuation) {
 		integer(c, &v.seq)
 		integer(c, &v.date)
@@ -105,7 +125,11 @@ func (c *coder) strike(s *strike) {
 	numbers(c, &s.Assets, &s.Liability, &s.Unfunded, &s.SponsorCost, &s.Shortfall, &s.Fee, &s.StabilisationReserve)
 	c.termsOf(&s.terms)
 	c.reals(&s.exactValue, &s.factor, &s.liability, &s.dealt, &s.owed.Opening)
-	list(c, &s.owed.Flows, func(f *pricing.Flow) { integer(c, &f.Day); c.flags(&f.AtClose); c.reals(&f.Amount) })
+	list(c, &s.owed.Flows, func(f *pricing.Flow) {
+		integer(c, &f.Day)
+		c.flags(&f.AtClose)
+		c.reals(&f.Amount)
+	})
 }
 
 func (c *coder) day(d *day) {
@@ -148,7 +172,10 @@ func (c *coder) account(a *account) {
 	numbers(c, &a.deathBenefit, &a.paidOnDeath)
 	list(c, &a.named, c.member)
 	for _, paid := range [...]*coverage{&a.paid, &a.paidToSurvivor} {
-		list(c, paid, func(change *coverageChange) { integer(c, &change.from); integer(c, &change.count) })
+		list(c, paid, func(change *coverageChange) {
+			integer(c, &change.from)
+			integer(c, &change.count)
+		})
 	}
 	optional(c, &a.journal, c.deal)
 	optional(c, &a.pension, func(p *pension) {

@@ -7,7 +7,8 @@ import "github.com/fundledger/fundledger/events"
 // is partly fixed.
 func (s *State) legs(e *events.Event) []events.Event {
 	parts := e.Allocation.Parts()
-	amounts, costs := events.Split(e.Amount, parts, s.plan.MoneyPlaces), events.Split(e.Cost, parts, s.plan.MoneyPlaces)
+	amounts := events.Split(e.Amount, parts, s.plan.MoneyPlaces)
+	costs := events.Split(e.Cost, parts, s.plan.MoneyPlaces)
 	var legs []events.Event
 	if e.Type == events.Retire {
 		legs = append(legs, *e)
@@ -15,12 +16,16 @@ func (s *State) legs(e *events.Event) []events.Event {
 	}
 	for i, part := range parts {
 		leg := events.Event{Type: e.Type, Date: e.Date, Fund: part.Fund, Member: e.Member, Amount: amounts[i]}
-		switch f := s.fund(part.Fund); {
+		f := s.fund(part.Fund)
+		switch {
 		case e.Type == events.Retire && part.Fund == e.Fund, e.Type != events.Retire && leg.Amount.Sign() == 0 && costs[i].Sign() == 0:
 			continue
 		case e.Type == events.Retire:
 			// The allocation marks it as following the other fund's retirement.
-			leg.Amount, leg.Form, leg.Beneficiary, leg.Allocation = events.Money{}, e.Form, e.Beneficiary, e.Allocation
+			leg.Amount = events.Money{}
+			leg.Form = e.Form
+			leg.Beneficiary = e.Beneficiary
+			leg.Allocation = e.Allocation
 		case e.Cost.Given():
 			leg.Cost = costs[i]
 		case e.Type == events.Contribution && f != nil && !f.terms.accumulates():

@@ -127,7 +127,8 @@ func (s *State) viewAt(f *fund, day events.Date, w *witness) (*period, error) {
 		err = cmp.Or(books.valueAtClose(), books.unsound())
 	}
 	if err == nil {
-		if books.today = (today{date: day, over: true}); s.asOf == 0 || day > f.closed {
+		books.today = (today{date: day, over: true})
+		if s.asOf == 0 || day > f.closed {
 			err = books.catchUp()
 		}
 	}

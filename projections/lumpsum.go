@@ -11,7 +11,8 @@ func checkLumpSum(i *inspection) {
 	if i.needBenefitFund("a disbursement sells units") {
 		i.needBasis(i.terms, events.FieldFund)
 		i.needNoSign(paidOutIsPositive)
-		i.need(!i.event.Units.Given() || i.event.Units.Sign() != 0, events.Malformed, events.FieldUnits, "leave it empty to cancel all of the member's units")
+		i.need(!i.event.Units.Given() || i.event.Units.Sign() != 0, events.Malformed, events.FieldUnits,
+			"leave it empty to cancel all of the member's units")
 	}
 }
 
@@ -23,21 +24,26 @@ func (p *period) takeLumpSum(e *entry) error {
 // payLumpSum cancels units in place of every payment from today. The money has gone
 // whatever else is wrong, so a stored one takes the units that there are.
 func (p *period) payLumpSum(e *entry) error {
-	m, a := e.member, p.account(e.member)
-	held, units := p.ownUnits(m), p.ownUnits(m)
+	m := e.member
+	a := p.account(e.member)
+	held := p.ownUnits(m)
+	units := p.ownUnits(m)
 	switch {
 	case held.Sign() == 0 || e.units.Cmp(held) > 0:
 		p.object(e, events.TooFewUnits, "member %s has %v units of fund %s on %v; check the member and the fund, or quote the lump sum again",
 			p.id(m), held.Show(p.terms.UnitPlaces), p.terms.ID, p.today.date)
-		p.notify(Shortfall, e, "event %d pays for more units than the %v that were held; it took those", e.seq, held.Show(p.terms.UnitPlaces))
+		p.notify(Shortfall, e, "event %d pays for more units than the %v that were held; it took those",
+			e.seq, held.Show(p.terms.UnitPlaces))
 	case e.units.Given():
 		units = e.units
 	}
 	if a.pension != nil && a.paid.paidFrom(p.terms.payDays.next(p.today.date)) {
-		p.object(e, events.WrongStatus, "member %s has been paid a pension that this would replace; date it after that pay day, or reverse the payment", p.id(m))
+		p.object(e, events.WrongStatus, "member %s has been paid a pension that this would replace; date it after that pay day, or reverse the payment",
+			p.id(m))
 	}
 	if e.amount.Cmp(p.assets) > 0 {
-		p.object(e, events.TooFewUnits, "fund %s has only %v on %v; post it again once the fund has the money", p.terms.ID, p.assets.Show(p.terms.moneyPlaces), p.today.date)
+		p.object(e, events.TooFewUnits, "fund %s has only %v on %v; post it again once the fund has the money",
+			p.terms.ID, p.assets.Show(p.terms.moneyPlaces), p.today.date)
 	}
 	var givenUp guarantee
 	if held.Sign() > 0 {
@@ -57,10 +63,12 @@ func (p *period) commute(e *entry, units events.Units, amount events.Money, g gu
 		p.cannot(e, err)
 	}
 	p.moveMoney(amount)
-	p.today.cash, p.today.carried = p.today.cash.Add(amount), p.today.carried.Add(reserve)
+	p.today.cash = p.today.cash.Add(amount)
+	p.today.carried = p.today.carried.Add(reserve)
 	p.experience.booked.add(Conversions, precise.Of(amount).Sub(reserve))
 	p.moveGuarantee(e.member, g)
-	if paid := (move{kind: Posted, entry: e, member: e.member, amount: amount, liability: reserve}); p.account(e.member).died == 0 {
+	paid := (move{kind: Posted, entry: e, member: e.member, amount: amount, liability: reserve})
+	if p.account(e.member).died == 0 {
 		defer p.tell(paid)
 	} else { // a survivor loses the units, and never had the money
 		p.tell(paid)
@@ -74,7 +82,8 @@ func (a *admitter) noteLumpSums(f *fund) {
 	warn := func(m member, seq events.Seq, day events.Date) {
 		if person := a.books.members.person(m); person.death >= a.first && person.died < day {
 			a.note(Notice{Kind: Payable, Fund: f.terms.ID, Date: day, member: m, Message: fmt.Sprintf(
-				"event %d paid a lump sum after this death, and while it stands those units pay no survivor or death benefit; if it is void, reverse it, and post what is not paid back as a disbursement", seq)})
+				"event %d paid a lump sum after this death, and while it stands those units pay no survivor or death benefit; if it is void, reverse it, and post what is not paid back as a disbursement",
+				seq)})
 		}
 	}
 	for _, r := range a.accepted {

@@ -65,10 +65,12 @@ func TestADeathBeforeALumpSumIsPointedOut(t *testing.T) {
 		b.do("opening date=2023-01-01 member=A units=100 cost=650 form=joint-50\nopening date=2023-01-01 amount=650")
 		b.pay("2023-01-01")
 		b.refuses("lump_sum date=2023-06-01 member=A amount=551", "has only 550.00")
-		if b.do("lump_sum date=2023-06-01 member=A amount=550 ref=void"); closed {
+		b.do("lump_sum date=2023-06-01 member=A amount=550 ref=void")
+		if closed {
 			b.do("market_value date=2023-06-30 amount=0\nstrike date=2023-06-30")
 		}
-		if b.do("death date=2023-05-01 member=A"); len(b.notices) != 1 || !strings.Contains(b.notices[0].Message, "paid a lump sum after this death") {
+		b.do("death date=2023-05-01 member=A")
+		if len(b.notices) != 1 || !strings.Contains(b.notices[0].Message, "paid a lump sum after this death") {
 			t.Errorf("closed is %t, and the notices are %v", closed, b.notices)
 		}
 		b.do("reversal reverses=void")

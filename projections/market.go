@@ -8,7 +8,8 @@ import (
 
 func (p *period) takeDividend(e *entry) error {
 	amount := p.resized(e, e.amount, p.invested)
-	p.assets, p.dividends = p.assets.Add(amount), p.dividends.Add(amount)
+	p.assets = p.assets.Add(amount)
+	p.dividends = p.dividends.Add(amount)
 	p.totals.dividends = p.totals.dividends.Add(amount)
 	p.tell(move{kind: Posted, entry: e, member: nobody, amount: amount})
 	return nil
@@ -37,7 +38,9 @@ func (p *period) takeMarketChange(e *entry) error {
 
 func (p *period) moveMarket(e *entry, change events.Money) {
 	change = p.resized(e, change, p.invested)
-	p.assets, p.today.gain, p.today.marked = p.assets.Add(change), p.today.gain.Add(change), true
+	p.assets = p.assets.Add(change)
+	p.today.gain = p.today.gain.Add(change)
+	p.today.marked = true
 	p.totals.marketMovement = p.totals.marketMovement.Add(change)
 	p.tell(move{kind: Posted, entry: e, member: nobody, amount: change})
 }
@@ -53,7 +56,8 @@ func (p *period) markTo(marketValue *entry) {
 }
 
 func (p *period) takeMarketValue(e *entry) error {
-	p.today.marketValue, p.today.priced = e, true
+	p.today.marketValue = e
+	p.today.priced = true
 	return nil
 }
 

@@ -38,8 +38,11 @@ func (r *roll) position(id events.MemberID) member {
 	at, known := r.positions[id]
 	if !known {
 		r.own()
-		at, id = member(len(r.ids)), clone(id)
-		r.positions[id], r.ids, r.enrolments = at, append(r.ids, id), append(r.enrolments, 0)
+		at = member(len(r.ids))
+		id = clone(id)
+		r.positions[id] = at
+		r.ids = append(r.ids, id)
+		r.enrolments = append(r.enrolments, 0)
 	}
 	return at
 }

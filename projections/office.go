@@ -63,7 +63,8 @@ func (s *State) Bearer(token string) (User, bool) {
 func (s *State) Waiting() []Request { return slices.Clone(s.office.waiting) }
 
 func (o *office) take(r *events.Record) error {
-	switch said := r.Office; {
+	said := r.Office
+	switch {
 	case r.Type == events.Request && r.Seq != r.First: // a further piece of its batch
 	case said == nil:
 		return errors.New("it says nothing")
@@ -76,7 +77,8 @@ func (o *office) take(r *events.Record) error {
 		for i := range o.users {
 			o.users[i].Revoked = o.users[i].Revoked || o.users[i].Name == said.User
 		}
-		if added := (User{Name: said.User, Role: said.Role, Added: r.Recorded(), By: clone(r.By)}); added.Role != "" {
+		added := (User{Name: said.User, Role: said.Role, Added: r.Recorded(), By: clone(r.By)})
+		if added.Role != "" {
 			copy(added.TokenHash[:], r.Opaque)
 			o.users = append(o.users, added)
 		}

@@ -24,7 +24,8 @@ func (t *terms) pension(s *size, share events.Decimal, value events.UnitValue) e
 		amount = events.Money(maxUnits) // too large to be posted
 	}
 	if least := t.minimum(s.guarantee); least.Sign() > 0 {
-		if guaranteed := scaled(events.Money(share), least, t.moneyPlaces); guaranteed.Cmp(amount) > 0 {
+		guaranteed := scaled(events.Money(share), least, t.moneyPlaces)
+		if guaranteed.Cmp(amount) > 0 {
 			return guaranteed
 		}
 	}
@@ -40,12 +41,19 @@ func (t *terms) shareOf(units events.Units, share events.Decimal) events.Units {
 
 // dueOn returns what a pension pays on a pay day, with the units and the value of that day.
 func (p *period) dueOn(a *account, day events.Date, survivor bool) due {
-	share, size := whole, a.pension.sizes.on(day)
+	share := whole
+	size := a.pension.sizes.on(day)
 	if survivor {
 		share = a.continuingOn(p.terms.payDays, day)
 	}
 	value := p.pensionValueOn(day)
-	return due{day: day, survivor: survivor, units: p.terms.shareOf(size.units, share), value: value, amount: p.terms.pension(size, share, value)}
+	return due{
+		day:      day,
+		survivor: survivor,
+		units:    p.terms.shareOf(size.units, share),
+		value:    value,
+		amount:   p.terms.pension(size, share, value),
+	}
 }
 
 // pensionOn returns one payment, also where the ledger has no record of a pension.
@@ -63,7 +71,8 @@ func (p *period) pensionOn(m member, day events.Date, survivor bool) events.Mone
 
 // unpaid returns what an account is owed up to a day, oldest first.
 func (p *period) unpaid(m member, upTo events.Date) (dues []due) {
-	a, days := p.account(m), p.terms.payDays
+	a := p.account(m)
+	days := p.terms.payDays
 	if owed := a.deathBenefit.Sub(a.paidOnDeath); owed.Sign() > 0 && a.died <= upTo {
 		dues = append(dues, due{day: a.died, survivor: true, lumpSum: true, amount: owed})
 	}
@@ -91,7 +100,8 @@ func (p *period) unpaid(m member, upTo events.Date) (dues []due) {
 // notePayment marks a benefit as paid, or after a reversal as unpaid again. A
 // payment stands for the whole instalment in which it was due, whatever its amount.
 func (p *period) notePayment(e *entry) error {
-	holder, survivor := e.member, e.life.deceased != nobody
+	holder := e.member
+	survivor := e.life.deceased != nobody
 	if survivor {
 		holder = e.life.deceased
 	}
@@ -102,17 +112,20 @@ func (p *period) notePayment(e *entry) error {
 		p.tellPaid(e, func() events.Money { return a.deathBenefit })
 		return nil
 	}
-	day, scheduled := cmp.Or(e.life.due, e.life.date), false
+	day := cmp.Or(e.life.due, e.life.date)
+	scheduled := false
 	var units precise.Real
 	if days := p.terms.payDays; holder != nobody && days != nil {
-		a, i := p.edit(holder), days.holding(day)
+		a := p.edit(holder)
+		i := days.holding(day)
 		covered := &a.paid
 		if survivor {
 			covered = &a.paidToSurvivor
 		}
 		before := covered.count(i)
 		*covered = covered.with(i, e.life.payments)
-		if scheduled = a.pension != nil && i >= a.pension.first && (before == 0 || covered.count(i) == 0); scheduled {
+		scheduled = a.pension != nil && i >= a.pension.first && (before == 0 || covered.count(i) == 0)
+		if scheduled {
 			day = days.day(i)
 			units = precise.Of(p.dueOn(a, day, survivor).units).Mul(precise.Int(int64(e.life.payments)))
 		}
@@ -122,7 +135,8 @@ func (p *period) notePayment(e *entry) error {
 	released := units.Mul(p.exactValue)
 	if p.terms.Excess == events.Carried {
 		value := precise.Of(p.pensionValueOn(day))
-		if released = units.Mul(value); !scheduled {
+		released = units.Mul(value)
+		if !scheduled {
 			units = precise.Of(paid).Quo(value)
 		}
 		p.carried = p.carried.Add(units.Mul(p.exactValue.Sub(value)))
@@ -146,7 +160,8 @@ func (p *period) resizePayment(e *entry, holder member, survivor bool) events.Mo
 		return precise.Of(p.units).Mul(precise.Of(p.pensionValueOn(day)))
 	})
 	if change := cost.Sub(e.cost); change.Sign() != 0 {
-		if p.today.owed = p.today.owed.Add(change); e.amount.Sign() != 0 {
+		p.today.owed = p.today.owed.Add(change)
+		if e.amount.Sign() != 0 {
 			p.moveMoney(change)
 			p.today.cash = p.today.cash.Add(change)
 		}
@@ -162,7 +177,8 @@ func (p *period) checkPayee(e *entry, a *account) {
 	}
 	for _, holder := range a.named {
 		if p.account(holder).continuing.Sign() > 0 {
-			p.object(e, events.WrongStatus, "member %s has no pension of their own; for the survivor's pension, give %s as deceased", p.id(e.member), p.id(holder))
+			p.object(e, events.WrongStatus, "member %s has no pension of their own; for the survivor's pension, give %s as deceased",
+				p.id(e.member), p.id(holder))
 		}
 	}
 }

@@ -46,7 +46,13 @@ func (s *State) PayRun(date events.Date, fund events.FundID) ([]events.Event, []
 }
 
 func (p *period) payment(m member, d due, date events.Date) events.Event {
-	e := events.Event{Type: events.BenefitPayment, Date: date, Fund: p.terms.ID, Member: p.id(m), Amount: d.amount.Show(p.terms.moneyPlaces)}
+	e := events.Event{
+		Type:   events.BenefitPayment,
+		Date:   date,
+		Fund:   p.terms.ID,
+		Member: p.id(m),
+		Amount: d.amount.Show(p.terms.moneyPlaces),
+	}
 	if d.survivor {
 		e.Member, e.Deceased = p.id(p.payee(m, d.day)), p.id(m)
 	}
@@ -54,7 +60,8 @@ func (p *period) payment(m member, d due, date events.Date) events.Event {
 		e.Type, e.Member = events.DeathBenefit, p.id(p.payee(m, date))
 		return e
 	}
-	e.Due, e.Memo = d.day, fmt.Sprintf("%v units at %v", d.units.Show(p.terms.UnitPlaces), d.value)
+	e.Due = d.day
+	e.Memo = fmt.Sprintf("%v units at %v", d.units.Show(p.terms.UnitPlaces), d.value)
 	if variable, _ := p.terms.moneyPaidOut(d.units, d.value); variable.Cmp(d.amount) < 0 {
 		e.Memo += ", raised to the guarantee"
 	}
@@ -66,8 +73,15 @@ func (p *period) payment(m member, d due, date events.Date) events.Event {
 func (p *period) waitingToMove(date events.Date) (notices []Notice) {
 	for _, sale := range p.sales {
 		if sale.life != nil && sale.life.to != nil && sale.life.date < date && len(p.unpaid(sale.member, date)) > 0 {
-			notices = append(notices, Notice{Kind: Waiting, Fund: p.terms.ID, Date: date, Member: p.id(sale.member), Message: fmt.Sprintf(
-				"event %d is waiting to move units to fund %s; if a strike before this pay day deals it, reverse this payment", sale.seq, sale.life.to.ID)})
+			notices = append(notices, Notice{
+				Kind:   Waiting,
+				Fund:   p.terms.ID,
+				Date:   date,
+				Member: p.id(sale.member),
+				Message: fmt.Sprintf(
+					"event %d is waiting to move units to fund %s; if a strike before this pay day deals it, reverse this payment",
+					sale.seq, sale.life.to.ID),
+			})
 		}
 	}
 	return notices

@@ -63,13 +63,24 @@ func (p *period) holder(m member) member {
 }
 
 func (p *period) pensionOf(m member) Pension {
-	a, share, t := p.account(m), whole, p.terms
-	row := Pension{Fund: t.ID, Member: p.id(p.holder(m)), Form: events.Deferred, Units: p.holding(m).Show(t.UnitPlaces), Unpaid: events.Money{}.Show(t.moneyPlaces)}
+	a := p.account(m)
+	share := whole
+	t := p.terms
+	row := Pension{
+		Fund:   t.ID,
+		Member: p.id(p.holder(m)),
+		Form:   events.Deferred,
+		Units:  p.holding(m).Show(t.UnitPlaces),
+		Unpaid: events.Money{}.Show(t.moneyPlaces),
+	}
 	if a.died != 0 {
-		share, row.Deceased = a.continuing, p.id(m)
+		share = a.continuing
+		row.Deceased = p.id(m)
 	}
 	if a.pension != nil {
-		if row.Form, row.Start = a.pension.form, a.pension.start; a.died == 0 && a.widowed == 0 {
+		row.Form = a.pension.form
+		row.Start = a.pension.start
+		if a.died == 0 && a.widowed == 0 {
 			row.Beneficiary = p.id(a.pension.beneficiary)
 		}
 	} else if _, birth, err := p.lifeOf(m, p.now()); err == nil {

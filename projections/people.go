@@ -63,10 +63,13 @@ func (c census) detailsOn(m member, day events.Date) details {
 	known := details{beneficiary: nobody}
 	for i, d := range c.person(m).details {
 		if i > 0 && d.date > day {
-			known.birth, known.sex = cmp.Or(known.birth, d.birth), cmp.Or(known.sex, d.sex)
+			known.birth = cmp.Or(known.birth, d.birth)
+			known.sex = cmp.Or(known.sex, d.sex)
 			continue
 		}
-		known.birth, known.sex, known.allocation = cmp.Or(d.birth, known.birth), cmp.Or(d.sex, known.sex), cmp.Or(d.allocation, known.allocation)
+		known.birth = cmp.Or(d.birth, known.birth)
+		known.sex = cmp.Or(d.sex, known.sex)
+		known.allocation = cmp.Or(d.allocation, known.allocation)
 		if d.beneficiary != nobody {
 			known.beneficiary = d.beneficiary
 		}
@@ -93,11 +96,15 @@ func personal(t events.Type) bool { return t == events.Member || t == events.Dea
 func (s *State) takePersonal(seq events.Seq, e *events.Event) {
 	m := s.members.position(e.Member)
 	if e.Type == events.Death {
-		s.members.update(m, func(p *person) { p.died, p.death = e.Date, seq })
+		s.members.update(m, func(p *person) {
+			p.died = e.Date
+			p.death = seq
+		})
 		s.watch(m)
 		return
 	}
-	if s.members.enrol(e.Member, +1); !describes(e) {
+	s.members.enrol(e.Member, +1)
+	if !describes(e) {
 		return
 	}
 	added := details{seq, e.Date, e.BirthDate, clone(e.Sex), s.members.position(e.Beneficiary), clone(e.Allocation)}
@@ -117,7 +124,10 @@ func (s *State) undoPersonal(seq, target events.Seq, e *events.Event) {
 		})
 		return
 	}
-	s.members.update(m, func(p *person) { p.died, p.death = 0, 0 })
+	s.members.update(m, func(p *person) {
+		p.died = 0
+		p.death = 0
+	})
 	s.watch(m)
 	for _, f := range s.funds {
 		if !f.frozen && f.account(m).journal.find(target) != nil { // the holding was paid out

@@ -97,7 +97,8 @@ func (f *fund) walk(end events.Date, members census, newFrom events.Seq, w *witn
 			return nil, err
 		}
 	}
-	if f.open = f.open[len(days):]; p.today.date != end {
+	f.open = f.open[len(days):]
+	if p.today.date != end {
 		if err := p.valueAtClose(); err != nil {
 			return nil, err
 		}
@@ -152,10 +153,12 @@ func (p *period) closeDay() error {
 	if day.marketValue != nil {
 		p.markTo(day.marketValue)
 	}
-	if p.tellDayEnds(); p.terms.accumulates() {
+	p.tellDayEnds()
+	if p.terms.accumulates() {
 		return nil
 	}
-	if p.follow(day.cash); day.index.Given() {
+	p.follow(day.cash)
+	if day.index.Given() {
 		p.level = day.index
 	}
 	if day.cash.Sign() != 0 {

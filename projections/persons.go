@@ -20,9 +20,11 @@ type Member struct {
 
 // Members returns those whose ids contain a text, in any case, by id.
 func (s *State) Members(containing string) (found []Member) {
-	day, containing := cmp.Or(s.asOf, events.MaxDate), strings.ToLower(containing)
+	day := cmp.Or(s.asOf, events.MaxDate)
+	containing = strings.ToLower(containing)
 	for at, id := range s.members.ids {
-		if m := member(at); s.members.enrolments[m] > 0 && strings.Contains(strings.ToLower(string(id)), containing) {
+		m := member(at)
+		if s.members.enrolments[m] > 0 && strings.Contains(strings.ToLower(string(id)), containing) {
 			d := s.members.detailsOn(m, day)
 			found = append(found, Member{id, d.birth, d.sex, s.members.id(d.beneficiary), d.allocation, s.members.diedBy(m, day)})
 		}

@@ -41,7 +41,8 @@ func (s *State) PlainMovements(id events.MemberID, records []events.Record) (mov
 	})
 	sums := map[events.FundID]events.Units{}
 	for _, m := range found {
-		moved, sums[m.Fund] = append(moved, m.Movement), sums[m.Fund].Add(m.Units)
+		moved = append(moved, m.Movement)
+		sums[m.Fund] = sums[m.Fund].Add(m.Units)
 	}
 	holdings, err := s.Holdings("", id)
 	for _, h := range holdings {
@@ -62,12 +63,20 @@ func (f *fund) plainMovement(seq events.Seq, e *events.Event, reversal events.Se
 	if f == nil || !f.terms.accumulates() || slices.ContainsFunc(f.strikes.items, func(s strike) bool { return s.terms.Dividends == events.RaiseUnits }) {
 		return m, errNotPlain
 	}
-	order, day := rules[e.Type].entry(f.terms, e), f.effectiveDay(seq, e.Date)
-	dealt, terms := f.strikesFrom(day), f.terms
+	order := rules[e.Type].entry(f.terms, e)
+	day := f.effectiveDay(seq, e.Date)
+	dealt := f.strikesFrom(day)
+	terms := f.terms
 	if len(dealt) > 0 {
 		terms = dealt[0].terms
 	}
-	m = plainMovement{Movement{Date: day, Fund: terms.ID, Member: e.Member, Kind: Dealt, Seq: seq}, effects[order.effect].step, day}
+	m = plainMovement{Movement{
+		Date:   day,
+		Fund:   terms.ID,
+		Member: e.Member,
+		Kind:   Dealt,
+		Seq:    seq,
+	}, effects[order.effect].step, day}
 	_, short := f.moved(seq)
 	switch {
 	case order.life != nil || short || order.effect != buys && order.effect != sells && order.effect != opens:
@@ -75,19 +84,26 @@ func (f *fund) plainMovement(seq events.Seq, e *events.Event, reversal events.Se
 	case reversal != 0 && len(dealt) > 0 && reversal < dealt[0].Seq:
 		return m, nil
 	case order.effect == opens && day == e.Date && reversal == 0 && len(dealt) > 0:
-		m.Kind, m.Units, m.UnitValue = Posted, order.units, dealt[0].valueBefore
+		m.Kind = Posted
+		m.Units = order.units
+		m.UnitValue = dealt[0].valueBefore
 	case order.effect == opens || reversal != 0 && len(dealt) > 0:
 		return m, errNotPlain
 	case len(dealt) == 0: // it is waiting
 		return m, nil
 	case order.effect == buys:
-		m.Date, m.UnitValue, m.Assets = dealt[0].Date, dealt[0].UnitValue, order.amount
+		m.Date = dealt[0].Date
+		m.UnitValue = dealt[0].UnitValue
+		m.Assets = order.amount
 		m.Units, err = terms.unitsReceived(order.amount, m.UnitValue)
 	default:
-		m.Date, m.UnitValue = dealt[0].Date, dealt[0].UnitValue
+		m.Date = dealt[0].Date
+		m.UnitValue = dealt[0].UnitValue
 		m.Units, m.Assets, err = terms.saleInFull(&order, m.UnitValue)
-		m.Units, m.Assets = m.Units.Neg(), m.Assets.Neg()
+		m.Units = m.Units.Neg()
+		m.Assets = m.Assets.Neg()
 	}
-	m.Units, m.Assets = m.Units.Show(terms.UnitPlaces), m.Assets.Show(terms.moneyPlaces)
+	m.Units = m.Units.Show(terms.UnitPlaces)
+	m.Assets = m.Assets.Show(terms.moneyPlaces)
 	return m, err
 }

@@ -33,7 +33,8 @@ func (p *period) lapse(e *entry, why error) {
 	if !p.today.over {
 		p.problems = append(p.problems, problem{seq: e.seq, err: why})
 	}
-	if p.notify(Lapsed, e, "event %d has no effect: %v", e.seq, why); e.effect == buys {
+	p.notify(Lapsed, e, "event %d has no effect: %v", e.seq, why)
+	if e.effect == buys {
 		p.notify(Payable, e, "its %v has not entered the fund, and is to be paid back", e.amount.Show(p.terms.moneyPlaces))
 	}
 }

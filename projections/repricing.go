@@ -10,7 +10,8 @@ import (
 
 func checkRepricing(i *inspection) {
 	if i.needBenefitFund("the next market value corrects the unit value") {
-		i.need(i.event.Amount.Sign() > 0, events.Malformed, events.FieldAmount, "the factor must be above zero; 1 leaves the unit value as it is")
+		i.need(i.event.Amount.Sign() > 0, events.Malformed, events.FieldAmount,
+			"the factor must be above zero; 1 leaves the unit value as it is")
 	}
 }
 
@@ -19,10 +20,13 @@ func repricingEntry(_ *terms, e *events.Event) entry {
 }
 
 func (p *period) takeRepricing(e *entry) error {
-	factor, cost := e.carried, precise.Of(e.cost)
+	factor := e.carried
+	cost := precise.Of(e.cost)
 	p.sheet.Step("V*0", "the same, repriced", "V*0 × "+p.sheet.Figure(factor), p.exactValue.Mul(factor))
-	p.exactValue, p.year.opening = p.exactValue.Mul(factor), p.year.opening.Mul(factor)
-	if p.today.owed = p.today.owed.Add(e.cost); p.terms.basis != nil {
+	p.exactValue = p.exactValue.Mul(factor)
+	p.year.opening = p.year.opening.Mul(factor)
+	p.today.owed = p.today.owed.Add(e.cost)
+	if p.terms.basis != nil {
 		p.gain(Adjustments, cost.Sub(p.liability.Mul(factor.Sub(precise.One))))
 	}
 	p.tellLiability(Posted, e, cost)

@@ -20,9 +20,16 @@ func (s *State) Rerun(q *study.Rerun) ([]*State, error) {
 		return nil, errors.New("projections: books as of a past date cannot be run again")
 	}
 	r := &rerun{Rerun: q, actual: New(0).Fold(), sizes: map[sizeKey][]sized{}, markets: map[events.FundID]*market{}}
-	r.actual.witness.resize, q.Levels = r.hear, map[events.FundID][]study.Level{}
+	r.actual.witness.resize = r.hear
+	q.Levels = map[events.FundID][]study.Level{}
 	for i := range q.Plans {
-		t := &twin{Fold: New(0).Fold(), final: s.plan, plan: &q.Plans[i], recosts: map[events.FundID]bool{}, targets: map[events.Seq]*events.Record{}}
+		t := &twin{
+			Fold:    New(0).Fold(),
+			final:   s.plan,
+			plan:    &q.Plans[i],
+			recosts: map[events.FundID]bool{},
+			targets: map[events.Seq]*events.Record{},
+		}
 		t.witness.resize, r.twins = r.resize, append(r.twins, t)
 	}
 	r.targets = map[events.Seq]*events.Record{}
@@ -64,7 +71,8 @@ type market struct {
 }
 
 func (m *market) move(change precise.Real) {
-	m.Price, m.Total = m.Price.Mul(precise.One.Add(change)), m.Total.Mul(precise.One.Add(change).Add(m.income))
+	m.Price = m.Price.Mul(precise.One.Add(change))
+	m.Total = m.Total.Mul(precise.One.Add(change).Add(m.income))
 	m.income = precise.Real{}
 }
 
@@ -79,7 +87,8 @@ func (r *rerun) market(f *fund) *market {
 func (r *rerun) hear(p *period, e *entry, figure, base precise.Real) precise.Real {
 	key := sizeKey{p.terms.ID, e.seq}
 	r.sizes[key] = append(r.sizes[key], sized{figure, base})
-	switch m := r.market(p.fund); {
+	m := r.market(p.fund)
+	switch {
 	case base.Sign() <= 0:
 	case e.effect == earns:
 		m.income = m.income.Add(figure.Quo(base))
@@ -116,7 +125,8 @@ func (r *rerun) take(record *events.Record) error {
 			}
 		}
 	}
-	if err := r.actual.Apply(record, r.targets[record.Target]); err != nil || record.Type != events.Strike {
+	err := r.actual.Apply(record, r.targets[record.Target])
+	if err != nil || record.Type != events.Strike {
 		return err
 	}
 	f := r.actual.state.fund(record.Fund)
@@ -152,7 +162,8 @@ func (t *twin) amend(record *events.Record) {
 		if rebased || t.recosts[own.ID] {
 			plan.Basis = t.plan.Basis
 		}
-		if at := slices.IndexFunc(plan.Funds, func(f events.Fund) bool { return f.ID == own.ID }); at >= 0 && given && !sameTerms(own, other) {
+		at := slices.IndexFunc(plan.Funds, func(f events.Fund) bool { return f.ID == own.ID })
+		if at >= 0 && given && !sameTerms(own, other) {
 			plan.Funds[at] = other
 		}
 	}
@@ -171,7 +182,8 @@ func (t *twin) take(given *events.Record, actual *State, reversed bool) error {
 		return nil
 	}
 	record := *given
-	switch f := t.state.fund(record.Fund); {
+	f := t.state.fund(record.Fund)
+	switch {
 	case f == nil:
 	case record.Type == events.Accrual:
 		t.accrue(&record, f.terms, actual.fund(record.Fund).terms)
@@ -179,7 +191,8 @@ func (t *twin) take(given *events.Record, actual *State, reversed bool) error {
 		t.value(&record, f, actual.fund(record.Fund))
 	case record.Type == events.LumpSum && record.Units.Given():
 		m := t.state.members.position(record.Member)
-		if books, err := actual.view(actual.fund(record.Fund)); err == nil && books.ownUnits(m).Cmp(record.Units) == 0 {
+		books, err := actual.view(actual.fund(record.Fund))
+		if err == nil && books.ownUnits(m).Cmp(record.Units) == 0 {
 			record.Units = events.Units{} // all of them, however many the twin has
 		}
 	}
@@ -204,13 +217,17 @@ func (t *twin) accrue(r *events.Record, other, own *terms) {
 }
 
 func (t *twin) value(r *events.Record, f, actual *fund) {
-	switch e := (entry{effect: setsLiability, amount: r.Amount, units: r.Units}); {
+	e := (entry{effect: setsLiability, amount: r.Amount, units: r.Units})
+	switch {
 	case t.recosts[r.Fund] && r.Date >= f.closed:
-		r.Amount, r.Units = events.Money{}, events.Units{}
+		r.Amount = events.Money{}
+		r.Units = events.Units{}
 	case r.Date <= f.closed && !e.appraises(): // it is booked as it comes, and by no walk
 		own, ownValue := actual.liabilityOn(r.Date)
-		if other, value := f.liabilityOn(r.Date); own.Sign() > 0 && (other.Cmp(own) != 0 || value.Cmp(ownValue) != 0) {
-			r.Amount, r.Units = f.terms.money(valued(&e, ownValue).Mul(other).Quo(own)), events.Units{}
+		other, value := f.liabilityOn(r.Date)
+		if own.Sign() > 0 && (other.Cmp(own) != 0 || value.Cmp(ownValue) != 0) {
+			r.Amount = f.terms.money(valued(&e, ownValue).Mul(other).Quo(own))
+			r.Units = events.Units{}
 		}
 	}
 }
@@ -228,7 +245,8 @@ func (t *twin) strike(record *events.Record, actual *fund, level study.Level) er
 		}
 		p.today.index = scaled(p.terms.InitialIndex, level.Price, events.MaxIndexPlaces)
 	}
-	if _, err = p.strike(record.Seq); err == nil {
+	_, err = p.strike(record.Seq)
+	if err == nil {
 		_, err = s.dispatch(p, record.First)
 	}
 	return err

@@ -26,7 +26,9 @@ func TestAnyHistoryRerunsToItself(t *testing.T) {
 		twins, err := w.folded.Rerun(&study.Rerun{Log: w.events, Plans: []events.Plan{w.folded.Plan(), other}})
 		must(t, err)
 		for _, twin := range twins {
-			if got, want := figures(t, twin), figures(t, w.folded); got != want {
+			got := figures(t, twin)
+			want := figures(t, w.folded)
+			if got != want {
 				t.Fatalf("got %s\nwant %s", got, want)
 			}
 		}
@@ -55,7 +57,8 @@ func TestARerunIsTheLedgerThatMightHaveBeen(t *testing.T) {
 		}
 		plan, err := config.ParsePlan("plan.toml", []byte(terms+design))
 		must(t, err)
-		ledgers, plans = append(ledgers, b), append(plans, plan)
+		ledgers = append(ledgers, b)
+		plans = append(plans, plan)
 	}
 	for _, b := range ledgers {
 		twins, err := b.folded.Rerun(&study.Rerun{Log: b.events, Plans: slices.Clone(plans)})
@@ -63,7 +66,8 @@ func TestARerunIsTheLedgerThatMightHaveBeen(t *testing.T) {
 		for i, twin := range twins {
 			values, err := twin.Values("")
 			must(t, err)
-			got, want := values[3], ledgers[i].lastValue("pension")
+			got := values[3]
+			want := ledgers[i].lastValue("pension")
 			apart := func(a, b events.Decimal, limit string) bool {
 				most, _ := events.ParseDecimal(limit)
 				return a.Sub(b).Abs().Cmp(most) > 0
@@ -87,7 +91,8 @@ func TestASurveyIsTheValuation(t *testing.T) {
 		}
 		funds, err := w.replay(date).Survey(study.Survey{Fund: "pension", Log: w.events})
 		must(t, err)
-		schedule, total := funds[0].Basis.Schedule(1<<20), funds[0].Owed
+		schedule := funds[0].Basis.Schedule(1 << 20)
+		total := funds[0].Owed
 		for _, m := range funds[0].Members {
 			must(t, schedule.Add(m.Benefit, m.Paid()))
 		}

@@ -21,7 +21,8 @@ func (p *period) lifeOf(m member, day events.Date) (life.Life, events.Date, erro
 	case known.birth == 0:
 		return life.Life{}, 0, refusal(events.NoLifeData, "member %s has no birth date; post a member event with birth_date", p.id(m))
 	case known.sex == "" && p.terms.basis.NeedsSex():
-		return life.Life{}, 0, refusal(events.NoLifeData, "member %s has no sex, which the plan's basis needs; post a member event with sex", p.id(m))
+		return life.Life{}, 0, refusal(events.NoLifeData,
+			"member %s has no sex, which the plan's basis needs; post a member event with sex", p.id(m))
 	}
 	return life.Born(known.birth, known.sex, day), known.birth, nil
 }
@@ -50,7 +51,8 @@ func (p *period) factor(m member, a *account, day events.Date, basis *life.Basis
 	if outside.Beneficiary || a.died != 0 {
 		m = a.pension.beneficiary
 	}
-	return value, refusal(events.OutsideTable, "member %s on %v: %v; correct the birth date, post the death, or amend the basis", p.id(m), day, err)
+	return value, refusal(events.OutsideTable,
+		"member %s on %v: %v; correct the birth date, post the death, or amend the basis", p.id(m), day, err)
 }
 
 // benefit returns what one of a member's own units pays from the start of a day.
@@ -79,7 +81,8 @@ func (p *period) benefit(m member, a *account, day events.Date) (life.Benefit, e
 
 // selected starts any select period on the day that a pension starts.
 func selected(person life.Life, birth, start events.Date) life.Life {
-	person.Selected, person.SelectedAt = true, int((life.Moment(start)-life.Moment(birth))/life.Year)
+	person.Selected = true
+	person.SelectedAt = int((life.Moment(start) - life.Moment(birth)) / life.Year)
 	return person
 }
 

@@ -46,12 +46,19 @@ func (s *State) Restate(log iter.Seq2[*events.Record, error]) (*Restatement, err
 		return nil, errors.New("projections: books as of a past date cannot be restated")
 	}
 	r := &restater{
-		final: s, actual: New(0).Fold(), result: Restatement{Values: []RestatedValue{}, Members: []Due{}, Events: []events.Event{}},
-		reversed: map[events.Seq]bool{}, targets: map[events.Seq]*events.Record{}, ownDates: map[events.Seq]events.Date{},
-		shadows: map[events.FundID]*shadow{}, closed: map[events.FundID]events.Date{}, late: map[events.FundID][]lateEntry{},
+		final:    s,
+		actual:   New(0).Fold(),
+		result:   Restatement{Values: []RestatedValue{}, Members: []Due{}, Events: []events.Event{}},
+		reversed: map[events.Seq]bool{},
+		targets:  map[events.Seq]*events.Record{},
+		ownDates: map[events.Seq]events.Date{},
+		shadows:  map[events.FundID]*shadow{},
+		closed:   map[events.FundID]events.Date{},
+		late:     map[events.FundID][]lateEntry{},
 		payments: map[events.Seq]*payment{},
 	}
-	if err := s.each(log, r.survey); err != nil || len(r.reversed)+len(r.late)+len(r.ownDates) == 0 && !r.madeGood {
+	err := s.each(log, r.survey)
+	if err != nil || len(r.reversed)+len(r.late)+len(r.ownDates) == 0 && !r.madeGood {
 		return &r.result, err
 	}
 	for _, f := range s.funds {
@@ -122,7 +129,8 @@ func (r *restater) survey(record *events.Record) error {
 	case record.Type == events.Strike:
 		r.closed[record.Fund] = record.Date
 	case record.Type == events.Reversal:
-		r.reversed[record.Seq], r.reversed[record.Target] = true, true
+		r.reversed[record.Seq] = true
+		r.reversed[record.Target] = true
 	case record.Late != "" && hasRule(record.Type):
 		kept := *record
 		return r.final.eachLeg(&kept.Event, func(leg *events.Event) error {
@@ -148,7 +156,8 @@ func (r *restater) take(record *events.Record) error {
 		r.targets[record.Seq] = new(*record)
 	}
 	target := r.targets[record.Target]
-	if delete(r.targets, record.Target); record.Type != events.Strike {
+	delete(r.targets, record.Target)
+	if record.Type != events.Strike {
 		return r.actual.Apply(record, target)
 	}
 	twin, err := r.follow(r.actual.state.fund(record.Fund), record.Date)
@@ -196,7 +205,13 @@ func (r *restater) compare(strike *events.Record, restated events.UnitValue) err
 
 func (r *restater) note(kind NoticeKind, f *fund, date events.Date, m member, format string, args ...any) {
 	if len(r.result.Notices) < events.MaxFaults {
-		r.result.Notices = append(r.result.Notices, Notice{Kind: kind, Fund: f.terms.ID, Date: date, Member: r.final.members.id(m), Message: fmt.Sprintf(format, args...)})
+		r.result.Notices = append(r.result.Notices, Notice{
+			Kind:    kind,
+			Fund:    f.terms.ID,
+			Date:    date,
+			Member:  r.final.members.id(m),
+			Message: fmt.Sprintf(format, args...),
+		})
 	}
 }
 

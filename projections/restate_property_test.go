@@ -59,7 +59,9 @@ func TestMakingGoodMatchesALedgerWithNoErrors(t *testing.T) {
 			ledgers[i].do("opening date=2023-01-01 amount=300000\nopening date=2023-01-01 member=A units=10000\n" +
 				"opening date=2023-01-01 member=B units=10000\nopening date=2023-01-01 member=C units=10000")
 		}
-		right, wrong, date := ledgers[0], ledgers[1], events.NewDate(2023, time.January, 1)
+		right := ledgers[0]
+		wrong := ledgers[1]
+		date := events.NewDate(2023, time.January, 1)
 		var corrections []string
 		for days := rapid.IntRange(2, 12).Draw(t, "days"); days > 0 || len(corrections) > 0; days, date = days-1, date+1 {
 			for len(corrections) > 0 && (days <= 0 || rapid.Bool().Draw(t, "corrects")) {
@@ -84,7 +86,8 @@ func TestMakingGoodMatchesALedgerWithNoErrors(t *testing.T) {
 					wrong.do(order)
 				}
 			}
-			growth, keyed := rapid.Int64Range(950, 1060).Draw(t, "growth"), int64(1000)
+			growth := rapid.Int64Range(950, 1060).Draw(t, "growth")
+			keyed := int64(1000)
 			if days > 0 && rapid.Bool().Draw(t, "mistyped") {
 				keyed = rapid.Int64Range(800, 1250).Draw(t, "keyed")
 			}
@@ -114,7 +117,10 @@ func TestBenefitFundsComeBackToALedgerWithNoErrors(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		plan := "name = 'P'\n[basis]\ntable = 'sult'\n[funds.pension]\nstart = 2023-01-01\nhurdle = 0.04\nmethod = " +
 			rapid.SampledFrom([]string{"'hurdle'", "'hurdle'\nreturn = 'balanced'", "'hurdle'\nreturn = 'dietz'", "'smith-mckelvey'", "'pooled'"}).Draw(t, "method")
-		right, wrong, date, assets := newBooks(t, plan), newBooks(t, plan), events.NewDate(2023, time.January, 1), 900_000
+		right := newBooks(t, plan)
+		wrong := newBooks(t, plan)
+		date := events.NewDate(2023, time.January, 1)
+		assets := 900_000
 		both := func(format string, args ...any) {
 			right.do(fmt.Sprintf(format, args...))
 			wrong.do(fmt.Sprintf(format, args...))
@@ -124,10 +130,12 @@ func TestBenefitFundsComeBackToALedgerWithNoErrors(t *testing.T) {
 		for range rapid.IntRange(1, 5).Draw(t, "periods") {
 			paid := rapid.IntRange(0, 50_000).Draw(t, "paid")
 			both("accrual date=%v member=C amount=%d\ncontribution date=%v amount=%d\npurchase date=%[1]v member=B amount=7000", date+5, paid/150, date+20, paid)
-			date, assets = date+40, (assets+paid)*rapid.IntRange(90, 110).Draw(t, "growth")/100
+			date = date + 40
+			assets = (assets + paid) * rapid.IntRange(90, 110).Draw(t, "growth") / 100
 			right.do(fmt.Sprintf("market_value date=%v amount=%d\nstrike date=%[1]v", date, assets))
 			wrong.do(fmt.Sprintf("market_value date=%v amount=%d ref=%[1]v\nstrike date=%[1]v", date, assets*rapid.IntRange(90, 110).Draw(t, "keyed")/100))
-			corrections, assets = append(corrections, fmt.Sprintf("reversal reverses=%v\nmarket_value date=%[1]v amount=%d", date, assets)), assets+7000
+			corrections = append(corrections, fmt.Sprintf("reversal reverses=%v\nmarket_value date=%[1]v amount=%d", date, assets))
+			assets = assets + 7000
 		}
 		wrong.do(strings.Join(corrections, "\n"))
 		for range 2 {
@@ -135,7 +143,8 @@ func TestBenefitFundsComeBackToALedgerWithNoErrors(t *testing.T) {
 			date += 10
 			both("market_value date=%v amount=%d\nstrike date=%[1]v", date, assets)
 		}
-		got, want := wrong.lastValue("pension"), right.lastValue("pension")
+		got := wrong.lastValue("pension")
+		want := right.lastValue("pension")
 		if !near(got.UnitValue, want.UnitValue, "0.000001") || !near(got.Units, want.Units, "0.0001") || !near(got.Liability, want.Liability, "0.15") {
 			t.Fatalf("got %+v\nwant %+v", got, want)
 		}
@@ -166,9 +175,12 @@ func TestLivesWithNothingLateNeedNoRestating(t *testing.T) {
 		w := newWild(t)
 		w.do("dividend date=2023-01-01 amount=1 ref=open\nreversal reverses=open")
 		for range rapid.IntRange(10, 60).Draw(t, "steps") {
-			folded, size := w.folded, len(w.log)
-			if w.step(); len(w.log) > size && w.log[size].Late != "" {
-				w.folded, w.log = folded, w.log[:size]
+			folded := w.folded
+			size := len(w.log)
+			w.step()
+			if len(w.log) > size && w.log[size].Late != "" {
+				w.folded = folded
+				w.log = w.log[:size]
 			}
 		}
 		if found := w.restate(); len(found.Values)+len(found.Events) > 0 {

@@ -121,7 +121,8 @@ func TestAReversedOrderLeavesNothingDue(t *testing.T) {
 	b.do("contribution date=2023-01-01 member=B amount=1000 ref=wrong")
 	b.day(1, "10000")
 	b.do("reversal reverses=wrong")
-	if b.restates("", ""); len(b.restate().Notices) != 1 {
+	b.restates("", "")
+	if len(b.restate().Notices) != 1 {
 		t.Error("nothing says that the reversal is waiting")
 	}
 	b.strikesAt(2, "8800", "8")

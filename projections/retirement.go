@@ -15,16 +15,19 @@ func (p *period) takeRetirement(e *entry) error {
 }
 
 func (p *period) retire(e *entry) error {
-	m, started := e.member, p.account(e.member).pension
+	m := e.member
+	started := p.account(e.member).pension
 	switch {
 	case p.diedBy(m, e.life.date-1) != 0:
 		p.lapse(e, refusal(events.AfterDeath, "member %s died on %v", p.id(m), p.person(m).died))
 	case e.life.linked && (started != nil || p.ownUnits(m).Sign() == 0):
 	case started != nil:
-		p.lapse(e, refusal(events.WrongStatus, "member %s has had a pension from fund %s since %v; to change it, reverse the event that started it",
+		p.lapse(e, refusal(events.WrongStatus,
+			"member %s has had a pension from fund %s since %v; to change it, reverse the event that started it",
 			p.id(m), p.terms.ID, started.start))
 	case p.ownUnits(m).Sign() == 0:
-		p.lapse(e, refusal(events.TooFewUnits, "member %s has no units of fund %s on %v; check the member and the fund, and strike any purchase first",
+		p.lapse(e, refusal(events.TooFewUnits,
+			"member %s has no units of fund %s on %v; check the member and the fund, and strike any purchase first",
 			p.id(m), p.terms.ID, p.today.date))
 	default:
 		pension, err := p.newPension(m, e.life, e.life.date)
@@ -47,7 +50,14 @@ func (p *period) newPension(m member, elected *particulars, start events.Date) (
 		return nil, refusal(events.WrongFund, "fund %s has no monthly pay days", p.terms.ID)
 	}
 	first := p.terms.payDays.next(start)
-	pension := &pension{start: start, form: form, beneficiary: elected.beneficiary, first: first, certain: first, survivorShare: form.SurvivorShare()}
+	pension := &pension{
+		start:         start,
+		form:          form,
+		beneficiary:   elected.beneficiary,
+		first:         first,
+		certain:       first,
+		survivorShare: form.SurvivorShare(),
+	}
 	if elected.certainUntil != 0 {
 		pension.certain = max(first, p.terms.payDays.next(elected.certainUntil))
 	} else {
@@ -61,7 +71,8 @@ func (p *period) newPension(m member, elected *particulars, start events.Date) (
 	}
 	switch {
 	case pension.beneficiary == nobody:
-		return nil, refusal(events.NoLifeData, "member %s has no beneficiary for a joint pension; name one here, or in a member event", p.id(m))
+		return nil, refusal(events.NoLifeData,
+			"member %s has no beneficiary for a joint pension; name one here, or in a member event", p.id(m))
 	case p.diedBy(pension.beneficiary, start-1) != 0:
 		return nil, refusal(events.AfterDeath, "member %s's beneficiary %s died on %v; name another, or choose another form",
 			p.id(m), p.id(pension.beneficiary), p.person(pension.beneficiary).died)
@@ -90,7 +101,8 @@ func (p *period) startPension(seq events.Seq, m member, started *pension) error 
 	ratio := precise.One
 	if p.ownUnits(m).Sign() > 0 {
 		if before.Sign() == 0 || after.Sign() == 0 {
-			return refusal(events.OutsideTable, "member %s would be past the table's last age by the first payment; check the birth date", p.id(m))
+			return refusal(events.OutsideTable,
+				"member %s would be past the table's last age by the first payment; check the birth date", p.id(m))
 		}
 		ratio = before.Quo(after)
 	}
@@ -102,14 +114,16 @@ func (p *period) startPension(seq events.Seq, m member, started *pension) error 
 
 func (p *period) convert(seq events.Seq, m member, ratio precise.Real) error {
 	defer p.tell(move{kind: Converted, entry: &entry{seq: seq}, member: m})
-	a, own := p.edit(m), p.ownUnits(m)
+	a := p.edit(m)
+	own := p.ownUnits(m)
 	a.guarantee = a.guarantee.times(ratio)
 	return p.moveUnits(m, scaled(own, ratio, p.terms.UnitPlaces).Sub(own))
 }
 
 func (p *period) putInPayment(m member, started *pension) {
 	a := p.edit(m)
-	a.pension, p.hasPensions = started, true
+	a.pension = started
+	p.hasPensions = true
 	started.sizes = &size{from: started.start, units: p.ownUnits(m), guarantee: a.guarantee}
 	if started.survivorShare.Sign() > 0 {
 		beneficiary := p.edit(started.beneficiary)
@@ -123,8 +137,12 @@ func (p *period) putInPayment(m member, started *pension) {
 // unretire converts a pension back. If nothing has been added or taken since,
 // the member gets exactly the units that there were.
 func (p *period) unretire(m member, d *deal) error {
-	a, own := p.edit(m), p.ownUnits(m)
-	a.pension, a.widowed, a.continuing, a.guarantee = nil, 0, events.Decimal{}, a.guarantee.times(precise.One.Quo(d.ratio))
+	a := p.edit(m)
+	own := p.ownUnits(m)
+	a.pension = nil
+	a.widowed = 0
+	a.continuing = events.Decimal{}
+	a.guarantee = a.guarantee.times(precise.One.Quo(d.ratio))
 	since := own.Sub(scaled(d.units, d.ratio, p.terms.UnitPlaces))
 	restored := d.units.Add(scaled(since, precise.One.Quo(d.ratio), p.terms.UnitPlaces))
 	if restored.Sign() < 0 || own.Sign() == 0 {
@@ -137,7 +155,8 @@ func (p *period) unretire(m member, d *deal) error {
 // retirement age. The new ones are payable from now, so the older ones are first
 // increased for the payments forgone.
 func (p *period) catchUpLate(m member) error {
-	a, now := p.account(m), p.now()
+	a := p.account(m)
+	now := p.now()
 	if p.terms.basis == nil || a.pension != nil || a.died != 0 {
 		return nil
 	}
@@ -152,7 +171,8 @@ func (p *period) catchUpLate(m member) error {
 		return err
 	}
 	after, err := p.factor(m, &current, now, p.terms.basis)
-	if p.edit(m).deferredFrom = now; err != nil || after.Sign() == 0 || p.ownUnits(m).Sign() == 0 {
+	p.edit(m).deferredFrom = now
+	if err != nil || after.Sign() == 0 || p.ownUnits(m).Sign() == 0 {
 		return err
 	}
 	ratio := before.Quo(after)
@@ -162,16 +182,20 @@ func (p *period) catchUpLate(m member) error {
 
 // openPension puts an opening holding in payment, if its form says that it is.
 func (p *period) openPension(e *entry) {
-	m, form := e.member, e.life.form
-	switch started := p.account(m).pension; {
+	m := e.member
+	form := e.life.form
+	started := p.account(m).pension
+	switch {
 	case form == events.Deferred:
 	case form == "":
-		if _, birth, err := p.lifeOf(m, p.now()); err == nil && started == nil && p.deferredUntil(blankAccount, birth) <= p.terms.Start {
+		_, birth, err := p.lifeOf(m, p.now())
+		if err == nil && started == nil && p.deferredUntil(blankAccount, birth) <= p.terms.Start {
 			p.object(e, events.NoLifeData, "member %s has reached the retirement age of %d; give the form of the pension in payment, such as life, or deferred if none is",
 				p.id(m), p.terms.RetirementAge)
 		}
 	case started != nil && started.form != form, started == nil && p.ownUnits(m).Sign() != 0:
-		p.object(e, events.WrongStatus, "member %s has units of fund %s in another form; a member's units in one fund have one form", p.id(m), p.terms.ID)
+		p.object(e, events.WrongStatus, "member %s has units of fund %s in another form; a member's units in one fund have one form",
+			p.id(m), p.terms.ID)
 	case started == nil:
 		pension, err := p.newPension(m, e.life, e.life.date)
 		if err != nil {

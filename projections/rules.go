@@ -65,7 +65,14 @@ func (i *inspection) needLiabilityForCost() {
 }
 
 func adjustmentEntry(_ *terms, e *events.Event) entry {
-	return entry{effect: flows, makesGood: e.Source == events.Restatement, source: sourceOf(Adjustments), amount: e.Amount, units: e.Units, cost: e.Cost}
+	return entry{
+		effect:    flows,
+		makesGood: e.Source == events.Restatement,
+		source:    sourceOf(Adjustments),
+		amount:    e.Amount,
+		units:     e.Units,
+		cost:      e.Cost,
+	}
 }
 
 func checkContribution(i *inspection) {
@@ -88,7 +95,8 @@ func checkPayment(i *inspection) {
 	e := i.event
 	switch {
 	case e.Units.Given() && !i.terms.accumulates():
-		i.need(false, events.WrongFund, events.FieldUnits, "a payment moves no units in a benefit fund; give amount, and use an adjustment for units")
+		i.need(false, events.WrongFund, events.FieldUnits,
+			"a payment moves no units in a benefit fund; give amount, and use an adjustment for units")
 	case e.Units.Given():
 		i.need(!e.Amount.Given(), events.Malformed, events.FieldUnits, "give amount or units, not both")
 		i.needMemberToDeal()
@@ -144,8 +152,10 @@ func checkValuation(i *inspection) {
 	case i.terms.Method == events.Pooled && e.Amount.Given():
 		i.need(false, events.WrongFund, events.FieldAmount, "a pooled fund is valued in units; give the reserve as units")
 	case !e.Amount.Given() && !e.Units.Given():
-		i.need(i.terms.basis != nil, events.NoBasis, events.FieldAmount, "missing; give the liability as amount or units, or %s so that the ledger works it out", addBasis)
-		i.need(e.Date >= i.closed, events.Closed, events.FieldDate, "the ledger can value its members from the last strike, %v; date it so, or give the figure", i.closed)
+		i.need(i.terms.basis != nil, events.NoBasis, events.FieldAmount,
+			"missing; give the liability as amount or units, or %s so that the ledger works it out", addBasis)
+		i.need(e.Date >= i.closed, events.Closed, events.FieldDate,
+			"the ledger can value its members from the last strike, %v; date it so, or give the figure", i.closed)
 	default:
 		i.need(e.Amount.Given() != e.Units.Given(), events.Malformed, events.FieldAmount, "give the liability as either amount or units")
 	}

@@ -24,8 +24,10 @@ func (i *inspection) needForm() {
 
 func checkOpeningForm(i *inspection) {
 	if e := i.event; e.Form != "" {
-		i.need(e.Member != "" && !i.terms.accumulates(), events.Malformed, events.FieldForm, "only a member's units in a benefit fund have one; leave it empty")
-		i.need(i.terms.accumulates() || i.terms.payDays != nil, events.WrongFund, events.FieldForm, "the ledger runs pensions that are paid 1, 2, 3, 4, 6 or 12 times a year")
+		i.need(e.Member != "" && !i.terms.accumulates(), events.Malformed, events.FieldForm,
+			"only a member's units in a benefit fund have one; leave it empty")
+		i.need(i.terms.accumulates() || i.terms.payDays != nil, events.WrongFund, events.FieldForm,
+			"the ledger runs pensions that are paid 1, 2, 3, 4, 6 or 12 times a year")
 	}
 	i.needForm()
 }
@@ -40,7 +42,8 @@ func openingEntry(t *terms, e *events.Event) entry {
 }
 
 func checkAccrual(i *inspection) {
-	e, t := i.event, i.terms
+	e := i.event
+	t := i.terms
 	if !i.needBenefitFund("a contribution buys units") {
 		return
 	}
@@ -48,11 +51,14 @@ func checkAccrual(i *inspection) {
 	case e.Amount.Given():
 		i.need(!e.Pay.Given(), events.Malformed, events.FieldPay, "give amount or pay, not both")
 	case t.AccrualRate.Given():
-		i.need(e.Pay.Given(), events.Malformed, events.FieldPay, "missing; give the pay that accrual_rate applies to, or the pension as amount")
+		i.need(e.Pay.Given(), events.Malformed, events.FieldPay,
+			"missing; give the pay that accrual_rate applies to, or the pension as amount")
 	default:
-		i.need(t.AccrualAmount.Given(), events.Malformed, events.FieldAmount, "missing; give the pension earned, or give fund %s an accrual_rate or accrual_amount", t.ID)
+		i.need(t.AccrualAmount.Given(), events.Malformed, events.FieldAmount,
+			"missing; give the pension earned, or give fund %s an accrual_rate or accrual_amount", t.ID)
 	}
-	i.need(e.Cost.Given() || t.basis != nil, events.NoBasis, events.FieldCost, "missing; give it, or %s so that the ledger works it out", addBasis)
+	i.need(e.Cost.Given() || t.basis != nil, events.NoBasis, events.FieldCost,
+		"missing; give it, or %s so that the ledger works it out", addBasis)
 	const cure = "an accrual cannot be negative; reverse the earlier one, or post an adjustment"
 	i.need(e.Pay.Sign() >= 0, events.Malformed, events.FieldPay, cure)
 	i.needNoSign(cure)
@@ -78,13 +84,15 @@ func checkPurchase(i *inspection) {
 
 // needTransfer checks a sale whose proceeds go to another fund.
 func (i *inspection) needTransfer() {
-	e, given := i.event, 0
+	e := i.event
+	given := 0
 	for _, is := range [...]bool{e.Amount.Given(), e.Units.Given(), e.Share.Given()} {
 		if is {
 			given++
 		}
 	}
-	i.need(given == 1 || given == 0 && e.Type == events.Retire, events.Malformed, events.FieldAmount, "say how much to move with one of amount, units or share")
+	i.need(given == 1 || given == 0 && e.Type == events.Retire, events.Malformed, events.FieldAmount,
+		"say how much to move with one of amount, units or share")
 	i.need(e.ToFund != e.Fund, events.Malformed, events.FieldToFund, "the same as fund; name another")
 	i.need(e.Date >= i.to.Start, events.NotStarted, events.FieldToFund, "starts on %v; date this on or after that", i.to.Start)
 	i.needBasis(i.to, events.FieldToFund)
@@ -102,7 +110,8 @@ func exchangeEntry(_ *terms, e *events.Event) entry {
 
 func checkRetire(i *inspection) {
 	e := i.event
-	i.need(e.Form != events.Deferred, events.Malformed, events.FieldForm, "a retirement starts the pension; use life, certain-YEARS or joint-PERCENT")
+	i.need(e.Form != events.Deferred, events.Malformed, events.FieldForm,
+		"a retirement starts the pension; use life, certain-YEARS or joint-PERCENT")
 	i.needForm()
 	i.needBasis(i.terms, events.FieldFund)
 	switch {
@@ -134,7 +143,8 @@ func retireEntry(t *terms, e *events.Event) entry {
 // checkPension checks what a payment says of the pension that it is part of.
 func checkPension(i *inspection) {
 	if e := i.event; e.Due != 0 || e.Deceased != "" {
-		i.need(e.Member != "" && !i.terms.accumulates(), events.Malformed, events.FieldMember, "due and deceased are for a member's pension from a benefit fund")
+		i.need(e.Member != "" && !i.terms.accumulates(), events.Malformed, events.FieldMember,
+			"due and deceased are for a member's pension from a benefit fund")
 		i.need(e.Due <= e.Date, events.Malformed, events.FieldDue, "after the payment's date; date the payment on or after its pay day")
 	}
 }
@@ -163,6 +173,7 @@ func recoveryEntry(_ *terms, e *events.Event) entry {
 
 func checkFeePayment(i *inspection) {
 	i.need(i.terms.MarketValueIncludesFees, events.WrongFund, events.FieldType,
-		"fund %s does not keep fees owed, since it has no market_value_includes_fees; for any other expense post a disbursement", i.terms.ID)
+		"fund %s does not keep fees owed, since it has no market_value_includes_fees; for any other expense post a disbursement",
+		i.terms.ID)
 	i.needNoSign(paidOutIsPositive)
 }

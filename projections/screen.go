@@ -20,13 +20,16 @@ func (a *admitter) screen() []*row {
 		fault.Field = "--late"
 		a.refusal.Add(fault)
 	}
-	room, rows := make([]row, len(a.Events)), make([]*row, 0, len(a.Events)+len(a.Events)/16)
+	room := make([]row, len(a.Events))
+	rows := make([]*row, 0, len(a.Events)+len(a.Events)/16)
 	for i := range a.Events {
 		if i < len(a.Skip) && a.Skip[i] {
 			continue
 		}
 		r := &room[i]
-		r.event, r.index, r.date = &a.Events[i], int32(i), a.Events[i].Date
+		r.event = &a.Events[i]
+		r.index = int32(i)
+		r.date = a.Events[i].Date
 		if faults := r.event.Check(); faults != nil {
 			a.refuse(r, faults...)
 			continue
@@ -81,14 +84,16 @@ func (a *admitter) screenEvent(r *row) {
 			a.refuse(r, faultAt(e, events.FutureStrike, events.FieldDate, "is in the future; strike it on or after that day"))
 		}
 		if e.Fund == "" {
-			if r.step = strikingAll; e.Force != "" {
+			r.step = strikingAll
+			if e.Force != "" {
 				a.refuse(r, faultAt(e, events.Malformed, events.FieldFund, "missing; a strike is forced for one fund at a time"))
 			}
 			return
 		}
 	default:
 	}
-	f, to := a.before.fund(e.Fund), a.before.fund(e.ToFund)
+	f := a.before.fund(e.Fund)
+	to := a.before.fund(e.ToFund)
 	switch {
 	case f == nil:
 		a.refuse(r, a.before.unknownFund(e.Fund, events.FieldFund))
@@ -98,12 +103,14 @@ func (a *admitter) screenEvent(r *row) {
 		a.refuse(r, notStarted(e, f))
 	case e.Type != events.Strike:
 		i := &a.inspection
-		if *i = (inspection{event: e, terms: f.terms, closed: f.closed}); to != nil {
+		*i = (inspection{event: e, terms: f.terms, closed: f.closed})
+		if to != nil {
 			i.to = to.terms
 		}
 		i.needPlaces()
 		rules[e.Type].check(i)
-		if a.refuse(r, i.faults...); e.Date <= f.closed {
+		a.refuse(r, i.faults...)
+		if e.Date <= f.closed {
 			a.screenLate(r, f)
 		}
 		r.step = effects[rules[e.Type].entry(f.terms, e).effect].step
@@ -119,7 +126,12 @@ func (s *State) unknownFund(id events.FundID, field events.Field) events.Fault {
 	for i, f := range s.funds {
 		known[i] = string(f.terms.ID)
 	}
-	return events.Fault{Code: events.UnknownFund, Field: field.String(), Value: string(id), Message: "not in the plan; use one of " + strings.Join(known, ", ")}
+	return events.Fault{
+		Code:    events.UnknownFund,
+		Field:   field.String(),
+		Value:   string(id),
+		Message: "not in the plan; use one of " + strings.Join(known, ", "),
+	}
 }
 
 // screenReversals ties each reversal to its target.
@@ -144,7 +156,8 @@ func (a *admitter) screenReversals(rows []*row) {
 		}
 		// A reversal belongs with its target, so that a strike later in the same
 		// batch never sees the event.
-		r.date, r.step = r.target.date, reversing
+		r.date = r.target.date
+		r.step = reversing
 	}
 }
 
@@ -166,7 +179,8 @@ func (a *admitter) screenReversal(r *row, reversed map[[2]int64]bool) bool {
 	if r.target == nil {
 		return refuse(events.UnknownEvent, events.FieldReverses, "no event has this id or ref; find it with fundledger log")
 	}
-	target, key := r.target.event, [2]int64{int64(r.target.seq), int64(r.target.index)}
+	target := r.target.event
+	key := [2]int64{int64(r.target.seq), int64(r.target.index)}
 	switch {
 	case !reversible(target.Type):
 		return refuse(events.Irreversible, events.FieldReverses, "%s", irreversible[target.Type])
@@ -177,12 +191,16 @@ func (a *admitter) screenReversal(r *row, reversed map[[2]int64]bool) bool {
 	}
 	reversed[key] = true
 	if f := a.before.closedFor(target); f != nil && target.Type != events.Member {
-		if r.late = true; strings.TrimSpace(a.Late+reasonOf(r.event)) == "" {
-			return refuse(events.Closed, events.FieldReverses, "fund %s is closed to %v; give the reversal a reason, or post with --late REASON", f.terms.ID, f.closed)
+		r.late = true
+		if strings.TrimSpace(a.Late+reasonOf(r.event)) == "" {
+			return refuse(events.Closed, events.FieldReverses,
+				"fund %s is closed to %v; give the reversal a reason, or post with --late REASON", f.terms.ID, f.closed)
 		}
 	} else if r.target.seq != 0 && a.pastCutOff(target) {
-		if r.late = true; strings.TrimSpace(a.Late+reasonOf(r.event)) == "" {
-			return refuse(events.Closed, events.FieldReverses, "the order's cut-off has passed; give the reversal a reason, or post with --late REASON")
+		r.late = true
+		if strings.TrimSpace(a.Late+reasonOf(r.event)) == "" {
+			return refuse(events.Closed, events.FieldReverses,
+				"the order's cut-off has passed; give the reversal a reason, or post with --late REASON")
 		}
 	}
 	return true

@@ -56,7 +56,8 @@ func (r *restater) follow(f *fund, date events.Date) (*shadow, error) {
 		if r.reversed[late.entry.seq] {
 			continue
 		}
-		if r.early = append(r.early, late.entry.member); late.entry.life != nil {
+		r.early = append(r.early, late.entry.member)
+		if late.entry.life != nil {
 			r.early = append(r.early, late.entry.life.beneficiary, r.final.members.detailsOn(late.entry.member, late.date).beneficiary)
 		}
 		if err := twin.file(late.entry, late.date); err != nil {
@@ -68,7 +69,8 @@ func (r *restater) follow(f *fund, date events.Date) (*shadow, error) {
 
 // file enters an entry. Of one that makes good, only the money counts here.
 func (s *shadow) file(e entry, date events.Date) (err error) {
-	switch adjusts := e.effect == flows && e.source == sourceOf(Adjustments) && e.units.Given(); {
+	adjusts := e.effect == flows && e.source == sourceOf(Adjustments) && e.units.Given()
+	switch {
 	case adjusts && !e.makesGood:
 		s.adjusted[e.member] = e.seq
 	case !e.makesGood:
@@ -89,15 +91,20 @@ func (r *restater) strike(twin *shadow, record *events.Record) error {
 		return err
 	}
 	if r.struck.today.priced && !p.today.priced && p.assets.Sign() != 0 {
-		r.note(Incomplete, twin.fund, record.Date, nobody, "its market value was reversed and not posted again, so it is restated on older figures; post the true one with --late")
+		r.note(Incomplete, twin.fund, record.Date, nobody,
+			"its market value was reversed and not posted again, so it is restated on older figures; post the true one with --late")
 	}
 	for _, m := range r.struck.commuted {
 		if p.value.Cmp(r.struck.strikesFrom(record.Date)[0].valueBefore) != 0 {
-			r.note(Incomplete, twin.fund, record.Date, m, "a lump sum was paid while the unit value was wrong, and is not restated; the unit value should have been %v", p.value)
+			r.note(Incomplete, twin.fund, record.Date, m,
+				"a lump sum was paid while the unit value was wrong, and is not restated; the unit value should have been %v", p.value)
 		}
 	}
-	p.assetYears, p.feeFrom = r.struck.assetYears, p.end+1 // the fee really moved too
-	if p.purchases, p.sales = nil, nil; p.terms.accumulates() {
+	p.assetYears = r.struck.assetYears
+	p.feeFrom = p.end + 1 // the fee really moved too
+	p.purchases = nil
+	p.sales = nil
+	if p.terms.accumulates() {
 		p.watched = trail[member]{}
 	}
 	outstanding := precise.Of(p.units)
@@ -119,11 +126,13 @@ func (s *shadow) worthNow() precise.Real { return s.worth[len(s.worth)-1] }
 // deal repeats a real deal. The member gets the units that its money was worth at
 // the restated value of the order's own strike, and the sponsor the rest of it.
 func (r *restater) deal(s *shadow, dealt *move) error {
-	order, m := dealt.entry, dealt.member
+	order := dealt.entry
+	m := dealt.member
 	p := &period{fund: s.fund, census: r.census(), end: s.closed, today: today{date: s.closed, over: true}}
 	var price events.UnitValue
 	var entitled events.Units
-	if p.moveMoney(dealt.amount); !r.reversed[order.seq] {
+	p.moveMoney(dealt.amount)
+	if !r.reversed[order.seq] {
 		_ = p.readyToBuy(order) // the money has moved whatever this says
 		price = p.priceOf(dealt)
 		entitled = r.entitlement(s, p, dealt)
@@ -189,7 +198,8 @@ func (t *terms) unitsAt(dealt *move, price events.UnitValue) events.Units {
 	if price.Cmp(dealt.price) == 0 {
 		return dealt.units
 	}
-	if given, err := events.UnitsFor(dealt.amount, dealt.price, t.UnitPlaces, rounding); err == nil && given.Cmp(dealt.units) == 0 {
+	given, err := events.UnitsFor(dealt.amount, dealt.price, t.UnitPlaces, rounding)
+	if err == nil && given.Cmp(dealt.units) == 0 {
 		if units, err := events.UnitsFor(dealt.amount, price, t.UnitPlaces, rounding); err == nil {
 			return units
 		}
@@ -229,7 +239,8 @@ func (s *shadow) payIn(m member, amount events.Money) error {
 	}
 	units, err := events.UnitsFor(amount, s.value, events.MaxPlaces, events.HalfUp)
 	if overdrawn := s.overdrawn(m); err == nil {
-		if err = s.moveStake(m, units.Sub(overdrawn)); err == nil {
+		err = s.moveStake(m, units.Sub(overdrawn))
+		if err == nil {
 			err = s.moveHolding(m, overdrawn)
 		}
 	}
@@ -244,7 +255,8 @@ func (s *shadow) sweep(m member) error {
 	if s.terms.accumulates() && s.holding(s.members+m).Cmp(s.overdrawn(m)) == 0 {
 		return nil
 	}
-	switch whole, err := s.stake(m).Round(s.terms.moneyPlaces, events.Down); {
+	whole, err := s.stake(m).Round(s.terms.moneyPlaces, events.Down)
+	switch {
 	case err != nil || whole.Sign() != 0:
 		return err
 	case s.terms.accumulates():

@@ -39,8 +39,10 @@ func (s Snapshot) Restore(asOf events.Date) (*State, error) {
 	if !current || asOf != 0 && asOf <= s.Closed {
 		return nil, errSnapshot
 	}
-	c, state := &coder{in: data, reading: true}, New(asOf)
-	if c.state(state); c.err != nil || c.in != "" || state.size != s.Size {
+	c := &coder{in: data, reading: true}
+	state := New(asOf)
+	c.state(state)
+	if c.err != nil || c.in != "" || state.size != s.Size {
 		return nil, errSnapshot
 	}
 	state.members.positions = make(map[events.MemberID]member, len(state.members.ids))
@@ -98,13 +100,15 @@ func (f *Fold) SkipTo(later *State) (*State, bool) {
 		}
 	}
 	// A frozen fund gives no member a number, so the two rolls could differ.
-	if known := s.members.ids; len(known) > len(later.members.ids) || !slices.Equal(known, later.members.ids[:len(known)]) {
+	known := s.members.ids
+	if len(known) > len(later.members.ids) || !slices.Equal(known, later.members.ids[:len(known)]) {
 		return nil, false
 	}
 	skipped := *later
 	skipped.asOf, skipped.funds = s.asOf, make([]*fund, len(later.funds))
 	for i, then := range later.funds {
-		if skipped.funds[i] = newFund(then.terms); then.terms.Start <= s.asOf {
+		skipped.funds[i] = newFund(then.terms)
+		if then.terms.Start <= s.asOf {
 			skipped.funds[i] = s.fund(then.terms.ID).fork()
 		}
 	}

@@ -79,7 +79,8 @@ func (b *books) cached(t *rapid.T) replay.Cache {
 	dir, err := os.MkdirTemp("", "snapshots")
 	must(t, err)
 	t.Cleanup(func() { must(t, os.RemoveAll(dir)) })
-	cache, fold := replay.Cache{Log: b.stored(), Dir: dir}, projections.New(0).Fold()
+	cache := replay.Cache{Log: b.stored(), Dir: dir}
+	fold := projections.New(0).Fold()
 	var tree events.Tree
 	for block, err := range cache.Log.Blocks(1) {
 		must(t, err)
@@ -95,7 +96,8 @@ func (b *books) cached(t *rapid.T) replay.Cache {
 }
 
 func (b *books) sameFromSnapshots(t *rapid.T, days int) {
-	cache, ctx := b.cached(t), context.Background()
+	cache := b.cached(t)
+	ctx := context.Background()
 	day := func(name string) events.Date {
 		if rapid.IntRange(0, 3).Draw(t, "none") == 0 {
 			return 0
@@ -112,11 +114,15 @@ func (b *books) sameFromSnapshots(t *rapid.T, days int) {
 			must(t, err)
 			return fmt.Sprint(figures(t, head.State), head.Tree.Root(), head.State.Size(), fmt.Sprint(head.State.Deaths(replay.Events(ctx, cache.Log, 1))))
 		}
-		if got, want := describe(cache.Run(ctx, view, nil)), describe(replay.Run(ctx, cache.Log, view, nil)); got != want {
+		got := describe(cache.Run(ctx, view, nil))
+		want := describe(replay.Run(ctx, cache.Log, view, nil))
+		if got != want {
 			t.Fatalf("in %+v got\n%s, want\n%s", view, got, want)
 		}
 		for _, member := range []events.MemberID{"A", "B", "C"} {
-			if got, want := fmt.Sprint(cache.Statement(ctx, span, member)), fmt.Sprint(replay.Statement(ctx, cache.Log, span, member)); got != want {
+			got := fmt.Sprint(cache.Statement(ctx, span, member))
+			want := fmt.Sprint(replay.Statement(ctx, cache.Log, span, member))
+			if got != want {
 				t.Fatalf("%s's statement over %+v is\n%s, want\n%s", member, span, got, want)
 			}
 		}
@@ -124,7 +130,9 @@ func (b *books) sameFromSnapshots(t *rapid.T, days int) {
 	if values, _ := b.folded.Values(""); values != nil {
 		for range 3 {
 			strike := rapid.SampledFrom(values).Draw(t, "strike")
-			if got, want := fmt.Sprint(cache.Explain(ctx, 0, strike.Fund, strike.Date)), fmt.Sprint(replay.Explain(ctx, cache.Log, 0, strike.Fund, strike.Date)); got != want {
+			got := fmt.Sprint(cache.Explain(ctx, 0, strike.Fund, strike.Date))
+			want := fmt.Sprint(replay.Explain(ctx, cache.Log, 0, strike.Fund, strike.Date))
+			if got != want {
 				t.Fatalf("the explanation is\n%s, want\n%s", got, want)
 			}
 		}
@@ -144,7 +152,8 @@ func TestSnapshotsChangeNoReportOfSavers(t *testing.T) {
 	plain := 0
 	rapid.Check(t, func(t *rapid.T) {
 		plan := "name = 'P'\n[funds.a]\nmethod = 'accumulation'\nstart = 2023-01-01\n[funds.b]\nmethod = 'accumulation'\nstart = 2023-01-01\nunit_places = 2\n"
-		w, today := &wild{books: newBooks(t, plan)}, 20
+		w := &wild{books: newBooks(t, plan)}
+		today := 20
 		w.do("member date=2023-01-01 member=A allocation=a=30%;b=70%\nopening date=2023-01-01 fund=a member=B units=90\nopening date=2023-01-01 fund=a amount=100\nmember date=2023-01-01 member=C")
 		for step := range rapid.IntRange(5, 40).Draw(t, "steps") {
 			date := events.NewDate(2023, time.January, today+rapid.IntRange(-9, 9).Draw(t, "date"))
@@ -155,7 +164,8 @@ func TestSnapshotsChangeNoReportOfSavers(t *testing.T) {
 			}).Draw(t, "line")
 			w.try(w.lines(strings.NewReplacer("D", date.String(), "F", rapid.SampledFrom([]string{"a", "b"}).Draw(t, "fund"), "M", rapid.SampledFrom([]string{"A", "B", "C"}).Draw(t, "member"),
 				"N", fmt.Sprint(rapid.IntRange(1, 99).Draw(t, "n")), "R", fmt.Sprint(step-rapid.IntRange(1, 3).Draw(t, "back"))).Replace(line) + fmt.Sprint(" ref=", step)))
-			if today += 2; step == 20 {
+			today += 2
+			if step == 20 {
 				start := events.NewDate(2023, time.January, today-15).String()
 				must(t, w.amend(plan+"[funds.c]\nmethod = 'accumulation'\nstart = "+start, start))
 			}

@@ -17,7 +17,8 @@ func (p *period) strike(seq events.Seq) (Value, error) {
 		return Value{}, err
 	}
 	var err error
-	if p.showAssets(); p.terms.accumulates() {
+	p.showAssets()
+	if p.terms.accumulates() {
 		err = p.strikeAccumulation()
 	} else {
 		closing.factor, err = p.strikeBenefit()
@@ -25,11 +26,13 @@ func (p *period) strike(seq events.Seq) (Value, error) {
 	if err != nil {
 		return Value{}, err
 	}
-	closing.exactValue, closing.owed = p.exactValue, p.owed
+	closing.exactValue = p.exactValue
+	closing.owed = p.owed
 	closing.Value = Value{Date: p.end, Fund: p.terms.ID, UnitValue: p.value, Seq: seq, Fee: p.fee}
 	if p.terms.Yearly() {
 		latest := p.pensionValues.items[len(p.pensionValues.items)-1]
-		closing.PensionValue, closing.PaidFrom = latest.value, latest.from
+		closing.PensionValue = latest.value
+		closing.PaidFrom = latest.from
 	}
 	p.closed = p.end
 	p.strikes.add(closing)
@@ -45,9 +48,14 @@ func (p *period) strike(seq events.Seq) (Value, error) {
 // describe brings a strike's row up to date with the orders that have dealt.
 func (p *period) describe(s *strike) error {
 	position, err := p.position(p.end, p.liability)
-	s.liability, s.dealt = p.liability, s.dealt.Add(p.dealt)
-	s.Units, s.Assets, s.Liability, s.Unfunded = p.units.Show(p.terms.UnitPlaces), position.Assets, position.Liability, position.Unfunded
-	s.SponsorCost, s.Shortfall = s.SponsorCost.Add(p.sponsorCost).Show(p.terms.moneyPlaces), s.Shortfall.Add(p.shortfall).Show(p.terms.moneyPlaces)
+	s.liability = p.liability
+	s.dealt = s.dealt.Add(p.dealt)
+	s.Units = p.units.Show(p.terms.UnitPlaces)
+	s.Assets = position.Assets
+	s.Liability = position.Liability
+	s.Unfunded = position.Unfunded
+	s.SponsorCost = s.SponsorCost.Add(p.sponsorCost).Show(p.terms.moneyPlaces)
+	s.Shortfall = s.Shortfall.Add(p.shortfall).Show(p.terms.moneyPlaces)
 	s.StabilisationReserve = position.StabilisationReserve
 	return err
 }
@@ -84,11 +92,19 @@ func (p *period) strikeBenefit() (precise.Real, error) {
 		p.marks = p.marks[:len(p.marks)-1] // it is from before the fee
 	}
 	prices := pricing.Period{
-		Terms: &p.terms.Fund, Growth: p.terms.growth, End: p.end, Cash: p.cash, Assets: precise.Of(p.assets), Dividends: precise.Of(p.dividends),
+		Terms:        &p.terms.Fund,
+		Growth:       p.terms.growth,
+		End:          p.end,
+		Cash:         p.cash,
+		Assets:       precise.Of(p.assets),
+		Dividends:    precise.Of(p.dividends),
 		Marks:        append(p.marks, pricing.Mark{Day: p.end, Assets: precise.Of(p.assets)}),
-		OpeningIndex: precise.Of(p.index), ClosingIndex: precise.Of(p.today.index), Sheet: p.sheet,
+		OpeningIndex: precise.Of(p.index),
+		ClosingIndex: precise.Of(p.today.index),
+		Sheet:        p.sheet,
 	}
-	expectedLiability, found := p.owed.Grown(p.terms.growth, p.end), p.appraiseFor(p.today.valuations)
+	expectedLiability := p.owed.Grown(p.terms.growth, p.end)
+	found := p.appraiseFor(p.today.valuations)
 	if err := p.unsound(); err != nil {
 		return precise.Real{}, err
 	}
@@ -99,11 +115,15 @@ func (p *period) strikeBenefit() (precise.Real, error) {
 	if valuations := p.today.valuations; p.terms.Method == events.Pooled && len(valuations) > 0 {
 		// Members bear mortality, so the reserve is taken before the factor.
 		last := valuations[len(valuations)-1]
-		if prices.ExpectedLiability, returned = p.stated(last, expectedLiability), precise.One; last.appraises() {
-			prices.ExpectedLiability, prices.Assets = found.units.Mul(p.exactValue), prices.Assets.Sub(precise.Of(found.unpaid))
+		prices.ExpectedLiability = p.stated(last, expectedLiability)
+		returned = precise.One
+		if last.appraises() {
+			prices.ExpectedLiability = found.units.Mul(p.exactValue)
+			prices.Assets = prices.Assets.Sub(precise.Of(found.unpaid))
 			p.sheet.Step("A", "the same, less pensions due and unpaid", "A − "+p.sheet.Figure(precise.Of(found.unpaid)), prices.Assets)
 		}
-		p.sheet.Step("E", "the reserve instead, as valued in units", p.sheet.Figure(prices.ExpectedLiability.Quo(p.exactValue))+" × V*0", prices.ExpectedLiability)
+		p.sheet.Step("E", "the reserve instead, as valued in units",
+			p.sheet.Figure(prices.ExpectedLiability.Quo(p.exactValue))+" × V*0", prices.ExpectedLiability)
 	}
 	factor := p.limitFactor(prices.Factor())
 	formula := "V*0 × f"
@@ -120,11 +140,13 @@ func (p *period) strikeBenefit() (precise.Real, error) {
 		p.tellLiability(Interest, nil, precise.Real{})
 		p.tellLiability(Indexed, nil, indexed.Sub(expectedLiability))
 	}
-	if p.liability = p.bookValuations(indexed, found); p.terms.Method == events.Pooled && prices.ExpectedLiability.Sign() > 0 {
+	p.liability = p.bookValuations(indexed, found)
+	if p.terms.Method == events.Pooled && prices.ExpectedLiability.Sign() > 0 {
 		p.tellLiability(Indexed, nil, precise.Of(p.assets).Sub(p.liability))
 		p.liability = precise.Of(p.assets) // E·(A/E), without the rounding
 	}
-	if p.showLiability(indexed); p.terms.Return == events.Indexed {
+	p.showLiability(indexed)
+	if p.terms.Return == events.Indexed {
 		followed := p.indexUnits.Add(p.mismatch.Quo(prices.OpeningIndex)).Mul(prices.ClosingIndex)
 		p.mismatch = followed.Sub(precise.Of(p.assets.Add(p.fee)))
 	}
@@ -137,7 +159,8 @@ func (p *period) strikeBenefit() (precise.Real, error) {
 // holds that already, so it doesn't change.
 func (p *period) returnCarried(expectedLiability precise.Real) precise.Real {
 	forUnits := expectedLiability.Sub(p.carried)
-	if p.carried = (precise.Real{}); forUnits.Sign() <= 0 || expectedLiability.Sign() <= 0 {
+	p.carried = (precise.Real{})
+	if forUnits.Sign() <= 0 || expectedLiability.Sign() <= 0 {
 		return precise.One
 	}
 	return expectedLiability.Quo(forUnits)

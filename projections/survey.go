@@ -14,12 +14,14 @@ import (
 // Its types are internal, so it is no part of the Go API.
 func (s *State) Survey(q study.Survey) (found []study.Fund, err error) {
 	funds, err := s.chosen(q.Fund)
-	if err = cmp.Or(err, s.checkKnown(q.Member)); err != nil {
+	err = cmp.Or(err, s.checkKnown(q.Member))
+	if err != nil {
 		return nil, err
 	}
 	funds = slices.DeleteFunc(slices.Clone(funds), func(f *fund) bool { return f.terms.accumulates() || s.reportDate(f) < f.terms.Start })
 	if q.Log != nil && len(funds) > 0 {
-		if q.Careers, err = s.careers(q.Log); err != nil {
+		q.Careers, err = s.careers(q.Log)
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -51,7 +53,9 @@ func (s *State) survey(f *fund, q *study.Survey) (study.Fund, error) {
 		Value: p.exactValue, Assets: positions[0].Assets, Liability: positions[0].Liability,
 	}
 	if t.Yearly() {
-		found.Adjusts, found.Limited, found.Earned = after(p.year.measured, t.AdjustOn), p.exactValue.Quo(p.year.opening), p.year.earned
+		found.Adjusts = after(p.year.measured, t.AdjustOn)
+		found.Limited = p.exactValue.Quo(p.year.opening)
+		found.Earned = p.year.earned
 	}
 	if t.basis == nil {
 		return found, nil
@@ -72,7 +76,8 @@ func (s *State) survey(f *fund, q *study.Survey) (study.Fund, error) {
 			continue
 		}
 		one, err := p.surveyMember(m, career)
-		if found.Members = append(found.Members, one); err != nil {
+		found.Members = append(found.Members, one)
+		if err != nil {
 			faults.Add(faultsOf(err)...)
 		}
 	}
@@ -86,21 +91,26 @@ func (p *period) surveyMember(m member, career study.Career) (one study.Member, 
 		return one, err
 	}
 	a := p.account(m)
-	if one.Factor, err = p.factor(m, a, p.now(), p.terms.basis); err != nil {
+	one.Factor, err = p.factor(m, a, p.now(), p.terms.basis)
+	if err != nil {
 		return one, err
 	}
 	one.Benefit, err = p.benefit(m, a, p.now())
-	one.ID, one.Died = p.id(p.holder(m)), a.died != 0
+	one.ID = p.id(p.holder(m))
+	one.Died = a.died != 0
 	one.Pension, one.Least = precise.Of(p.ownUnits(m)).Mul(p.exactValue), p.terms.minimum(a.guarantee)
 	if a.pension != nil || one.Died || career.Accrual.Sign() <= 0 || one.Benefit.CoverTerm <= 0 {
 		return one, err
 	}
-	now, start := life.Moment(p.now()), life.Moment(p.terms.Start)
+	now := life.Moment(p.now())
+	start := life.Moment(p.terms.Start)
 	hired := life.Moment(cmp.Or(career.Hired, p.terms.Start))
 	if hired == start && !career.Exact { // enrolled with the ledger, so only an opening pension tells of earlier years
 		years := precise.Min(precise.Of(a.guarantee.opening).Quo(career.Accrual), precise.Int(events.MaxAge))
 		hired -= life.Time(years.Mul(precise.Int(int64(life.Year))).Whole(events.HalfUp))
 	}
-	one.Accrual, one.Service, one.Left = career.Accrual, min(max(now-hired, 0), one.Benefit.Life.Age), one.Benefit.CoverTerm
+	one.Accrual = career.Accrual
+	one.Service = min(max(now-hired, 0), one.Benefit.Life.Age)
+	one.Left = one.Benefit.CoverTerm
 	return one, err
 }

@@ -74,7 +74,8 @@ func (f *Fold) TraceOpen() error {
 		if err != nil {
 			return err
 		}
-		if books.today.date = s.reportDate(fund); books.today.date > fund.closed {
+		books.today.date = s.reportDate(fund)
+		if books.today.date > fund.closed {
 			books.approach(books.today.date)
 			books.tellLiability(Interest, nil, precise.Real{})
 		}
@@ -113,7 +114,8 @@ func (r *runningTotal) add(t *terms, change precise.Real) (part events.Money) {
 	}
 	r.exact = r.exact.Add(change)
 	total := t.money(r.exact)
-	part, r.shown = total.Sub(r.shown), total
+	part = total.Sub(r.shown)
+	r.shown = total
 	return part
 }
 
@@ -126,7 +128,8 @@ func (t *tracer) of(p *period) *traced {
 
 func (t *tracer) approach(p *period, day events.Date) {
 	if f := t.of(p); !f.split && day >= t.From {
-		if f.split = true; t.From > p.owed.Start {
+		f.split = true
+		if t.From > p.owed.Start {
 			t.moved(p, &move{kind: Interest, member: nobody, date: t.From - 1})
 		}
 	}
@@ -137,12 +140,25 @@ func (t *tracer) dayEnds(p *period) {
 	if p.terms.MarketValueIncludesOrders && !p.today.over {
 		custody = custody.Add(p.waiting)
 	}
-	t.Visit(&Movement{Date: p.today.date, Fund: p.terms.ID, Kind: Closed, UnitValue: p.value, Custody: custody.Show(p.terms.moneyPlaces)})
+	t.Visit(&Movement{
+		Date:      p.today.date,
+		Fund:      p.terms.ID,
+		Kind:      Closed,
+		UnitValue: p.value,
+		Custody:   custody.Show(p.terms.moneyPlaces),
+	})
 }
 
 func (t *tracer) moved(p *period, m *move) {
 	f := t.of(p)
-	shown := Movement{Date: cmp.Or(m.date, p.today.date), Fund: p.terms.ID, Member: p.id(m.member), Kind: m.kind, UnitValue: p.value, Assets: m.amount}
+	shown := Movement{
+		Date:      cmp.Or(m.date, p.today.date),
+		Fund:      p.terms.ID,
+		Member:    p.id(m.member),
+		Kind:      m.kind,
+		UnitValue: p.value,
+		Assets:    m.amount,
+	}
 	if m.entry != nil {
 		shown.Seq = m.entry.seq
 	}
@@ -154,13 +170,24 @@ func (t *tracer) moved(p *period, m *move) {
 	}
 	if m.member != nobody {
 		f.holdings = append(f.holdings, make([]tracedHolding, max(int(m.member)+1-len(f.holdings), 0))...)
-		was, is := f.holdings[m.member], tracedHolding{p.holder(m.member), p.holding(m.member)}
-		if f.holdings[m.member] = is; was.holder != is.holder && was.units.Sign() != 0 {
-			leaving := Movement{Date: shown.Date, Fund: shown.Fund, Member: p.id(was.holder), Kind: m.kind, Seq: shown.Seq, UnitValue: p.value, Units: was.units.Neg()}
+		was := f.holdings[m.member]
+		is := tracedHolding{p.holder(m.member), p.holding(m.member)}
+		f.holdings[m.member] = is
+		if was.holder != is.holder && was.units.Sign() != 0 {
+			leaving := Movement{
+				Date:      shown.Date,
+				Fund:      shown.Fund,
+				Member:    p.id(was.holder),
+				Kind:      m.kind,
+				Seq:       shown.Seq,
+				UnitValue: p.value,
+				Units:     was.units.Neg(),
+			}
 			t.show(p, &leaving)
 			was.units = events.Units{}
 		}
-		if shown.Units = is.units.Sub(was.units); shown.Units.Sign() != 0 {
+		shown.Units = is.units.Sub(was.units)
+		if shown.Units.Sign() != 0 {
 			shown.Member = p.id(is.holder)
 		}
 	}
@@ -172,7 +199,9 @@ func (t *tracer) show(p *period, m *Movement) {
 		return
 	}
 	places := p.terms.moneyPlaces
-	m.Units, m.Assets, m.Liability = m.Units.Show(p.terms.UnitPlaces), m.Assets.Show(places), m.Liability.Show(places)
+	m.Units = m.Units.Show(p.terms.UnitPlaces)
+	m.Assets = m.Assets.Show(places)
+	m.Liability = m.Liability.Show(places)
 	t.Visit(m)
 }
 
@@ -180,9 +209,11 @@ func (t *tracer) show(p *period, m *Movement) {
 // rate, up to the close of a day, since it was last asked.
 func (f *traced) interest(p *period, day events.Date) (onLiability precise.Real, onAssets events.Money) {
 	if f.period != p.cash.Start {
-		f.period, f.earned = p.cash.Start, precise.Real{}
+		f.period = p.cash.Start
+		f.earned = precise.Real{}
 	}
 	earned := p.cash.Grown(p.terms.growth, day).Sub(p.cash.Posted())
-	onAssets, f.earned = f.expected.add(p.terms, earned.Sub(f.earned)), earned
+	onAssets = f.expected.add(p.terms, earned.Sub(f.earned))
+	f.earned = earned
 	return p.owed.Grown(p.terms.growth, day).Sub(f.liability.exact), onAssets
 }

@@ -70,7 +70,8 @@ func (w *wild) figuresOf(books *projections.State) (figures []string) {
 		for _, h := range holdings {
 			units = units.Add(h.Units)
 		}
-		if figures = append(figures, fmt.Sprint(p.Fund, " 0 ", p.Assets), fmt.Sprint(p.Fund, " 1 ", units)); p.Fund != "savings" {
+		figures = append(figures, fmt.Sprint(p.Fund, " 0 ", p.Assets), fmt.Sprint(p.Fund, " 1 ", units))
+		if p.Fund != "savings" {
 			figures = append(figures, fmt.Sprint(p.Fund, " 2 ", p.Unfunded))
 		}
 	}
@@ -82,14 +83,17 @@ func (w *wild) figuresOf(books *projections.State) (figures []string) {
 func TestMovementsAddUpToTheBooks(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		w := wildHistory(t)
-		log, start := w.stored(), events.NewDate(2023, time.January, 1)
+		log := w.stored()
+		start := events.NewDate(2023, time.January, 1)
 		from := start + 1 + events.Date(rapid.IntRange(0, int(w.day-start)+50).Draw(t, "from"))
 		for _, to := range []events.Date{0, from + events.Date(rapid.IntRange(0, 400).Draw(t, "days"))} {
 			span := replay.Span{From: min(from, to), To: to}
 			report, err := replay.RollForward(context.Background(), log, span, "")
 			must(t, err)
 			books := w.replay(to)
-			if got, want := ends(report, replay.Closing), w.figuresOf(books); !slices.Equal(got, want) {
+			got := ends(report, replay.Closing)
+			want := w.figuresOf(books)
+			if !slices.Equal(got, want) {
 				t.Fatalf("the reports to %v close at\n%q, but the books at\n%q", to, got, want)
 			}
 			if got, want := ends(report, replay.Opening), w.figuresOf(w.replay(from-1)); to != 0 && !slices.Equal(got, want) {

@@ -16,7 +16,8 @@ type trail[T any] struct {
 func (t *trail[T]) add(item T) {
 	length := int64(len(t.items))
 	if t.claimed == nil || !t.claimed.CompareAndSwap(length, length+1) {
-		t.items, t.claimed = slices.Clip(t.items), new(atomic.Int64)
+		t.items = slices.Clip(t.items)
+		t.claimed = new(atomic.Int64)
 		t.claimed.Store(length + 1)
 	}
 	t.items = append(t.items, item)

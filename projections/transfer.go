@@ -22,14 +22,16 @@ func (p *period) quote(order *entry, a *account) (q quote, err error) {
 		factor, err := p.factor(order.member, a, p.now(), basis)
 		return scaled(p.value, factor, events.MaxPlaces), err
 	}
-	if q.price, err = at(p.terms.basis); err == nil && order.life != nil && order.life.converts && p.terms.Method == events.Fixed {
+	q.price, err = at(p.terms.basis)
+	if err == nil && order.life != nil && order.life.converts && p.terms.Method == events.Fixed {
 		if rate := cmp.Or(order.life.rate, p.terms.MarketRate); rate.Given() {
 			q.reserve = q.price
 			q.price, err = at(p.terms.basisAt(rate))
 		}
 	}
 	if err == nil && q.price.Sign() <= 0 {
-		err = refusal(events.OutsideTable, "member %s has no payments ahead in fund %s, so a unit has no price; check the birth date", p.id(order.member), p.terms.ID)
+		err = refusal(events.OutsideTable,
+			"member %s has no payments ahead in fund %s, so a unit has no price; check the birth date", p.id(order.member), p.terms.ID)
 	}
 	return q, err
 }
@@ -39,16 +41,27 @@ func (p *period) quote(order *entry, a *account) (q quote, err error) {
 // sponsor a difference.
 func (p *period) bookDeal(order *entry, q quote, units events.Units, amount events.Money) error {
 	var reserve precise.Real
-	if p.moveMoney(amount); !p.terms.accumulates() {
-		if reserve = precise.Of(amount); q.reserve.Given() {
+	p.moveMoney(amount)
+	if !p.terms.accumulates() {
+		reserve = precise.Of(amount)
+		if q.reserve.Given() {
 			reserve = precise.Of(units).Mul(precise.Of(q.reserve))
 			p.experience.booked.add(Conversions, precise.Of(amount).Sub(reserve))
 		}
-		p.liability, p.dealt = p.liability.Add(reserve), p.dealt.Add(reserve)
+		p.liability = p.liability.Add(reserve)
+		p.dealt = p.dealt.Add(reserve)
 	}
 	err := p.moveUnits(order.member, units)
 	if p.watches() {
-		p.tell(move{kind: Dealt, entry: order, member: order.member, amount: amount, liability: reserve, units: units, price: q.price})
+		p.tell(move{
+			kind:      Dealt,
+			entry:     order,
+			member:    order.member,
+			amount:    amount,
+			liability: reserve,
+			units:     units,
+			price:     q.price,
+		})
 	}
 	return err
 }
@@ -83,7 +96,8 @@ func (p *period) tryOrder(order *entry) {
 	if err == nil && order.life != nil && order.life.to != nil {
 		there := period{fund: newFund(order.life.to), census: p.census, today: p.today}
 		arrival := p.arrivalOf(order, events.Money{})
-		if err = there.readyToBuy(&arrival); err == nil {
+		err = there.readyToBuy(&arrival)
+		if err == nil {
 			_, err = there.quote(&arrival, there.account(order.member))
 		}
 	}
@@ -110,11 +124,20 @@ func (p *period) depart(order *entry, units events.Units, paid events.Money) {
 // arrivalOf returns the purchase that a sale's proceeds make. A pension in payment
 // keeps its form, and the rest of its certain period.
 func (p *period) arrivalOf(sale *entry, amount events.Money) entry {
-	carried := particulars{date: p.today.date, form: sale.life.form, beneficiary: sale.life.beneficiary, converts: sale.life.converts, rate: sale.life.rate}
+	carried := particulars{
+		date:        p.today.date,
+		form:        sale.life.form,
+		beneficiary: sale.life.beneficiary,
+		converts:    sale.life.converts,
+		rate:        sale.life.rate,
+	}
 	if a := p.account(sale.member); a.pension != nil {
-		carried.form, carried.beneficiary, carried.certainUntil = a.pension.form, a.pension.beneficiary, p.terms.payDays.start(a.pension.certain)
+		carried.form = a.pension.form
+		carried.beneficiary = a.pension.beneficiary
+		carried.certainUntil = p.terms.payDays.start(a.pension.certain)
 		if a.widowed != 0 {
-			carried.form, carried.beneficiary = events.Life, nobody
+			carried.form = events.Life
+			carried.beneficiary = nobody
 		}
 	}
 	if carried.converts {
@@ -130,15 +153,24 @@ func (s *State) dispatch(from *period, batch events.Seq) (reopened []*period, er
 	for _, d := range from.departures {
 		to := s.fund(d.sale.to)
 		last := to.strikesFrom(from.end)
-		switch d.sale.arrives = from.end; { // no other state has seen this deal yet
+		d.sale.arrives = from.end
+		switch { // no other state has seen this deal yet
 		case to.frozen:
 		case to.closed == from.end && len(last) > 0 && last[0].Seq >= batch:
-			p := &period{fund: to, census: from.census, witness: from.witness, end: to.closed, today: today{date: to.closed, over: true}, purchases: []*entry{&d.arrival}}
+			p := &period{
+				fund:      to,
+				census:    from.census,
+				witness:   from.witness,
+				end:       to.closed,
+				today:     today{date: to.closed, over: true},
+				purchases: []*entry{&d.arrival},
+			}
 			if err := p.deal(); err != nil {
 				return nil, err
 			}
 			p.tellDayEnds()
-			if reopened = append(reopened, p); p.describe(&last[0]) != nil { // nor this strike
+			reopened = append(reopened, p)
+			if p.describe(&last[0]) != nil { // nor this strike
 				return nil, events.ErrRange
 			}
 		default:
@@ -155,7 +187,8 @@ func (s *State) recall(seq, target events.Seq, from *fund, m member) {
 	if sale == nil || sale.to == "" {
 		return
 	}
-	switch to := s.fund(sale.to); {
+	to := s.fund(sale.to)
+	switch {
 	case to.frozen:
 	case sale.arrives > to.closed:
 		to.open.day(sale.arrives).cancelled.add(target)

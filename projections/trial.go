@@ -69,6 +69,10 @@ type costs struct {
 func (a *admitter) noteCosts(f *fund) {
 	if c := a.costs[f.terms.ID]; c.count > 0 {
 		a.costed = a.costed.Add(c.cost)
-		a.note(Notice{Kind: Costed, member: nobody, Message: fmt.Sprintf("fund %s: accruals costed from the basis: %d, for %v", f.terms.ID, c.count, c.cost)})
+		a.note(Notice{
+			Kind:    Costed,
+			member:  nobody,
+			Message: fmt.Sprintf("fund %s: accruals costed from the basis: %d, for %v", f.terms.ID, c.count, c.cost),
+		})
 	}
 }

@@ -64,15 +64,19 @@ func (p *period) appraiseFor(valuations []*entry) *appraisal {
 // bookValuations returns the liability after the day's valuations.
 func (p *period) bookValuations(liability precise.Real, found *appraisal) precise.Real {
 	for _, e := range p.today.valuations {
-		booked, analysed := valuation{seq: e.seq, date: p.today.date, liability: p.stated(e, liability)}, (*appraisal)(nil)
+		booked := valuation{seq: e.seq, date: p.today.date, liability: p.stated(e, liability)}
+		analysed := (*appraisal)(nil)
 		if e.appraises() {
-			booked.liability, booked.members, analysed = found.liability(p.exactValue), found.members, found
+			booked.liability = found.liability(p.exactValue)
+			booked.members = found.members
+			analysed = found
 		}
 		if !e.amount.Given() {
 			booked.liability = booked.liability.Add(p.carried) // still the members', and not yet in V*
 		}
 		booked.difference = booked.liability.Sub(liability)
-		booked.gains, liability = p.analyse(analysed, booked.difference), booked.liability
+		booked.gains = p.analyse(analysed, booked.difference)
+		liability = booked.liability
 		p.valuations.add(booked)
 		p.tellLiability(Posted, e, booked.difference)
 	}
@@ -102,19 +106,22 @@ func (p *period) valueAtClose() error {
 func (f *fund) valueLate(e entry, date events.Date, members census) (entry, error) {
 	liability, exactValue := f.liabilityOn(date)
 	booked := valuation{seq: e.seq, date: date, liability: valued(&e, exactValue)}
-	if later := slices.IndexFunc(f.valuations.items, func(v valuation) bool { return v.date > date }); later >= 0 {
+	later := slices.IndexFunc(f.valuations.items, func(v valuation) bool { return v.date > date })
+	if later >= 0 {
 		f.valuations = trail[valuation]{items: slices.Insert(slices.Clone(f.valuations.items), later, booked)}
 		return entry{effect: flows}, nil
 	}
 	if e.appraises() { // on the last strike's date, whose books still stand
-		last, books := f.strikesFrom(date)[0], *f
+		last := f.strikesFrom(date)[0]
+		books := *f
 		books.terms = last.terms
 		p := period{fund: &books, census: members, today: today{date: date, over: true}}
 		found, err := p.appraise()
 		if err != nil {
 			return entry{}, err
 		}
-		booked.liability, booked.members = found.liability(exactValue).Sub(last.dealt), found.members
+		booked.liability = found.liability(exactValue).Sub(last.dealt)
+		booked.members = found.members
 		booked.gains = p.analyse(found, booked.liability.Sub(liability))
 		f.experience = books.experience
 	}
@@ -128,10 +135,13 @@ func (f *fund) valueLate(e entry, date events.Date, members census) (entry, erro
 // counting valuations of it that came late.
 func (f *fund) liabilityOn(date events.Date) (liability, exactValue precise.Real) {
 	from := f.strikesFrom(date)
-	holder, earlier := &from[0], len(f.strikes.items)-len(from)
-	liability, exactValue = holder.liability.Sub(holder.dealt), holder.exactValue
+	holder := &from[0]
+	earlier := len(f.strikes.items) - len(from)
+	liability = holder.liability.Sub(holder.dealt)
+	exactValue = holder.exactValue
 	if holder.Date != date {
-		liability, exactValue = holder.owed.Grown(holder.terms.growth, date), precise.Of(f.terms.InitialValue)
+		liability = holder.owed.Grown(holder.terms.growth, date)
+		exactValue = precise.Of(f.terms.InitialValue)
 		if earlier > 0 {
 			exactValue = f.strikes.items[earlier-1].exactValue
 		}

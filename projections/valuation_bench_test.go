@@ -15,7 +15,9 @@ func BenchmarkValuation(b *testing.B) {
 	opening := fund.lines("opening date=2023-01-01 units=100")[0]
 	var batch []events.Event
 	for i := range members {
-		opening.Member, opening.Form, opening.Beneficiary = events.MemberID(fmt.Sprint(i)), []events.Form{events.Deferred, events.Life, "joint-50"}[i%3], ""
+		opening.Member = events.MemberID(fmt.Sprint(i))
+		opening.Form = []events.Form{events.Deferred, events.Life, "joint-50"}[i%3]
+		opening.Beneficiary = ""
 		if i%3 == 2 {
 			opening.Beneficiary = events.MemberID(fmt.Sprint(i - 1))
 		}

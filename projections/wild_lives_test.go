@@ -156,12 +156,16 @@ func TestAnyLivesReplay(t *testing.T) {
 		closed := map[events.Date]string{}
 		var dates []events.Date
 		for range rapid.IntRange(10, 60).Draw(t, "steps") {
-			before, seen, day := w.folded, figures(t, w.folded), w.day
-			if w.step(); figures(t, before) != seen {
+			before := w.folded
+			seen := figures(t, w.folded)
+			day := w.day
+			w.step()
+			if figures(t, before) != seen {
 				t.Fatal("a later batch changed earlier books")
 			}
 			if values, _ := w.folded.Values("pension"); day != w.day && len(values) > 0 && values[len(values)-1].Date == w.day-1 {
-				closed[w.day-1], dates = w.asOf(w.day-1), append(dates, w.day-1)
+				closed[w.day-1] = w.asOf(w.day - 1)
+				dates = append(dates, w.day-1)
 			}
 		}
 		if figures(t, w.replay(0)) != figures(t, w.folded) {

@@ -81,9 +81,11 @@ func (p *period) showAssets() {
 	if p.sheet == nil {
 		return
 	}
-	was, is := p.before, p.totals
+	was := p.before
+	is := p.totals
 	p.showMoney("A0", "the assets at the last strike, or at the opening", "", p.terms.money(p.cash.Opening))
-	p.showMoney("M", "money in less money out, apart from orders", "", is.moneyIn.Sub(was.moneyIn).Sub(is.moneyOut.Sub(was.moneyOut)).Add(p.fee))
+	p.showMoney("M", "money in less money out, apart from orders",
+		"", is.moneyIn.Sub(was.moneyIn).Sub(is.moneyOut.Sub(was.moneyOut)).Add(p.fee))
 	p.showMoney("I", "dividends", "", p.dividends)
 	p.showMoney("Δ", "market movement", "", is.marketMovement.Sub(was.marketMovement))
 	formula := "A0 + M + I + Δ"
@@ -120,7 +122,8 @@ func (p *period) showLiability(indexed precise.Real) {
 		return
 	case len(p.today.valuations) > 0:
 		p.sheet.Step("L", "the liability expected", p.sheet.Figure(p.owed.Grown(p.terms.growth, p.end))+" × f", indexed)
-		p.sheet.Step("L", fmt.Sprintf("the liability as valued by event %d", p.today.valuations[len(p.today.valuations)-1].seq), "", p.liability)
+		p.sheet.Step("L", fmt.Sprintf("the liability as valued by event %d",
+			p.today.valuations[len(p.today.valuations)-1].seq), "", p.liability)
 	default:
 		p.sheet.Step("L", "the liability", "E × f", p.liability)
 	}

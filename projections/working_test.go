@@ -27,7 +27,8 @@ var (
 )
 
 func (c *calculator) press() (key string) {
-	key, c.keys = c.keys[0], c.keys[1:]
+	key = c.keys[0]
+	c.keys = c.keys[1:]
 	return key
 }
 
@@ -41,7 +42,8 @@ func (c *calculator) at(level int) *apd.Decimal {
 		}
 		return x
 	}
-	switch key := c.press(); key {
+	key := c.press()
+	switch key {
 	case "(", ",":
 		x := c.at(0)
 		if c.keys[0] == ")" {
@@ -49,7 +51,8 @@ func (c *calculator) at(level int) *apd.Decimal {
 		}
 		return x
 	case "min", "max":
-		x, y := c.at(level), c.at(level)
+		x := c.at(level)
+		y := c.at(level)
 		if x.Cmp(y) < 0 == (key == "min") {
 			return x
 		}

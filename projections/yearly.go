@@ -31,10 +31,18 @@ func (f *fund) adopt(t *terms) {
 	was := f.terms
 	switch {
 	case t.Yearly() && (was == nil || !was.Yearly()):
-		f.year = year{measured: f.closed, opening: f.exactValue, earned: precise.One, pension: f.exactValue, highest: f.exactValue, values: []precise.Real{f.exactValue}}
+		f.year = year{
+			measured: f.closed,
+			opening:  f.exactValue,
+			earned:   precise.One,
+			pension:  f.exactValue,
+			highest:  f.exactValue,
+			values:   []precise.Real{f.exactValue},
+		}
 		f.pensionValues.add(pensionValue{f.closed + 1, f.value})
 	case t.Yearly() && t.Excess != was.Excess:
-		f.year.opening, f.year.earned = f.exactValue, precise.One
+		f.year.opening = f.exactValue
+		f.year.earned = precise.One
 	case !t.Yearly() && was != nil && was.Yearly():
 		f.pensionValues.add(pensionValue{from: f.closed + 1})
 	}
@@ -73,7 +81,8 @@ func (f *fund) checkAdjusted(day events.Date) error {
 	}
 	measured := after(f.year.measured, f.terms.AdjustOn)
 	if from := after(measured, f.terms.PaidFrom); day >= from {
-		return refusal(events.NotAdjusted, "fund %s pays its pensions from %v at a value measured on %v; strike it on that day first", f.terms.ID, from, measured)
+		return refusal(events.NotAdjusted,
+			"fund %s pays its pensions from %v at a value measured on %v; strike it on that day first", f.terms.ID, from, measured)
 	}
 	return nil
 }
@@ -81,15 +90,19 @@ func (f *fund) checkAdjusted(day events.Date) error {
 // limit keeps a change within the cap and floor of each year since the last adjustment.
 // It also returns the formula, given that of the change.
 func (p *period) limit(change precise.Real, formula string) (precise.Real, string) {
-	highest, lowest := precise.One, precise.One
+	highest := precise.One
+	lowest := precise.One
 	for measured, first := p.year.measured, true; first || after(measured, p.terms.AdjustOn) <= p.end; measured, first = after(measured, p.terms.AdjustOn), false {
-		highest, lowest = highest.Mul(precise.One.Add(precise.Of(p.terms.Cap))), lowest.Mul(precise.One.Add(precise.Of(p.terms.Floor)))
+		highest = highest.Mul(precise.One.Add(precise.Of(p.terms.Cap)))
+		lowest = lowest.Mul(precise.One.Add(precise.Of(p.terms.Floor)))
 	}
 	if p.terms.Floor.Given() {
-		change, formula = precise.Max(change, lowest), "max("+formula+", "+p.sheet.Figure(lowest)+")"
+		change = precise.Max(change, lowest)
+		formula = "max(" + formula + ", " + p.sheet.Figure(lowest) + ")"
 	}
 	if p.terms.Cap.Given() {
-		change, formula = precise.Min(change, highest), "min("+formula+", "+p.sheet.Figure(highest)+")"
+		change = precise.Min(change, highest)
+		formula = "min(" + formula + ", " + p.sheet.Figure(highest) + ")"
 	}
 	return change, formula
 }
@@ -102,12 +115,14 @@ func (p *period) limitFactor(factor precise.Real) precise.Real {
 		return factor
 	}
 	before := p.year.earned
-	if p.year.earned = p.year.earned.Mul(factor); p.terms.Excess == events.Carried || !p.terms.Cap.Given() && !p.terms.Floor.Given() {
+	p.year.earned = p.year.earned.Mul(factor)
+	if p.terms.Excess == events.Carried || !p.terms.Cap.Given() && !p.terms.Floor.Given() {
 		return factor
 	}
 	change, formula := p.limit(p.year.earned, p.sheet.Figure(before)+" × f")
 	factor = p.year.opening.Mul(change).Quo(p.exactValue)
-	p.sheet.Step("f", "the same within the limits: the year's first V* × the year's change / V*0", p.sheet.Figure(p.year.opening)+" × "+formula+" / V*0", factor)
+	p.sheet.Step("f", "the same within the limits: the year's first V* × the year's change / V*0",
+		p.sheet.Figure(p.year.opening)+" × "+formula+" / V*0", factor)
 	return factor
 }
 
@@ -124,9 +139,11 @@ func (p *period) adjust() error {
 	p.sheet.Step("P0", "last year's pension value, before any top-up", "", y.pension)
 	change, formula := p.limit(target.Quo(y.pension), "T / P0")
 	y.pension = y.pension.Mul(change)
-	y.opening, y.earned = p.exactValue, precise.One
+	y.opening = p.exactValue
+	y.earned = precise.One
 	topUp := p.topUp()
-	paid, formula := y.pension.Add(topUp), "P0 × "+formula
+	paid := y.pension.Add(topUp)
+	formula = "P0 × " + formula
 	if p.terms.TopUp {
 		formula += " + S"
 		p.sheet.Step("S", "the top-up from the stabilisation reserve", "", topUp)
@@ -148,9 +165,11 @@ func (p *period) adjust() error {
 //	damped     V* × the mean of the last n yearly index levels / today's (Myers)
 //	topped up  last year's, times what the year earned; the rest stays in reserve
 func (p *period) target() (precise.Real, error) {
-	y, t := &p.year, p.terms
+	y := &p.year
+	t := p.terms
 	y.values = append(slices.Clip(y.values), p.exactValue)
-	target, formula := p.exactValue, "V*"
+	target := p.exactValue
+	formula := "V*"
 	switch {
 	case t.SmoothingYears != 0:
 		target, formula = p.meanOfLast(t.SmoothingYears, y.values)
@@ -160,9 +179,11 @@ func (p *period) target() (precise.Real, error) {
 		level := precise.Of(p.today.index)
 		y.levels = append(slices.Clip(y.levels), level)
 		mean, ofLevels := p.meanOfLast(t.DampingYears, y.levels)
-		target, formula = p.exactValue.Mul(mean).Quo(level), "V* × "+ofLevels+" / "+p.sheet.Figure(level)
+		target = p.exactValue.Mul(mean).Quo(level)
+		formula = "V* × " + ofLevels + " / " + p.sheet.Figure(level)
 	case t.TopUp:
-		target, formula = precise.Min(y.pension.Mul(y.earned), p.exactValue), "min("+p.sheet.Figure(y.pension)+" × "+p.sheet.Figure(y.earned)+", V*)"
+		target = precise.Min(y.pension.Mul(y.earned), p.exactValue)
+		formula = "min(" + p.sheet.Figure(y.pension) + " × " + p.sheet.Figure(y.earned) + ", V*)"
 	}
 	p.sheet.Step("T", "the pension value before its limits", formula, target)
 	return target, nil
@@ -173,7 +194,8 @@ func (p *period) meanOfLast(n int, figures []precise.Real) (mean precise.Real, f
 	var terms []string
 	for back := range n {
 		figure := figures[max(len(figures)-1-back, 0)]
-		mean, terms = mean.Add(figure), append(terms, p.sheet.Figure(figure))
+		mean = mean.Add(figure)
+		terms = append(terms, p.sheet.Figure(figure))
 	}
 	return mean.Quo(precise.Int(int64(n))), fmt.Sprintf("(%s) / %d", strings.Join(terms, " + "), n)
 }
@@ -187,7 +209,8 @@ func (f *fund) stabilisationReserve() precise.Real {
 // topUp raises the pension value towards its highest, as far as the reserve can
 // pay for a year.
 func (p *period) topUp() precise.Real {
-	gap, reserve := p.year.highest.Sub(p.year.pension), p.stabilisationReserve()
+	gap := p.year.highest.Sub(p.year.pension)
+	reserve := p.stabilisationReserve()
 	if !p.terms.TopUp || gap.Sign() <= 0 || reserve.Sign() <= 0 {
 		return precise.Real{}
 	}

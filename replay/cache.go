@@ -30,17 +30,20 @@ func (c Cache) Run(ctx context.Context, view View, visit func(*events.Record)) (
 		return c.Latest, nil
 	}
 	f, tree := c.resume(view, view.AsOf)
-	if f.visit = visit; view == present {
+	f.visit = visit
+	if view == present {
 		return c.keeping(f).run(ctx, c.Log, tree, view.At)
 	}
 	later, err := c.Run(ctx, present, visit)
 	if err != nil {
 		return nil, err
 	}
-	skipped, errSkipped := &Head{Tree: later.Tree}, errors.New("skipped")
+	skipped := &Head{Tree: later.Tree}
+	errSkipped := errors.New("skipped")
 	f.after = func(events.Tree) error {
 		if f.struck {
-			if skipped.State, _ = f.fold.SkipTo(later.State); skipped.State != nil {
+			skipped.State, _ = f.fold.SkipTo(later.State)
+			if skipped.State != nil {
 				return errSkipped
 			}
 		}
@@ -77,7 +80,8 @@ func (c Cache) resume(view View, day events.Date) (*folder, events.Tree) {
 		if day != 0 && file.closed >= day || view.At != 0 && file.size > view.At {
 			continue
 		}
-		if head, last := c.load(file, view.AsOf); head != nil && (view.At == 0 || last.Last <= view.At) {
+		head, last := c.load(file, view.AsOf)
+		if head != nil && (view.At == 0 || last.Last <= view.At) {
 			return &folder{fold: head.State.Fold(), batchStart: last.First, batchEnd: last.Last}, head.Tree
 		}
 	}
@@ -88,7 +92,8 @@ func (c Cache) resume(view View, day events.Date) (*folder, events.Tree) {
 // the books, if any snapshot differs from them at its event.
 func (c Cache) Check(ctx context.Context, visit func(*events.Record)) (*Head, error) {
 	var wrong error
-	f, files := &folder{fold: projections.New(0).Fold(), visit: visit}, c.files()
+	f := &folder{fold: projections.New(0).Fold(), visit: visit}
+	files := c.files()
 	f.after = func(tree events.Tree) error {
 		for ; len(files) > 0 && files[0].size <= tree.Size(); files = files[1:] {
 			if head, _ := c.load(files[0], 0); head != nil && !head.State.Equal(f.fold.State()) {

@@ -13,7 +13,8 @@ func Events(ctx context.Context, log Log, from events.Seq) iter.Seq2[*events.Rec
 	return func(yield func(*events.Record, error) bool) {
 		for block, err := range log.Blocks(max(from, 1)) {
 			if err == nil {
-				if err = ctx.Err(); err == nil {
+				err = ctx.Err()
+				if err == nil {
 					err = block.Check()
 				}
 			}

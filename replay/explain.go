@@ -58,7 +58,8 @@ func (c Cache) Explain(ctx context.Context, at events.Seq, fund events.FundID, d
 }
 
 func (f *folder) explain(ctx context.Context, log Log, from events.Tree, at events.Seq, fund events.FundID, date events.Date) (*Explanation, error) {
-	fold, plan := f.fold, new(f.fold.State().Plan())
+	fold := f.fold
+	plan := new(f.fold.State().Plan())
 	working := fold.Explain(fund, date)
 	var moved []projections.Movement
 	fold.Trace(projections.Trace{Visit: func(m *projections.Movement) {
@@ -79,10 +80,12 @@ func (f *folder) explain(ctx context.Context, log Log, from events.Tree, at even
 	if err != nil {
 		return nil, err
 	}
-	if e.Value, err = strikeOf(head.State, fund, date); err != nil {
+	e.Value, err = strikeOf(head.State, fund, date)
+	if err != nil {
 		return nil, err
 	}
-	e.From, e.Steps = working.From, working.Steps()
+	e.From = working.From
+	e.Steps = working.Steps()
 	return e, e.list(NewFinder(log), working.Inputs, moved)
 }
 
@@ -109,10 +112,12 @@ func (e *Explanation) list(finder *Finder, standing []events.Seq, moved []projec
 		dealt bool
 	}
 	var keys []key
-	rows, dealt := map[key]*Input{}, map[events.Seq]bool{}
+	rows := map[key]*Input{}
+	dealt := map[events.Seq]bool{}
 	row := func(k key) *Input {
 		if rows[k] == nil {
-			rows[k], keys = &Input{Seq: k.seq}, append(keys, k)
+			rows[k] = &Input{Seq: k.seq}
+			keys = append(keys, k)
 		}
 		return rows[k]
 	}
@@ -127,7 +132,9 @@ func (e *Explanation) list(finder *Finder, standing []events.Seq, moved []projec
 	for i := range moved {
 		m := &moved[i]
 		in := row(key{m.Seq, m.Kind == projections.Dealt})
-		in.Assets, in.Liability, in.Units = plus(in.Assets, m.Assets), plus(in.Liability, m.Liability), plus(in.Units, m.Units)
+		in.Assets = plus(in.Assets, m.Assets)
+		in.Liability = plus(in.Liability, m.Liability)
+		in.Units = plus(in.Units, m.Units)
 	}
 	for _, k := range keys {
 		r, err := finder.Record(k.seq)
@@ -135,7 +142,12 @@ func (e *Explanation) list(finder *Finder, standing []events.Seq, moved []projec
 			return err
 		}
 		in := rows[k]
-		in.Date, in.Type, in.Member, in.Amount, in.Late, in.Target = r.Date, r.Type, r.Member, r.Amount, r.Late != "", r.Target
+		in.Date = r.Date
+		in.Type = r.Type
+		in.Member = r.Member
+		in.Amount = r.Amount
+		in.Late = r.Late != ""
+		in.Target = r.Target
 		if k.dealt {
 			e.Orders = append(e.Orders, *in)
 		} else {

@@ -56,7 +56,8 @@ func itemOf(m *projections.Movement, cause *events.Event) Item {
 	if known || cause == nil {
 		return item
 	}
-	switch item = itemsByType[cause.Type]; {
+	item = itemsByType[cause.Type]
+	switch {
 	case item == Withdrawals && cause.Member == "":
 		return Expenses
 	case item == TransfersIn && cause.Fund == m.Fund:

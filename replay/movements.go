@@ -31,7 +31,8 @@ func Movements(ctx context.Context, log Log, span Span, keep func(*projections.M
 }
 
 func (f *folder) trace(ctx context.Context, log Log, from events.Tree, span Span, keep func(*projections.Movement) bool, visit func(*Movement)) (*projections.State, error) {
-	t, fold := tracing{causes: NewFinder(log), targets: NewFinder(log)}, f.fold
+	t := tracing{causes: NewFinder(log), targets: NewFinder(log)}
+	fold := f.fold
 	fold.Trace(projections.Trace{From: span.From, Visit: func(m *projections.Movement) {
 		if t.err == nil && (keep == nil || keep(m)) {
 			if named := t.name(m); t.err == nil {
@@ -64,12 +65,15 @@ func (t *tracing) name(m *projections.Movement) Movement {
 		return named
 	}
 	var cause *events.Record
-	if cause, t.err = t.causes.Record(m.Seq); t.err == nil && cause.Target != 0 {
+	cause, t.err = t.causes.Record(m.Seq)
+	if t.err == nil && cause.Target != 0 {
 		named.Reversal = true
 		cause, t.err = t.targets.Record(cause.Target)
 	}
 	if t.err == nil {
-		named.Item, named.Source, named.Ref = itemOf(m, &cause.Event), cause.Source, cause.Ref
+		named.Item = itemOf(m, &cause.Event)
+		named.Source = cause.Source
+		named.Ref = cause.Ref
 	}
 	return named
 }

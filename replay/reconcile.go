@@ -26,7 +26,12 @@ type Difference struct {
 // more than the tolerance. One without a date is for the view's. A fund whose
 // holdings are listed at all must have every one listed.
 func Reconcile(ctx context.Context, log Log, view View, balances []events.Balance, tolerance events.Decimal) ([]Difference, error) {
-	r := reconciler{tolerance: tolerance, days: map[events.FundID][]day{}, assets: map[events.FundID]events.Money{}, issued: map[events.FundID][]issue{}}
+	r := reconciler{
+		tolerance: tolerance,
+		days:      map[events.FundID][]day{},
+		assets:    map[events.FundID]events.Money{},
+		issued:    map[events.FundID][]issue{},
+	}
 	books, err := Movements(ctx, log, Span{At: view.At}, r.hear, nil)
 	if err != nil {
 		return nil, err
@@ -35,9 +40,16 @@ func Reconcile(ctx context.Context, log Log, view View, balances []events.Balanc
 	holdings := map[events.Date][]events.Balance{}
 	for _, b := range balances {
 		if _, known := r.plan.Fund(b.Fund); !known {
-			return nil, events.Refuse(events.Fault{Code: events.UnknownFund, Line: b.Line, Field: "fund", Value: string(b.Fund), Message: "not in the plan"})
+			return nil, events.Refuse(events.Fault{
+				Code:    events.UnknownFund,
+				Line:    b.Line,
+				Field:   "fund",
+				Value:   string(b.Fund),
+				Message: "not in the plan",
+			})
 		}
-		switch b.Date = cmp.Or(b.Date, view.AsOf); {
+		b.Date = cmp.Or(b.Date, view.AsOf)
+		switch {
 		case b.Member != "":
 			holdings[b.Date] = append(holdings[b.Date], b)
 		case b.Figure == events.UnitsFigure:
@@ -49,7 +61,8 @@ func Reconcile(ctx context.Context, log Log, view View, balances []events.Balanc
 	for _, date := range slices.Sorted(maps.Keys(holdings)) {
 		then := &Head{State: books}
 		if date != 0 {
-			if then, err = Run(ctx, log, View{date, view.At}, nil); err != nil {
+			then, err = Run(ctx, log, View{date, view.At}, nil)
+			if err != nil {
 				return nil, err
 			}
 		}
@@ -85,7 +98,8 @@ type day struct {
 }
 
 func (r *reconciler) hear(m *projections.Movement) bool {
-	if r.assets[m.Fund] = r.assets[m.Fund].Add(m.Assets); m.Kind == projections.Closed {
+	r.assets[m.Fund] = r.assets[m.Fund].Add(m.Assets)
+	if m.Kind == projections.Closed {
 		r.days[m.Fund] = append(r.days[m.Fund], day{m.Date, r.assets[m.Fund], m.Custody})
 	}
 	if issued := r.issued[m.Fund]; len(issued) > 0 && issued[len(issued)-1].date == m.Date {
@@ -116,7 +130,8 @@ func (r *reconciler) checkAssets(b events.Balance) {
 	}
 	var nearest events.Decimal
 	for i, d := range slices.Backward(days) {
-		if b.Date = cmp.Or(b.Date, d.date); i < len(days)-1 && d.date != b.Date {
+		b.Date = cmp.Or(b.Date, d.date)
+		if i < len(days)-1 && d.date != b.Date {
 			break
 		}
 		for j, figure := range []events.Decimal{events.Decimal(d.assets), events.Decimal(d.custody)} {
@@ -134,7 +149,8 @@ func (r *reconciler) checkHoldings(books *projections.State, listed []events.Bal
 		return err
 	}
 	// A member's rows, such as one for each source, add up.
-	stated, complete := map[events.Balance]events.Balance{}, map[events.Balance]bool{}
+	stated := map[events.Balance]events.Balance{}
+	complete := map[events.Balance]bool{}
 	for _, b := range listed {
 		key := events.Balance{Fund: b.Fund, Member: b.Member, Figure: b.Figure}
 		b.Amount, b.Line = b.Amount.Add(stated[key].Amount), cmp.Or(stated[key].Line, b.Line)
@@ -145,7 +161,8 @@ func (r *reconciler) checkHoldings(books *projections.State, listed []events.Bal
 	for _, h := range holdings {
 		for figure, amount := range map[events.Figure]events.Decimal{events.UnitsFigure: events.Decimal(h.Units), events.ValueFigure: events.Decimal(h.Value)} {
 			key := events.Balance{Fund: h.Fund, Member: h.Member, Figure: figure}
-			if _, known := stated[key]; !known && complete[events.Balance{Fund: h.Fund, Figure: figure}] {
+			_, known := stated[key]
+			if !known && complete[events.Balance{Fund: h.Fund, Figure: figure}] {
 				stated[key] = events.Balance{Date: listed[0].Date, Fund: h.Fund, Member: h.Member, Figure: figure}
 			}
 			ours[key] = amount

@@ -51,7 +51,8 @@ type checkedBlock struct {
 
 // run folds the events after those of a tree.
 func (f *folder) run(ctx context.Context, log Log, tree events.Tree, at events.Seq) (*Head, error) {
-	f.finder, f.batchEnd = NewFinder(log), max(f.batchEnd, tree.Size())
+	f.finder = NewFinder(log)
+	f.batchEnd = max(f.batchEnd, tree.Size())
 	// One core hashes while another folds.
 	hashing, stop := context.WithCancel(ctx)
 	checked := make(chan checkedBlock, 32)
@@ -64,7 +65,8 @@ func (f *folder) run(ctx context.Context, log Log, tree events.Tree, at events.S
 			if err == nil {
 				err = tree.Extend(block)
 			}
-			if checked <- (checkedBlock{block, tree, err}); err != nil || hashing.Err() != nil || f.until != 0 && tree.Size() >= f.until {
+			checked <- (checkedBlock{block, tree, err})
+			if err != nil || hashing.Err() != nil || f.until != 0 && tree.Size() >= f.until {
 				return
 			}
 		}
@@ -72,7 +74,8 @@ func (f *folder) run(ctx context.Context, log Log, tree events.Tree, at events.S
 	var err error
 	for next := range checked {
 		if err == nil {
-			if err = next.err; err == nil {
+			err = next.err
+			if err == nil {
 				err = f.take(next.block)
 			}
 			if err == nil && f.after != nil {
@@ -120,21 +123,28 @@ func (f *folder) take(block events.Block) error {
 			return err
 		}
 		if record.Seq == f.batchEnd+1 && record.Seq == block.First() {
-			f.batchStart, f.batchEnd = record.Seq, record.Last
+			f.batchStart = record.Seq
+			f.batchEnd = record.Last
 		}
 		if record.First != f.batchStart || record.Last != f.batchEnd {
-			return &events.Damage{First: record.Seq, Last: record.Seq, Err: errors.New("it does not belong to the batch around it")}
+			return &events.Damage{
+				First: record.Seq,
+				Last:  record.Seq,
+				Err:   errors.New("it does not belong to the batch around it"),
+			}
 		}
 		var target *events.Record
 		if record.Target > 0 && record.Target < record.Seq {
-			if target, err = f.finder.Record(record.Target); err != nil {
+			target, err = f.finder.Record(record.Target)
+			if err != nil {
 				return err
 			}
 		}
 		if err := f.fold.Apply(record, target); err != nil {
 			return &events.Damage{First: record.Seq, Last: record.Seq, Err: err}
 		}
-		if f.struck = record.Type == events.Strike; f.visit != nil {
+		f.struck = record.Type == events.Strike
+		if f.visit != nil {
 			f.visit(record)
 		}
 	}

@@ -49,21 +49,36 @@ var (
 
 	// Deals leave the unfunded liability alone, unless they are at a market rate.
 	fundingItems = map[Item]Item{
-		Dividends: Investment, Market: Investment, Indexation: Investment, Fees: Expenses,
-		Withdrawals: Benefits, Recoveries: Benefits, Deaths: Benefits, Purchases: Conversions, TransfersIn: Conversions, TransfersOut: Conversions,
+		Dividends:    Investment,
+		Market:       Investment,
+		Indexation:   Investment,
+		Fees:         Expenses,
+		Withdrawals:  Benefits,
+		Recoveries:   Benefits,
+		Deaths:       Benefits,
+		Purchases:    Conversions,
+		TransfersIn:  Conversions,
+		TransfersOut: Conversions,
 	}
 )
 
 // RollForward replays a log into the roll-forwards of a fund, or with "" of each.
 func RollForward(ctx context.Context, log Log, span Span, fund events.FundID) (*RollForwards, error) {
-	changes, units, funding := sums{}, sums{}, sums{}
+	changes := sums{}
+	units := sums{}
+	funding := sums{}
 	keep := func(m *projections.Movement) bool {
 		return m.Kind != projections.Closed && (fund == "" || m.Fund == fund)
 	}
 	books, err := Movements(ctx, log, span, keep, func(m *Movement) {
-		item, funded, interest, source := m.Item, cmp.Or(fundingItems[m.Item], m.Item), Investment, ""
+		item := m.Item
+		funded := cmp.Or(fundingItems[m.Item], m.Item)
+		interest := Investment
+		source := ""
 		if m.Date < span.From {
-			item, funded, interest = Opening, Opening, Opening
+			item = Opening
+			funded = Opening
+			interest = Opening
 		} else if item == Contributions {
 			source = m.Source
 		}
@@ -80,7 +95,8 @@ func RollForward(ctx context.Context, log Log, span Span, fund events.FundID) (*
 	if err != nil {
 		return nil, err
 	}
-	r, plan := &RollForwards{Books: books}, books.Plan()
+	r := &RollForwards{Books: books}
+	plan := books.Plan()
 	for _, position := range positions {
 		terms, _ := plan.Fund(position.Fund)
 		noMoney := Line{Fund: terms.ID, Amount: events.Money{}.Show(plan.MoneyPlaces)}
@@ -108,7 +124,8 @@ func (s sums) add(key Line, amount events.Money, units events.Units) {
 }
 
 func (l *Line) plus(other *Line) {
-	l.Amount, l.Units = plus(l.Amount, other.Amount), plus(l.Units, other.Units)
+	l.Amount = plus(l.Amount, other.Amount)
+	l.Units = plus(l.Units, other.Units)
 }
 
 // lines fills in a form for the fund of a line that has a figure of zero.
@@ -118,13 +135,15 @@ func (s sums) lines(f form, zero Line) (lines []Line) {
 	for _, item := range f.items {
 		before := len(lines)
 		for _, key := range keys {
-			if sum := s[key]; key.Fund == zero.Fund && key.Item == item && (sum.Amount.Sign() != 0 || sum.Units.Sign() != 0) {
+			sum := s[key]
+			if key.Fund == zero.Fund && key.Item == item && (sum.Amount.Sign() != 0 || sum.Units.Sign() != 0) {
 				lines = append(lines, Line{zero.Fund, item, key.Source, zero.Amount, zero.Units})
 				lines[len(lines)-1].plus(sum)
 				closing.plus(sum)
 			}
 		}
-		if zero.Item = item; len(lines) == before && slices.Contains(f.always, item) {
+		zero.Item = item
+		if len(lines) == before && slices.Contains(f.always, item) {
 			lines = append(lines, zero)
 		}
 	}

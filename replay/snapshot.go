@@ -36,7 +36,8 @@ func (c Cache) files() (files []snapshotFile) {
 	entries, _ := os.ReadDir(c.Dir)
 	for _, entry := range entries {
 		var f snapshotFile
-		if _, err := fmt.Sscanf(entry.Name(), "%d-%d.%s", &f.size, &f.closed, &f.kind); err == nil && entry.Name() == f.name() {
+		_, err := fmt.Sscanf(entry.Name(), "%d-%d.%s", &f.size, &f.closed, &f.kind)
+		if err == nil && entry.Name() == f.name() {
 			files = append(files, f)
 		}
 	}
@@ -50,7 +51,8 @@ func (c Cache) load(f snapshotFile, asOf events.Date) (head *Head, last *events.
 	if end < 2 || !bytes.Equal(data[end:], f.hash(data[:end])) {
 		return nil, nil
 	}
-	head, split := new(Head), min(2+int(binary.BigEndian.Uint16(data)), end)
+	head = new(Head)
+	split := min(2+int(binary.BigEndian.Uint16(data)), end)
 	if head.Tree.UnmarshalBinary(data[2:split]) != nil || head.Tree.Size() != f.size {
 		return nil, nil
 	}
@@ -59,11 +61,13 @@ func (c Cache) load(f snapshotFile, asOf events.Date) (head *Head, last *events.
 			break
 		}
 		for record, err := range block.Records() {
-			if last = record; err != nil {
+			last = record
+			if err != nil {
 				return nil, nil
 			}
 		}
-		if head.State, err = (projections.Snapshot{Size: f.size, Closed: f.closed, Data: data[split:end]}).Restore(asOf); err == nil {
+		head.State, err = (projections.Snapshot{Size: f.size, Closed: f.closed, Data: data[split:end]}).Restore(asOf)
+		if err == nil {
 			return head, last
 		}
 		break
@@ -93,7 +97,8 @@ func (c Cache) write(kind string, snapshot projections.Snapshot, tree *events.Tr
 	binary.BigEndian.PutUint16(data, uint16(len(data)-2))
 	data = append(data, snapshot.Data...)
 	_ = os.Mkdir(c.Dir, 0o700)
-	if path := filepath.Join(c.Dir, f.name()); os.WriteFile(path, append(data, f.hash(data)...), 0o600) != nil {
+	path := filepath.Join(c.Dir, f.name())
+	if os.WriteFile(path, append(data, f.hash(data)...), 0o600) != nil {
 		_ = os.Remove(path) // to give a full disk its room back
 	}
 	return f.name()

@@ -67,7 +67,12 @@ func (c Cache) Statement(ctx context.Context, span Span, member events.MemberID)
 	moved := make([]Movement, len(plain))
 	for i := range plain {
 		at, _ := place(records, plain[i].Seq)
-		moved[i] = Movement{Movement: plain[i], Item: itemOf(&plain[i], &records[at].Event), Source: records[at].Source, Ref: records[at].Ref}
+		moved[i] = Movement{
+			Movement: plain[i],
+			Item:     itemOf(&plain[i], &records[at].Event),
+			Source:   records[at].Source,
+			Ref:      records[at].Ref,
+		}
 	}
 	return statementOf(head.State, span, member, moved)
 }
@@ -79,7 +84,8 @@ func place(records []events.Record, seq events.Seq) (int, bool) {
 // about returns, of so many first events, those that name a member or reverse one that does.
 func about(ctx context.Context, log Log, size events.Seq, member events.MemberID) (records []events.Record, err error) {
 	for block, err := range log.Blocks(1) {
-		if err = cmp.Or(err, ctx.Err()); err != nil || block.First() > size {
+		err = cmp.Or(err, ctx.Err())
+		if err != nil || block.First() > size {
 			return records, err
 		}
 		found, err := block.Mentioning(member)
@@ -87,7 +93,8 @@ func about(ctx context.Context, log Log, size events.Seq, member events.MemberID
 			return nil, err
 		}
 		for _, r := range found {
-			if _, reverses := place(records, r.Target); reverses || r.Member == member || r.Beneficiary == member || r.Deceased == member {
+			_, reverses := place(records, r.Target)
+			if reverses || r.Member == member || r.Beneficiary == member || r.Deceased == member {
 				records = append(records, r)
 			}
 		}
@@ -132,11 +139,22 @@ func sectionOf(books *projections.State, fund events.FundID, span Span, moved []
 		if m.Fund != fund {
 			continue
 		}
-		if balance = balance.Add(m.Units); m.Date < span.From {
+		balance = balance.Add(m.Units)
+		if m.Date < span.From {
 			lines[0].Balance = balance
 			continue
 		}
-		line := StatementLine{Fund: fund, Date: m.Date, Item: m.Item, UnitValue: m.UnitValue, Balance: balance, Seq: m.Seq, Reversal: m.Reversal, Source: m.Source, Ref: m.Ref}
+		line := StatementLine{
+			Fund:      fund,
+			Date:      m.Date,
+			Item:      m.Item,
+			UnitValue: m.UnitValue,
+			Balance:   balance,
+			Seq:       m.Seq,
+			Reversal:  m.Reversal,
+			Source:    m.Source,
+			Ref:       m.Ref,
+		}
 		if m.Assets.Sign() != 0 {
 			line.Amount = m.Assets
 		}
@@ -144,7 +162,8 @@ func sectionOf(books *projections.State, fund events.FundID, span Span, moved []
 			line.Units = m.Units
 		}
 		if line.Amount.Given() || line.Units.Given() {
-			lines, span.To = append(lines, line), max(span.To, m.Date)
+			lines = append(lines, line)
+			span.To = max(span.To, m.Date)
 		}
 	}
 	if len(lines) == 1 && balance.Sign() == 0 {
@@ -157,7 +176,8 @@ func sectionOf(books *projections.State, fund events.FundID, span Span, moved []
 		before events.Date
 	}{{&lines[0], span.From}, {&lines[len(lines)-1], span.To + 1}} {
 		end.line.UnitValue = terms.InitialValue.Show(terms.ValuePlaces)
-		if at, _ := slices.BinarySearchFunc(values, end.before, func(v projections.Value, d events.Date) int { return cmp.Compare(v.Date, d) }); at > 0 {
+		at, _ := slices.BinarySearchFunc(values, end.before, func(v projections.Value, d events.Date) int { return cmp.Compare(v.Date, d) })
+		if at > 0 {
 			end.line.UnitValue = values[at-1].UnitValue
 		}
 		if err == nil {

@@ -99,7 +99,10 @@ func (a *app) checkFlags() error {
 }
 
 // writes marks a command that changes the ledger, and says what a refusal means.
-func (a *app) writes(afterRefusal string) { a.writing, a.afterRefusal = true, afterRefusal }
+func (a *app) writes(afterRefusal string) {
+	a.writing = true
+	a.afterRefusal = afterRefusal
+}
 
 // run makes a command's action. Errors before it are errors of usage.
 func (a *app) run(action func(ctx context.Context, args []string) error) func(*cobra.Command, []string) error {
@@ -111,7 +114,8 @@ func (a *app) run(action func(ctx context.Context, args []string) error) func(*c
 
 func (a *app) natsOptions(credentials string) (options []nats.Option) {
 	text, _ := os.ReadFile(credentials) // connecting meets any error
-	if user, password, plain := strings.Cut(strings.TrimSpace(string(text)), ":"); plain && !strings.Contains(user+password, "\n") {
+	user, password, plain := strings.Cut(strings.TrimSpace(string(text)), ":")
+	if plain && !strings.Contains(user+password, "\n") {
 		options = append(options, nats.UserInfo(user, password))
 	} else if credentials != "" {
 		options = append(options, nats.UserCredentials(credentials))
@@ -132,8 +136,11 @@ func (a *app) addReplicasFlag(command *cobra.Command) *cobra.Command {
 
 func (a *app) options() ledger.Options {
 	return ledger.Options{
-		NATS: a.settings.NATS, Stream: a.settings.Stream, Connect: a.natsOptions(a.settings.NATSCreds),
-		Replicas: a.replicas, Monitors: strings.FieldsFunc(a.settings.NATSMonitor, func(r rune) bool { return r == ',' || r == ' ' }),
+		NATS:     a.settings.NATS,
+		Stream:   a.settings.Stream,
+		Connect:  a.natsOptions(a.settings.NATSCreds),
+		Replicas: a.replicas,
+		Monitors: strings.FieldsFunc(a.settings.NATSMonitor, func(r rune) bool { return r == ',' || r == ' ' }),
 		Progress: func(p ledger.Progress) { a.progress.show(p.Work, p.Done, p.Total) },
 		Warn: func(err error) {
 			if !a.writing || errors.Is(err, ledger.ErrRisk) { // a writer gets the same trouble as an error

@@ -47,14 +47,16 @@ func (a *app) approvals() *cobra.Command {
 
 func (p *page) review(r *ledger.Review, held render.Report[tables.LogRow]) {
 	p.line("Request %d, by %s at %s, needs approval: %s.", r.Seq, r.By, r.Recorded.Format(time.RFC3339), tables.Grounds(r.Why))
-	if p.line("It has %s, and moves %v.", count(r.Events, "event"), r.Total); r.Batch.Late != "" {
+	p.line("It has %s, and moves %v.", count(r.Events, "event"), r.Total)
+	if r.Batch.Late != "" {
 		p.line("It is late because: %s", r.Batch.Late)
 	}
 	p.table("Events", held.Write)
 	if plan := r.Batch.Events[0].Plan; plan != nil {
 		p.table("The plan as it would stand", func(to render.Target) error { return render.Object(to.Writer, plan) })
 	}
-	if p.strikes(r.Receipt.Values); r.Refusal != nil {
+	p.strikes(r.Receipt.Values)
+	if r.Refusal != nil {
 		p.line("")
 		p.line("It can no longer be posted:")
 		for _, fault := range r.Refusal.Faults {
@@ -100,7 +102,8 @@ func (a *app) reject() *cobra.Command {
 		Example: `  fundledger reject 1042 --reason "the wrong month's file"`,
 		Args:    takes("the request's number; fundledger approvals lists them", false),
 		RunE: a.run(func(ctx context.Context, args []string) (err error) {
-			if rejection.Waiting, err = requestOf(args[0]); err != nil {
+			rejection.Waiting, err = requestOf(args[0])
+			if err != nil {
 				return err
 			}
 			a.writes("nothing changed")

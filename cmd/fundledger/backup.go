@@ -96,7 +96,9 @@ func (a *app) restore() *cobra.Command {
 			if err != nil {
 				return fmt.Errorf("the backup is restored, but may be out of date, and takes no posts yet: %w", err)
 			}
-			return a.summarise(summary, fmt.Sprintf("Restored %s into %s, and took %d more from the stream.", count(restored.Events, "event"), a.settings.Data, summary.Events-restored.Events))
+			return a.summarise(summary, fmt.Sprintf(
+				"Restored %s into %s, and took %d more from the stream.",
+				count(restored.Events, "event"), a.settings.Data, summary.Events-restored.Events))
 		}),
 	}
 }

@@ -54,7 +54,8 @@ func (c *calculator) addMarketFlags(command *cobra.Command, market *actuarial.Ma
 // calculate runs a calculation on the census, if there is one, and otherwise on the ledger.
 func calculate[In api.About, Out any](ctx context.Context, c *calculator, op api.Calculation[In, Out], in *In) (out Out, err error) {
 	if c.curve != "" {
-		if c.market.Curve, _, err = readFigures(c.app, &c.input, c.curve, "", curveColumns); err != nil {
+		c.market.Curve, _, err = readFigures(c.app, &c.input, c.curve, "", curveColumns)
+		if err != nil {
 			return out, err
 		}
 	}
@@ -68,7 +69,8 @@ func calculate[In api.About, Out any](ctx context.Context, c *calculator, op api
 		return out, usagef("a census needs the date at whose close it stands; give --as-of")
 	default:
 		var survey *actuarial.Survey
-		if survey, err = c.survey(of); err == nil {
+		survey, err = c.survey(of)
+		if err == nil {
 			out, err = op.On(ctx, survey, *in)
 		}
 	}
@@ -90,7 +92,8 @@ func (c *calculator) survey(of api.Subject) (*actuarial.Survey, error) {
 	for i := range people {
 		people[i].Line = lines[i]
 	}
-	c.census.People, c.census.Date = people, of.AsOf
+	c.census.People = people
+	c.census.Date = of.AsOf
 	if c.everyone {
 		of.Member = ""
 	}

@@ -34,7 +34,8 @@ func checkCase(t *testing.T, folder string) {
 
 func sameLines(t *testing.T, what, got, want string) {
 	t.Helper()
-	gotLines, wantLines := strings.Split(got, "\n"), strings.Split(strings.ReplaceAll(want, "\r\n", "\n"), "\n")
+	gotLines := strings.Split(got, "\n")
+	wantLines := strings.Split(strings.ReplaceAll(want, "\r\n", "\n"), "\n")
 	for i := range min(len(gotLines), len(wantLines)) {
 		if gotLines[i] != wantLines[i] {
 			t.Fatalf("%s, line %d:\n got %s\nwant %s", what, i+1, gotLines[i], wantLines[i])

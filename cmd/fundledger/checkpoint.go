@@ -28,12 +28,16 @@ shows that nothing before it has been changed or cut off.`,
 				return err
 			}
 			type row = audit.Checkpoint
-			return emitResult(a, checkpoint, render.Report[row]{Name: "checkpoint", Rows: render.Each([]row{checkpoint}), Columns: []render.Column[row]{
-				render.Text("origin", func(c *row) string { return c.Origin }),
-				render.Seq("events", func(c *row) events.Seq { return c.Events }),
-				render.Text("root", func(c *row) string { return c.Root.String() }),
-				render.Text("note", func(c *row) string { return c.Note }),
-			}}, func(p *page) { _, p.err = io.WriteString(p.to.Writer, checkpoint.Note) })
+			return emitResult(a, checkpoint, render.Report[row]{
+				Name: "checkpoint",
+				Rows: render.Each([]row{checkpoint}),
+				Columns: []render.Column[row]{
+					render.Text("origin", func(c *row) string { return c.Origin }),
+					render.Seq("events", func(c *row) events.Seq { return c.Events }),
+					render.Text("root", func(c *row) string { return c.Root.String() }),
+					render.Text("note", func(c *row) string { return c.Note }),
+				},
+			}, func(p *page) { _, p.err = io.WriteString(p.to.Writer, checkpoint.Note) })
 		}),
 	}
 }

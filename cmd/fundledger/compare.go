@@ -36,9 +36,11 @@ format has a row for each strike.
   fundledger compare examples/compare/*.toml --returns shiller-monthly.csv --from 1926 --to 2022`,
 		Args: takes("a plan file", true),
 		RunE: a.run(func(ctx context.Context, paths []string) (err error) {
-			if q.Plans, err = readPlans(paths); err == nil {
+			q.Plans, err = readPlans(paths)
+			if err == nil {
 				q.Returns, err = readPoints(a, &in, returns, historyColumns(column))
-				if refusal, refused := errors.AsType[*events.Refusal](err); refused && column == "" && strings.HasPrefix(refusal.Faults[0].Message, "no header row") {
+				refusal, refused := errors.AsType[*events.Refusal](err)
+				if refused && column == "" && strings.HasPrefix(refusal.Faults[0].Message, "no header row") {
 					refusal.Faults[0].Message += ", or name the column of prices with --price-column"
 				}
 			}
@@ -96,7 +98,8 @@ func readPlans(paths []string) (plans []actuarial.ComparePlan, err error) {
 	plans = make([]actuarial.ComparePlan, len(paths))
 	names := map[string]int{}
 	for i, path := range paths {
-		if plans[i].Terms, err = config.ReadForStudy(path, &plans[i].Policy); err != nil {
+		plans[i].Terms, err = config.ReadForStudy(path, &plans[i].Policy)
+		if err != nil {
 			return nil, err
 		}
 		names[plans[i].Terms.Name]++

@@ -38,11 +38,16 @@ func TestCompareOnACenturyOfReturns(t *testing.T) {
 	}
 
 	// The same from the file alone: each month's price and dividend, over the hurdle.
-	value, peak, worst, firstPrices, prices := 1.0, 1.0, 0.0, 0.0, 0.0
+	value := 1.0
+	peak := 1.0
+	worst := 0.0
+	firstPrices := 0.0
+	prices := 0.0
 	var last []string
 	for line := range strings.Lines(readFile(t, path)) {
 		if cells := strings.Split(line, ","); cells[0] >= "1926" && cells[0] <= "2023-01-01" {
-			if prices = figure(t, cells[4]); last == nil {
+			prices = figure(t, cells[4])
+			if last == nil {
 				firstPrices = prices
 			} else if value *= (figure(t, cells[1]) + figure(t, last[2])/12) / figure(t, last[1]); strings.HasSuffix(cells[0], "-01-01") {
 				value /= 1.04
@@ -52,7 +57,8 @@ func TestCompareOnACenturyOfReturns(t *testing.T) {
 			last = cells
 		}
 	}
-	unit, half := strings.Split(rows[97*12], ","), strings.Split(rows[len(rows)-1], ",")
+	unit := strings.Split(rows[97*12], ",")
+	half := strings.Split(rows[len(rows)-1], ",")
 	agree(t, 0.0001, []string{unit[1], unit[3], unit[7]}, "2022-12-31", fmt.Sprint(value), fmt.Sprint(worst))
 	agree(t, 0.02, []string{unit[6], half[5]}, fmt.Sprint(100*value*firstPrices/prices), fmt.Sprint(50*value+50))
 }
@@ -74,9 +80,11 @@ func TestGrubbsKeepsTheFirstPensionNearFinalPay(t *testing.T) {
 	for _, excess := range []float64{1, 1.05} {
 		returns := d.history(12, func(year int) (float64, float64) { return math.Pow(1.04*excess, float64(year)), 1 })
 		rows := d.columns("fund,first_pension", "compare", example("unit"), example("grubbs"), "--returns", returns, "--from", "2000")
-		career, final := 0.01*29*math.Pow(excess, 11), 0.0 // for the cohort that retired a year before the end
+		career := 0.01 * 29 * math.Pow(excess, 11)
+		final := 0.0 // for the cohort that retired a year before the end
 		for years := 1.0; years <= 11; years++ {
-			if career += 0.01 * math.Pow(excess, years); years <= 5 {
+			career += 0.01 * math.Pow(excess, years)
+			if years <= 5 {
 				final += 0.08 * math.Pow(excess, years-1.0/12) // each part is bought at January's strike
 			}
 		}

@@ -41,7 +41,12 @@ func (a *app) connected(ctx context.Context, work func(api.Conn) error) error {
 		remote.MinSeq = a.minSeq
 		return work(api.Conn{Remote: remote})
 	}
-	session := &api.Session{Service: &api.Service{Ledger: l}, Caller: ledger.Caller{User: l.User()}, Role: events.Admin, MinSeq: a.minSeq}
+	session := &api.Session{
+		Service: &api.Service{Ledger: l},
+		Caller:  ledger.Caller{User: l.User()},
+		Role:    events.Admin,
+		MinSeq:  a.minSeq,
+	}
 	return errors.Join(work(api.Conn{Session: session}), l.Close())
 }
 
@@ -58,7 +63,8 @@ func (a *app) openOrFind(ctx context.Context) (*ledger.Ledger, *api.Remote, erro
 		if !errors.Is(err, ledger.ErrHeld) || time.Since(began) > patience {
 			return l, nil, err
 		}
-		if remote := service.Find(a.settings.Data); remote != nil && remote.Alive(ctx) || ctx.Err() != nil {
+		remote := service.Find(a.settings.Data)
+		if remote != nil && remote.Alive(ctx) || ctx.Err() != nil {
 			return nil, remote, ctx.Err()
 		}
 	}
@@ -72,18 +78,28 @@ func (a *app) remote() (*api.Remote, error) {
 	case a.settings.Token != "" && address.Scheme == "http" && !service.Loopback(address.Hostname()):
 		a.say("warning: the token goes to %s unencrypted; use https", address.Host)
 	}
-	transport := &http.Transport{Proxy: http.ProxyFromEnvironment, DialContext: (&net.Dialer{Timeout: 10 * time.Second}).DialContext, TLSHandshakeTimeout: 10 * time.Second}
+	transport := &http.Transport{
+		Proxy:               http.ProxyFromEnvironment,
+		DialContext:         (&net.Dialer{Timeout: 10 * time.Second}).DialContext,
+		TLSHandshakeTimeout: 10 * time.Second,
+	}
 	if a.settings.ServerCA != "" {
 		text, err := os.ReadFile(a.settings.ServerCA)
 		if err != nil {
 			return nil, err
 		}
-		if transport.TLSClientConfig = (&tls.Config{RootCAs: x509.NewCertPool()}); !transport.TLSClientConfig.RootCAs.AppendCertsFromPEM(text) {
+		transport.TLSClientConfig = (&tls.Config{RootCAs: x509.NewCertPool()})
+		if !transport.TLSClientConfig.RootCAs.AppendCertsFromPEM(text) {
 			return nil, fmt.Errorf("--server-ca: %s has no certificate; give a PEM file", a.settings.ServerCA)
 		}
 	}
 	stay := func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse } // a redirect would turn a write into a read
-	return &api.Remote{URL: a.settings.Server, Token: strings.TrimSpace(a.settings.Token), MinSeq: a.minSeq, Client: &http.Client{Transport: transport, CheckRedirect: stay}}, nil
+	return &api.Remote{
+		URL:    a.settings.Server,
+		Token:  strings.TrimSpace(a.settings.Token),
+		MinSeq: a.minSeq,
+		Client: &http.Client{Transport: transport, CheckRedirect: stay},
+	}, nil
 }
 
 // onFolder refuses --server for a command that makes or holds a data folder.
@@ -117,7 +133,8 @@ func reportOpen[In, Out any](ctx context.Context, a *app, op *api.Op[In, Out], i
 	var out Out
 	var positions []projections.Position
 	err := a.connected(ctx, func(conn api.Conn) (err error) {
-		if out, err = op.Call(ctx, conn, in); err == nil {
+		out, err = op.Call(ctx, conn, in)
+		if err == nil {
 			positions, err = api.Liability.Call(ctx, conn, books)
 		}
 		return err
@@ -130,7 +147,8 @@ func reportOpen[In, Out any](ctx context.Context, a *app, op *api.Op[In, Out], i
 			a.say("note: fund %s: the period is open on %v, so %s", p.Fund, p.Date, meaning)
 		}
 		if p.WaitingOrders > 0 {
-			a.say("note: fund %s: the period is open, with %s waiting for the next strike and not counted here", p.Fund, count(p.WaitingOrders, "order"))
+			a.say("note: fund %s: the period is open, with %s waiting for the next strike and not counted here",
+				p.Fund, count(p.WaitingOrders, "order"))
 		}
 	}
 	return a.emit(op.Table(in, out))

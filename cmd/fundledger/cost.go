@@ -26,11 +26,13 @@ The safe minimum and the maximum deduction are the United States tax limits of 1
   fundledger cost --premiums whole-life.csv --member 0042 --roll-forward
   fundledger cost --census members.csv --plan plan.toml --as-of 2024-12-31`,
 	}
-	c, flags := a.calculator(command, &q.Subject), command.Flags()
+	c := a.calculator(command, &q.Subject)
+	flags := command.Flags()
 	flags.Var(textFlag(&q.Method, "METHOD"), "method", "only unit-credit, entry-age-normal, frozen-initial-liability or aggregate")
 	flags.Var(rateFlag(&q.PayGrowth), "pay-growth", "the yearly rise in pay (default 0)")
 	flags.Var(moneyFlag(&q.Frozen), "frozen", "what is left of a frozen initial liability (default as if it were frozen now)")
-	flags.Var(moneyFlag(&q.InitialCost), "initial-cost", "the past-service cost at the outset, of which a tenth is deductible (default what is unfunded)")
+	flags.Var(moneyFlag(&q.InitialCost), "initial-cost",
+		"the past-service cost at the outset, of which a tenth is deductible (default what is unfunded)")
 	flags.Var(textFlag(&premiums, "FILE"), "premiums", "the insurer's rates for a death benefit")
 	flags.IntVar(&q.Cover, "cover", 0, "that benefit, as `N` payments of the projected pension (default 100)")
 	flags.Var(textFlag(&q.Variant, "VARIANT"), "variant", "only future, allocated, ain or link")

@@ -69,11 +69,13 @@ func (a *app) openDemo(ctx context.Context) (l *ledger.Ledger, built bool, err e
 	options := a.options()
 	options.Progress = nil
 	l, err = ledger.Create(ctx, a.settings.Data, plan, options)
-	switch built = err == nil; {
+	built = err == nil
+	switch {
 	case built:
 		err = demo.Post(ctx, l, func(months int) { a.progress.show("posting months", int64(months), demo.Months) })
 	case errors.Is(err, ledger.ErrExists):
-		if l, err = ledger.Open(ctx, a.settings.Data, options); err != nil {
+		l, err = ledger.Open(ctx, a.settings.Data, options)
+		if err != nil {
 			return nil, false, err
 		}
 		err = a.checkIsDemo(ctx, l, plan.Name)
@@ -97,7 +99,8 @@ func (a *app) checkIsDemo(ctx context.Context, l *ledger.Ledger, name string) er
 }
 
 func (r *demoResult) gather(ctx context.Context, l *ledger.Ledger) (err error) {
-	if r.Summary, err = l.Verify(ctx); err != nil {
+	r.Summary, err = l.Verify(ctx)
+	if err != nil {
 		return err
 	}
 	books, err := l.Read(ctx, replay.View{})
@@ -109,11 +112,13 @@ func (r *demoResult) gather(ctx context.Context, l *ledger.Ledger) (err error) {
 		return err
 	}
 	for len(values) > 0 { // each year's last
-		year, end := values[0].Date.Time().Year(), 0
+		year := values[0].Date.Time().Year()
+		end := 0
 		for end < len(values) && values[end].Date.Time().Year() == year {
 			end++
 		}
-		r.Values, values = append(r.Values, tables.Latest(values[:end])...), values[end:]
+		r.Values = append(r.Values, tables.Latest(values[:end])...)
+		values = values[end:]
 	}
 	r.Liability, err = books.Liabilities("")
 	return err
@@ -121,7 +126,8 @@ func (r *demoResult) gather(ctx context.Context, l *ledger.Ledger) (err error) {
 
 func (a *app) showDemo(p *page, r *demoResult) {
 	if r.Built {
-		p.line("Built a made-up plan in %s: %d workers, %d pensioners and three years of daily strikes.", r.Data, demo.Workers, demo.Pensioners)
+		p.line("Built a made-up plan in %s: %d workers, %d pensioners and three years of daily strikes.",
+			r.Data, demo.Workers, demo.Pensioners)
 	} else {
 		p.line("The demo plan is in %s already, and is left as it is.", r.Data)
 	}
@@ -133,7 +139,8 @@ func (a *app) showDemo(p *page, r *demoResult) {
 	p.line("Try next:")
 	data := ""
 	if a.given("data") {
-		if data = " --data " + r.Data; strings.ContainsAny(r.Data, " '\"$&;()*?") {
+		data = " --data " + r.Data
+		if strings.ContainsAny(r.Data, " '\"$&;()*?") {
 			data = " --data " + strconv.Quote(r.Data)
 		}
 	}

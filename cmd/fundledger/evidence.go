@@ -27,7 +27,8 @@ func (f failedCheck) Error() string { return f.message }
 
 // about names the file in an error that it caused.
 func about(path string, err error) error {
-	if _, system := errors.AsType[*fs.PathError](err); err == nil || system || errors.Is(err, context.Canceled) {
+	_, system := errors.AsType[*fs.PathError](err)
+	if err == nil || system || errors.Is(err, context.Canceled) {
 		return err
 	}
 	return failedCheck{fmt.Sprintf("%s fails its check: %v", path, err)}

@@ -56,7 +56,8 @@ func (p *page) explanation(e *replay.Explanation) {
 			continue
 		}
 		indent := strings.Repeat(" ", len([]rune(name)))
-		if p.line("%s= %s  (%s)", name, step.Formula, step.Meaning); step.Figures != step.Formula && step.Figures != step.Result {
+		p.line("%s= %s  (%s)", name, step.Formula, step.Meaning)
+		if step.Figures != step.Formula && step.Figures != step.Result {
 			p.line("%s= %s", indent, step.Figures)
 		}
 		p.line("%s= %s", indent, step.Result)

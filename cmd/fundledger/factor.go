@@ -42,7 +42,9 @@ Standard Ultimate Life Table.`,
 		Args: cobra.NoArgs,
 	}
 	command.RunE = a.run(func(context.Context, []string) error { return f.run(command.Flags().Changed) })
-	flags, n, m := command.Flags(), &f.annuity, &f.annuity.Mortality
+	flags := command.Flags()
+	n := &f.annuity
+	m := &f.annuity.Mortality
 	age := func(into *events.Decimal) parsed[events.Decimal] {
 		return parsed[events.Decimal]{into, "AGE", events.ParseDecimal}
 	}
@@ -93,15 +95,20 @@ func (f *factoring) run(given func(flag string) bool) error {
 			f.table, table.FirstAge+len(table.Rates)-1)
 	}
 	result := factorResult{factor}
-	report := render.Report[factorResult]{Name: "factor", Rows: render.Each([]factorResult{result}), Columns: []render.Column[factorResult]{
-		render.Number("factor", func(r *factorResult) events.Decimal { return r.Factor }),
-	}}
+	report := render.Report[factorResult]{
+		Name: "factor",
+		Rows: render.Each([]factorResult{result}),
+		Columns: []render.Column[factorResult]{
+			render.Number("factor", func(r *factorResult) events.Decimal { return r.Factor }),
+		},
+	}
 	return emitResult(f.app, result, report, func(p *page) { p.err = report.Write(p.to) })
 }
 
 func (f *factoring) readTables() (err error) {
 	m := &f.annuity.Mortality
-	if m.Table, err = config.ReadTable(f.table); err == nil && f.employeeTable != "" {
+	m.Table, err = config.ReadTable(f.table)
+	if err == nil && f.employeeTable != "" {
 		m.Employee = new(events.Table)
 		*m.Employee, err = config.ReadTable(f.employeeTable)
 	}
@@ -110,8 +117,10 @@ func (f *factoring) readTables() (err error) {
 		*m.Scale, err = config.ReadScale(f.scale)
 	}
 	spouse := *m
-	if spouse.Setback = f.spouseSetback; err == nil && f.spouse != "" {
-		spouse.Employee, spouse.RetireeFrom = nil, 0
+	spouse.Setback = f.spouseSetback
+	if err == nil && f.spouse != "" {
+		spouse.Employee = nil
+		spouse.RetireeFrom = 0
 		spouse.Table, err = config.ReadTable(f.spouse)
 	}
 	if f.annuity.BeneficiaryAge.Given() {

@@ -87,7 +87,8 @@ func (d desk) killWhen(path string, size int64, args ...string) {
 func TestKilledPost(t *testing.T) {
 	t.Parallel()
 	const rows, message = 1800, 480 << 10 // four messages
-	file, clean := dividendFile(t, rows), foundedDesk(t)
+	file := dividendFile(t, rows)
+	clean := foundedDesk(t)
 	founded := newDesk(t)
 	if err := os.CopyFS(founded.data, os.DirFS(clean.data)); err != nil {
 		t.Fatal(err)
@@ -115,7 +116,8 @@ func TestKilledPost(t *testing.T) {
 			}
 			d.killWhen(moment.path, moment.size, "post", file)
 			left := d.summary("verify").Events
-			if t.Logf("%d events were left, with %d bytes in the stream", left, bytesUnder(filepath.Join(d.data, "stream"))); left != 1 && left != 1+rows {
+			t.Logf("%d events were left, with %d bytes in the stream", left, bytesUnder(filepath.Join(d.data, "stream")))
+			if left != 1 && left != 1+rows {
 				t.Fatal("that is part of the batch")
 			}
 			d.run("post", file)
@@ -140,10 +142,13 @@ func TestChangedByteFailsReplayAndVerify(t *testing.T) {
 
 func TestLogFileAloneIsALedger(t *testing.T) {
 	t.Parallel()
-	original, copied := foundedDesk(t), newDesk(t)
+	original := foundedDesk(t)
+	copied := newDesk(t)
 	original.run("post", dividendFile(t, 2))
 	copied.put("ledger.db", original.logFile())
-	if got, want := copied.summary("replay"), original.summary("replay"); got != want {
+	got := copied.summary("replay")
+	want := original.summary("replay")
+	if got != want {
 		t.Fatalf("the copy gives %+v, want %+v", got, want)
 	}
 	copied.run("post", dividendFile(t, 1), "--again")

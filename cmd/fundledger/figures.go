@@ -28,18 +28,51 @@ func readFigures[Row any](a *app, in *input, path, currency string, columns []in
 type person = actuarial.Person
 
 func amountColumn(place func(*person) *events.Money, names ...string) intake.Column[person] {
-	return intake.Column[person]{Names: names, Money: true, Number: func(p *person) *events.Decimal { return (*events.Decimal)(place(p)) }}
+	return intake.Column[person]{
+		Names:  names,
+		Money:  true,
+		Number: func(p *person) *events.Decimal { return (*events.Decimal)(place(p)) },
+	}
 }
 
 var censusColumns = []intake.Column[person]{
-	{Names: []string{"member", "member_id", "id"}, Needed: true, Text: func(p *person, text string) error { p.Member = events.MemberID(text); return nil }},
-	{Names: []string{"birth_date", "date_of_birth", "dob"}, Needed: true, Birth: true, Date: func(p *person) *events.Date { return &p.Birth }},
-	{Names: []string{"pension"}, Needed: true, Money: true, Number: func(p *person) *events.Decimal { return (*events.Decimal)(&p.Pension) }},
-	{Names: []string{"fund"}, Text: func(p *person, text string) error { p.Fund = events.FundID(text); return nil }},
-	{Names: []string{"sex", "gender"}, Text: func(p *person, text string) (err error) { p.Sex, err = events.ParseSex(text); return err }},
-	{Names: []string{"form"}, Text: func(p *person, text string) (err error) { p.Form, err = events.ParseForm(text); return err }},
+	{
+		Names:  []string{"member", "member_id", "id"},
+		Needed: true,
+		Text: func(p *person, text string) error {
+			p.Member = events.MemberID(text)
+			return nil
+		},
+	},
+	{
+		Names:  []string{"birth_date", "date_of_birth", "dob"},
+		Needed: true,
+		Birth:  true,
+		Date:   func(p *person) *events.Date { return &p.Birth },
+	},
+	{
+		Names:  []string{"pension"},
+		Needed: true,
+		Money:  true,
+		Number: func(p *person) *events.Decimal { return (*events.Decimal)(&p.Pension) },
+	},
+	{Names: []string{"fund"}, Text: func(p *person, text string) error {
+		p.Fund = events.FundID(text)
+		return nil
+	}},
+	{Names: []string{"sex", "gender"}, Text: func(p *person, text string) (err error) {
+		p.Sex, err = events.ParseSex(text)
+		return err
+	}},
+	{Names: []string{"form"}, Text: func(p *person, text string) (err error) {
+		p.Form, err = events.ParseForm(text)
+		return err
+	}},
 	{Names: []string{"beneficiary_birth_date"}, Birth: true, Date: func(p *person) *events.Date { return &p.BeneficiaryBirth }},
-	{Names: []string{"beneficiary_sex"}, Text: func(p *person, text string) (err error) { p.BeneficiarySex, err = events.ParseSex(text); return err }},
+	{Names: []string{"beneficiary_sex"}, Text: func(p *person, text string) (err error) {
+		p.BeneficiarySex, err = events.ParseSex(text)
+		return err
+	}},
 	{Names: []string{"hired", "hire_date"}, Birth: true, Date: func(p *person) *events.Date { return &p.Hired }},
 	amountColumn(func(p *person) *events.Money { return &p.Pay }, "pay", "salary"),
 	amountColumn(func(p *person) *events.Money { return &p.Accrual }, "accrual"),
@@ -47,8 +80,17 @@ var censusColumns = []intake.Column[person]{
 }
 
 var curveColumns = []intake.Column[actuarial.SpotRate]{
-	{Names: []string{"years", "term", "maturity"}, Needed: true, Number: func(r *actuarial.SpotRate) *events.Decimal { return &r.Years }},
-	{Names: []string{"rate", "spot_rate", "yield"}, Needed: true, Rate: true, Number: func(r *actuarial.SpotRate) *events.Decimal { return &r.Rate }},
+	{
+		Names:  []string{"years", "term", "maturity"},
+		Needed: true,
+		Number: func(r *actuarial.SpotRate) *events.Decimal { return &r.Years },
+	},
+	{
+		Names:  []string{"rate", "spot_rate", "yield"},
+		Needed: true,
+		Rate:   true,
+		Number: func(r *actuarial.SpotRate) *events.Decimal { return &r.Rate },
+	},
 }
 
 var premiumColumns = []intake.Column[actuarial.Premium]{
@@ -66,11 +108,19 @@ type marketRow struct {
 }
 
 var (
-	dateColumn = intake.Column[marketRow]{Names: []string{"date"}, Needed: true, Date: func(r *marketRow) *events.Date { return &r.Date }}
+	dateColumn = intake.Column[marketRow]{
+		Names:  []string{"date"},
+		Needed: true,
+		Date:   func(r *marketRow) *events.Date { return &r.Date },
+	}
 	indexNames = []string{"price_index", "consumer_price_index", "cpi"}
 
 	priceColumns = []intake.Column[marketRow]{
-		dateColumn, {Names: append(indexNames, "index"), Needed: true, Number: func(r *marketRow) *events.Decimal { return &r.PriceIndex }},
+		dateColumn, {
+			Names:  append(indexNames, "index"),
+			Needed: true,
+			Number: func(r *marketRow) *events.Decimal { return &r.PriceIndex },
+		},
 	}
 )
 

@@ -41,7 +41,8 @@ func (a *app) init() *cobra.Command {
 				for _, fund := range plan.Funds {
 					funds = append(funds, string(fund.ID))
 				}
-				p.line("Created the ledger of %s in %s, with %s: %s.", plan.Name, a.settings.Data, count(len(funds), "fund"), strings.Join(funds, ", "))
+				p.line("Created the ledger of %s in %s, with %s: %s.",
+					plan.Name, a.settings.Data, count(len(funds), "fund"), strings.Join(funds, ", "))
 			})
 		}),
 	}

@@ -20,7 +20,8 @@ func (i *input) addFlags(command *cobra.Command) {
 
 func (i *input) addNotationFlags(command *cobra.Command) {
 	flags := command.Flags()
-	flags.StringVar(&i.reading.DateFormat, "date-format", "", "the `ORDER` of a date such as 03/04/2024: dmy, mdy, ymd, serial or serial-1904")
+	flags.StringVar(&i.reading.DateFormat, "date-format", "",
+		"the `ORDER` of a date such as 03/04/2024: dmy, mdy, ymd, serial or serial-1904")
 	flags.StringVar(&i.reading.Decimal, "decimal", "", "the decimal `MARK` of a number such as 1,234: point or comma")
 	flags.StringVar(&i.reading.Encoding, "encoding", "", "the `NAME` of an encoding other than UTF-8, UTF-16 or Windows-1252")
 	flags.StringVar(&i.reading.Sheet, "sheet", "", "the `NAME` of the workbook's sheet")

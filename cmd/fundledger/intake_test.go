@@ -50,7 +50,8 @@ func priceLine(date, fund, amount string) string {
 }
 
 func TestCustodianReportsPostTheirTotals(t *testing.T) {
-	d, plan := newDesk(t), "name = 'Positions'\ncurrency = 'EUR'\n"
+	d := newDesk(t)
+	plan := "name = 'Positions'\ncurrency = 'EUR'\n"
 	for _, fund := range []string{"tkf100", "tuk75", "tuk00", "tuv100"} {
 		plan += "funds." + fund + " = {method = 'accumulation', start = 2026-01-01}\n"
 	}
@@ -77,7 +78,9 @@ func TestCustodianReportsPostTheirTotals(t *testing.T) {
 
 // indexDesk has a fund for each column, and a map that reads the columns as levels.
 func indexDesk(t *testing.T, columns map[string]string) (d desk, mapPath string) {
-	d, plan, layout := newDesk(t), "name = 'Prices'\n", "skip_zero = true\nconstants.type = 'index'\n"
+	d = newDesk(t)
+	plan := "name = 'Prices'\n"
+	layout := "skip_zero = true\nconstants.type = 'index'\n"
 	for fund, column := range columns {
 		plan += "funds." + fund + " = {method = 'hurdle', start = 2003-01-01, hurdle = '4%', return = 'index', initial_index = '10'}\n"
 		layout += fmt.Sprintf("[[amounts]]\ncolumn = %q\nfund = %q\n", column, fund)
@@ -89,7 +92,8 @@ func indexDesk(t *testing.T, columns map[string]string) (d desk, mapPath string)
 func TestSharePricesPostAsIndexLevels(t *testing.T) {
 	path := shared(t, "data/prices/tsp-export-2022.csv")
 	lines := strings.Split(strings.TrimSpace(readFile(t, path)), "\n")
-	funds, columns := strings.Split(strings.ToLower(strings.ReplaceAll(lines[0], " ", "")), ","), map[string]string{}
+	funds := strings.Split(strings.ToLower(strings.ReplaceAll(lines[0], " ", "")), ",")
+	columns := map[string]string{}
 	for _, fund := range funds[1:] {
 		columns[fund] = fund
 	}
@@ -115,14 +119,17 @@ func TestConflictingSharePricesAreRefusedByLine(t *testing.T) {
 	path := shared(t, "data/prices/tsp-with-errors.csv")
 	d, layout := indexDesk(t, map[string]string{"c": "C FUND"})
 	_, stderr, status := d.try("post", path, "--map", layout)
-	lines, firsts, conflicts := strings.Split(strings.TrimSpace(readFile(t, path)), "\n"), map[string]int{}, 0
+	lines := strings.Split(strings.TrimSpace(readFile(t, path)), "\n")
+	firsts := map[string]int{}
+	conflicts := 0
 	for i := 1; i < len(lines); i++ {
 		cells := strings.Split(lines[i], ",")
 		firsts[cells[0]] = cmp.Or(firsts[cells[0]], i)
 		if other := strings.Split(lines[firsts[cells[0]]], ",")[column]; other != cells[column] {
 			date, _ := time.Parse("1/2/2006", cells[0])
 			want := fmt.Sprintf(":%d: the index of fund c on %s is %s here, but %s on line %d;", i+1, date.Format(time.DateOnly), cells[column], other, firsts[cells[0]]+1)
-			if conflicts++; !strings.Contains(stderr, want) {
+			conflicts++
+			if !strings.Contains(stderr, want) {
 				t.Errorf("no fault says %q", want)
 			}
 		}

@@ -58,7 +58,8 @@ func TestOtherProgramsAgreeWithTheDemo(t *testing.T) {
 	demo.run("demo")
 	want := map[string]string{}
 	for _, row := range rowsOf(t, demo.run("liability", "--format", "csv")) {
-		if want["assets:"+row[1]] = row[3]; row[1] == "pension" {
+		want["assets:"+row[1]] = row[3]
+		if row[1] == "pension" {
 			want["liabilities:pension"] = "-" + row[2]
 		}
 	}
@@ -81,7 +82,8 @@ func TestOtherProgramsAgreeWithTheDemo(t *testing.T) {
 // Each program also checks the balances that the books assert.
 func TestOddNamesStayApartInAJournal(t *testing.T) {
 	t.Parallel()
-	d, folder := newDesk(t), t.TempDir()
+	d := newDesk(t)
+	folder := t.TempDir()
 	for name, text := range map[string]string{
 		"plan.toml": "name = 'P'\ncurrency = 'JPY'\n[funds.a_b]\nmethod = 'accumulation'\nstart = 2024-01-01\n[funds.a-b]\nmethod = 'accumulation'\nstart = 2024-01-01\nunit_places = 3\n",
 		"events.csv": "type,date,fund,member,amount,source\n" + "contribution,2024-01-02,a_b,x:y,1000,\"a \"\"b\"\"; c\"\n" +

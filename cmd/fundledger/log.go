@@ -37,7 +37,8 @@ func (a *app) log() *cobra.Command {
 	addFundFlag(command, &filter.Fund)
 	addMemberFlag(command, &filter.Member)
 	flags.Var(textFlag(&filter.Ref, "ID_OR_REF"), "ref", "only the event with this ref or id")
-	flags.Var(parsed[[]events.Type]{&filter.Types, "TYPES", func(names string) ([]events.Type, error) { return moreTypes(filter.Types, names) }}, "type", "only these types, separated by commas")
+	flags.Var(parsed[[]events.Type]{&filter.Types, "TYPES", func(names string) ([]events.Type, error) { return moreTypes(filter.Types, names) }}, "type",
+		"only these types, separated by commas")
 	flags.Var(dateFlag(&filter.From), "from", "only events dated on or after this")
 	flags.Var(dateFlag(&filter.To), "to", "only events dated on or before this")
 	flags.Var(seqFlag(&filter.FromSeq), "from-seq", "start at this event")
@@ -70,7 +71,9 @@ func eachEvent(ctx context.Context, conn api.Conn, q api.LogQuery, limit uint, y
 	for shown := uint(0); ; {
 		rows, err := api.Log.Call(ctx, conn, q)
 		for i := range rows {
-			if shown, q.FromSeq = shown+1, rows[i].Seq+1; !yield(&rows[i], nil) || shown == limit {
+			shown = shown + 1
+			q.FromSeq = rows[i].Seq + 1
+			if !yield(&rows[i], nil) || shown == limit {
 				return nil
 			}
 		}

@@ -28,7 +28,8 @@ is only A, which is the reserve at the hurdle rate.
 		Example: `  fundledger lump-sum --member 0042 --date 2025-01-01 --segment-rates 3%,4%,4.5% --expected-return 7%
   fundledger lump-sum --member 0042 --date 2025-01-01 --method A --post`,
 	}
-	c, flags := a.calculator(command, &q.Subject), command.Flags()
+	c := a.calculator(command, &q.Subject)
+	flags := command.Flags()
 	c.addMarketFlags(command, &q.Market)
 	flags.Var(dateFlag(&date), "date", "the day of payment")
 	flags.Var(textFlag(&q.Method, "METHOD"), "method", "only A, B or C")
@@ -41,7 +42,9 @@ is only A, which is the reserve at the hurdle rate.
 	command.MarkFlagsMutuallyExclusive("post", "census")
 	command.MarkFlagsMutuallyExclusive("post", "at")
 	command.RunE = a.run(func(ctx context.Context, _ []string) error {
-		if q.AsOf, q.Method = cmp.Or(q.AsOf, date-1), actuarial.LumpSumMethod(strings.ToUpper(string(q.Method))); post && q.Method == "" {
+		q.AsOf = cmp.Or(q.AsOf, date-1)
+		q.Method = actuarial.LumpSumMethod(strings.ToUpper(string(q.Method)))
+		if post && q.Method == "" {
 			return usagef("--post needs the plan's method; give --method A, B or C")
 		}
 		quotes, err := calculate(ctx, c, api.Quote, &q)
@@ -49,8 +52,10 @@ is only A, which is the reserve at the hurdle rate.
 			return err
 		}
 		for i, quote := range quotes {
-			if batch.Events = append(batch.Events, quote.Event()); quote.Struck < q.AsOf && (i == 0 || quotes[i-1].Fund != quote.Fund) {
-				a.say("warning: fund %s was last struck on %v, so this has no market move since; strike it on %v for a price that nobody can foresee", quote.Fund, quote.Struck, q.AsOf)
+			batch.Events = append(batch.Events, quote.Event())
+			if quote.Struck < q.AsOf && (i == 0 || quotes[i-1].Fund != quote.Fund) {
+				a.say("warning: fund %s was last struck on %v, so this has no market move since; strike it on %v for a price that nobody can foresee",
+					quote.Fund, quote.Struck, q.AsOf)
 			}
 		}
 		if post {
@@ -70,7 +75,8 @@ func (a *app) payLumpSums(ctx context.Context, batch events.Batch) error {
 		return err
 	}
 	a.notify("", receipt.Notices)
-	if a.noteNeeds("", &receipt); receipt.Waits() {
+	a.noteNeeds("", &receipt)
+	if receipt.Waits() {
 		return nil
 	}
 	a.say("note: posted as %s; the money is now to be paid", span(&receipt))

@@ -84,7 +84,8 @@ func usagef(format string, args ...any) error { return usageError{fmt.Errorf(for
 
 // conclude explains an error, and returns the exit status.
 func (a *app) conclude(command *cobra.Command, err error) int {
-	if a.progress.clear(); err == nil {
+	a.progress.clear()
+	if err == nil {
 		return exitDone
 	}
 	refusal, refused := errors.AsType[*events.Refusal](err)

@@ -26,8 +26,11 @@ func TestScripts(t *testing.T) {
 	testscript.Run(t, testscript.Params{
 		Dir:                 "testdata/script",
 		RequireExplicitExec: true,
-		Setup:               func(env *testscript.Env) error { env.Setenv("EXAMPLES", examples); return nil },
-		Cmds:                map[string]func(*testscript.TestScript, bool, []string){"exits": exits},
+		Setup: func(env *testscript.Env) error {
+			env.Setenv("EXAMPLES", examples)
+			return nil
+		},
+		Cmds: map[string]func(*testscript.TestScript, bool, []string){"exits": exits},
 	})
 }
 
@@ -66,7 +69,8 @@ func (d desk) command(args ...string) *exec.Cmd {
 func (d desk) try(args ...string) (stdout, stderr string, status int) {
 	var out, diagnostics bytes.Buffer
 	command := d.command(args...)
-	command.Stdout, command.Stderr = &out, &diagnostics
+	command.Stdout = &out
+	command.Stderr = &diagnostics
 	status = statusOf(command.Run())
 	return out.String(), diagnostics.String(), status
 }

@@ -10,7 +10,8 @@ import (
 // byte, so the memory may be put to use meanwhile.
 func prepare(room []byte) {
 	_ = unix.Madvise(room, unix.MADV_HUGEPAGE) // it is only advice
-	start, length := reflect.ValueOf(room).Pointer(), uintptr(len(room))
+	start := reflect.ValueOf(room).Pointer()
+	length := uintptr(len(room))
 	go func() {
 		const step = 8 << 20
 		for at := uintptr(0); at < length; at += step {

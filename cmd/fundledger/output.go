@@ -37,7 +37,8 @@ func (a *app) checkOutput() error {
 
 // emit sends a result to standard output, or to --output whole or not at all.
 func (a *app) emit(write func(render.Target) error) error {
-	if a.progress.clear(); a.output == "" {
+	a.progress.clear()
+	if a.output == "" {
 		return write(render.Target{Writer: os.Stdout, Format: a.format, Terminal: term.IsTerminal(int(os.Stdout.Fd()))})
 	}
 	existing, err := os.Lstat(a.output)
@@ -109,7 +110,8 @@ func (p *page) line(format string, args ...any) {
 
 func (p *page) table(heading string, write func(render.Target) error) {
 	p.line("")
-	if p.line("%s", heading); p.err == nil {
+	p.line("%s", heading)
+	if p.err == nil {
 		p.err = write(p.to)
 	}
 }

@@ -62,7 +62,8 @@ func sharedTable(t *testing.T, name string) string {
 
 func TestTheAcademysNote(t *testing.T) {
 	t.Parallel()
-	d, table := newDesk(t), "age,q\n"
+	d := newDesk(t)
+	table := "age,q\n"
 	for age := 65; age < 89; age++ { // so 25 payments are certain, and no more are made
 		table += fmt.Sprintln(strconv.Itoa(age) + ",0")
 	}
@@ -105,7 +106,8 @@ func TestRosserFromTheTables(t *testing.T) {
 	}
 	with := func(args ...string) []string { return append(slices.Clone(man), args...) }
 	const figures = "past_service_cost,normal_cost,maximum_deduction"
-	term, wholeLife := d.file("term.csv", "age,premium\n25,9.48\n35,12.02\n"), d.file("whole.csv", "age,premium,cash_value\n35,21.37,528.29\n")
+	term := d.file("term.csv", "age,premium\n25,9.48\n35,12.02\n")
+	wholeLife := d.file("whole.csv", "age,premium,cash_value\n35,21.37,528.29\n")
 	plain := d.columns(figures, man...)
 	agree(t, 0.1, plain[:3], "1875.56,187.56,375.12", "3439.88,235.02,579.01", "3439.88,235.02,579.01")
 	insured := d.columns(figures, with("--premiums", term)...)
@@ -133,7 +135,8 @@ func TestTermCosts(t *testing.T) {
 	for n := 1.0; n <= 3; n++ {
 		var insurance, annuity float64
 		for k := 0.0; k < 70; k++ {
-			insurance, annuity = insurance+math.Pow(v, k+1)*(lives(62+n, k)-lives(62+n, k+1)), annuity+math.Pow(v, k)*lives(62+n, k)
+			insurance = insurance + math.Pow(v, k+1)*(lives(62+n, k)-lives(62+n, k+1))
+			annuity = annuity + math.Pow(v, k)*lives(62+n, k)
 		}
 		cash := 20000 * (insurance - 0.028*annuity)
 		want = append(want, fmt.Sprintf("20000,%.2f,%.2f", cash, (20000-cash)*(0.020+0.002*(n-1))))

@@ -41,7 +41,8 @@ list again from the log.`,
 				return err
 			}
 			a.notify("", paid.Notices)
-			if a.noteNeeds("", &paid.Receipt); paid.Waits() {
+			a.noteNeeds("", &paid.Receipt)
+			if paid.Waits() {
 				a.say("note: once it is approved, pay --reprint writes the list")
 			} else {
 				a.sumUp(paid.Payments, &run, false)
@@ -65,7 +66,8 @@ func (a *app) sumUp(payments []events.Event, run *ledger.PayRun, reprint bool) {
 	for i := range payments {
 		total = total.Add(payments[i].Amount)
 	}
-	switch made := count(len(payments), "payment"); {
+	made := count(len(payments), "payment")
+	switch {
 	case len(payments) == 0 && reprint:
 		a.say("note: no pay run's payments are dated %v", run.Date)
 	case len(payments) == 0:

@@ -49,7 +49,8 @@ Posting a file twice is safe: rows are known by their refs, and a file without r
 	flags.Var(textFlag(&p.batch.Late, "REASON"), "late", "accept events dated in a closed period, and orders past the cut-off")
 	flags.BoolVar(&p.batch.Again, "again", false, "post rows without refs even if they look like a repeat")
 	p.input.addFlags(command)
-	flags.Var(parsed[events.Money]{&p.reading.ExpectTotal, "AMOUNT", parseTotal}, "expect-total", "refuse the file unless its amounts add up to this")
+	flags.Var(parsed[events.Money]{&p.reading.ExpectTotal, "AMOUNT", parseTotal}, "expect-total",
+		"refuse the file unless its amounts add up to this")
 	flags.Var(parsed[*int]{&p.reading.ExpectCount, "N", parseCount}, "expect-count", "refuse the file unless it gives this many events")
 	return command
 }
@@ -92,13 +93,15 @@ func (p *posting) run(ctx context.Context, paths []string) (err error) {
 	// may want the ledger too.
 	files := make([]*intake.File, len(paths))
 	for i, path := range paths {
-		if files[i], err = openInput(path); err != nil {
+		files[i], err = openInput(path)
+		if err != nil {
 			return err
 		}
 		defer files[i].Close()
 	}
 	err = p.connected(ctx, func(conn api.Conn) error { return p.postAll(ctx, conn, files) })
-	if done := len(p.result.Files); err != nil && done > 0 && done < len(paths) && !p.result.DryRun {
+	done := len(p.result.Files)
+	if err != nil && done > 0 && done < len(paths) && !p.result.DryRun {
 		p.afterRefusal = "nothing was posted from " + strings.Join(paths[done:], ", ")
 	} else if err != nil && done == 0 {
 		return err
@@ -129,10 +132,12 @@ func (p *posting) postAll(ctx context.Context, conn api.Conn, files []*intake.Fi
 			return err
 		}
 		if p.result.DryRun {
-			batches, results = append(batches, batch), append(results, result)
+			batches = append(batches, batch)
+			results = append(results, result)
 			continue
 		}
-		if result.Receipt, err = api.Batch.Call(ctx, conn, batch); err != nil {
+		result.Receipt, err = api.Batch.Call(ctx, conn, batch)
+		if err != nil {
 			return err
 		}
 		p.record(result)
@@ -146,7 +151,8 @@ func (p *posting) postAll(ctx context.Context, conn api.Conn, files []*intake.Fi
 func (p *posting) read(ctx context.Context, file *intake.File, plan events.Plan) (events.Batch, fileResult, error) {
 	options := p.reading
 	options.Progress = func(done, total int) {
-		if p.progress.show("reading", int64(done), int64(total)); done == 0 {
+		p.progress.show("reading", int64(done), int64(total))
+		if done == 0 {
 			makeRoom(total)
 		}
 	}
@@ -154,12 +160,15 @@ func (p *posting) read(ctx context.Context, file *intake.File, plan events.Plan)
 	for _, warning := range reading.Warnings {
 		p.say("warning: %s: %s", batch.File, warning)
 	}
-	batch.Late, batch.Enrol, batch.Again = p.batch.Late, p.batch.Enrol, p.batch.Again
+	batch.Late = p.batch.Late
+	batch.Enrol = p.batch.Enrol
+	batch.Again = p.batch.Again
 	return batch, fileResult{File: batch.File, Reading: reading, Totals: tables.TotalsOf(batch.Events, plan.MoneyPlaces)}, err
 }
 
 func (p *posting) record(file fileResult) {
-	if p.notify(file.File+": ", file.Notices); !file.Waits() || p.format != render.Table {
+	p.notify(file.File+": ", file.Notices)
+	if !file.Waits() || p.format != render.Table {
 		p.noteNeeds(file.File+": ", &file.Receipt)
 	}
 	p.result.Files = append(p.result.Files, file)

@@ -50,13 +50,15 @@ func (p *posting) rehearse(ctx context.Context, conn api.Conn, batches []events.
 
 // strikesAfter returns a strike for each fund's last open day with a price.
 func strikesAfter(batches []events.Batch, published []projections.Value) (strikes []events.Batch) {
-	priced, closed := map[events.FundID]events.Date{}, map[events.FundID]events.Date{}
+	priced := map[events.FundID]events.Date{}
+	closed := map[events.FundID]events.Date{}
 	for _, value := range published {
 		closed[value.Fund] = value.Date
 	}
 	for _, batch := range batches {
 		for i := range batch.Events {
-			switch e := &batch.Events[i]; e.Type {
+			e := &batch.Events[i]
+			switch e.Type {
 			case events.MarketValue, events.MarketChange, events.Index:
 				priced[e.Fund] = max(priced[e.Fund], e.Date)
 			case events.Strike:

@@ -102,7 +102,8 @@ func (p *page) rehearsed(f *fileResult) {
 		}
 	}
 	p.line("%s read, %d left out by the map, %s checked.", count(r.Rows, "row"), r.SkippedRows, count(r.TotalsRows, "totals row"))
-	p.line("Would post %s, enrolling %s, and skip %s.", count(f.Posted, "event"), count(f.Enrolled, "member"), count(f.Skipped, "duplicate"))
+	p.line("Would post %s, enrolling %s, and skip %s.",
+		count(f.Posted, "event"), count(f.Enrolled, "member"), count(f.Skipped, "duplicate"))
 	p.duplicates(f.Duplicates)
 	p.table("Totals of the file", tables.Totals(f.Totals).Write)
 	p.strikes(f.Values)

@@ -37,7 +37,8 @@ func (p *progress) show(work string, done, total int64) {
 	}
 	line := fmt.Sprintf("%.40s: %d%% (%d of %d)", render.Escape(work), 100*done/total, done, total)
 	fmt.Fprintf(p.terminal, "\r%-*s", p.width, line)
-	p.next, p.width = time.Now().Add(100*time.Millisecond), max(p.width, len(line))
+	p.next = time.Now().Add(100 * time.Millisecond)
+	p.width = max(p.width, len(line))
 }
 
 func (p *progress) clear() {

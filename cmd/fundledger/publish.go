@@ -30,7 +30,8 @@ there, the others still publish, and the exit status is 1.`,
 		Args: cobra.NoArgs,
 		RunE: a.run(func(ctx context.Context, _ []string) error {
 			dir := a.output
-			if a.output = ""; dir == "" || a.format == render.XLSX {
+			a.output = ""
+			if dir == "" || a.format == render.XLSX {
 				return usagef("name the folder for the files with --output DIR; they are CSV and JSON")
 			}
 			if err := os.MkdirAll(dir, 0o777); err != nil { // before anything is struck

@@ -28,7 +28,8 @@ ledger on an outside server this way. Any old log is kept as ledger.db-until-TIM
 				return err
 			}
 			summary, err := l.Verify(ctx)
-			if err = errors.Join(err, l.Close()); err != nil {
+			err = errors.Join(err, l.Close())
+			if err != nil {
 				return err
 			}
 			return a.summarise(summary, "Rebuilt the log in "+a.settings.Data+".")

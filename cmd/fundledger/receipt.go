@@ -27,7 +27,8 @@ func emitReceipt(a *app, receipt ledger.Receipt, prose func(*page)) error {
 }
 
 func waits(r *ledger.Receipt) string {
-	return fmt.Sprintf("Not posted yet: it waits for approval (%s). Someone else must run fundledger approve %d", tables.Grounds(r.Needs), r.Request)
+	return fmt.Sprintf("Not posted yet: it waits for approval (%s). Someone else must run fundledger approve %d",
+		tables.Grounds(r.Needs), r.Request)
 }
 
 // noteNeeds says if a batch waits for a second person, or in a dry run would.

@@ -49,13 +49,18 @@ and a member whom the file leaves out of a fund is a difference too. Rows withou
 					return err
 				}
 				var reading intake.Reading
-				if balances, reading, err = file.ReadBalances(ctx, plan, in.reading); err != nil {
+				balances, reading, err = file.ReadBalances(ctx, plan, in.reading)
+				if err != nil {
 					return err
 				}
 				for _, warning := range reading.Warnings {
 					a.say("warning: %s: %s", args[0], warning)
 				}
-				found, err = api.Reconcile.Call(ctx, conn, api.Reconciliation{View: view, Balances: balances, Tolerance: tolerance})
+				found, err = api.Reconcile.Call(ctx, conn, api.Reconciliation{
+					View:      view,
+					Balances:  balances,
+					Tolerance: tolerance,
+				})
 				return err
 			})
 			if err != nil {

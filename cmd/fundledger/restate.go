@@ -33,7 +33,8 @@ the sponsor's money and any arrears of pension, which must then really be paid.`
 			if err != nil {
 				return err
 			}
-			if a.notify("", found.Notices); len(found.Events) == 0 {
+			a.notify("", found.Notices)
+			if len(found.Events) == 0 {
 				a.say("note: nothing is due")
 			} else if !q.Members {
 				a.say("note: compensation is due; see restate --members, and make it good with restate --post")
@@ -57,7 +58,8 @@ func (a *app) makeGood(ctx context.Context) error {
 		return err
 	}
 	found := made.Restatement
-	switch a.notify("", append(found.Notices, made.Notices...)); {
+	a.notify("", append(found.Notices, made.Notices...))
+	switch {
 	case made.Waits():
 		a.noteNeeds("", &made.Receipt)
 		return a.emit(tables.Dues(found.Members).Write)
@@ -68,7 +70,8 @@ func (a *app) makeGood(ctx context.Context) error {
 	}
 	var sponsor, arrears events.Money
 	for _, due := range found.Members {
-		if sponsor = sponsor.Add(due.SponsorOwes); due.Pension.Sign() > 0 {
+		sponsor = sponsor.Add(due.SponsorOwes)
+		if due.Pension.Sign() > 0 {
 			arrears = arrears.Add(due.Pension)
 		}
 	}

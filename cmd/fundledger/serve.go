@@ -81,10 +81,14 @@ func (s *serving) configure() error {
 	if err != nil {
 		return usageError{err}
 	}
-	if s.Connect = s.natsOptions(s.clientCreds); s.NATS == "" {
+	s.Connect = s.natsOptions(s.clientCreds)
+	if s.NATS == "" {
 		s.NATS, s.Connect = s.settings.NATS, s.natsOptions(cmp.Or(s.clientCreds, s.settings.NATSCreds))
 	}
-	s.Data, s.Stream, s.Version, s.MaxRequest = s.settings.Data, s.settings.Stream, version(), int64(s.maxRequestMiB)<<20
+	s.Data = s.settings.Data
+	s.Stream = s.settings.Stream
+	s.Version = version()
+	s.MaxRequest = int64(s.maxRequestMiB) << 20
 	s.Replicas = s.replicas
 	s.Log = slog.New(slog.NewJSONHandler(os.Stderr, &slog.HandlerOptions{Level: s.level}))
 	return nil
@@ -104,7 +108,8 @@ func (s *serving) open(ctx context.Context) (*ledger.Ledger, error) {
 	if err != nil {
 		return nil, err
 	}
-	if l, err = ledger.Create(ctx, s.Data, plan, options); errors.Is(err, ledger.ErrExists) { // another node was first
+	l, err = ledger.Create(ctx, s.Data, plan, options)
+	if errors.Is(err, ledger.ErrExists) { // another node was first
 		return ledger.OpenToServe(ctx, s.Data, options)
 	}
 	return l, err
@@ -126,12 +131,17 @@ func (s *serving) run(ctx context.Context, _ []string) error {
 		running.SignIn = running.HTTP + running.Console.Link(projections.User{Name: l.User(), Role: events.Admin})
 	}
 	type row = service.Addresses
-	err = emitResult(s.app, running.Addresses, render.Report[row]{Name: "serving", Rows: render.Each([]row{running.Addresses}), Columns: []render.Column[row]{
-		render.Text("http", func(a *row) string { return a.HTTP }),
-		render.Text("nats", func(a *row) string { return a.NATS }),
-		render.Text("sign_in", func(a *row) string { return a.SignIn }),
-	}}, func(p *page) {
-		if p.line("Serving %s at %s", s.Data, strings.TrimSuffix(running.HTTP+" and "+running.NATS, " and ")); s.link {
+	err = emitResult(s.app, running.Addresses, render.Report[row]{
+		Name: "serving",
+		Rows: render.Each([]row{running.Addresses}),
+		Columns: []render.Column[row]{
+			render.Text("http", func(a *row) string { return a.HTTP }),
+			render.Text("nats", func(a *row) string { return a.NATS }),
+			render.Text("sign_in", func(a *row) string { return a.SignIn }),
+		},
+	}, func(p *page) {
+		p.line("Serving %s at %s", s.Data, strings.TrimSuffix(running.HTTP+" and "+running.NATS, " and "))
+		if s.link {
 			p.line("")
 			p.line("Sign in to the console with this link, which works once. Ctrl-C stops it.")
 			p.line("  %s", running.SignIn)

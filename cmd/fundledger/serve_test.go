@@ -41,7 +41,8 @@ func (d desk) serve(args ...string) (s served) {
 		d.t.Fatal(err)
 	}
 	d.t.Cleanup(func() {
-		if s.kill(); bytes.Contains(log.Bytes(), []byte("DATA RACE")) {
+		s.kill()
+		if bytes.Contains(log.Bytes(), []byte("DATA RACE")) {
 			d.t.Error(log.String())
 		}
 	})
@@ -81,9 +82,11 @@ func TestCommandsGiveTheSameThroughTheService(t *testing.T) {
 		stdout, stderr, status := d.try(append(strings.Fields(line), flags...)...)
 		return fmt.Sprint(stdout, stderr, status)
 	}
-	through, elsewhere := map[string]string{}, newDesk(t)
+	through := map[string]string{}
+	elsewhere := newDesk(t)
 	for _, line := range lines {
-		if through[line] = outcome(d, line); through[line] != outcome(elsewhere, line, "--server", s.HTTP, "--token", token) {
+		through[line] = outcome(d, line)
+		if through[line] != outcome(elsewhere, line, "--server", s.HTTP, "--token", token) {
 			t.Errorf("%s differs with --server", line)
 		}
 	}
@@ -156,11 +159,13 @@ func TestRetryingClientsOutliveAKilledService(t *testing.T) {
 // postUntilSure tries each of the ways that make a retry safe.
 func postUntilSure(ctx context.Context, c *client.Client, name string, way int) (err error) {
 	one, _ := events.ParseMoney("1")
-	batch, key := events.Batch{Events: []events.Event{{Type: events.Dividend, Date: events.NewDate(2024, 1, 31), Fund: "equity", Amount: one, Memo: name}}}, ""
+	batch := events.Batch{Events: []events.Event{{Type: events.Dividend, Date: events.NewDate(2024, 1, 31), Fund: "equity", Amount: one, Memo: name}}}
+	key := ""
 	if way%2 == 0 {
 		batch.Events[0].Ref = name
 	} else {
-		batch.Again, key = true, name
+		batch.Again = true
+		key = name
 	}
 	for ctx.Err() == nil {
 		if way == 0 {

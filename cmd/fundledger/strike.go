@@ -32,7 +32,8 @@ A date that is struck already gives the value that was published.`,
 				return err
 			}
 			a.notify("", receipt.Notices)
-			if a.noteNeeds("", &receipt); strike.DryRun {
+			a.noteNeeds("", &receipt)
+			if strike.DryRun {
 				a.say("note: dry run; nothing was struck")
 			}
 			return a.emit(tables.Values(receipt.Values).Write)

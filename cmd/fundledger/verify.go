@@ -64,7 +64,8 @@ func (v *verification) run(ctx context.Context, _ []string) error {
 	if v.bundle != "" {
 		err = v.withBundle(ctx, v.bundle, v.trusted, func(bundle *audit.Bundle) (err error) {
 			v.result.Bundle = &bundle.Attestation
-			if v.result.Summary, err = ledger.Summarise(bundle.Head); err == nil {
+			v.result.Summary, err = ledger.Summarise(bundle.Head)
+			if err == nil {
 				v.result.Extends, err = asked.Extends(ctx, bundle, bundle.Keys)
 			}
 			return err
@@ -98,7 +99,8 @@ func (v *verification) show(p *page) {
 		p.line("The invariants hold, and the caches match the log.")
 	}
 	if earlier := v.result.Extends; earlier != nil {
-		p.line("The log extends the checkpoint of %s, by %d more.", count(earlier.Checkpoint.Events, "event"), v.result.Events-earlier.Checkpoint.Events)
+		p.line("The log extends the checkpoint of %s, by %d more.",
+			count(earlier.Checkpoint.Events, "event"), v.result.Events-earlier.Checkpoint.Events)
 		if earlier.Key != "" {
 			p.line("signed  %s", earlier.Key)
 		}

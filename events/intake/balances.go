@@ -34,7 +34,11 @@ func (f *File) ReadBalances(ctx context.Context, plan events.Plan, options Optio
 			money = events.ValueFigure
 		}
 		for _, b := range []events.Balance{{Figure: money, Amount: events.Decimal(e.Amount)}, {Figure: events.UnitsFigure, Amount: events.Decimal(e.Units)}} {
-			if b.Date, b.Fund, b.Member, b.Line = e.Date, e.Fund, e.Member, batch.Line(i); b.Amount.Given() {
+			b.Date = e.Date
+			b.Fund = e.Fund
+			b.Member = e.Member
+			b.Line = batch.Line(i)
+			if b.Amount.Given() {
 				balances = append(balances, b)
 			}
 		}
@@ -49,7 +53,12 @@ func checkBalance(e *events.Event, plan *events.Plan) events.Fault {
 	}
 	switch {
 	case e.Type != events.MarketValue && e.Type != events.Opening:
-		return events.Fault{Code: events.Malformed, Field: "type", Value: e.Type.String(), Message: "not a balance; leave the row out, or the column"}
+		return events.Fault{
+			Code:    events.Malformed,
+			Field:   "type",
+			Value:   e.Type.String(),
+			Message: "not a balance; leave the row out, or the column",
+		}
 	case !slices.Contains(funds, e.Fund):
 		fault := events.Faultf(events.UnknownFund, "fund", "missing, or not in the plan; use one of %v", funds)
 		fault.Value = string(e.Fund)

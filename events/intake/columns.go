@@ -64,16 +64,26 @@ type columnReader[Row any] struct {
 }
 
 func bindColumns[Row any](t *table.Table, h header, columns []Column[Row]) *columnReader[Row] {
-	l := &layout{Map: new(Map), table: t, header: h, width: len(h.names), slots: make([]source, len(slotNames)), used: make([]bool, len(h.names)), warnings: t.Warnings}
+	l := &layout{
+		Map:      new(Map),
+		table:    t,
+		header:   h,
+		width:    len(h.names),
+		slots:    make([]source, len(slotNames)),
+		used:     make([]bool, len(h.names)),
+		warnings: t.Warnings,
+	}
 	r := &columnReader[Row]{layout: l, columns: columns}
 	for _, c := range columns {
 		at := -1
 		for i := 0; i < len(c.Names) && at < 0; i++ {
-			if at = l.column(c.Names[i], false); at < 0 && c.Rate {
+			at = l.column(c.Names[i], false)
+			if at < 0 && c.Rate {
 				at = l.column(c.Names[i]+"%", false)
 			}
 		}
-		if r.at = append(r.at, at); at < 0 && c.Needed {
+		r.at = append(r.at, at)
+		if at < 0 && c.Needed {
 			l.missing++
 			l.refuse("no %s column; add one, or name the one that there is so", c.Names[0])
 		} else if at >= 0 && c.Number != nil {
@@ -102,14 +112,16 @@ func findColumns[Row any](tables []*table.Table, columns []Column[Row]) (best *c
 			continue
 		}
 		for row, unreadable := range t.Rows(maxTitleRows) {
-			if err = cmp.Or(err, unreadable); unreadable != nil || row.Line > maxTitleRows || try(newHeader(texts(row), row.Line)) {
+			err = cmp.Or(err, unreadable)
+			if unreadable != nil || row.Line > maxTitleRows || try(newHeader(texts(row), row.Line)) {
 				break
 			}
 		}
 	}
 	switch {
 	case len(sheets) > 1:
-		return nil, events.Refuse(events.Faultf(events.Malformed, "", "the sheets %q all have these columns; choose one with --sheet NAME", sheets))
+		return nil, events.Refuse(events.Faultf(events.Malformed, "",
+			"the sheets %q all have these columns; choose one with --sheet NAME", sheets))
 	case best != nil && (best.layout.fits() || err == nil && best.layout.found > 0 && best.layout.faults != nil):
 		return best, events.Refuse(best.layout.faults...).Err()
 	case err != nil:
@@ -119,14 +131,20 @@ func findColumns[Row any](tables []*table.Table, columns []Column[Row]) (best *c
 	for _, c := range columns {
 		names = append(names, c.Names[0])
 	}
-	return nil, events.Refuse(events.Faultf(events.Malformed, "", "no header row found; start with one that has some of %s", strings.Join(names, ",")))
+	return nil, events.Refuse(events.Faultf(events.Malformed, "",
+		"no header row found; start with one that has some of %s", strings.Join(names, ",")))
 }
 
 func (r *columnReader[Row]) each(visit func(*table.Row)) error {
 	count := 0
 	for row, err := range r.table.Rows(r.header.line) {
-		if count++; err == nil && count > maxStudyRows {
-			err = events.Refuse(events.Fault{Code: events.OverLimit, Line: row.Line, Message: "more than a million rows; split the file"})
+		count++
+		if err == nil && count > maxStudyRows {
+			err = events.Refuse(events.Fault{
+				Code:    events.OverLimit,
+				Line:    row.Line,
+				Message: "more than a million rows; split the file",
+			})
 		}
 		if err != nil {
 			return err
@@ -148,7 +166,8 @@ func (r *columnReader[Row]) read() error {
 	if err := r.each(r.take); err != nil {
 		return err
 	}
-	if r.describe(); r.rows == nil && r.batch.Unread.Err() == nil {
+	r.describe()
+	if r.rows == nil && r.batch.Unread.Err() == nil {
 		r.refuse(events.Malformed, r.header.line, "no row follows the header; check the export that made it")
 	}
 	return r.batch.Unread.Err()
@@ -169,7 +188,10 @@ func (r *columnReader[Row]) take(row *table.Row) {
 	if !r.wellShaped(row, data) {
 		return
 	}
-	if slices.ContainsFunc(row.Cells, func(cell table.Cell) bool { whole, _ := saysTotal(cell.Text); return whole }) {
+	if slices.ContainsFunc(row.Cells, func(cell table.Cell) bool {
+		whole, _ := saysTotal(cell.Text)
+		return whole
+	}) {
 		r.warn("line %d is a total, and is left out", row.Line)
 		return
 	}
@@ -180,7 +202,8 @@ func (r *columnReader[Row]) take(row *table.Row) {
 		}
 	}
 	r.reading.Rows++
-	r.rows, r.lines = append(r.rows, read), append(r.lines, row.Line)
+	r.rows = append(r.rows, read)
+	r.lines = append(r.lines, row.Line)
 }
 
 func (r *columnReader[Row]) set(into *Row, c *Column[Row], cell table.Cell, column int) (err error) {
@@ -210,7 +233,8 @@ func (r *columnReader[Row]) readFigure(c *Column[Row], cell table.Cell, inPercen
 	}
 	if written, err := notation.Split(strings.TrimSpace(digits)); err == nil && !c.Money {
 		point, _ := written.Read(notation.Point)
-		if comma, isComma := written.Read(notation.Comma); isComma && len(comma.Fraction) > events.MaxIndexPlaces {
+		comma, isComma := written.Read(notation.Comma)
+		if isComma && len(comma.Fraction) > events.MaxIndexPlaces {
 			point = comma
 		}
 		if len(point.Fraction) > events.MaxIndexPlaces || written.Scientific && point.Whole+point.Fraction != "" {

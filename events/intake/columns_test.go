@@ -37,7 +37,8 @@ func TestFiguresAsPeopleWriteThem(t *testing.T) {
 			t.Fatal(err)
 		}
 		rows, _, _, err := intake.ReadForStudy(file, "USD", intake.Options{}, columns)
-		if file.Close(); !strings.Contains(fmt.Sprint(rows, err), want) {
+		file.Close()
+		if !strings.Contains(fmt.Sprint(rows, err), want) {
 			t.Errorf("%q gives %v (%v), want %s", content, rows, err, want)
 		}
 	}

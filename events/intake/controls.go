@@ -6,7 +6,8 @@ func (r *reader) checkExpectations(options *Options) {
 	count := len(r.batch.Events)
 	switch {
 	case options.ExpectCount != nil && *options.ExpectCount != count:
-		r.refuse(events.ControlFailed, 0, "gives %d events, but --expect-count is %d; check that the file is whole", count, *options.ExpectCount)
+		r.refuse(events.ControlFailed, 0,
+			"gives %d events, but --expect-count is %d; check that the file is whole", count, *options.ExpectCount)
 	case options.ExpectCount == nil && count == 0 && r.balances:
 		r.refuse(events.Malformed, 0, "has no balances; check the export that made it")
 	case options.ExpectCount == nil && count == 0:
@@ -20,7 +21,8 @@ func (r *reader) checkExpectations(options *Options) {
 		total = total.Add(r.batch.Events[i].Amount)
 	}
 	if gap := total.Sub(options.ExpectTotal); gap.Sign() != 0 {
-		r.refuse(events.ControlFailed, 0, "its amounts add up to %v, but --expect-total is %v, a difference of %v; find the missing or changed row",
+		r.refuse(events.ControlFailed, 0,
+			"its amounts add up to %v, but --expect-total is %v, a difference of %v; find the missing or changed row",
 			total, options.ExpectTotal, gap.Abs())
 	}
 }

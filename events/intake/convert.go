@@ -28,7 +28,8 @@ func (r *reader) checkTitles() bool {
 	var event events.Event
 	sound := true
 	for slot := range r.slots {
-		if source := &r.slots[slot]; source.columns == nil && !slices.Contains(numeric, events.Field(slot)) {
+		source := &r.slots[slot]
+		if source.columns == nil && !slices.Contains(numeric, events.Field(slot)) {
 			sound = r.set(&event, slot, source.cell(nil), source.line) && sound
 		}
 	}
@@ -41,7 +42,8 @@ func (r *reader) takeData(row *table.Row) {
 	sound := r.testable(row)
 	var unusedPay events.Decimal
 	for _, slot := range r.inUse {
-		switch cell := r.slots[slot].cell(row); {
+		cell := r.slots[slot].cell(row)
+		switch {
 		case cell.Text == "" || r.blank(cell, slot):
 		case r.passesOver(slot, row):
 			unusedPay = cmp.Or(unusedPay, r.passOver(&event, slot, cell, row.Line))
@@ -53,7 +55,8 @@ func (r *reader) takeData(row *table.Row) {
 		return
 	}
 	flip := r.keys.FlipSign != slices.ContainsFunc(r.flip, func(m match) bool { return m.holds(row) })
-	placed, made := -1, false
+	placed := -1
+	made := false
 	if r.keys.Amounts == nil {
 		placed = r.add(&event, flip, row.Line)
 	}
@@ -66,7 +69,8 @@ func (r *reader) takeData(row *table.Row) {
 			r.tallies.add(i, event.Fund, numberIn(&event, f.field), placed, flip)
 			continue
 		}
-		own, cell := event, row.Cell(f.column)
+		own := event
+		cell := row.Cell(f.column)
 		if cell.Text == "" || r.blank(cell, int(f.field)) || !r.specialise(&own, f, cell, row.Line) || !made && r.mayBeTotal(row, &own) {
 			continue
 		}
@@ -103,7 +107,8 @@ func (r *reader) specialise(e *events.Event, f figure, amount table.Cell, line i
 		e.Ref += "/" + f.own.Column
 	}
 	e.Fund = cmp.Or(events.FundID(f.own.Fund), e.Fund)
-	e.Source, e.Memo = cmp.Or(f.own.Source, e.Source), cmp.Or(f.own.Memo, e.Memo)
+	e.Source = cmp.Or(f.own.Source, e.Source)
+	e.Memo = cmp.Or(f.own.Memo, e.Memo)
 	return r.set(e, int(events.FieldType), table.Cell{Text: f.own.Type}, line) && r.set(e, int(events.FieldAmount), amount, line)
 }
 
@@ -111,7 +116,8 @@ func (r *reader) specialise(e *events.Event, f figure, amount table.Cell, line i
 // the type and fund are there before the numbers that depend on them.
 func (r *reader) set(e *events.Event, slot int, cell table.Cell, line int) bool {
 	var err error
-	switch field := events.Field(slot); {
+	field := events.Field(slot)
+	switch {
 	case cell.Text == "":
 	case cell.Kind == table.Bad:
 		err = errors.New(cell.Text)
@@ -120,7 +126,8 @@ func (r *reader) set(e *events.Event, slot int, cell table.Cell, line int) bool 
 			err = r.numbers.wrongCurrency(cell.Text)
 		}
 	case field == events.FieldType:
-		if e.Type = typeOf(cell.Text); e.Type == 0 {
+		e.Type = typeOf(cell.Text)
+		if e.Type == 0 {
 			_, err = events.ParseType(cell.Text)
 		}
 	case field == events.FieldDate:
@@ -212,7 +219,9 @@ func checkID(id string) error {
 func (r *reader) add(e *events.Event, flip bool, line int) int {
 	if flip {
 		e = new(*e) // the caller's keeps the file's own signs
-		e.Amount, e.Units, e.Cost = e.Amount.Neg(), e.Units.Neg(), e.Cost.Neg()
+		e.Amount = e.Amount.Neg()
+		e.Units = e.Units.Neg()
+		e.Cost = e.Cost.Neg()
 	}
 	numbered := e.Amount.Given() || e.Units.Given() || e.Cost.Given() || e.Pay.Given()
 	needsNone := !e.Type.Takes(events.FieldAmount) || e.Type == events.Retire || e.Type == events.Valuation || e.Share.Given()
@@ -232,7 +241,8 @@ func (r *reader) add(e *events.Event, flip bool, line int) int {
 		}
 		r.summed[kind] = len(r.batch.Events)
 	}
-	r.batch.Events, r.batch.Lines = append(r.batch.Events, *e), append(r.batch.Lines, line)
+	r.batch.Events = append(r.batch.Events, *e)
+	r.batch.Lines = append(r.batch.Lines, line)
 	return len(r.batch.Events) - 1
 }
 

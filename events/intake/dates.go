@@ -45,7 +45,8 @@ func (d *dates) observe(cell table.Cell, line int) {
 	if _, err := notation.Date(cell.Text, "", false); !errors.Is(err, notation.ErrNeedsOrder) {
 		return
 	}
-	d.mattered, d.undotted = true, d.undotted || strings.Count(cell.Text, ".") < 2
+	d.mattered = true
+	d.undotted = d.undotted || strings.Count(cell.Text, ".") < 2
 	if _, err := notation.Date(cell.Text, notation.MonthFirst, false); err != nil {
 		d.dayFirst.add(line, cell.Text)
 	} else if _, err := notation.Date(cell.Text, notation.DayFirst, false); err != nil {
@@ -78,7 +79,8 @@ func (d *dates) read(cell table.Cell) (events.Date, error) {
 		return d.lastDate, nil
 	}
 	if date, known := d.known[cell.Text]; known {
-		d.lastKnown, d.lastDate = cell.Text, date
+		d.lastKnown = cell.Text
+		d.lastDate = date
 		return date, nil
 	}
 	date, err := notation.Date(cell.Text, d.order, d.stated)
@@ -102,9 +104,11 @@ func (d *dates) explain(text string, err error) error {
 	if _, openErr := notation.Date(text, "", false); !errors.Is(openErr, notation.ErrNeedsOrder) {
 		return err
 	}
-	first, other := "day", d.dayFirst
+	first := "day"
+	other := d.dayFirst
 	if d.order == notation.MonthFirst {
-		first, other = "month", d.monthFirst
+		first = "month"
+		other = d.monthFirst
 	}
 	if d.stated {
 		return fmt.Errorf("not a date with its %s first; correct it, or check --date-format", first)

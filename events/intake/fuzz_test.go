@@ -30,7 +30,8 @@ func mustHold(t *testing.T, e example) []events.Event {
 	for _, event := range batch.Events {
 		total = total.Add(event.Amount)
 	}
-	e.options.ExpectCount, e.options.ExpectTotal = new(len(batch.Events)), total
+	e.options.ExpectCount = new(len(batch.Events))
+	e.options.ExpectTotal = total
 	if again, _, err := e.read(t); err != nil || !slices.Equal(again.Events, batch.Events) {
 		t.Fatalf("read %v, and then %v (%v)", batch.Events, again.Events, err)
 	}

@@ -39,7 +39,8 @@ var (
 // splitCurrency takes the currency off a name such as "Amount (EUR)".
 func splitCurrency(name string) (rest, currency string) {
 	for _, pattern := range []*regexp.Regexp{bracketed, lastWord} {
-		if found := pattern.FindStringSubmatch(name); found != nil && notation.NamesCurrency(found[2]) {
+		found := pattern.FindStringSubmatch(name)
+		if found != nil && notation.NamesCurrency(found[2]) {
 			return found[1], found[2]
 		}
 	}
@@ -111,7 +112,8 @@ func findLayout(tables []*table.Table, m *Map) (*layout, error) {
 // layoutOf returns the layout for the first row that will do as a header, or
 // else for the row that comes closest.
 func layoutOf(t *table.Table, m *Map) (best *layout, err error) {
-	names, titleLines := t.Header, math.MaxInt
+	names := t.Header
+	titleLines := math.MaxInt
 	if names == nil {
 		names = m.keys.Header
 	}
@@ -132,7 +134,9 @@ func layoutOf(t *table.Table, m *Map) (best *layout, err error) {
 		}
 		if names == nil && row.Line > m.keys.TitleLines {
 			l := bind(t, m, newHeader(texts(row), row.Line))
-			if l.titles, l.width = titles, len(row.Cells); l.fits() {
+			l.titles = titles
+			l.width = len(row.Cells)
+			if l.fits() {
 				return l, nil
 			}
 			if best == nil || l.betterThan(best) {

@@ -29,7 +29,8 @@ func (e *example) read(t *testing.T) (batch events.Batch, reading intake.Reading
 	t.Helper()
 	options := e.options
 	if e.layout != "" {
-		if options.Map, err = intake.ParseMap("map", []byte(e.layout)); err != nil {
+		options.Map, err = intake.ParseMap("map", []byte(e.layout))
+		if err != nil {
 			return batch, reading, err
 		}
 	}
@@ -38,7 +39,8 @@ func (e *example) read(t *testing.T) (batch events.Batch, reading intake.Reading
 		t.Fatal(err)
 	}
 	defer file.Close()
-	if batch, reading, err = file.Read(t.Context(), plan, options); err != nil {
+	batch, reading, err = file.Read(t.Context(), plan, options)
+	if err != nil {
 		return batch, reading, err
 	}
 	return batch, reading, batch.Unread.Err()

@@ -56,11 +56,13 @@ func (o *Options) settings() (s settings, err error) {
 		Delimiter: m.delimiter, Fields: m.fixed,
 	}
 	if format := cmp.Or(o.DateFormat, m.keys.DateFormat); format != "" {
-		if s.order, err = notation.ParseOrder(format); err != nil {
+		s.order, err = notation.ParseOrder(format)
+		if err != nil {
 			return s, fmt.Errorf("date format %q: %w", format, err)
 		}
 	}
-	switch mark := cmp.Or(o.Decimal, m.keys.Decimal); strings.ToLower(mark) {
+	mark := cmp.Or(o.Decimal, m.keys.Decimal)
+	switch strings.ToLower(mark) {
 	case "":
 	case "point", "dot", "period", ".":
 		s.mark = notation.Point
@@ -122,7 +124,8 @@ func Load(name string, stream io.Reader) (*File, error) {
 
 // Close releases the file. It was only read, so nothing can be lost.
 func (f *File) Close() {
-	if f.copied.Close(); f.opened != nil {
+	f.copied.Close()
+	if f.opened != nil {
 		f.opened.Close()
 	}
 }

@@ -65,7 +65,8 @@ func (s *source) cell(row *table.Row) table.Cell {
 	}
 	cell := s.constant
 	for i, column := range s.columns {
-		switch next := row.Cell(column); {
+		next := row.Cell(column)
+		switch {
 		case i == 0:
 			cell = next
 		case cell.Kind == table.Bad:
@@ -108,8 +109,16 @@ func (m *match) holds(row *table.Row) bool {
 }
 
 func bind(t *table.Table, m *Map, h header) *layout {
-	l := &layout{Map: m, table: t, header: h, width: len(h.names), slots: make([]source, len(slotNames)), used: make([]bool, len(h.names))}
-	l.totalAmount, l.totalCount = -1, -1
+	l := &layout{
+		Map:    m,
+		table:  t,
+		header: h,
+		width:  len(h.names),
+		slots:  make([]source, len(slotNames)),
+		used:   make([]bool, len(h.names)),
+	}
+	l.totalAmount = -1
+	l.totalCount = -1
 	if t.Header != nil && len(t.Header) == 0 {
 		return l // an empty JSON list lacks no key
 	}
@@ -122,7 +131,8 @@ func bind(t *table.Table, m *Map, h header) *layout {
 		}
 	}
 	typed := len(m.keys.Amounts) > 0
-	if source := &l.slots[events.FieldType]; m.balances && source.columns == nil && source.constant.Text == "" {
+	source := &l.slots[events.FieldType]
+	if m.balances && source.columns == nil && source.constant.Text == "" {
 		source.constant.Text = events.MarketValue.String()
 	}
 	for i, amount := range m.keys.Amounts {
@@ -141,7 +151,8 @@ func bind(t *table.Table, m *Map, h header) *layout {
 }
 
 func (l *layout) bindSlot(slot int, name string) {
-	k, s := &l.keys, &l.slots[slot]
+	k := &l.keys
+	s := &l.slots[slot]
 	constant, isConstant := k.Constants[name]
 	switch {
 	case isConstant:
@@ -164,7 +175,9 @@ func (l *layout) bindSlot(slot int, name string) {
 	case slot >= int(events.FieldBirthDate) && slot != currencySlot:
 		found := l.found // such a name doesn't make a row the header
 		if column := l.column(name, false); column >= 0 {
-			s.columns, s.incidental, l.found = []int{column}, true, found
+			s.columns = []int{column}
+			s.incidental = true
+			l.found = found
 		}
 	case name == "currency" && l.headerStatesCurrency():
 		// Beside "Value (EUR)", such a column is the currency of a price.
@@ -256,7 +269,8 @@ func (l *layout) betterThan(other *layout) bool {
 // fund returns the plan's spelling of a fund, if only one is written so but for case.
 func (l *layout) fund(text string) events.FundID {
 	same := func(id string) bool { return strings.EqualFold(id, text) }
-	if at := slices.IndexFunc(l.funds, same); at >= 0 && !slices.ContainsFunc(l.funds[at+1:], same) {
+	at := slices.IndexFunc(l.funds, same)
+	if at >= 0 && !slices.ContainsFunc(l.funds[at+1:], same) {
 		text = l.funds[at]
 	}
 	return events.FundID(text)

@@ -20,7 +20,8 @@ func (l *layout) passesOver(slot int, row *table.Row) bool {
 func (r *reader) passOver(e *events.Event, slot int, cell table.Cell, line int) (pay events.Decimal) {
 	if !slices.Contains(r.passedOver, slot) {
 		r.passedOver = append(r.passedOver, slot)
-		r.warn("column %.60q is not used on rows that have no %s, such as line %d", r.header.names[r.slots[slot].columns[0]], slotNames[slot], line)
+		r.warn("column %.60q is not used on rows that have no %s, such as line %d",
+			r.header.names[r.slots[slot].columns[0]], slotNames[slot], line)
 	}
 	if events.Field(slot) == events.FieldPay {
 		pay, _ = r.readNumber(e, events.FieldPay, cell)
@@ -34,7 +35,8 @@ func (r *reader) observeLife(row *table.Row) {
 		if r.slots[field].columns == nil || r.passesOver(int(field), row) {
 			continue
 		}
-		if cell := r.slots[field].cell(row); field == events.FieldShare || field == events.FieldRate {
+		cell := r.slots[field].cell(row)
+		if field == events.FieldShare || field == events.FieldRate {
 			cell.Text = strings.TrimSpace(strings.TrimSuffix(cell.Text, "%"))
 			r.numbers.observe(cell, row.Line)
 		} else {
@@ -56,7 +58,8 @@ func (r *reader) readBirthDate(cell table.Cell) (events.Date, error) {
 // readRate takes 0.04 or 4%. A workbook writes a percentage with a point.
 func (r *reader) readRate(cell table.Cell) (events.Decimal, error) {
 	digits, percent := strings.CutSuffix(cell.Text, "%")
-	if cell.Text = strings.TrimSpace(digits); percent && r.table.Sheet != "" && !strings.Contains(digits, ",") {
+	cell.Text = strings.TrimSpace(digits)
+	if percent && r.table.Sheet != "" && !strings.Contains(digits, ",") {
 		cell.Kind = table.Number
 	}
 	rate, err := r.numbers.read(cell, events.MaxPlaces-2, false)

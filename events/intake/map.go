@@ -128,7 +128,8 @@ func (m *Map) parse(data []byte) error {
 		return explainTOML(err)
 	}
 	if reflect.ValueOf(m.keys).IsZero() {
-		return events.Refuse(events.Faultf(events.Malformed, "", "the map is empty; describe the sender's columns in it, or leave --map out"))
+		return events.Refuse(events.Faultf(events.Malformed, "",
+			"the map is empty; describe the sender's columns in it, or leave --map out"))
 	}
 	var c mapCheck
 	c.layout(m)
@@ -175,10 +176,12 @@ func (c *mapCheck) layout(m *Map) {
 		m.delimiter = ','
 	}
 	c.Need(k.TitleLines >= 0, "title_lines", "use a count of lines")
-	c.Need(k.Fixed == nil || k.Header == nil && k.Delimiter == "", "fixed", "a fixed-width file has no delimiter or header; remove those keys")
+	c.Need(k.Fixed == nil || k.Header == nil && k.Delimiter == "", "fixed",
+		"a fixed-width file has no delimiter or header; remove those keys")
 	for _, name := range slices.Sorted(maps.Keys(k.Fixed)) {
 		field := k.Fixed[name]
-		c.Need(field.From >= 1 && field.To >= field.From, "fixed."+name, "give the first and last character, from 1, as in { from = 1, to = 8 }")
+		c.Need(field.From >= 1 && field.To >= field.From, "fixed."+name,
+			"give the first and last character, from 1, as in { from = 1, to = 8 }")
 		c.Need(field.Decimals >= 0 && field.Decimals <= events.MaxPlaces, "fixed."+name+".decimals", "use 0 to 12")
 		m.fixed = append(m.fixed, table.Field{Name: name, From: field.From, To: field.To, Decimals: field.Decimals})
 	}
@@ -212,9 +215,11 @@ func (c *mapCheck) fields(k *mapKeys) {
 		columns, joined := k.Joined[field]
 		c.Need(!k.Constants[field].misused, "constants."+field, "give text, a number or a date")
 		c.Need(!named || column != "", "columns."+field, "name a column")
-		c.Need(!titled || strings.Trim(label, ": ") != "" && len(label) <= events.MaxMemoBytes, "title."+field, `give the words that stand before the value, such as "As of:"`)
+		c.Need(!titled || strings.Trim(label, ": ") != "" && len(label) <= events.MaxMemoBytes, "title."+field,
+			`give the words that stand before the value, such as "As of:"`)
 		c.Need(!joined || len(columns) > 0 && !slices.Contains(columns, ""), "joined."+field, "list the columns to join")
-		c.Need(!joined || !slices.Contains([]string{"amount", "units", "cost", "pay"}, field), "joined."+field, "numbers are not joined; use [[amounts]]")
+		c.Need(!joined || !slices.Contains([]string{"amount", "units", "cost", "pay"}, field), "joined."+field,
+			"numbers are not joined; use [[amounts]]")
 	}
 	c.Need(k.Amounts == nil || given["amount"] == "", "amounts", "the amount is also given elsewhere; keep one")
 	for _, amount := range k.Amounts {
@@ -226,7 +231,8 @@ func (c *mapCheck) rows(m *Map) {
 	k := &m.keys
 	match := func(section string, keys ...matchKeys) {
 		for _, m := range keys {
-			c.Need(m.Column != "" && len(m.Equals)+len(m.StartsWith) > 0, section, `give a column, and equals = ["..."] or starts_with = ["..."]`)
+			c.Need(m.Column != "" && len(m.Equals)+len(m.StartsWith) > 0, section,
+				`give a column, and equals = ["..."] or starts_with = ["..."]`)
 		}
 	}
 	match("skip", k.Skip...)
@@ -239,7 +245,9 @@ func (c *mapCheck) rows(m *Map) {
 	allow, err := events.ParseDecimal(cmp.Or(k.Total.Allow.text, "0"))
 	c.Need(err == nil && allow.Sign() >= 0 && !k.Total.Allow.misused, "total.allow", `use an amount such as "0.01"`)
 	c.Need(!k.Total.Post || k.Sum, "total.post", "the total replaces one summed event; set sum = true")
-	c.Need(!k.Total.Post || !k.Total.IncludesSkipped, "total.post", "a total that includes skipped rows cannot be posted; drop one of the two")
-	c.Need(k.Total.Amount == "" || len(k.Amounts) <= 1, "total.amount", "with several amounts, each total stands in its own column; remove this")
+	c.Need(!k.Total.Post || !k.Total.IncludesSkipped, "total.post",
+		"a total that includes skipped rows cannot be posted; drop one of the two")
+	c.Need(k.Total.Amount == "" || len(k.Amounts) <= 1, "total.amount",
+		"with several amounts, each total stands in its own column; remove this")
 	m.allow = allow
 }

@@ -13,9 +13,11 @@ import (
 // words from the only fault.
 func checkColumn(t *testing.T, field events.Field, delimiter, table string) {
 	t.Helper()
-	other, value := "date", "2024-01-31"
+	other := "date"
+	value := "2024-01-31"
 	if field == events.FieldDate {
-		other, value = "amount", "1"
+		other = "amount"
+		value = "1"
 	}
 	eachRow(table, func(row []string) {
 		e := example{file: strings.Join([]string{"type", "fund", other, field.String() + "\n"}, delimiter), options: intake.Options{Decimal: row[1]}}

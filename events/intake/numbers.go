@@ -18,8 +18,10 @@ type witness struct {
 }
 
 func (w *witness) add(line int, text string) {
-	if w.count++; w.count == 1 {
-		w.line, w.text = line, text
+	w.count++
+	if w.count == 1 {
+		w.line = line
+		w.text = text
 	}
 }
 
@@ -87,7 +89,8 @@ func (n *numbers) settle() {
 
 // read returns a cell's number, which should have no more than the given places.
 func (n *numbers) read(cell table.Cell, places int, money bool) (events.Decimal, error) {
-	if has := plainPlaces(cell.Text); has > 0 && has <= places && n.mark == notation.Point && cell == (table.Cell{Text: cell.Text}) {
+	has := plainPlaces(cell.Text)
+	if has > 0 && has <= places && n.mark == notation.Point && cell == (table.Cell{Text: cell.Text}) {
 		n.mattered = true
 		return events.ParseDecimal(cell.Text)
 	}
@@ -102,7 +105,8 @@ func (n *numbers) read(cell table.Cell, places int, money bool) (events.Decimal,
 	}
 	digits, valid := written.Read(notation.Point)
 	if cell.Kind == table.Text && written.Marked() {
-		if digits, err = n.readMarked(written, places); err != nil {
+		digits, err = n.readMarked(written, places)
+		if err != nil {
 			return events.Decimal{}, err
 		}
 	} else if !valid {
@@ -116,7 +120,8 @@ func (n *numbers) read(cell table.Cell, places int, money bool) (events.Decimal,
 	}
 	number, err := events.ParseDecimal(digits.WithoutNoise(places).String())
 	if err != nil {
-		return number, fmt.Errorf("has %d decimal places and may have %d; the ledger never rounds input, so round it at the source", digits.Places(), places)
+		return number, fmt.Errorf("has %d decimal places and may have %d; the ledger never rounds input, so round it at the source",
+			digits.Places(), places)
 	}
 	return number, nil
 }
@@ -142,7 +147,8 @@ func (n *numbers) wrongCurrency(text string) error {
 
 func (n *numbers) readMarked(written notation.Written, places int) (notation.Digits, error) {
 	point, isPoint := written.Read(notation.Point)
-	if n.mattered = true; n.mark == notation.Point && isPoint {
+	n.mattered = true
+	if n.mark == notation.Point && isPoint {
 		return point, nil
 	}
 	comma, isComma := written.Read(notation.Comma)
@@ -155,15 +161,18 @@ func (n *numbers) readMarked(written notation.Written, places int) (notation.Dig
 		return point, fmt.Errorf("not a number with a decimal %v; correct it, or check --decimal", n.mark)
 	case n.mark != 0:
 		other := map[notation.Mark]witness{notation.Point: n.point, notation.Comma: n.comma}[n.mark]
-		return point, fmt.Errorf("needs a decimal %v, but line %d has a decimal %v (%s); write every number the same way", n.mark.Other(), other.line, n.mark, other.text)
+		return point, fmt.Errorf("needs a decimal %v, but line %d has a decimal %v (%s); write every number the same way",
+			n.mark.Other(), other.line, n.mark, other.text)
 	case n.pointByCustom && point.Fraction != "" && len(point.Fraction) <= places:
 		return point, nil
 	case n.pointByCustom && point.Places() > places:
-		return point, fmt.Errorf("has %d decimal places and may have %d; round it at the source, or if the point separates thousands run with --decimal comma", point.Places(), places)
+		return point, fmt.Errorf("has %d decimal places and may have %d; round it at the source, or if the point separates thousands run with --decimal comma",
+			point.Places(), places)
 	case n.asked:
 		return point, errAsked
 	default:
 		n.asked = true
-		return point, fmt.Errorf("could be %v or %v, and no other number in the file settles it; run with --decimal point or --decimal comma", point, comma)
+		return point, fmt.Errorf("could be %v or %v, and no other number in the file settles it; run with --decimal point or --decimal comma",
+			point, comma)
 	}
 }

@@ -61,7 +61,8 @@ func newReader(name string, l *layout, plan *events.Plan, s settings) *reader {
 		}
 	}
 	for _, fund := range plan.Funds {
-		r.unitPlaces[fund.ID], l.funds = fund.UnitPlaces, append(l.funds, string(fund.ID))
+		r.unitPlaces[fund.ID] = fund.UnitPlaces
+		l.funds = append(l.funds, string(fund.ID))
 	}
 	return r
 }
@@ -75,12 +76,15 @@ func (r *reader) read(ctx context.Context, options *Options) error {
 		options.Progress(0, rows)
 	}
 	if !r.keys.Sum {
-		r.batch.Events, r.batch.Lines = make([]events.Event, 0, count), make([]int, 0, count)
+		r.batch.Events = make([]events.Event, 0, count)
+		r.batch.Lines = make([]int, 0, count)
 	}
-	if r.checkHeaderCurrency(); r.checkTitles() {
+	r.checkHeaderCurrency()
+	if r.checkTitles() {
 		done := 0
 		err = r.eachRow(ctx, func(row *table.Row, role role) error {
-			if done++; options.Progress != nil && done&0x3fff == 0 {
+			done++
+			if options.Progress != nil && done&0x3fff == 0 {
 				options.Progress(done, rows)
 			}
 			r.take(row, role)
@@ -102,9 +106,11 @@ func (r *reader) read(ctx context.Context, options *Options) error {
 }
 
 func (r *reader) eachRow(ctx context.Context, visit func(*table.Row, role) error) error {
-	count, allData := 0, true
+	count := 0
+	allData := true
 	for row, err := range r.table.Rows(r.titleLines()) {
-		if count++; err == nil && count&0xfff == 0 {
+		count++
+		if err == nil && count&0xfff == 0 {
 			err = ctx.Err()
 		}
 		if err == nil {
@@ -112,7 +118,8 @@ func (r *reader) eachRow(ctx context.Context, visit func(*table.Row, role) error
 			if !r.allData || row.Line <= r.titleLines() {
 				role = r.roleOf(row)
 			}
-			if allData = allData && (role == data || row.Line <= r.titleLines()); role != ignored {
+			allData = allData && (role == data || row.Line <= r.titleLines())
+			if role != ignored {
 				err = visit(row, role)
 			}
 		}
@@ -133,13 +140,15 @@ func (r *reader) survey(ctx context.Context) (rows, count int, err error) {
 	}
 	totalsRows := 0
 	err = r.eachRow(ctx, func(row *table.Row, role role) error {
-		if rows++; role == filtered && !r.countsSkipped() {
+		rows++
+		if role == filtered && !r.countsSkipped() {
 			return nil
 		}
 		made := 0
 		for _, f := range r.figures {
 			cell := r.figureCell(row, f, role)
-			if r.numbers.observe(cell, row.Line); f.own != nil && cell.Text != "" {
+			r.numbers.observe(cell, row.Line)
+			if f.own != nil && cell.Text != "" {
 				made++
 			}
 		}
@@ -148,8 +157,13 @@ func (r *reader) survey(ctx context.Context) (rows, count int, err error) {
 		}
 		if role == totals {
 			r.numbers.observe(row.Cell(r.totalCount), row.Line)
-			if totalsRows++; totalsRows > maxTotalsRows {
-				return events.Refuse(events.Fault{Code: events.OverLimit, Line: row.Line, Message: "more than 100,000 totals rows; export the file without subtotals"})
+			totalsRows++
+			if totalsRows > maxTotalsRows {
+				return events.Refuse(events.Fault{
+					Code:    events.OverLimit,
+					Line:    row.Line,
+					Message: "more than 100,000 totals rows; export the file without subtotals",
+				})
 			}
 		}
 		if role != data {
@@ -159,7 +173,8 @@ func (r *reader) survey(ctx context.Context) (rows, count int, err error) {
 		r.dates.observe(date.cell(row), cmp.Or(date.line, row.Line))
 		r.observeLife(row)
 		r.ragged = r.ragged || len(row.Cells) < r.width && !row.Unended
-		if count += max(made, 1); count > events.MaxBatchEvents {
+		count += max(made, 1)
+		if count > events.MaxBatchEvents {
 			return table.ErrTooMany(row.Line)
 		}
 		return nil
@@ -176,7 +191,8 @@ func (r *reader) take(row *table.Row, role role) {
 	switch {
 	case role == filtered:
 		r.checkLaterTitle(row)
-		if r.reading.SkippedRows++; r.countsSkipped() {
+		r.reading.SkippedRows++
+		if r.countsSkipped() {
 			r.tallySkipped(row)
 		}
 	case !r.wellShaped(row, role):

@@ -27,7 +27,8 @@ func (l *layout) roleOf(row *table.Row) role {
 	// A totals row is left out only for what it says, such as another fund's name.
 	applies := func(m *match) bool { return !isTotal || m.column != label && row.Cell(m.column).Text != "" }
 	for i := range l.skip {
-		if m := &l.skip[i]; m.holds(row) && (applies(m) || l.total == nil && row.Cell(m.column).Text != "") {
+		m := &l.skip[i]
+		if m.holds(row) && (applies(m) || l.total == nil && row.Cell(m.column).Text != "") {
 			return leftOut(isTotal)
 		}
 	}
@@ -91,7 +92,8 @@ func (l *layout) totalsLabel(row *table.Row) (column int, isTotal bool) {
 	if l.total != nil && l.total.holds(row) {
 		return l.total.column, true
 	}
-	typed, unnamed := false, false
+	typed := false
+	unnamed := false
 	for _, field := range identity {
 		source := &l.slots[field]
 		if source.columns == nil {
@@ -101,13 +103,15 @@ func (l *layout) totalsLabel(row *table.Row) (column int, isTotal bool) {
 		if _, partly := saysTotal(text); partly && !l.mayName(field, text, row) {
 			return source.columns[0], true
 		}
-		typed, unnamed = typed || field == events.FieldType && text != "", unnamed || text == ""
+		typed = typed || field == events.FieldType && text != ""
+		unnamed = unnamed || text == ""
 	}
 	if typed {
 		return -1, false // so a memo that says "Total" is only a memo
 	}
 	for column, cell := range row.Cells {
-		if whole, partly := saysTotal(cell.Text); whole && (unnamed || l.slots[events.FieldMember].columns == nil) || partly && unnamed {
+		whole, partly := saysTotal(cell.Text)
+		if whole && (unnamed || l.slots[events.FieldMember].columns == nil) || partly && unnamed {
 			return column, true
 		}
 	}
@@ -137,7 +141,8 @@ func (l *layout) onlyFigures(row *table.Row) bool {
 var typesByKey = func() map[string]events.Type {
 	types := map[string]events.Type{}
 	for _, t := range events.Types() {
-		types[t.String()], types[table.Key(t.String())] = t, t
+		types[t.String()] = t
+		types[table.Key(t.String())] = t
 	}
 	return types
 }()

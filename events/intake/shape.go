@@ -19,17 +19,22 @@ func (r *reader) wellShaped(row *table.Row, role role) bool {
 	}
 	for column := named; column < len(row.Cells); column++ {
 		if cell := row.Cells[column]; cell.Text != "" {
-			r.refuse(events.Malformed, row.Line, "has %.60q in column %d, past the header's last; quote any value that holds the delimiter, or name the column", cell.Text, column+1)
+			r.refuse(events.Malformed, row.Line,
+				"has %.60q in column %d, past the header's last; quote any value that holds the delimiter, or name the column",
+				cell.Text, column+1)
 			return false
 		}
 	}
 	if role == data && row.Unended && len(row.Cells) < r.width && !r.ragged && r.reading.Rows > 0 {
-		r.refuse(events.Malformed, row.Line, "has %d of %d columns and no line end, so the file may be cut off; check that it is whole, and end the line", len(row.Cells), r.width)
+		r.refuse(events.Malformed, row.Line,
+			"has %d of %d columns and no line end, so the file may be cut off; check that it is whole, and end the line",
+			len(row.Cells), r.width)
 		return false
 	}
 	for _, f := range r.figures {
 		if r.table.Delimiter == ',' && r.splitAtComma(row, f.column) {
-			r.refuse(events.Malformed, row.Line, "%s,%s looks like one number split at its comma; put it in quotes, or if these are two values write the first with a decimal point",
+			r.refuse(events.Malformed, row.Line,
+				"%s,%s looks like one number split at its comma; put it in quotes, or if these are two values write the first with a decimal point",
 				row.Cells[f.column].Text, row.Cells[f.column+1].Text)
 			return false
 		}
@@ -47,7 +52,8 @@ var (
 // splitAtComma spots an unquoted 1,234.50 whose second half has slipped into the
 // next column, where it would pass for a memo.
 func (r *reader) splitAtComma(row *table.Row, column int) bool {
-	head, tail := row.Cell(column).Text, row.Cell(column+1).Text
+	head := row.Cell(column).Text
+	tail := row.Cell(column + 1).Text
 	if tail == "" || tail[0] > '9' {
 		return false
 	}

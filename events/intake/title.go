@@ -24,7 +24,8 @@ func (l *layout) readTitles() {
 		labelled := slices.ContainsFunc(l.slots, func(s source) bool { return s.line == row.Line })
 		if row.Line > l.keys.TitleLines && !labelled && l.looksLikeEvent(row) {
 			l.faults = append(l.faults, events.Fault{Code: events.Malformed, Line: row.Line, Message: fmt.Sprintf(
-				"looks like an event, but is above the header on line %d; move the header up, or if this is a title set title_lines in a map", l.header.line)})
+				"looks like an event, but is above the header on line %d; move the header up, or if this is a title set title_lines in a map",
+				l.header.line)})
 		}
 	}
 }
@@ -44,7 +45,8 @@ type title struct {
 func titlesIn(row *table.Row, label *regexp.Regexp) (titles []title) {
 	for i, cell := range row.Cells {
 		for _, found := range label.FindAllStringSubmatchIndex(cell.Text, maxTitleRows) {
-			before, start := cell.Text[:found[2]], found[1]
+			before := cell.Text[:found[2]]
+			start := found[1]
 			if found[4] >= 0 {
 				start = found[4]
 			}
@@ -58,7 +60,8 @@ func titlesIn(row *table.Row, label *regexp.Regexp) (titles []title) {
 
 func valueAfter(rest string, cells []table.Cell) table.Cell {
 	rest, _, _ = strings.Cut(rest, "  ") // in a printed report, a wide gap ends the value
-	switch next := slices.IndexFunc(cells, func(c table.Cell) bool { return c.Text != "" }); {
+	next := slices.IndexFunc(cells, func(c table.Cell) bool { return c.Text != "" })
+	switch {
 	case rest == "" && next >= 0:
 		return cells[next]
 	case next == 0 && len(cells[0].Text) == 4 && monthAndDay.MatchString(rest): // "March 15, 2024", unquoted
@@ -82,8 +85,10 @@ func (l *layout) readTitle(s *source, label string) {
 		l.refuse("no title row above this has %q with a value after it; check the map's [title]", label)
 		return
 	}
-	s.constant, s.line = found[0].value, found[0].line
-	if other := slices.IndexFunc(found, func(t title) bool { return t.value.Text != s.constant.Text }); other > 0 {
+	s.constant = found[0].value
+	s.line = found[0].line
+	other := slices.IndexFunc(found, func(t title) bool { return t.value.Text != s.constant.Text })
+	if other > 0 {
 		l.refuse("%q is followed by %.60q on line %d and by %.60q on line %d; give more of the label in the map's [title]",
 			label, s.constant.Text, s.line, found[other].value.Text, found[other].line)
 	}
@@ -99,7 +104,8 @@ func (r *reader) checkLaterTitle(row *table.Row) {
 		}
 		for _, later := range titlesIn(row, s.label) {
 			if later.whole && later.value.Text != s.constant.Text {
-				r.refuse(events.Malformed, row.Line, "gives the %s as %.60q, but line %d gives %.60q; post each report as a file of its own",
+				r.refuse(events.Malformed, row.Line,
+					"gives the %s as %.60q, but line %d gives %.60q; post each report as a file of its own",
 					slotNames[slot], later.value.Text, s.line, s.constant.Text)
 			}
 		}

@@ -24,11 +24,13 @@ func (t *tally) add(other tally) {
 	case other.rows == 0:
 		return
 	case t.rows == 0 || t.event < 0 && t.sum.Sign() == 0:
-		t.event, t.flipped = other.event, other.flipped
+		t.event = other.event
+		t.flipped = other.flipped
 	case t.event != other.event && (other.event >= 0 || other.sum.Sign() != 0):
 		t.event = -1
 	}
-	t.sum, t.rows = t.sum.Add(other.sum), t.rows+other.rows
+	t.sum = t.sum.Add(other.sum)
+	t.rows = t.rows + other.rows
 }
 
 // A scope is a column, for the rows of one fund or with "" for all. The column
@@ -97,7 +99,8 @@ func (r *reader) figureCell(row *table.Row, f figure, role role) table.Cell {
 func (r *reader) figuresIn(row *table.Row, role role, visit func(figure int, cell table.Cell, number events.Decimal)) {
 	for i, f := range r.figures {
 		var e events.Event
-		if cell := r.figureCell(row, f, role); cell.Text != "" && r.set(&e, int(f.field), cell, row.Line) {
+		cell := r.figureCell(row, f, role)
+		if cell.Text != "" && r.set(&e, int(f.field), cell, row.Line) {
 			visit(i, cell, numberIn(&e, f.field))
 		}
 	}
@@ -151,10 +154,12 @@ func (r *reader) mayBeTotal(row *table.Row, e *events.Event) bool {
 		return false
 	}
 	first := slices.IndexFunc(r.figures, func(f figure) bool { return f.field == events.FieldAmount && row.Cell(f.column).Text != "" })
-	if above := r.tallies.of(scope{figure: first}).section; above.rows == 0 || above.sum.Cmp(events.Decimal(e.Amount)) != 0 {
+	above := r.tallies.of(scope{figure: first}).section
+	if above.rows == 0 || above.sum.Cmp(events.Decimal(e.Amount)) != 0 {
 		return false
 	}
-	r.refuse(events.Malformed, row.Line, `has no label and equals the sum of the rows above; label it Total, describe it in the map's [total] with equals = [""], or if it is an event fill in another column`)
+	r.refuse(events.Malformed, row.Line,
+		`has no label and equals the sum of the rows above; label it Total, describe it in the map's [total] with equals = [""], or if it is an event fill in another column`)
 	return true
 }
 
@@ -166,7 +171,8 @@ func (r *reader) checkTotals() {
 	}
 	adjusted := map[scope]events.Decimal{} // by posting totals, which a grand total then includes
 	for _, c := range r.tallies.claims {
-		above, whole := c.above.all, r.tallies.of(c.scope).all
+		above := c.above.all
+		whole := r.tallies.of(c.scope).all
 		above.sum, whole.sum = above.sum.Add(adjusted[c.scope]), whole.sum.Add(adjusted[c.scope])
 		nearest := slices.MinFunc([]tally{c.above.section, above, whole}, func(a, b tally) int {
 			return c.stated.Sub(a.sum).Abs().Cmp(c.stated.Sub(b.sum).Abs())
@@ -183,18 +189,22 @@ func (r *reader) checkTotals() {
 // settleTotal deals with a total that differs, and reports whether it was posted.
 func (r *reader) settleTotal(c claim, rows tally, gap events.Decimal) bool {
 	if c.figure == len(r.figures) {
-		r.refuse(events.ControlFailed, c.line, "the totals row counts %v rows, and there are %v; check that the file is whole", c.stated, rows.sum.Show(0))
+		r.refuse(events.ControlFailed, c.line,
+			"the totals row counts %v rows, and there are %v; check that the file is whole", c.stated, rows.sum.Show(0))
 		return false
 	}
-	f, sum := r.figures[c.figure], rows.sum.Show(r.plan.MoneyPlaces)
+	f := r.figures[c.figure]
+	sum := rows.sum.Show(r.plan.MoneyPlaces)
 	switch {
 	case f.field != events.FieldAmount || gap.Abs().Cmp(r.allow) > 0:
-		r.refuse(events.ControlFailed, c.line, "the total of %q is %v, but its rows add up to %v, a difference of %v; find the missing or changed row",
+		r.refuse(events.ControlFailed, c.line,
+			"the total of %q is %v, but its rows add up to %v, a difference of %v; find the missing or changed row",
 			r.header.names[f.column], c.stated, sum, gap.Abs())
 	case !r.keys.Total.Post:
 		r.warn("line %d: the total of %v differs by %v from its rows, which are posted as they are", c.line, c.stated, gap.Abs())
 	case rows.rows == 0 || rows.event < 0:
-		r.fault(events.ControlFailed, c.line, "total", c.cell, errors.New("cannot be posted, since its rows do not sum to one event; check the map"))
+		r.fault(events.ControlFailed, c.line, "total", c.cell, errors.New(
+			"cannot be posted, since its rows do not sum to one event; check the map"))
 	default:
 		r.warn("line %d: the total of %v is posted; its rows add up to %v", c.line, c.stated, sum)
 		if rows.flipped {

@@ -76,7 +76,8 @@ func TestSheets(t *testing.T) {
 		return sample.Row("type", "date", "amount") + sample.Row("dividend", "<c><v>45366</v></c>", amount)
 	}
 	book := func(sheets ...sample.Sheet) string { return string(sample.Workbook{Sheets: sheets}.Bytes()) }
-	first, second := sample.Sheet{Name: "Jan", Rows: rows("1")}, sample.Sheet{Name: "Feb", Rows: rows("2")}
+	first := sample.Sheet{Name: "Jan", Rows: rows("1")}
+	second := sample.Sheet{Name: "Feb", Rows: rows("2")}
 	const event = "dividend 2024-03-15 1\n"
 	check(t, []example{
 		{name: "two with events", file: book(first, second), want: `! f: the sheets ["Jan" "Feb"] all hold events; post each with --sheet`},

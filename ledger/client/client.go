@@ -42,9 +42,12 @@ type Client struct {
 
 // Connect logs in with the token, unless the further options give an outside server's own credentials.
 func Connect(url string, options Options, further ...nats.Option) (*Client, error) {
-	options.Stream, options.Timeout = cmp.Or(options.Stream, "FUNDLEDGER"), cmp.Or(options.Timeout, 30*time.Second)
+	options.Stream = cmp.Or(options.Stream, "FUNDLEDGER")
+	options.Timeout = cmp.Or(options.Timeout, 30*time.Second)
 	settings := nats.GetDefaultOptions()
-	settings.Servers, settings.InboxPrefix, settings.MaxReconnect = strings.Split(url, ","), "_INBOX."+options.User, -1
+	settings.Servers = strings.Split(url, ",")
+	settings.InboxPrefix = "_INBOX." + options.User
+	settings.MaxReconnect = -1
 	settings.ReconnectWait = 200 * time.Millisecond
 	for _, option := range further {
 		if err := option(&settings); err != nil {
@@ -178,14 +181,16 @@ func (c *Client) Follow(ctx context.Context, from events.Seq) iter.Seq2[*events.
 			poll, cancel := context.WithTimeout(ctx, 2*wait*time.Second)
 			records, err := Call[[]events.Record](poll, c, "log", follow{next, wait})
 			cancel()
-			if passing := errors.Is(err, ledger.ErrUnavailable) || errors.Is(err, ledger.ErrOutcomeUnknown); ctx.Err() != nil || err != nil && (!passing || c.conn.IsClosed()) {
+			passing := errors.Is(err, ledger.ErrUnavailable) || errors.Is(err, ledger.ErrOutcomeUnknown)
+			if ctx.Err() != nil || err != nil && (!passing || c.conn.IsClosed()) {
 				yield(nil, cmp.Or(ctx.Err(), err))
 				return
 			} else if passing {
 				time.Sleep(200 * time.Millisecond)
 			}
 			for i := range records {
-				if next = records[i].Seq + 1; !yield(&records[i], nil) {
+				next = records[i].Seq + 1
+				if !yield(&records[i], nil) {
 					return
 				}
 			}

@@ -34,13 +34,19 @@ func (a *Annuity) Factor(rate events.Decimal) (events.Decimal, error) {
 	}
 	// The two sexes of a basis stand for the two lives.
 	basis := life.NewBasis(&events.Basis{Male: &a.Mortality, Female: cmp.Or(a.BeneficiaryMortality, &a.Mortality)}, rate)
-	person, perYear := a.life(events.Male, a.Age), cmp.Or(a.PaymentsPerYear, 1)
-	if person.Selected = a.SelectAge != nil; person.Selected {
+	person := a.life(events.Male, a.Age)
+	perYear := cmp.Or(a.PaymentsPerYear, 1)
+	person.Selected = a.SelectAge != nil
+	if person.Selected {
 		person.SelectedAt = *a.SelectAge
 	}
 	annuity := life.Annuity{
-		PerYear: perYear, First: max(timeOf(a.DeferTo)-person.Age, 0), Deferred: true, Certain: life.CertainPayments(a.Form, perYear),
-		SurvivorShare: precise.Of(a.Form.SurvivorShare()), Beneficiary: a.life(events.Female, a.BeneficiaryAge),
+		PerYear:       perYear,
+		First:         max(timeOf(a.DeferTo)-person.Age, 0),
+		Deferred:      true,
+		Certain:       life.CertainPayments(a.Form, perYear),
+		SurvivorShare: precise.Of(a.Form.SurvivorShare()),
+		Beneficiary:   a.life(events.Female, a.BeneficiaryAge),
 	}
 	if a.Arrears {
 		annuity.Skipped = 1
@@ -48,7 +54,8 @@ func (a *Annuity) Factor(rate events.Decimal) (events.Decimal, error) {
 	value, err := basis.Value(person, annuity)
 	key := "age"
 	if err == nil && annuity.First > 0 {
-		key, person.Age = "defer_to", person.Age+annuity.First
+		key = "defer_to"
+		person.Age = person.Age + annuity.First
 		_, err = basis.Value(person, life.Annuity{PerYear: 1})
 	}
 	if outside, ok := errors.AsType[*life.OutsideTable](err); ok {

@@ -66,7 +66,8 @@ func pack(records []events.Record) (packed log) {
 	var tree events.Tree
 	for i, r := range records {
 		r.Seq = events.Seq(i + 1)
-		r.First, r.Last = r.Seq, r.Seq
+		r.First = r.Seq
+		r.Last = r.Seq
 		packed = append(packed, tree.Pack(slices.Values([]*events.Record{&r}))...)
 	}
 	return packed
@@ -92,7 +93,8 @@ func sign(t *testing.T, signer audit.Signer, l log) audit.Checkpoint {
 func forgeries(t *testing.T, size int) iter.Seq2[string, log] {
 	return func(yield func(string, log) bool) {
 		for at := 1; at < size-1; at++ {
-			changed, swapped := history(t, size), history(t, size)
+			changed := history(t, size)
+			swapped := history(t, size)
 			changed[at].Amount = changed[at].Amount.Neg()
 			swapped[at], swapped[at+1] = swapped[at+1], swapped[at]
 			for what, records := range map[string][]events.Record{
@@ -170,7 +172,8 @@ func TestEveryCorruptProofIsCaught(t *testing.T) {
 			caught(t, check(func(p *audit.Proof) { p.Seq++ }), "another number")
 			caught(t, check(func(p *audit.Proof) {
 				forger := newSigner(t, l)
-				p.Checkpoint, p.Keys = sign(t, forger, l).Note, forger.Keys
+				p.Checkpoint = sign(t, forger, l).Note
+				p.Keys = forger.Keys
 			}), "another key")
 		}
 	}
@@ -191,7 +194,8 @@ func TestTrustFollowsHandovers(t *testing.T) {
 		t.Errorf("the second key leads to %v, and should not lead back", got)
 	}
 	stolen := append(slices.Clone(first.Keys), audit.Key{Key: newSigner(t, l).Keys[0].Key, Handover: second.Keys[1].Handover})
-	if caught(t, stolen.Check(), "another key's handover"); len(stolen.Following(all[0])) != 1 {
+	caught(t, stolen.Check(), "another key's handover")
+	if len(stolen.Following(all[0])) != 1 {
 		t.Error("another key's handover is followed")
 	}
 }
@@ -241,7 +245,8 @@ func open(t *testing.T, file []byte, trusted ...audit.PublicKey) error {
 func TestEveryChangeToABundleIsCaught(t *testing.T) {
 	l := pack(history(t, 5))
 	signer := newSigner(t, l)
-	checkpoint, key := sign(t, signer, l), signer.Keys[0].Key
+	checkpoint := sign(t, signer, l)
+	key := signer.Keys[0].Key
 	honest := export(t, signer, l, checkpoint)
 	must(t, open(t, zipped(t, honest), key))
 	try := func(what string, parts []part) {

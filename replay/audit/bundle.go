@@ -37,7 +37,8 @@ func OpenBundle(ctx context.Context, file io.ReaderAt, size int64, visit func(do
 	if err := b.readHeading(trusted); err != nil {
 		return nil, err
 	}
-	if b.blocks, err = newSpool(); err != nil {
+	b.blocks, err = newSpool()
+	if err != nil {
 		return nil, err
 	}
 	if err := b.check(ctx, visit); err != nil {
@@ -70,7 +71,8 @@ func (b *Bundle) readHeading(trusted []PublicKey) error {
 	for _, name := range []string{formatPart, checkpointPart, keysPart} {
 		err := b.read(name, func(r *bufio.Reader) (err error) {
 			const limit = 1 << 20
-			if small[name], err = io.ReadAll(io.LimitReader(r, limit)); err != nil || len(small[name]) == limit {
+			small[name], err = io.ReadAll(io.LimitReader(r, limit))
+			if err != nil || len(small[name]) == limit {
 				return failf("it is damaged, or larger than 1 MiB")
 			}
 			return nil
@@ -101,10 +103,12 @@ func (b *Bundle) readHeading(trusted []PublicKey) error {
 func (b *Bundle) check(ctx context.Context, visit func(done, total events.Seq)) error {
 	signed := &b.Checkpoint
 	err := b.read(blocksPart, func(r *bufio.Reader) (err error) {
-		if err = b.blocks.fill(ctx, r, signed.Events); err != nil {
+		err = b.blocks.fill(ctx, r, signed.Events)
+		if err != nil {
 			return err
 		}
-		if err = signed.CheckLog(ctx, b); err != nil {
+		err = signed.CheckLog(ctx, b)
+		if err != nil {
 			return fmt.Errorf("the checkpoint does not hold: %w", err)
 		}
 		b.Head, err = replay.Run(ctx, b, replay.View{}, func(r *events.Record) {
@@ -133,7 +137,8 @@ func (b *Bundle) compare(name, what string, write func(io.Writer) error) error {
 		if err := write(c); err != nil {
 			return err
 		}
-		switch _, err := r.ReadByte(); {
+		_, err := r.ReadByte()
+		switch {
 		case err == nil:
 			return failf("line %d is one too many", c.lines+1)
 		case !errors.Is(err, io.EOF):
@@ -153,7 +158,8 @@ type comparison struct {
 }
 
 func (c *comparison) Write(line []byte) (int, error) {
-	c.lines, c.found = c.lines+1, slices.Grow(c.found[:0], len(line))[:len(line)]
+	c.lines = c.lines + 1
+	c.found = slices.Grow(c.found[:0], len(line))[:len(line)]
 	if _, err := io.ReadFull(c.part, c.found); err != nil || !bytes.Equal(c.found, line) {
 		return 0, failf("line %d is not %s, which is %.400s", c.lines, c.what, bytes.TrimSpace(line))
 	}

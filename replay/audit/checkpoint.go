@@ -59,8 +59,10 @@ func ParseCheckpoint(signed []byte) (Checkpoint, error) {
 	lines := strings.Split(unverified.Note.Text+"\n\n", "\n")
 	size, _ := strconv.ParseInt(lines[1], 10, 56)
 	root, _ := base64.StdEncoding.DecodeString(lines[2])
-	c.Origin, c.Events = lines[0], events.Seq(size)
-	if copy(c.Root[:], root); size < 1 || c.text() != unverified.Note.Text {
+	c.Origin = lines[0]
+	c.Events = events.Seq(size)
+	copy(c.Root[:], root)
+	if size < 1 || c.text() != unverified.Note.Text {
 		return c, malformed
 	}
 	// Base 64 has spare bits, which would let a changed signature pass as the same.
@@ -90,7 +92,8 @@ func (c *Checkpoint) CheckLog(ctx context.Context, log replay.Log) error {
 	}
 	root, err := tlog.TreeHash(int64(c.Events), subtrees(ctx, log, c.Events))
 	if err == nil && events.Hash(root) != c.Root {
-		return failf("the log's first %d events have the root %v, not %v: its history has been rewritten", c.Events, events.Hash(root), c.Root)
+		return failf("the log's first %d events have the root %v, not %v: its history has been rewritten",
+			c.Events, events.Hash(root), c.Root)
 	}
 	return err
 }
@@ -99,7 +102,8 @@ func (c *Checkpoint) CheckLog(ctx context.Context, log replay.Log) error {
 // of a log. Storing them all would take 64 bytes an event.
 func subtrees(ctx context.Context, log replay.Log, size events.Seq) tlog.HashReaderFunc {
 	return func(indexes []int64) ([]tlog.Hash, error) {
-		found, endingAt := make([]tlog.Hash, len(indexes)), map[events.Seq][]int{}
+		found := make([]tlog.Hash, len(indexes))
+		endingAt := map[events.Seq][]int{}
 		for i, index := range indexes {
 			level, n := tlog.SplitStoredHashIndex(index)
 			end := events.Seq((n + 1) << level)
@@ -108,11 +112,13 @@ func subtrees(ctx context.Context, log replay.Log, size events.Seq) tlog.HashRea
 		var edge [64]tlog.Hash // edge[level] is the latest whole subtree of 2^level leaves
 		var reached events.Seq
 		add := func(_ events.Seq, stored []byte) {
-			hash, level := tlog.RecordHash(stored), 0
+			hash := tlog.RecordHash(stored)
+			level := 0
 			for ; reached>>level&1 == 1; level++ {
 				edge[level], hash = hash, tlog.NodeHash(edge[level], hash)
 			}
-			edge[level], reached = hash, reached+1
+			edge[level] = hash
+			reached = reached + 1
 			for _, i := range endingAt[reached] {
 				level, _ := tlog.SplitStoredHashIndex(indexes[i])
 				found[i] = edge[level]

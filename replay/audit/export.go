@@ -34,7 +34,10 @@ func WriteBundle(ctx context.Context, out io.Writer, log replay.Log, books *proj
 		return err
 	}
 	text := func(content string) func(io.Writer) error {
-		return func(w io.Writer) error { _, err := io.WriteString(w, content); return err }
+		return func(w io.Writer) error {
+			_, err := io.WriteString(w, content)
+			return err
+		}
 	}
 	archive := zip.NewWriter(out)
 	for _, part := range []struct {
@@ -49,7 +52,11 @@ func WriteBundle(ctx context.Context, out io.Writer, log replay.Log, books *proj
 		{valuesPart, func(w io.Writer) error { return writeValues(w, books) }},
 	} {
 		// With no clock in it, the same log and key give the same file.
-		w, err := archive.CreateHeader(&zip.FileHeader{Name: part.name, Method: zip.Deflate, Modified: last.Recorded().Truncate(time.Second)})
+		w, err := archive.CreateHeader(&zip.FileHeader{
+			Name:     part.name,
+			Method:   zip.Deflate,
+			Modified: last.Recorded().Truncate(time.Second),
+		})
 		if err != nil {
 			return err
 		}
@@ -98,7 +105,8 @@ func writeValues(w io.Writer, books *projections.State) error {
 		_, err = io.WriteString(w, "date,fund,unit_value,units,assets,liability,unfunded\n")
 	}
 	for i := 0; i < len(values) && err == nil; i++ {
-		v, guard := &values[i], ""
+		v := &values[i]
+		guard := ""
 		if v.Fund[0] == '-' {
 			guard = "'" // or a spreadsheet would run it
 		}

@@ -58,7 +58,8 @@ func (k Keyring) All() (keys []PublicKey) {
 func (k Keyring) Following(trusted ...PublicKey) []PublicKey {
 	trusted = slices.Clone(trusted)
 	for _, key := range k {
-		if text, _, err := open([]byte(key.Handover), trusted); err == nil && text == handoverTo(key.Key) {
+		text, _, err := open([]byte(key.Handover), trusted)
+		if err == nil && text == handoverTo(key.Key) {
 			trusted = append(trusted, key.Key)
 		}
 	}

@@ -27,7 +27,8 @@ type Proof struct {
 // Prove returns the proof of an event, which it has checked.
 func Prove(ctx context.Context, log replay.Log, seq events.Seq, checkpoint Checkpoint, keys Keyring) (*Proof, error) {
 	if seq < 1 || seq > checkpoint.Events {
-		return nil, events.Refuse(events.Faultf(events.UnknownEvent, "", "there is no event %d to prove; give a number from 1 to %d", seq, checkpoint.Events))
+		return nil, events.Refuse(events.Faultf(events.UnknownEvent, "",
+			"there is no event %d to prove; give a number from 1 to %d", seq, checkpoint.Events))
 	}
 	path, err := tlog.ProveRecord(int64(checkpoint.Events), int64(seq-1), subtrees(ctx, log, checkpoint.Events))
 	if err != nil {
@@ -96,7 +97,8 @@ func attest(signed []byte, keys Keyring, trusted []PublicKey) (a Attestation, er
 	if len(trusted) == 0 {
 		trusted = keys.All()
 	}
-	if a.Checkpoint, err = ParseCheckpoint(signed); err == nil {
+	a.Checkpoint, err = ParseCheckpoint(signed)
+	if err == nil {
 		a.Key, err = a.Checkpoint.SignedBy(keys.Following(trusted...))
 	}
 	if err != nil {

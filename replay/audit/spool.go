@@ -68,7 +68,8 @@ func (s *spool) fill(ctx context.Context, r *bufio.Reader, limit events.Seq) err
 		if _, err := s.file.Write(block); err != nil || ctx.Err() != nil {
 			return cmp.Or(err, ctx.Err())
 		}
-		s.places, offset = append(s.places, place{tree.Size(), offset, len(block)}), offset+int64(len(block))
+		s.places = append(s.places, place{tree.Size(), offset, len(block)})
+		offset = offset + int64(len(block))
 	}
 }
 

@@ -86,9 +86,11 @@ func (h *History) Find(names ...string) (map[string]*events.Record, error) {
 	var keys []store.Key
 	var ids []string
 	for _, name := range names {
-		keys, found[name] = append(keys, refKey(name)), nil
+		keys = append(keys, refKey(name))
+		found[name] = nil
 		if id, err := ulid.ParseStrict(name); err == nil {
-			keys, ids = append(keys, batchKey(id)), append(ids, name)
+			keys = append(keys, batchKey(id))
+			ids = append(ids, name)
 		}
 	}
 	batches := map[ulid.ULID][2]events.Seq{}

@@ -30,7 +30,9 @@ func FirstID(now time.Time) (ulid.ULID, error) {
 
 // NthID returns the id of the event so far after the first of its batch.
 func NthID(id ulid.ULID, offset events.Seq) ulid.ULID {
-	id[13], id[14], id[15] = byte(offset>>16), byte(offset>>8), byte(offset)
+	id[13] = byte(offset >> 16)
+	id[14] = byte(offset >> 8)
+	id[15] = byte(offset)
 	return id
 }
 

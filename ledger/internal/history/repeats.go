@@ -24,7 +24,8 @@ func (s *Screening) screenRepeats() error {
 	var contents []events.Hash
 	for i := range s.Events {
 		if e := &s.Events[i]; unkeyed(e) {
-			rows, contents = append(rows, i), append(contents, e.Content())
+			rows = append(rows, i)
+			contents = append(contents, e.Content())
 		}
 	}
 	if len(rows) == 0 || len(s.Unread.Faults) > 0 {
@@ -100,7 +101,8 @@ func (h *History) standing(first *events.Record) (standing, all int, err error) 
 		case r.Type == events.Member:
 			enrolments = append(enrolments, r.Seq)
 		default:
-			if counted = append(counted, r.Seq); replaceable(r.Type) {
+			counted = append(counted, r.Seq)
+			if replaceable(r.Type) {
 				slots = append(slots, slotKey(&r.Event))
 			}
 		}
@@ -128,12 +130,16 @@ func (h *History) standing(first *events.Record) (standing, all int, err error) 
 func (h *History) replaced(slots []store.Key) (map[events.Seq]bool, error) {
 	var records []events.Record
 	var seqs []events.Seq
-	err := h.visit(slots, func(r *events.Record) { records, seqs = append(records, *r), append(seqs, r.Seq) })
+	err := h.visit(slots, func(r *events.Record) {
+		records = append(records, *r)
+		seqs = append(seqs, r.Seq)
+	})
 	if err != nil {
 		return nil, err
 	}
 	reversals, err := h.Reversals(seqs)
-	replaced, latest := map[events.Seq]bool{}, map[slot]*events.Record{}
+	replaced := map[events.Seq]bool{}
+	latest := map[slot]*events.Record{}
 	for i := len(records) - 1; i >= 0; i-- {
 		r := &records[i]
 		if last := latest[slotOf(&r.Event)]; last != nil {
@@ -168,8 +174,10 @@ func (s *Screening) refuseCopy(rows []int, contents []events.Hash) error {
 		}
 		compared++
 		if twins := open[contents[n]]; len(twins) > 0 {
-			if equal++; equal == 1 {
-				example, twin = i, twins[0]
+			equal++
+			if equal == 1 {
+				example = i
+				twin = twins[0]
 			}
 			open[contents[n]] = twins[1:]
 		}
@@ -187,13 +195,15 @@ func (s *Screening) openLike(rows []int) (map[events.Hash][]events.Seq, error) {
 	var seqs []events.Seq
 	seen := map[slot]bool{}
 	for _, i := range rows {
-		if day := (slot{fund: s.Events[i].Fund, date: s.Events[i].Date}); !seen[day] && (day.fund != "" || s.Events[i].Type == events.Contribution) {
+		day := (slot{fund: s.Events[i].Fund, date: s.Events[i].Date})
+		if !seen[day] && (day.fund != "" || s.Events[i].Type == events.Contribution) {
 			seen[day] = true
 			seqs = append(seqs, s.state.OpenEvents(day.fund, day.date)...)
 		}
 	}
 	slices.SortFunc(seqs, func(a, b events.Seq) int { return cmp.Compare(b, a) }) // latest first
-	open, filled := map[events.Hash][]events.Seq{}, map[slot]bool{}
+	open := map[events.Hash][]events.Seq{}
+	filled := map[slot]bool{}
 	for _, seq := range slices.Compact(seqs) {
 		record, err := s.history.finder.Record(seq)
 		if err != nil {

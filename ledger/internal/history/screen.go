@@ -29,7 +29,11 @@ func (h *History) Screen(batch events.Batch, state *projections.State) (*Screeni
 		*faults = events.Refusal{Faults: slices.Clone(batch.Unread.Faults), More: batch.Unread.More}
 	}
 	batch.Unread = faults
-	s := &Screening{Proposal: projections.Proposal{Batch: &batch, Skip: make([]bool, len(batch.Events))}, history: h, state: state}
+	s := &Screening{
+		Proposal: projections.Proposal{Batch: &batch, Skip: make([]bool, len(batch.Events))},
+		history:  h,
+		state:    state,
+	}
 	for _, screen := range []func() error{s.screenRepeats, s.screenRefs, s.screenReversals} {
 		if err := screen(); err != nil {
 			return nil, err
@@ -38,12 +42,16 @@ func (h *History) Screen(batch events.Batch, state *projections.State) (*Screeni
 	return s, nil
 }
 
-func (s *Screening) skip(index int) { s.Skip[index], s.Skipped = true, s.Skipped+1 }
+func (s *Screening) skip(index int) {
+	s.Skip[index] = true
+	s.Skipped = s.Skipped + 1
+}
 
 // refuse also keeps the row from admission, which would only say more of it.
 func (s *Screening) refuse(index int, code events.Code, field events.Field, format string, args ...any) {
 	fault := events.Faultf(code, field.String(), format, args...)
-	fault.Value, s.Skip[index] = s.Events[index].Get(field), true
+	fault.Value = s.Events[index].Get(field)
+	s.Skip[index] = true
 	s.Unread.Add(s.Place(index, fault))
 }
 
@@ -69,7 +77,8 @@ func (s *Screening) screenRefs() error {
 				continue
 			}
 			if field, differs := difference(holder, &s.Events[i]); differs {
-				s.refuse(i, events.RefConflict, events.FieldRef, "taken by %s, whose %v is %q and not %q; correct this row, or give it a new ref",
+				s.refuse(i, events.RefConflict, events.FieldRef,
+					"taken by %s, whose %v is %q and not %q; correct this row, or give it a new ref",
 					where(), field, holder.Get(field), s.Events[i].Get(field))
 			} else {
 				s.skip(i)
@@ -114,7 +123,8 @@ func difference(holder, posted *events.Event) (events.Field, bool) {
 	if posted.Date == 0 && posted.Type == events.Reversal {
 		seen.Date = 0
 	}
-	a, b := canonical(seen), canonical(*posted)
+	a := canonical(seen)
+	b := canonical(*posted)
 	if a != b {
 		for _, field := range events.Fields() {
 			if a.Get(field) != b.Get(field) {
@@ -147,7 +157,8 @@ func (s *Screening) screenReversals() error {
 	var names []string
 	for i := range s.Events {
 		if e := &s.Events[i]; e.Type == events.Reversal && e.Reverses != "" && !s.Skip[i] {
-			rows, names = append(rows, i), append(names, e.Reverses)
+			rows = append(rows, i)
+			names = append(names, e.Reverses)
 		}
 	}
 	if len(rows) == 0 {
@@ -161,13 +172,15 @@ func (s *Screening) screenReversals() error {
 	var targets []events.Seq
 	for _, i := range rows {
 		if target := found[s.Events[i].Reverses]; target != nil {
-			s.Targets[i], targets = target, append(targets, target.Seq)
+			s.Targets[i] = target
+			targets = append(targets, target.Seq)
 		}
 	}
 	reversals, err := s.history.Reversals(targets)
 	for _, i := range rows {
 		if target := s.Targets[i]; target != nil && reversals[target.Seq] != 0 {
-			s.refuse(i, events.AlreadyReversed, events.FieldReverses, "already reversed by event %d; an event is reversed once", reversals[target.Seq])
+			s.refuse(i, events.AlreadyReversed, events.FieldReverses,
+				"already reversed by event %d; an event is reversed once", reversals[target.Seq])
 		}
 	}
 	return err

@@ -17,17 +17,20 @@ type period struct {
 }
 
 func (g *generator) periods(plan events.Plan) []period {
-	periods, first := make([]period, g.between(2, 6)), firstDay
+	periods := make([]period, g.between(2, 6))
+	first := firstDay
 	for i := range periods {
 		p := &periods[i]
-		p.first, p.last = first, first+events.Date(pick(g, 0, 2, 30, 90, 400))
+		p.first = first
+		p.last = first + events.Date(pick(g, 0, 2, 30, 90, 400))
 		for _, f := range plan.Funds {
 			for range g.between(0, 10) {
 				p.rows = append(p.rows, g.event(f, g.dayOf(p)))
 			}
 			p.rows = append(p.rows, g.prices(f, p.last)...)
 		}
-		if first = p.last + 1; i < len(periods)-1 {
+		first = p.last + 1
+		if i < len(periods)-1 {
 			p.strike = []events.Event{{Type: events.Strike, Date: p.last}}
 		}
 	}
@@ -67,7 +70,8 @@ func (g *generator) shuffled(rows []events.Event) []events.Event {
 func (g *generator) cut(rows []events.Event) (batches [][]events.Event) {
 	for len(rows) > 0 {
 		size := min(pick(g, 7, 1, 3, 25), len(rows))
-		batches, rows = append(batches, rows[:size]), rows[size:]
+		batches = append(batches, rows[:size])
+		rows = rows[size:]
 	}
 	return batches
 }
@@ -107,7 +111,8 @@ func sameDigest(arrange func(*generator, events.Plan, []period) [][]events.Event
 			must(t, err)
 		}
 		got, err := b.present().Digest()
-		if must(t, err); got != want {
+		must(t, err)
+		if got != want {
 			t.Fatalf("the digests differ:\n%s\nand as one batch:\n%s", reports(t, b.present(), ""), reports(t, whole.present(), ""))
 		}
 		m := newModel(t)
@@ -137,7 +142,8 @@ func TestShuffledOpenPeriodLeavesTheDigest(t *testing.T) {
 		if g.oneIn(2) { // every event comes before the first strike
 			var rows, strikes []events.Event
 			for _, p := range periods {
-				rows, strikes = append(rows, p.rows...), append(strikes, p.strike...)
+				rows = append(rows, p.rows...)
+				strikes = append(strikes, p.strike...)
 			}
 			return slices.Concat(g.cut(g.shuffled(rows)), g.cut(strikes))
 		}
@@ -154,7 +160,8 @@ func TestMistakeReversedWhileOpenLeavesTheDigest(t *testing.T) {
 		for _, p := range periods {
 			for range g.between(1, 4) {
 				day := g.dayOf(&period{first: pick(g, p.first, firstDay), last: p.last})
-				mistake, at := g.event(pick(g, plan.Funds...), day), g.between(0, len(p.rows))
+				mistake := g.event(pick(g, plan.Funds...), day)
+				at := g.between(0, len(p.rows))
 				p.rows = slices.Insert(slices.Clone(p.rows), at, mistake)
 				p.rows = slices.Insert(p.rows, g.between(at+1, len(p.rows)), g.reversal(mistake))
 			}

@@ -80,23 +80,27 @@ func (g *generator) fund(position int, start events.Date) events.Fund {
 // options draws the terms that an amendment may change.
 func (g *generator) options(f *events.Fund) {
 	f.ValueRounding = pick(g, events.HalfUp, events.HalfEven, events.Down)
-	if f.Tolerance = (events.Decimal{}); g.wild && g.oneIn(4) {
+	f.Tolerance = (events.Decimal{})
+	if g.wild && g.oneIn(4) {
 		f.Tolerance = decimal("0.1")
 	}
 	if f.Method == events.Accumulation {
-		f.Dividends, f.MarketValueIncludesOrders = pick(g, events.RaiseValue, events.RaiseUnits), g.oneIn(2)
+		f.Dividends = pick(g, events.RaiseValue, events.RaiseUnits)
+		f.MarketValueIncludesOrders = g.oneIn(2)
 		return
 	}
 	if !f.Hurdle.Given() || g.oneIn(3) {
 		f.Hurdle = decimal(pick(g, "0.04", "0", "0.035", "0.12"))
 	}
-	f.PaymentsPerYear, f.Interest = pick(g, 12, 1, 52), pick(g, events.Compound, events.Simple)
+	f.PaymentsPerYear = pick(g, 12, 1, 52)
+	f.Interest = pick(g, events.Compound, events.Simple)
 	if f.Method == events.SmithMcKelvey {
 		f.K = decimal(pick(g, "1", "0", "0.4"))
 	}
 	if f.Method == events.Hurdle {
 		f.Return = pick(g, events.TimeWeighted, events.Balanced, events.Dietz, events.Indexed)
-		f.Adjustment, f.InitialIndex = pick(g, events.Ratio, events.Difference), events.Decimal{}
+		f.Adjustment = pick(g, events.Ratio, events.Difference)
+		f.InitialIndex = events.Decimal{}
 		if f.Return == events.Indexed {
 			f.InitialIndex = decimal("100")
 		}
@@ -136,7 +140,8 @@ func (g *generator) openings(f events.Fund) []events.Event {
 	rows := []events.Event{g.keyed(assets)}
 	for _, id := range members {
 		held := opening
-		held.Member, held.Units = id, g.units(f, g.size()/30, g.size()/10)
+		held.Member = id
+		held.Units = g.units(f, g.size()/30, g.size()/10)
 		if f.Method != events.Accumulation {
 			held.Cost = g.money(g.size()/3, g.size()/2)
 		}
@@ -165,20 +170,24 @@ func (g *generator) event(f events.Fund, date events.Date) events.Event {
 	case events.BenefitPayment, events.Disbursement:
 		switch {
 		case accumulates && g.oneIn(3):
-			e.Amount, e.Units = events.Money{}, g.units(f, 0, 150)
+			e.Amount = events.Money{}
+			e.Units = g.units(f, 0, 150)
 		case g.wild && g.oneIn(4):
 			e.Amount = g.money(1000, 5000)
 		case e.Type == events.Disbursement && g.oneIn(3):
 			e.Member = ""
 		}
 	case events.Adjustment:
-		if e.Units = g.units(f, -150, 150); g.oneIn(2) {
+		e.Units = g.units(f, -150, 150)
+		if g.oneIn(2) {
 			e.Amount = events.Money{}
 		}
 	case events.Accrual:
-		e.Amount, e.Cost = g.money(0, 50), g.money(0, 900)
+		e.Amount = g.money(0, 50)
+		e.Cost = g.money(0, 900)
 	case events.Dividend, events.MarketChange:
-		e.Member, e.Amount = "", g.money(-100, 300)
+		e.Member = ""
+		e.Amount = g.money(-100, 300)
 	case events.MarketValue, events.Index:
 		return g.price(e.Type, f, date)
 	case events.Valuation:

@@ -60,7 +60,8 @@ func (m *model) take(records []events.Record, state *projections.State) {
 	values, err := state.Values("")
 	must(m.t, err)
 	for _, r := range records {
-		switch f := m.funds[r.Fund]; {
+		f := m.funds[r.Fund]
+		switch {
 		case r.Type == events.Terms:
 			m.amend(r.Plan)
 		case f == nil:
@@ -71,7 +72,8 @@ func (m *model) take(records []events.Record, state *projections.State) {
 			f.reverse(m.items[r.Target])
 		default:
 			if it := f.itemOf(&r.Event); it != nil {
-				m.items[r.Seq], f.open = it, append(f.open, it)
+				m.items[r.Seq] = it
+				f.open = append(f.open, it)
 			}
 		}
 	}
@@ -94,13 +96,15 @@ func (f *modelFund) itemOf(e *events.Event) *item {
 	case events.Opening, events.Adjustment, events.MarketChange:
 	case events.Contribution:
 		if order && it.cash.Sign() < 0 {
-			it.kind, it.cash = sale, neg(it.cash)
+			it.kind = sale
+			it.cash = neg(it.cash)
 		} else if order {
 			it.kind = purchase
 		}
 	case events.Disbursement, events.BenefitPayment:
 		if order {
-			it.kind, it.inUnits = sale, e.Units.Given()
+			it.kind = sale
+			it.inUnits = e.Units.Given()
 		} else {
 			it.cash = neg(it.cash)
 		}
@@ -109,7 +113,8 @@ func (f *modelFund) itemOf(e *events.Event) *item {
 	case events.Dividend:
 		it.kind = dividend
 	case events.MarketValue:
-		if it.kind = marketValue; e.Date <= f.closed {
+		it.kind = marketValue
+		if e.Date <= f.closed {
 			return nil
 		}
 	default:
@@ -128,9 +133,12 @@ func (f *modelFund) reverse(it *item) {
 	case marketValue:
 		return
 	case accrual:
-		undo.kind, undo.cash = flow, zero
+		undo.kind = flow
+		undo.cash = zero
 	case purchase:
-		undo.kind, undo.units, undo.inUnits = sale, it.moved, true
+		undo.kind = sale
+		undo.units = it.moved
+		undo.inUnits = true
 	case sale:
 		undo.kind = buyBack
 	default:
@@ -163,7 +171,9 @@ func (f *modelFund) move(it *item, units *big.Rat) {
 
 // walk takes the open days up to a date, and returns what waits for a strike.
 func (f *modelFund) walk(end events.Date) (purchases, sales []*item, dividends *big.Rat) {
-	days, dividends, waiting := map[events.Date][]*item{}, zero, zero
+	days := map[events.Date][]*item{}
+	dividends = zero
+	waiting := zero
 	var later []*item
 	for _, it := range f.open {
 		if it.day > end {
@@ -178,7 +188,8 @@ func (f *modelFund) walk(end events.Date) (purchases, sales []*item, dividends *
 		for _, it := range days[day] {
 			switch it.kind {
 			case flow:
-				if f.assets = add(f.assets, it.cash); it.units.Sign() < 0 {
+				f.assets = add(f.assets, it.cash)
+				if it.units.Sign() < 0 {
 					reductions = append(reductions, it)
 				} else {
 					f.move(it, it.units)
@@ -186,11 +197,13 @@ func (f *modelFund) walk(end events.Date) (purchases, sales []*item, dividends *
 			case accrual:
 				f.move(it, round(quo(it.cash, f.value), f.terms.UnitPlaces, events.Down))
 			case dividend:
-				f.assets, dividends = add(f.assets, it.cash), add(dividends, it.cash)
+				f.assets = add(f.assets, it.cash)
+				dividends = add(dividends, it.cash)
 			case marketValue:
 				closing = it.cash
 			case purchase:
-				purchases, waiting = append(purchases, it), add(waiting, it.cash)
+				purchases = append(purchases, it)
+				waiting = add(waiting, it.cash)
 			case buyBack:
 				purchases = append(purchases, it)
 			case sale:
@@ -213,7 +226,8 @@ func (f *modelFund) walk(end events.Date) (purchases, sales []*item, dividends *
 func (m *model) strike(f *modelFund, row projections.Value) {
 	purchases, sales, dividends := f.walk(row.Date)
 	previous := f.value
-	f.closed, f.value = row.Date, exact(row.UnitValue)
+	f.closed = row.Date
+	f.value = exact(row.UnitValue)
 	switch f.terms.Method {
 	case events.Accumulation:
 		m.deal(f, row, purchases, sales, dividends)
@@ -228,7 +242,8 @@ func (m *model) strike(f *modelFund, row projections.Value) {
 }
 
 func (m *model) deal(f *modelFund, row projections.Value, purchases, sales []*item, dividends *big.Rat) {
-	outstanding, places := f.units(), f.terms.UnitPlaces
+	outstanding := f.units()
+	places := f.terms.UnitPlaces
 	var unrounded *big.Rat
 	if outstanding.Sign() > 0 {
 		if f.terms.Dividends != events.RaiseUnits || dividends.Sign() < 0 {
@@ -264,11 +279,13 @@ func (m *model) deal(f *modelFund, row projections.Value, purchases, sales []*it
 }
 
 func (m *model) sell(f *modelFund, it *item) {
-	asked, paid := it.units, it.cash
+	asked := it.units
+	paid := it.cash
 	if !it.inUnits {
 		asked = round(quo(it.cash, f.value), f.terms.UnitPlaces, events.Up)
 	}
-	if f.move(it, neg(asked)); it.inUnits || neg(it.moved).Cmp(asked) < 0 {
+	f.move(it, neg(asked))
+	if it.inUnits || neg(it.moved).Cmp(asked) < 0 {
 		paid = round(mul(neg(it.moved), f.value), m.moneyPlaces, events.Down)
 	}
 	switch {
@@ -293,7 +310,8 @@ func (m *model) check(state *projections.State) {
 		must(m.t, err)
 		total := zero
 		for _, h := range holdings {
-			if total = add(total, exact(h.Units)); h.Units.Sign() <= 0 {
+			total = add(total, exact(h.Units))
+			if h.Units.Sign() <= 0 {
 				m.t.Fatalf("%v is not a positive holding", h)
 			}
 			m.equal("units", h, exact(h.Units), f.held(h.Member))

@@ -105,7 +105,8 @@ func (w *wildRun) strikeRows() []events.Event {
 	}
 	rows := w.prices(f, strike.Date)
 	if w.oneIn(2) {
-		if strike.Force = "checked"; w.oneIn(2) {
+		strike.Force = "checked"
+		if w.oneIn(2) {
 			rows = rows[1:] // no market value, so the cash must carry over
 		}
 	}
@@ -137,11 +138,13 @@ func (w *wildRun) mixed() {
 func (w *wildRun) amend() {
 	plan := w.books.present().Plan()
 	f := &plan.Funds[w.between(0, len(plan.Funds)-1)]
-	date, hurdle := w.model.funds[f.ID].closed+1, f.Hurdle
+	date := w.model.funds[f.ID].closed + 1
+	hurdle := f.Hurdle
 	if len(plan.Funds) < 4 && w.oneIn(4) {
 		plan.Funds = append(plan.Funds, w.fund(len(plan.Funds), date))
 	} else {
-		if w.options(f); f.Hurdle.Cmp(hurdle) != 0 && !w.oneIn(4) {
+		w.options(f)
+		if f.Hurdle.Cmp(hurdle) != 0 && !w.oneIn(4) {
 			w.post(events.Batch{Events: []events.Event{w.valuation(*f, date)}})
 		}
 		f.ValuePlaces, f.UnitPlaces = min(f.ValuePlaces+w.between(0, 2), 12), min(f.UnitPlaces+w.between(0, 2), 12)
@@ -150,10 +153,13 @@ func (w *wildRun) amend() {
 }
 
 func (w *wildRun) post(batch events.Batch) {
-	size, before := w.books.present().Size(), w.moments[len(w.moments)-1].seen
+	size := w.books.present().Size()
+	before := w.moments[len(w.moments)-1].seen
 	unchanged := func(by string) {
 		w.tally[by]++
-		if now, stored := w.books.present(), w.books.records(size+1); now.Size() != size || len(stored) > 0 {
+		now := w.books.present()
+		stored := w.books.records(size + 1)
+		if now.Size() != size || len(stored) > 0 {
 			w.t.Fatalf("%s: the books went from %d events to %d, and %v were stored", by, size, now.Size(), stored)
 		}
 		same(w.t, by, reports(w.t, w.books.present(), ""), before)
@@ -161,7 +167,8 @@ func (w *wildRun) post(batch events.Batch) {
 	var foretold string
 	if w.oneIn(3) {
 		foretold = fmt.Sprintln(w.books.dryRun(batch))
-		if unchanged("dry run"); w.oneIn(2) {
+		unchanged("dry run")
+		if w.oneIn(2) {
 			return
 		}
 	}
@@ -180,7 +187,8 @@ func (w *wildRun) post(batch events.Batch) {
 
 // accept checks the books after a batch, and remembers what they showed.
 func (w *wildRun) accept(first events.Seq) {
-	state, records := w.books.present(), w.books.records(first)
+	state := w.books.present()
+	records := w.books.records(first)
 	w.model.take(records, state)
 	w.model.check(state)
 	for _, r := range records {

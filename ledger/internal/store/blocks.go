@@ -35,7 +35,8 @@ func (s *Store) Blocks(from events.Seq) iter.Seq2[events.Block, error] {
 		for next, budget := from, 1; ; budget = 1 << 20 {
 			blocks, err := s.read(next, budget)
 			for _, block := range blocks {
-				if next = block.Last() + 1; !yield(block, nil) {
+				next = block.Last() + 1
+				if !yield(block, nil) {
 					return
 				}
 			}
@@ -64,7 +65,9 @@ func (s *Store) read(from events.Seq, budget int) (blocks []events.Block, err er
 			if last < from || last != events.Block(value).Last() || len(value) > maxBlockBytes {
 				return fmt.Errorf("%w: a block is not under its own key", ErrDamaged)
 			}
-			blocks, budget, from = append(blocks, bytes.Clone(value)), budget-len(value), last+1
+			blocks = append(blocks, bytes.Clone(value))
+			budget = budget - len(value)
+			from = last + 1
 		}
 		return nil
 	})
@@ -75,7 +78,8 @@ func (s *Store) read(from events.Seq, budget int) (blocks []events.Block, err er
 // may or may not be there, and the store must be opened again.
 func (s *Store) Append(blocks []events.Block, entries []Entry, position Position) error {
 	return s.update(func(tx *bbolt.Tx) error {
-		bucket, size := tx.Bucket(blocksBucket), sizeOf(tx)
+		bucket := tx.Bucket(blocksBucket)
+		size := sizeOf(tx)
 		bucket.FillPercent = 1 // keys only rise
 		if indexed(tx) == size {
 			if err := extendIndex(tx, entries, blocks[len(blocks)-1].Last()); err != nil {

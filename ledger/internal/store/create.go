@@ -40,7 +40,8 @@ func Create(path string, fill func(*Store) error) error {
 	if err == nil && fill != nil {
 		err = fill(&Store{db})
 	}
-	if err = errors.Join(err, db.Close()); err != nil {
+	err = errors.Join(err, db.Close())
+	if err != nil {
 		return err
 	}
 	return Place(aside.Name(), path)
@@ -79,7 +80,8 @@ func WriteFile(path string, data []byte) error {
 	}
 	defer func() { _ = os.Remove(aside.Name()) }() // after a rename it is gone
 	_, err = aside.Write(data)
-	if err = errors.Join(err, aside.Sync(), aside.Close()); err != nil {
+	err = errors.Join(err, aside.Sync(), aside.Close())
+	if err != nil {
 		return err
 	}
 	if err := os.Rename(aside.Name(), path); err != nil {

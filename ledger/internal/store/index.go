@@ -80,7 +80,8 @@ func (r run) whole() bool {
 func (r run) search(from int, key Key) int {
 	end := from
 	for stride := 1; end < r.len() && r.key(end) < key; stride *= 2 {
-		from, end = end+1, min(end+stride, r.len())
+		from = end + 1
+		end = min(end+stride, r.len())
 	}
 	for from < end {
 		if middle := from + (end-from)/2; r.key(middle) < key {
@@ -143,7 +144,8 @@ func merge(older, newer run) run {
 		if newer.key(0) < older.key(0) {
 			next = &newer
 		}
-		merged, *next = append(merged, (*next)[:entryBytes]...), (*next)[entryBytes:]
+		merged = append(merged, (*next)[:entryBytes]...)
+		*next = (*next)[entryBytes:]
 	}
 	return append(append(merged, older...), newer...)
 }
@@ -166,7 +168,10 @@ func extendIndex(tx *bbolt.Tx, entries []Entry, size events.Seq) error {
 		return err
 	}
 	var names [][]byte
-	if err := runs.ForEachBucket(func(name []byte) error { names = append(names, name); return nil }); err != nil {
+	if err := runs.ForEachBucket(func(name []byte) error {
+		names = append(names, name)
+		return nil
+	}); err != nil {
 		return err
 	}
 	added := newRun(entries)
@@ -251,7 +256,8 @@ type Tally struct{ count, sum uint64 }
 // Add counts an entry.
 func (t *Tally) Add(e Entry) {
 	mixed := e.mixed()
-	t.count, t.sum = t.count+1, t.sum+(mixed^mixed>>31)
+	t.count = t.count + 1
+	t.sum = t.sum + (mixed ^ mixed>>31)
 }
 
 // CheckIndex returns [ErrIndex] unless the index is in order and holds just the
@@ -260,7 +266,8 @@ func (s *Store) CheckIndex(want Tally) error {
 	var got Tally
 	err := s.eachRun(func(r run) error {
 		for i := range r.len() {
-			if got.Add(r.entry(i)); i > 0 && r.key(i) < r.key(i-1) || !r.sound(i) {
+			got.Add(r.entry(i))
+			if i > 0 && r.key(i) < r.key(i-1) || !r.sound(i) {
 				return ErrIndex
 			}
 		}

@@ -55,7 +55,8 @@ func checkPages(path string, whole bool) error {
 	if meta == nil {
 		return nil // bbolt says what is wrong
 	}
-	if c.pages = native.Uint64(meta[40:]); c.pageSize == 0 || c.pages > uint64(info.Size())/c.pageSize {
+	c.pages = native.Uint64(meta[40:])
+	if c.pageSize == 0 || c.pages > uint64(info.Size())/c.pageSize {
 		return fmt.Errorf("%w: it has been cut short", ErrDamaged)
 	}
 	if _, err := c.tree(native.Uint64(meta[16:]), false); err != nil {
@@ -66,14 +67,17 @@ func checkPages(path string, whole bool) error {
 
 func (c *pageChecker) newestMeta() (newest []byte) {
 	for id := range uint64(2) {
-		meta, sum := make([]byte, 64), fnv.New64a()
+		meta := make([]byte, 64)
+		sum := fnv.New64a()
 		if _, err := c.file.ReadAt(meta, int64(id*c.pageSize+pageHeaderBytes)); err != nil {
 			continue
 		}
-		if _, _ = sum.Write(meta[:56]); sum.Sum64() != native.Uint64(meta[56:]) {
+		_, _ = sum.Write(meta[:56])
+		if sum.Sum64() != native.Uint64(meta[56:]) {
 			continue
 		}
-		if c.pageSize = uint64(native.Uint32(meta[8:])); newest == nil || native.Uint64(meta[48:]) > native.Uint64(newest[48:]) {
+		c.pageSize = uint64(native.Uint32(meta[8:]))
+		if newest == nil || native.Uint64(meta[48:]) > native.Uint64(newest[48:]) {
 			newest = meta
 		}
 	}
@@ -127,7 +131,8 @@ func (c *pageChecker) tree(id pageID, inLog bool) (leaf bool, err error) {
 	elements, err := c.read(p, pageHeaderBytes, uint64(p.count)*elementBytes)
 	overLeaves := false
 	for at := uint64(0); at < uint64(len(elements)) && err == nil; at += elementBytes {
-		switch element := elements[at:]; {
+		element := elements[at:]
+		switch {
 		case p.kind == leafPage:
 			err = c.value(p, pageHeaderBytes+at, element)
 		case pageHeaderBytes+at+uint64(native.Uint32(element))+uint64(native.Uint32(element[4:])) > p.size:
@@ -144,7 +149,9 @@ func (c *pageChecker) tree(id pageID, inLog bool) (leaf bool, err error) {
 // value checks a leaf's element, and any bucket that it holds.
 func (c *pageChecker) value(p page, at uint64, element []byte) error {
 	const isBucket, bucketHeaderBytes = 1, 16
-	start, keySize, valueSize := at+uint64(native.Uint32(element[4:])), uint64(native.Uint32(element[8:])), uint64(native.Uint32(element[12:]))
+	start := at + uint64(native.Uint32(element[4:]))
+	keySize := uint64(native.Uint32(element[8:]))
+	valueSize := uint64(native.Uint32(element[12:]))
 	if start+keySize+valueSize > p.size {
 		return damagedPage(p.id, "points past its end")
 	}
@@ -155,7 +162,8 @@ func (c *pageChecker) value(p page, at uint64, element []byte) error {
 	if err != nil {
 		return err
 	}
-	switch bucket := pair[keySize:]; {
+	bucket := pair[keySize:]
+	switch {
 	case len(bucket) >= bucketHeaderBytes && native.Uint64(bucket) != 0:
 		_, err := c.tree(native.Uint64(bucket), bytes.Equal(pair[:keySize], blocksBucket))
 		return err
@@ -175,13 +183,15 @@ func (c *pageChecker) freelist(id pageID) error {
 	if err != nil {
 		return err
 	}
-	start, count := uint64(pageHeaderBytes), uint64(p.count)
+	start := uint64(pageHeaderBytes)
+	count := uint64(p.count)
 	if p.count == 0xffff {
 		long, err := c.read(p, start, 8)
 		if err != nil {
 			return err
 		}
-		start, count = start+8, native.Uint64(long)
+		start = start + 8
+		count = native.Uint64(long)
 	}
 	if p.kind != freelistPage || count > c.pages {
 		return damagedPage(id, "is not a list of free pages")

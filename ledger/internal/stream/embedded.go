@@ -54,7 +54,8 @@ func Embed(folder string) (*Stream, error) {
 		shutdown()
 		return nil, err
 	}
-	s.shutdown, s.broken = shutdown, broken
+	s.shutdown = shutdown
+	s.broken = broken
 	return s, nil
 }
 
@@ -69,7 +70,8 @@ func (l *fatalLog) Fatalf(format string, args ...any) {
 }
 
 func (l *fatalLog) Errorf(format string, args ...any) {
-	if text := fmt.Sprintf(format, args...); strings.Contains(strings.ToLower(text), "critical write error") {
+	text := fmt.Sprintf(format, args...)
+	if strings.Contains(strings.ToLower(text), "critical write error") {
 		l.fail(errors.New(text))
 	}
 }

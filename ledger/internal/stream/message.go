@@ -74,7 +74,8 @@ func decode(data []byte) (Message, error) {
 			return Message{}, ErrUnreadable
 		}
 		data = data[width:]
-		m.Blocks, data = append(m.Blocks, data[:size:size]), data[size:]
+		m.Blocks = append(m.Blocks, data[:size:size])
+		data = data[size:]
 	}
 	return m, nil
 }

@@ -104,7 +104,8 @@ func (s *Stream) ask(ctx context.Context, request func(context.Context) error) e
 		case ctx.Err() != nil && err != nil:
 			return ctx.Err()
 		case errors.Is(err, nats.ErrReconnectBufExceeded):
-			if err = errors.New("the connection is lost"); time.Since(began) > askAgainAfter {
+			err = errors.New("the connection is lost")
+			if time.Since(began) > askAgainAfter {
 				return err
 			}
 		case errors.Is(err, context.DeadlineExceeded):
@@ -126,7 +127,8 @@ func (s *Stream) Bounds(ctx context.Context) (first, last uint64, err error) {
 		if err != nil {
 			return err
 		}
-		if info := handle.CachedInfo(); info.Config.Replicas > 1 && (info.Cluster == nil || info.Cluster.Leader == "") {
+		info := handle.CachedInfo()
+		if info.Config.Replicas > 1 && (info.Cluster == nil || info.Cluster.Leader == "") {
 			return errLeaderless // the answer is a follower's, and may be old
 		}
 		s.handle = handle
@@ -179,7 +181,8 @@ func (s *Stream) Send(ctx context.Context, after uint64, message Message) error 
 	}
 	if refused, ok := errors.AsType[*jetstream.APIError](err); ok {
 		const writeInFlight, duplicateInFlight = 10164, 10158
-		if code := refused.ErrorCode; code == jetstream.JSErrCodeStreamWrongLastSequence || code == writeInFlight || code == duplicateInFlight {
+		code := refused.ErrorCode
+		if code == jetstream.JSErrCodeStreamWrongLastSequence || code == writeInFlight || code == duplicateInFlight {
 			return ErrLostRace
 		}
 	}

@@ -18,7 +18,8 @@ var lowestRate, _ = events.ParseDecimal("-0.5")
 // CheckRates checks yearly rates, within what powers can be taken of.
 func CheckRates(c *events.Checklist, key string, rates ...events.Decimal) {
 	for _, rate := range rates {
-		c.Need(rate.Cmp(lowestRate) >= 0 && precise.Of(rate).Cmp(precise.One) < 0, key, "%v is not from -50%% to below 100%%; write four percent as 0.04 or 4%%", rate)
+		c.Need(rate.Cmp(lowestRate) >= 0 && precise.Of(rate).Cmp(precise.One) < 0, key,
+			"%v is not from -50%% to below 100%%; write four percent as 0.04 or 4%%", rate)
 	}
 }
 
@@ -37,7 +38,8 @@ func ParseRates(text string) (rates []events.Decimal, err error) {
 // Valued refuses a fund whose members the ledger cannot value.
 func Valued(f *study.Fund) error {
 	if f.Basis == nil {
-		return events.Refuse(events.Faultf(events.NoBasis, "", "fund %s has no mortality to value its members with; add a [basis] to the plan, or use a census", f.ID))
+		return events.Refuse(events.Faultf(events.NoBasis, "",
+			"fund %s has no mortality to value its members with; add a [basis] to the plan, or use a census", f.ID))
 	}
 	return nil
 }
@@ -45,7 +47,8 @@ func Valued(f *study.Fund) error {
 // Narrow keeps one member's holdings, each with its part of the fund's money, or with "" everyone's.
 func Narrow(funds []study.Fund, member events.MemberID) (kept []study.Fund, err error) {
 	if len(funds) == 0 {
-		return nil, events.Refuse(events.Faultf(events.WrongFund, "", "there is no benefit fund on that date, so no pension to value; check the fund and the date"))
+		return nil, events.Refuse(events.Faultf(events.WrongFund, "",
+			"there is no benefit fund on that date, so no pension to value; check the fund and the date"))
 	}
 	if member == "" {
 		return funds, nil
@@ -59,12 +62,18 @@ func Narrow(funds []study.Fund, member events.MemberID) (kept []study.Fund, err 
 		if f.Liability.Sign() > 0 {
 			f.Assets = f.Money(precise.Of(f.Assets).Mul(reserve).Quo(precise.Of(f.Liability)))
 		}
-		if f.Liability = f.Money(reserve); len(f.Members) > 0 {
+		f.Liability = f.Money(reserve)
+		if len(f.Members) > 0 {
 			kept = append(kept, f)
 		}
 	}
 	if kept == nil {
-		err = events.Refuse(events.Fault{Code: events.TooFewUnits, Field: "member", Value: string(member), Message: "has no pension on that date; check the id, the fund and the date"})
+		err = events.Refuse(events.Fault{
+			Code:    events.TooFewUnits,
+			Field:   "member",
+			Value:   string(member),
+			Message: "has no pension on that date; check the id, the fund and the date",
+		})
 	}
 	return kept, err
 }

@@ -32,7 +32,14 @@ type workYear struct {
 }
 
 func careerOf(f *study.Fund, m *study.Member, payGrowth events.Decimal) (career, error) {
-	c := career{accrued: m.Paid(), accrual: m.Accrual, projected: m.Paid(), pension: m.Factor, pastShare: precise.One, served: precise.One}
+	c := career{
+		accrued:   m.Paid(),
+		accrual:   m.Accrual,
+		projected: m.Paid(),
+		pension:   m.Factor,
+		pastShare: precise.One,
+		served:    precise.One,
+	}
 	if m.Left == 0 {
 		return c, nil
 	}
@@ -42,7 +49,8 @@ func careerOf(f *study.Fund, m *study.Member, payGrowth events.Decimal) (career,
 	}
 	for t, pay := life.Time(0), precise.One; t < m.Left; t, pay = t+life.Year, pay.Mul(growth(payGrowth)) {
 		year := workYear{min(life.Year, m.Left-t).Years(), pay, endowment(t)}
-		c.years, c.projected = append(c.years, year), c.projected.Add(m.Accrual.Mul(pay).Mul(year.share))
+		c.years = append(c.years, year)
+		c.projected = c.projected.Add(m.Accrual.Mul(pay).Mul(year.share))
 		c.annuity = c.annuity.Add(year.share.Mul(year.endowment))
 		c.payToCome = c.payToCome.Add(year.share.Mul(year.endowment).Mul(pay))
 	}
@@ -54,7 +62,9 @@ func careerOf(f *study.Fund, m *study.Member, payGrowth events.Decimal) (career,
 		pastPay = pastPay.Add((t - from).Years().Mul(endowment(from)).Mul(pay))
 	}
 	c.spread = precise.One.Quo(pastPay.Add(c.payToCome))
-	c.endowment, c.pastShare, c.left = endowment(m.Left), pastPay.Mul(c.spread), m.Left.Years()
+	c.endowment = endowment(m.Left)
+	c.pastShare = pastPay.Mul(c.spread)
+	c.left = m.Left.Years()
 	c.served = m.Service.Years().Quo((m.Service + m.Left).Years())
 	return c, nil
 }
@@ -116,10 +126,12 @@ func (c *career) unitCredit(p policy) funding {
 		past = precise.Real{}
 	}
 	future := precise.One.Sub(past)
-	if f.liability = f.liability.Add(past.Mul(c.insurance(p))); p.variant == Ain {
+	f.liability = f.liability.Add(past.Mul(c.insurance(p)))
+	if p.variant == Ain {
 		f.single = future.Mul(c.insurance(p)).Quo(c.left)
 	} else {
-		f.single, f.level = future.Mul(p.cashValue).Mul(c.endowment).Quo(c.left).Neg(), future.Mul(p.premium)
+		f.single = future.Mul(p.cashValue).Mul(c.endowment).Quo(c.left).Neg()
+		f.level = future.Mul(p.premium)
 	}
 	return f
 }

@@ -37,11 +37,14 @@ type Person struct {
 
 // SurveyCensus opens books in memory with the census's people, so that they are valued as a ledger's are.
 func SurveyCensus(c *Census, plan events.Plan, fund events.FundID) ([]study.Fund, error) {
-	plan.Funds, plan.Schedules = slices.Clone(plan.Funds), nil
+	plan.Funds = slices.Clone(plan.Funds)
+	plan.Schedules = nil
 	var variable []events.FundID
 	for i := range plan.Funds {
 		f := &plan.Funds[i]
-		if f.Start, f.UnitPlaces = c.Date+1, events.MaxPlaces; f.Method != events.Accumulation {
+		f.Start = c.Date + 1
+		f.UnitPlaces = events.MaxPlaces
+		if f.Method != events.Accumulation {
 			variable = append(variable, f.ID)
 		}
 	}
@@ -53,29 +56,35 @@ func SurveyCensus(c *Census, plan events.Plan, fund events.FundID) ([]study.Fund
 		usual = variable[0]
 	}
 	batch := &events.Batch{File: c.File, Unread: new(events.Refusal)}
-	careers, guaranteed := map[study.Holder]study.Career{}, map[study.Holder]events.Money{}
+	careers := map[study.Holder]study.Career{}
+	guaranteed := map[study.Holder]events.Money{}
 	for _, p := range c.People {
 		holder := study.Holder{Fund: cmp.Or(p.Fund, usual), Member: p.Member}
 		terms, _ := plan.Fund(holder.Fund)
 		_, twice := careers[holder]
 		for _, fault := range p.check(&terms, c.Date, twice).Faults {
-			fault.File, fault.Line = c.File, p.Line
+			fault.File = c.File
+			fault.Line = p.Line
 			batch.Unread.Add(fault)
 		}
-		careers[holder], guaranteed[holder] = study.Career{Hired: p.Hired, Exact: p.Hired != 0, Pay: p.Pay, Accrual: precise.Of(p.Accrual)}, p.Guaranteed
+		careers[holder] = study.Career{Hired: p.Hired, Exact: p.Hired != 0, Pay: p.Pay, Accrual: precise.Of(p.Accrual)}
+		guaranteed[holder] = p.Guaranteed
 		for _, e := range p.events(&terms) {
-			batch.Events, batch.Lines = append(batch.Events, e), append(batch.Lines, p.Line)
+			batch.Events = append(batch.Events, e)
+			batch.Lines = append(batch.Lines, p.Line)
 		}
 	}
 	if err := batch.Unread.Err(); err != nil {
 		return nil, err
 	}
 	books := NewScratch(plan)
-	if books.take(batch); books.Err != nil {
+	books.take(batch)
+	if books.Err != nil {
 		return nil, books.Err
 	}
 	funds, err := books.Survey(study.Survey{Fund: fund, Careers: careers, Opening: true})
-	if funds = slices.DeleteFunc(funds, func(f study.Fund) bool { return f.Members == nil }); err == nil && len(funds) > 1 && c.Assets.Given() {
+	funds = slices.DeleteFunc(funds, func(f study.Fund) bool { return f.Members == nil })
+	if err == nil && len(funds) > 1 && c.Assets.Given() {
 		err = events.Refuse(events.Faultf(events.Malformed, "assets", "are one fund's, and the census has several; choose it with --fund"))
 	}
 	for i := range funds {
@@ -85,7 +94,8 @@ func SurveyCensus(c *Census, plan events.Plan, fund events.FundID) ([]study.Fund
 			if least := guaranteed[study.Holder{Fund: f.ID, Member: m.ID}]; least.Given() {
 				m.Least = precise.Of(least)
 			}
-			m.Adjusted, m.Units = f.Money(m.Paid()), events.Units{}
+			m.Adjusted = f.Money(m.Paid())
+			m.Units = events.Units{}
 		}
 		f.Assets, f.Liability, f.Struck = c.Assets.Show(f.MoneyPlaces), f.Money(f.Reserve()), f.Date
 	}
@@ -93,12 +103,14 @@ func SurveyCensus(c *Census, plan events.Plan, fund events.FundID) ([]study.Fund
 }
 
 func (p *Person) check(terms *events.Fund, date events.Date, twice bool) (c events.Checklist) {
-	c.Need(terms.ID != "" && terms.Method != events.Accumulation, "fund", "missing, or not one of the plan's benefit funds; name it here, or with --fund")
+	c.Need(terms.ID != "" && terms.Method != events.Accumulation, "fund",
+		"missing, or not one of the plan's benefit funds; name it here, or with --fund")
 	c.Need(!twice, "member", "%s has an earlier row for this fund; add them up", p.Member)
 	c.Need(p.Birth != 0, "birth_date", "missing; every member needs one")
 	c.Need(p.Pension.Given(), "pension", "missing; give what has been earned so far for each payment, or 0")
 	c.Need(min(p.Pension.Sign(), p.Guaranteed.Sign(), p.Pay.Sign(), p.Accrual.Sign()) >= 0, "", "an amount is negative; drop its sign")
-	c.Need(p.Hired == 0 || p.Hired > p.Birth && p.Hired <= date+1, "hired", "is before the birth or after the census's date; check the year")
+	c.Need(p.Hired == 0 || p.Hired > p.Birth && p.Hired <= date+1, "hired",
+		"is before the birth or after the census's date; check the year")
 	c.Need(p.Form.SurvivorShare().Sign() == 0 || p.BeneficiaryBirth != 0, "beneficiary_birth_date", "missing; a joint pension needs one")
 	c.Need(p.Pay.Sign() == 0 || p.Accrual.Given() || terms.ID == "" || terms.AccrualRate.Given() || terms.AccrualAmount.Given(),
 		"pay", "earns nothing in fund %s; give the fund an accrual_rate, or this row an accrual", terms.ID)
@@ -113,7 +125,13 @@ func (p *Person) events(terms *events.Fund) []events.Event {
 	}
 	if p.Form.SurvivorShare().Sign() > 0 {
 		all[1].Beneficiary = p.Member + "'s beneficiary"
-		all = append(all, events.Event{Type: events.Member, Date: terms.Start, Member: all[1].Beneficiary, BirthDate: p.BeneficiaryBirth, Sex: p.BeneficiarySex})
+		all = append(all, events.Event{
+			Type:      events.Member,
+			Date:      terms.Start,
+			Member:    all[1].Beneficiary,
+			BirthDate: p.BeneficiaryBirth,
+			Sex:       p.BeneficiarySex,
+		})
 	}
 	return all
 }

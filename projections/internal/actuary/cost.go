@@ -22,7 +22,12 @@ const (
 
 var (
 	methods  = []Method{UnitCredit, EntryAgeNormal, Frozen, Aggregate}
-	variants = map[Method][]Variant{UnitCredit: {AllFuture, Allocated, Ain}, EntryAgeNormal: {Allocated, Link}, Frozen: {Allocated, Link}, Aggregate: {AllFuture}}
+	variants = map[Method][]Variant{
+		UnitCredit:     {AllFuture, Allocated, Ain},
+		EntryAgeNormal: {Allocated, Link},
+		Frozen:         {Allocated, Link},
+		Aggregate:      {AllFuture},
+	}
 )
 
 // Costing is the assumptions of a costing.
@@ -70,7 +75,8 @@ func Costs(q *Costing, funds []study.Fund) (costs []Cost, err error) {
 	}
 	for i := range funds {
 		found, err := q.cost(&funds[i])
-		if costs = append(costs, found...); err != nil {
+		costs = append(costs, found...)
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -87,9 +93,12 @@ type totals struct {
 
 func (t *totals) add(c *career, p policy) {
 	f := c.fund(t.method, p)
-	t.liability, t.normal, t.benefits = t.liability.Add(f.liability), t.normal.Add(f.normalCost(c, 0)), t.benefits.Add(c.benefits(p))
+	t.liability = t.liability.Add(f.liability)
+	t.normal = t.normal.Add(f.normalCost(c, 0))
+	t.benefits = t.benefits.Add(c.benefits(p))
 	if c.years != nil {
-		t.pay, t.payToCome = t.pay.Add(c.accrual.Mul(c.years[0].share)), t.payToCome.Add(c.accrual.Mul(c.payToCome))
+		t.pay = t.pay.Add(c.accrual.Mul(c.years[0].share))
+		t.payToCome = t.payToCome.Add(c.accrual.Mul(c.payToCome))
 	}
 }
 
@@ -127,7 +136,8 @@ func (q *Costing) cost(f *study.Fund) (costs []Cost, err error) {
 			case err == nil:
 				all[n].add(&c, p)
 			case all[n].variant == Link && q.Variant == "": // it alone needs premiums from the age at entry
-				all, n = slices.Delete(all, n, n+1), n-1
+				all = slices.Delete(all, n, n+1)
+				n = n - 1
 			default:
 				return nil, err
 			}
@@ -152,7 +162,15 @@ func (q *Costing) row(f *study.Fund, t *totals) Cost {
 	if (t.method == Aggregate || t.method == Frozen) && t.payToCome.Sign() > 0 {
 		t.normal = positive(t.benefits.Sub(t.liability)).Mul(t.pay).Quo(t.payToCome)
 	}
-	row := Cost{Date: f.Date, Fund: f.ID, Method: t.method, Variant: t.variant, PastServiceCost: f.Money(t.liability), Assets: f.Assets, NormalCost: f.Money(t.normal)}
+	row := Cost{
+		Date:            f.Date,
+		Fund:            f.ID,
+		Method:          t.method,
+		Variant:         t.variant,
+		PastServiceCost: f.Money(t.liability),
+		Assets:          f.Assets,
+		NormalCost:      f.Money(t.normal),
+	}
 	row.Unfunded = row.PastServiceCost.Sub(f.Assets)
 	unfunded := positive(precise.Of(row.Unfunded))
 	row.SafeMinimum = row.NormalCost.Add(f.Money(unfunded.Mul(precise.Of(f.Hurdle))))

@@ -38,8 +38,10 @@ func (q *Insurance) check(c *events.Checklist) {
 		c.Add((&events.Mortality{Table: *q.PolicyTable}).Check()...)
 	}
 	for i, p := range q.Premiums {
-		c.Need(i == 0 || p.Age.Cmp(q.Premiums[i-1].Age) > 0, "premiums", "the age %v is out of order; list each once, youngest first", p.Age)
-		c.Need(min(p.Premium.Sign(), p.CashValue.Sign(), p.Nonforfeiture.Sign(), p.TermRate.Sign()) >= 0, "premiums", "a figure for the age %v is negative", p.Age)
+		c.Need(i == 0 || p.Age.Cmp(q.Premiums[i-1].Age) > 0, "premiums",
+			"the age %v is out of order; list each once, youngest first", p.Age)
+		c.Need(min(p.Premium.Sign(), p.CashValue.Sign(), p.Nonforfeiture.Sign(), p.TermRate.Sign()) >= 0, "premiums",
+			"a figure for the age %v is negative", p.Age)
 	}
 }
 
@@ -52,11 +54,13 @@ func (q *Insurance) rate(m *study.Member, age life.Time, name string, column fun
 		return precise.Real{}, nil
 	}
 	if len(rows) > 0 {
-		if rate, within := interpolate(rows, age.Years(), func(p Premium) (x, y events.Decimal) { return p.Age, column(p) }); within {
+		rate, within := interpolate(rows, age.Years(), func(p Premium) (x, y events.Decimal) { return p.Age, column(p) })
+		if within {
 			return rate.Quo(thousand), nil
 		}
 	}
-	return precise.Real{}, events.Refuse(events.Faultf(events.OutsideTable, "premiums", "member %s needs a %s at age %v; add that age, or one on each side of it", m.ID, name, study.Round(age.Years(), 2)))
+	return precise.Real{}, events.Refuse(events.Faultf(events.OutsideTable, "premiums",
+		"member %s needs a %s at age %v; add that age, or one on each side of it", m.ID, name, study.Round(age.Years(), 2)))
 }
 
 func (q *Insurance) face(c *career) precise.Real {
@@ -74,7 +78,8 @@ func (q *Insurance) policy(m *study.Member, c *career, variant Variant) (p polic
 		return premium.Mul(q.face(c)), cashValue.Mul(q.face(c))
 	}
 	p.variant = variant
-	if p.premium, p.cashValue = at(m.Benefit.Life.Age); variant == Link {
+	p.premium, p.cashValue = at(m.Benefit.Life.Age)
+	if variant == Link {
 		p.entryPremium, p.entryCashValue = at(m.Benefit.Life.Age - m.Service)
 	}
 	return p, err
@@ -103,13 +108,15 @@ func TermCosts(q *Costing, funds []study.Fund) (rows []TermCost, err error) {
 		if err := Valued(f); err != nil {
 			return nil, err
 		}
-		mortality, rate := f.Mortality, cmp.Or(q.PolicyRate, f.Hurdle)
+		mortality := f.Mortality
+		rate := cmp.Or(q.PolicyRate, f.Hurdle)
 		if q.PolicyTable != nil {
 			mortality = &events.Basis{Unisex: &events.Mortality{Table: *q.PolicyTable}}
 		}
 		basis := life.NewBasis(mortality, rate)
 		for n := range f.Members {
-			if rows, err = q.termCosts(rows, f, &f.Members[n], basis, precise.Of(rate).Quo(growth(rate))); err != nil {
+			rows, err = q.termCosts(rows, f, &f.Members[n], basis, precise.Of(rate).Quo(growth(rate)))
+			if err != nil {
 				return nil, err
 			}
 		}
@@ -124,7 +131,8 @@ func (q *Costing) termCosts(rows []TermCost, f *study.Fund, m *study.Member, bas
 	}
 	annuity := func(years int) precise.Real {
 		insured := m.Benefit.Life
-		insured.Age, insured.Selected = insured.Age+life.Time(years)*life.Year, false
+		insured.Age = insured.Age + life.Time(years)*life.Year
+		insured.Selected = false
 		value, outside := basis.Value(insured, life.Annuity{PerYear: 1})
 		if outside != nil && err == nil {
 			err = events.Refuse(events.Faultf(events.OutsideTable, "policy_table", "member %s: %v; use another table", m.ID, outside))
@@ -138,7 +146,8 @@ func (q *Costing) termCosts(rows []TermCost, f *study.Fund, m *study.Member, bas
 	}
 	face := q.face(&c)
 	for year := 0; year < len(c.years) && err == nil; year++ {
-		age, atRisk := m.Benefit.Life.Age+life.Time(year)*life.Year, face.Mul(precise.Min(card.Mul(annuity(year+1)), precise.One))
+		age := m.Benefit.Life.Age + life.Time(year)*life.Year
+		atRisk := face.Mul(precise.Min(card.Mul(annuity(year+1)), precise.One))
 		rate, missing := q.rate(m, age, "term_rate", func(p Premium) events.Decimal { return p.TermRate })
 		err = cmp.Or(err, missing)
 		rows = append(rows, TermCost{f.ID, m.ID, year + 1, study.Round(age.Years(), 2), f.Money(face), f.Money(face.Sub(atRisk)), f.Money(atRisk.Mul(rate))})

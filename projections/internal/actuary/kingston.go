@@ -43,9 +43,11 @@ type account struct {
 func Shares(ctx context.Context, q *Sharing, f *study.Fund, wanted func(member events.MemberID, year int) bool) (rows []Share, err error) {
 	var c events.Checklist
 	for _, rate := range q.Returns {
-		c.Need(growth(rate).Sign() > 0 && precise.Of(rate).Cmp(precise.Int(10)) < 0, "returns", "%v is no year's return; write four percent as 0.04 or 4%%", rate)
+		c.Need(growth(rate).Sign() > 0 && precise.Of(rate).Cmp(precise.Int(10)) < 0, "returns",
+			"%v is no year's return; write four percent as 0.04 or 4%%", rate)
 	}
-	c.Need(len(q.Returns) >= 1 && len(q.Returns) <= 100, "returns", "give those of 1 to 100 years, or choose a date that fund %s has been struck a year past", f.ID)
+	c.Need(len(q.Returns) >= 1 && len(q.Returns) <= 100, "returns",
+		"give those of 1 to 100 years, or choose a date that fund %s has been struck a year past", f.ID)
 	c.Need(q.Amortise >= 0 && q.Amortise <= 100, "amortise", "use 1 to 100 years")
 	if err := cmp.Or(c.Err(), Valued(f)); err != nil {
 		return nil, err
@@ -58,18 +60,22 @@ func Shares(ctx context.Context, q *Sharing, f *study.Fund, wanted func(member e
 	for year, gross := range q.Returns {
 		earned := study.Round(growth(gross).Mul(precise.One.Sub(precise.Of(f.Fee))).Sub(precise.One), events.MaxPlaces)
 		var paidIn, paidOut precise.Real
-		start, end := f.Basis.Growth(life.Time(year)*life.Year), f.Basis.Growth(life.Time(year+1)*life.Year)
+		start := f.Basis.Growth(life.Time(year) * life.Year)
+		end := f.Basis.Growth(life.Time(year+1) * life.Year)
 		for i := range accounts {
 			a := &accounts[i]
 			if year >= cmp.Or(q.Amortise, AmortiseYears) {
 				a.contribution = precise.Real{}
 			}
 			payments := a.years[year].Mul(start)
-			paidIn, paidOut = paidIn.Add(a.contribution), paidOut.Add(payments.Mul(f.Members[i].Pension))
+			paidIn = paidIn.Add(a.contribution)
+			paidOut = paidOut.Add(payments.Mul(f.Members[i].Pension))
 			a.assets = a.assets.Add(a.contribution).Sub(payments.Mul(a.pension)).Mul(growth(earned))
-			a.unfunded, a.factor = a.unfunded.Sub(a.contribution).Mul(growth(f.Hurdle)), a.factor.Sub(a.years[year])
+			a.unfunded = a.unfunded.Sub(a.contribution).Mul(growth(f.Hurdle))
+			a.factor = a.factor.Sub(a.years[year])
 		}
-		if units.year(paidIn, paidOut, earned); units.Err != nil {
+		units.year(paidIn, paidOut, earned)
+		if units.Err != nil {
 			return nil, units.Err
 		}
 		for i, m := range f.Members {
@@ -77,7 +83,8 @@ func Shares(ctx context.Context, q *Sharing, f *study.Fund, wanted func(member e
 			if study.Round(a.factor.Mul(end), 6).Sign() <= 0 { // nothing is left to pay
 				continue
 			}
-			if a.pension = a.assets.Add(a.unfunded).Quo(a.factor.Mul(end)); wanted(m.ID, year+1) {
+			a.pension = a.assets.Add(a.unfunded).Quo(a.factor.Mul(end))
+			if wanted(m.ID, year+1) {
 				byUnits := m.Pension.Mul(units.value)
 				rows = append(rows, Share{
 					f.ID, m.ID, year + 1, anniversary(f.Date, year+1), f.Money(a.assets), f.Money(a.unfunded), f.Money(a.pension), f.Money(byUnits), f.Money(a.pension.Sub(byUnits)),
@@ -93,10 +100,15 @@ func (q *Sharing) open(ctx context.Context, f *study.Fund) (accounts []account, 
 	horizon := life.Time(len(q.Returns)) * life.Year
 	for i, m := range f.Members {
 		dues, err := DuesOf(f.Members[i:i+1], f.Basis, horizon, func(*study.Member) precise.Real { return precise.One })
-		if err = cmp.Or(err, ctx.Err()); err != nil {
+		err = cmp.Or(err, ctx.Err())
+		if err != nil {
 			return nil, reserve, err
 		}
-		accounts = append(accounts, account{pension: m.Pension, factor: m.Factor, years: life.ByYear(append(dues, life.Due{Time: horizon}))})
+		accounts = append(accounts, account{
+			pension: m.Pension,
+			factor:  m.Factor,
+			years:   life.ByYear(append(dues, life.Due{Time: horizon})),
+		})
 		reserve = reserve.Add(m.PlainReserve())
 	}
 	for i := range accounts {
@@ -121,8 +133,16 @@ func fine(x precise.Real) events.Money { return events.Money(study.Round(x, 4)) 
 func newUnitFund(f *study.Fund, reserve precise.Real) *unitFund {
 	one := study.Round(precise.One, 0)
 	terms := events.Fund{
-		ID: f.ID, Method: f.Method, Start: events.NewDate(2001, time.January, 1), InitialValue: events.UnitValue(one), ValuePlaces: events.MaxPlaces,
-		ValueRounding: events.HalfUp, Hurdle: f.Hurdle, PaymentsPerYear: 1, Interest: events.Compound, Adjustment: f.Adjustment,
+		ID:              f.ID,
+		Method:          f.Method,
+		Start:           events.NewDate(2001, time.January, 1),
+		InitialValue:    events.UnitValue(one),
+		ValuePlaces:     events.MaxPlaces,
+		ValueRounding:   events.HalfUp,
+		Hurdle:          f.Hurdle,
+		PaymentsPerYear: 1,
+		Interest:        events.Compound,
+		Adjustment:      f.Adjustment,
 	}
 	switch f.Method {
 	case events.Hurdle:
@@ -131,14 +151,27 @@ func newUnitFund(f *study.Fund, reserve precise.Real) *unitFund {
 		terms.K = one
 	default:
 	}
-	plan := events.Plan{Name: "units", Currency: "XXX", MoneyPlaces: 4, YearStart: events.MonthDay{Month: time.January, Day: 1}, Funds: []events.Fund{terms}}
+	plan := events.Plan{
+		Name:        "units",
+		Currency:    "XXX",
+		MoneyPlaces: 4,
+		YearStart:   events.MonthDay{Month: time.January, Day: 1},
+		Funds:       []events.Fund{terms},
+	}
 	u := &unitFund{NewScratch(plan), f.ID, terms.Start, positive(precise.Of(f.Assets).Sub(f.Owed)), precise.One}
-	u.Post(events.Event{Type: events.Opening, Date: u.start, Fund: u.id, Amount: fine(u.assets)}, events.Event{Type: events.Opening, Date: u.start, Fund: u.id, Cost: fine(reserve)})
+	u.Post(events.Event{
+		Type:   events.Opening,
+		Date:   u.start,
+		Fund:   u.id,
+		Amount: fine(u.assets),
+	}, events.Event{Type: events.Opening, Date: u.start, Fund: u.id, Cost: fine(reserve)})
 	return u
 }
 
 func (u *unitFund) year(paidIn, paidOut precise.Real, earned events.Decimal) {
-	end, in, out := anniversary(u.start-1, 1), fine(paidIn), fine(paidOut.Mul(u.value))
+	end := anniversary(u.start-1, 1)
+	in := fine(paidIn)
+	out := fine(paidOut.Mul(u.value))
 	invested := u.assets.Add(precise.Of(in.Sub(out)))
 	for _, v := range u.Post(
 		events.Event{Type: events.Contribution, Date: u.start, Fund: u.id, Amount: in},
@@ -146,7 +179,9 @@ func (u *unitFund) year(paidIn, paidOut precise.Real, earned events.Decimal) {
 		events.Event{Type: events.MarketChange, Date: end, Fund: u.id, Amount: fine(invested.Mul(precise.Of(earned)))},
 		events.Event{Type: events.Strike, Date: end, Fund: u.id},
 	) {
-		u.start, u.assets, u.value = end+1, precise.Of(v.Assets), precise.Of(v.UnitValue)
+		u.start = end + 1
+		u.assets = precise.Of(v.Assets)
+		u.value = precise.Of(v.UnitValue)
 	}
 }
 

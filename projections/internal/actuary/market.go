@@ -33,7 +33,8 @@ func (m *Market) check(c *events.Checklist) {
 	CheckRates(c, "expected_return", m.ExpectedReturn)
 	for i, point := range m.Curve {
 		CheckRates(c, "curve", point.Rate)
-		c.Need(point.Years.Sign() >= 0 && (i == 0 || point.Years.Cmp(m.Curve[i-1].Years) > 0), "curve", "the term %v is out of order; list each once, shortest first", point.Years)
+		c.Need(point.Years.Sign() >= 0 && (i == 0 || point.Years.Cmp(m.Curve[i-1].Years) > 0), "curve",
+			"the term %v is out of order; list each once, shortest first", point.Years)
 	}
 }
 

@@ -33,7 +33,11 @@ const (
 	EntryAge    Measure = "entry_age_normal"
 )
 
-var measuresByIndexing = [...]Measure{Consistent: "consistent_indexing", AtExpectedReturn: "expected_return", NotIndexed: "no_indexing"}
+var measuresByIndexing = [...]Measure{
+	Consistent:       "consistent_indexing",
+	AtExpectedReturn: "expected_return",
+	NotIndexed:       "no_indexing",
+}
 
 // A Liability is one measure of one fund.
 type Liability struct {
@@ -60,7 +64,8 @@ type Payments struct {
 func MeasureFunds(q *Measuring, funds []study.Fund) (*Measurement, error) {
 	var c events.Checklist
 	q.check(&c)
-	if CheckRates(&c, "pay_growth", q.PayGrowth); c.Err() != nil {
+	CheckRates(&c, "pay_growth", q.PayGrowth)
+	if c.Err() != nil {
 		return nil, c.Err()
 	}
 	result := &Measurement{[]Liability{}, []Payments{}}
@@ -176,7 +181,8 @@ func Quotes(m *Market, funds []study.Fund, only LumpSumMethod) (quotes []Quote, 
 				quotes = append(quotes, q)
 			}
 			for _, indexing := range m.indexings() {
-				if q.Method = LumpSumMethod('A' + rune(indexing)); only == "" || only == q.Method {
+				q.Method = LumpSumMethod('A' + rune(indexing))
+				if only == "" || only == q.Method {
 					q.LumpSum = f.Money(o.value(dues, indexing))
 					quotes = append(quotes, q)
 				}
@@ -184,12 +190,21 @@ func Quotes(m *Market, funds []study.Fund, only LumpSumMethod) (quotes []Quote, 
 		}
 	}
 	if quotes == nil {
-		err = events.Refuse(events.Faultf(events.WrongStatus, "member", "has only a survivor's pension, which cannot be taken as a lump sum"))
+		err = events.Refuse(events.Faultf(events.WrongStatus, "member",
+			"has only a survivor's pension, which cannot be taken as a lump sum"))
 	}
 	return quotes, err
 }
 
 // Event returns the event that pays the lump sum.
 func (q *Quote) Event() events.Event {
-	return events.Event{Type: events.LumpSum, Date: q.Date, Fund: q.Fund, Member: q.Member, Amount: q.LumpSum, Units: q.Units, Memo: "method " + string(q.Method)}
+	return events.Event{
+		Type:   events.LumpSum,
+		Date:   q.Date,
+		Fund:   q.Fund,
+		Member: q.Member,
+		Amount: q.LumpSum,
+		Units:  q.Units,
+		Memo:   "method " + string(q.Method),
+	}
 }

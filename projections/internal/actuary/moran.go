@@ -40,7 +40,8 @@ func Justify(q *Expectations, funds []study.Fund) (rows []Justified, err error) 
 	CheckRates(&c, "living_costs", q.LivingCosts...)
 	CheckRates(&c, "risen", q.Risen)
 	c.Need(max(len(q.Returns), len(q.LivingCosts)) <= 30, "returns", "look at most 30 years ahead")
-	c.Need(!q.MaxFall.Given() || q.MaxFall.Sign() > 0 && precise.Of(q.MaxFall).Cmp(precise.One) < 0, "max_fall", "use a share above 0 and below 1, such as 5%%")
+	c.Need(!q.MaxFall.Given() || q.MaxFall.Sign() > 0 && precise.Of(q.MaxFall).Cmp(precise.One) < 0, "max_fall",
+		"use a share above 0 and below 1, such as 5%%")
 	for i := range funds {
 		f := &funds[i]
 		if err := cmp.Or(c.Err(), Valued(f)); err != nil {
@@ -48,7 +49,8 @@ func Justify(q *Expectations, funds []study.Fund) (rows []Justified, err error) 
 		}
 		if f.Method != events.Fixed && len(f.Members) > 0 {
 			found, err := q.justify(f)
-			if rows = append(rows, found...); err != nil {
+			rows = append(rows, found...)
+			if err != nil {
 				return nil, err
 			}
 		}
@@ -60,15 +62,20 @@ func Justify(q *Expectations, funds []study.Fund) (rows []Justified, err error) 
 func (q *Expectations) weights(f *study.Fund) (reserve precise.Real, weights []precise.Real, err error) {
 	dues, err := DuesOf(f.Members, f.Basis, life.Forever, (*study.Member).Plain)
 	weights = life.ByYear(dues)
-	reserve, discount := sum(weights), precise.One.Quo(growth(q.Gain))
+	reserve = sum(weights)
+	discount := precise.One.Quo(growth(q.Gain))
 	for year := 0; year < len(weights) && err == nil; year++ {
-		basis, rate, start := f.Basis, f.Hurdle, life.Time(year)*life.Year
+		basis := f.Basis
+		rate := f.Hurdle
+		start := life.Time(year) * life.Year
 		if year < len(q.Returns) { // the year's own annuity, at its own rate
-			basis, rate = life.NewBasis(f.Mortality, q.Returns[year]), q.Returns[year]
+			basis = life.NewBasis(f.Mortality, q.Returns[year])
+			rate = q.Returns[year]
 			dues, err = DuesOf(f.Members, basis, start+life.Year, (*study.Member).Plain)
 			weights[year] = life.ByYear(append(dues, life.Due{Time: start}))[year]
 		}
-		weights[year], discount = weights[year].Mul(basis.Growth(start)).Mul(discount), discount.Quo(growth(rate))
+		weights[year] = weights[year].Mul(basis.Growth(start)).Mul(discount)
+		discount = discount.Quo(growth(rate))
 	}
 	return reserve, weights, err
 }
@@ -81,7 +88,8 @@ func (q *Expectations) justify(f *study.Fund) (rows []Justified, err error) {
 	costs := []precise.Real{precise.One} // of living, over today's
 	for year := range weights {
 		weights[year] = weights[year].Mul(costs[year])
-		if costs = append(costs, costs[year]); year < len(q.LivingCosts) {
+		costs = append(costs, costs[year])
+		if year < len(q.LivingCosts) {
 			costs[year+1] = costs[year].Mul(growth(q.LivingCosts[year]))
 		}
 	}
@@ -89,7 +97,8 @@ func (q *Expectations) justify(f *study.Fund) (rows []Justified, err error) {
 	for i := range f.Members {
 		pensions = pensions.Add(f.Members[i].Pension.Mul(precise.Int(int64(f.PaymentsPerYear))))
 	}
-	left, least := reserve, growth(q.Risen)
+	left := reserve
+	least := growth(q.Risen)
 	for year := range weights {
 		// The level is the unit value over today's, in today's living costs.
 		level := left.Quo(sum(weights[year:]))
@@ -98,17 +107,24 @@ func (q *Expectations) justify(f *study.Fund) (rows []Justified, err error) {
 		if held {
 			level = least
 		}
-		if left = left.Sub(level.Mul(weights[year])); held && left.Sign() < 0 {
-			return nil, events.Refuse(events.Faultf(events.Malformed, "max_fall", "fund %s would run out of money in year %d; allow a steeper fall", f.ID, year+1))
+		left = left.Sub(level.Mul(weights[year]))
+		if held && left.Sign() < 0 {
+			return nil, events.Refuse(events.Faultf(events.Malformed, "max_fall",
+				"fund %s would run out of money in year %d; allow a steeper fall", f.ID, year+1))
 		}
 		row := Justified{
-			Fund: f.ID, Year: year + 1, From: anniversary(f.Date, year) + 1,
-			UnitValue: events.UnitValue(study.Round(f.Value.Mul(level).Mul(costs[year]), f.ValuePlaces)), PurchasingPower: study.Round(level.Quo(growth(q.Risen)), 6),
+			Fund:            f.ID,
+			Year:            year + 1,
+			From:            anniversary(f.Date, year) + 1,
+			UnitValue:       events.UnitValue(study.Round(f.Value.Mul(level).Mul(costs[year]), f.ValuePlaces)),
+			PurchasingPower: study.Round(level.Quo(growth(q.Risen)), 6),
 		}
 		if year == 0 {
-			row.Annuity, row.SpecialAnnuity = study.Round(reserve.Quo(pensions), 6), study.Round(reserve.Quo(pensions).Quo(level), 6)
+			row.Annuity = study.Round(reserve.Quo(pensions), 6)
+			row.SpecialAnnuity = study.Round(reserve.Quo(pensions).Quo(level), 6)
 		}
-		if rows = append(rows, row); !held && year >= len(q.LivingCosts) {
+		rows = append(rows, row)
+		if !held && year >= len(q.LivingCosts) {
 			break
 		}
 	}

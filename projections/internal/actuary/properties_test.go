@@ -70,7 +70,8 @@ func anyFund(t *rapid.T, method string) []study.Fund {
 		age := events.Date(rapid.IntRange(23*365, 100*365).Draw(t, "age"))
 		p := actuary.Person{Member: events.MemberID(fmt.Sprint(i)), Birth: census.Date - age, Form: events.Deferred, Pension: events.Money(number("%d", rapid.IntRange(1, 5000).Draw(t, "pension")))}
 		if age < 64*365 {
-			p.Hired, p.Pay = census.Date-events.Date(rapid.IntRange(0, int(age)-21*365).Draw(t, "service")), events.Money(number("50000"))
+			p.Hired = census.Date - events.Date(rapid.IntRange(0, int(age)-21*365).Draw(t, "service"))
+			p.Pay = events.Money(number("50000"))
 		} else if p.Form = rapid.SampledFrom([]events.Form{"life", "joint-60", "certain-10", "deferred"}).Draw(t, "form"); p.Form == "joint-60" {
 			p.BeneficiaryBirth = p.Birth + events.Date(rapid.IntRange(-3000, 3000).Draw(t, "gap"))
 		}
@@ -130,7 +131,8 @@ func TestACurveIsJoinedByStraightLines(t *testing.T) {
 // Whatever the method, the liability and the normal costs come to the reserve at retirement.
 func TestEveryFundingReachesTheReserve(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
-		funds, growth := anyFund(t, "hurdle"), anyRate(t, 0, 6)
+		funds := anyFund(t, "hurdle")
+		growth := anyRate(t, 0, 6)
 		premiums := []actuary.Premium{{Age: number("20"), Premium: number("15"), CashValue: number("600")}, {Age: number("65"), Premium: number("70"), CashValue: number("0")}}
 		ends := map[events.MemberID]events.Money{}
 		for _, choice := range [][2]string{{"unit-credit", "future"}, {"unit-credit", "allocated"}, {"unit-credit", "ain"}, {"entry-age-normal", "allocated"}, {"entry-age-normal", "link"}} {
@@ -173,7 +175,8 @@ func TestObligationsOfOneWorker(t *testing.T) {
 
 func TestAmortisationClearsTheDebt(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
-		funds, years := anyFund(t, "hurdle"), rapid.IntRange(1, 40).Draw(t, "years")
+		funds := anyFund(t, "hurdle")
+		years := rapid.IntRange(1, 40).Draw(t, "years")
 		funds[0].Liability = funds[0].Liability.Add(events.Money(number("1000")))
 		rows, err := actuary.Amortise(actuary.Costing{}, funds, years)
 		must(t, err)
@@ -182,7 +185,8 @@ func TestAmortisationClearsTheDebt(t *testing.T) {
 			worth += float(row.Payment) * math.Pow(1+float(funds[0].Hurdle), -float64(i))
 			near(t, "a payment", row.Payment, float(rows[0].Payment), 5)
 		}
-		if near(t, "the payments' value", funds[0].Liability, worth, 0.25); len(rows) != years || rows[years-1].Closing.Sign() != 0 {
+		near(t, "the payments' value", funds[0].Liability, worth, 0.25)
+		if len(rows) != years || rows[years-1].Closing.Sign() != 0 {
 			t.Fatalf("%d years leave %v", len(rows), rows[len(rows)-1].Closing)
 		}
 	})

@@ -16,7 +16,8 @@ func exact(text string) precise.Real {
 
 // Rosser's Table 2 from the factors of his Appendix A, which are each rounded on their own.
 func TestRossersPrintedFactors(t *testing.T) {
-	endowment, rate := exact("0.282932"), study.Round(exact("0.03"), 2)
+	endowment := exact("0.282932")
+	rate := study.Round(exact("0.03"), 2)
 	c := career{
 		accrued: exact("50"), accrual: exact("5"), projected: exact("200"), pension: exact("132.58008").Mul(endowment), endowment: endowment,
 		pastShare: exact("0.458514"), spread: exact("0.00886323").Quo(endowment), served: exact("0.25"), left: exact("30"),
@@ -41,7 +42,8 @@ func TestRossersPrintedFactors(t *testing.T) {
 		{"3a", EntryAgeNormal, Allocated, term, "5345.18 365.19 899.71"},
 		{"3b", EntryAgeNormal, Allocated, wholeLife, "5456.58 372.80 918.46"},
 	} {
-		if c.annuity = exact("17.2854"); line.method == EntryAgeNormal {
+		c.annuity = exact("17.2854")
+		if line.method == EntryAgeNormal {
 			c.annuity = exact("61.0936").Mul(endowment)
 		}
 		all := totals{method: line.method}
@@ -56,8 +58,11 @@ func TestRossersPrintedFactors(t *testing.T) {
 		}
 	}
 
-	c.annuity, c.payToCome, term.variant = exact("17.2854"), exact("17.2854"), Link
-	with, without := c.entryAgeNormal(term), c.entryAgeNormal(policy{variant: Link})
+	c.annuity = exact("17.2854")
+	c.payToCome = exact("17.2854")
+	term.variant = Link
+	with := c.entryAgeNormal(term)
+	without := c.entryAgeNormal(policy{variant: Link})
 	if got := fmt.Sprint(study.Round(with.normalCost(&c, 0).Sub(without.normalCost(&c, 0)), 2), study.Round(with.liability.Sub(without.liability), 2)); got != "189.60 878.10" {
 		t.Errorf("Link's death benefit costs %s, want 189.60 878.10", got)
 	}

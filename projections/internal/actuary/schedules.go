@@ -16,7 +16,8 @@ func (q Costing) one() *Costing {
 	} else if q.Method == "" && q.Variant == Link {
 		q.Method = EntryAgeNormal
 	}
-	if q.Method = cmp.Or(q.Method, UnitCredit); q.Premiums != nil && q.Method != Aggregate {
+	q.Method = cmp.Or(q.Method, UnitCredit)
+	if q.Premiums != nil && q.Method != Aggregate {
 		q.Variant = cmp.Or(q.Variant, Allocated)
 	}
 	return &q
@@ -39,14 +40,16 @@ type Step struct {
 func RollForward(q Costing, funds []study.Fund) (steps []Step, err error) {
 	one := q.one()
 	var c events.Checklist
-	c.Need(one.Method != Frozen && one.Method != Aggregate, "method", "that gives no member a liability of their own; use unit-credit or entry-age-normal")
+	c.Need(one.Method != Frozen && one.Method != Aggregate, "method",
+		"that gives no member a liability of their own; use unit-credit or entry-age-normal")
 	for i := range funds {
 		f := &funds[i]
 		if err := cmp.Or(c.Err(), one.check(funds), Valued(f)); err != nil {
 			return nil, err
 		}
 		for n := range f.Members {
-			if steps, err = one.rollForward(steps, f, &f.Members[n]); err != nil {
+			steps, err = one.rollForward(steps, f, &f.Members[n])
+			if err != nil {
 				return nil, err
 			}
 		}
@@ -60,10 +63,13 @@ func (q *Costing) rollForward(steps []Step, f *study.Fund, m *study.Member) ([]S
 		return steps, err
 	}
 	p, err := q.policy(m, &c, q.Variant)
-	split, person := c.fund(q.Method, p), m.Benefit.Life
-	liability, ownCover := split.liability, c.projected.Mul(precise.Int(int64(m.Benefit.Cover)))
+	split := c.fund(q.Method, p)
+	person := m.Benefit.Life
+	liability := split.liability
+	ownCover := c.projected.Mul(precise.Int(int64(m.Benefit.Cover)))
 	for n, year := range c.years {
-		t, next := life.Time(n)*life.Year, c.endowment
+		t := life.Time(n) * life.Year
+		next := c.endowment
 		if n+1 < len(c.years) {
 			next = c.years[n+1].endowment
 		}
@@ -73,7 +79,13 @@ func (q *Costing) rollForward(steps []Step, f *study.Fund, m *study.Member) ([]S
 		steps = append(steps, Step{f.ID, m.ID, n + 1, study.Round((person.Age + t).Years(), 2), f.Money(liability), f.Money(normal), f.Money(premium)})
 		liability = liability.Add(normal).Sub(premium).Mul(year.endowment).Quo(next)
 	}
-	return append(steps, Step{Fund: f.ID, Member: m.ID, Year: len(c.years) + 1, Age: study.Round((person.Age + m.Left).Years(), 2), Liability: f.Money(liability)}), err
+	return append(steps, Step{
+		Fund:      f.ID,
+		Member:    m.ID,
+		Year:      len(c.years) + 1,
+		Age:       study.Round((person.Age + m.Left).Years(), 2),
+		Liability: f.Money(liability),
+	}), err
 }
 
 // AmortiseYears is how long an unfunded liability takes to pay off, unless another term is given.
@@ -116,7 +128,8 @@ func Amortise(q Costing, funds []study.Fund, years int) (rows []Repayment, err e
 			}
 			row.Interest = f.Money(precise.Of(debt.Sub(row.Payment)).Mul(precise.Of(f.Hurdle)))
 			row.Closing = debt.Sub(row.Payment).Add(row.Interest)
-			rows, debt = append(rows, row), row.Closing
+			rows = append(rows, row)
+			debt = row.Closing
 		}
 	}
 	return rows, nil

@@ -28,7 +28,8 @@ func (s *Scratch) take(batch *events.Batch) []projections.Value {
 		return nil
 	}
 	admitted, err := s.Admit(projections.Proposal{Batch: batch, Today: events.MaxDate})
-	if s.Err = err; err != nil {
+	s.Err = err
+	if err != nil {
 		return nil
 	}
 	s.State = admitted.State

@@ -42,7 +42,8 @@ func (c *cohort) age(day events.Date) int { return int(life.Born(c.birth, c.sex,
 // survival returns the share of a cohort that lives from one age to another, or 0 if the table ends.
 func (m *model) survival(c *cohort, from, to int) precise.Real {
 	at, _, err := m.living.Endowments(life.Born(c.birth, c.sex, monthAfter(c.birth, 12*from)))
-	if _, _, beyond := m.living.Endowments(life.Born(c.birth, c.sex, monthAfter(c.birth, 12*to+12))); err != nil || beyond != nil {
+	_, _, beyond := m.living.Endowments(life.Born(c.birth, c.sex, monthAfter(c.birth, 12*to+12)))
+	if err != nil || beyond != nil {
 		return precise.Real{}
 	}
 	return at(life.Time(to-from) * life.Year)
@@ -70,16 +71,19 @@ func (m *model) bought(f *modelFund, age int) precise.Real {
 func (m *model) enrolAll() (batch []events.Event) {
 	for age := entryAge; ; age++ {
 		c, enrolment := m.enrol(age, m.start)
-		if c.alive = m.survival(&c, entryAge, age); age > entryAge && (c.alive.Cmp(fewest) < 0 || c.birth < events.MinDate) {
+		c.alive = m.survival(&c, entryAge, age)
+		if age > entryAge && (c.alive.Cmp(fewest) < 0 || c.birth < events.MinDate) {
 			return batch
 		}
-		m.cohorts, batch = append(m.cohorts, c), append(batch, enrolment)
+		m.cohorts = append(m.cohorts, c)
+		batch = append(batch, enrolment)
 		for _, f := range m.funds {
 			if !f.leads {
 				continue
 			}
 			service := precise.Int(int64(min(age, f.terms.RetirementAge) - entryAge))
-			variable, form := service.Mul(precise.One.Sub(precise.Of(f.terms.FixedShare))), events.Deferred
+			variable := service.Mul(precise.One.Sub(precise.Of(f.terms.FixedShare)))
+			form := events.Deferred
 			if m.FinalAverageYears > 0 {
 				variable = m.bought(f, age)
 			}
@@ -88,10 +92,18 @@ func (m *model) enrolAll() (batch []events.Event) {
 			}
 			open := func(in *modelFund, years precise.Real) {
 				if years.Sign() > 0 {
-					batch = append(batch, events.Event{Type: events.Opening, Date: m.start, Fund: in.terms.ID, Member: c.id, Units: in.unitsFor(years.Mul(m.accrual(f, &c))), Form: form})
+					batch = append(batch, events.Event{
+						Type:   events.Opening,
+						Date:   m.start,
+						Fund:   in.terms.ID,
+						Member: c.id,
+						Units:  in.unitsFor(years.Mul(m.accrual(f, &c))),
+						Form:   form,
+					})
 				}
 			}
-			if open(f, variable); f.beside != "" {
+			open(f, variable)
+			if f.beside != "" {
 				open(m.fund(f.beside), service.Sub(variable))
 			}
 		}
@@ -111,24 +123,33 @@ func (m *model) holdings() map[study.Holder]events.Units {
 // newYear takes in a cohort, retires another, and has the rest earn. It returns the sponsor's deposits.
 func (m *model) newYear(day events.Date) []events.Event {
 	var batch []events.Event
-	finalPay, held := m.pay, m.holdings()
+	finalPay := m.pay
+	held := m.holdings()
 	if rise, known := m.prices(m.start-1, day-1); known {
 		m.pay = precise.Int(entrants * firstPay).Mul(rise)
 	}
 	if day != m.start {
 		c, enrolment := m.enrol(entryAge, day)
-		m.cohorts, batch = append(m.cohorts, c), append(batch, enrolment)
+		m.cohorts = append(m.cohorts, c)
+		batch = append(batch, enrolment)
 	}
 	for _, f := range m.funds {
 		for i := 0; i < len(m.cohorts) && f.leads; i++ {
 			c := &m.cohorts[i]
-			switch age := c.age(day); {
+			age := c.age(day)
+			switch {
 			case age == f.terms.RetirementAge:
 				batch = append(batch, m.retire(f, c, day, finalPay, held)...)
 			case age < f.terms.RetirementAge && m.FinalAverageYears > 0:
 				batch = append(batch, m.earnFinalAverage(f, c, day, held)...)
 			case age < f.terms.RetirementAge:
-				batch = append(batch, events.Event{Type: events.Accrual, Date: day, Fund: f.terms.ID, Member: c.id, Amount: m.money(m.accrual(f, c))})
+				batch = append(batch, events.Event{
+					Type:   events.Accrual,
+					Date:   day,
+					Fund:   f.terms.ID,
+					Member: c.id,
+					Amount: m.money(m.accrual(f, c)),
+				})
 			}
 		}
 	}
@@ -156,17 +177,26 @@ func (m *model) retire(f *modelFund, c *cohort, day events.Date, finalPay precis
 // earnFinalAverage keeps the deposit fund's promise at today's pay, and in each of the last
 // years moves an equal part of the whole pension into units.
 func (m *model) earnFinalAverage(f *modelFund, c *cohort, day events.Date, held map[study.Holder]events.Units) (batch []events.Event) {
-	deposit, age := m.fund(f.beside), c.age(day)
+	deposit := m.fund(f.beside)
+	age := c.age(day)
 	years := precise.Int(int64(age + 1 - entryAge)).Sub(m.bought(f, age))
 	promised := precise.Of(held[study.Holder{Fund: f.beside, Member: c.id}]).Mul(precise.Of(deposit.terms.InitialValue))
 	e := events.Event{Type: events.Accrual, Date: day, Fund: f.beside, Member: c.id}
 	if more := years.Mul(m.accrual(f, c)).Sub(promised); more.Sign() >= 0 {
 		e.Amount = m.money(more)
 	} else {
-		e.Type, e.Units = events.Adjustment, deposit.unitsFor(more)
+		e.Type = events.Adjustment
+		e.Units = deposit.unitsFor(more)
 	}
 	if part := m.bought(f, age+1).Sub(m.bought(f, age)); part.Sign() > 0 {
-		batch = append(batch, events.Event{Type: events.Exchange, Date: day, Fund: f.beside, ToFund: f.terms.ID, Member: c.id, Share: study.Round(precise.Min(part.Quo(years), precise.One), events.MaxPlaces)})
+		batch = append(batch, events.Event{
+			Type:   events.Exchange,
+			Date:   day,
+			Fund:   f.beside,
+			ToFund: f.terms.ID,
+			Member: c.id,
+			Share:  study.Round(precise.Min(part.Quo(years), precise.One), events.MaxPlaces),
+		})
 	}
 	return append(batch, e)
 }
@@ -177,14 +207,22 @@ func (m *model) deaths(day events.Date) (batch []events.Event) {
 	for i := range m.cohorts {
 		c := &m.cohorts[i]
 		lives := m.survival(c, c.age(day), c.age(day)+1)
-		if c.alive = c.alive.Mul(lives); c.alive.Cmp(fewest) < 0 {
+		c.alive = c.alive.Mul(lives)
+		if c.alive.Cmp(fewest) < 0 {
 			batch = append(batch, events.Event{Type: events.Death, Date: day, Member: c.id})
 			continue
 		}
 		for _, f := range m.funds {
-			if units := held[study.Holder{Fund: f.terms.ID, Member: c.id}]; units.Sign() > 0 && f.terms.Method != events.Accumulation {
+			units := held[study.Holder{Fund: f.terms.ID, Member: c.id}]
+			if units.Sign() > 0 && f.terms.Method != events.Accumulation {
 				lost := events.Units(study.Round(precise.Of(units).Mul(lives.Sub(precise.One)), events.MaxPlaces))
-				batch = append(batch, events.Event{Type: events.Adjustment, Date: day, Fund: f.terms.ID, Member: c.id, Units: lost})
+				batch = append(batch, events.Event{
+					Type:   events.Adjustment,
+					Date:   day,
+					Fund:   f.terms.ID,
+					Member: c.id,
+					Units:  lost,
+				})
 			}
 		}
 	}

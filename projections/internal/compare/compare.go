@@ -95,7 +95,8 @@ func OnLedger(ctx context.Context, q Request, books *projections.State, log stud
 	if !slices.ContainsFunc(q.Plans, func(p Plan) bool { return p.Policy != events.Policy{} }) {
 		return result, q.rerun(books, log, result)
 	}
-	funds, run := books.Plan().Funds, study.Rerun{Log: log}
+	funds := books.Plan().Funds
+	run := study.Rerun{Log: log}
 	if _, err := books.Rerun(&run); err != nil {
 		return nil, err
 	}
@@ -112,5 +113,10 @@ func failed(p *Plan, date events.Date, err error) error {
 		return err
 	}
 	fault := refusal.Faults[0]
-	return events.Refuse(events.Fault{Code: fault.Code, File: p.Label, Field: fault.Field, Message: fmt.Sprintf("cannot be run past %v: %s", date, fault.Message)})
+	return events.Refuse(events.Fault{
+		Code:    fault.Code,
+		File:    p.Label,
+		Field:   fault.Field,
+		Message: fmt.Sprintf("cannot be run past %v: %s", date, fault.Message),
+	})
 }

@@ -28,8 +28,10 @@ func inOrder(points []Point, key string, c *events.Checklist) []Point {
 	points = slices.SortedStableFunc(slices.Values(points), func(a, b Point) int { return cmp.Compare(a.Date, b.Date) })
 	firsts := !slices.ContainsFunc(points, func(p Point) bool { return p.Date.Time().Day() != 1 })
 	for i := len(points) - 1; i >= 0; i-- {
-		c.Need(points[i].Date > events.MinDate && (i == 0 || points[i].Date != points[i-1].Date), key, "the date %q is missing or there twice; give each once", points[i].Date)
-		if points[i].given = points[i].Date; firsts {
+		c.Need(points[i].Date > events.MinDate && (i == 0 || points[i].Date != points[i-1].Date), key,
+			"the date %q is missing or there twice; give each once", points[i].Date)
+		points[i].given = points[i].Date
+		if firsts {
 			points[i].Date--
 		}
 	}
@@ -60,32 +62,41 @@ func (q *Request) history(into *Comparison) (*history, error) {
 	if len(points) > 1 && points[1].Price.Given() && points[1].Return.Given() {
 		into.note("the history has prices, so its returns are not used")
 	}
-	h, level, unpaid := new(history), study.Level{Price: precise.One, Total: precise.One}, false
+	h := new(history)
+	level := study.Level{Price: precise.One, Total: precise.One}
+	unpaid := false
 	for i, p := range points {
 		c.Need(p.Price.Sign() > 0 || i == 0 && !points[len(points)-1].Price.Given() || p.Return.Given() && !p.Price.Given() && precise.Of(p.Return).Cmp(precise.Int(-1)) > 0,
 			"returns", "%v has no price above zero, and no return above -100%%; mend it, or leave it out with --from or --to", p.given)
-		c.Need(precise.Of(p.Return).Cmp(precise.Int(3)) < 0, "returns", "%v has a return of %v; write four percent as 0.04 or 4%%, or head the column return (%%)", p.given, p.Return)
-		if actuary.CheckRates(&c, "bond_rate", p.BondRate); c.Err() != nil {
+		c.Need(precise.Of(p.Return).Cmp(precise.Int(3)) < 0, "returns",
+			"%v has a return of %v; write four percent as 0.04 or 4%%, or head the column return (%%)", p.given, p.Return)
+		actuary.CheckRates(&c, "bond_rate", p.BondRate)
+		if c.Err() != nil {
 			return nil, c.Err()
 		}
 		if i > 0 {
 			last := points[i-1]
-			price, income := precise.One.Add(precise.Of(p.Return)), precise.Real{}
+			price := precise.One.Add(precise.Of(p.Return))
+			income := precise.Real{}
 			if p.Price.Given() {
-				c.Need(last.Price.Given() && last.Dividend.Sign() >= 0, "returns", "%v has no price, or a negative dividend; mend it", last.given)
+				c.Need(last.Price.Given() && last.Dividend.Sign() >= 0, "returns",
+					"%v has no price, or a negative dividend; mend it", last.given)
 				years := (life.Moment(p.Date+1) - life.Moment(last.Date+1)).Years()
-				price, income = precise.Of(p.Price).Quo(precise.Of(last.Price)), precise.Of(last.Dividend).Mul(years).Quo(precise.Of(last.Price))
+				price = precise.Of(p.Price).Quo(precise.Of(last.Price))
+				income = precise.Of(last.Dividend).Mul(years).Quo(precise.Of(last.Price))
 			}
 			if !unpaid && last.Dividend.Sign() == 0 && points[0].Dividend.Sign() > 0 {
 				unpaid = true
 				into.note("the history has no dividend on %v; if it is only missing, stop before that with --to", last.given)
 			}
-			level.Price, level.Total = level.Price.Mul(price), level.Total.Mul(price.Add(income))
+			level.Price = level.Price.Mul(price)
+			level.Total = level.Total.Mul(price.Add(income))
 		} else if p.Return.Given() && !p.Price.Given() {
 			into.note("the history starts at its first date, %v, so the return up to that is not used", p.given)
 		}
 		level.Date = p.Date
-		if h.levels = append(h.levels, level); p.BondRate.Given() {
+		h.levels = append(h.levels, level)
+		if p.BondRate.Given() {
 			h.bonds = append(h.bonds, p)
 		}
 	}

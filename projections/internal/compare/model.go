@@ -45,10 +45,12 @@ func (q *Request) model(ctx context.Context, h *history, into *Comparison) error
 	}
 	var start, last events.Date
 	if n := len(h.levels); n > 0 {
-		start, last = monthAfter(max(h.levels[0].Date-weekend, q.From-1), 1), min(h.levels[n-1].Date+weekend, cmp.Or(q.To, events.MaxDate), events.MaxDate-366)
+		start = monthAfter(max(h.levels[0].Date-weekend, q.From-1), 1)
+		last = min(h.levels[n-1].Date+weekend, cmp.Or(q.To, events.MaxDate), events.MaxDate-366)
 	}
 	if start == 0 || monthAfter(start, 1)-1 > last {
-		return events.Refuse(events.Faultf(events.Malformed, "", "the history has no whole month on those dates; check it, and --from and --to"))
+		return events.Refuse(events.Faultf(events.Malformed, "",
+			"the history has no whole month on those dates; check it, and --from and --to"))
 	}
 	if start > q.From+31 && q.From != 0 || q.To > last+31 {
 		into.note("the history runs only from %v to %v", start, monthAfter(last+1, 0)-1)
@@ -60,7 +62,8 @@ func (q *Request) model(ctx context.Context, h *history, into *Comparison) error
 			return failed(p, start, err)
 		}
 		for month := 0; monthAfter(start, month+1)-1 <= last; month++ {
-			if m.month(month); cmp.Or(m.Err, ctx.Err()) != nil {
+			m.month(month)
+			if cmp.Or(m.Err, ctx.Err()) != nil {
 				return failed(p, monthAfter(start, month), cmp.Or(m.Err, ctx.Err()))
 			}
 		}
@@ -87,19 +90,31 @@ func (m *model) money(x precise.Real) events.Money {
 func (m *model) settle(plan events.Plan) error {
 	var c events.Checklist
 	given := plan.Funds
-	plan.Funds, plan.Schedules, plan.Approval = nil, nil, nil
+	plan.Funds = nil
+	plan.Schedules = nil
+	plan.Approval = nil
 	plan.Basis = cmp.Or(plan.Basis, &events.Basis{Unisex: &events.Mortality{Table: events.Table{Name: "SULT", Standard: true}}})
 	add := func(f events.Fund, leads bool, equities precise.Real) *modelFund {
 		if m.Equities.Given() && (leads || equities.Sign() > 0) {
 			equities = precise.Of(m.Equities)
 		}
 		plan.Funds = append(plan.Funds, f)
-		m.funds = append(m.funds, &modelFund{track: track{terms: f, weight: precise.One}, portfolio: portfolio{share: equities}, leads: leads, beside: f.FixedFund})
+		m.funds = append(m.funds, &modelFund{
+			track:     track{terms: f, weight: precise.One},
+			portfolio: portfolio{share: equities},
+			leads:     leads,
+			beside:    f.FixedFund,
+		})
 		return m.funds[len(m.funds)-1]
 	}
 	for _, f := range given {
-		f.Start, f.Tolerance, f.MarketValueIncludesFees, f.MarketValueIncludesOrders, f.DeathBenefitPayments = m.start, events.Decimal{}, false, false, 0
-		if f.UnitPlaces = events.MaxPlaces; f.Method == events.Accumulation {
+		f.Start = m.start
+		f.Tolerance = events.Decimal{}
+		f.MarketValueIncludesFees = false
+		f.MarketValueIncludesOrders = false
+		f.DeathBenefitPayments = 0
+		f.UnitPlaces = events.MaxPlaces
+		if f.Method == events.Accumulation {
 			add(f, false, precise.One)
 			continue
 		}
@@ -107,8 +122,10 @@ func (m *model) settle(plan events.Plan) error {
 			_, f.AdjustOn.Month, f.AdjustOn.Day = (monthAfter(day+1, 0) - 1).Time().Date()
 		}
 		f.RetirementAge = cmp.Or(f.RetirementAge, 65)
-		c.Need(f.RetirementAge >= entryAge+10, "funds."+string(f.ID)+".retirement_age", "the model's members enter at %d; use %d or more", entryAge, entryAge+10)
-		leads, equities := !slices.ContainsFunc(given, func(other events.Fund) bool { return other.FixedFund == f.ID }), precise.One
+		c.Need(f.RetirementAge >= entryAge+10, "funds."+string(f.ID)+".retirement_age",
+			"the model's members enter at %d; use %d or more", entryAge, entryAge+10)
+		leads := !slices.ContainsFunc(given, func(other events.Fund) bool { return other.FixedFund == f.ID })
+		equities := precise.One
 		if f.Method == events.Fixed {
 			equities = precise.Real{}
 		}
@@ -116,8 +133,17 @@ func (m *model) settle(plan events.Plan) error {
 			c.Need(f.FixedFund == "", "compare.final_average_years", "cannot go with a fixed_share; remove one")
 			lead.beside = f.ID + "-deposit"
 			add(events.Fund{
-				ID: lead.beside, Method: events.Fixed, Start: f.Start, InitialValue: f.InitialValue, ValuePlaces: f.ValuePlaces, ValueRounding: f.ValueRounding, UnitPlaces: f.UnitPlaces,
-				Hurdle: f.Hurdle, PaymentsPerYear: f.PaymentsPerYear, Interest: f.Interest, Design: events.Design{RetirementAge: f.RetirementAge, PaidInArrears: f.PaidInArrears},
+				ID:              lead.beside,
+				Method:          events.Fixed,
+				Start:           f.Start,
+				InitialValue:    f.InitialValue,
+				ValuePlaces:     f.ValuePlaces,
+				ValueRounding:   f.ValueRounding,
+				UnitPlaces:      f.UnitPlaces,
+				Hurdle:          f.Hurdle,
+				PaymentsPerYear: f.PaymentsPerYear,
+				Interest:        f.Interest,
+				Design:          events.Design{RetirementAge: f.RetirementAge, PaidInArrears: f.PaidInArrears},
 			}, false, equities)
 		}
 	}
@@ -134,16 +160,21 @@ func (m *model) open(plan events.Plan) error {
 	if err := m.settle(plan); err != nil {
 		return err
 	}
-	m.Scratch, m.living, m.pay = actuary.NewScratch(m.plan), life.NewBasis(m.plan.Basis, events.Decimal{}), precise.Int(entrants*firstPay)
-	if m.Post(m.enrolAll()...); m.Err != nil {
+	m.Scratch = actuary.NewScratch(m.plan)
+	m.living = life.NewBasis(m.plan.Basis, events.Decimal{})
+	m.pay = precise.Int(entrants * firstPay)
+	m.Post(m.enrolAll()...)
+	if m.Err != nil {
 		return m.Err
 	}
 	surveyed, err := m.Survey(study.Survey{Opening: true})
 	var openings []events.Event
 	for _, found := range surveyed {
 		reserve := found.Reserve()
-		f, cost := m.fund(found.ID), m.money(reserve)
-		if f.assets = cost; m.Funded.Given() && found.Method != events.Pooled {
+		f := m.fund(found.ID)
+		cost := m.money(reserve)
+		f.assets = cost
+		if m.Funded.Given() && found.Method != events.Pooled {
 			f.assets = m.money(reserve.Mul(precise.Of(m.Funded)))
 		}
 		f.unfunded = cost.Sub(f.assets)
@@ -155,7 +186,8 @@ func (m *model) open(plan events.Plan) error {
 			openings = append(openings, events.Event{Type: events.Member, Date: m.start, Member: "saver"},
 				events.Event{Type: events.Opening, Date: m.start, Fund: f.terms.ID, Member: "saver", Units: f.unitsFor(m.pay)})
 		}
-		f.SponsorPaid, openings = m.money(precise.Real{}), append(openings, events.Event{Type: events.Opening, Date: m.start, Fund: f.terms.ID, Amount: f.assets})
+		f.SponsorPaid = m.money(precise.Real{})
+		openings = append(openings, events.Event{Type: events.Opening, Date: m.start, Fund: f.terms.ID, Amount: f.assets})
 	}
 	m.Post(openings...)
 	return cmp.Or(err, m.Err)
@@ -167,7 +199,8 @@ func (f *modelFund) unitsFor(amount precise.Real) events.Units {
 }
 
 func (m *model) deposit(f *modelFund, day events.Date, amount events.Money) events.Event {
-	f.assets, f.SponsorPaid = f.assets.Add(amount), f.SponsorPaid.Add(amount)
+	f.assets = f.assets.Add(amount)
+	f.SponsorPaid = f.SponsorPaid.Add(amount)
 	return events.Event{Type: events.Contribution, Date: day, Fund: f.terms.ID, Amount: amount}
 }
 
@@ -183,7 +216,8 @@ func (m *model) contribute(day events.Date, accruals []events.Event) (deposits [
 	before, beforeErr := m.Liabilities("")
 	m.Post(accruals...)
 	after, afterErr := m.Liabilities("")
-	if m.Err = cmp.Or(m.Err, beforeErr, afterErr); m.Err != nil {
+	m.Err = cmp.Or(m.Err, beforeErr, afterErr)
+	if m.Err != nil {
 		return nil
 	}
 	for i := range after {
@@ -197,7 +231,8 @@ func (m *model) contribute(day events.Date, accruals []events.Event) (deposits [
 }
 
 func (m *model) month(n int) {
-	first, last := monthAfter(m.start, n), monthAfter(m.start, n+1)-1
+	first := monthAfter(m.start, n)
+	last := monthAfter(m.start, n+1) - 1
 	var batch []events.Event
 	switch n % 12 {
 	case 0:
@@ -206,7 +241,8 @@ func (m *model) month(n int) {
 		m.Post(m.deaths(first)...)
 	}
 	payments, _, err := m.PayRun(last, "")
-	if m.Err = cmp.Or(m.Err, err); m.Err != nil {
+	m.Err = cmp.Or(m.Err, err)
+	if m.Err != nil {
 		return
 	}
 	opening, _ := m.history.on(first - 1)
@@ -215,7 +251,9 @@ func (m *model) month(n int) {
 		var paidLater precise.Real // what the payments add to the mean of the money at work
 		for i := range payments {
 			if e := &payments[i]; e.Fund == f.terms.ID {
-				e.Date, e.Memo, f.assets = e.Due, "", f.assets.Sub(e.Amount)
+				e.Date = e.Due
+				e.Memo = ""
+				f.assets = f.assets.Sub(e.Amount)
 				paidLater = paidLater.Add(precise.Of(e.Amount).Mul(precise.Int(int64(e.Due - first))).Quo(precise.Int(int64(last - first + 1))))
 			}
 		}
@@ -229,8 +267,11 @@ func (m *model) month(n int) {
 	}
 	for _, v := range m.Post(append(append(batch, payments...), events.Event{Type: events.Strike, Date: last})...) {
 		f := m.fund(v.Fund)
-		if f.assets, f.unfunded = v.Assets, v.Unfunded; own {
-			f.values, f.modelled = append(f.values, v), append(f.modelled, f.Modelled)
+		f.assets = v.Assets
+		f.unfunded = v.Unfunded
+		if own {
+			f.values = append(f.values, v)
+			f.modelled = append(f.modelled, f.Modelled)
 		}
 	}
 }
@@ -241,9 +282,12 @@ func (m *model) market(f *modelFund, first, last events.Date, opening, closing s
 	f.invest(assets, precise.Max(precise.Of(f.unfunded), precise.Real{}), m.NewMoney)
 	f.Equities = study.Round(f.equities.Quo(assets), 4)
 	bonds, _ := latest(m.history.bonds, first-1)
-	price, total, atWork := closing.Price.Quo(opening.Price), closing.Total.Quo(opening.Total), assets.Add(paidLater).Quo(assets)
+	price := closing.Price.Quo(opening.Price)
+	total := closing.Total.Quo(opening.Total)
+	atWork := assets.Add(paidLater).Quo(assets)
 	interest := precise.NewPowers(precise.One.Add(precise.Of(cmp.Or(bonds.BondRate, f.terms.Hurdle))), 12).At(1).Sub(precise.One)
-	gain, income := f.equities.Mul(price.Sub(precise.One)).Mul(atWork), f.equities.Mul(total.Sub(price)).Add(f.bonds.Mul(interest)).Mul(atWork)
+	gain := f.equities.Mul(price.Sub(precise.One)).Mul(atWork)
+	income := f.equities.Mul(total.Sub(price)).Add(f.bonds.Mul(interest)).Mul(atWork)
 	f.equities = f.equities.Add(gain)
 	batch := []events.Event{
 		{Type: events.Dividend, Date: last, Fund: f.terms.ID, Amount: m.money(income)},
@@ -255,7 +299,12 @@ func (m *model) market(f *modelFund, first, last events.Date, opening, closing s
 		if f.terms.Return == events.Indexed {
 			level = closing.Total.Quo(began.Total)
 		}
-		batch = append(batch, events.Event{Type: events.Index, Date: last, Fund: f.terms.ID, Amount: events.Money(study.Round(level.Mul(precise.Of(f.terms.InitialIndex)), events.MaxIndexPlaces))})
+		batch = append(batch, events.Event{
+			Type:   events.Index,
+			Date:   last,
+			Fund:   f.terms.ID,
+			Amount: events.Money(study.Round(level.Mul(precise.Of(f.terms.InitialIndex)), events.MaxIndexPlaces)),
+		})
 	}
 	return batch
 }

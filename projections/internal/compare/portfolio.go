@@ -18,15 +18,18 @@ type portfolio struct {
 //	cost of equities = share × (cost of equities + bonds + unfunded)
 func (p *portfolio) invest(assets, unfunded precise.Real, rule events.NewMoney) {
 	held := p.equities.Add(p.bonds)
-	switch fresh := assets.Sub(held); {
+	fresh := assets.Sub(held)
+	switch {
 	case rule != events.NewMoneySmithMcKelvey:
 		p.equities = assets.Mul(p.share)
 	case fresh.Sign() < 0: // each is sold in proportion
-		p.equities, p.cost = p.equities.Mul(assets).Quo(held), p.cost.Mul(assets).Quo(held)
+		p.equities = p.equities.Mul(assets).Quo(held)
+		p.cost = p.cost.Mul(assets).Quo(held)
 	default:
 		wanted := p.share.Mul(p.cost.Add(p.bonds).Add(fresh).Add(unfunded)).Sub(p.cost)
 		bought := precise.Min(precise.Max(wanted, precise.Real{}), fresh)
-		p.equities, p.cost = p.equities.Add(bought), p.cost.Add(bought)
+		p.equities = p.equities.Add(bought)
+		p.cost = p.cost.Add(bought)
 	}
 	p.bonds = assets.Sub(p.equities)
 }

@@ -90,28 +90,39 @@ func (q *Request) report(p *Plan, funds []track, prices priceIndex, into *Compar
 func (q *Request) follow(p *Plan, t *track, prices priceIndex, into *Comparison) {
 	var s Summary
 	var nominal, deflated fall
-	began, base, broke := t.terms.Start-1, precise.One, false
+	began := t.terms.Start - 1
+	base := precise.One
+	broke := false
 	money := func(amount events.Money) events.Money {
 		return events.Money(study.Round(precise.Of(amount).Mul(t.weight), p.Terms.MoneyPlaces))
 	}
 	for i := range t.values {
 		v := &t.values[i]
 		if v.Date < q.From {
-			began, base = v.Date, t.pension(v)
+			began = v.Date
+			base = t.pension(v)
 		}
 		if v.Date < q.From || q.To != 0 && v.Date > q.To {
 			continue
 		}
 		pension := t.pension(v).Mul(hundred).Quo(base)
 		row := Row{
-			Plan: p.Label, Date: v.Date, Fund: t.terms.ID, UnitValue: v.UnitValue, Assets: money(v.Assets), Liability: money(v.Liability),
-			Pension: study.Round(pension, 2), WorstFall: nominal.after(pension),
+			Plan:      p.Label,
+			Date:      v.Date,
+			Fund:      t.terms.ID,
+			UnitValue: v.UnitValue,
+			Assets:    money(v.Assets),
+			Liability: money(v.Liability),
+			Pension:   study.Round(pension, 2),
+			WorstFall: nominal.after(pension),
 		}
-		if row.Unfunded = row.Liability.Sub(row.Assets); t.modelled != nil {
+		row.Unfunded = row.Liability.Sub(row.Assets)
+		if t.modelled != nil {
 			row.Modelled = t.modelled[i]
 		}
 		if rise, known := prices(began, v.Date); known {
-			row.PurchasingPower, row.WorstRealFall = study.Round(pension.Quo(rise), 2), deflated.after(pension.Quo(rise))
+			row.PurchasingPower = study.Round(pension.Quo(rise), 2)
+			row.WorstRealFall = deflated.after(pension.Quo(rise))
 		}
 		outdo(&s.LowestPurchasingPower, row.PurchasingPower, -1)
 		outdo(&s.HighestUnfunded, row.Unfunded, +1)
@@ -119,9 +130,11 @@ func (q *Request) follow(p *Plan, t *track, prices priceIndex, into *Comparison)
 		outdo(&s.HighestFirstPension, row.FirstPension, +1)
 		if !broke && v.Assets.Sign() < 0 {
 			broke = true
-			into.note("%s, fund %s: the real contributions leave it with no money by %v, and it earns nothing while it has none", p.Label, t.terms.ID, v.Date)
+			into.note("%s, fund %s: the real contributions leave it with no money by %v, and it earns nothing while it has none",
+				p.Label, t.terms.ID, v.Date)
 		}
-		s.Row, into.Rows = row, append(into.Rows, row)
+		s.Row = row
+		into.Rows = append(into.Rows, row)
 	}
 	if s.Date != 0 {
 		into.Summary = append(into.Summary, s)

@@ -20,7 +20,8 @@ type twins struct {
 }
 
 func (q *Request) rerun(books *projections.State, log study.Log, into *Comparison) error {
-	run, own := study.Rerun{Log: log}, books.Plan()
+	run := study.Rerun{Log: log}
+	own := books.Plan()
 	var all []twins
 	var owners []*Plan
 	for i := range q.Plans {
@@ -29,7 +30,9 @@ func (q *Request) rerun(books *projections.State, log study.Log, into *Compariso
 		if err != nil {
 			return err
 		}
-		all, run.Plans, owners = append(all, t), append(run.Plans, plans...), append(owners, slices.Repeat([]*Plan{t.plan}, len(plans))...)
+		all = append(all, t)
+		run.Plans = append(run.Plans, plans...)
+		owners = append(owners, slices.Repeat([]*Plan{t.plan}, len(plans))...)
 	}
 	states, err := books.Rerun(&run)
 	if failure, ok := errors.AsType[*study.Failure](err); ok {
@@ -45,8 +48,13 @@ func (q *Request) rerun(books *projections.State, log study.Log, into *Compariso
 			one := track{terms: terms, values: values, weight: precise.One}
 			if slices.Contains(t.split, terms.ID) {
 				one.terms, _ = t.plan.Terms.Fund(terms.ID)
-				one.terms.Start, one.terms.InitialValue = terms.Start, terms.InitialValue
-				fixed := track{terms: events.Fund{ID: one.terms.FixedFund, Start: terms.Start, InitialValue: terms.InitialValue}, weight: precise.Of(one.terms.FixedShare)}
+				one.terms.Start = terms.Start
+				one.terms.InitialValue = terms.InitialValue
+				fixed := track{terms: events.Fund{
+					ID:           one.terms.FixedFund,
+					Start:        terms.Start,
+					InitialValue: terms.InitialValue,
+				}, weight: precise.Of(one.terms.FixedShare)}
 				fixed.values, _ = states[t.fixed].Values(terms.ID)
 				one.weight, funds = precise.One.Sub(fixed.weight), append(funds, fixed)
 			}
@@ -65,7 +73,8 @@ func (t *twins) fit(own *events.Plan, into *Comparison) ([]events.Plan, error) {
 	var c events.Checklist
 	given := &t.plan.Terms
 	variable := *given
-	variable.Funds, variable.Basis = nil, cmp.Or(given.Basis, own.Basis)
+	variable.Funds = nil
+	variable.Basis = cmp.Or(given.Basis, own.Basis)
 	fixed := variable
 	c.Need(given.Currency == own.Currency, "currency", "must be the ledger's, %s", own.Currency)
 	c.Need(given.YearStart == own.YearStart, "year_start", "must be the ledger's, %v", own.YearStart)
@@ -77,20 +86,31 @@ func (t *twins) fit(own *events.Plan, into *Comparison) ([]events.Plan, error) {
 				"not in the ledger, so it has no history; call it as one of %v, or give a history with --returns", idsOf(own))
 			continue
 		}
-		f.Start, f.InitialValue, f.RetirementAge = was.Start, was.InitialValue, cmp.Or(f.RetirementAge, was.RetirementAge)
-		c.Need((f.Method == events.Accumulation) == (was.Method == events.Accumulation), key+".method", "cannot change between an accumulation fund and a benefit fund")
+		f.Start = was.Start
+		f.InitialValue = was.InitialValue
+		f.RetirementAge = cmp.Or(f.RetirementAge, was.RetirementAge)
+		c.Need((f.Method == events.Accumulation) == (was.Method == events.Accumulation), key+".method",
+			"cannot change between an accumulation fund and a benefit fund")
 		c.Need(f.Method == events.Accumulation || was.Method == events.Accumulation ||
 			f.PaymentsPerYear == was.PaymentsPerYear && f.PaidInArrears == was.PaidInArrears && cmp.Or(was.RetirementAge, f.RetirementAge) == f.RetirementAge,
 			key, "must have the ledger's payments_per_year, paid_in_arrears and retirement_age, since its payments were made on those")
 		if f.Hurdle.Cmp(was.Hurdle) != 0 && variable.Basis == nil {
-			into.note("%s, fund %s: with no [basis] the costs are still those given at the ledger's hurdle rate, so only the unit value is sound", t.plan.Label, f.ID)
+			into.note("%s, fund %s: with no [basis] the costs are still those given at the ledger's hurdle rate, so only the unit value is sound",
+				t.plan.Label, f.ID)
 		}
 		if _, kept := own.Fund(f.FixedFund); f.FixedFund != "" && !kept && was.FixedFund == "" {
 			half, _ := given.Fund(f.FixedFund)
-			half.ID, half.Start, half.InitialValue, half.RetirementAge, half.PaidInArrears = f.ID, f.Start, f.InitialValue, f.RetirementAge, f.PaidInArrears
-			half.AccrualRate, half.AccrualAmount = f.AccrualRate, f.AccrualAmount
-			fixed.Funds, t.split = append(fixed.Funds, half), append(t.split, f.ID)
-			f.FixedFund, f.FixedShare = "", events.Decimal{}
+			half.ID = f.ID
+			half.Start = f.Start
+			half.InitialValue = f.InitialValue
+			half.RetirementAge = f.RetirementAge
+			half.PaidInArrears = f.PaidInArrears
+			half.AccrualRate = f.AccrualRate
+			half.AccrualAmount = f.AccrualAmount
+			fixed.Funds = append(fixed.Funds, half)
+			t.split = append(t.split, f.ID)
+			f.FixedFund = ""
+			f.FixedShare = events.Decimal{}
 		}
 		c.Need(f.FixedFund == was.FixedFund && f.FixedShare.Cmp(was.FixedShare) == 0, key+".fixed_share",
 			"cannot differ from the ledger's, which has divided its money so; or give it a fixed_fund of a new name")

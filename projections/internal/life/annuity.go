@@ -53,7 +53,8 @@ func (b *Basis) reserve(benefit Benefit, into tally) (precise.Real, error) {
 	}
 	value, err := b.value(benefit.Life, benefit.Annuity, into)
 	if err == nil && benefit.Cover > 0 && benefit.CoverTerm > 0 {
-		x, payments := b.single(b.pathOf(benefit.Life)), precise.Int(int64(benefit.Cover))
+		x := b.single(b.pathOf(benefit.Life))
+		payments := precise.Int(int64(benefit.Cover))
 		into.times(payments).insurance(x, benefit.Life.Age, benefit.CoverTerm)
 		value = value.Add(x.insurance(benefit.Life.Age, 0, benefit.CoverTerm).Mul(payments))
 	}
@@ -108,7 +109,8 @@ func (b *Basis) reversion(l Life, a Annuity, reaches precise.Real, into tally) (
 	age := int(l.Age / Year)
 	olderBy := int((a.Beneficiary.Age-l.Age+Year/2+lifetime*Year)/Year) - lifetime
 	olderBy = min(max(olderBy, y.first-age), y.last-age)
-	both, otherAge := b.joint(b.pathOf(l), b.pathOf(a.Beneficiary), olderBy), l.Age+Time(olderBy)*Year
+	both := b.joint(b.pathOf(l), b.pathOf(a.Beneficiary), olderBy)
+	otherAge := l.Age + Time(olderBy)*Year
 	whileOtherLives := into.times(reaches).annuity(y, otherAge, a, a.Skipped)
 	return reaches.Mul(whileOtherLives).Sub(into.times(precise.Int(-1)).annuity(both, l.Age, a, a.Skipped)), nil
 }

@@ -38,7 +38,8 @@ func summed(rate, age float64, a Annuity, olderBy, share float64) (value float64
 	}
 	other := func(age float64) float64 { return living(age + olderBy) }
 	both := func(age float64) float64 { return living(age) * other(age) }
-	first, reaches := float64(a.First)/360, 1.0
+	first := float64(a.First) / 360
+	reaches := 1.0
 	if a.Deferred {
 		reaches = discounted(first, living) * math.Pow(1+rate, first)
 	}
@@ -60,15 +61,18 @@ func TestValueIsTheSumOfItsPayments(t *testing.T) {
 		for range 100 {
 			l := Life{Age: 45*Year + Time(random.IntN(int(45*Year)))}
 			a := Annuity{PerYear: []int{1, 2, 4, 12, 26}[random.IntN(5)], First: Time(random.IntN(3600)), Skipped: random.IntN(2), Deferred: random.IntN(2) == 0}
-			olderBy, share := random.IntN(21)-10, 0.0
+			olderBy := random.IntN(21) - 10
+			share := 0.0
 			switch random.IntN(4) {
 			case 0:
 				a.Certain = 1 + random.IntN(10*a.PerYear)
 			case 1:
-				share, a.SurvivorShare = 0.6, precise.Of(decimal("0.6"))
+				share = 0.6
+				a.SurvivorShare = precise.Of(decimal("0.6"))
 				a.Beneficiary.Age = l.Age + Time(olderBy)*Year + Time(random.IntN(359)-179)
 			case 2:
-				a.First, a.Deferred = -a.First, false
+				a.First = -a.First
+				a.Deferred = false
 			}
 			got, err := basis.Value(l, a)
 			want := summed(float(precise.Of(decimal(rate))), float64(l.Age)/360, a, float64(olderBy), share)

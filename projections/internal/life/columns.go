@@ -26,7 +26,8 @@ const maxColumns = 10_000
 func (b *Basis) remembered(key columnsKey, build func() *columns) *columns {
 	c := b.columns[key]
 	if c == nil {
-		if c = build(); len(b.columns) >= maxColumns {
+		c = build()
+		if len(b.columns) >= maxColumns {
 			clear(b.columns)
 		}
 		c.n = sumsFromEnd(c.d)
@@ -50,22 +51,30 @@ func (b *Basis) single(p path) *columns {
 		for age := range events.MaxAge + 1 {
 			if q, found := p.rate(age); found {
 				if age != c.last+1 || rates == nil { // select rates may stop short of the ultimate ones
-					c.first, rates = age, nil
+					c.first = age
+					rates = nil
 				}
-				c.last, rates = age, append(rates, q)
+				c.last = age
+				rates = append(rates, q)
 			}
 		}
-		l, d, halfYear := precise.One, precise.One, b.discount(int64(Year/2), 1)
+		l := precise.One
+		d := precise.One
+		halfYear := b.discount(int64(Year/2), 1)
 		var deaths []precise.Real
 		for _, q := range append(rates, precise.One) { // nobody outlives the table by a year
 			if d.Sign() == 0 {
 				break
 			}
-			c.l, c.d, deaths = append(c.l, l), append(c.d, d), append(deaths, d.Mul(q).Mul(halfYear))
+			c.l = append(c.l, l)
+			c.d = append(c.d, d)
+			deaths = append(deaths, d.Mul(q).Mul(halfYear))
 			survival := precise.One.Sub(q)
-			l, d = l.Mul(survival), d.Mul(survival).Quo(b.growth)
+			l = l.Mul(survival)
+			d = d.Mul(survival).Quo(b.growth)
 		}
-		c.last, c.m = min(c.last, c.first+len(c.d)-1), sumsFromEnd(deaths)
+		c.last = min(c.last, c.first+len(c.d)-1)
+		c.m = sumsFromEnd(deaths)
 		return c
 	})
 }
@@ -73,7 +82,8 @@ func (b *Basis) single(p path) *columns {
 // joint returns the columns of two independent lives, by the first one's age.
 func (b *Basis) joint(life, other path, olderBy int) *columns {
 	return b.remembered(columnsKey{life, other, olderBy}, func() *columns {
-		x, y := b.single(life), b.single(other)
+		x := b.single(life)
+		y := b.single(other)
 		c := &columns{first: max(x.first, y.first-olderBy), last: min(x.last, y.last-olderBy)}
 		for age := c.first; age <= c.last+1; age++ {
 			c.d = append(c.d, x.of(x.d, age).Mul(y.of(y.l, age+olderBy)))
@@ -102,7 +112,8 @@ func (c *columns) check(age Time) error {
 
 // between returns 360 times a column's value at an exact age.
 func (c *columns) between(column []precise.Real, age Time) precise.Real {
-	whole, part := int(age/Year), int64(age%Year)
+	whole := int(age / Year)
+	part := int64(age % Year)
 	return c.of(column, whole).Mul(precise.Int(int64(Year) - part)).Add(c.of(column, whole+1).Mul(precise.Int(part)))
 }
 
@@ -112,8 +123,10 @@ func (c *columns) annuity(now, begins Time, skipped, perYear int) precise.Real {
 	// In ticks, payments are 360 apart and a year has 360·m.
 	const gap = int64(Year)
 	m := int64(perYear)
-	year, start := gap*m, int64(begins)*m+gap*int64(skipped)
-	age, into := int(start/year), start%year
+	year := gap * m
+	start := int64(begins)*m + gap*int64(skipped)
+	age := int(start / year)
+	into := start % year
 	count := (year - into + gap - 1) / gap // in that first year of age
 	intoLater := into + gap*count - year   // and every later year is alike
 	elapsed := func(into, count int64) int64 { return count*into + gap*count*(count-1)/2 }

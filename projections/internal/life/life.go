@@ -77,7 +77,8 @@ func NewBasis(terms *events.Basis, interest events.Decimal) *Basis {
 		b.male = newMortality(terms.Unisex)
 		b.female = b.male
 	} else {
-		b.male, b.female = newMortality(terms.Male), newMortality(terms.Female)
+		b.male = newMortality(terms.Male)
+		b.female = newMortality(terms.Female)
 	}
 	return b
 }

@@ -46,8 +46,11 @@ func (p path) rate(age int) (precise.Real, bool) {
 	if m.Employee != nil && age < m.RetireeFrom {
 		table = m.Employee
 	}
-	q, found := precise.Real{}, false
-	if row, years := p.selectedAt-m.Setback-table.FirstSelectAge, age-p.selectedAt; p.selectedAt != ultimate && row >= 0 && row < len(table.Select) {
+	q := precise.Real{}
+	found := false
+	row := p.selectedAt - m.Setback - table.FirstSelectAge
+	years := age - p.selectedAt
+	if p.selectedAt != ultimate && row >= 0 && row < len(table.Select) {
 		q, found = at(table.Select[row], years)
 	}
 	switch {
@@ -64,7 +67,8 @@ func (p path) rate(age int) (precise.Real, bool) {
 	if year == 0 {
 		year = p.cohort + age
 	}
-	if q = q.Mul(m.improvement(age-m.Setback, year)); q.Cmp(precise.One) > 0 {
+	q = q.Mul(m.improvement(age-m.Setback, year))
+	if q.Cmp(precise.One) > 0 {
 		q = precise.One
 	}
 	return q, true
@@ -80,7 +84,8 @@ func at(rates []events.Decimal, index int) (precise.Real, bool) {
 func (m *mortality) improvement(age, year int) precise.Real {
 	nearest := func(index, length int) int { return min(max(index, 0), length-1) }
 	row := nearest(age-m.Scale.FirstAge, len(m.Scale.Rates))
-	rates, products := m.Scale.Rates[row], m.improved[row]
+	rates := m.Scale.Rates[row]
+	products := m.improved[row]
 	if products == nil {
 		products = []precise.Real{precise.One}
 	}

@@ -61,14 +61,16 @@ func (s *Schedule) Dues() (dues []Due) {
 		}
 		at := slices.IndexFunc(grids, func(g *grid) bool { return g.gap == from.gap && g.first == from.time%from.gap })
 		if at < 0 {
-			at, grids = len(grids), append(grids, &grid{first: from.time % from.gap, gap: from.gap})
+			at = len(grids)
+			grids = append(grids, &grid{first: from.time % from.gap, gap: from.gap})
 		}
 		grids[at].add(from, s.weights[from], s.horizon)
 	}
 	for _, g := range grids {
 		var value, slope precise.Real
 		for t := g.first; t < min(g.end, s.horizon); t += g.gap {
-			value, slope = value.Add(slope).Add(g.at(t).jump), slope.Add(g.at(t).bend)
+			value = value.Add(slope).Add(g.at(t).jump)
+			slope = slope.Add(g.at(t).bend)
 			s.pay(t, value)
 		}
 	}
@@ -94,18 +96,22 @@ func (g *grid) at(t Time) *change {
 }
 
 func (g *grid) add(from stream, weight precise.Real, horizon Time) {
-	c, step := from.columns, weight.Mul(precise.Int(int64(g.gap)))
+	c := from.columns
+	step := weight.Mul(precise.Int(int64(g.gap)))
 	end := from.time + Time(c.first+len(c.d))*Year - from.age
 	if from.time >= min(end, horizon) {
 		return
 	}
 	start := g.at(from.time)
-	g.end, start.jump = max(g.end, end), start.jump.Add(weight.Mul(c.between(c.d, from.age)))
+	g.end = max(g.end, end)
+	start.jump = start.jump.Add(weight.Mul(c.between(c.d, from.age)))
 	var slope precise.Real
 	for whole, t := int(from.age/Year), from.time; t <= min(end, horizon); whole++ {
-		birthday, was := g.at(t), slope
+		birthday := g.at(t)
+		was := slope
 		slope = c.of(c.d, whole+1).Sub(c.of(c.d, whole)).Mul(step)
-		birthday.bend, t = birthday.bend.Add(slope.Sub(was)), from.time+Time(whole+1)*Year-from.age
+		birthday.bend = birthday.bend.Add(slope.Sub(was))
+		t = from.time + Time(whole+1)*Year - from.age
 	}
 }
 
@@ -120,7 +126,8 @@ func (s *Schedule) weigh(from stream, weight precise.Real) {
 		return
 	}
 	sum, known := s.weights[from]
-	if s.weights[from] = sum.Add(weight); !known {
+	s.weights[from] = sum.Add(weight)
+	if !known {
 		s.streams = append(s.streams, from)
 	}
 }
@@ -144,7 +151,8 @@ func (t tally) annuity(c *columns, now Time, a Annuity, skipped int) precise.Rea
 		// D is a straight line between two instalments of age, so a life is a mix of those two.
 		gap := Year / Time(a.PerYear)
 		first := a.First + gap*Time(skipped)
-		past, each := (now+first)%gap, t.weight.Quo(c.between(c.d, now).Mul(precise.Int(int64(gap))))
+		past := (now + first) % gap
+		each := t.weight.Quo(c.between(c.d, now).Mul(precise.Int(int64(gap))))
 		t.weigh(stream{c, now + first - past, first, gap}, each.Mul(precise.Int(int64(gap-past))))
 		t.weigh(stream{c, now + first - past + gap, first, gap}, each.Mul(precise.Int(int64(past))))
 	}

@@ -15,28 +15,34 @@ func TestAScheduleAddsUpToTheReserve(t *testing.T) {
 	basis := NewBasis(&events.Basis{Unisex: &events.Mortality{Table: events.Table{Standard: true}}}, rate)
 	age := func() Life { return Life{Age: 20*Year + Time(random.IntN(int(105*Year)))} }
 	for range 40 {
-		all, early, want := basis.Schedule(Forever), basis.Schedule(3*Year), precise.Real{}
+		all := basis.Schedule(Forever)
+		early := basis.Schedule(3 * Year)
+		want := precise.Real{}
 		for range 1 + random.IntN(6) {
 			b := Benefit{Life: age(), Annuity: Annuity{PerYear: []int{1, 2, 4, 12}[random.IntN(4)], First: Time(random.IntN(2000))}}
 			switch random.IntN(6) {
 			case 0:
-				b.Annuity.Certain, b.CertainOnly = random.IntN(100), random.IntN(2) == 0
+				b.Annuity.Certain = random.IntN(100)
+				b.CertainOnly = random.IntN(2) == 0
 			case 1:
 				b.Annuity.SurvivorShare, b.Annuity.Beneficiary = precise.One.Quo(precise.Int(3)), age()
 			case 2:
-				b.Cover, b.CoverTerm = 50, b.Annuity.First
+				b.Cover = 50
+				b.CoverTerm = b.Annuity.First
 			case 3:
 				b.Share = precise.One.Quo(precise.Int(2))
 			}
 			size := precise.Int(1 + random.Int64N(1000))
 			reserve, err := basis.Reserve(b)
-			if want = want.Add(reserve.Mul(size)); err != nil || all.Add(b, size) != nil || early.Add(b, size) != nil {
+			want = want.Add(reserve.Mul(size))
+			if err != nil || all.Add(b, size) != nil || early.Add(b, size) != nil {
 				t.Fatal(err)
 			}
 		}
 		var got, gotEarly, wantEarly precise.Real
 		for _, due := range all.Dues() {
-			if got = got.Add(due.Value); due.Time < 3*Year {
+			got = got.Add(due.Value)
+			if due.Time < 3*Year {
 				wantEarly = wantEarly.Add(due.Value)
 			}
 			if float(due.Value) < -1e-15 {

@@ -50,7 +50,8 @@ type Price struct {
 // Prices returns a row for each of a fund's features alone, and one for all of them together.
 func Prices(ctx context.Context, m *Model, funds []study.Fund) (prices []Price, err error) {
 	var c events.Checklist
-	c.Need(m.Volatility.Given() && m.Volatility.Sign() >= 0 && float(m.Volatility) <= 1, "volatility", "give the yearly volatility of the fund's return, from 0 to 100%%, such as 12%%")
+	c.Need(m.Volatility.Given() && m.Volatility.Sign() >= 0 && float(m.Volatility) <= 1, "volatility",
+		"give the yearly volatility of the fund's return, from 0 to 100%%, such as 12%%")
 	c.Need(m.Paths == 0 || m.Paths >= 100 && m.Paths <= 2_000_000, "paths", "use 100 to 2,000,000")
 	actuary.CheckRates(&c, "rate", m.Rate)
 	for i := range funds {
@@ -59,7 +60,8 @@ func Prices(ctx context.Context, m *Model, funds []study.Fund) (prices []Price, 
 			return nil, err
 		}
 		found, err := m.price(ctx, f)
-		if prices = append(prices, found...); err != nil {
+		prices = append(prices, found...)
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -94,7 +96,8 @@ func groupsOf(f *study.Fund) (groups []group) {
 	for _, key := range slices.Sorted(maps.Keys(byShare)) {
 		var least, plain precise.Real
 		for _, m := range byShare[key] {
-			least, plain = least.Add(m.Least.Mul(m.Factor)), plain.Add(m.PlainReserve())
+			least = least.Add(m.Least.Mul(m.Factor))
+			plain = plain.Add(m.PlainReserve())
 		}
 		if plain.Sign() > 0 {
 			groups = append(groups, group{byShare[key], float(least.Quo(plain))})
@@ -112,7 +115,8 @@ func stepsOf(f *study.Fund, groups []group, rate float64) (steps []step, err err
 		if from <= f.Adjusts {
 			from = f.PaidFrom.In(f.Adjusts.Time().Year() + 1)
 		}
-		measured, paid = life.Moment(f.Adjusts+1)-now, life.Moment(from)-now
+		measured = life.Moment(f.Adjusts+1) - now
+		paid = life.Moment(from) - now
 	}
 	var times, weights []float64
 	for g := range groups {
@@ -121,12 +125,15 @@ func stepsOf(f *study.Fund, groups []group, rate float64) (steps []step, err err
 			return nil, err
 		}
 		for _, due := range dues {
-			n, t := 0, float(due.Time.Years())
+			n := 0
+			t := float(due.Time.Years())
 			if due.Time >= paid {
 				n = 1 + int((due.Time-paid)/life.Year)
 			}
 			for len(steps) <= n {
-				steps, times, weights = append(steps, step{values: make([]float64, len(groups))}), append(times, 0), append(weights, 0)
+				steps = append(steps, step{values: make([]float64, len(groups))})
+				times = append(times, 0)
+				weights = append(weights, 0)
 			}
 			value := float(due.Value.Mul(f.Basis.Growth(due.Time))) * math.Pow(1+rate, -t)
 			steps[n].values[g], times[n], weights[n] = steps[n].values[g]+value, times[n]+t*value, weights[n]+value
@@ -137,7 +144,8 @@ func stepsOf(f *study.Fund, groups []group, rate float64) (steps []step, err err
 		if !f.Yearly() && weights[n] > 0 {
 			at = times[n] / weights[n]
 		}
-		steps[n].years, last = at-last, at
+		steps[n].years = at - last
+		last = at
 	}
 	return steps, nil
 }
@@ -196,19 +204,28 @@ func (s *simulation) value(d design) (total float64) {
 }
 
 func (m *Model) price(ctx context.Context, f *study.Fund) (prices []Price, err error) {
-	rate, hurdle, fee, volatility := float(cmp.Or(m.Rate, f.Hurdle)), float(f.Hurdle), float(f.Fee), float(m.Volatility)
+	rate := float(cmp.Or(m.Rate, f.Hurdle))
+	hurdle := float(f.Hurdle)
+	fee := float(f.Fee)
+	volatility := float(m.Volatility)
 	s := simulation{Fund: f, groups: groupsOf(f), earned: float(f.Earned), limited: float(f.Limited)}
-	if s.steps, err = stepsOf(f, s.groups, rate); err != nil {
+	s.steps, err = stepsOf(f, s.groups, rate)
+	if err != nil {
 		return nil, err
 	}
 	s.changes = make([]float64, len(s.steps))
-	grown, assumed := make([]float64, len(s.steps)), make([]float64, len(s.steps)) // the same on every path
+	grown := make([]float64, len(s.steps))
+	assumed := make([]float64, len(s.steps)) // the same on every path
 	for n, step := range s.steps {
-		grown[n], assumed[n] = math.Pow((1+rate)*(1-fee), step.years), math.Pow(1+hurdle, step.years)
+		grown[n] = math.Pow((1+rate)*(1-fee), step.years)
+		assumed[n] = math.Pow(1+hurdle, step.years)
 	}
-	designs, pairs := designsOf(f), cmp.Or(m.Paths, 20_000)/2
-	random, shocks := rand.New(rand.NewPCG(uint64(m.Seed), 0)), make([]float64, len(s.steps))
-	sums, squares := make([]float64, len(designs)), make([]float64, len(designs))
+	designs := designsOf(f)
+	pairs := cmp.Or(m.Paths, 20_000) / 2
+	random := rand.New(rand.NewPCG(uint64(m.Seed), 0))
+	shocks := make([]float64, len(s.steps))
+	sums := make([]float64, len(designs))
+	squares := make([]float64, len(designs))
 	for range pairs {
 		if err := ctx.Err(); err != nil {
 			return nil, err

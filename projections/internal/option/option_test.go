@@ -52,7 +52,9 @@ func price(t *testing.T, terms string, years int, model option.Model) map[option
 
 // put is Black and Scholes's, on 10,000 that moves by the return over the hurdle.
 func put(strike, years float64) float64 {
-	spot, worth, spread := 10000*math.Pow(1.05, -years), 10000*strike*math.Pow(1.03, -years), 0.15*math.Sqrt(years)
+	spot := 10000 * math.Pow(1.05, -years)
+	worth := 10000 * strike * math.Pow(1.03, -years)
+	spread := 0.15 * math.Sqrt(years)
 	d := math.Log(spot/worth)/spread + spread/2
 	return worth*math.Erfc((d-spread)/math.Sqrt2)/2 - spot*math.Erfc(d/math.Sqrt2)/2
 }

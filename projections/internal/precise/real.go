@@ -136,7 +136,8 @@ func Min(x, y Real) Real {
 
 func (x Real) quantize(places int, context *apd.Context) (events.Decimal, error) {
 	var rounded apd.Decimal
-	if _, err := context.Quantize(&rounded, x.decimal(), int32(-places)); err != nil || rounded.Form != apd.Finite {
+	_, err := context.Quantize(&rounded, x.decimal(), int32(-places))
+	if err != nil || rounded.Form != apd.Finite {
 		return events.Decimal{}, events.ErrRange
 	}
 	return events.ParseDecimal(rounded.Text('f'))

@@ -69,8 +69,11 @@ func (g *Growth) Formula(first, last events.Date) string {
 func Time(yearStart events.MonthDay, first, last events.Date) string {
 	var parts []string
 	for year := first.Time().Year() - 1; first <= last; year++ {
-		if start, next := yearStart.In(year), yearStart.In(year+1); first < next {
-			parts, first = append(parts, fmt.Sprintf("%d/%d", min(last+1, next)-first, next-start)), next
+		start := yearStart.In(year)
+		next := yearStart.In(year + 1)
+		if first < next {
+			parts = append(parts, fmt.Sprintf("%d/%d", min(last+1, next)-first, next-start))
+			first = next
 		}
 	}
 	return "(" + cmp.Or(strings.Join(parts, " + "), "0") + ")"
@@ -87,6 +90,7 @@ func ticksAt(yearStart events.MonthDay, day events.Date) int64 {
 	if day < yearStart.In(year) {
 		year--
 	}
-	first, next := yearStart.In(year), yearStart.In(year+1)
+	first := yearStart.In(year)
+	next := yearStart.In(year + 1)
 	return int64(year)*ticksPerYear + int64(day-first)*ticksPerYear/int64(next-first)
 }

@@ -47,11 +47,14 @@ func TestGrowthCountsPlanYears(t *testing.T) {
 }
 
 func TestCompoundGrowthIsTheSameInSteps(t *testing.T) {
-	growth, first := growthAt21(time.March, events.Compound), events.NewDate(1899, time.June, 5)
+	growth := growthAt21(time.March, events.Compound)
+	first := events.NewDate(1899, time.June, 5)
 	linked := precise.One
 	for day := first; day < first+2000; day++ {
 		linked = linked.Mul(growth.Over(day, day))
-		if got, want := twelvePlaces(t, linked), twelvePlaces(t, growth.Over(first, day)); got != want {
+		got := twelvePlaces(t, linked)
+		want := twelvePlaces(t, growth.Over(first, day))
+		if got != want {
 			t.Fatalf("to %v: %s day by day, and %s at once", day, got, want)
 		}
 	}

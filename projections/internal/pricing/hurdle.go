@@ -41,7 +41,10 @@ func (p *Period) earned(formula string, figure precise.Real) (precise.Real, bool
 //
 // or the hurdle rate if nothing was invested.
 func timeWeightedReturn(p *Period) (precise.Real, bool) {
-	linked, first, opening, flows := precise.One, p.Cash.Start, p.Cash.Opening, p.Cash.Flows
+	linked := precise.One
+	first := p.Cash.Start
+	opening := p.Cash.Opening
+	flows := p.Cash.Flows
 	var spans []string
 	for _, mark := range p.Marks {
 		within := flows
@@ -51,7 +54,8 @@ func timeWeightedReturn(p *Period) (precise.Real, bool) {
 		}
 		span := Account{first, opening, within[:len(within)-len(flows)]}
 		// Counting in money-days keeps the divisor, and so its sign, exact.
-		days, investedDays := precise.Int(int64(mark.Day-first+1)), span.MoneyDays(mark.Day)
+		days := precise.Int(int64(mark.Day - first + 1))
+		investedDays := span.MoneyDays(mark.Day)
 		var earned precise.Real
 		if investedDays.Sign() > 0 {
 			earned = precise.One.Add(gain.Mul(days).Quo(investedDays))
@@ -62,18 +66,22 @@ func timeWeightedReturn(p *Period) (precise.Real, bool) {
 			spans = append(spans, fmt.Sprint("R", len(spans)+1))
 			p.showSpan(spans[len(spans)-1], span, mark, investedDays.Sign() > 0, earned)
 		}
-		linked, first, opening = linked.Mul(earned), mark.Day+1, mark.Assets
+		linked = linked.Mul(earned)
+		first = mark.Day + 1
+		opening = mark.Assets
 	}
 	return p.earned(strings.Join(spans, " × "), linked)
 }
 
 func (p *Period) showSpan(name string, span Account, end Mark, invested bool, earned precise.Real) {
-	meaning, figure := fmt.Sprintf("from %v to %v", span.Start, end.Day), p.Sheet.Figure
+	meaning := fmt.Sprintf("from %v to %v", span.Start, end.Day)
+	figure := p.Sheet.Figure
 	if !invested {
 		p.Sheet.Step(name, meaning+", with nothing invested", p.Growth.Formula(span.Start, end.Day), earned)
 		return
 	}
-	gain, base := figure(end.Assets)+" − "+figure(span.Opening), figure(span.Opening)
+	gain := figure(end.Assets) + " − " + figure(span.Opening)
+	base := figure(span.Opening)
 	for _, flow := range span.Flows {
 		gain += " − " + figure(flow.Amount)
 		base += fmt.Sprintf(" + %s × %d/%d", figure(flow.Amount), end.Day-flow.Day+1, end.Day-span.Start+1)
@@ -109,6 +117,7 @@ func dietzReturn(p *Period) (precise.Real, bool) {
 
 // indexReturn follows an outside index, whatever the fund's own assets did.
 func indexReturn(p *Period) (precise.Real, bool) {
-	opening, closing := p.show("Y0", "the index at the last strike", "", p.OpeningIndex), p.show("Y", "the index", "", p.ClosingIndex)
+	opening := p.show("Y0", "the index at the last strike", "", p.OpeningIndex)
+	closing := p.show("Y", "the index", "", p.ClosingIndex)
 	return p.earned("Y / Y0", closing.Quo(opening))
 }

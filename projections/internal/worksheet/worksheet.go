@@ -76,5 +76,6 @@ func (s *Sheet) add(name, meaning, formula, result string) {
 	if s.known == nil {
 		s.known = map[string]string{}
 	}
-	s.Steps, s.known[name] = append(s.Steps, Step{name, meaning, formula, figures, result}), result
+	s.Steps = append(s.Steps, Step{name, meaning, formula, figures, result})
+	s.known[name] = result
 }

@@ -156,7 +156,8 @@ var (
 		func(_ LivingCostsQuery, rows []actuarial.Justified) Table { return tables.Justified(rows).Write })
 
 	AssetShares = Calculation[SharesQuery, []actuarial.Share]{
-		define(heavy(write(events.Reader, "asset_shares", "asset-shares", "Members' assets carried forward in money, beside the unit method")), realShares).
+		define(heavy(write(events.Reader, "asset_shares", "asset-shares",
+			"Members' assets carried forward in money, beside the unit method")), realShares).
 			shown(func(_ SharesQuery, rows []actuarial.Share) Table { return tables.Shares(rows).Write }),
 		func(ctx context.Context, survey *actuarial.Survey, q SharesQuery) ([]actuarial.Share, error) {
 			return listed(survey.Shares(ctx, q.Sharing, q.Member))

@@ -52,13 +52,15 @@ var (
 		}).
 		shown(func(_ replay.View, s ledger.Summary) Table { return tables.Summary(s).Write })
 
-	Verify = define(heavy(write(events.Reader, "verify", "verifications", "Replay, and check the invariants, the caches and any checkpoint")),
+	Verify = define(heavy(write(events.Reader, "verify", "verifications",
+		"Replay, and check the invariants, the caches and any checkpoint")),
 		func(ctx context.Context, s *Session, v Verification) (result Verified, err error) {
 			keys, err := s.Ledger.Keys()
 			if err != nil && v.Checkpoint != "" {
 				return result, err
 			}
-			if result.Summary, err = s.writer().Verify(ctx); err == nil {
+			result.Summary, err = s.writer().Verify(ctx)
+			if err == nil {
 				result.Extends, err = v.Extends(ctx, s.Ledger, keys)
 			}
 			return result, err
@@ -69,7 +71,8 @@ var (
 	Keys = define(read("keys", "keys", "The public keys, oldest first"), func(ctx context.Context, s *Session, _ None) (audit.Keyring, error) {
 		keys, err := s.Ledger.Keys()
 		if err == nil && keys == nil {
-			if _, err = checkpoint(ctx, s, None{}); err == nil { // which makes one
+			_, err = checkpoint(ctx, s, None{})
+			if err == nil { // which makes one
 				return s.Ledger.Keys()
 			}
 		}
@@ -88,7 +91,8 @@ var (
 		keys, err := s.Ledger.Keys()
 		return Download{"application/zip", func(w io.Writer) error { return audit.WriteBundle(ctx, w, s.Ledger, books, signed, keys) }}, err
 	})
-	Journal = define(heavy(read("journal", "journal", "Double-entry books, for ledger or beancount")), func(ctx context.Context, s *Session, q JournalQuery) (Download, error) {
+	Journal = define(heavy(read("journal", "journal",
+		"Double-entry books, for ledger or beancount")), func(ctx context.Context, s *Session, q JournalQuery) (Download, error) {
 		if q.Dialect != journal.Ledger && q.Dialect != journal.Beancount {
 			return Download{}, Problemf(client.BadRequest, "dialect: use ledger or beancount")
 		}
@@ -136,14 +140,16 @@ func (v *Verification) Extends(ctx context.Context, log replay.Log, keys audit.K
 		return nil, nil
 	}
 	earlier, err := extended(ctx, log, v.Checkpoint)
-	trusted, result := keys.All(), &audit.Attestation{Checkpoint: earlier}
+	trusted := keys.All()
+	result := &audit.Attestation{Checkpoint: earlier}
 	if v.Keys != nil {
 		trusted = keys.Following(v.Keys...)
 	}
 	if err != nil || trusted == nil {
 		return result, err
 	}
-	if result.Key, err = earlier.SignedBy(trusted); err != nil {
+	result.Key, err = earlier.SignedBy(trusted)
+	if err != nil {
 		err = fmt.Errorf("%w; if another key signed it, give that with --key", err)
 	}
 	return result, err

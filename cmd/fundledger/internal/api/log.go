@@ -100,13 +100,16 @@ func (q *LogQuery) find(ctx context.Context, s *Session, size events.Seq) (rows 
 }
 
 func (q *LogQuery) scan(ctx context.Context, s *Session, from, to events.Seq) ([]tables.LogRow, error) {
-	rows, scanned, log := []tables.LogRow{}, 0, sieve{s.Ledger, to, []byte(q.Member)}
+	rows := []tables.LogRow{}
+	scanned := 0
+	log := sieve{s.Ledger, to, []byte(q.Member)}
 	if _, err := ulid.ParseStrict(q.Ref); q.Ref != "" && err != nil {
 		log.text = []byte(q.Ref)
 	}
 	finder := replay.NewFinder(s.Ledger)
 	for record, err := range replay.Events(ctx, log, from) {
-		if scanned++; err == nil && scanned == 50*LogPage {
+		scanned++
+		if err == nil && scanned == 50*LogPage {
 			err = s.weigh(ctx)
 		}
 		if err != nil {
@@ -126,7 +129,8 @@ func (q *LogQuery) scan(ctx context.Context, s *Session, from, to events.Seq) ([
 		if !named || !q.matches(record) {
 			continue
 		}
-		if rows = append(rows, tables.LogRow{Record: *record, Recorded: record.Recorded()}); q.Last > 0 {
+		rows = append(rows, tables.LogRow{Record: *record, Recorded: record.Recorded()})
+		if q.Last > 0 {
 			rows = rows[max(len(rows)-q.Last, 0):]
 		} else if len(rows) == q.limit() {
 			break

@@ -66,7 +66,13 @@ var errNoInbox = Problemf(client.NotFound, "there is no inbox, since no fundledg
 
 // The operations on users, approvals and the inbox.
 var (
-	Users = list(Info{Name: "users", Method: http.MethodGet, Path: "/v1/users", Role: events.Admin, Summary: "Everyone who has had a token"}, tables.Users,
+	Users = list(Info{
+		Name:    "users",
+		Method:  http.MethodGet,
+		Path:    "/v1/users",
+		Role:    events.Admin,
+		Summary: "Everyone who has had a token",
+	}, tables.Users,
 		func(ctx context.Context, s *Session, _ Paging) ([]projections.User, error) {
 			books, err := s.Books(ctx, replay.View{})
 			if err != nil {

@@ -107,7 +107,8 @@ func (op *Op[In, Out]) Serve(ctx context.Context, s *Session, decode func(any) e
 	if op.page != nil {
 		out, answer.Next = op.page(s, in, out)
 	}
-	if answer.Value = out; op.table != nil {
+	answer.Value = out
+	if op.table != nil {
 		answer.Table = op.table(in, out)
 	}
 	return answer, nil

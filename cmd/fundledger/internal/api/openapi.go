@@ -18,7 +18,8 @@ type object = map[string]any
 // OpenAPI returns the document that describes the routes. It is made from the
 // operations' own types, so it cannot fall behind them.
 func OpenAPI(version string) ([]byte, error) {
-	s, paths := schemas{}, object{}
+	s := schemas{}
+	paths := object{}
 	for _, op := range operations {
 		info := op.About()
 		if paths[info.Path] == nil {
@@ -27,8 +28,12 @@ func OpenAPI(version string) ([]byte, error) {
 		paths[info.Path].(object)[strings.ToLower(info.Method)] = s.operation(op)
 	}
 	return json.MarshalIndent(object{
-		"openapi":    "3.0.3",
-		"info":       object{"title": "fundledger", "version": version, "description": "Decimals are strings. A later release may add keys."},
+		"openapi": "3.0.3",
+		"info": object{
+			"title":       "fundledger",
+			"version":     version,
+			"description": "Decimals are strings. A later release may add keys.",
+		},
 		"paths":      paths,
 		"security":   []object{{"token": []string{}}},
 		"components": object{"schemas": s, "securitySchemes": object{"token": object{"type": "http", "scheme": "bearer"}}},
@@ -56,13 +61,19 @@ func (s schemas) json(t reflect.Type) object { return object{"schema": s.of(t)} 
 func (s schemas) operation(op Operation) object {
 	info := op.About()
 	in, out := op.Types()
-	parameters, uploads := []object{}, in == reflect.TypeFor[Upload]()
+	parameters := []object{}
+	uploads := in == reflect.TypeFor[Upload]()
 	inQuery := info.Method == http.MethodGet || uploads || strings.Contains(info.Path, "{")
 	for _, p := range Params(in) {
 		if strings.Contains(info.Path, "{"+p.Name+"}") {
 			parameters = append(parameters, object{"name": p.Name, "in": "path", "required": true, "schema": s.of(p.Field.Type)})
 		} else if inQuery {
-			parameters = append(parameters, object{"name": p.Name, "in": "query", "required": !p.Optional, "schema": s.of(p.Field.Type)})
+			parameters = append(parameters, object{
+				"name":     p.Name,
+				"in":       "query",
+				"required": !p.Optional,
+				"schema":   s.of(p.Field.Type),
+			})
 		}
 	}
 	result := object{"application/json": s.json(out)}
@@ -79,13 +90,26 @@ func (s schemas) operation(op Operation) object {
 		responses["202"] = object{"description": "Waiting for a second person", "content": result}
 		parameters = append(parameters, object{"name": "Idempotency-Key", "in": "header", "schema": text})
 	}
-	parameters = append(parameters, object{"name": "Min-Seq", "in": "header", "description": "An event that the answering node must have", "schema": text})
-	described := object{"operationId": info.Name, "summary": info.Summary, "description": "Needs the role " + string(info.Role) + ".", "parameters": parameters, "responses": responses}
+	parameters = append(parameters, object{
+		"name":        "Min-Seq",
+		"in":          "header",
+		"description": "An event that the answering node must have",
+		"schema":      text,
+	})
+	described := object{
+		"operationId": info.Name,
+		"summary":     info.Summary,
+		"description": "Needs the role " + string(info.Role) + ".",
+		"parameters":  parameters,
+		"responses":   responses,
+	}
 	switch {
 	case uploads:
 		form := object{"type": "object", "required": []string{"file"}, "properties": object{"file": file["schema"], "map": text}}
 		described["requestBody"] = object{"required": true, "content": object{
-			"application/json": s.json(reflect.TypeFor[[]events.Event]()), "multipart/form-data": object{"schema": form}, "*/*": file,
+			"application/json":    s.json(reflect.TypeFor[[]events.Event]()),
+			"multipart/form-data": object{"schema": form},
+			"*/*":                 file,
 		}}
 	case !inQuery && in.NumField() > 0:
 		described["requestBody"] = object{"content": object{"application/json": s.json(in)}}

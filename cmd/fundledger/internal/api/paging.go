@@ -41,7 +41,9 @@ func list[In paged, Row, Shown any](info Info, table func([]Row) render.Report[S
 }
 
 func (s *Session) pin(ctx context.Context, p Paging) (err error) {
-	switch s.pinned, s.offset = 0, 0; {
+	s.pinned = 0
+	s.offset = 0
+	switch {
 	case p.Limit < 0:
 		return Problemf(client.BadRequest, "limit: use a number from 1")
 	case p.Cursor != "":

@@ -46,7 +46,8 @@ func DecodeJSON(body []byte, request any) error {
 		err = errors.New("something follows its end")
 	}
 	if err != nil {
-		return Problemf(client.BadRequest, "the request's JSON: %s; write decimals and dates as strings, with the keys that /v1/openapi.json gives",
+		return Problemf(client.BadRequest,
+			"the request's JSON: %s; write decimals and dates as strings, with the keys that /v1/openapi.json gives",
 			strings.TrimPrefix(err.Error(), "json: "))
 	}
 	return nil
@@ -86,12 +87,14 @@ func set(field reflect.Value, text string) error {
 		field.SetString(text)
 	case reflect.Bool:
 		flag, err := strconv.ParseBool(cmp.Or(text, "true"))
-		if field.SetBool(flag); err != nil {
+		field.SetBool(flag)
+		if err != nil {
 			return errors.New("use true or false")
 		}
 	case reflect.Int, reflect.Int64, reflect.Uint64:
 		n, err := strconv.ParseUint(text, 10, field.Type().Bits()-1)
-		if field.Set(reflect.ValueOf(n).Convert(field.Type())); err != nil {
+		field.Set(reflect.ValueOf(n).Convert(field.Type()))
+		if err != nil {
 			return errors.New("use a whole number")
 		}
 	case reflect.Slice:

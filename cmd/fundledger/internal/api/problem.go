@@ -15,11 +15,18 @@ import (
 )
 
 var statuses = map[events.Code]int{
-	client.BadRequest: http.StatusBadRequest, client.Unauthenticated: http.StatusUnauthorized, client.Forbidden: http.StatusForbidden,
-	client.NotFound: http.StatusNotFound, client.TooSlow: http.StatusRequestTimeout, client.TooLarge: http.StatusRequestEntityTooLarge,
-	client.TooMany: http.StatusTooManyRequests, client.Internal: http.StatusInternalServerError,
-	client.Unavailable: http.StatusServiceUnavailable, client.OutcomeUnknown: http.StatusServiceUnavailable,
-	events.OwnRequest: http.StatusForbidden, events.NotWaiting: http.StatusNotFound,
+	client.BadRequest:      http.StatusBadRequest,
+	client.Unauthenticated: http.StatusUnauthorized,
+	client.Forbidden:       http.StatusForbidden,
+	client.NotFound:        http.StatusNotFound,
+	client.TooSlow:         http.StatusRequestTimeout,
+	client.TooLarge:        http.StatusRequestEntityTooLarge,
+	client.TooMany:         http.StatusTooManyRequests,
+	client.Internal:        http.StatusInternalServerError,
+	client.Unavailable:     http.StatusServiceUnavailable,
+	client.OutcomeUnknown:  http.StatusServiceUnavailable,
+	events.OwnRequest:      http.StatusForbidden,
+	events.NotWaiting:      http.StatusNotFound,
 }
 
 // Problemf returns a problem with the status that goes with its code.
@@ -46,7 +53,8 @@ func ProblemOf(err error) *client.Problem {
 		return Problemf(client.Internal, "the log fails its check at %v", damage)
 	case refused && len(refusal.Faults) > 0:
 		problem := Problemf(refusal.Faults[0].Code, "%v", refusal.Faults[0])
-		problem.Faults, problem.More = refusal.Faults, refusal.More
+		problem.Faults = refusal.Faults
+		problem.More = refusal.More
 		return problem
 	case errors.Is(err, audit.ErrEvidence):
 		return Problemf(client.CheckFailed, "%v", err)

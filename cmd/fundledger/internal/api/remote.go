@@ -47,11 +47,13 @@ func (r *Remote) call(ctx context.Context, info Info, in, out any) error {
 		return nil
 	}
 	body, err := io.ReadAll(response.Body)
-	if err = errors.Join(err, response.Body.Close()); err != nil {
+	err = errors.Join(err, response.Body.Close())
+	if err != nil {
 		return r.unreachable(ctx, info, err)
 	}
 	problem := new(client.Problem)
-	switch succeeded := response.StatusCode < http.StatusMultipleChoices; {
+	succeeded := response.StatusCode < http.StatusMultipleChoices
+	switch {
 	case succeeded && json.Unmarshal(body, out) == nil:
 		return nil
 	case !succeeded && json.Unmarshal(body, problem) == nil && problem.Code != "":
@@ -93,7 +95,8 @@ func (r *Remote) request(ctx context.Context, info Info, in any) (*http.Request,
 				query.Del(name)
 			}
 		}
-		target, body = target+"?"+query.Encode(), nil
+		target = target + "?" + query.Encode()
+		body = nil
 	}
 	request, err := http.NewRequestWithContext(ctx, info.Method, strings.TrimSuffix(r.URL, "/")+target, bytes.NewReader(body))
 	if err != nil {
@@ -112,9 +115,11 @@ func (r *Remote) request(ctx context.Context, info Info, in any) (*http.Request,
 
 // ValuesOf returns the keys that a request sets, as text.
 func ValuesOf(request any) url.Values {
-	values, from := url.Values{}, reflect.ValueOf(request)
+	values := url.Values{}
+	from := reflect.ValueOf(request)
 	for _, p := range Params(from.Type()) {
-		switch field := from.FieldByIndex(p.Field.Index); {
+		field := from.FieldByIndex(p.Field.Index)
+		switch {
 		case field.IsZero():
 		case field.Kind() == reflect.Slice:
 			for _, item := range field.Seq2() {

@@ -149,9 +149,12 @@ var (
 			}
 			return s.Ledger.Statement(ctx, span, q.Member)
 		})
-	Changes = rollForward("changes", "The statement of changes in net assets, with contributions by source", tables.Changes, func(r *replay.RollForwards) []replay.Line { return r.Changes })
-	Units   = rollForward("units", "The roll-forward of each fund's units", tables.Units, func(r *replay.RollForwards) []replay.Line { return r.Units })
-	Funding = rollForward("funding", "Why each benefit fund's unfunded liability moved", tables.Funding, func(r *replay.RollForwards) []replay.Line { return r.Funding })
+	Changes = rollForward("changes", "The statement of changes in net assets, with contributions by source",
+		tables.Changes, func(r *replay.RollForwards) []replay.Line { return r.Changes })
+	Units = rollForward("units", "The roll-forward of each fund's units",
+		tables.Units, func(r *replay.RollForwards) []replay.Line { return r.Units })
+	Funding = rollForward("funding", "Why each benefit fund's unfunded liability moved",
+		tables.Funding, func(r *replay.RollForwards) []replay.Line { return r.Funding })
 
 	Explain = define(heavy(read("explain", "explain", "One strike's inputs, formulas and rounding")),
 		func(ctx context.Context, s *Session, q StrikeQuery) (*replay.Explanation, error) {
@@ -169,7 +172,8 @@ var (
 			return tables.Restated(r.Values).Write
 		})
 
-	Reconcile = list(heavy(write(events.Reader, "reconcile", "reconciliations", "Where outside balances differ from the ledger")), tables.Differences,
+	Reconcile = list(heavy(write(events.Reader, "reconcile", "reconciliations",
+		"Where outside balances differ from the ledger")), tables.Differences,
 		func(ctx context.Context, s *Session, r Reconciliation) ([]replay.Difference, error) {
 			return replay.Reconcile(ctx, s.Ledger, replay.View{AsOf: r.AsOf, At: s.at(r.At)}, r.Balances, r.Tolerance)
 		})
@@ -178,7 +182,8 @@ var (
 )
 
 func (s *Session) span(span replay.Span) (replay.Span, error) {
-	if span.At = s.at(span.At); span.To != 0 && span.From > span.To {
+	span.At = s.at(span.At)
+	if span.To != 0 && span.From > span.To {
 		return span, Problemf(client.BadRequest, "from is after to; swap them")
 	}
 	return span, nil
@@ -250,7 +255,8 @@ func paidOn(ctx context.Context, s *Session, run PaymentsQuery) (payments []even
 			payments[at].Type = 0
 		}
 		if r.Date == run.Date && (r.Type == events.BenefitPayment && r.Due != 0 || r.Type == events.DeathBenefit) && (run.Fund == "" || r.Fund == run.Fund) {
-			seqs, payments = append(seqs, r.Seq), append(payments, r.Event)
+			seqs = append(seqs, r.Seq)
+			payments = append(payments, r.Event)
 		}
 	}
 	return slices.DeleteFunc(payments, func(e events.Event) bool { return e.Type == 0 }), nil

@@ -87,7 +87,8 @@ func (s *Session) at(at events.Seq) events.Seq {
 
 // Books returns the books in a view. A few past ones are kept, since each costs a replay.
 func (s *Session) Books(ctx context.Context, view replay.View) (*projections.State, error) {
-	if view.At = s.at(view.At); view == (replay.View{}) {
+	view.At = s.at(view.At)
+	if view == (replay.View{}) {
 		return s.Ledger.Read(ctx, view)
 	}
 	size, err := s.Ledger.Size(ctx)
@@ -115,7 +116,8 @@ func (s *Service) recall(view replay.View, books *projections.State) *projection
 	const kept = 6
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
-	if at := slices.IndexFunc(s.recent, func(r recentBooks) bool { return r.view == view }); at >= 0 {
+	at := slices.IndexFunc(s.recent, func(r recentBooks) bool { return r.view == view })
+	if at >= 0 {
 		books = s.recent[at].books
 		s.recent = slices.Delete(s.recent, at, at+1)
 	}

@@ -105,20 +105,31 @@ var (
 	Rehearse = define(write(events.Poster, "rehearse", "rehearsals", "Try several batches in turn, and post none"),
 		func(ctx context.Context, s *Session, r Rehearsal) (result Rehearsed, err error) {
 			result.Receipts, err = s.writer().DryRun(ctx, r.Batches...)
-			if refusal, refused := errors.AsType[*events.Refusal](err); refused && ProblemOf(err).Faults != nil {
-				result.Refusal, err = refusal, nil
+			refusal, refused := errors.AsType[*events.Refusal](err)
+			if refused && ProblemOf(err).Faults != nil {
+				result.Refusal = refusal
+				err = nil
 			}
 			return result, err
 		})
 
 	Strike = define(write(events.Poster, "strike", "strikes", "Publish unit values and close the books to a date"),
 		func(ctx context.Context, s *Session, r StrikeRequest) (ledger.Receipt, error) {
-			return s.submit(ctx, events.Batch{Events: []events.Event{{Type: events.Strike, Date: r.Date, Fund: r.Fund, Force: r.Force}}}, r.DryRun)
+			return s.submit(ctx, events.Batch{Events: []events.Event{{
+				Type:  events.Strike,
+				Date:  r.Date,
+				Fund:  r.Fund,
+				Force: r.Force,
+			}}}, r.DryRun)
 		}).shown(func(_ StrikeRequest, r ledger.Receipt) Table { return tables.Values(r.Values).Write })
 
 	Amend = receipted(write(events.Admin, "amend", "amendments", "Add funds, or change terms from an open date"),
 		func(ctx context.Context, s *Session, a Amendment) (ledger.Receipt, error) {
-			return s.submit(ctx, events.Batch{File: a.File, Events: []events.Event{{Type: events.Terms, Date: a.Date, Plan: &a.Plan}}}, a.DryRun)
+			return s.submit(ctx, events.Batch{File: a.File, Events: []events.Event{{
+				Type: events.Terms,
+				Date: a.Date,
+				Plan: &a.Plan,
+			}}}, a.DryRun)
 		})
 
 	Reverse = receipted(write(events.Poster, "reverse", "reversals", "Cancel events that were posted in error"),
@@ -147,11 +158,13 @@ var (
 
 	Publish = define(write(events.Poster, "publish", "publications", "Strike every date that is due, and sign the values"),
 		func(ctx context.Context, s *Session, due ledger.Due) (p Published, err error) {
-			if p.Publication, err = s.writer().StrikeDue(ctx, due); err != nil {
+			p.Publication, err = s.writer().StrikeDue(ctx, due)
+			if err != nil {
 				return p, err
 			}
 			var books *projections.State
-			if p.Checkpoint, books, err = s.Ledger.Checkpoint(ctx); err == nil {
+			p.Checkpoint, books, err = s.Ledger.Checkpoint(ctx)
+			if err == nil {
 				p.Values, err = books.Values("")
 			}
 			return p, err
@@ -182,7 +195,13 @@ func (s *Session) submit(ctx context.Context, batch events.Batch, dryRun bool) (
 
 // Read returns the upload's events.
 func (u *Upload) Read(ctx context.Context, s *Session) (batch events.Batch, reading intake.Reading, err error) {
-	options := intake.Options{DateFormat: u.DateFormat, Decimal: u.Decimal, Encoding: u.Encoding, Sheet: u.Sheet, ExpectTotal: u.ExpectTotal}
+	options := intake.Options{
+		DateFormat:  u.DateFormat,
+		Decimal:     u.Decimal,
+		Encoding:    u.Encoding,
+		Sheet:       u.Sheet,
+		ExpectTotal: u.ExpectTotal,
+	}
 	if u.ExpectCount != 0 {
 		options.ExpectCount = &u.ExpectCount
 	}
@@ -190,7 +209,8 @@ func (u *Upload) Read(ctx context.Context, s *Session) (batch events.Batch, read
 		return batch, reading, Problemf(client.BadRequest, "%v", err)
 	}
 	if u.Map != nil {
-		if options.Map, err = intake.ParseMap("map", u.Map); err != nil {
+		options.Map, err = intake.ParseMap("map", u.Map)
+		if err != nil {
 			return batch, reading, err
 		}
 	}
@@ -209,7 +229,9 @@ func (u *Upload) Read(ctx context.Context, s *Session) (batch events.Batch, read
 	}
 	defer file.Close()
 	batch, reading, err = file.Read(ctx, plan, options)
-	batch.Late, batch.Enrol, batch.Again = u.Late, u.Enrol, u.Again
+	batch.Late = u.Late
+	batch.Enrol = u.Enrol
+	batch.Again = u.Again
 	return batch, reading, err
 }
 

@@ -27,11 +27,14 @@ func (b *bench) clients() {
 	var ourTail, theirTail []time.Duration
 	for range b.rounds {
 		waits := b.postOverNATS()
-		ours, ourTail = append(ours, float64(len(waits))/clientSeconds), append(ourTail, p99(waits))
+		ours = append(ours, float64(len(waits))/clientSeconds)
+		ourTail = append(ourTail, p99(waits))
 		waits = b.insertOverTCP()
-		theirs, theirTail = append(theirs, float64(len(waits))/clientSeconds), append(theirTail, p99(waits))
+		theirs = append(theirs, float64(len(waits))/clientSeconds)
+		theirTail = append(theirTail, p99(waits))
 	}
-	line("against PostgreSQL inserts", "%.0f to %.0f a second: %.2f times as many", median(ours), median(theirs), median(ours)/median(theirs))
+	line("against PostgreSQL inserts",
+		"%.0f to %.0f a second: %.2f times as many", median(ours), median(theirs), median(ours)/median(theirs))
 	line("p99", "%v to %v", median(ourTail).Round(100*time.Microsecond), median(theirTail).Round(100*time.Microsecond))
 }
 
@@ -60,15 +63,21 @@ func (b *bench) postOverNATS() []time.Duration {
 		clients[i] = checked(client.Connect(at.NATS, client.Options{User: "payroll", Token: token}))
 		defer clients[i].Close()
 	}
-	waits, errs, amount := make([][]time.Duration, clientCount), make([]error, clientCount), checked(events.ParseMoney("250.00"))
+	waits := make([][]time.Duration, clientCount)
+	errs := make([]error, clientCount)
+	amount := checked(events.ParseMoney("250.00"))
 	var all sync.WaitGroup
 	end := time.Now().Add(clientSeconds * time.Second)
 	for i, c := range clients {
 		all.Go(func() {
 			for began := time.Now(); began.Before(end) && errs[i] == nil; began = time.Now() {
 				_, errs[i] = c.Post(b.ctx, events.Batch{Events: []events.Event{{
-					Type: events.Contribution, Date: payDay(1), Fund: "equity", Member: events.MemberID(fmt.Sprintf("M%05d", rand.N(members))),
-					Amount: amount, Ref: fmt.Sprintf("%016x%016x", rand.Uint64(), rand.Uint64()),
+					Type:   events.Contribution,
+					Date:   payDay(1),
+					Fund:   "equity",
+					Member: events.MemberID(fmt.Sprintf("M%05d", rand.N(members))),
+					Amount: amount,
+					Ref:    fmt.Sprintf("%016x%016x", rand.Uint64(), rand.Uint64()),
 				}}}, "")
 				waits[i] = append(waits[i], time.Since(began))
 			}
@@ -89,7 +98,8 @@ func (b *bench) insertOverTCP() (waits []time.Duration) {
 			name = found[len(found)-1]
 		}
 		command := exec.CommandContext(b.ctx, name, args...)
-		command.Dir, command.SysProcAttr = dir, unprivileged(dir)
+		command.Dir = dir
+		command.SysProcAttr = unprivileged(dir)
 		return command
 	}
 	probe := checked(new(net.ListenConfig).Listen(b.ctx, "tcp", "127.0.0.1:0"))

@@ -24,7 +24,8 @@ func (b *bench) console() {
 	read := func(response *http.Response, err error) {
 		check(err)
 		defer response.Body.Close()
-		if checked(io.Copy(io.Discard, response.Body)); response.StatusCode != http.StatusOK || strings.HasSuffix(response.Request.URL.Path, "sign-in") {
+		checked(io.Copy(io.Discard, response.Body))
+		if response.StatusCode != http.StatusOK || strings.HasSuffix(response.Request.URL.Path, "sign-in") {
 			check(fmt.Errorf("%v answered %s", response.Request.URL, response.Status))
 		}
 	}

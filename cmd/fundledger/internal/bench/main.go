@@ -63,7 +63,8 @@ func (b *bench) run(wanted []string) (err error) {
 	defer func() {
 		if cause := recover(); cause != nil {
 			failed, is := cause.(failure)
-			if err = failed; !is {
+			err = failed
+			if !is {
 				panic(cause)
 			}
 		}
@@ -111,7 +112,8 @@ type run struct {
 
 func finish(command *exec.Cmd) run {
 	var stdout, stderr strings.Builder
-	command.Stdout, command.Stderr = &stdout, &stderr
+	command.Stdout = &stdout
+	command.Stderr = &stderr
 	began := time.Now()
 	if err := command.Run(); err != nil {
 		check(fmt.Errorf("%v: %w\n%s", command, err, &stderr))
@@ -153,5 +155,6 @@ func line(what, format string, args ...any) {
 }
 
 func versus(peer string, times []time.Duration) {
-	line("against "+peer, "%.3f s to %.3f s: %.2f times as fast", times[0].Seconds(), times[1].Seconds(), times[1].Seconds()/times[0].Seconds())
+	line("against "+peer, "%.3f s to %.3f s: %.2f times as fast",
+		times[0].Seconds(), times[1].Seconds(), times[1].Seconds()/times[0].Seconds())
 }

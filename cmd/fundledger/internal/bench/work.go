@@ -36,15 +36,20 @@ func (b *bench) payroll(from, to int) string {
 	}
 	var text strings.Builder
 	text.WriteString(header)
-	random, cents := rand.New(rand.NewPCG(1, 2)), int64(0)
+	random := rand.New(rand.NewPCG(1, 2))
+	cents := int64(0)
 	for day := range to {
 		date := payDay(day).String()
-		if cents += cents / 10_000 * (random.Int64N(381) - 180); day >= from {
+		cents += cents / 10_000 * (random.Int64N(381) - 180)
+		if day >= from {
 			fmt.Fprintf(&text, "market_value,%s,equity,,%d.%02d,\n", date, cents/100, cents%100)
 		}
 		for member := range members {
-			amount, high, low := 5_000+random.Int64N(95_000), random.Uint64(), random.Uint64()
-			if cents += amount; day >= from {
+			amount := 5_000 + random.Int64N(95_000)
+			high := random.Uint64()
+			low := random.Uint64()
+			cents += amount
+			if day >= from {
 				fmt.Fprintf(&text, "contribution,%s,equity,M%05d,%d.%02d,%016x%016x\n", date, member, amount/100, amount%100, high, low)
 			}
 		}

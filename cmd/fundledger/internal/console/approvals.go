@@ -12,13 +12,21 @@ import (
 )
 
 func approvals(v *visit) error {
-	v.Section, v.Title, v.Lead = "Approvals", "Approvals", "Batches that wait for a second person. They change no figure until they are approved."
+	v.Section = "Approvals"
+	v.Title = "Approvals"
+	v.Lead = "Batches that wait for a second person. They change no figure until they are approved."
 	empty := "Nothing is waiting."
 	if v.Plan.Approval == nil {
 		empty += " This plan asks for no second person; an [approval] section in its terms would."
 	}
 	v.table(table{ID: "approvals", Title: "Waiting", Empty: empty}, tables.Requests(ask(v, api.Approvals, api.Paging{})).Write)
-	v.events(table{ID: "decisions", Title: "Decided", Empty: "Nothing has been decided yet.", Hide: []string{"type"}, PerPage: 10}, api.LogQuery{View: v.View, Types: []events.Type{events.Decision}})
+	v.events(table{
+		ID:      "decisions",
+		Title:   "Decided",
+		Empty:   "Nothing has been decided yet.",
+		Hide:    []string{"type"},
+		PerPage: 10,
+	}, api.LogQuery{View: v.View, Types: []events.Type{events.Decision}})
 	return nil
 }
 
@@ -29,7 +37,8 @@ func approval(v *visit) error {
 	if v.err != nil {
 		return v.err
 	}
-	v.Title, v.Lead = fmt.Sprint("Request ", r.Seq), r.Summary
+	v.Title = fmt.Sprint("Request ", r.Seq)
+	v.Lead = r.Summary
 	card := facts{Title: "The request", Half: true, Facts: []fact{
 		{Label: "From", Value: r.By}, {Label: "Sent", Value: r.Recorded.Format("2006-01-02 15:04 MST")}, {Label: "Needs approval for", Value: grounds(r.Why)},
 		{Label: "Moves", Value: shown(r.Total) + " " + v.Plan.Currency},
@@ -39,7 +48,8 @@ func approval(v *visit) error {
 	}
 	v.add("facts", card)
 	v.add("form", v.decision(&r))
-	if v.Notes = append(v.Notes, noticesOf(r.Receipt)...); r.Refusal != nil {
+	v.Notes = append(v.Notes, noticesOf(r.Receipt)...)
+	if r.Refusal != nil {
 		v.table(table{ID: "faults", Title: "Why it can no longer be posted"}, faultsTable(r.Refusal.Faults).Write)
 	}
 	v.effects(r.Receipt)
@@ -59,7 +69,8 @@ func (v *visit) decision(r *ledger.Review) form {
 		f.Lead = "An approver or an admin decides this."
 		return f
 	}
-	f.Fields, f.Buttons = []field{{Name: "reason", Label: "Reason, if you reject it", Wide: true}}, []button{{Label: "Reject", Value: "reject", Quiet: true}}
+	f.Fields = []field{{Name: "reason", Label: "Reason, if you reject it", Wide: true}}
+	f.Buttons = []button{{Label: "Reject", Value: "reject", Quiet: true}}
 	if strings.EqualFold(r.By, v.User.Name) {
 		f.Lead = "You sent this, so someone else must approve it."
 	} else if r.Refusal == nil { // after Reject, which is what Enter in the reason means
@@ -87,7 +98,8 @@ func (v *visit) reversed(batch []events.Event) {
 
 func decide(v *visit) error {
 	var rejection api.Rejection
-	if v.Section, v.err = "Approvals", v.decode(&rejection); v.value("do") == "approve" {
+	v.Section, v.err = "Approvals", v.decode(&rejection)
+	if v.value("do") == "approve" {
 		v.conclude(ask(v, api.Approve, rejection.Waiting))
 	} else if ask(v, api.Reject, rejection); v.err == nil {
 		v.login.tell(note{Tone: good, Text: fmt.Sprintf("Rejected request %d. Nothing was posted.", rejection.Request)})
@@ -95,20 +107,29 @@ func decide(v *visit) error {
 	}
 	if v.err != nil && api.ProblemOf(v.err).Code == events.NotWaiting { // as after a double click
 		v.login.tell(note{Text: fmt.Sprintf("Request %d has been decided.", rejection.Request)})
-		v.redirect, v.err = v.URL("approvals"), nil
+		v.redirect = v.URL("approvals")
+		v.err = nil
 	}
 	return nil
 }
 
 func refusals(v *visit) error {
-	v.Section, v.Title, v.Lead = "Overview", "Refused from the inbox", "None of these was posted. Their senders must mend them and send them again."
+	v.Section = "Overview"
+	v.Title = "Refused from the inbox"
+	v.Lead = "None of these was posted. Their senders must mend them and send them again."
 	refused := ask(v, api.Refusals, api.Paging{})
-	if v.table(table{ID: "refusals", Title: "Messages", Empty: "No message has been refused."}, api.RefusalsTable(refused).Write); len(refused) > 0 && v.need(events.Poster) == nil {
+	v.table(table{ID: "refusals", Title: "Messages", Empty: "No message has been refused."}, api.RefusalsTable(refused).Write)
+	if len(refused) > 0 && v.need(events.Poster) == nil {
 		choice := field{Name: "number", Label: "Number", Kind: "select", None: "Choose", Required: true}
 		for _, r := range refused {
 			choice.Choices = append(choice.Choices, fmt.Sprint(r.Number))
 		}
-		v.add("form", form{Title: "Dismiss one that has been dealt with", Post: true, Fields: []field{choice}, Buttons: []button{{Label: "Dismiss", Quiet: true}}})
+		v.add("form", form{
+			Title:   "Dismiss one that has been dealt with",
+			Post:    true,
+			Fields:  []field{choice},
+			Buttons: []button{{Label: "Dismiss", Quiet: true}},
+		})
 	}
 	return nil
 }

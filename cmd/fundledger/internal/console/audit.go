@@ -20,11 +20,16 @@ type progress struct {
 
 func audit(v *visit) error {
 	id := v.chosenFund()
-	v.Section, v.Title, v.Lead = "Audit", "Audit", "Check the whole log, see what corrections would have changed, and take the evidence away."
+	v.Section = "Audit"
+	v.Title = "Audit"
+	v.Lead = "Check the whole log, see what corrections would have changed, and take the evidence away."
 	v.verification()
 	v.add("form", form{
-		Title: "Audit bundle", Action: Prefix + "bundle", Half: true, Buttons: []button{{Label: "Download the bundle", Quiet: true}},
-		Lead: "Every event, a signed checkpoint and the published values, in one ZIP file. fundledger verify --bundle replays it on any machine, without this server.",
+		Title:   "Audit bundle",
+		Action:  Prefix + "bundle",
+		Half:    true,
+		Buttons: []button{{Label: "Download the bundle", Quiet: true}},
+		Lead:    "Every event, a signed checkpoint and the published values, in one ZIP file. fundledger verify --bundle replays it on any machine, without this server.",
 	})
 	restated, current := v.restated()
 	if !current {
@@ -42,14 +47,26 @@ func audit(v *visit) error {
 	published := seriesOf("Published", values, func(r *projections.Value) events.UnitValue { return r.UnitValue })
 	v.chart(chart{Title: "Published against restated", Lead: "Fund " + string(id), Ranges: ranges}, datesOf(values), published,
 		seriesOf("Restated", values, func(r *projections.Value) events.UnitValue {
-			if at, differs := slices.BinarySearchFunc(differing, r.Date, func(d projections.RestatedValue, date events.Date) int { return cmp.Compare(d.Date, date) }); differs {
+			at, differs := slices.BinarySearchFunc(differing, r.Date, func(d projections.RestatedValue, date events.Date) int { return cmp.Compare(d.Date, date) })
+			if differs {
 				return differing[at].Restated
 			}
 			return r.UnitValue
 		}))
-	v.table(table{ID: "restated", Title: "Strikes that would differ", Empty: "None. Every late or reversed event leaves this fund's unit values as published.", PerPage: 10},
+	v.table(table{
+		ID:      "restated",
+		Title:   "Strikes that would differ",
+		Empty:   "None. Every late or reversed event leaves this fund's unit values as published.",
+		PerPage: 10,
+	},
 		tables.Restated(differing).Write)
-	v.table(table{ID: "dues", Title: "Compensation due", Lead: "In every fund. fundledger restate --post makes it good.", Empty: "Nobody is due anything.", PerPage: 10},
+	v.table(table{
+		ID:      "dues",
+		Title:   "Compensation due",
+		Lead:    "In every fund. fundledger restate --post makes it good.",
+		Empty:   "Nobody is due anything.",
+		PerPage: 10,
+	},
 		tables.Dues(restated.result.Members).Write)
 	return nil
 }
@@ -57,7 +74,8 @@ func audit(v *visit) error {
 func (v *visit) verification() {
 	const title = "Verification"
 	again := form{Title: title, Action: v.Here(), Post: true, Half: true, Buttons: []button{{Label: "Verify now"}}}
-	switch last := v.console.verification.look(moment); {
+	last := v.console.verification.look(moment)
+	switch {
 	case last.busy:
 		v.Refresh = true
 		v.add("progress", progress{title, last.progress.Done, last.progress.Total, count(last.progress.Done, "event") + " checked so far."})
@@ -68,8 +86,13 @@ func (v *visit) verification() {
 		v.Notes = append(v.Notes, note{Tone: bad, Text: "Verification failed: " + api.ProblemOf(last.err).Detail})
 		again.Lead = "The last verification failed."
 	default:
-		again.Lead = fmt.Sprintf("Verified at %s: %s and %s all match.", last.when.Format("15:04 MST on 2 January"), count(last.result.Events, "event"), count(last.result.Strikes, "unit value"))
-		again.Facts = []fact{{Label: "Root", Value: last.result.Root.String(), Code: true}, {Label: "Digest", Value: last.result.Digest.String(), Code: true}}
+		again.Lead = fmt.Sprintf("Verified at %s: %s and %s all match.",
+			last.when.Format("15:04 MST on 2 January"), count(last.result.Events, "event"), count(last.result.Strikes, "unit value"))
+		again.Facts = []fact{{
+			Label: "Root",
+			Value: last.result.Root.String(),
+			Code:  true,
+		}, {Label: "Digest", Value: last.result.Digest.String(), Code: true}}
 	}
 	v.add("form", again)
 }

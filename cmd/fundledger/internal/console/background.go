@@ -39,8 +39,11 @@ func (b *background[Result]) start(v *visit, size events.Seq, work func(context.
 	if b.ended != nil {
 		return
 	}
-	b.ended, b.latest.busy, b.latest.progress = make(chan struct{}), true, ledger.Progress{Total: int64(size)}
-	c, past := v.console, size < v.Size
+	b.ended = make(chan struct{})
+	b.latest.busy = true
+	b.latest.progress = ledger.Progress{Total: int64(size)}
+	c := v.console
+	past := size < v.Size
 	b.running.Go(func() {
 		done := outcome[Result]{size: size, past: past}
 		defer func() {
@@ -51,13 +54,18 @@ func (b *background[Result]) start(v *visit, size events.Seq, work func(context.
 			defer b.mutex.Unlock()
 			close(b.ended)
 			done.when = time.Now()
-			b.latest, b.ended = done, nil
+			b.latest = done
+			b.ended = nil
 		}()
-		done.result, done.err = work(c.Life, api.Conn{Session: &api.Session{Service: c.Service, Role: events.Reader, Caller: ledger.Caller{Progress: func(p ledger.Progress) {
-			b.mutex.Lock()
-			defer b.mutex.Unlock()
-			b.latest.progress = p
-		}}}})
+		done.result, done.err = work(c.Life, api.Conn{Session: &api.Session{
+			Service: c.Service,
+			Role:    events.Reader,
+			Caller: ledger.Caller{Progress: func(p ledger.Progress) {
+				b.mutex.Lock()
+				defer b.mutex.Unlock()
+				b.latest.progress = p
+			}},
+		}})
 	})
 }
 
@@ -65,7 +73,8 @@ func (b *background[Result]) start(v *visit, size events.Seq, work func(context.
 func (b *background[Result]) look(patience time.Duration) outcome[Result] {
 	b.mutex.Lock()
 	ended := b.ended
-	if b.mutex.Unlock(); ended != nil && patience > 0 {
+	b.mutex.Unlock()
+	if ended != nil && patience > 0 {
 		select {
 		case <-ended:
 		case <-time.After(patience):
@@ -81,8 +90,10 @@ const moment = 250 * time.Millisecond
 
 // restated returns the restatement in the page's view, or else the latest while that is worked out.
 func (v *visit) restated() (found outcome[*projections.Restatement], current bool) {
-	size, job := min(cmp.Or(v.View.At, v.Size), v.Size), &v.console.restatement
-	if found = job.look(0); found.size != size || found.err != nil {
+	size := min(cmp.Or(v.View.At, v.Size), v.Size)
+	job := &v.console.restatement
+	found = job.look(0)
+	if found.size != size || found.err != nil {
 		job.start(v, size, func(ctx context.Context, conn api.Conn) (*projections.Restatement, error) {
 			return api.Restate.Call(ctx, conn, api.RestateQuery{At: size})
 		})

@@ -168,7 +168,8 @@ func percent[Kind any](part, whole events.Number[Kind]) string {
 }
 
 func change(from, to events.UnitValue) (string, tone) {
-	switch moved := to.Sub(from); moved.Sign() {
+	moved := to.Sub(from)
+	switch moved.Sign() {
 	case 1:
 		return "+" + percent(moved, from), good
 	case -1:

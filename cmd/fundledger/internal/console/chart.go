@@ -134,15 +134,19 @@ func (c *chart) markUp(s scale) scale {
 			step *= factor
 		}
 	}
-	first, last := math.Floor(s.low/step), math.Ceil(s.high/step)
+	first := math.Floor(s.low / step)
+	last := math.Ceil(s.high / step)
 	if first == last {
-		first, last = first-1, last+1
+		first = first - 1
+		last = last + 1
 	}
 	s = scale{first * step, last * step}
-	unit, suffix := 1.0, ""
+	unit := 1.0
+	suffix := ""
 	for _, next := range []string{"k", "m", "bn"} {
 		if max(-s.low, s.high) >= 2000*unit && step >= 10*unit {
-			unit, suffix = 1000*unit, next
+			unit = 1000 * unit
+			suffix = next
 		}
 	}
 	places := max(0, int(-math.Floor(math.Log10(step/unit)+1e-9)))
@@ -155,7 +159,8 @@ func (c *chart) markUp(s scale) scale {
 
 // markAcross marks up to five round dates.
 func (c *chart) markAcross(first, last events.Date) {
-	across, start := scale{float64(first), float64(last)}, first.Time()
+	across := scale{float64(first), float64(last)}
+	start := first.Time()
 	mark := func(day events.Date, layout string) {
 		if first <= day && day <= last {
 			c.Across = append(c.Across, tick{day.Time().Format(layout), fmt.Sprintf("%.2f%%", across.at(float64(day)))})

@@ -14,12 +14,18 @@ import (
 
 var otherTerms = []field{
 	{Name: "method", Label: "Method", Kind: "select", None: "As it is", Choices: []string{"hurdle", "smith-mckelvey", "pooled"}},
-	{Name: "hurdle", Label: "Hurdle", Example: "4%"}, {Name: "cap", Label: "Yearly cap", Example: "5%"}, {Name: "floor", Label: "Yearly floor", Example: "-5%"},
+	{
+		Name:    "hurdle",
+		Label:   "Hurdle",
+		Example: "4%",
+	}, {Name: "cap", Label: "Yearly cap", Example: "5%"}, {Name: "floor", Label: "Yearly floor", Example: "-5%"},
 	{Name: "smoothing_years", Label: "Years of smoothing", Kind: "number"},
 }
 
 func comparePlans(v *visit) error {
-	v.Section, v.Title, v.Lead = "Compare", "Compare", "The fund's real returns and cash flows, under other terms."+notAdvice
+	v.Section = "Compare"
+	v.Title = "Compare"
+	v.Lead = "The fund's real returns and cash flows, under other terms." + notAdvice
 	fund, found := v.chosenBenefitFund()
 	if !found {
 		return nil
@@ -28,7 +34,11 @@ func comparePlans(v *visit) error {
 		Hidden: map[string][]string{"fund": {string(fund.ID)}}, Buttons: []button{{Label: "Compare"}},
 		Fields: append(slices.Clone(otherTerms), field{Name: "inflation", Label: "Yearly inflation", Example: "3%"}),
 	})
-	q := api.CompareQuery{At: v.View.At, CompareRequest: actuarial.CompareRequest{Plans: v.plansFor(fund), To: v.View.AsOf, Inflation: v.rate("inflation")}}
+	q := api.CompareQuery{At: v.View.At, CompareRequest: actuarial.CompareRequest{
+		Plans:     v.plansFor(fund),
+		To:        v.View.AsOf,
+		Inflation: v.rate("inflation"),
+	}}
 	result := ask(v, api.Compare, q)
 	if v.err != nil {
 		return v.err
@@ -48,12 +58,17 @@ func comparePlans(v *visit) error {
 		powers = append(powers, seriesOf(plan.Label, rows, func(r *actuarial.CompareRow) events.Decimal { return r.PurchasingPower }))
 		unfunded = append(unfunded, seriesOf(plan.Label, rows, func(r *actuarial.CompareRow) events.Money { return r.Unfunded }))
 	}
-	if v.chart(chart{Title: "A pension of 100", Half: q.Inflation.Given()}, dates, pensions...); q.Inflation.Given() {
+	v.chart(chart{Title: "A pension of 100", Half: q.Inflation.Given()}, dates, pensions...)
+	if q.Inflation.Given() {
 		v.chart(chart{Title: "Its purchasing power", Half: true}, dates, powers...)
 	}
 	v.chart(chart{Title: "Unfunded liability", Lead: "A surplus is below zero"}, dates, unfunded...)
 	if len(result.Rows) > 0 {
-		v.table(table{ID: "summary", Title: "Side by side", Lead: "A fall is a share of the peak before it."}, tables.SideBySide(result.Summary))
+		v.table(table{
+			ID:    "summary",
+			Title: "Side by side",
+			Lead:  "A fall is a share of the peak before it.",
+		}, tables.SideBySide(result.Summary))
 		v.table(table{ID: "comparison", Title: "Every strike", PerPage: 10}, tables.Comparison(result.Rows).Write)
 	}
 	return nil
@@ -85,11 +100,14 @@ func (v *visit) plansFor(own events.Fund) (plans []actuarial.ComparePlan) {
 		}
 		slices.SortFunc(funds, func(a, b events.Fund) int { return cmp.Compare(a.ID, b.ID) })
 		plan := actuarial.ComparePlan{Label: label, Terms: v.Plan}
-		plan.Terms.Funds, plan.Terms.Schedules = funds, nil
+		plan.Terms.Funds = funds
+		plan.Terms.Schedules = nil
 		plans = append(plans, plan)
 	}
-	if add("As it is", own); own.Method != events.Fixed && own.FixedFund == "" {
-		fixed, half := byMethod(own, events.Fixed), own
+	add("As it is", own)
+	if own.Method != events.Fixed && own.FixedFund == "" {
+		fixed := byMethod(own, events.Fixed)
+		half := own
 		add("Fixed", fixed)
 		fixed.ID += fixedHalf
 		half.FixedFund = fixed.ID
@@ -107,18 +125,31 @@ func byMethod(f events.Fund, method events.Method) events.Fund {
 	if method == f.Method {
 		return f
 	}
-	f.Method, f.Return, f.Adjustment, f.K, f.InitialIndex = method, "", "", events.Decimal{}, events.Decimal{}
+	f.Method = method
+	f.Return = ""
+	f.Adjustment = ""
+	f.K = events.Decimal{}
+	f.InitialIndex = events.Decimal{}
 	f.Design = events.Design{
-		PaidInArrears: f.PaidInArrears, RetirementAge: f.RetirementAge, DeathBenefitPayments: f.DeathBenefitPayments, AccrualRate: f.AccrualRate,
-		AccrualAmount: f.AccrualAmount, FixedShare: f.FixedShare, FixedFund: f.FixedFund, AdjustOn: f.AdjustOn, PaidFrom: f.PaidFrom,
+		PaidInArrears:        f.PaidInArrears,
+		RetirementAge:        f.RetirementAge,
+		DeathBenefitPayments: f.DeathBenefitPayments,
+		AccrualRate:          f.AccrualRate,
+		AccrualAmount:        f.AccrualAmount,
+		FixedShare:           f.FixedShare,
+		FixedFund:            f.FixedFund,
+		AdjustOn:             f.AdjustOn,
+		PaidFrom:             f.PaidFrom,
 	}
 	switch method {
 	case events.Hurdle:
-		f.Return, f.Adjustment = events.TimeWeighted, events.Ratio
+		f.Return = events.TimeWeighted
+		f.Adjustment = events.Ratio
 	case events.SmithMcKelvey:
 		f.K, _ = events.ParseDecimal("1")
 	case events.Fixed:
-		f.AdjustOn, f.PaidFrom = events.MonthDay{}, events.MonthDay{}
+		f.AdjustOn = events.MonthDay{}
+		f.PaidFrom = events.MonthDay{}
 	default:
 	}
 	return f
@@ -129,13 +160,15 @@ func (v *visit) changed(own events.Fund) events.Fund {
 	f.Hurdle, f.Cap, f.Floor = cmp.Or(v.rate("hurdle"), f.Hurdle), cmp.Or(v.rate("cap"), f.Cap), cmp.Or(v.rate("floor"), f.Floor)
 	if text := v.value("smoothing_years"); text != "" {
 		var err error
-		if f.SmoothingYears, err = strconv.Atoi(text); err != nil && v.err == nil {
+		f.SmoothingYears, err = strconv.Atoi(text)
+		if err != nil && v.err == nil {
 			v.err = api.Problemf(client.BadRequest, "Years of smoothing: use a whole number")
 		}
 	}
 	if !f.Yearly() && (f.Cap.Given() || f.Floor.Given() || f.SmoothingYears != 0) {
 		_, month, day := (v.Plan.YearStart.In(2002) - 1).Time().Date() // no leap day is near
-		f.AdjustOn, f.PaidFrom = events.MonthDay{Month: month, Day: day}, v.Plan.YearStart
+		f.AdjustOn = events.MonthDay{Month: month, Day: day}
+		f.PaidFrom = v.Plan.YearStart
 	}
 	if f.Yearly() && f.Method == events.Pooled {
 		f.Excess = events.Carried

@@ -27,7 +27,8 @@ func (v *visit) inRange(values []projections.Value) (kept []projections.Value, r
 		days events.Date
 	}{{"1M", 31}, {"6M", 183}, {"1Y", 366}, {"5Y", 1827}, {"All", events.MaxDate}} {
 		current := cmp.Or(v.value("range"), "All") == choice.name
-		if ranges = append(ranges, link{choice.name, v.Here("range", choice.name), current}); current {
+		ranges = append(ranges, link{choice.name, v.Here("range", choice.name), current})
+		if current {
 			kept = lastDays(values, choice.days)
 		}
 	}
@@ -36,17 +37,29 @@ func (v *visit) inRange(values []projections.Value) (kept []projections.Value, r
 
 func fund(v *visit) error {
 	q := api.FundQuery{View: v.View, Fund: v.chosenFund()}
-	v.Section, v.Title = "Funds", "Fund "+string(q.Fund)
+	v.Section = "Funds"
+	v.Title = "Fund " + string(q.Fund)
 	values := ask(v, api.Values, api.ValuesQuery{FundQuery: q})
 	for _, position := range ask(v, api.Liability, q) {
 		v.add("figures", v.fundFigures(position, values))
 	}
 	type row = projections.Value
 	charted, ranges := v.inRange(values)
-	v.chart(chart{Title: "Unit value", Ranges: ranges, Half: true}, datesOf(charted), seriesOf("Unit value", charted, func(r *row) events.UnitValue { return r.UnitValue }))
+	v.chart(chart{
+		Title:  "Unit value",
+		Ranges: ranges,
+		Half:   true,
+	}, datesOf(charted), seriesOf("Unit value", charted, func(r *row) events.UnitValue { return r.UnitValue }))
 	v.chart(chart{Title: "Assets against liability", Half: true}, datesOf(charted),
 		seriesOf("Assets", charted, func(r *row) events.Money { return r.Assets }), seriesOf("Liability", charted, func(r *row) events.Money { return r.Liability }))
-	v.table(table{ID: "values", Title: "Strikes", Lead: "A date leads to its working.", Empty: "No unit value has been published.", Hide: []string{"fund"}, PerPage: 20},
+	v.table(table{
+		ID:      "values",
+		Title:   "Strikes",
+		Lead:    "A date leads to its working.",
+		Empty:   "No unit value has been published.",
+		Hide:    []string{"fund"},
+		PerPage: 20,
+	},
 		tables.Values(newestFirst(values)).Write)
 	return nil
 }
@@ -61,15 +74,31 @@ func explain(v *visit) error {
 	}
 	v.Title = fmt.Sprintf("Strike of %s for %v", e.Fund, e.Date)
 	v.Lead = fmt.Sprintf("The method is %s, and the period began on %v.", e.Terms.Method, e.From)
-	if v.Actions = []link{{Label: fmt.Sprint("Event ", e.Seq), URL: v.URL("event", "seq", e.Seq)}, {Label: "All strikes", URL: v.URL("fund", "fund", e.Fund)}}; e.Force != "" {
+	v.Actions = []link{{Label: fmt.Sprint("Event ", e.Seq), URL: v.URL("event", "seq", e.Seq)}, {Label: "All strikes", URL: v.URL("fund", "fund", e.Fund)}}
+	if e.Force != "" {
 		v.Notes = append(v.Notes, note{Tone: warn, Text: "This strike was forced: " + e.Force})
 	}
 	v.add("figures", figures{Figures: []figure{
 		{Label: "Unit value", Value: shown(e.UnitValue)}, {Label: "Units after dealing", Value: shown(e.Units)},
 		{Label: "Assets", Value: shown(e.Assets)}, {Label: "Liability", Value: shown(e.Liability)},
 	}})
-	v.table(table{ID: "steps", Title: "Working", Lead: "Shown to 12 places, and carried to 34 digits.", PerPage: 200}, tables.Steps(e.Steps).Write)
-	v.table(table{ID: "inputs", Title: "Inputs", Lead: "Each event, and what it changed.", Empty: "No event fell in this period."}, tables.Inputs(e.Inputs).Write)
-	v.table(table{ID: "orders", Title: "Orders dealt", Lead: "Each rounds in the fund's favour.", Empty: "No order was waiting."}, tables.Inputs(e.Orders).Write)
+	v.table(table{
+		ID:      "steps",
+		Title:   "Working",
+		Lead:    "Shown to 12 places, and carried to 34 digits.",
+		PerPage: 200,
+	}, tables.Steps(e.Steps).Write)
+	v.table(table{
+		ID:    "inputs",
+		Title: "Inputs",
+		Lead:  "Each event, and what it changed.",
+		Empty: "No event fell in this period.",
+	}, tables.Inputs(e.Inputs).Write)
+	v.table(table{
+		ID:    "orders",
+		Title: "Orders dealt",
+		Lead:  "Each rounds in the fund's favour.",
+		Empty: "No order was waiting.",
+	}, tables.Inputs(e.Orders).Write)
 	return nil
 }

@@ -18,7 +18,8 @@ const mostEvents = 100_000
 // events shows a page of the log, newest first.
 func (v *visit) events(t table, q api.LogQuery) {
 	before, _ := strconv.ParseInt(v.query.Get("before_from"), 10, 64)
-	if q.Last = t.PerPage + 1; v.query.Get("download") == t.ID {
+	q.Last = t.PerPage + 1
+	if v.query.Get("download") == t.ID {
 		q.Last = mostEvents
 	} else if before > 1 {
 		q.ToSeq = events.Seq(before - 1)
@@ -34,7 +35,9 @@ func (v *visit) events(t table, q api.LogQuery) {
 }
 
 func eventLog(v *visit) error {
-	v.Section, v.Title, v.Lead = "Log", "Log", "Every event, newest first. None is ever changed or removed."
+	v.Section = "Log"
+	v.Title = "Log"
+	v.Lead = "Every event, newest first. None is ever changed or removed."
 	v.add("form", form{Buttons: []button{{Label: "Filter"}}, Fields: []field{
 		typeField("Any", true), v.fundField("Any"), {Name: "member", Label: "Member"}, {Name: "ref", Label: "Ref or id"},
 		{Name: "from", Label: "From", Kind: "date"}, {Name: "to", Label: "To", Kind: "date"},
@@ -44,7 +47,12 @@ func eventLog(v *visit) error {
 		return err
 	}
 	q.Wait = 0
-	v.events(table{ID: "log", Title: "Events", Empty: "No event matches. Clear a filter, or move the date of the view.", PerPage: 50}, q)
+	v.events(table{
+		ID:      "log",
+		Title:   "Events",
+		Empty:   "No event matches. Clear a filter, or move the date of the view.",
+		PerPage: 50,
+	}, q)
 	return nil
 }
 
@@ -58,8 +66,10 @@ func event(v *visit) error {
 	if len(rows) == 0 || rows[0].Seq != q.Seq {
 		return api.Problemf(client.NotFound, "There is no event %d. The log has %s.", q.Seq, count(v.Size, "event"))
 	}
-	r, grid := &rows[0], &render.Grid{Limit: 1}
-	v.Title, v.err = fmt.Sprint("Event ", r.Seq), tables.Log(render.Each(rows)).Write(render.Target{Grid: grid})
+	r := &rows[0]
+	grid := &render.Grid{Limit: 1}
+	v.Title = fmt.Sprint("Event ", r.Seq)
+	v.err = tables.Log(render.Each(rows)).Write(render.Target{Grid: grid})
 	card := facts{Title: sentence(r.Type.String())}
 	for at, c := range grid.Columns {
 		if c.Name != "seq" && c.Name != "type" {

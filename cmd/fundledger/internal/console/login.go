@@ -57,7 +57,8 @@ func (l *logins) add(user projections.User) (id string) {
 	if len(own) >= loginsPerUser {
 		delete(l.all, slices.MinFunc(own, func(a, b string) int { return l.all[a].ends.Compare(l.all[b].ends) }))
 	}
-	if id = rand.Text(); l.all == nil {
+	id = rand.Text()
+	if l.all == nil {
 		l.all = map[string]*login{}
 	}
 	l.all[id] = &login{user: user, guard: rand.Text(), ends: time.Now().Add(loginLife)}
@@ -67,7 +68,8 @@ func (l *logins) add(user projections.User) (id string) {
 func (l *logins) find(r *http.Request) *login {
 	l.mutex.Lock()
 	defer l.mutex.Unlock()
-	if cookie, err := r.Cookie(cookieName); err == nil && l.all[cookie.Value] != nil && time.Now().Before(l.all[cookie.Value].ends) {
+	cookie, err := r.Cookie(cookieName)
+	if err == nil && l.all[cookie.Value] != nil && time.Now().Before(l.all[cookie.Value].ends) {
 		return l.all[cookie.Value]
 	}
 	return nil
@@ -99,7 +101,8 @@ func (v *visit) setCookie(value string, maxAge int) {
 
 func (v *visit) enter(user projections.User) error {
 	v.setCookie(v.console.logins.add(user), 0)
-	if v.redirect = v.value("next"); !strings.HasPrefix(v.redirect, Prefix) { // so that no link leads elsewhere
+	v.redirect = v.value("next")
+	if !strings.HasPrefix(v.redirect, Prefix) { // so that no link leads elsewhere
 		v.redirect = Prefix
 	}
 	return nil
@@ -107,9 +110,22 @@ func (v *visit) enter(user projections.User) error {
 
 func askToSignIn(v *visit) error {
 	v.Title = "Sign in"
-	v.add("form", form{Action: Prefix + "sign-in", Post: true, Hidden: url.Values{"next": {v.value("next")}}, Buttons: []button{{Label: "Sign in"}}, Fields: []field{
-		{Name: "token", Label: "Token", Kind: "password", Required: true, Wide: true, Hint: "An admin makes one with: fundledger user add NAME --role ROLE"},
-	}})
+	v.add("form", form{
+		Action:  Prefix + "sign-in",
+		Post:    true,
+		Hidden:  url.Values{"next": {v.value("next")}},
+		Buttons: []button{{Label: "Sign in"}},
+		Fields: []field{
+			{
+				Name:     "token",
+				Label:    "Token",
+				Kind:     "password",
+				Required: true,
+				Wide:     true,
+				Hint:     "An admin makes one with: fundledger user add NAME --role ROLE",
+			},
+		},
+	})
 	if !v.query.Has("code") {
 		return nil
 	}
@@ -167,7 +183,8 @@ func (v *visit) signedIn(show func(*visit) error) {
 				return v.admit(found, books, show)
 			}
 		}
-		if v.redirect = Prefix + "sign-in"; v.r.Method == http.MethodGet && v.r.URL.RequestURI() != Prefix {
+		v.redirect = Prefix + "sign-in"
+		if v.r.Method == http.MethodGet && v.r.URL.RequestURI() != Prefix {
 			v.redirect += "?next=" + url.QueryEscape(v.r.URL.RequestURI())
 		}
 		return nil
@@ -190,7 +207,8 @@ func (v *visit) admit(found *login, books *projections.State, show func(*visit) 
 			return err
 		}
 		if subtle.ConstantTimeCompare([]byte(v.r.PostForm.Get("guard")), []byte(found.guard)) != 1 {
-			return api.Problemf(client.Forbidden, "That form is from another sign-in or another site, and nothing was done. Load the page again.")
+			return api.Problemf(client.Forbidden,
+				"That form is from another sign-in or another site, and nothing was done. Load the page again.")
 		}
 	}
 	if err := v.decode(&v.View); err != nil {
@@ -209,6 +227,7 @@ func (l *login) tell(notes ...note) {
 func (l *login) told() (notes []note) {
 	l.mutex.Lock()
 	defer l.mutex.Unlock()
-	notes, l.flash = l.flash, nil
+	notes = l.flash
+	l.flash = nil
 	return notes
 }

@@ -49,7 +49,9 @@ func (v *visit) rate(name string) (rate events.Decimal) {
 }
 
 func measure(v *visit) error {
-	v.Section, v.Title, v.Lead = "Measure", "Measure", "What the pensions earned so far are worth, on several bases."+notAdvice
+	v.Section = "Measure"
+	v.Title = "Measure"
+	v.Lead = "What the pensions earned so far are worth, on several bases." + notAdvice
 	fund, found := v.chosenBenefitFund()
 	if !found {
 		return nil
@@ -58,10 +60,18 @@ func measure(v *visit) error {
 		v.add("notes", notes{"No mortality", []note{{Text: "The plan has no basis to value its members with. An amendment can add one."}}})
 		return nil
 	}
-	v.add("form", form{Hidden: map[string][]string{"fund": {string(fund.ID)}}, Buttons: []button{{Label: "Measure"}}, Fields: []field{
-		{Name: "segment_rates", Label: "Discount rate, or three segment rates", Example: "3%, 4%, 4.5%"},
-		{Name: "expected_return", Label: "Expected return", Example: "7%"}, {Name: "pay_growth", Label: "Pay growth", Example: "0%"},
-	}})
+	v.add("form", form{
+		Hidden:  map[string][]string{"fund": {string(fund.ID)}},
+		Buttons: []button{{Label: "Measure"}},
+		Fields: []field{
+			{Name: "segment_rates", Label: "Discount rate, or three segment rates", Example: "3%, 4%, 4.5%"},
+			{
+				Name:    "expected_return",
+				Label:   "Expected return",
+				Example: "7%",
+			}, {Name: "pay_growth", Label: "Pay growth", Example: "0%"},
+		},
+	})
 	q := api.MeasureQuery{Subject: api.Subject{View: v.View, Fund: fund.ID}}
 	if v.View.AsOf != 0 && v.View.AsOf < fund.Start {
 		v.add("notes", notes{"Nothing to show", []note{{Text: "The fund had not started by this date."}}})
@@ -83,12 +93,28 @@ func measure(v *visit) error {
 	for _, p := range result.Payments {
 		dates = append(dates, p.To)
 	}
-	v.chart(chart{Title: "Expected payments", Lead: "In the year to each date", Half: true, Ahead: true, Empty: "No pension has been earned yet."}, dates, slices.DeleteFunc([]series{
+	v.chart(chart{
+		Title: "Expected payments",
+		Lead:  "In the year to each date",
+		Half:  true,
+		Ahead: true,
+		Empty: "No pension has been earned yet.",
+	}, dates, slices.DeleteFunc([]series{
 		seriesOf("No indexing", result.Payments, func(p *year) events.Money { return p.NotIndexed }),
 		seriesOf("Consistent indexing", result.Payments, func(p *year) events.Money { return p.Consistent }),
 		seriesOf("Expected return", result.Payments, func(p *year) events.Money { return p.ExpectedReturn }),
 	}, series.empty)...)
-	v.table(table{ID: "measures", Title: "Liabilities", Hide: []string{"fund", "date"}}, tables.Measures(result.Liabilities).Write)
-	v.table(table{ID: "payments", Title: "Payments by year", Empty: "No pension has been earned yet.", Hide: []string{"fund"}, PerPage: 10}, tables.ExpectedPayments(result.Payments).Write)
+	v.table(table{
+		ID:    "measures",
+		Title: "Liabilities",
+		Hide:  []string{"fund", "date"},
+	}, tables.Measures(result.Liabilities).Write)
+	v.table(table{
+		ID:      "payments",
+		Title:   "Payments by year",
+		Empty:   "No pension has been earned yet.",
+		Hide:    []string{"fund"},
+		PerPage: 10,
+	}, tables.ExpectedPayments(result.Payments).Write)
 	return nil
 }

@@ -16,13 +16,18 @@ import (
 )
 
 func members(v *visit) error {
-	v.Section, v.Title = "Members", "Members"
+	v.Section = "Members"
+	v.Title = "Members"
 	q := api.MembersQuery{View: v.View, Search: strings.TrimSpace(v.value("search"))}
 	found := ask(v, api.Members, q)
 	if len(found) == 1 && string(found[0].ID) == q.Search && !v.query.Has("download") {
 		v.redirect = v.URL("member", "member", q.Search)
 	}
-	v.add("form", form{Fields: []field{{Name: "search", Label: "Member id, or part of one", Kind: "search"}}, Buttons: []button{{Label: "Search"}}})
+	v.add("form", form{Fields: []field{{
+		Name:  "search",
+		Label: "Member id, or part of one",
+		Kind:  "search",
+	}}, Buttons: []button{{Label: "Search"}}})
 	empty := "Nobody is enrolled yet. Post member events, or a payroll file with Enrol ticked."
 	if q.Search != "" {
 		empty = "No member's id contains that. Try fewer characters."
@@ -36,7 +41,8 @@ func members(v *visit) error {
 }
 
 func (v *visit) chosenMember() (events.MemberID, error) {
-	if v.Section = "Members"; v.value("member") == "" {
+	v.Section = "Members"
+	if v.value("member") == "" {
 		return "", api.Problemf(client.BadRequest, "Choose a member first.")
 	}
 	return events.MemberID(v.value("member")), nil
@@ -49,7 +55,8 @@ func member(v *visit) error {
 	}
 	q := api.MemberQuery{FundQuery: api.FundQuery{View: v.View}, Member: id}
 	v.Title = "Member " + string(id)
-	holdings, pensions := ask(v, api.Holdings, q), ask(v, api.Pensions, q)
+	holdings := ask(v, api.Holdings, q)
+	pensions := ask(v, api.Pensions, q)
 	if v.err != nil {
 		return v.err
 	}
@@ -62,20 +69,35 @@ func member(v *visit) error {
 	var cards []figure
 	for _, h := range holdings {
 		if terms, _ := v.Plan.Fund(h.Fund); terms.Method == events.Accumulation {
-			cards = append(cards, figure{Label: "Value in " + string(h.Fund), Value: shown(h.Value), Change: shown(h.Units) + " units"})
+			cards = append(cards, figure{
+				Label:  "Value in " + string(h.Fund),
+				Value:  shown(h.Value),
+				Change: shown(h.Units) + " units",
+			})
 		}
 	}
 	for _, p := range pensions {
-		cards = append(cards, figure{Label: "Pension from " + string(p.Fund), Value: shown(p.Pension), Change: fmt.Sprintf("each payment, %s", p.Form)})
+		cards = append(cards, figure{
+			Label:  "Pension from " + string(p.Fund),
+			Value:  shown(p.Pension),
+			Change: fmt.Sprintf("each payment, %s", p.Form),
+		})
 	}
 	if cards != nil {
 		v.add("figures", figures{Figures: cards})
 	}
 	own := []string{"member"}
-	if v.table(table{ID: "holdings", Title: "Holdings", Empty: "No units at this date.", Hide: own}, tables.Holdings(holdings).Write); len(pensions) > 0 {
+	v.table(table{ID: "holdings", Title: "Holdings", Empty: "No units at this date.", Hide: own}, tables.Holdings(holdings).Write)
+	if len(pensions) > 0 {
 		v.table(table{ID: "pensions", Title: "Pension", Hide: own}, tables.Pensions(pensions).Write)
 	}
-	v.events(table{ID: "history", Title: "History", Empty: "No event names this member by this date.", Hide: own, PerPage: 15}, api.LogQuery{View: v.View, Member: id})
+	v.events(table{
+		ID:      "history",
+		Title:   "History",
+		Empty:   "No event names this member by this date.",
+		Hide:    own,
+		PerPage: 15,
+	}, api.LogQuery{View: v.View, Member: id})
 	return nil
 }
 
@@ -104,7 +126,8 @@ func statement(v *visit) error {
 	if err := v.decode(&q); err != nil {
 		return err
 	}
-	if q.Member = id; v.View.AsOf != 0 {
+	q.Member = id
+	if v.View.AsOf != 0 {
 		q.To = min(cmp.Or(q.To, v.View.AsOf), v.View.AsOf)
 	}
 	lines := ask(v, api.Statement, q)
@@ -115,8 +138,11 @@ func statement(v *visit) error {
 	for n := 1; len(lines) > 0; n++ {
 		own := lines[:slices.IndexFunc(lines, func(l replay.StatementLine) bool { return l.Item == replay.Closing })+1]
 		v.table(table{
-			ID: fmt.Sprint("statement-", n), Title: "Fund " + string(own[0].Fund), Lead: fmt.Sprintf("%v to %v", own[0].Date, own[len(own)-1].Date),
-			Hide: []string{"fund", "ref"}, PerPage: 5000,
+			ID:      fmt.Sprint("statement-", n),
+			Title:   "Fund " + string(own[0].Fund),
+			Lead:    fmt.Sprintf("%v to %v", own[0].Date, own[len(own)-1].Date),
+			Hide:    []string{"fund", "ref"},
+			PerPage: 5000,
 		}, tables.Statement(own).Write)
 		lines = lines[len(own):]
 	}

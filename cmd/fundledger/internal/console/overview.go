@@ -13,36 +13,45 @@ import (
 )
 
 func overview(v *visit) error {
-	v.Section, v.Title = "Overview", "Overview"
+	v.Section = "Overview"
+	v.Title = "Overview"
 	v.Lead = fmt.Sprintf("%s, and amounts in %s.", count(min(cmp.Or(v.View.At, v.Size), v.Size), "event"), v.Plan.Currency)
 	all := api.FundQuery{View: v.View}
-	positions, values := ask(v, api.Liability, all), ask(v, api.Values, api.ValuesQuery{FundQuery: all})
+	positions := ask(v, api.Liability, all)
+	values := ask(v, api.Values, api.ValuesQuery{FundQuery: all})
 	if !v.Past() {
 		v.add("notes", notes{"Needs attention", v.attention()})
 	}
 	for _, position := range positions {
 		own := slices.DeleteFunc(slices.Clone(values), func(value projections.Value) bool { return value.Fund != position.Fund })
 		card := v.fundFigures(position, own)
-		if card.Title, card.URL, card.Half = string(position.Fund), v.URL("fund", "fund", position.Fund), len(positions) > 1; len(own) > 1 {
+		card.Title, card.URL, card.Half = string(position.Fund), v.URL("fund", "fund", position.Fund), len(positions) > 1
+		if len(own) > 1 {
 			own = lastDays(own, 365)
 			line := seriesOf("", own, func(value *projections.Value) events.UnitValue { return value.UnitValue })
 			card.Spark = line.points(datesOf(own), extent(line))
 		}
 		v.add("figures", card)
 	}
-	v.table(table{ID: "liability", Title: "Assets and liability", Empty: "No fund had started by this date."}, tables.Liability(positions).Write)
+	v.table(table{
+		ID:    "liability",
+		Title: "Assets and liability",
+		Empty: "No fund had started by this date.",
+	}, tables.Liability(positions).Write)
 	return nil
 }
 
 func (v *visit) fundFigures(position projections.Position, values []projections.Value) figures {
 	terms, _ := v.Plan.Fund(position.Fund)
 	price := figure{Label: "Unit value", Value: shown(terms.InitialValue.Show(terms.ValuePlaces))}
-	card, before := figures{Aside: sentence(string(terms.Method)), Foot: "Not struck yet."}, terms.InitialValue
+	card := figures{Aside: sentence(string(terms.Method)), Foot: "Not struck yet."}
+	before := terms.InitialValue
 	if last := len(values) - 1; last >= 0 {
 		if last > 0 {
 			before = values[last-1].UnitValue
 		}
-		price.Value, card.Foot = shown(values[last].UnitValue), "Last struck for "+values[last].Date.String()+"."
+		price.Value = shown(values[last].UnitValue)
+		card.Foot = "Last struck for " + values[last].Date.String() + "."
 		price.Change, price.Tone = change(before, values[last].UnitValue)
 		price.Change += " at the last strike"
 	}
@@ -75,11 +84,13 @@ func (v *visit) attention() (found []note) {
 		return url
 	}
 	for _, due := range ask(v, api.Due, api.Paging{}) {
-		switch review := ifPoster(v.URL("strike", "fund", due.Fund, "date", due.Date)); {
+		review := ifPoster(v.URL("strike", "fund", due.Fund, "date", due.Date))
+		switch {
 		case due.Faults == nil:
 			add(plain, "Strike", review, "Fund %s is ready to strike for %v.", due.Fund, due.Date)
 		case due.Faults[0].Code == events.NoMarketValue:
-			add(warn, "Post it", ifPoster(v.URL("post", "type", events.MarketValue, "fund", due.Fund, "date", due.Date)+"#single"), "Fund %s has no market value for %v.", due.Fund, due.Date)
+			add(warn, "Post it", ifPoster(v.URL("post", "type", events.MarketValue, "fund", due.Fund, "date", due.Date)+"#single"),
+				"Fund %s has no market value for %v.", due.Fund, due.Date)
 		default:
 			reason, _, _ := strings.Cut(due.Faults[0].Message, ";")
 			add(bad, "Review", review, "A strike is held: %s.", reason)
@@ -93,11 +104,13 @@ func (v *visit) attention() (found []note) {
 			add(bad, "See why", v.URL("refusals"), "Refused from the inbox: %s.", count(len(refused), "message"))
 		}
 	}
-	switch restated, current := v.restated(); {
+	restated, current := v.restated()
+	switch {
 	case restated.err != nil:
 		add(bad, "", "", "Whether compensation is due could not be worked out: %v", restated.err)
 	case restated.size != 0 && !restated.past && len(restated.result.Members) > 0:
-		add(warn, "See who", v.URL("audit")+"#dues", "Compensation is due after a correction, on %s.", count(len(restated.result.Members), "holding"))
+		add(warn, "See who", v.URL("audit")+"#dues",
+			"Compensation is due after a correction, on %s.", count(len(restated.result.Members), "holding"))
 	case !current:
 		add(plain, "Look again", v.Here(), "The log is being checked for compensation that is due.")
 	}

@@ -41,12 +41,17 @@ func (v *visit) pending() (pending, error) {
 			return p, nil
 		}
 	}
-	return pending{}, api.Problemf(client.NotFound, "That upload is no longer kept. Choose the file again; one that was posted is never posted twice.")
+	return pending{}, api.Problemf(client.NotFound,
+		"That upload is no longer kept. Choose the file again; one that was posted is never posted twice.")
 }
 
 func postOptions() []field {
 	return []field{
-		{Name: "enrol", Label: "Enrol unknown members", Kind: "checkbox"}, {Name: "again", Label: "Post even if it looks like a repeat", Kind: "checkbox"},
+		{
+			Name:  "enrol",
+			Label: "Enrol unknown members",
+			Kind:  "checkbox",
+		}, {Name: "again", Label: "Post even if it looks like a repeat", Kind: "checkbox"},
 		{Name: "late", Label: "Reason for a closed period", Wide: true},
 	}
 }
@@ -54,7 +59,13 @@ func postOptions() []field {
 func readingOptions() []field {
 	return append(postOptions(),
 		field{Name: "expect_total", Label: "Expected total"}, field{Name: "expect_count", Label: "Expected events"},
-		field{Name: "date_format", Label: "Dates", Kind: "select", None: "From the file", Choices: []string{"dmy", "mdy", "ymd", "serial"}},
+		field{
+			Name:    "date_format",
+			Label:   "Dates",
+			Kind:    "select",
+			None:    "From the file",
+			Choices: []string{"dmy", "mdy", "ymd", "serial"},
+		},
 		field{Name: "decimal", Label: "Decimal mark", Kind: "select", None: "From the file", Choices: []string{"point", "comma"}},
 		field{Name: "sheet", Label: "Sheet"}, field{Name: "encoding", Label: "Encoding"})
 }
@@ -70,22 +81,64 @@ func (c *Console) maps() (names []string) {
 }
 
 func chooseUpload(v *visit) error {
-	v.Section, v.Title, v.Lead = "Post", "Post", "Nothing is posted until you have seen how it was read, and confirmed."
+	v.Section = "Post"
+	v.Title = "Post"
+	v.Lead = "Nothing is posted until you have seen how it was read, and confirmed."
 	if err := v.need(events.Poster); err != nil {
 		return err
 	}
-	fields := []field{{Name: "file", Label: "Drop a file here, or choose one", Kind: "drop", Required: true, Wide: true, Hint: "CSV, TSV, XLSX, JSON or fixed-width"}}
+	fields := []field{{
+		Name:     "file",
+		Label:    "Drop a file here, or choose one",
+		Kind:     "drop",
+		Required: true,
+		Wide:     true,
+		Hint:     "CSV, TSV, XLSX, JSON or fixed-width",
+	}}
 	if names := v.console.maps(); names != nil {
-		fields = append(fields, field{Name: "map_name", Label: "Map", Kind: "select", None: "None: columns are named as fields", Choices: names, Wide: true})
+		fields = append(fields, field{
+			Name:    "map_name",
+			Label:   "Map",
+			Kind:    "select",
+			None:    "None: columns are named as fields",
+			Choices: names,
+			Wide:    true,
+		})
 	}
 	fields = append(fields, field{Name: "map", Label: "A map of your own", Kind: "file", Wide: true})
-	v.add("form", form{ID: "upload", Title: "A file", Action: v.URL("post"), Post: true, Half: true, Fields: fields, More: readingOptions(), Buttons: []button{{Label: "Read the file"}}})
+	v.add("form", form{
+		ID:      "upload",
+		Title:   "A file",
+		Action:  v.URL("post"),
+		Post:    true,
+		Half:    true,
+		Fields:  fields,
+		More:    readingOptions(),
+		Buttons: []button{{Label: "Read the file"}},
+	})
 
-	single := form{ID: "single", Title: "One event", Action: v.URL("event"), Post: true, Half: true, Buttons: []button{{Label: "Check the event"}}, Fields: []field{
-		typeField("Choose", false), {Name: "date", Label: "Date", Kind: "date"}, v.fundField("None"), {Name: "member", Label: "Member"},
-		{Name: "amount", Label: "Amount"}, {Name: "units", Label: "Units"}, {Name: "source", Label: "Source"}, {Name: "ref", Label: "Ref"}, {Name: "memo", Label: "Memo", Wide: true},
-	}}
-	single.Fields[0].Required, single.More = true, postOptions()
+	single := form{
+		ID:      "single",
+		Title:   "One event",
+		Action:  v.URL("event"),
+		Post:    true,
+		Half:    true,
+		Buttons: []button{{Label: "Check the event"}},
+		Fields: []field{
+			typeField("Choose", false), {
+				Name:  "date",
+				Label: "Date",
+				Kind:  "date",
+			}, v.fundField("None"), {Name: "member", Label: "Member"},
+			{Name: "amount", Label: "Amount"}, {Name: "units", Label: "Units"}, {Name: "source", Label: "Source"}, {Name: "ref", Label: "Ref"}, {
+				Name:  "memo",
+				Label: "Memo",
+				Wide:  true,
+			},
+		},
+	}
+	single.Fields[0].Required = true
+	single.More = postOptions()
 	for _, f := range events.Fields() {
 		if f != events.FieldForce && !slices.ContainsFunc(single.Fields, func(shown field) bool { return shown.Name == f.String() }) {
 			single.More = append(single.More, field{Name: f.String(), Label: sentence(f.String())})
@@ -110,7 +163,8 @@ func takeFile(v *visit) error {
 	var upload api.Upload
 	err := cmp.Or(chooseUpload(v), v.decode(&upload))
 	upload.Content, upload.Name = v.part("file")
-	if upload.Map, _ = v.part("map"); upload.Map == nil && slices.Contains(v.console.maps(), v.value("map_name")) && err == nil {
+	upload.Map, _ = v.part("map")
+	if upload.Map == nil && slices.Contains(v.console.maps(), v.value("map_name")) && err == nil {
 		upload.Map, err = os.ReadFile(filepath.Join(v.console.Maps, v.value("map_name")))
 	}
 	if err == nil && upload.Content == nil {
@@ -125,7 +179,8 @@ func takeFile(v *visit) error {
 // takeEvent makes a file of one row, so that it is read as any other. A fault comes back
 // with the form still filled in.
 func takeEvent(v *visit) error {
-	upload, row := api.Upload{Name: "the form"}, map[string]string{}
+	upload := api.Upload{Name: "the form"}
+	row := map[string]string{}
 	if err := cmp.Or(chooseUpload(v), v.decode(&upload)); err != nil {
 		return err
 	}
@@ -137,7 +192,8 @@ func takeEvent(v *visit) error {
 	upload.Content, _ = json.Marshal([]map[string]string{row}) // it holds nothing that can fail
 	tried := upload
 	tried.DryRun = true
-	if ask(v, api.Post, tried); v.err == nil {
+	ask(v, api.Post, tried)
+	if v.err == nil {
 		v.redirect = v.URL("preview", "id", v.login.keep(upload))
 	}
 	return nil
@@ -151,12 +207,14 @@ func confirm(v *visit) error {
 	}
 	if v.value("do") != "post" {
 		changed := api.Upload{Content: p.Content, Map: p.Map, Name: p.Name}
-		if err = v.decode(&changed); err == nil {
+		err = v.decode(&changed)
+		if err == nil {
 			v.redirect = v.URL("preview", "id", v.login.keep(changed))
 		}
 		return err
 	}
-	v.conn.Session.Caller.Key, p.DryRun = p.id, false
+	v.conn.Session.Caller.Key = p.id
+	p.DryRun = false
 	v.conclude(ask(v, api.Post, p.Upload).Receipt)
 	return nil
 }
@@ -167,7 +225,8 @@ func (v *visit) conclude(receipt ledger.Receipt) {
 		return
 	}
 	said := note{Tone: good, Text: "The ledger had all of that already, so nothing changed."}
-	switch v.redirect = Prefix; {
+	v.redirect = Prefix
+	switch {
 	case receipt.Waits():
 		said = note{Tone: warn, Text: fmt.Sprintf("Not posted yet. Request %d waits for a second person.", receipt.Request)}
 		v.redirect = address(Prefix+"approval", url.Values{}, []any{"request", receipt.Request})

@@ -16,7 +16,8 @@ import (
 )
 
 func preview(v *visit) error {
-	v.Section, v.Title = "Post", "Check before posting"
+	v.Section = "Post"
+	v.Title = "Check before posting"
 	p, err := v.pending()
 	if err != nil {
 		return err
@@ -38,9 +39,18 @@ func preview(v *visit) error {
 		v.table(table{ID: "faults", Title: "Faults"}, faultsTable(tried.Refusal.Faults).Write)
 	}
 	for _, receipt := range tried.Receipts {
-		ready := form{ID: "confirm", Title: "Ready to post", Action: v.URL("preview"), Post: true, Hidden: maps.Clone(id), Lead: fmt.Sprintf(
-			"This would post %s, enrol %s and skip %s.", count(receipt.Posted, "event"), count(receipt.Enrolled, "member"), count(receipt.Skipped, "duplicate"))}
-		switch v.Notes = append(v.Notes, noticesOf(receipt)...); {
+		ready := form{
+			ID:     "confirm",
+			Title:  "Ready to post",
+			Action: v.URL("preview"),
+			Post:   true,
+			Hidden: maps.Clone(id),
+			Lead: fmt.Sprintf(
+				"This would post %s, enrol %s and skip %s.",
+				count(receipt.Posted, "event"), count(receipt.Enrolled, "member"), count(receipt.Skipped, "duplicate")),
+		}
+		v.Notes = append(v.Notes, noticesOf(receipt)...)
+		switch {
 		case receipt.Needs != nil:
 			ready.Lead += " It needs a second person, for " + grounds(receipt.Needs) + "."
 			ready.Buttons = []button{{Label: "Send for approval", Value: "post"}}
@@ -54,10 +64,28 @@ func preview(v *visit) error {
 	}
 	if reading.Format != "" {
 		v.add("facts", howRead(&reading))
-		v.table(table{ID: "proposed-totals", Title: "Totals", Half: true, Empty: "No row could be read."}, tables.Totals(tables.TotalsOf(batch.Events, v.Plan.MoneyPlaces)).Write)
-		v.table(table{ID: "proposed", Title: "Events as read", Empty: "No row could be read.", PerPage: 15}, tables.Proposed(batch.Events, v.Plan.MoneyPlaces).Write)
+		v.table(table{
+			ID:    "proposed-totals",
+			Title: "Totals",
+			Half:  true,
+			Empty: "No row could be read.",
+		}, tables.Totals(tables.TotalsOf(batch.Events, v.Plan.MoneyPlaces)).Write)
+		v.table(table{
+			ID:      "proposed",
+			Title:   "Events as read",
+			Empty:   "No row could be read.",
+			PerPage: 15,
+		}, tables.Proposed(batch.Events, v.Plan.MoneyPlaces).Write)
 	}
-	options := form{ID: "options", Title: "Options", Action: v.URL("preview"), Post: true, Hidden: id, Fields: readingOptions(), Buttons: []button{{Label: "Read it again", Quiet: true}}}
+	options := form{
+		ID:      "options",
+		Title:   "Options",
+		Action:  v.URL("preview"),
+		Post:    true,
+		Hidden:  id,
+		Fields:  readingOptions(),
+		Buttons: []button{{Label: "Read it again", Quiet: true}},
+	}
 	for i := range options.Fields {
 		options.Fields[i].Value = api.ValuesOf(p.Upload).Get(options.Fields[i].Name)
 	}
@@ -68,17 +96,26 @@ func preview(v *visit) error {
 // effects shows what a batch would do beyond its own events.
 func (v *visit) effects(receipt ledger.Receipt) {
 	if len(receipt.Values) > 0 {
-		v.table(table{ID: "proposed-values", Title: "Unit values that it would publish", PerPage: 15}, tables.Values(receipt.Values).Write)
+		v.table(table{
+			ID:      "proposed-values",
+			Title:   "Unit values that it would publish",
+			PerPage: 15,
+		}, tables.Values(receipt.Values).Write)
 	}
 	if len(receipt.Deaths) > 0 {
-		v.table(table{ID: "proposed-deaths", Title: "What each death would end", PerPage: 15}, tables.Deaths(receipt.Deaths).Write)
+		v.table(table{
+			ID:      "proposed-deaths",
+			Title:   "What each death would end",
+			PerPage: 15,
+		}, tables.Deaths(receipt.Deaths).Write)
 	}
 }
 
 func howRead(r *intake.Reading) facts {
 	card := facts{Title: "How it was read", Half: true, Facts: []fact{
 		{Label: "Format", Value: tables.How(r)},
-		{Label: "Rows", Value: fmt.Sprintf("%s read, %d left out by the map, %s checked", grouped(fmt.Sprint(r.Rows)), r.SkippedRows, count(r.TotalsRows, "totals row"))},
+		{Label: "Rows", Value: fmt.Sprintf(
+			"%s read, %d left out by the map, %s checked", grouped(fmt.Sprint(r.Rows)), r.SkippedRows, count(r.TotalsRows, "totals row"))},
 	}}
 	var same []string
 	for _, origin := range r.Fields {
@@ -110,7 +147,8 @@ func faultsTable(faults []events.Fault) render.Report[events.Fault] {
 // A fault's cure names a flag, and the page has an option in its place.
 var inPageWords = strings.NewReplacer(
 	"post with --enrol", `tick "Enrol unknown members"`, "post with --again", `tick "Post even if it looks like a repeat"`,
-	"post with --late REASON", "give a reason for a closed period", "run with --decimal point or --decimal comma", "choose the decimal mark",
+	"post with --late REASON", "give a reason for a closed period",
+	"run with --decimal point or --decimal comma", "choose the decimal mark",
 	"--date-format", `"Dates"`, "--decimal", `"Decimal mark"`, "--expect-total", "the expected total", "--expect-count", "the expected events",
 	"fundledger log --type member lists those who are", "search for them under Members", "--encoding", `"Encoding"`, "--sheet", `"Sheet"`,
 )

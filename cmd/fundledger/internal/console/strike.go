@@ -13,19 +13,32 @@ import (
 )
 
 func previewStrike(v *visit) error {
-	v.Section, v.Title, v.Lead = "Strike", "Strike", "A strike publishes unit values and closes the books to its date. It cannot be undone."
+	v.Section = "Strike"
+	v.Title = "Strike"
+	v.Lead = "A strike publishes unit values and closes the books to its date. It cannot be undone."
 	var request api.StrikeRequest
 	if err := v.need(events.Poster); err != nil {
 		return err
 	}
-	v.add("form", form{ID: "choose", Action: Prefix + "strike", Buttons: []button{{Label: "Preview", Quiet: v.value("date") != ""}}, Fields: []field{
-		{Name: "date", Label: "Date", Kind: "date", Required: true}, v.fundField("Every fund"), {Name: "force", Label: "Reason to override the checks"},
-	}})
+	v.add("form", form{
+		ID:      "choose",
+		Action:  Prefix + "strike",
+		Buttons: []button{{Label: "Preview", Quiet: v.value("date") != ""}},
+		Fields: []field{
+			{
+				Name:     "date",
+				Label:    "Date",
+				Kind:     "date",
+				Required: true,
+			}, v.fundField("Every fund"), {Name: "force", Label: "Reason to override the checks"},
+		},
+	})
 	if err := v.decode(&request); err != nil {
 		return err
 	}
 	latest := ask(v, api.Values, api.ValuesQuery{Latest: true})
-	if request.DryRun = true; request.Date != 0 {
+	request.DryRun = true
+	if request.Date != 0 {
 		v.showStrike(request, latest)
 	}
 	v.table(table{ID: "values", Title: "Last published", Empty: "No unit value has been published."}, tables.Values(latest).Write)
@@ -41,7 +54,8 @@ func (v *visit) showStrike(request api.StrikeRequest, latest []projections.Value
 		for _, fault := range api.ProblemOf(err).Faults {
 			held.Items = append(held.Items, forceCure.ReplaceAllString(fault.String(), "choose that fund and give a reason to override"))
 		}
-		if v.Notes = append(v.Notes, held); held.Items == nil {
+		v.Notes = append(v.Notes, held)
+		if held.Items == nil {
 			v.err = err
 		}
 		return
@@ -50,8 +64,10 @@ func (v *visit) showStrike(request api.StrikeRequest, latest []projections.Value
 	card := figures{Title: "Preview for " + request.Date.String()}
 	for _, value := range receipt.Values {
 		terms, _ := v.Plan.Fund(value.Fund)
-		shown, before := figure{Label: string(value.Fund), Value: shown(value.UnitValue)}, terms.InitialValue
-		if at := slices.IndexFunc(latest, func(last projections.Value) bool { return last.Fund == value.Fund }); at >= 0 {
+		shown := figure{Label: string(value.Fund), Value: shown(value.UnitValue)}
+		before := terms.InitialValue
+		at := slices.IndexFunc(latest, func(last projections.Value) bool { return last.Fund == value.Fund })
+		if at >= 0 {
 			before = latest[at].UnitValue
 		}
 		if value.Seq > v.Size {
@@ -60,14 +76,23 @@ func (v *visit) showStrike(request api.StrikeRequest, latest []projections.Value
 		}
 		card.Figures = append(card.Figures, shown)
 	}
-	if v.add("figures", card); receipt.Posted == 0 {
+	v.add("figures", card)
+	if receipt.Posted == 0 {
 		return
 	}
 	v.effects(receipt)
 	request.DryRun = false
-	publish := form{ID: "confirm", Action: Prefix + "strike", Post: true, Hidden: api.ValuesOf(request), Buttons: []button{{Label: "Publish"}}}
-	if publish.Hidden.Set("seen", seen(receipt)); receipt.Needs != nil {
-		publish.Lead, publish.Buttons[0].Label = "This needs a second person, for "+grounds(receipt.Needs)+".", "Send for approval"
+	publish := form{
+		ID:      "confirm",
+		Action:  Prefix + "strike",
+		Post:    true,
+		Hidden:  api.ValuesOf(request),
+		Buttons: []button{{Label: "Publish"}},
+	}
+	publish.Hidden.Set("seen", seen(receipt))
+	if receipt.Needs != nil {
+		publish.Lead = "This needs a second person, for " + grounds(receipt.Needs) + "."
+		publish.Buttons[0].Label = "Send for approval"
 	}
 	v.add("form", publish)
 }

@@ -44,9 +44,11 @@ func (v *visit) table(t table, rows api.Table) {
 		return
 	}
 	if v.query.Get("download") == t.ID {
-		format, contentType := render.CSV, "text/csv; charset=utf-8"
+		format := render.CSV
+		contentType := "text/csv; charset=utf-8"
 		if v.query.Get("format") == string(render.XLSX) {
-			format, contentType = render.XLSX, api.XLSX
+			format = render.XLSX
+			contentType = api.XLSX
 		}
 		v.fileName = t.ID + "." + string(format)
 		v.file = &api.Download{ContentType: contentType, Write: func(w io.Writer) error { return rows(render.Target{Writer: w, Format: format}) }}
@@ -82,7 +84,8 @@ func (t *table) fill(v *visit, grid *render.Grid) {
 			shown := cell{Text: row[at], URL: v.target(t.ID, grid, row, at)}
 			switch {
 			case c.Number && shown.URL == "" && c.Name != "line" && c.Name != "year":
-				shown.Text, shown.Class = grouped(shown.Text), "number"
+				shown.Text = grouped(shown.Text)
+				shown.Class = "number"
 			case c.Number:
 				shown.Class = "number"
 			case slices.Contains(prose, c.Name):
@@ -124,7 +127,9 @@ var groundsInWords = strings.NewReplacer(
 // target returns the page that a cell leads to, or "".
 func (v *visit) target(id string, grid *render.Grid, row []string, at int) string {
 	fundAt := slices.IndexFunc(grid.Columns, func(c render.GridColumn) bool { return c.Name == "fund" })
-	switch name, text := grid.Columns[at].Name, row[at]; {
+	name := grid.Columns[at].Name
+	text := row[at]
+	switch {
 	case text == "" || strings.HasPrefix(id, "proposed"): // which may name what isn't there yet
 		return ""
 	case name == "member" || name == "beneficiary" || name == "deceased":

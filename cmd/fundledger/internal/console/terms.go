@@ -16,7 +16,8 @@ type changedTerm struct{ key, was, becomes string }
 
 // changedTerms has a row for each term in which two plans differ. The first may be nil.
 func changedTerms(before, after *events.Plan) render.Report[changedTerm] {
-	was, becomes := termsOf(before), termsOf(after)
+	was := termsOf(before)
+	becomes := termsOf(after)
 	keys := slices.AppendSeq(slices.Collect(maps.Keys(was)), maps.Keys(becomes))
 	slices.Sort(keys)
 	var rows []changedTerm

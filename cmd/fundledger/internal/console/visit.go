@@ -58,11 +58,14 @@ func (c *Console) visit(w http.ResponseWriter, r *http.Request) *visit {
 
 func (v *visit) serve(show func(*visit) error) {
 	defer func() { v.end() }()
-	err, status := cmp.Or(show(v), v.err), http.StatusOK
+	err := cmp.Or(show(v), v.err)
+	status := http.StatusOK
 	switch {
 	case err != nil:
 		problem := api.ProblemOf(err)
-		v.Notes, status, v.Title = append(v.Notes, noteOf(problem)), problem.Status, cmp.Or(v.Title, sentence(problem.Title))
+		v.Notes = append(v.Notes, noteOf(problem))
+		status = problem.Status
+		v.Title = cmp.Or(v.Title, sentence(problem.Title))
 	case v.redirect != "":
 		http.Redirect(v.w, v.r, v.redirect, http.StatusSeeOther)
 		return
@@ -90,7 +93,8 @@ func (v *visit) readForm(limit int64) error {
 	v.r.Body = http.MaxBytesReader(v.w, v.r.Body, limit)
 	err := cmp.Or(v.r.ParseForm(), v.r.ParseMultipartForm(limit))
 	if _, over := errors.AsType[*http.MaxBytesError](err); over {
-		return api.Problemf(client.TooLarge, "That is over %s bytes, and nothing was posted. Split the file, or use fundledger post.", grouped(fmt.Sprint(limit)))
+		return api.Problemf(client.TooLarge,
+			"That is over %s bytes, and nothing was posted. Split the file, or use fundledger post.", grouped(fmt.Sprint(limit)))
 	}
 	if err != nil && !errors.Is(err, http.ErrNotMultipart) {
 		return api.Problemf(client.BadRequest, "The form did not arrive whole, and nothing was done. Send it again.")
@@ -149,7 +153,8 @@ func address(path string, query url.Values, pairs []any) string {
 	for pair := range slices.Chunk(pairs, 2) {
 		query.Set(fmt.Sprint(pair[0]), fmt.Sprint(pair[1]))
 	}
-	if maps.DeleteFunc(query, func(_ string, values []string) bool { return values[0] == "" }); len(query) == 0 {
+	maps.DeleteFunc(query, func(_ string, values []string) bool { return values[0] == "" })
+	if len(query) == 0 {
 		return path
 	}
 	return path + "?" + query.Encode()

@@ -49,7 +49,12 @@ type fund struct {
 
 // Post posts the plan's history to a new ledger, a month at a time.
 func Post(ctx context.Context, l *ledger.Ledger, progress func(months int)) error {
-	s := story{ledger: l, random: rand.NewPCG(1952, 1958), savings: fund{id: "savings", equities: 100}, pension: fund{id: "pension", equities: 60}}
+	s := story{
+		ledger:  l,
+		random:  rand.NewPCG(1952, 1958),
+		savings: fund{id: "savings", equities: 100},
+		pension: fund{id: "pension", equities: 60},
+	}
 	for month := range Months {
 		if err := s.live(ctx, month); err != nil {
 			return err
@@ -66,7 +71,8 @@ func (s *story) live(ctx context.Context, month int) error {
 			return err
 		}
 	}
-	if s.age(first); month%12 == 0 {
+	s.age(first)
+	if month%12 == 0 {
 		if err := s.accrue(ctx, first); err != nil {
 			return err
 		}

@@ -40,7 +40,8 @@ func (s *story) value(f *fund, date events.Date, move int64, monthEnd bool) {
 		return
 	}
 	if monthEnd {
-		dividend, fee := f.assets*15/10_000, f.assets*2/10_000
+		dividend := f.assets * 15 / 10_000
+		fee := f.assets * 2 / 10_000
 		f.assets += dividend - fee
 		s.add(events.Event{Type: events.Dividend, Date: date, Fund: f.id, Amount: money(dividend)})
 		s.add(events.Event{Type: events.Disbursement, Date: date, Fund: f.id, Amount: money(fee), Memo: "custody fee"})
@@ -59,8 +60,16 @@ func (s *story) payroll(date events.Date) {
 		})
 	}
 	if date.Time().Year() > firstYear {
-		withdrawn, by := s.between(50_00, 150_00), s.workers[s.between(0, int64(len(s.workers)-1))]
+		withdrawn := s.between(50_00, 150_00)
+		by := s.workers[s.between(0, int64(len(s.workers)-1))]
 		s.savings.assets -= withdrawn
-		s.add(events.Event{Type: events.Disbursement, Date: date, Fund: s.savings.id, Member: by.id, Amount: money(withdrawn), Memo: "withdrawal"})
+		s.add(events.Event{
+			Type:   events.Disbursement,
+			Date:   date,
+			Fund:   s.savings.id,
+			Member: by.id,
+			Amount: money(withdrawn),
+			Memo:   "withdrawal",
+		})
 	}
 }

@@ -30,7 +30,12 @@ func (s *story) enrol(id string, married bool, date events.Date, youngest, oldes
 	member := events.Event{Type: events.Member, Date: date, Member: p.id, BirthDate: p.born}
 	if married {
 		member.Beneficiary = p.id + "-S"
-		s.add(events.Event{Type: events.Member, Date: date, Member: member.Beneficiary, BirthDate: p.born + events.Date(s.between(-1500, 1500))})
+		s.add(events.Event{
+			Type:      events.Member,
+			Date:      date,
+			Member:    member.Beneficiary,
+			BirthDate: p.born + events.Date(s.between(-1500, 1500)),
+		})
 	}
 	s.add(member)
 	return p
@@ -46,7 +51,14 @@ func (s *story) open(ctx context.Context, date events.Date) error {
 	for i := range Pensioners {
 		p := s.enrol(fmt.Sprintf("P%03d", i+1), i%2 == 0, date, 65, 90)
 		s.pensioners = append(s.pensioners, p)
-		s.add(events.Event{Type: events.Opening, Date: date, Fund: s.pension.id, Member: p.id, Units: events.Units(money(s.between(60, 280) * 100)), Form: p.form()})
+		s.add(events.Event{
+			Type:   events.Opening,
+			Date:   date,
+			Fund:   s.pension.id,
+			Member: p.id,
+			Units:  events.Units(money(s.between(60, 280) * 100)),
+			Form:   p.form(),
+		})
 	}
 	books, err := s.books(ctx)
 	if err != nil {
@@ -62,26 +74,52 @@ func (s *story) open(ctx context.Context, date events.Date) error {
 	}
 	s.add(events.Event{Type: events.Opening, Date: date, Fund: s.pension.id, Cost: money(liability)})
 	s.pension.assets = liability * 90 / 100
-	s.add(events.Event{Type: events.Opening, Date: date, Fund: s.pension.id, Amount: money(s.pension.assets), Memo: "brought from the old system, 90% funded"})
+	s.add(events.Event{
+		Type:   events.Opening,
+		Date:   date,
+		Fund:   s.pension.id,
+		Amount: money(s.pension.assets),
+		Memo:   "brought from the old system, 90% funded",
+	})
 	return nil
 }
 
 // accrue gives each worker the year's pension. The ledger costs it, and the sponsor
 // pays that, with something towards the shortfall.
 func (s *story) accrue(ctx context.Context, date events.Date) error {
-	s.add(events.Event{Type: events.Contribution, Date: date, Fund: s.pension.id, Amount: money(150_000_00), Source: "employer", Memo: "towards the shortfall"})
+	s.add(events.Event{
+		Type:   events.Contribution,
+		Date:   date,
+		Fund:   s.pension.id,
+		Amount: money(150_000_00),
+		Source: "employer",
+		Memo:   "towards the shortfall",
+	})
 	before, err := s.owed(ctx)
 	if err != nil {
 		return err
 	}
 	for i := range s.workers {
 		worker := &s.workers[i]
-		s.add(events.Event{Type: events.Accrual, Date: date, Fund: s.pension.id, Member: worker.id, Pay: money(12 * worker.salary)})
+		s.add(events.Event{
+			Type:   events.Accrual,
+			Date:   date,
+			Fund:   s.pension.id,
+			Member: worker.id,
+			Pay:    money(12 * worker.salary),
+		})
 		worker.salary = worker.salary * 103 / 100
 	}
 	after, err := s.owed(ctx)
 	s.pension.assets += 150_000_00 + after - before
-	s.add(events.Event{Type: events.Contribution, Date: date, Fund: s.pension.id, Amount: money(after - before), Source: "employer", Memo: "the year's accruals"})
+	s.add(events.Event{
+		Type:   events.Contribution,
+		Date:   date,
+		Fund:   s.pension.id,
+		Amount: money(after - before),
+		Source: "employer",
+		Memo:   "the year's accruals",
+	})
 	return err
 }
 

@@ -60,10 +60,12 @@ type order struct {
 
 // obey ends with the orders, so that no child outlives its test.
 func obey(addresses []string, do func(order) error) error {
-	in, out := json.NewDecoder(os.Stdin), json.NewEncoder(os.Stdout)
+	in := json.NewDecoder(os.Stdin)
+	out := json.NewEncoder(os.Stdout)
 	for err := out.Encode(addresses); ; err = out.Encode(addresses) {
 		var next order
-		if err = errors.Join(err, in.Decode(&next)); err == nil {
+		err = errors.Join(err, in.Decode(&next))
+		if err == nil {
 			err = do(next)
 		}
 		if err != nil || next.Stop {
@@ -81,7 +83,8 @@ func runNATS(s setup) error {
 	if err != nil {
 		return err
 	}
-	if running.Start(); !running.ReadyForConnections(time.Minute) {
+	running.Start()
+	if !running.ReadyForConnections(time.Minute) {
 		return errors.New("it did not start")
 	}
 	defer running.Shutdown()
@@ -97,7 +100,8 @@ func runNode(s setup) error {
 		NATS: s.NATS, Stream: s.Stream, Now: func() time.Time { return time.Now().Add(time.Duration(clock.Load())) },
 		Progress: func(p ledger.Progress) {
 			if o := doom.Load(); o != nil {
-				if doomed.CompareAndSwap(false, p.Work == "hashing" && p.Total == o.Batch); doomed.Load() && p.Work == o.Work {
+				doomed.CompareAndSwap(false, p.Work == "hashing" && p.Total == o.Batch)
+				if doomed.Load() && p.Work == o.Work {
 					_ = unix.Kill(os.Getpid(), unix.SIGKILL)
 					select {}
 				}
@@ -112,7 +116,8 @@ func runNode(s setup) error {
 		return err
 	}
 	return obey([]string{strings.TrimPrefix(running.HTTP, "http://")}, func(o order) (err error) {
-		if clock.Add(int64(o.Clock)); o.Work != "" {
+		clock.Add(int64(o.Clock))
+		if o.Work != "" {
 			doom.Store(&o)
 		}
 		if o.Stop {

@@ -74,7 +74,8 @@ func (r *rig) startClients() (stop func()) {
 				b := contributions(name, 1+n%2)
 				if i%2 == 0 { // known only by its content
 					for at := range b.Events {
-						b.Events[at].Ref, b.Events[at].Memo = "", fmt.Sprint(at)
+						b.Events[at].Ref = ""
+						b.Events[at].Memo = fmt.Sprint(at)
 					}
 				}
 				r.post(name, b, r.nodes[i%len(r.nodes)])
@@ -98,7 +99,8 @@ func (r *rig) audit() events.Seq {
 		l, err := ledger.Open(r.t.Context(), n.Dir, n.options())
 		must(r.t, err)
 		got, err := l.Verify(r.t.Context())
-		if must(r.t, err); got != want {
+		must(r.t, err)
+		if got != want {
 			r.t.Errorf("%s has %+v, and the first node %+v", n.Name, got, want)
 		}
 		r.auditLog(l)
@@ -108,7 +110,8 @@ func (r *rig) audit() events.Seq {
 }
 
 func (r *rig) auditLog(l *ledger.Ledger) {
-	found, roots := map[string][]events.Record{}, map[events.Seq]events.Hash{}
+	found := map[string][]events.Record{}
+	roots := map[events.Seq]events.Hash{}
 	for record, err := range l.Events(r.t.Context(), 3) { // after the terms and the admin
 		must(r.t, err)
 		found[record.Source] = append(found[record.Source], *record)
@@ -121,7 +124,8 @@ func (r *rig) auditLog(l *ledger.Ledger) {
 		r.t.Errorf("the log has %d batches, and %d were acknowledged", len(found), len(r.acknowledged))
 	}
 	for name, b := range r.acknowledged {
-		switch records := found[name]; {
+		records := found[name]
+		switch {
 		case len(records) != b.size || records[0].First != records[b.size-1].First:
 			r.t.Errorf("%s has %d events in the log, and had %d in one batch", name, len(records), b.size)
 		case b.receipt.Posted > 0 && (records[0].Seq != b.receipt.First || roots[b.receipt.Last] != b.receipt.Root):

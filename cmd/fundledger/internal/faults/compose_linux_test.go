@@ -28,7 +28,8 @@ type stack struct {
 func (s *stack) run(program ...string) (string, error) {
 	command := exec.CommandContext(context.WithoutCancel(s.t.Context()), program[0], program[1:]...)
 	var diagnostics strings.Builder
-	command.Dir, command.Stderr = "../../../..", &diagnostics
+	command.Dir = "../../../.."
+	command.Stderr = &diagnostics
 	command.Env = append(os.Environ(), "NATS1_PORT=0", "NATS2_PORT=0", "NATS3_PORT=0", "LEDGER1_PORT=0", "LEDGER2_PORT=0", "LEDGER_IMAGE=fundledger-test", "COMPOSE_HTTP_TIMEOUT=200")
 	output, err := command.Output()
 	if err != nil {
@@ -70,7 +71,8 @@ func (s *stack) find() {
 	for _, n := range s.nodes {
 		s.health(n.Name, "healthy")
 		address := s.compose("port", n.Name, "8470")
-		if n.lead([]string{address}); !strings.HasPrefix(address, "127.0.0.1:") {
+		n.lead([]string{address})
+		if !strings.HasPrefix(address, "127.0.0.1:") {
 			s.t.Fatalf("%s listens at %s", n.Name, address)
 		}
 	}
@@ -101,7 +103,8 @@ func TestCompose(t *testing.T) {
 		n.Remote = &api.Remote{URL: "http://" + n.wires[0][0].address(), Token: token, Client: &http.Client{Transport: new(http.Transport), Timeout: 20 * time.Second}}
 		s.nodes = append(s.nodes, n)
 	}
-	first, second := s.nodes[0], s.nodes[1]
+	first := s.nodes[0]
+	second := s.nodes[1]
 	first.lead([]string{s.compose("port", "ledger1", "8470")})
 	stop := s.startClients()
 	s.find()
@@ -131,7 +134,8 @@ func TestCompose(t *testing.T) {
 	s.compose("exec", "-T", "ledger2", "fundledger", "backup", "--output", "/tmp/backup.db", "--min-seq", fmt.Sprint(want.Events))
 	s.docker("cp", s.compose("ps", "-q", "ledger2")+":/tmp/backup.db", s.dir)
 	got, err := ledger.Restore(t.Context(), filepath.Join(s.dir, "restored"), filepath.Join(s.dir, "backup.db"))
-	if must(t, err); got != want {
+	must(t, err)
+	if got != want {
 		t.Errorf("the second node has %+v, and the first %+v", got, want)
 	}
 	l, err := ledger.Open(t.Context(), filepath.Join(s.dir, "restored"), ledger.Options{})

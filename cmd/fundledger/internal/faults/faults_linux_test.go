@@ -54,7 +54,9 @@ var faults = []fault{
 
 func TestFaults(t *testing.T) {
 	var mutex sync.Mutex
-	counts, total, size := map[string]int{}, 0, events.Seq(0)
+	counts := map[string]int{}
+	total := 0
+	size := events.Seq(0)
 	t.Cleanup(func() { t.Logf("survived %d faults, in logs of %d events: %v", total, size, counts) })
 	for i, round := range rounds() {
 		t.Run(fmt.Sprint("round", i), func(t *testing.T) {
@@ -74,7 +76,8 @@ func TestFaults(t *testing.T) {
 			defer mutex.Unlock()
 			for _, f := range round.faults {
 				if !t.Failed() {
-					counts[f.name], total = counts[f.name]+1, total+1
+					counts[f.name] = counts[f.name] + 1
+					total = total + 1
 				}
 			}
 			size += events
@@ -108,7 +111,8 @@ func rounds() (all []round) {
 		if n%50 == 0 {
 			all = append(all, round{clustered: len(all)%2 == 1})
 		}
-		last, bag := &all[len(all)-1], bags[(len(all)-1)%2]
+		last := &all[len(all)-1]
+		bag := bags[(len(all)-1)%2]
 		last.faults = append(last.faults, bag[random.IntN(len(bag))])
 	}
 	return all

@@ -21,7 +21,8 @@ func (r *rig) awaitDeath(n *node) {
 
 func (r *rig) batchOf(size int) (name string, b events.Batch) {
 	name = fmt.Sprint("batch", r.random.Uint64())
-	if b = contributions(name, size); size == strikeSize {
+	b = contributions(name, size)
+	if size == strikeSize {
 		r.struck++
 		b.Events[2] = events.Event{Type: events.Strike, Date: events.NewDate(2000, 1, r.struck), Fund: "equity", Force: "a test", Source: name}
 	}
@@ -45,7 +46,8 @@ func killedAt(size int, work string) func(*rig) {
 }
 
 func (r *rig) killedAtCall() {
-	n, call := r.anyNode(), pick[uint32](r, unix.SYS_PWRITE64, unix.SYS_FDATASYNC, unix.SYS_FSYNC)
+	n := r.anyNode()
+	call := pick[uint32](r, unix.SYS_PWRITE64, unix.SYS_FDATASYNC, unix.SYS_FSYNC)
 	if r.servers != nil && call == unix.SYS_FSYNC { // which is the stream's
 		call = unix.SYS_FDATASYNC
 	}
@@ -109,7 +111,8 @@ func (r *rig) killedInBackup() {
 func (r *rig) failing(errno unix.Errno, call uint32) {
 	n := r.anyNode()
 	n.tell(order{Trap: []uint32{call}, Errno: errno})
-	began, refused := time.Now(), n.refused.Load()
+	began := time.Now()
+	refused := n.refused.Load()
 	r.until(n.Name+" to refuse", func() bool { return n.refused.Load() > refused+2 || n.dead() || n.postedSince(began) })
 	if n.postedSince(began) {
 		r.t.Errorf("%s gave a receipt although its disk failed", n.Name)
@@ -121,7 +124,8 @@ func (r *rig) failing(errno unix.Errno, call uint32) {
 func flipBits(r *rig, log []byte) []byte {
 	for flipped := 0; flipped < 1+r.random.IntN(3); {
 		if at := r.random.IntN(len(log)); log[at] != 0 {
-			log[at], flipped = log[at]^1<<r.random.IntN(8), flipped+1
+			log[at] = log[at] ^ 1<<r.random.IntN(8)
+			flipped = flipped + 1
 		}
 	}
 	return log
@@ -135,7 +139,8 @@ func spoilt(change func(*rig, []byte) []byte) func(*rig) {
 		path := filepath.Join(n.Dir, "ledger.db")
 		log, err := os.ReadFile(path)
 		must(r.t, errors.Join(err, os.Remove(path)))
-		if log = change(r, log); log != nil {
+		log = change(r, log)
+		if log != nil {
 			must(r.t, os.WriteFile(path, log, 0o600))
 		}
 		if n.start() {

@@ -84,13 +84,16 @@ func (p *process) start() bool {
 	log, err := os.OpenFile(p.log(), os.O_WRONLY|os.O_CREATE|os.O_APPEND, 0o600)
 	must(p.t, err)
 	defer log.Close()
-	command, ended := exec.CommandContext(p.t.Context(), self, "child", string(text)), make(chan struct{})
+	command := exec.CommandContext(p.t.Context(), self, "child", string(text))
+	ended := make(chan struct{})
 	p.orders, err = command.StdinPipe()
 	must(p.t, err)
 	output, err := command.StdoutPipe()
 	command.Stderr = log
 	must(p.t, errors.Join(err, command.Start()))
-	p.command, p.ended, p.answers = command, ended, json.NewDecoder(output)
+	p.command = command
+	p.ended = ended
+	p.answers = json.NewDecoder(output)
 	var addresses []string
 	up := p.answers.Decode(&addresses) == nil
 	p.lead(addresses)
@@ -108,7 +111,8 @@ func (p *process) start() bool {
 func (p *process) lead(addresses []string) {
 	for i, wires := range p.wires {
 		for _, w := range wires {
-			if w.target.Store(nil); addresses != nil {
+			w.target.Store(nil)
+			if addresses != nil {
 				w.target.Store(&addresses[i])
 			}
 		}

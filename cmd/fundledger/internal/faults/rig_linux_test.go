@@ -65,7 +65,8 @@ func newRig(t *testing.T, seed uint64, clustered bool) *rig {
 	var token string
 	for i, url := range urls {
 		n := &node{process: r.newProcess(fmt.Sprint("node", i), []*wire{newWire(t)})}
-		if n.NATS, r.nodes = url, append(r.nodes, n); i == 0 {
+		n.NATS, r.nodes = url, append(r.nodes, n)
+		if i == 0 {
 			token = r.found(n.Dir, n.options())
 		}
 		n.Remote = &api.Remote{URL: "http://" + n.wires[0][0].address(), Token: token, Client: &http.Client{Transport: new(http.Transport), Timeout: time.Minute}}
@@ -77,7 +78,8 @@ func newRig(t *testing.T, seed uint64, clustered bool) *rig {
 func (r *rig) newProcess(name string, wires ...[]*wire) *process {
 	p := &process{t: r.t, setup: setup{Name: name, Dir: filepath.Join(r.dir, name)}, wires: wires}
 	r.t.Cleanup(func() {
-		if p.kill(); r.t.Failed() {
+		p.kill()
+		if r.t.Failed() {
 			log, _ := os.ReadFile(p.log())
 			r.t.Logf("%s:\n%s", name, log[max(len(log)-2500, 0):])
 		}

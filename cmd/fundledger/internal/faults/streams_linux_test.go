@@ -28,9 +28,11 @@ func (r *rig) trim() {
 
 // withStreamsDown changes each copy of the stream while whatever holds it is dead.
 func (r *rig) withStreamsDown(change func(dir string) error) {
-	holders, within := r.servers, ""
+	holders := r.servers
+	within := ""
 	if holders == nil {
-		holders, within = []*process{r.nodes[0].process}, "stream"
+		holders = []*process{r.nodes[0].process}
+		within = "stream"
 	}
 	for _, p := range holders {
 		p.kill()
@@ -53,7 +55,8 @@ func (r *rig) rollBack() {
 }
 
 func (r *rig) mixUp() {
-	n, name := r.anyNode(), fmt.Sprint("OTHER", r.random.Uint32())
+	n := r.anyNode()
+	name := fmt.Sprint("OTHER", r.random.Uint32())
 	other := ledger.Options{NATS: n.NATS, Stream: name}
 	r.found(filepath.Join(r.dir, name), other)
 	if r.servers == nil {
@@ -70,7 +73,8 @@ func (r *rig) mixUp() {
 	l, err := ledger.Open(r.t.Context(), filepath.Join(r.dir, name), other)
 	must(r.t, err)
 	size, err := l.Size(r.t.Context())
-	if must(r.t, errors.Join(err, l.Close())); size != 2 {
+	must(r.t, errors.Join(err, l.Close()))
+	if size != 2 {
 		r.t.Errorf("the other ledger has %d events", size)
 	}
 }
@@ -122,9 +126,11 @@ func (r *rig) partition() {
 	}
 	cut(true)
 	defer cut(false)
-	began, lone := time.Now(), r.nodes[0]
+	began := time.Now()
+	lone := r.nodes[0]
 	r.until("the lone node to say so", func() bool { return !lone.ready() })
-	if r.carryOn(r.nodes[1:]...); lone.postedSince(began) {
+	r.carryOn(r.nodes[1:]...)
+	if lone.postedSince(began) {
 		r.t.Error("the smaller side took a batch")
 	}
 }

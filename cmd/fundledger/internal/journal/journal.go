@@ -45,7 +45,12 @@ func Write(ctx context.Context, out io.Writer, dialect Dialect, log replay.Log, 
 	if first.Plan == nil {
 		return &events.Damage{First: 1, Last: 1, Err: fmt.Errorf("it is a %v, and not the plan", first.Type)}
 	}
-	w := &writer{out: bufio.NewWriterSize(out, 64<<10), dialect: dialect, currency: first.Plan.Currency, opened: map[string]bool{}}
+	w := &writer{
+		out:      bufio.NewWriterSize(out, 64<<10),
+		dialect:  dialect,
+		currency: first.Plan.Currency,
+		opened:   map[string]bool{},
+	}
 	if dialect == Beancount {
 		w.printf("option \"operating_currency\" \"%s\"\n", w.currency)
 	} else {
@@ -74,12 +79,20 @@ type posting struct {
 
 // counterparts says where an item's money comes from or goes, if not to an expense.
 var counterparts = map[replay.Item]string{
-	replay.BroughtIn: "Equity", replay.Contributions: "Income", replay.Purchases: "Income", replay.Dividends: "Income", replay.Market: "Income",
-	replay.Recoveries: "Income", replay.Adjustments: "Income", replay.TransfersIn: "Equity", replay.TransfersOut: "Equity",
+	replay.BroughtIn:     "Equity",
+	replay.Contributions: "Income",
+	replay.Purchases:     "Income",
+	replay.Dividends:     "Income",
+	replay.Market:        "Income",
+	replay.Recoveries:    "Income",
+	replay.Adjustments:   "Income",
+	replay.TransfersIn:   "Equity",
+	replay.TransfersOut:  "Equity",
 }
 
 func (w *writer) transaction(m *replay.Movement) {
-	fund, item := w.funds.of(string(m.Fund)), plain(string(m.Item))
+	fund := w.funds.of(string(m.Fund))
+	item := plain(string(m.Item))
 	var postings []posting
 	pair := func(debit, credit string, amount events.Decimal, commodity string) {
 		postings = append(postings, posting{debit, amount, commodity}, posting{credit, amount.Neg(), commodity})
@@ -107,7 +120,8 @@ func (w *writer) transaction(m *replay.Movement) {
 	if m.Seq != 0 {
 		description += fmt.Sprint(", event ", m.Seq)
 	}
-	if w.last = max(w.last, m.Date); w.dialect == Beancount {
+	w.last = max(w.last, m.Date)
+	if w.dialect == Beancount {
 		description = `"` + description + `"`
 	}
 	w.printf("\n%v * %s\n", m.Date, description)
@@ -156,7 +170,10 @@ func (w *writer) close(books *projections.State) error {
 		return err
 	}
 	plan := books.Plan()
-	accumulates := func(id events.FundID) bool { fund, _ := plan.Fund(id); return fund.Method == events.Accumulation }
+	accumulates := func(id events.FundID) bool {
+		fund, _ := plan.Fund(id)
+		return fund.Method == events.Accumulation
+	}
 	w.printf("\n")
 	for _, v := range values {
 		switch {
@@ -170,7 +187,9 @@ func (w *writer) close(books *projections.State) error {
 	var balances []posting
 	for _, p := range positions {
 		fund := w.funds.of(string(p.Fund))
-		if w.last, balances = max(w.last, p.Date), append(balances, posting{"Assets:" + fund, events.Decimal(p.Assets), w.currency}); !accumulates(p.Fund) {
+		w.last = max(w.last, p.Date)
+		balances = append(balances, posting{"Assets:" + fund, events.Decimal(p.Assets), w.currency})
+		if !accumulates(p.Fund) {
 			balances = append(balances, posting{"Liabilities:" + fund, events.Decimal(p.Liability.Neg()), w.currency})
 		}
 	}
@@ -181,7 +200,8 @@ func (w *writer) close(books *projections.State) error {
 		w.printf("\n%v * the ledger's balances\n", w.last)
 	}
 	for _, b := range balances {
-		if w.open(b.account); w.dialect == Beancount { // which checks at the start of a day
+		w.open(b.account)
+		if w.dialect == Beancount { // which checks at the start of a day
 			w.printf("%v balance %s %v ~ 0 %s\n", w.last+1, b.account, b.amount, b.commodity)
 		} else {
 			w.printf("  %s  0 %s = %v %[2]s\n", b.account, b.commodity, b.amount)

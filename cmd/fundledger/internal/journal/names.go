@@ -24,13 +24,15 @@ func (n *names) claim(text, wanted string) string {
 		return name
 	}
 	if n.given == nil {
-		n.given, n.taken = map[string]string{}, map[string]bool{}
+		n.given = map[string]string{}
+		n.taken = map[string]bool{}
 	}
 	name := wanted
 	for i := len(n.given); n.taken[name]; i++ {
 		name = fmt.Sprintf("%s-%d", wanted, i)
 	}
-	n.given[strings.Clone(text)], n.taken[name] = name, true
+	n.given[strings.Clone(text)] = name
+	n.taken[name] = true
 	return name
 }
 

@@ -30,7 +30,10 @@ func Write(dir string, values []projections.Value, checkpoint audit.Checkpoint) 
 	}{
 		{csvFile, table(render.CSV)},
 		{jsonFile, table(render.JSON)},
-		{checkpointFile, func(w io.Writer) error { _, err := io.WriteString(w, checkpoint.Note); return err }},
+		{checkpointFile, func(w io.Writer) error {
+			_, err := io.WriteString(w, checkpoint.Note)
+			return err
+		}},
 	}
 	suffix := "." + rand.Text()
 	aside := func(name string) string { return filepath.Join(dir, "."+name+suffix) }

@@ -23,7 +23,8 @@ func (r Report[Row]) fill(g *Grid) error {
 		if err != nil {
 			return err
 		}
-		if g.Total++; g.Total > g.Skip && len(rows) < g.Limit {
+		g.Total++
+		if g.Total > g.Skip && len(rows) < g.Limit {
 			rows = append(rows, *row)
 		}
 	}

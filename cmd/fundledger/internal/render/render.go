@@ -98,7 +98,8 @@ func (r Report[Row]) names() []string {
 }
 
 func (r Report[Row]) writeCSV(out io.Writer, terminal bool) error {
-	writer, record := csv.NewWriter(out), r.names()
+	writer := csv.NewWriter(out)
+	record := r.names()
 	if err := writer.Write(record); err != nil {
 		return err
 	}
@@ -107,10 +108,12 @@ func (r Report[Row]) writeCSV(out io.Writer, terminal bool) error {
 			return err
 		}
 		for i, column := range r.Columns {
-			if record[i] = column.value(row); column.kind != textKind {
+			record[i] = column.value(row)
+			if column.kind != textKind {
 				continue
 			}
-			if record[i] = disarm(record[i]); terminal {
+			record[i] = disarm(record[i])
+			if terminal {
 				record[i] = Escape(record[i])
 			}
 		}
@@ -124,7 +127,8 @@ func (r Report[Row]) writeCSV(out io.Writer, terminal bool) error {
 
 // disarm puts an apostrophe before text that a spreadsheet would run as a formula.
 func disarm(text string) string {
-	if trimmed := strings.TrimLeft(text, " \t\r\n"); trimmed != "" && strings.ContainsRune("=+-@", rune(trimmed[0])) {
+	trimmed := strings.TrimLeft(text, " \t\r\n")
+	if trimmed != "" && strings.ContainsRune("=+-@", rune(trimmed[0])) {
 		return "'" + text
 	}
 	return text
@@ -132,7 +136,8 @@ func disarm(text string) string {
 
 // writeJSON writes a list with a row on each line.
 func (r Report[Row]) writeJSON(out io.Writer) error {
-	before, end := "[\n  ", "[]\n"
+	before := "[\n  "
+	end := "[]\n"
 	for row, err := range r.Rows {
 		if err != nil {
 			return err
@@ -144,7 +149,8 @@ func (r Report[Row]) writeJSON(out io.Writer) error {
 		if _, err := io.WriteString(out, before+escapeJSON(string(encoded))); err != nil {
 			return err
 		}
-		before, end = ",\n  ", "\n]\n"
+		before = ",\n  "
+		end = "\n]\n"
 	}
 	_, err := io.WriteString(out, end)
 	return err

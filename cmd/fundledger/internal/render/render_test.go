@@ -131,7 +131,8 @@ func TestXLSX(t *testing.T) {
 }
 
 func TestAFailedRowFailsEveryFormat(t *testing.T) {
-	broken, r := errors.New("broken"), report(t)
+	broken := errors.New("broken")
+	r := report(t)
 	r.Rows = func(yield func(*line, error) bool) { yield(nil, broken) }
 	for _, format := range []Format{Table, CSV, JSON, XLSX} {
 		if err := r.Write(Target{Writer: new(bytes.Buffer), Format: format}); !errors.Is(err, broken) {

@@ -11,7 +11,8 @@ import (
 // writeTable aligns numbers right and text left. Numbers get no separators, so
 // that a figure can be copied as it is.
 func (r Report[Row]) writeTable(out io.Writer) error {
-	lines, widths := [][]string{r.names()}, make([]int, len(r.Columns))
+	lines := [][]string{r.names()}
+	widths := make([]int, len(r.Columns))
 	for row, err := range r.Rows {
 		if err != nil {
 			return err
@@ -34,7 +35,8 @@ func (r Report[Row]) writeTable(out io.Writer) error {
 			if widths[i] == 0 {
 				continue
 			}
-			if padding := strings.Repeat(" ", widths[i]-displayWidth(cell)); r.Columns[i].kind == numberKind {
+			padding := strings.Repeat(" ", widths[i]-displayWidth(cell))
+			if r.Columns[i].kind == numberKind {
 				text.WriteString(padding + cell + "  ")
 			} else {
 				text.WriteString(cell + padding + "  ")
@@ -49,10 +51,12 @@ func (r Report[Row]) writeTable(out io.Writer) error {
 
 func displayWidth(text string) (cells int) {
 	for _, r := range text {
-		if cells++; r <= unicode.MaxLatin1 {
+		cells++
+		if r <= unicode.MaxLatin1 {
 			continue
 		}
-		if kind := width.LookupRune(r).Kind(); kind == width.EastAsianWide || kind == width.EastAsianFullwidth {
+		kind := width.LookupRune(r).Kind()
+		if kind == width.EastAsianWide || kind == width.EastAsianFullwidth {
 			cells++
 		} else if unicode.In(r, unicode.Mn, unicode.Me, unicode.Cf) {
 			cells--

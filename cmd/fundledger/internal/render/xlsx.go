@@ -26,14 +26,17 @@ func (r Report[Row]) writeXLSX(out io.Writer) (err error) {
 	if err := s.file.SetSheetName(s.file.GetSheetName(0), s.name); err != nil {
 		return err
 	}
-	line, widths := 1, make([]int, len(r.Columns))
+	line := 1
+	widths := make([]int, len(r.Columns))
 	for row, err := range r.Rows {
-		if line++; line > excelize.TotalRows {
+		line++
+		if line > excelize.TotalRows {
 			return errors.New("more rows than a sheet holds; narrow the report, or use --format csv")
 		}
 		for i := 0; err == nil && i < len(r.Columns); i++ {
 			text := r.Columns[i].value(row)
-			widths[i], err = max(widths[i], displayWidth(text)), s.set(i+1, line, r.Columns[i].kind, text)
+			widths[i] = max(widths[i], displayWidth(text))
+			err = s.set(i+1, line, r.Columns[i].kind, text)
 		}
 		if err != nil {
 			return err
@@ -55,7 +58,12 @@ func (s *sheet) head(names []string, widths []int) error {
 			s.file.SetCellStyle(s.name, column+"1", column+"1", bold),
 			s.file.SetColWidth(s.name, column, column, float64(min(max(widths[i]*4/3, len(name)), 60)+2)))
 	}
-	return errors.Join(append(errs, s.file.SetPanes(s.name, &excelize.Panes{Freeze: true, YSplit: 1, TopLeftCell: "A2", ActivePane: "bottomLeft"}))...)
+	return errors.Join(append(errs, s.file.SetPanes(s.name, &excelize.Panes{
+		Freeze:      true,
+		YSplit:      1,
+		TopLeftCell: "A2",
+		ActivePane:  "bottomLeft",
+	}))...)
 }
 
 // Spreadsheets agree on the count of days only from March 1900, and keep only 15
@@ -73,9 +81,11 @@ func (s *sheet) set(column, line int, kind kind, text string) error {
 		return err
 	}
 	format := "@"
-	switch whole, fraction, _ := strings.Cut(text, "."); {
+	whole, fraction, _ := strings.Cut(text, ".")
+	switch {
 	case kind == numberKind && len(strings.Trim(whole+fraction, "-0")) <= sheetDigits:
-		if format = "0"; fraction != "" {
+		format = "0"
+		if fraction != "" {
 			format = "#,##0." + strings.Repeat("0", len(fraction))
 		}
 	case kind == dateKind:

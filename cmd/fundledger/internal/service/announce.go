@@ -33,8 +33,13 @@ func (s *Server) announce(ctx context.Context, js jetstream.JetStream) (err erro
 	// This is a bucket as the clients make one, but without direct reads, whose
 	// empty answers a client could aim at JetStream's own subjects.
 	bucket, err := s.ensure(ctx, js, jetstream.StreamConfig{
-		Name: "KV_" + s.bucket(), Description: "The latest unit values of a fundledger", Subjects: []string{"$KV." + s.bucket() + ".>"},
-		MaxMsgsPerSubject: 1, Discard: jetstream.DiscardNew, AllowRollup: true, DenyDelete: true,
+		Name:              "KV_" + s.bucket(),
+		Description:       "The latest unit values of a fundledger",
+		Subjects:          []string{"$KV." + s.bucket() + ".>"},
+		MaxMsgsPerSubject: 1,
+		Discard:           jetstream.DiscardNew,
+		AllowRollup:       true,
+		DenyDelete:        true,
 	})
 	if err == nil {
 		a.latest, err = js.KeyValue(ctx, s.bucket())
@@ -113,7 +118,8 @@ func (a *announcer) publish(books *projections.State, fund events.FundID) error 
 		if value.Date <= last.Date {
 			continue
 		}
-		if data, err = json.Marshal(value); err == nil {
+		data, err = json.Marshal(value)
+		if err == nil {
 			err = a.js.Conn().Publish(a.subject("values", string(fund)), data)
 		}
 		if err != nil {

@@ -25,7 +25,8 @@ func (s *site) browser() *browser {
 	s.t.Helper()
 	path, err := exec.LookPath("chromium")
 	if err != nil {
-		if path, err = exec.LookPath("google-chrome"); err != nil {
+		path, err = exec.LookPath("google-chrome")
+		if err != nil {
 			s.t.Skip("Chromium is not installed")
 		}
 	}
@@ -185,7 +186,10 @@ func TestADayInTheConsole(t *testing.T) {
 	b.sees("This strike was forced: the custodian confirms it", "A / N")
 	b.press("Audit")
 	b.press("Verify now")
-	eventually(t, "the verification", func() bool { b.open("audit"); return strings.Contains(b.text(), "3 unit values all match") })
+	eventually(t, "the verification", func() bool {
+		b.open("audit")
+		return strings.Contains(b.text(), "3 unit values all match")
+	})
 
 	b.press("Sign out")
 	b.signIn("reader")

@@ -46,7 +46,8 @@ func (s *Server) bucket() string { return s.config.Stream + "_VALUES" }
 // Check is called for each new connection.
 func (g *gate) Check(c server.ClientAuthentication) bool {
 	token := cmp.Or(c.GetOpts().Token, c.GetOpts().Password)
-	switch is := func(secret string) bool { return subtle.ConstantTimeCompare([]byte(token), []byte(secret)) == 1 }; {
+	is := func(secret string) bool { return subtle.ConstantTimeCompare([]byte(token), []byte(secret)) == 1 }
+	switch {
 	case is(g.worker):
 		return true
 	case is(g.replier): // a client chooses where its answer goes, so answers may go nowhere that matters
@@ -67,7 +68,8 @@ func (g *gate) Check(c server.ClientAuthentication) bool {
 		Publish:   &server.SubjectPermission{Allow: publish},
 		Subscribe: &server.SubjectPermission{Allow: []string{"_INBOX." + user.Name + ".>", g.subject("values", ">"), g.subject("refused", user.Name)}},
 	}})
-	if g.inside[c.GetID()] = user.TokenHash; len(g.inside) > 2*maxConnections {
+	g.inside[c.GetID()] = user.TokenHash
+	if len(g.inside) > 2*maxConnections {
 		maps.DeleteFunc(g.inside, func(id uint64, _ events.Hash) bool { return id != c.GetID() && g.bus.GetClient(id) == nil })
 	}
 	return true
@@ -99,16 +101,29 @@ func (s *Server) embed() (worker, replier *nats.Conn, err error) {
 	}
 	g := &gate{Server: s, worker: rand.Text(), replier: rand.Text(), inside: map[uint64]events.Hash{}}
 	options := &server.Options{
-		ServerName: "fundledger", Host: cmp.Or(host, "0.0.0.0"), NoSigs: true, CustomClientAuthentication: g,
-		MaxPayload: int32(min(s.config.MaxRequest, 64<<20)), MaxConn: maxConnections, MaxSubs: 1024, WriteDeadline: s.config.Patience,
-		JetStream: true, StoreDir: filepath.Join(s.config.Data, "inbox"), SyncAlways: true, JetStreamMaxStore: math.MaxInt64 / 2, JetStreamMaxMemory: 1 << 20,
-		TLSConfig: s.config.TLS, TLSTimeout: s.config.Patience.Seconds(),
+		ServerName:                 "fundledger",
+		Host:                       cmp.Or(host, "0.0.0.0"),
+		NoSigs:                     true,
+		CustomClientAuthentication: g,
+		MaxPayload:                 int32(min(s.config.MaxRequest, 64<<20)),
+		MaxConn:                    maxConnections,
+		MaxSubs:                    1024,
+		WriteDeadline:              s.config.Patience,
+		JetStream:                  true,
+		StoreDir:                   filepath.Join(s.config.Data, "inbox"),
+		SyncAlways:                 true,
+		JetStreamMaxStore:          math.MaxInt64 / 2,
+		JetStreamMaxMemory:         1 << 20,
+		TLSConfig:                  s.config.TLS,
+		TLSTimeout:                 s.config.Patience.Seconds(),
 	}
-	if options.Port, err = strconv.Atoi(port); err != nil {
+	options.Port, err = strconv.Atoi(port)
+	if err != nil {
 		return nil, nil, fmt.Errorf("--nats-listen: the port %q is not a number", port)
 	}
 	options.Port = cmp.Or(options.Port, server.RANDOM_PORT)
-	if g.bus, err = server.NewServer(options); err != nil {
+	g.bus, err = server.NewServer(options)
+	if err != nil {
 		return nil, nil, err
 	}
 	log := &busLog{log: s.log.With("from", "nats")}
@@ -121,7 +136,8 @@ func (s *Server) embed() (worker, replier *nats.Conn, err error) {
 	}
 	s.NATS = g.bus.ClientURL()
 	s.workers.Go(func() { s.watch("checking for revoked users", 10*time.Millisecond, g.expel) })
-	if worker, err = s.connect("", nats.InProcessServer(g.bus), nats.Token(g.worker)); err == nil {
+	worker, err = s.connect("", nats.InProcessServer(g.bus), nats.Token(g.worker))
+	if err == nil {
 		replier, err = s.connect("", nats.InProcessServer(g.bus), nats.Token(g.replier))
 	}
 	return worker, replier, err
@@ -134,7 +150,8 @@ func (s *Server) connect(url string, options ...nats.Option) (*nats.Conn, error)
 		nats.PingInterval(2 * time.Second), nats.MaxPingsOutstanding(3), nats.IgnoreAuthErrorAbort(),
 	}, options...)...)
 	if err != nil {
-		return nil, fmt.Errorf("%w: the clients' NATS server: %w; check that it is running, and the credentials", ledger.ErrUnavailable, err)
+		return nil, fmt.Errorf("%w: the clients' NATS server: %w; check that it is running, and the credentials",
+			ledger.ErrUnavailable, err)
 	}
 	s.closers = append(s.closers, conn.Close)
 	return conn, nil

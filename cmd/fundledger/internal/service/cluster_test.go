@@ -34,7 +34,8 @@ func cluster(t *testing.T) (servers []*server.Server) {
 		t.Cleanup(running.WaitForShutdown)
 		t.Cleanup(running.Shutdown)
 		equal(t, "ready", running.ReadyForConnections(time.Minute), true)
-		route, servers = running.ClusterAddr().String(), append(servers, running)
+		route = running.ClusterAddr().String()
+		servers = append(servers, running)
 	}
 	t.Cleanup(func() { must(t, nobody.Close()) })
 	eventually(t, "a leader", func() bool {
@@ -45,8 +46,13 @@ func cluster(t *testing.T) (servers []*server.Server) {
 
 func on(url, stream string) func(*site) {
 	return func(s *site) {
-		s.options.NATS, s.options.Stream = url, stream
-		s.config.NATSListen, s.config.NATS, s.config.Stream, s.config.TrustSubjects, s.config.Publish = "", url, stream, true, s.t.TempDir()
+		s.options.NATS = url
+		s.options.Stream = stream
+		s.config.NATSListen = ""
+		s.config.NATS = url
+		s.config.Stream = stream
+		s.config.TrustSubjects = true
+		s.config.Publish = s.t.TempDir()
 	}
 }
 
@@ -68,7 +74,8 @@ func TestNodesOfACluster(t *testing.T) {
 	t.Parallel()
 	servers := cluster(t)
 	a := newSite(t, on(servers[0].ClientURL(), "STAFF"))
-	b, stranger := a.join(servers[1].ClientURL()), newSite(t, on(servers[2].ClientURL(), "OTHER"))
+	b := a.join(servers[1].ClientURL())
+	stranger := newSite(t, on(servers[2].ClientURL(), "OTHER"))
 
 	js, err := jetstream.New(a.bare("reader").Conn)
 	must(t, err)

@@ -101,7 +101,8 @@ func TestAStrikeThatHasChangedIsShownAgain(t *testing.T) {
 	poster := s.guest("poster")
 	seen := hidden(poster.do("", "GET /console/strike?date=2025-03-03", "").body, "seen")
 	s.want(http.StatusOK, "poster", "POST /v1/events", "type,date,fund,amount\nmarket_value,2025-03-03,equity,101\n")
-	before, page := s.size(), poster.submit("strike", "date=2025-03-03&seen="+url.QueryEscape(seen)).body
+	before := s.size()
+	page := poster.submit("strike", "date=2025-03-03&seen="+url.QueryEscape(seen)).body
 	equal(t, "the warning", strings.Contains(page, "nothing was published") && strings.Contains(page, "10.100000"), true)
 	equal(t, "events", s.size(), before)
 }
@@ -115,7 +116,10 @@ func TestNoLinkOfTheConsoleIsBroken(t *testing.T) {
 	s.at("04 18:00")
 	s.want(http.StatusOK, "poster", "POST /v1/strikes", `{"date":"2025-03-03"}`)
 	s.want(http.StatusAccepted, "poster", "POST /v1/strikes", `{"date":"2025-03-04","fund":"bonds","force":"<i>"}`)
-	admin, queue, seen, downloads := s.guest("admin"), []string{"/console/", "/console/?as_of=2025-03-02", "/console/refusals", "/console/bundle"}, map[string]bool{}, 0
+	admin := s.guest("admin")
+	queue := []string{"/console/", "/console/?as_of=2025-03-02", "/console/refusals", "/console/bundle"}
+	seen := map[string]bool{}
+	downloads := 0
 	for ; len(queue) > 0; queue = queue[1:] {
 		r := admin.want(http.StatusOK, "", "GET "+queue[0], "")
 		if strings.HasPrefix(r.header.Get("Content-Disposition"), "attachment") {
@@ -125,7 +129,8 @@ func TestNoLinkOfTheConsoleIsBroken(t *testing.T) {
 		equal(t, "markup on "+queue[0], strings.Contains(r.body, "<i>") || strings.Contains(queue[0], "download="), false)
 		for _, found := range regexp.MustCompile(`href="(/console/[^"#]*)`).FindAllStringSubmatch(r.body, -1) {
 			if next := html.UnescapeString(found[1]); !seen[next] && !strings.Contains(next, "?at=") {
-				seen[next], queue = true, append(queue, next)
+				seen[next] = true
+				queue = append(queue, next)
 			}
 		}
 	}

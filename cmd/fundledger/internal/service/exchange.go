@@ -37,7 +37,15 @@ type exchange struct {
 }
 
 func newExchange(w http.ResponseWriter, r *http.Request, patience time.Duration) *exchange {
-	x := &exchange{w: w, r: r, control: http.NewResponseController(w), query: r.URL.Query(), patience: patience, began: time.Now(), status: http.StatusOK}
+	x := &exchange{
+		w:        w,
+		r:        r,
+		control:  http.NewResponseController(w),
+		query:    r.URL.Query(),
+		patience: patience,
+		began:    time.Now(),
+		status:   http.StatusOK,
+	}
 	w.Header().Set("X-Content-Type-Options", "nosniff")
 	w.Header().Set("Cache-Control", "no-store")
 	if r.ContentLength != 0 {
@@ -53,7 +61,8 @@ func (x *exchange) Read(data []byte) (int, error) {
 	earned := x.patience + time.Duration(x.read/slowestRate)*time.Second
 	_ = x.control.SetReadDeadline(time.Now().Add(min(earned-time.Since(x.began), 2*x.patience)))
 	n, err := x.r.Body.Read(data)
-	if x.read += int64(n); errors.Is(err, io.EOF) {
+	x.read += int64(n)
+	if errors.Is(err, io.EOF) {
 		_ = x.control.SetReadDeadline(time.Time{}) // or it would cancel long work
 	}
 	return n, err
@@ -67,7 +76,8 @@ func (x *exchange) Write(data []byte) (written int, err error) {
 	for piece := range slices.Chunk(data, 64<<10) {
 		_ = x.control.SetWriteDeadline(time.Now().Add(6 * x.patience))
 		n, err := x.w.Write(piece)
-		if written += n; err != nil {
+		written += n
+		if err != nil {
 			return written, err
 		}
 	}
@@ -126,7 +136,8 @@ func (x *exchange) unwrap(body []byte, upload *api.Upload) error {
 		upload.Content = body
 		return nil
 	}
-	form, files := multipart.NewReader(bytes.NewReader(body), parameters["boundary"]), 0
+	form := multipart.NewReader(bytes.NewReader(body), parameters["boundary"])
+	files := 0
 	for {
 		part, err := form.NextPart()
 		if errors.Is(err, io.EOF) && files == 1 {
@@ -140,7 +151,9 @@ func (x *exchange) unwrap(body []byte, upload *api.Upload) error {
 		case err != nil:
 			return api.Problemf(client.BadRequest, "the form must be whole, and have one part named file")
 		case part.FormName() == "file":
-			upload.Content, upload.Name, files = content, part.FileName(), files+1
+			upload.Content = content
+			upload.Name = part.FileName()
+			files = files + 1
 		case part.FormName() == "map":
 			upload.Map = content
 		default:
@@ -149,13 +162,18 @@ func (x *exchange) unwrap(body []byte, upload *api.Upload) error {
 	}
 }
 
-var contentTypes = map[render.Format]string{render.JSON: "application/json", render.CSV: "text/csv; charset=utf-8", render.XLSX: api.XLSX}
+var contentTypes = map[render.Format]string{
+	render.JSON: "application/json",
+	render.CSV:  "text/csv; charset=utf-8",
+	render.XLSX: api.XLSX,
+}
 
 // format is that of the query's format, or else the first in Accept that there is.
 func (x *exchange) format(tabular bool) (render.Format, error) {
 	if x.query.Has("format") {
 		format := render.Format(x.query.Get("format"))
-		if x.query.Del("format"); contentTypes[format] == "" || !tabular && format != render.JSON {
+		x.query.Del("format")
+		if contentTypes[format] == "" || !tabular && format != render.JSON {
 			return "", api.Problemf(client.BadRequest, "format: use json, or for a table csv or xlsx")
 		}
 		return format, nil
@@ -163,7 +181,8 @@ func (x *exchange) format(tabular bool) (render.Format, error) {
 	for accepted := range strings.SplitSeq(x.r.Header.Get("Accept"), ",") {
 		kind, parameters, _ := mime.ParseMediaType(accepted)
 		for format, contentType := range contentTypes {
-			if wanted, _, _ := strings.Cut(contentType, ";"); kind == wanted && parameters["q"] != "0" && tabular {
+			wanted, _, _ := strings.Cut(contentType, ";")
+			if kind == wanted && parameters["q"] != "0" && tabular {
 				return format, nil
 			}
 		}
@@ -185,7 +204,8 @@ func (x *exchange) answer(answer api.Answer, format render.Format) error {
 	if waiter, is := answer.Value.(api.Waiter); is && waiter.Waits() {
 		x.status = http.StatusAccepted
 	}
-	if header.Set("Content-Type", contentTypes[format]); format == render.JSON {
+	header.Set("Content-Type", contentTypes[format])
+	if format == render.JSON {
 		return json.NewEncoder(x).Encode(answer.Value)
 	}
 	return answer.Table(render.Target{Writer: x, Format: format})

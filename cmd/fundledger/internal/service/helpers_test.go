@@ -210,8 +210,10 @@ const denied events.Code = "denied by NATS"
 // ask returns the code of the answer's problem, or "".
 func (b bare) ask(t *testing.T, subject, body string, headers ...string) events.Code {
 	t.Helper()
-	answers, message := make(chan *nats.Msg, 1), nats.NewMsg(subject)
-	message.Reply, message.Data = b.NewInbox(), []byte(body)
+	answers := make(chan *nats.Msg, 1)
+	message := nats.NewMsg(subject)
+	message.Reply = b.NewInbox()
+	message.Data = []byte(body)
 	for _, header := range headers {
 		name, value, _ := strings.Cut(header, ": ")
 		message.Header.Set(name, value)

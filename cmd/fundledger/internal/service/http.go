@@ -37,7 +37,8 @@ func (s *Server) serveHTTP(ctx context.Context) error {
 	mux := front.routes()
 	s.mountConsole(front, mux)
 	address, err := s.listen(ctx, s.config.Listen, s.config.TLS, mux)
-	if s.HTTP = "http://" + address; s.config.TLS != nil {
+	s.HTTP = "http://" + address
+	if s.config.TLS != nil {
 		s.HTTP = "https://" + address
 	}
 	return err
@@ -111,10 +112,12 @@ func (s *Server) ready(ctx context.Context) error {
 // handler answers an error as a problem, and logs and counts the request.
 func (d door) handler(name string, work func(*exchange) error) http.Handler {
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		began, x := time.Now(), newExchange(w, r, d.config.Patience)
+		began := time.Now()
+		x := newExchange(w, r, d.config.Patience)
 		var problem *client.Problem
 		if err := work(x); err != nil {
-			if problem = api.ProblemOf(err); problem == errUnauthenticated && !d.limits.strangers.Allow() {
+			problem = api.ProblemOf(err)
+			if problem == errUnauthenticated && !d.limits.strangers.Allow() {
 				problem = errTooManyStrangers
 			}
 			x.refuse(problem)
@@ -150,7 +153,8 @@ func (s *Server) logRequest(transport, name, user string, began time.Time, probl
 func (d door) private(name string, work func(*exchange) error) http.Handler {
 	return d.handler(name, func(x *exchange) error {
 		user, err := d.identify(x.r)
-		if x.user = user.Name; err != nil {
+		x.user = user.Name
+		if err != nil {
 			return err
 		}
 		return work(x)
@@ -162,7 +166,8 @@ func (d door) operate(x *exchange, op api.Operation) error {
 		return d.publicValues(x)
 	}
 	user, err := d.identify(x.r)
-	if x.user = user.Name; err != nil {
+	x.user = user.Name
+	if err != nil {
 		return err
 	}
 	size := x.r.ContentLength

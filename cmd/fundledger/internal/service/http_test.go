@@ -43,7 +43,8 @@ func TestIdempotencyKey(t *testing.T) {
 	post := func(user, key string) ledger.Receipt {
 		return decoded[ledger.Receipt](t, s.want(http.StatusOK, user, "POST /v1/events?again", dividendJSON, "Idempotency-Key: "+key).body)
 	}
-	first, second := post("poster", "a"), post("poster", "a")
+	first := post("poster", "a")
+	second := post("poster", "a")
 	equal(t, "the repeat", fmt.Sprint(second.First, second.Root, second.Repeated), fmt.Sprint(first.First, first.Root, true))
 	equal(t, "another key", post("poster", "b").First, first.First+1)
 	equal(t, "another user's key", post("admin", "a").First, first.First+2)
@@ -130,7 +131,8 @@ func TestTLS(t *testing.T) {
 	lender := httptest.NewTLSServer(nil) // of a certificate for 127.0.0.1
 	defer lender.Close()
 	s := newSite(t, func(s *site) {
-		s.config.TLS, s.web = &tls.Config{Certificates: lender.TLS.Certificates}, lender.Client()
+		s.config.TLS = &tls.Config{Certificates: lender.TLS.Certificates}
+		s.web = lender.Client()
 	})
 	equal(t, "the scheme", s.HTTP[:6], "https:")
 	s.want(http.StatusOK, "reader", "GET /v1/plan", "")

@@ -10,7 +10,8 @@ import (
 	"github.com/fundledger/fundledger/replay"
 )
 
-var errUnauthenticated = api.Problemf(client.Unauthenticated, "no token, or one that is unknown or revoked; send Authorization: Bearer TOKEN, with one from fundledger user add")
+var errUnauthenticated = api.Problemf(client.Unauthenticated,
+	"no token, or one that is unknown or revoked; send Authorization: Bearer TOKEN, with one from fundledger user add")
 
 // A claim says who is calling, by some books.
 type claim func(*projections.State) (projections.User, error)

@@ -43,22 +43,37 @@ func (s *Server) ensure(ctx context.Context, js jetstream.JetStream, settings je
 func (s *Server) openInbox(ctx context.Context, js jetstream.JetStream) error {
 	box := &inbox{s, js, s.config.Stream + "_INBOX", s.config.Stream + "_REFUSED"}
 	_, err := s.ensure(ctx, js, jetstream.StreamConfig{
-		Name: box.refusedName, Description: "Inbox messages that a fundledger refused", Subjects: []string{s.subject("refused", "*")}, DenyPurge: true,
+		Name:              box.refusedName,
+		Description:       "Inbox messages that a fundledger refused",
+		Subjects:          []string{s.subject("refused", "*")},
+		DenyPurge:         true,
 		MaxMsgsPerSubject: 1000, // a sender's latest
 	})
 	if err != nil {
 		return err
 	}
 	queue, err := s.ensure(ctx, js, jetstream.StreamConfig{
-		Name: box.name, Description: "Events on their way to a fundledger", Subjects: []string{s.subject("inbox", "*")}, Retention: jetstream.WorkQueuePolicy,
-		MaxBytes: 1 << 30, MaxMsgsPerSubject: 100_000, Discard: jetstream.DiscardNew, DiscardNewPerSubject: true, DenyPurge: true, DenyDelete: true,
-		Duplicates: 100 * time.Millisecond, // the ledger knows a repeat better, and one sender's id must not drop another's message
+		Name:                 box.name,
+		Description:          "Events on their way to a fundledger",
+		Subjects:             []string{s.subject("inbox", "*")},
+		Retention:            jetstream.WorkQueuePolicy,
+		MaxBytes:             1 << 30,
+		MaxMsgsPerSubject:    100_000,
+		Discard:              jetstream.DiscardNew,
+		DiscardNewPerSubject: true,
+		DenyPurge:            true,
+		DenyDelete:           true,
+		Duplicates:           100 * time.Millisecond, // the ledger knows a repeat better, and one sender's id must not drop another's message
 	})
 	if err != nil {
 		return err
 	}
 	// One at a time, since a message may depend on the one before.
-	consumer, err := queue.CreateOrUpdateConsumer(ctx, jetstream.ConsumerConfig{Durable: "ledger", AckWait: ackWait, MaxAckPending: 1})
+	consumer, err := queue.CreateOrUpdateConsumer(ctx, jetstream.ConsumerConfig{
+		Durable:       "ledger",
+		AckWait:       ackWait,
+		MaxAckPending: 1,
+	})
 	if err != nil {
 		return err
 	}
@@ -72,7 +87,8 @@ func (b *inbox) drain(consumer jetstream.Consumer) {
 		poll, cancel := context.WithTimeout(b.life, 2*time.Second)
 		message, err := consumer.Next(jetstream.FetchContext(poll))
 		idle := poll.Err() != nil || errors.Is(err, nats.ErrTimeout)
-		if cancel(); err == nil {
+		cancel()
+		if err == nil {
 			err = b.deliver(message)
 		} else if idle {
 			continue
@@ -80,7 +96,8 @@ func (b *inbox) drain(consumer jetstream.Consumer) {
 		if err != nil && !failing && b.life.Err() == nil {
 			b.log.Error("the inbox has stopped, and will be tried again", "error", err)
 		}
-		if failing = err != nil; failing {
+		failing = err != nil
+		if failing {
 			b.pause(time.Second)
 		}
 	}
@@ -92,7 +109,8 @@ func (b *inbox) deliver(message jetstream.Msg) error {
 	if err != nil {
 		return err
 	}
-	began, name := time.Now(), message.Subject()[strings.LastIndexByte(message.Subject(), '.')+1:]
+	began := time.Now()
+	name := message.Subject()[strings.LastIndexByte(message.Subject(), '.')+1:]
 	key := fmt.Sprintf("inbox %d %d", meta.Sequence.Stream, meta.Timestamp.UnixNano())
 	var problem *client.Problem
 	if err := b.post(name, key, message); err != nil {
@@ -102,7 +120,8 @@ func (b *inbox) deliver(message jetstream.Msg) error {
 	if problem != nil && (problem.Status == http.StatusServiceUnavailable || problem.Code == client.Internal && meta.NumDelivered < 10) {
 		return errors.Join(problem, message.Nak())
 	}
-	if b.logRequest("inbox", "post", name, began, problem); problem != nil {
+	b.logRequest("inbox", "post", name, began, problem)
+	if problem != nil {
 		start := strings.ToValidUTF8(string(message.Data()[:min(len(message.Data()), 16<<10)]), "?")
 		data, _ := json.Marshal(api.Refused{Received: meta.Timestamp.UTC(), By: name, Problem: problem, Message: start}) // it holds nothing that can fail
 		if _, err := b.js.Publish(b.life, b.subject("refused", name), data, jetstream.WithMsgID(key)); err != nil {
@@ -118,7 +137,11 @@ func (b *inbox) post(name, key string, message jetstream.Msg) error {
 		return err
 	}
 	header := anyCase(message.Headers())
-	session := &api.Session{Service: b.api, Caller: ledger.Caller{User: name, Key: cmp.Or(header.Get("Idempotency-Key"), key)}, Role: user.Role}
+	session := &api.Session{
+		Service: b.api,
+		Caller:  ledger.Caller{User: name, Key: cmp.Or(header.Get("Idempotency-Key"), key)},
+		Role:    user.Role,
+	}
 	_, err = (&call{server: b.Server, session: session}).run(b.life, api.Post, func(into any) error { return decodeMessage(message.Data(), header, into) })
 	return err
 }
@@ -128,9 +151,11 @@ func (b *inbox) Refused(ctx context.Context) (all []api.Refused, err error) {
 	kept, err := b.js.Stream(ctx, b.refusedName)
 	for next := uint64(1); err == nil; {
 		var message *jetstream.RawStreamMsg
-		if message, err = kept.GetMsg(ctx, next, jetstream.WithGetMsgSubject(b.subject("refused", "*"))); err == nil {
+		message, err = kept.GetMsg(ctx, next, jetstream.WithGetMsgSubject(b.subject("refused", "*")))
+		if err == nil {
 			var refused api.Refused
-			if next = message.Sequence + 1; json.Unmarshal(message.Data, &refused) == nil && refused.Problem != nil {
+			next = message.Sequence + 1
+			if json.Unmarshal(message.Data, &refused) == nil && refused.Problem != nil {
 				refused.Number = message.Sequence
 				all = append(all, refused)
 			}

@@ -22,7 +22,8 @@ func (s *Server) publishDaily() {
 		if err != nil && s.life.Err() == nil && err.Error() != job.failure {
 			s.log.Error("the daily job failed, and will be tried again", "error", err)
 		}
-		if job.failure = fmt.Sprint(err); !s.pause(250 * time.Millisecond) {
+		job.failure = fmt.Sprint(err)
+		if !s.pause(250 * time.Millisecond) {
 			return
 		}
 		minute, cancel := context.WithDeadline(s.life, time.Now().Truncate(time.Minute).Add(time.Minute))
@@ -67,7 +68,8 @@ func (j *dailyJob) run() (events.Seq, error) {
 	}
 	values, err := books.Values("")
 	if err == nil && (len(values) != j.written || !publication.Present(j.config.Publish)) {
-		if err = publication.Write(j.config.Publish, values, checkpoint); err == nil {
+		err = publication.Write(j.config.Publish, values, checkpoint)
+		if err == nil {
 			j.written = len(values)
 		}
 	}

@@ -61,9 +61,12 @@ func (l *limits) enter(user string, bytes int64) (*ticket, error) {
 		l.users[user] = u
 	}
 	if u.requests >= maxInFlight || u.bytes+bytes > l.maxBytes {
-		return nil, api.Problemf(client.TooMany, "%s has too much in progress; nothing was done, so send at most %d requests and %d MiB at once", user, maxInFlight, l.maxBytes>>20)
+		return nil, api.Problemf(client.TooMany,
+			"%s has too much in progress; nothing was done, so send at most %d requests and %d MiB at once",
+			user, maxInFlight, l.maxBytes>>20)
 	}
-	u.requests, u.bytes = u.requests+1, u.bytes+bytes
+	u.requests = u.requests + 1
+	u.bytes = u.bytes + bytes
 	return &ticket{limits: l, usage: u, bytes: bytes}, nil
 }
 
@@ -73,10 +76,12 @@ func (t *ticket) weigh(ctx context.Context) error {
 		return nil
 	}
 	t.limits.mutex.Lock()
-	if t.heavy = t.usage.heavy < maxHeavy; t.heavy {
+	t.heavy = t.usage.heavy < maxHeavy
+	if t.heavy {
 		t.usage.heavy++
 	}
-	if t.limits.mutex.Unlock(); !t.heavy {
+	t.limits.mutex.Unlock()
+	if !t.heavy {
 		return api.Problemf(client.TooMany, "you have %d requests waiting that each read the whole log; wait for those", maxHeavy)
 	}
 	for _, turn := range []chan struct{}{t.usage.turn, t.limits.heavy} {
@@ -102,7 +107,9 @@ func (t *ticket) release() {
 	t.lighten()
 	t.limits.mutex.Lock()
 	defer t.limits.mutex.Unlock()
-	if t.usage.requests, t.usage.bytes = t.usage.requests-1, t.usage.bytes-t.bytes; t.heavy {
+	t.usage.requests = t.usage.requests - 1
+	t.usage.bytes = t.usage.bytes - t.bytes
+	if t.heavy {
 		t.usage.heavy--
 	}
 }

@@ -63,7 +63,8 @@ func TestAnOversizedRequest(t *testing.T) {
 func TestASlowRequest(t *testing.T) {
 	t.Parallel()
 	s := newSite(t, func(s *site) { s.config.Patience = time.Second })
-	body, head := s.raw("POST /v1/events", "Content-Length: 100\r\n"), s.raw("GET /v1/plan", "Never: ending")
+	body := s.raw("POST /v1/events", "Content-Length: 100\r\n")
+	head := s.raw("GET /v1/plan", "Never: ending")
 	s.carriesOn()
 	equal(t, "a body that never comes", statusOn(t, body), http.StatusRequestTimeout)
 	if _, err := io.ReadAll(head); err != nil {

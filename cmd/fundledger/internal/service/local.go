@@ -58,7 +58,12 @@ func Find(data string) *api.Remote {
 	if text, err := os.ReadFile(notePath(data)); err != nil || json.Unmarshal(text, &note) != nil {
 		return nil
 	}
-	return &api.Remote{URL: note.URL, Token: note.Secret, User: config.SystemUser(), Client: &http.Client{Transport: new(http.Transport)}}
+	return &api.Remote{
+		URL:    note.URL,
+		Token:  note.Secret,
+		User:   config.SystemUser(),
+		Client: &http.Client{Transport: new(http.Transport)},
+	}
 }
 
 // Forget removes a folder's note. The caller must hold the folder.

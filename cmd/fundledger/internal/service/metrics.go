@@ -44,10 +44,11 @@ type gauges struct{ server *Server }
 var (
 	eventsGauge    = prometheus.NewDesc("fundledger_events", "Events in the log.", nil, nil)
 	readyGauge     = prometheus.NewDesc("fundledger_ready", "1 if the ledger can be written to.", nil, nil)
-	strikeAgeGauge = prometheus.NewDesc("fundledger_last_strike_age_seconds", "The time since the end, in UTC, of a fund's last strike date, or since its start.", []string{"fund"}, nil)
-	waitingGauge   = prometheus.NewDesc("fundledger_approvals_waiting", "Batches that wait for a second person.", nil, nil)
-	refusedGauge   = prometheus.NewDesc("fundledger_inbox_refused", "Refused inbox messages that nobody has dismissed.", nil, nil)
-	backlogGauge   = prometheus.NewDesc("fundledger_inbox_waiting", "Inbox messages that are still to be posted.", nil, nil)
+	strikeAgeGauge = prometheus.NewDesc("fundledger_last_strike_age_seconds",
+		"The time since the end, in UTC, of a fund's last strike date, or since its start.", []string{"fund"}, nil)
+	waitingGauge = prometheus.NewDesc("fundledger_approvals_waiting", "Batches that wait for a second person.", nil, nil)
+	refusedGauge = prometheus.NewDesc("fundledger_inbox_refused", "Refused inbox messages that nobody has dismissed.", nil, nil)
+	backlogGauge = prometheus.NewDesc("fundledger_inbox_waiting", "Inbox messages that are still to be posted.", nil, nil)
 )
 
 func (gauges) Describe(descriptions chan<- *prometheus.Desc) {

@@ -39,7 +39,8 @@ func (s *Server) serveNATS(ctx context.Context) (err error) {
 	if s.config.NATSListen != "" {
 		worker, r.conn, err = s.embed()
 	} else if worker, err = s.connect(s.config.NATS, s.config.Connect...); err == nil {
-		r.conn, s.NATS = worker, worker.ConnectedUrlRedacted()
+		r.conn = worker
+		s.NATS = worker.ConnectedUrlRedacted()
 	}
 	if err != nil {
 		return err
@@ -68,8 +69,10 @@ func (r *responder) register() error {
 		version = "0.0.0"
 	}
 	registered, err := micro.AddService(r.conn, micro.Config{
-		Name: "fundledger", Version: version, Description: "A pension fund ledger. Put your user name in place of the * in each subject.",
-		Metadata: map[string]string{"stream": r.config.Stream},
+		Name:        "fundledger",
+		Version:     version,
+		Description: "A pension fund ledger. Put your user name in place of the * in each subject.",
+		Metadata:    map[string]string{"stream": r.config.Stream},
 	})
 	if err != nil {
 		return err
@@ -96,11 +99,14 @@ func (r *responder) register() error {
 
 // take is called for one request at a time, so it only admits it.
 func (r *responder) take(op api.Operation, request micro.Request) {
-	began, parts := time.Now(), strings.Split(request.Subject(), ".")
-	name, header := parts[len(parts)-2], anyCase(request.Headers())
+	began := time.Now()
+	parts := strings.Split(request.Subject(), ".")
+	name := parts[len(parts)-2]
+	header := anyCase(request.Headers())
 	// An answer on any other subject would be the service's own message there.
 	if reply := request.Reply(); !strings.HasPrefix(reply, "_INBOX.") {
-		r.logRequest("nats", op.About().Name, name, began, api.Problemf(client.BadRequest, "ignored, since its reply subject is not under _INBOX"))
+		r.logRequest("nats", op.About().Name, name, began, api.Problemf(client.BadRequest,
+			"ignored, since its reply subject is not under _INBOX"))
 		return
 	}
 	finish := func(answer api.Answer, err error) {
@@ -129,7 +135,8 @@ func (r *responder) take(op api.Operation, request micro.Request) {
 		defer cancel()
 		var answer api.Answer
 		user, err := r.settle(ctx, caller)
-		if admitted.session.Role = user.Role; err == nil {
+		admitted.session.Role = user.Role
+		if err == nil {
 			answer, err = admitted.run(ctx, op, func(into any) error { return decodeMessage(request.Data(), header, into) })
 		}
 		admitted.ticket.release() // first, so that the answer's reader may ask again at once
@@ -157,7 +164,8 @@ func decodeMessage(data []byte, header http.Header, into any) error {
 		return api.DecodeJSON(data, into)
 	}
 	options, err := url.ParseQuery(strings.Join(header.Values("Options"), "&"))
-	if upload.Content = data; err != nil {
+	upload.Content = data
+	if err != nil {
 		return api.Problemf(client.BadRequest, "the Options header: %v; write it as a query, such as enrol=true", err)
 	}
 	return api.DecodeValues(options, upload)
@@ -166,12 +174,14 @@ func decodeMessage(data []byte, header http.Header, into any) error {
 func (r *responder) respond(subject string, answer api.Answer, err error) (problem *client.Problem) {
 	reply := &nats.Msg{Subject: subject}
 	if err == nil {
-		if reply.Data, err = json.Marshal(answer.Value); answer.Next != "" {
+		reply.Data, err = json.Marshal(answer.Value)
+		if answer.Next != "" {
 			reply.Header = nats.Header{NextHeader: {answer.Next}}
 		}
 	}
 	if err == nil && int64(len(reply.Data)) > r.conn.MaxPayload()-1024 {
-		err = api.Problemf(client.TooLarge, "it was done, but the answer is larger than a message; ask for a list with a limit, or use HTTP")
+		err = api.Problemf(client.TooLarge,
+			"it was done, but the answer is larger than a message; ask for a list with a limit, or use HTTP")
 	}
 	if err != nil {
 		problem = api.ProblemOf(err)

@@ -79,7 +79,10 @@ func outside(t *testing.T, trusted bool) func(*site) {
 	options, err := server.ProcessConfigFile("../../../../examples/nats.conf")
 	must(t, err)
 	options.HTTPPort = 0
-	options.Host, options.Port, options.StoreDir, options.NoSigs = "127.0.0.1", server.RANDOM_PORT, t.TempDir(), true
+	options.Host = "127.0.0.1"
+	options.Port = server.RANDOM_PORT
+	options.StoreDir = t.TempDir()
+	options.NoSigs = true
 	running, err := server.NewServer(options)
 	must(t, err)
 	running.Start()
@@ -87,8 +90,11 @@ func outside(t *testing.T, trusted bool) func(*site) {
 	t.Cleanup(running.Shutdown)
 	equal(t, "ready", running.ReadyForConnections(time.Minute), true)
 	return func(s *site) {
-		s.options.NATS, s.options.Connect = running.ClientURL(), []nats.Option{nats.UserInfo("ledger", "ledger-secret")}
-		s.config.NATSListen, s.config.NATS, s.config.TrustSubjects = "", running.ClientURL(), trusted
+		s.options.NATS = running.ClientURL()
+		s.options.Connect = []nats.Option{nats.UserInfo("ledger", "ledger-secret")}
+		s.config.NATSListen = ""
+		s.config.NATS = running.ClientURL()
+		s.config.TrustSubjects = trusted
 		s.config.Connect = []nats.Option{nats.UserInfo("service", "service-secret")}
 	}
 }
@@ -103,7 +109,9 @@ func payrollOf(s *site) nats.Option {
 func TestAnOutsideInboxTakesEventsWhileTheLedgerIsDown(t *testing.T) {
 	s := newSite(t, outside(t, true))
 	login := payrollOf(s)
-	c, conn, before := s.client("payroll", login), s.bare("payroll", login), s.size()
+	c := s.client("payroll", login)
+	conn := s.bare("payroll", login)
+	before := s.size()
 	for _, subject := range []string{prefix + "commits", prefix + "api.admin.post", prefix + "inbox.admin", "$JS.API.STREAM.DELETE.FUNDLEDGER"} {
 		equal(t, subject, conn.ask(t, subject, ""), denied)
 	}
@@ -126,7 +134,8 @@ func TestAnOutsideInboxTakesEventsWhileTheLedgerIsDown(t *testing.T) {
 
 func TestAnUntrustedSubjectNeedsItsToken(t *testing.T) {
 	s := newSite(t, outside(t, false))
-	conn, subject := s.bare("payroll", payrollOf(s)), prefix+"api.payroll.post"
+	conn := s.bare("payroll", payrollOf(s))
+	subject := prefix + "api.payroll.post"
 	equal(t, "no token", conn.ask(t, subject, dividendJSON), client.Unauthenticated)
 	equal(t, "another's", conn.ask(t, subject, dividendJSON, "Authorization: Bearer "+s.tokens["admin"]), client.Forbidden)
 	equal(t, "its own", conn.ask(t, subject, dividendJSON, "Authorization: Bearer "+s.tokens["payroll"]), "")

@@ -53,9 +53,13 @@ func (d door) publicValues(x *exchange) error {
 			rows = append(rows, publicValue{v.Date, v.Fund, v.UnitValue})
 		}
 	}
-	return x.answer(api.Answer{Value: rows, Table: render.Report[publicValue]{Name: "values", Rows: render.Each(rows), Columns: []render.Column[publicValue]{
-		render.Date("date", func(v *publicValue) events.Date { return v.Date }),
-		render.Text("fund", func(v *publicValue) events.FundID { return v.Fund }),
-		render.Number("unit_value", func(v *publicValue) events.UnitValue { return v.UnitValue }),
-	}}.Write}, format)
+	return x.answer(api.Answer{Value: rows, Table: render.Report[publicValue]{
+		Name: "values",
+		Rows: render.Each(rows),
+		Columns: []render.Column[publicValue]{
+			render.Date("date", func(v *publicValue) events.Date { return v.Date }),
+			render.Text("fund", func(v *publicValue) events.FundID { return v.Fund }),
+			render.Number("unit_value", func(v *publicValue) events.UnitValue { return v.UnitValue }),
+		},
+	}.Write}, format)
 }

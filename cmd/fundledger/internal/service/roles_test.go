@@ -94,7 +94,8 @@ func TestEverySubjectAsEveryRole(t *testing.T) {
 		}
 	}
 	for i, role := range roles {
-		user, other := string(role), string(roles[(i+1)%len(roles)])
+		user := string(role)
+		other := string(roles[(i+1)%len(roles)])
 		conn := s.bare(user)
 		for _, op := range api.Operations() {
 			name := op.About().Name

@@ -82,8 +82,16 @@ type Server struct {
 
 // Start serves a ledger, which the caller closes after [Server.Stop].
 func Start(ctx context.Context, l *ledger.Ledger, config Config) (_ *Server, err error) {
-	config.Stream, config.MaxRequest, config.Patience = cmp.Or(config.Stream, "FUNDLEDGER"), cmp.Or(config.MaxRequest, 8<<20), cmp.Or(config.Patience, 5*time.Second)
-	s := &Server{config: config, log: config.Log, api: &api.Service{Ledger: l}, limits: newLimits(config.MaxRequest), Failed: make(chan error, 1)}
+	config.Stream = cmp.Or(config.Stream, "FUNDLEDGER")
+	config.MaxRequest = cmp.Or(config.MaxRequest, 8<<20)
+	config.Patience = cmp.Or(config.Patience, 5*time.Second)
+	s := &Server{
+		config: config,
+		log:    config.Log,
+		api:    &api.Service{Ledger: l},
+		limits: newLimits(config.MaxRequest),
+		Failed: make(chan error, 1),
+	}
 	s.life, s.end = context.WithCancel(context.WithoutCancel(ctx))
 	defer func() {
 		if err != nil {
@@ -132,7 +140,8 @@ func (c *Config) CheckAddress(flag, address string) error {
 		return fmt.Errorf("%s %q: write it as HOST:PORT, such as 127.0.0.1:8470", flag, address)
 	}
 	if !Loopback(host) && c.TLS == nil && !c.Plaintext {
-		return fmt.Errorf("%s %s reaches beyond loopback; give --tls-cert and --tls-key, or --allow-plaintext if something else encrypts it", flag, address)
+		return fmt.Errorf("%s %s reaches beyond loopback; give --tls-cert and --tls-key, or --allow-plaintext if something else encrypts it",
+			flag, address)
 	}
 	return nil
 }
@@ -190,7 +199,8 @@ func (s *Server) watch(what string, interval time.Duration, visit func(*projecti
 		} else if !failing && s.life.Err() == nil {
 			s.log.Error(what+" has stopped, and will be tried again", "error", err)
 		}
-		if failing = err != nil; failing && !s.pause(time.Second) || !s.pause(interval) {
+		failing = err != nil
+		if failing && !s.pause(time.Second) || !s.pause(interval) {
 			return
 		}
 	}
@@ -219,14 +229,22 @@ func (s *Server) begin(user projections.User, header http.Header, size int64) (*
 	if err != nil {
 		return nil, err
 	}
-	return &call{s, &api.Session{Service: s.api, Caller: ledger.Caller{User: user.Name, Key: key}, Role: user.Role, Weigh: ticket.weigh, Hurry: s.life, MinSeq: events.Seq(least)}, ticket}, nil
+	return &call{s, &api.Session{
+		Service: s.api,
+		Caller:  ledger.Caller{User: user.Name, Key: key},
+		Role:    user.Role,
+		Weigh:   ticket.weigh,
+		Hurry:   s.life,
+		MinSeq:  events.Seq(least),
+	}, ticket}, nil
 }
 
 // run turns a panic into an error, so that one request cannot end the rest.
 func (c *call) run(ctx context.Context, op api.Operation, decode func(any) error) (answer api.Answer, err error) {
 	defer func() {
 		if cause := recover(); cause != nil {
-			c.server.log.Error("a fault in fundledger; please report it", "operation", op.About().Name, "panic", cause, "stack", string(debug.Stack()))
+			c.server.log.Error("a fault in fundledger; please report it",
+				"operation", op.About().Name, "panic", cause, "stack", string(debug.Stack()))
 			err = api.Problemf(client.Internal, "a fault in fundledger; the service's log has more")
 		}
 	}()

@@ -21,7 +21,8 @@ import (
 func TestAWeek(t *testing.T) {
 	t.Parallel()
 	s := newSite(t, func(s *site) { s.config.Publish = t.TempDir() })
-	payroll, values := s.client("poster"), make(chan projections.Value, 100)
+	payroll := s.client("poster")
+	values := make(chan projections.Value, 100)
 	must(t, s.client("reader").OnValue(func(v projections.Value) { values <- v }))
 	receives := func(want ...string) {
 		t.Helper()
@@ -96,7 +97,8 @@ func TestAWeek(t *testing.T) {
 
 	var names []string
 	for record, err := range s.client("reader").Follow(t.Context(), 6) {
-		if must(t, err); record.Type == events.Strike && record.Fund == "equity" {
+		must(t, err)
+		if record.Type == events.Strike && record.Fund == "equity" {
 			names = append(names, record.By+"/"+record.ApprovedBy)
 		}
 		if record.Seq == s.size() {

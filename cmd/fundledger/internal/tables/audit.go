@@ -104,7 +104,10 @@ func Steps(steps []projections.Step) render.Report[projections.Step] {
 		render.Text("meaning", func(s *row) string { return s.Meaning }),
 		render.Text("formula", func(s *row) string { return s.Formula }),
 		render.Text("figures", func(s *row) string { return s.Figures }),
-		render.Number("result", func(s *row) events.Decimal { result, _ := events.ParseDecimal(s.Result); return result }),
+		render.Number("result", func(s *row) events.Decimal {
+			result, _ := events.ParseDecimal(s.Result)
+			return result
+		}),
 	}}
 }
 

@@ -24,15 +24,19 @@ type Total struct {
 
 // TotalsOf adds up a batch.
 func TotalsOf(batch []events.Event, moneyPlaces int) []Total {
-	totals, places := []Total{}, map[Total]int{}
+	totals := []Total{}
+	places := map[Total]int{}
 	at := 0
 	for i := range batch {
 		e := &batch[i]
 		if i == 0 || e.Type != totals[at].Type || e.Fund != totals[at].Fund {
 			key := Total{Type: e.Type, Fund: e.Fund}
 			var known bool
-			if at, known = places[key]; !known {
-				at, places[key], totals = len(totals), len(totals), append(totals, key)
+			at, known = places[key]
+			if !known {
+				at = len(totals)
+				places[key] = len(totals)
+				totals = append(totals, key)
 			}
 		}
 		t := &totals[at]

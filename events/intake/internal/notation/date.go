@@ -80,11 +80,14 @@ func Date(text string, order Order, stated bool) (events.Date, error) {
 	text = strings.TrimPrefix(text, weekday.FindString(text))
 	parts := dateParts.FindStringSubmatch(text)
 	if parts == nil {
-		if parts = runOn.FindStringSubmatch(text); parts == nil {
+		parts = runOn.FindStringSubmatch(text)
+		if parts == nil {
 			return 0, errNotDate
 		}
 	}
-	first, second, third := parts[1], parts[2], parts[3]
+	first := parts[1]
+	second := parts[2]
+	third := parts[3]
 	switch {
 	case !allDigits(first):
 		return day(third, first, second, stated)
@@ -108,7 +111,8 @@ func withoutMidnight(text string) (string, error) {
 	if clock == nil {
 		return text, nil
 	}
-	digits, half := clock[1], strings.ToLower(clock[2])
+	digits := clock[1]
+	half := strings.ToLower(clock[2])
 	if half == "am" {
 		digits = strings.TrimPrefix(digits, "12")
 	}
@@ -132,7 +136,8 @@ func compactDate(text string, order Order, stated bool) (events.Date, error) {
 	year := len(text) - 4
 	date, err := day(text[:year], text[year:year+2], text[year+2:], stated && order == YearFirst)
 	if stated && (order == DayFirst || order == MonthFirst) {
-		if statedDate, statedErr := Date(text[:2]+"/"+text[2:4]+"/"+text[4:], order, true); statedErr == nil || err != nil {
+		statedDate, statedErr := Date(text[:2]+"/"+text[2:4]+"/"+text[4:], order, true)
+		if statedErr == nil || err != nil {
 			return statedDate, statedErr
 		}
 	}

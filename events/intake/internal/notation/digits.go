@@ -28,7 +28,8 @@ func (d Digits) Shift(exponent int) Digits {
 	if exponent == 0 {
 		return d
 	}
-	all, point := d.Whole+d.Fraction, len(d.Whole)+exponent
+	all := d.Whole + d.Fraction
+	point := len(d.Whole) + exponent
 	all = strings.Repeat("0", max(-point, 0)) + all + strings.Repeat("0", max(point-len(all), 0))
 	point = max(point, 0)
 	return Digits{d.Negative, all[:point], all[point:]}
@@ -47,7 +48,8 @@ func (d Digits) round(places int) Digits {
 	}
 	kept := []byte("0" + d.Whole + d.Fraction[:places])
 	for i, carry := len(kept)-1, d.Fraction[places] >= '5'; carry; i-- {
-		if carry = kept[i] == '9'; carry {
+		carry = kept[i] == '9'
+		if carry {
 			kept[i] = '0'
 		} else {
 			kept[i]++
@@ -75,11 +77,13 @@ func (d Digits) WithoutNoise(places int) Digits {
 		return d
 	}
 	// Storing a decimal errs in the sixteenth digit: 1234.5600000000001.
-	if shown := d.AsShown(); d.significant() > FloatDigits && shown.Places() <= places && shown.significant() <= FloatDigits-2 {
+	shown := d.AsShown()
+	if d.significant() > FloatDigits && shown.Places() <= places && shown.significant() <= FloatDigits-2 {
 		return shown
 	}
 	// A subtraction moves that error forward: 1.09999999997672.
-	if extra := d.Fraction[places:]; d.significant() >= FloatDigits-1 && (strings.HasPrefix(extra, "000000") || strings.HasPrefix(extra, "999999")) {
+	extra := d.Fraction[places:]
+	if d.significant() >= FloatDigits-1 && (strings.HasPrefix(extra, "000000") || strings.HasPrefix(extra, "999999")) {
 		return d.round(places)
 	}
 	return d

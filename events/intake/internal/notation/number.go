@@ -51,13 +51,15 @@ type Written struct {
 
 // Split takes the sign, currency and exponent off a number.
 func Split(text string) (Written, error) {
-	first, last := strings.IndexFunc(text, isDigit), strings.LastIndexFunc(text, isDigit)
+	first := strings.IndexFunc(text, isDigit)
+	last := strings.LastIndexFunc(text, isDigit)
 	if first < 0 || len(text) > maxNumberBytes {
 		return Written{}, ErrNotNumber
 	}
 	// The point in "$.5" is part of the number, and the one in "kr.5" is not.
 	if before := text[:first]; strings.HasSuffix(before, ".") || strings.HasSuffix(before, ",") {
-		switch previous, _ := utf8.DecodeLastRuneInString(before[:first-1]); {
+		previous, _ := utf8.DecodeLastRuneInString(before[:first-1])
+		switch {
 		case unicode.IsUpper(previous): // "USD.5" could be either
 			return Written{}, ErrNotNumber
 		case !unicode.IsLetter(previous):
@@ -70,7 +72,9 @@ func Split(text string) (Written, error) {
 		if err != nil || exponent > maxExponent || exponent < -maxExponent {
 			return Written{}, ErrNotNumber
 		}
-		w.body, w.exponent, w.Scientific = w.body[:at], exponent, true
+		w.body = w.body[:at]
+		w.exponent = exponent
+		w.Scientific = true
 	}
 	if first > 0 || last+1 < len(text) {
 		return w, w.takeAffixes(text[:first], text[last+1:])
@@ -83,20 +87,24 @@ const signs = "+-−–" // with the Unicode minus, and the dash that word proce
 func (w *Written) takeAffixes(before, after string) error {
 	marks := 0
 	if strings.Count(before, "(") == 1 && strings.Count(after, ")") == 1 {
-		before, after = strings.Replace(before, "(", " ", 1), strings.Replace(after, ")", " ", 1)
-		w.negative, marks = true, 1
+		before = strings.Replace(before, "(", " ", 1)
+		after = strings.Replace(after, ")", " ", 1)
+		w.negative = true
+		marks = 1
 	}
 	words := strings.FieldsFunc(before+" "+after, func(r rune) bool { return unicode.IsSpace(r) || strings.ContainsRune(signs, r) })
 	for _, r := range before + after {
 		if strings.ContainsRune(signs, r) {
-			w.negative, marks = r != '+', marks+1
+			w.negative = r != '+'
+			marks = marks + 1
 		}
 	}
 	switch {
 	case marks > 1 || len(words) > 1:
 		return ErrNotNumber
 	case len(words) == 1:
-		if w.Currency = strings.TrimSuffix(words[0], "."); w.Currency == "" || strings.ContainsAny(w.Currency, "(),") {
+		w.Currency = strings.TrimSuffix(words[0], ".")
+		if w.Currency == "" || strings.ContainsAny(w.Currency, "(),") {
 			return ErrNotNumber
 		}
 	}
@@ -114,7 +122,8 @@ func (w Written) Read(mark Mark) (Digits, bool) {
 	}
 	if !allDigits(whole) {
 		var grouped bool
-		if whole, grouped = ungroup(whole, mark); !grouped || w.Scientific {
+		whole, grouped = ungroup(whole, mark)
+		if !grouped || w.Scientific {
 			return Digits{}, false
 		}
 	}
@@ -129,7 +138,8 @@ func ungroup(whole string, mark Mark) (string, bool) {
 		return "", false
 	}
 	groups := strings.Split(whole, string(separator))
-	last, width := len(groups)-1, 3
+	last := len(groups) - 1
+	width := 3
 	if separator == ',' && last > 1 && len(groups[1]) == 2 {
 		width = 2
 	}

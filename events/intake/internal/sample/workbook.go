@@ -67,8 +67,10 @@ func (w Workbook) Bytes() []byte {
 	}
 	add("_rels/.rels", links, `<Relationship Id="b" Type="`+relations+`/officeDocument" Target="xl/workbook.xml"/>`)
 	add("xl/_rels/workbook.xml.rels", links, targets)
-	add("xl/workbook.xml", `<workbook%s xmlns:r="%s"><workbookPr date1904="%t"/><sheets>%s</sheets></workbook>`, spreadsheet, relations, w.Date1904, sheets)
-	add("xl/styles.xml", `<styleSheet%s><numFmts>%s</numFmts><cellXfs><xf numFmtId="0"/>%s</cellXfs></styleSheet>`, spreadsheet, formats, styles)
+	add("xl/workbook.xml", `<workbook%s xmlns:r="%s"><workbookPr date1904="%t"/><sheets>%s</sheets></workbook>`,
+		spreadsheet, relations, w.Date1904, sheets)
+	add("xl/styles.xml", `<styleSheet%s><numFmts>%s</numFmts><cellXfs><xf numFmtId="0"/>%s</cellXfs></styleSheet>`,
+		spreadsheet, formats, styles)
 	add("xl/sharedStrings.xml", `<sst%s>%s</sst>`, spreadsheet, texts)
 	_ = archive.Close()
 	return file.Bytes()

@@ -15,9 +15,11 @@ var separatorLine = regexp.MustCompile(`(?i)^"?sep=([\t !#-~])"?[ ,;\t|]*\n`)
 
 // delimited returns a table for each delimiter that the text may have.
 func delimited(t *text, start []byte, stated rune) []*Table {
-	delimiters, skip := []rune{',', ';', '\t', '|'}, 0
+	delimiters := []rune{',', ';', '\t', '|'}
+	skip := 0
 	if named := separatorLine.FindSubmatch(start); named != nil {
-		delimiters, skip = []rune(string(named[1])), 1
+		delimiters = []rune(string(named[1]))
+		skip = 1
 	}
 	if stated != 0 {
 		delimiters = []rune{stated}
@@ -40,7 +42,9 @@ func splitRows(t *text, delimiter rune, skip, titleLines int) iter.Seq2[*Row, er
 		source := t.reader()
 		rationed := &ration{from: source}
 		reader := csv.NewReader(bufio.NewReaderSize(rationed, 64<<10))
-		reader.Comma, reader.FieldsPerRecord, reader.ReuseRecord = delimiter, -1, true
+		reader.Comma = delimiter
+		reader.FieldsPerRecord = -1
+		reader.ReuseRecord = true
 		reader.TrimLeadingSpace = delimiter != '\t' && delimiter != ' ' // or it would swallow empty cells
 		var row Row
 		for {
@@ -59,7 +63,8 @@ func splitRows(t *text, delimiter rune, skip, titleLines int) iter.Seq2[*Row, er
 				yield(nil, wideRow(row.Line))
 				return
 			}
-			row.Cells, row.Unended = row.Cells[:0], source.last != '\n' && reader.InputOffset() == source.size
+			row.Cells = row.Cells[:0]
+			row.Unended = source.last != '\n' && reader.InputOffset() == source.size
 			for _, value := range record {
 				row.Cells = append(row.Cells, textCell(value))
 			}

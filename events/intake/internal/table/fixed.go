@@ -26,7 +26,8 @@ func fixedWidth(t *text, fields []Field) *Table {
 			lines.Buffer(nil, maxRowBytes)
 			var row Row
 			for row.Line = 1; lines.Scan(); row.Line++ {
-				if row.Cells = row.Cells[:0]; row.Line <= titleLines {
+				row.Cells = row.Cells[:0]
+				if row.Line <= titleLines {
 					row.Cells = append(row.Cells, textCell(lines.Text()))
 				} else {
 					line := []rune(lines.Text())

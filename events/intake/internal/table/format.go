@@ -51,7 +51,8 @@ func (f cellFormat) cell(stored string, serials notation.Order) Cell {
 		return Cell{Kind: Bad, Text: "holds " + stored + ", which is not a number that can be posted; correct it"}
 	}
 	digits = digits.AsShown()
-	digits.Whole, digits.Fraction = strings.TrimLeft(digits.Whole, "0"), strings.TrimRight(digits.Fraction, "0")
+	digits.Whole = strings.TrimLeft(digits.Whole, "0")
+	digits.Fraction = strings.TrimRight(digits.Fraction, "0")
 	switch {
 	case f.percent:
 		digits = digits.Shift(2)

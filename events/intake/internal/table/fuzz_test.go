@@ -62,7 +62,8 @@ func FuzzDelimited(f *testing.F) {
 		}
 		saved := bytes.NewBufferString("\ufeffsep=;\r\n")
 		writer := csv.NewWriter(saved)
-		writer.Comma, writer.UseCRLF = ';', true
+		writer.Comma = ';'
+		writer.UseCRLF = true
 		for _, row := range rows {
 			var record []string
 			for _, cell := range row.Cells {
@@ -90,7 +91,8 @@ func FuzzJSON(f *testing.F) {
 		}
 		text, _ := Decode(data) // it has been read once
 		decoder := json.NewDecoder(bytes.NewReader(text))
-		if decoder.UseNumber(); table.Format == "JSON" {
+		decoder.UseNumber()
+		if table.Format == "JSON" {
 			_, _ = decoder.Token() // the opening bracket
 		}
 		for _, row := range rows {
@@ -126,7 +128,8 @@ func FuzzJSON(f *testing.F) {
 func FuzzFixedWidth(f *testing.F) {
 	f.Add([]byte("0041 0012345-\r\nMü   +000100\nshort"), uint8(5), uint8(7), uint8(2))
 	f.Fuzz(func(t *testing.T, data []byte, offset, extra, decimals uint8) {
-		from, places := int(offset)+1, int(decimals)%events.MaxPlaces+1
+		from := int(offset) + 1
+		places := int(decimals)%events.MaxPlaces + 1
 		to := from + int(extra)
 		table, rows := readAll(t, "f.txt", data, Options{Fields: []Field{{"text", from, to, 0}, {"number", from, to, places}}})
 		if table == nil || table.Format == "XLSX" {
@@ -136,7 +139,8 @@ func FuzzFixedWidth(f *testing.F) {
 			return strings.TrimLeft(strings.Join(strings.FieldsFunc(text, func(r rune) bool { return r < '0' || r > '9' }), ""), "0")
 		}
 		for i, row := range rows {
-			text, number := row.Cell(0).Text, row.Cell(1)
+			text := row.Cell(0).Text
+			number := row.Cell(1)
 			_, fraction, _ := strings.Cut(number.Text, ".")
 			negative := strings.ContainsAny(text, "(-−–")
 			if row.Line != i+1 || (text == "") != (number.Text == "") ||

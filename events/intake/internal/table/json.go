@@ -72,7 +72,8 @@ func (r *jsonReader) read(list bool) error {
 			return err
 		}
 	}
-	switch _, err := r.decoder.Token(); {
+	_, err := r.decoder.Token()
+	switch {
 	case errors.Is(err, io.EOF):
 		return nil
 	case err != nil:
@@ -92,7 +93,8 @@ func (r *jsonReader) explain(err error) error {
 	case errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF):
 		return refuse(line, "the JSON stops before its end; check that the file is whole")
 	case syntax:
-		return refuse(line, "not valid JSON: %v; give a list of objects, or one object on each line, with no comments or trailing commas", err)
+		return refuse(line, "not valid JSON: %v; give a list of objects, or one object on each line, with no comments or trailing commas",
+			err)
 	default:
 		return err
 	}
@@ -101,8 +103,10 @@ func (r *jsonReader) explain(err error) error {
 // take splits an object that the decoder has found valid. Decoding it into a map
 // would be several times slower, and would hide a repeated key.
 func (r *jsonReader) take() error {
-	r.row.Line, r.row.Cells = r.lines.at(r.decoder.InputOffset()-int64(len(r.raw))), r.row.Cells[:0]
-	if r.count++; r.count > events.MaxBatchEvents {
+	r.row.Line = r.lines.at(r.decoder.InputOffset() - int64(len(r.raw)))
+	r.row.Cells = r.row.Cells[:0]
+	r.count++
+	if r.count > events.MaxBatchEvents {
 		return ErrTooMany(r.row.Line)
 	}
 	if r.raw[0] != '{' {
@@ -110,7 +114,8 @@ func (r *jsonReader) take() error {
 	}
 	for rest := string(r.raw[1:]); ; {
 		var name, value string
-		if name, rest = nextValue(rest); name == "" {
+		name, rest = nextValue(rest)
+		if name == "" {
 			return r.spool.add(&r.row)
 		}
 		value, rest = nextValue(rest)
@@ -131,9 +136,12 @@ func (r *jsonReader) column(quoted string) (int, error) {
 		}
 		quoted = strings.Clone(quoted)
 		name := unquote(quoted)
-		if column, known = r.byKey[Key(name)]; !known {
+		column, known = r.byKey[Key(name)]
+		if !known {
 			column = len(r.table.Header)
-			r.byKey[Key(name)], r.table.Header, r.lastSet = column, append(r.table.Header, name), append(r.lastSet, 0)
+			r.byKey[Key(name)] = column
+			r.table.Header = append(r.table.Header, name)
+			r.lastSet = append(r.lastSet, 0)
 		}
 		r.columns[quoted] = column
 	}
@@ -150,9 +158,11 @@ func nextValue(text string) (value, rest string) {
 	for text[start] <= ' ' || text[start] == ',' || text[start] == ':' {
 		start++
 	}
-	depth, quoted := 0, false
+	depth := 0
+	quoted := false
 	for i := start; ; i++ {
-		switch b := text[i]; {
+		b := text[i]
+		switch {
 		case quoted && b == '\\':
 			i++
 		case b == '"':
@@ -207,6 +217,8 @@ func (c *lineCounter) Read(data []byte) (int, error) {
 
 func (c *lineCounter) at(offset int64) int {
 	passed := c.unseen[:max(offset-c.offset, 0)]
-	c.unseen, c.offset, c.endings = c.unseen[len(passed):], c.offset+int64(len(passed)), c.endings+bytes.Count(passed, []byte("\n"))
+	c.unseen = c.unseen[len(passed):]
+	c.offset = c.offset + int64(len(passed))
+	c.endings = c.endings + bytes.Count(passed, []byte("\n"))
 	return c.endings + 1
 }

@@ -43,12 +43,14 @@ func (s sheetPart) rows(yield func(*rowMarkup, error) bool) {
 		case xml.CharData:
 			if inValue {
 				cell := &row.cells[len(row.cells)-1]
-				if cell.hasText = true; cell.kind == "s" {
+				cell.hasText = true
+				if cell.kind == "s" {
 					cell.shared, _ = strconv.Atoi(string(bytes.TrimSpace(token)))
 				}
 			}
 		case xml.EndElement:
-			if inValue = false; token.Name.Space == row.space && token.Name.Local == "row" && !yield(&row, nil) {
+			inValue = false
+			if token.Name.Space == row.space && token.Name.Local == "row" && !yield(&row, nil) {
 				return errStopped
 			}
 		}
@@ -61,19 +63,23 @@ func (s sheetPart) rows(yield func(*rowMarkup, error) bool) {
 
 func (r *rowMarkup) open(element xml.StartElement) (err error) {
 	last := len(r.cells) - 1
-	switch name := element.Name.Local; {
+	name := element.Name.Local
+	switch {
 	case name == "worksheet":
 		r.space = element.Name.Space
 	case element.Name.Space != r.space: // an extension, with rows and formulas of its own
 	case name == "row":
-		line, hidden := r.line+1, attribute(element, "hidden")
+		line := r.line + 1
+		hidden := attribute(element, "hidden")
 		if number := attribute(element, "r"); number != "" {
 			line, err = strconv.Atoi(number)
 		}
 		if err != nil || line <= r.line || line > excelize.TotalRows {
 			return fmt.Errorf("the row after %d is out of place", r.line)
 		}
-		r.line, r.hidden, r.cells = line, hidden == "1" || hidden == "true", r.cells[:0]
+		r.line = line
+		r.hidden = hidden == "1" || hidden == "true"
+		r.cells = r.cells[:0]
 	case name == "c":
 		previous := -1
 		if last >= 0 {

@@ -55,7 +55,8 @@ type meteredFile struct {
 }
 
 func (f *meteredFile) ReadAt(data []byte, offset int64) (int, error) {
-	if f.left -= int64(len(data)); f.left < 0 {
+	f.left -= int64(len(data))
+	if f.left < 0 {
 		return 0, errors.New("it has too many parts")
 	}
 	return f.ReaderAt.ReadAt(data, offset)
@@ -67,11 +68,13 @@ func readParts(archive *zip.Reader) (parts, error) {
 	p := parts{files: map[string]*zip.File{}}
 	var unpacked, held uint64
 	for _, file := range archive.File {
-		name, size := strings.ToLower(strings.ReplaceAll(file.Name, `\`, "/")), min(file.UncompressedSize64, maxUnpackedBytes+1)
+		name := strings.ToLower(strings.ReplaceAll(file.Name, `\`, "/"))
+		size := min(file.UncompressedSize64, maxUnpackedBytes+1)
 		if p.files[name] != nil {
 			return p, fmt.Errorf("it holds %s twice", name)
 		}
-		p.files[name], unpacked = file, unpacked+size
+		p.files[name] = file
+		unpacked = unpacked + size
 		if !strings.HasPrefix(name, "xl/worksheets/sheet") && name != "xl/sharedstrings.xml" {
 			held += size
 		}
@@ -169,13 +172,15 @@ func eachToken(file *zip.File, visit func(xml.Token) error) error {
 		}
 		switch element := token.(type) {
 		case xml.StartElement:
-			if depth++; depth > 100 {
+			depth++
+			if depth > 100 {
 				return errors.New("its markup is nested too deeply")
 			}
 			inItem = inItem || element.Name.Local == "row" || element.Name.Local == "si"
 		case xml.EndElement:
 			depth--
-			if inItem = inItem && element.Name.Local != "row" && element.Name.Local != "si"; !inItem {
+			inItem = inItem && element.Name.Local != "row" && element.Name.Local != "si"
+			if !inItem {
 				rationed.refill()
 			}
 		}

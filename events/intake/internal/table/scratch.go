@@ -20,7 +20,8 @@ type Scratch struct {
 
 func (s *Scratch) Write(data []byte) (int, error) {
 	const memoryBytes = 8 << 20
-	s.pending, s.size = append(s.pending, data...), s.size+int64(len(data))
+	s.pending = append(s.pending, data...)
+	s.size = s.size + int64(len(data))
 	if len(s.pending) > memoryBytes {
 		return len(data), s.flush()
 	}
@@ -29,7 +30,8 @@ func (s *Scratch) Write(data []byte) (int, error) {
 
 func (s *Scratch) flush() (err error) {
 	if s.file == nil {
-		if s.file, err = os.CreateTemp("", "fundledger-*"); err != nil {
+		s.file, err = os.CreateTemp("", "fundledger-*")
+		if err != nil {
 			return err
 		}
 		_ = os.Remove(s.file.Name()) // where this works, even a kill leaves no payroll behind
@@ -117,7 +119,8 @@ func (r *Row) load(reader io.Reader) error {
 	if _, err := io.ReadFull(reader, data); err != nil {
 		return err
 	}
-	whole, at := string(data), 0
+	whole := string(data)
+	at := 0
 	number := func() int {
 		n, width := binary.Uvarint(data[at:])
 		at += width

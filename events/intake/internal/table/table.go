@@ -95,7 +95,8 @@ func Open(name string, file *io.SectionReader, options Options, scratch *Scratch
 	}
 	head := make([]byte, 8)
 	n, _ := file.ReadAt(head, 0) // a real failure is met again below
-	switch head = head[:n]; {
+	head = head[:n]
+	switch {
 	case bytes.HasPrefix(head, []byte("PK\x03\x04")):
 		return openWorkbook(file, options.Sheet, scratch)
 	case bytes.HasPrefix(head, []byte("\xd0\xcf\x11\xe0")):

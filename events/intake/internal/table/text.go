@@ -64,7 +64,9 @@ func openText(file *io.SectionReader, stated string) (*text, error) {
 	for _, bom := range byteOrderMarks {
 		if bytes.HasPrefix(head[:n], []byte(bom.mark)) {
 			skip := int64(len(bom.mark))
-			t.file, t.name, t.encoding = io.NewSectionReader(file, skip, file.Size()-skip), bom.name, bom.encoding
+			t.file = io.NewSectionReader(file, skip, file.Size()-skip)
+			t.name = bom.name
+			t.encoding = bom.encoding
 			return t, t.survey(true)
 		}
 	}
@@ -75,12 +77,15 @@ func openText(file *io.SectionReader, stated string) (*text, error) {
 			return nil, err
 		}
 		if named != unicode.UTF8 {
-			t.name, t.encoding = stated, named
+			t.name = stated
+			t.encoding = named
 		}
 	case n == 4 && head[0] != 0 && head[1] == 0 && head[3] == 0:
-		t.name, t.encoding = "UTF-16", littleEndian
+		t.name = "UTF-16"
+		t.encoding = littleEndian
 	case n == 4 && head[0] == 0 && head[1] != 0 && head[2] == 0:
-		t.name, t.encoding = "UTF-16", bigEndian
+		t.name = "UTF-16"
+		t.encoding = bigEndian
 	}
 	return t, t.survey(stated != "")
 }
@@ -92,13 +97,16 @@ func (t *text) survey(certain bool) error {
 		return nil
 	}
 	var found bytesFound
-	buffer, kept := make([]byte, 256<<10), 0
+	buffer := make([]byte, 256<<10)
+	kept := 0
 	for offset, done := int64(0), false; !done; {
 		n, err := t.file.ReadAt(buffer[kept:], offset)
-		if done = errors.Is(err, io.EOF); err != nil && !done {
+		done = errors.Is(err, io.EOF)
+		if err != nil && !done {
 			return err
 		}
-		chunk, end := buffer[:kept+n], kept+n
+		chunk := buffer[:kept+n]
+		end := kept + n
 		for back := 1; !done && back < utf8.UTFMax; back++ { // keep a character whole
 			if tail := chunk[len(chunk)-back:]; utf8.RuneStart(tail[0]) && !utf8.FullRune(tail) {
 				end -= back
@@ -106,16 +114,20 @@ func (t *text) survey(certain bool) error {
 			}
 		}
 		found.add(chunk[:end])
-		offset, kept = offset+int64(n), copy(buffer, chunk[end:])
+		offset = offset + int64(n)
+		kept = copy(buffer, chunk[end:])
 	}
-	switch t.unquoted = !found.quote; {
+	t.unquoted = !found.quote
+	switch {
 	case found.invalidLine == 0:
 		return nil
 	case certain || found.multibyte || found.foreign:
 		return refuse(found.invalidLine, "has a byte that is not UTF-8, and the file does not look like Windows-1252 either; save it as UTF-8, or name its encoding with --encoding")
 	}
-	t.name, t.encoding = "Windows-1252", charmap.Windows1252
-	t.warnings = []string{fmt.Sprintf("line %d is not UTF-8, so the file was read as Windows-1252; for another encoding, use --encoding", found.invalidLine)}
+	t.name = "Windows-1252"
+	t.encoding = charmap.Windows1252
+	t.warnings = []string{fmt.Sprintf("line %d is not UTF-8, so the file was read as Windows-1252; for another encoding, use --encoding",
+		found.invalidLine)}
 	return nil
 }
 
@@ -128,7 +140,8 @@ type bytesFound struct {
 }
 
 func (f *bytesFound) add(chunk []byte) {
-	if f.quote = f.quote || bytes.IndexByte(chunk, '"') >= 0; utf8.Valid(chunk) {
+	f.quote = f.quote || bytes.IndexByte(chunk, '"') >= 0
+	if utf8.Valid(chunk) {
 		f.multibyte = f.multibyte || !isASCII(chunk)
 		f.lines += bytes.Count(chunk, []byte("\n"))
 		return
@@ -144,9 +157,11 @@ func (f *bytesFound) add(chunk []byte) {
 			run++
 			f.foreign = f.foreign || run > longestAccentedRun || charmap.Windows1252.DecodeByte(chunk[0]) == utf8.RuneError
 		case r == '\n':
-			run, f.lines = 0, f.lines+1
+			run = 0
+			f.lines = f.lines + 1
 		default:
-			run, f.multibyte = 0, f.multibyte || size > 1
+			run = 0
+			f.multibyte = f.multibyte || size > 1
 		}
 		chunk = chunk[size:]
 	}
@@ -203,7 +218,8 @@ func (r *lineReader) Read(data []byte) (n int, err error) {
 		n = len(kept)
 	}
 	if n > 0 {
-		r.size, r.last = r.size+int64(n), data[n-1]
+		r.size = r.size + int64(n)
+		r.last = data[n-1]
 	}
 	return n, err
 }

@@ -15,7 +15,8 @@ import (
 func splitUnquoted(t *text, delimiter byte, skip int) iter.Seq2[*Row, error] {
 	return func(yield func(*Row, error) bool) {
 		const ahead = 3
-		full, empty := make(chan *piece, ahead), make(chan *piece, ahead)
+		full := make(chan *piece, ahead)
+		empty := make(chan *piece, ahead)
 		for range ahead {
 			empty <- new(piece)
 		}
@@ -25,7 +26,8 @@ func splitUnquoted(t *text, delimiter byte, skip int) iter.Seq2[*Row, error] {
 			s := splitter{source: t.reader(), delimiter: delimiter, buffer: make([]byte, 0, min(t.file.Size()+1, 64<<10))}
 			for p := range empty {
 				s.fill(p)
-				if full <- p; s.ended || p.err != nil {
+				full <- p
+				if s.ended || p.err != nil {
 					return
 				}
 			}
@@ -63,12 +65,15 @@ type splitter struct {
 }
 
 func (s *splitter) fill(p *piece) {
-	p.rows, p.cells = p.rows[:0], p.cells[:0]
+	p.rows = p.rows[:0]
+	p.cells = p.cells[:0]
 	if len(s.buffer) == cap(s.buffer) {
 		s.buffer = slices.Grow(s.buffer, len(s.buffer))
 	}
 	n, err := s.source.Read(s.buffer[len(s.buffer):min(cap(s.buffer), len(s.buffer)+64<<10)])
-	if s.buffer, s.ended = s.buffer[:len(s.buffer)+n], errors.Is(err, io.EOF); err != nil && !s.ended {
+	s.buffer = s.buffer[:len(s.buffer)+n]
+	s.ended = errors.Is(err, io.EOF)
+	if err != nil && !s.ended {
 		p.err = err
 		return
 	}
@@ -78,7 +83,8 @@ func (s *splitter) fill(p *piece) {
 	}
 	ascii := isASCII(whole)
 	for line := range strings.Lines(string(whole)) {
-		if s.line++; line != "\n" && p.err == nil {
+		s.line++
+		if line != "\n" && p.err == nil {
 			p.err = s.split(p, line, ascii)
 		}
 	}
@@ -92,9 +98,12 @@ func (s *splitter) split(p *piece, line string, ascii bool) error {
 	line, ended := strings.CutSuffix(line, "\n")
 	first := len(p.cells)
 	for more := true; more; {
-		text, end := line, strings.IndexByte(line, s.delimiter)
-		if more = end >= 0; more {
-			text, line = line[:end], line[end+1:]
+		text := line
+		end := strings.IndexByte(line, s.delimiter)
+		more = end >= 0
+		if more {
+			text = line[:end]
+			line = line[end+1:]
 		}
 		if len(p.cells)-first == maxColumns {
 			return wideRow(s.line)

@@ -25,7 +25,9 @@ func FuzzUnquotedRowsAreThoseOfTheCSVReader(f *testing.F) {
 			return all
 		}
 		for _, delimiter := range ",;\t " {
-			if got, want := list(splitUnquoted(text, byte(delimiter), 0)), list(splitRows(text, delimiter, 0, 0)); !slices.Equal(got, want) {
+			got := list(splitUnquoted(text, byte(delimiter), 0))
+			want := list(splitRows(text, delimiter, 0, 0))
+			if !slices.Equal(got, want) {
 				t.Errorf("at %q: got %q\nwant %q", delimiter, got, want)
 			}
 		}

@@ -36,7 +36,8 @@ func openWorkbook(file *io.SectionReader, only string, scratch *Scratch) (tables
 		return nil, err
 	}
 	book := workbook{serials: notation.Serial, formats: map[int]cellFormat{}}
-	if book.parts, err = readParts(archive); err != nil {
+	book.parts, err = readParts(archive)
+	if err != nil {
 		return nil, err
 	}
 	book.file, err = excelize.OpenReader(io.NewSectionReader(file, 0, file.Size()),
@@ -92,7 +93,8 @@ func (b *workbook) read(sheet sheetPart, scratch *Scratch) (*Table, error) {
 		return nil, err
 	}
 	defer release(values)
-	spool, hidden := newSpool(scratch), 0
+	spool := newSpool(scratch)
+	hidden := 0
 	var row Row
 	for markup, err := range sheet.rows {
 		if err != nil {
