@@ -58,11 +58,11 @@ func (e *Event) Check() []Fault {
 		return []Fault{Faultf(Malformed, "type", "%v events cannot be posted; use fundledger user, approve or reject", e.Type)}
 	}
 	var faults []Fault
-	shape := &shapes[e.Type]
-	for field := range (e.given() | shape.needs | 1<<FieldFund).all {
+	needs := typeTable[e.Type].needs
+	for field := range (e.given() | needs | 1<<FieldFund).all {
 		given, problem := e.inspect(field)
 		switch {
-		case !given && (shape.needs.has(field) || field == FieldFund && e.Type == Contribution && e.Member == ""):
+		case !given && (needs.has(field) || field == FieldFund && e.Type == Contribution && e.Member == ""):
 			problem = fmt.Sprintf("missing; every %v needs one", e.Type)
 		case given && !e.Type.Takes(field):
 			problem = fmt.Sprintf("not used by %v events; leave it empty", e.Type)

@@ -38,7 +38,17 @@ const (
 	fieldCount
 )
 
-type fieldSet uint32
+// A fieldSet has a bit for each field. A field that the ledger fills in must keep a
+// number below 32, because [Filled] is stored and published as 32 bits.
+type fieldSet uint64
+
+func setOf(fields ...Field) fieldSet {
+	var set fieldSet
+	for _, f := range fields {
+		set |= 1 << f
+	}
+	return set
+}
 
 func (s fieldSet) has(f Field) bool { return s&(1<<f) != 0 }
 
@@ -81,7 +91,7 @@ func (e *Event) given() fieldSet {
 
 // all yields the fields in order.
 func (s fieldSet) all(yield func(Field) bool) {
-	for s != 0 && yield(Field(bits.TrailingZeros32(uint32(s)))) {
+	for s != 0 && yield(Field(bits.TrailingZeros64(uint64(s)))) {
 		s &= s - 1
 	}
 }

@@ -43,89 +43,213 @@ const (
 	Decision Type = 27
 )
 
-// A shape lists the fields that a type must have and those that it may have,
-// beside source, ref and memo. Rules that depend on the fund are elsewhere.
-type shape struct {
-	name       string
-	needs, may fieldSet
+// A typeRow is all that is known of a type without a plan. What the type means
+// in a fund is in the table of rules, in projections/internal/books.
+type typeRow struct {
+	name   string
+	needs  fieldSet // the fields that it must have
+	may    fieldSet // those that it may have, beside type, source, ref and memo
+	traits Trait
 }
 
-const (
-	inFund   = 1<<FieldDate | 1<<FieldFund
-	ofMember = 1<<FieldDate | 1<<FieldMember
-	election = 1<<FieldForm | 1<<FieldBeneficiary
-	portion  = 1<<FieldAmount | 1<<FieldUnits | 1<<FieldShare
-)
-
-var shapes = [...]shape{
-	Terms:          {"terms", 1 << FieldDate, 0},
-	Member:         {"member", ofMember, 1<<FieldBirthDate | 1<<FieldSex | 1<<FieldBeneficiary | 1<<FieldAllocation},
-	Opening:        {"opening", inFund, 1<<FieldMember | 1<<FieldAmount | 1<<FieldUnits | 1<<FieldCost | election},
-	Contribution:   {"contribution", 1<<FieldDate | 1<<FieldAmount, 1<<FieldFund | 1<<FieldMember | 1<<FieldAllocation},
-	Disbursement:   {"disbursement", inFund, 1<<FieldMember | 1<<FieldAmount | 1<<FieldUnits},
-	BenefitPayment: {"benefit_payment", inFund, 1<<FieldMember | 1<<FieldAmount | 1<<FieldUnits | 1<<FieldDue | 1<<FieldDeceased},
-	BenefitDue:     {"benefit_due", inFund | 1<<FieldAmount, 1<<FieldMember | 1<<FieldDue | 1<<FieldDeceased},
-	Accrual:        {"accrual", inFund | ofMember, 1<<FieldAmount | 1<<FieldCost | 1<<FieldPay},
-	Dividend:       {"dividend", inFund | 1<<FieldAmount, 0},
-	MarketChange:   {"market_change", inFund | 1<<FieldAmount, 0},
-	MarketValue:    {"market_value", inFund | 1<<FieldAmount, 0},
-	Index:          {"index", inFund | 1<<FieldAmount, 0},
-	Valuation:      {"valuation", inFund, 1<<FieldAmount | 1<<FieldUnits},
-	Adjustment:     {"adjustment", inFund | 1<<FieldMember | 1<<FieldUnits, 1<<FieldAmount | 1<<FieldCost},
-	Strike:         {"strike", 1 << FieldDate, 1<<FieldFund | 1<<FieldForce},
-	Reversal:       {"reversal", 1 << FieldReverses, inFund | 1<<FieldReason},
-	Purchase:       {"purchase", inFund | ofMember | 1<<FieldAmount, 0},
-	Exchange:       {"exchange", inFund | ofMember | 1<<FieldToFund, portion},
-	Retire:         {"retire", inFund | ofMember, election | 1<<FieldToFund | portion | 1<<FieldRate},
-	Death:          {"death", ofMember, 0},
-	DeathBenefit:   {"death_benefit", inFund | ofMember | 1<<FieldAmount | 1<<FieldDeceased, 0},
-	Recovery:       {"recovery", inFund | ofMember | 1<<FieldAmount, 0},
-	FeePayment:     {"fee_payment", inFund | 1<<FieldAmount, 0},
-	Repricing:      {"repricing", inFund | 1<<FieldAmount, 1 << FieldCost},
-	LumpSum:        {"lump_sum", inFund | ofMember | 1<<FieldAmount, 1 << FieldUnits},
-	User:           {"user", 1 << FieldDate, 0},
-	Request:        {"request", 1 << FieldDate, 0},
-	Decision:       {"decision", 1 << FieldDate, 0},
+// typeTable has a row for each type, at its number. Code elsewhere asks this
+// table about a type, and keeps no list of types of its own.
+var typeTable = [...]typeRow{
+	Terms: {
+		name:   "terms",
+		needs:  setOf(FieldDate),
+		traits: Final | Idempotent,
+	},
+	Member: {
+		name:   "member",
+		needs:  setOf(FieldDate, FieldMember),
+		may:    setOf(FieldBirthDate, FieldSex, FieldBeneficiary, FieldAllocation),
+		traits: AboutMember,
+	},
+	Opening: {
+		name:   "opening",
+		needs:  setOf(FieldDate, FieldFund),
+		may:    setOf(FieldMember, FieldAmount, FieldUnits, FieldCost, FieldForm, FieldBeneficiary),
+		traits: StatesAssets,
+	},
+	Contribution: {
+		name:  "contribution",
+		needs: setOf(FieldDate, FieldAmount),
+		may:   setOf(FieldFund, FieldMember, FieldAllocation),
+	},
+	Disbursement: {
+		name:  "disbursement",
+		needs: setOf(FieldDate, FieldFund),
+		may:   setOf(FieldMember, FieldAmount, FieldUnits),
+	},
+	BenefitPayment: {
+		name:  "benefit_payment",
+		needs: setOf(FieldDate, FieldFund),
+		may:   setOf(FieldMember, FieldAmount, FieldUnits, FieldDue, FieldDeceased),
+	},
+	BenefitDue: {
+		name:  "benefit_due",
+		needs: setOf(FieldDate, FieldFund, FieldAmount),
+		may:   setOf(FieldMember, FieldDue, FieldDeceased),
+	},
+	Accrual: {
+		name:  "accrual",
+		needs: setOf(FieldDate, FieldFund, FieldMember),
+		may:   setOf(FieldAmount, FieldCost, FieldPay),
+	},
+	Dividend: {
+		name:  "dividend",
+		needs: setOf(FieldDate, FieldFund, FieldAmount),
+	},
+	MarketChange: {
+		name:   "market_change",
+		needs:  setOf(FieldDate, FieldFund, FieldAmount),
+		traits: PricesFund,
+	},
+	MarketValue: {
+		name:   "market_value",
+		needs:  setOf(FieldDate, FieldFund, FieldAmount),
+		traits: PricesFund | LatestStands | StatesAssets,
+	},
+	Index: {
+		name:   "index",
+		needs:  setOf(FieldDate, FieldFund, FieldAmount),
+		traits: PricesFund | LatestStands | AmountIsLevel,
+	},
+	Valuation: {
+		name:   "valuation",
+		needs:  setOf(FieldDate, FieldFund),
+		may:    setOf(FieldAmount, FieldUnits),
+		traits: LatestStands | NeedsNoFigure,
+	},
+	Adjustment: {
+		name:   "adjustment",
+		needs:  setOf(FieldDate, FieldFund, FieldMember, FieldUnits),
+		may:    setOf(FieldAmount, FieldCost),
+		traits: CountsAsAdjustment,
+	},
+	Strike: {
+		name:   "strike",
+		needs:  setOf(FieldDate),
+		may:    setOf(FieldFund, FieldForce),
+		traits: Final | Idempotent,
+	},
+	Reversal: {
+		name:   "reversal",
+		needs:  setOf(FieldReverses),
+		may:    setOf(FieldDate, FieldFund, FieldReason),
+		traits: Final,
+	},
+	Purchase: {
+		name:  "purchase",
+		needs: setOf(FieldDate, FieldFund, FieldMember, FieldAmount),
+	},
+	Exchange: {
+		name:  "exchange",
+		needs: setOf(FieldDate, FieldFund, FieldMember, FieldToFund),
+		may:   setOf(FieldAmount, FieldUnits, FieldShare),
+	},
+	Retire: {
+		name:   "retire",
+		needs:  setOf(FieldDate, FieldFund, FieldMember),
+		may:    setOf(FieldForm, FieldBeneficiary, FieldToFund, FieldAmount, FieldUnits, FieldShare, FieldRate),
+		traits: NeedsNoFigure,
+	},
+	Death: {
+		name:   "death",
+		needs:  setOf(FieldDate, FieldMember),
+		traits: AboutMember,
+	},
+	DeathBenefit: {
+		name:  "death_benefit",
+		needs: setOf(FieldDate, FieldFund, FieldMember, FieldAmount, FieldDeceased),
+	},
+	Recovery: {
+		name:  "recovery",
+		needs: setOf(FieldDate, FieldFund, FieldMember, FieldAmount),
+	},
+	FeePayment: {
+		name:  "fee_payment",
+		needs: setOf(FieldDate, FieldFund, FieldAmount),
+	},
+	Repricing: {
+		name:   "repricing",
+		needs:  setOf(FieldDate, FieldFund, FieldAmount),
+		may:    setOf(FieldCost),
+		traits: AmountIsLevel | CountsAsAdjustment,
+	},
+	LumpSum: {
+		name:  "lump_sum",
+		needs: setOf(FieldDate, FieldFund, FieldMember, FieldAmount),
+		may:   setOf(FieldUnits),
+	},
+	User: {
+		name:   "user",
+		needs:  setOf(FieldDate),
+		traits: official | Final,
+	},
+	Request: {
+		name:   "request",
+		needs:  setOf(FieldDate),
+		traits: official | Final,
+	},
+	Decision: {
+		name:   "decision",
+		needs:  setOf(FieldDate),
+		traits: official | Final,
+	},
 }
 
-// Types returns every event type.
+// everyTypeTakes are the fields that no row needs to list.
+var everyTypeTakes = setOf(FieldType, FieldSource, FieldRef, FieldMemo)
+
+// Types returns every event type, by number.
 func Types() []Type {
-	all := make([]Type, 0, len(shapes))
-	for t := Terms; t.known(); t++ {
-		all = append(all, t)
+	all := make([]Type, 0, len(typeTable))
+	for number := range typeTable {
+		if t := Type(number); t.known() {
+			all = append(all, t)
+		}
 	}
 	return all
 }
 
 // ParseType reads a type's name, such as "benefit_payment".
 func ParseType(name string) (Type, error) {
-	for t := Terms; t.known(); t++ {
-		if shapes[t].name == name {
+	for number := range typeTable {
+		if t := Type(number); typeTable[t].name == name && t.known() {
 			return t, nil
 		}
 	}
 	var names []string
-	for t := Member; t.known(); t++ {
-		if !t.Official() {
-			names = append(names, shapes[t].name)
+	for _, t := range Types() {
+		if t != Terms && !t.Official() {
+			names = append(names, t.String())
 		}
 	}
 	return 0, errors.New("not an event type; use one of " + strings.Join(names, ", "))
 }
 
+// Needs reports whether every event of this type must have a field.
+func (t Type) Needs(f Field) bool { return t.known() && typeTable[t].needs.has(f) }
+
 // Takes reports whether an event of this type may have a field.
 func (t Type) Takes(f Field) bool {
-	return t.known() && (shapes[t].needs | shapes[t].may | 1<<FieldType | 1<<FieldSource | 1<<FieldRef | 1<<FieldMemo).has(f)
+	return t.known() && (typeTable[t].needs | typeTable[t].may | everyTypeTakes).has(f)
 }
 
-// Official reports whether the type is about users and approvals, and moves no figure.
-func (t Type) Official() bool { return t == User || t == Request || t == Decision }
+// Has reports whether the type has a trait.
+func (t Type) Has(trait Trait) bool { return t.known() && typeTable[t].traits&trait != 0 }
 
-func (t Type) known() bool { return t > 0 && int(t) < len(shapes) }
+// Official reports whether the type is about users and approvals, and moves no figure.
+func (t Type) Official() bool { return t.Has(official) }
+
+// known reports whether the number has a row, so that the table may have gaps.
+func (t Type) known() bool { return int(t) < len(typeTable) && typeTable[t].name != "" }
 
 func (t Type) String() string {
 	if t == 0 || t.known() {
-		return shapes[t].name
+		return typeTable[t].name
 	}
 	return fmt.Sprintf("type %d", uint8(t))
 }

@@ -31,7 +31,7 @@ func needOf(books *projections.State, admission *projections.Admission) *events.
 	}
 	for r := range admission.Records() {
 		for ground, holds := range [...]bool{
-			r.Late != "", r.Type == events.Reversal, r.Type == events.Adjustment || r.Type == events.Repricing, r.Force != "", r.Type == events.Terms,
+			r.Late != "", r.Type == events.Reversal, r.Type.Has(events.CountsAsAdjustment), r.Force != "", r.Type == events.Terms,
 		} {
 			note(grounds[ground], holds && slices.Contains(rules.Grounds, grounds[ground]))
 		}

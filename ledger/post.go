@@ -160,7 +160,7 @@ func standingIn(past *history.History, idOrRef string) (ids []string, err error)
 	}
 	var seqs []events.Seq
 	err = past.Batch(named, func(r *events.Record) {
-		if !r.Type.Official() && r.Type != events.Terms && r.Type != events.Member && r.Type != events.Strike && r.Type != events.Reversal {
+		if !r.Type.Has(events.Final) && r.Type != events.Member {
 			seqs = append(seqs, r.Seq)
 		}
 	})

@@ -58,12 +58,11 @@ func strikesAfter(batches []events.Batch, published []projections.Value) (strike
 	for _, batch := range batches {
 		for i := range batch.Events {
 			e := &batch.Events[i]
-			switch e.Type {
-			case events.MarketValue, events.MarketChange, events.Index:
+			switch {
+			case e.Type.Has(events.PricesFund):
 				priced[e.Fund] = max(priced[e.Fund], e.Date)
-			case events.Strike:
+			case e.Type == events.Strike:
 				closed[e.Fund] = max(closed[e.Fund], e.Date)
-			default:
 			}
 		}
 	}

@@ -52,7 +52,7 @@ func checkBalance(e *events.Event, plan *events.Plan) events.Fault {
 		funds = append(funds, fund.ID)
 	}
 	switch {
-	case e.Type != events.MarketValue && e.Type != events.Opening:
+	case !e.Type.Has(events.StatesAssets):
 		return events.Fault{
 			Code:    events.Malformed,
 			Field:   "type",

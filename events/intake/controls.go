@@ -44,7 +44,8 @@ func (r *reader) checkPrices() {
 	firsts := map[slot]int{}
 	for i := range r.batch.Events {
 		e := &r.batch.Events[i]
-		if e.Type != events.MarketValue && e.Type != events.Index || reversed[e.Ref] {
+		isPrice := e.Type.Has(events.PricesFund) && e.Type.Has(events.LatestStands)
+		if !isPrice || reversed[e.Ref] {
 			continue
 		}
 		first, seen := firsts[slot{e.Type, e.Fund, e.Date}]

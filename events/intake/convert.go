@@ -167,7 +167,7 @@ func (r *reader) readNumber(e *events.Event, field events.Field, cell table.Cell
 			places = events.MaxPlaces
 		}
 		return r.numbers.read(cell, places, false)
-	case field == events.FieldAmount && (e.Type == events.Index || e.Type == events.Repricing):
+	case field == events.FieldAmount && e.Type.Has(events.AmountIsLevel):
 		return r.numbers.read(cell, events.MaxIndexPlaces, true) // a share price may show its currency
 	default:
 		return r.numbers.read(cell, r.plan.MoneyPlaces, true)
@@ -224,11 +224,11 @@ func (r *reader) add(e *events.Event, flip bool, line int) int {
 		e.Cost = e.Cost.Neg()
 	}
 	numbered := e.Amount.Given() || e.Units.Given() || e.Cost.Given() || e.Pay.Given()
-	needsNone := !e.Type.Takes(events.FieldAmount) || e.Type == events.Retire || e.Type == events.Valuation || e.Share.Given()
+	needsNone := !e.Type.Takes(events.FieldAmount) || e.Type.Has(events.NeedsNoFigure) || e.Share.Given()
 	if r.keys.SkipZero && (numbered || r.keys.Columns["amount"] != "" && !needsNone) && e.Amount.Sign() == 0 && e.Units.Sign() == 0 && e.Cost.Sign() == 0 && e.Pay.Sign() == 0 {
 		return -1
 	}
-	if r.keys.Sum && numbered && e.Type != events.Index && e.Type != events.Repricing { // levels do not add up
+	if r.keys.Sum && numbered && !e.Type.Has(events.AmountIsLevel) { // levels do not add up
 		kind := *e
 		for _, field := range numeric {
 			if numberIn(e, field).Given() {

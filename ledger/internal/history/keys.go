@@ -58,12 +58,6 @@ func reversalKey(target events.Seq) store.Key {
 	return keyOf('x', string(binary.BigEndian.AppendUint64(nil, uint64(target))))
 }
 
-// replaceable reports whether a later event of this type, fund and date takes
-// an earlier one's place.
-func replaceable(t events.Type) bool {
-	return t == events.MarketValue || t == events.Index || t == events.Valuation
-}
-
 func slotKey(e *events.Event) store.Key {
 	return keyOf('s', string(binary.BigEndian.AppendUint32([]byte{byte(e.Type)}, uint32(e.Date)))+string(e.Fund))
 }
@@ -86,7 +80,7 @@ func AppendEntries(entries []store.Entry, r *events.Record) []store.Entry {
 	if r.Target != 0 {
 		add(reversalKey(r.Target))
 	}
-	if replaceable(r.Type) {
+	if r.Type.Has(events.LatestStands) {
 		add(slotKey(&r.Event))
 	}
 	return entries

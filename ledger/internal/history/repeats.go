@@ -14,7 +14,7 @@ import (
 // unkeyed reports whether only its content can tell that an event is a repeat.
 // Strikes and terms need no telling: repeating one changes nothing.
 func unkeyed(e *events.Event) bool {
-	return e.Ref == "" && e.Type != events.Strike && e.Type != events.Terms
+	return e.Ref == "" && !e.Type.Has(events.Idempotent)
 }
 
 // screenRepeats treats a batch's rows without refs as a file of their own. It
@@ -102,7 +102,7 @@ func (h *History) standing(first *events.Record) (standing, all int, err error) 
 			enrolments = append(enrolments, r.Seq)
 		default:
 			counted = append(counted, r.Seq)
-			if replaceable(r.Type) {
+			if r.Type.Has(events.LatestStands) {
 				slots = append(slots, slotKey(&r.Event))
 			}
 		}
@@ -169,7 +169,7 @@ func (s *Screening) refuseCopy(rows []int, contents []events.Hash) error {
 	var compared, equal, example int
 	var twin events.Seq
 	for n, i := range rows {
-		if t := s.Events[i].Type; t == events.Member || t == events.Death || t == events.Reversal {
+		if t := s.Events[i].Type; t.Has(events.AboutMember) || t == events.Reversal {
 			continue
 		}
 		compared++
@@ -210,7 +210,7 @@ func (s *Screening) openLike(rows []int) (map[events.Hash][]events.Seq, error) {
 			return nil, err
 		}
 		event := record.Posted()
-		if replaceable(event.Type) {
+		if event.Type.Has(events.LatestStands) {
 			if filled[slotOf(&event)] {
 				continue
 			}

@@ -117,10 +117,13 @@ func (s *Screening) screenRefs() error {
 func difference(holder, posted *events.Event) (events.Field, bool) {
 	seen := *holder
 	// The ledger fills these in, so a poster need not repeat them.
-	if posted.Fund == "" && (posted.Type == events.Strike || posted.Type == events.Reversal) {
+	if posted.Type == events.Strike && posted.Fund == "" {
 		seen.Fund = ""
 	}
-	if posted.Date == 0 && posted.Type == events.Reversal {
+	if posted.Type == events.Reversal && posted.Fund == "" {
+		seen.Fund = ""
+	}
+	if posted.Type == events.Reversal && posted.Date == 0 {
 		seen.Date = 0
 	}
 	a := canonical(seen)

@@ -135,7 +135,8 @@ func (v *visit) fundField(none string) field {
 func typeField(none string, official bool) field {
 	f := field{Name: "type", Label: "Type", Kind: "select", None: none}
 	for _, t := range events.Types() {
-		if official || !t.Official() && t != events.Terms && t != events.Strike {
+		postedByHand := !t.Has(events.Final) || t == events.Reversal
+		if official || postedByHand {
 			f.Choices = append(f.Choices, t.String())
 		}
 	}
