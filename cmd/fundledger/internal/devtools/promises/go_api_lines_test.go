@@ -218,11 +218,21 @@ func isPublic(object types.Object) bool {
 	return object.Pkg() == nil || object.Exported() && !isInternal(object.Pkg().Path())
 }
 
+func hasUnexportedArgument(named *types.Named) bool {
+	for argument := range named.TypeArgs().Types() {
+		inner, isNamed := types.Unalias(argument).(*types.Named)
+		if isNamed && inner.Obj().Pkg() != nil && !inner.Obj().Exported() {
+			return true
+		}
+	}
+	return false
+}
+
 // publicName returns the name by which a caller knows a type.
 func (w *apiWriter) publicName(named *types.Named) string {
 	declared := named.Obj()
-	if isPublic(declared) && named.TypeArgs().Len() == 0 {
-		return qualifiedName(declared)
+	if isPublic(declared) && !hasUnexportedArgument(named) {
+		return w.declaredName(named)
 	}
 	for _, alias := range w.aliases {
 		if types.Identical(alias.Type(), named) {

@@ -96,6 +96,13 @@ func TestASecondAliasBreaksNoLine(t *testing.T) {
 	reportLines(t, before.without(after), "These lines are gone:")
 }
 
+func TestANewAliasOfAPublicInstanceBreaksNoLine(t *testing.T) {
+	const source = `type List[T any] []T; func F(List[error]) {}`
+	before := describeSample(t, source, "", nil)
+	after := describeSample(t, source+`; type Errors = List[error]`, "", before)
+	reportLines(t, before.without(after), "These lines are gone:")
+}
+
 func TestIncompatibleChangesBreakALine(t *testing.T) {
 	for _, change := range []struct{ before, after string }{
 		{`const C = 1`, `const C = 2`},
