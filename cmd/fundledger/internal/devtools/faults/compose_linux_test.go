@@ -28,7 +28,7 @@ type stack struct {
 func (s *stack) run(program ...string) (string, error) {
 	command := exec.CommandContext(context.WithoutCancel(s.t.Context()), program[0], program[1:]...)
 	var diagnostics strings.Builder
-	command.Dir = "../../../.."
+	command.Dir = "../../../../.."
 	command.Stderr = &diagnostics
 	command.Env = append(os.Environ(), "NATS1_PORT=0", "NATS2_PORT=0", "NATS3_PORT=0", "LEDGER1_PORT=0", "LEDGER2_PORT=0", "LEDGER_IMAGE=fundledger-test", "COMPOSE_HTTP_TIMEOUT=200")
 	output, err := command.Output()
