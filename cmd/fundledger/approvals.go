@@ -8,7 +8,6 @@ import (
 
 	"github.com/fundledger/fundledger/cmd/fundledger/internal/api"
 	"github.com/fundledger/fundledger/cmd/fundledger/internal/render"
-	"github.com/fundledger/fundledger/cmd/fundledger/internal/tables"
 	"github.com/fundledger/fundledger/ledger"
 )
 
@@ -38,15 +37,15 @@ func (a *app) approvals() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			held := tables.Proposed(review.Batch.Events, 0)
+			held := api.ProposedTable(review.Batch.Events, 0)
 			a.notify("", review.Receipt.Notices)
 			return emitResult(a, review, held, func(p *page) { p.review(&review, held) })
 		}),
 	}
 }
 
-func (p *page) review(r *ledger.Review, held render.Report[tables.LogRow]) {
-	p.line("Request %d, by %s at %s, needs approval: %s.", r.Seq, r.By, r.Recorded.Format(time.RFC3339), tables.Grounds(r.Why))
+func (p *page) review(r *ledger.Review, held render.Report[api.LogRow]) {
+	p.line("Request %d, by %s at %s, needs approval: %s.", r.Seq, r.By, r.Recorded.Format(time.RFC3339), api.Grounds(r.Why))
 	p.line("It has %s, and moves %v.", count(r.Events, "event"), r.Total)
 	if r.Batch.Late != "" {
 		p.line("It is late because: %s", r.Batch.Late)

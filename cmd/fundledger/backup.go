@@ -10,7 +10,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/fundledger/fundledger/cmd/fundledger/internal/api"
-	"github.com/fundledger/fundledger/cmd/fundledger/internal/tables"
 	"github.com/fundledger/fundledger/ledger"
 	"github.com/fundledger/fundledger/replay"
 )
@@ -60,7 +59,7 @@ func verifyBackup(ctx context.Context, path, name string) (ledger.Summary, error
 }
 
 func (a *app) summarise(summary ledger.Summary, outcome string) error {
-	return emitResult(a, summary, tables.Summary(summary), func(p *page) {
+	return emitResult(a, summary, api.SummaryTable(summary), func(p *page) {
 		p.summary(summary)
 		p.line("%s", outcome)
 	})
@@ -122,7 +121,7 @@ The log keeps them all. From then on a lost log, or a node that is further behin
 			if err != nil {
 				return err
 			}
-			return emitResult(a, trimmed, tables.Summary(summary), func(p *page) {
+			return emitResult(a, trimmed, api.SummaryTable(summary), func(p *page) {
 				p.line("Removed %s from the stream. Keep %s, or a later backup.", count(int64(trimmed.Messages), "message"), backup)
 			})
 		}),

@@ -11,7 +11,6 @@ import (
 
 	"github.com/fundledger/fundledger/cmd/fundledger/internal/api"
 	"github.com/fundledger/fundledger/cmd/fundledger/internal/render"
-	"github.com/fundledger/fundledger/cmd/fundledger/internal/tables"
 	"github.com/fundledger/fundledger/config"
 	"github.com/fundledger/fundledger/events"
 	"github.com/fundledger/fundledger/projections/actuarial"
@@ -60,7 +59,7 @@ format has a row for each strike.
 				a.say("note: %s", note)
 			}
 			if a.format == render.Table && !dates {
-				return a.emit(tables.SideBySide(result.Summary))
+				return a.emit(api.SideBySideTable(result.Summary))
 			}
 			return a.emit(api.Compare.Table(q, result))
 		}),

@@ -6,7 +6,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/fundledger/fundledger/cmd/fundledger/internal/api"
-	"github.com/fundledger/fundledger/cmd/fundledger/internal/tables"
 	"github.com/fundledger/fundledger/projections"
 )
 
@@ -25,9 +24,9 @@ func (a *app) deaths() *cobra.Command {
 				return err
 			}
 			if overpaid {
-				return a.emit(tables.Overpaid(tables.OverpaidAfter(deaths)).Write)
+				return a.emit(api.OverpaidTable(api.OverpaidAfter(deaths)).Write)
 			}
-			return a.emit(tables.Deaths(deaths).Write)
+			return a.emit(api.DeathsTable(deaths).Write)
 		}),
 	}
 	addFundFlag(command, &q.Fund)
@@ -39,9 +38,9 @@ func (a *app) deaths() *cobra.Command {
 
 func (p *page) deaths(deaths []projections.Death) {
 	if len(deaths) > 0 {
-		p.table("Deaths", tables.Deaths(deaths).Write)
+		p.table("Deaths", api.DeathsTable(deaths).Write)
 	}
-	if overpaid := tables.OverpaidAfter(deaths); overpaid != nil {
-		p.table("Overpaid; post a recovery when it is paid back", tables.Overpaid(overpaid).Write)
+	if overpaid := api.OverpaidAfter(deaths); overpaid != nil {
+		p.table("Overpaid; post a recovery when it is paid back", api.OverpaidTable(overpaid).Write)
 	}
 }

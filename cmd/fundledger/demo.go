@@ -10,8 +10,8 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/fundledger/fundledger/cmd/fundledger/internal/api"
 	"github.com/fundledger/fundledger/cmd/fundledger/internal/demo"
-	"github.com/fundledger/fundledger/cmd/fundledger/internal/tables"
 	"github.com/fundledger/fundledger/ledger"
 	"github.com/fundledger/fundledger/projections"
 	"github.com/fundledger/fundledger/replay"
@@ -53,7 +53,7 @@ It needs a folder with no ledger. Where it has run before, it only shows the res
 			if s.link {
 				return s.run(ctx, nil)
 			}
-			return emitResult(a, result, tables.Values(result.Values), func(p *page) { a.showDemo(p, &result) })
+			return emitResult(a, result, api.ValuesTable(result.Values), func(p *page) { a.showDemo(p, &result) })
 		}),
 	}
 	command.Flags().BoolVar(&s.link, "serve", false, "then serve the console, and print a link that signs in as admin")
@@ -117,7 +117,7 @@ func (r *demoResult) gather(ctx context.Context, l *ledger.Ledger) (err error) {
 		for end < len(values) && values[end].Date.Time().Year() == year {
 			end++
 		}
-		r.Values = append(r.Values, tables.Latest(values[:end])...)
+		r.Values = append(r.Values, api.LatestValues(values[:end])...)
 		values = values[end:]
 	}
 	r.Liability, err = books.Liabilities("")
@@ -131,8 +131,8 @@ func (a *app) showDemo(p *page, r *demoResult) {
 	} else {
 		p.line("The demo plan is in %s already, and is left as it is.", r.Data)
 	}
-	p.table("Unit values at each year's end", tables.Values(r.Values).Write)
-	p.table("Unfunded liability", tables.Liability(r.Liability).Write)
+	p.table("Unit values at each year's end", api.ValuesTable(r.Values).Write)
+	p.table("Unfunded liability", api.LiabilityTable(r.Liability).Write)
 	p.line("")
 	p.summary(r.Summary)
 	p.line("")

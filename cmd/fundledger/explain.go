@@ -8,7 +8,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/fundledger/fundledger/cmd/fundledger/internal/api"
-	"github.com/fundledger/fundledger/cmd/fundledger/internal/tables"
 	"github.com/fundledger/fundledger/projections"
 	"github.com/fundledger/fundledger/replay"
 )
@@ -27,7 +26,7 @@ the rounding, and the orders that dealt. CSV and XLSX have the steps alone.`,
 			if err != nil {
 				return err
 			}
-			return emitResult(a, e, tables.Steps(e.Steps), func(p *page) { p.explanation(e) })
+			return emitResult(a, e, api.StepsTable(e.Steps), func(p *page) { p.explanation(e) })
 		}),
 	}
 	command.Flags().Var(textFlag(&q.Fund, "FUND"), "fund", "the fund that was struck")
@@ -45,7 +44,7 @@ func (p *page) explanation(e *replay.Explanation) {
 		p.line("The strike was forced: %s", e.Force)
 	}
 	if len(e.Inputs) > 0 {
-		p.table("Inputs, and what each changed", tables.Inputs(e.Inputs).Write)
+		p.table("Inputs, and what each changed", api.InputsTable(e.Inputs).Write)
 	}
 	p.line("")
 	p.line("Working, shown to 12 places and carried to 34 digits")
@@ -63,7 +62,7 @@ func (p *page) explanation(e *replay.Explanation) {
 		p.line("%s= %s", indent, step.Result)
 	}
 	if len(e.Orders) > 0 {
-		p.table("Orders dealt; units received and money paid round down, and units given up round up", tables.Inputs(e.Orders).Write)
+		p.table("Orders dealt; units received and money paid round down, and units given up round up", api.InputsTable(e.Orders).Write)
 	}
-	p.table("After dealing", tables.Values([]projections.Value{e.Value}).Write)
+	p.table("After dealing", api.ValuesTable([]projections.Value{e.Value}).Write)
 }

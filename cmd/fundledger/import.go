@@ -5,7 +5,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/fundledger/fundledger/cmd/fundledger/internal/tables"
+	"github.com/fundledger/fundledger/cmd/fundledger/internal/api"
 	"github.com/fundledger/fundledger/ledger"
 	"github.com/fundledger/fundledger/replay/audit"
 )
@@ -34,7 +34,7 @@ It has the same root, takes new events, and signs with a new key of its own.`,
 				if a.settings.NATS != "" {
 					a.say("note: to write through that NATS server, first run fundledger reseed")
 				}
-				return emitResult(a, summary, tables.Summary(summary), func(p *page) {
+				return emitResult(a, summary, api.SummaryTable(summary), func(p *page) {
 					p.summary(summary)
 					p.line("Imported the ledger of %s into %s.", bundle.Head.State.Plan().Name, a.settings.Data)
 				})

@@ -8,7 +8,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/fundledger/fundledger/cmd/fundledger/internal/api"
-	"github.com/fundledger/fundledger/cmd/fundledger/internal/tables"
 	"github.com/fundledger/fundledger/events"
 )
 
@@ -25,7 +24,7 @@ func (a *app) log() *cobra.Command {
 		Args: cobra.NoArgs,
 		RunE: a.run(func(ctx context.Context, _ []string) error {
 			filter.Last = int(min(last, math.MaxInt32))
-			return a.emit(tables.Log(func(yield func(*tables.LogRow, error) bool) {
+			return a.emit(api.LogTable(func(yield func(*api.LogRow, error) bool) {
 				// The ledger is let go before a table is paged through.
 				if err := a.connected(ctx, func(conn api.Conn) error { return eachEvent(ctx, conn, filter, limit, yield) }); err != nil {
 					yield(nil, err)
@@ -66,7 +65,7 @@ func moreTypes(types []events.Type, names string) ([]events.Type, error) {
 }
 
 // eachEvent asks a page at a time, up to a limit unless that is 0.
-func eachEvent(ctx context.Context, conn api.Conn, q api.LogQuery, limit uint, yield func(*tables.LogRow, error) bool) error {
+func eachEvent(ctx context.Context, conn api.Conn, q api.LogQuery, limit uint, yield func(*api.LogRow, error) bool) error {
 	q.Limit = int(min(limit, api.LogPage))
 	for shown := uint(0); ; {
 		rows, err := api.Log.Call(ctx, conn, q)

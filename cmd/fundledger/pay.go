@@ -6,7 +6,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/fundledger/fundledger/cmd/fundledger/internal/api"
-	"github.com/fundledger/fundledger/cmd/fundledger/internal/tables"
 	"github.com/fundledger/fundledger/events"
 	"github.com/fundledger/fundledger/ledger"
 )
@@ -33,7 +32,7 @@ list again from the log.`,
 					return err
 				}
 				a.sumUp(payments, &run, true)
-				return a.emit(tables.Payments(payments).Write)
+				return a.emit(api.PaymentsTable(payments).Write)
 			}
 			a.writes("nothing was paid")
 			paid, err := call(ctx, a, api.Pay, run)
@@ -47,7 +46,7 @@ list again from the log.`,
 			} else {
 				a.sumUp(paid.Payments, &run, false)
 			}
-			return a.emit(tables.Payments(paid.Payments).Write)
+			return a.emit(api.PaymentsTable(paid.Payments).Write)
 		}),
 	}
 	flags := command.Flags()

@@ -13,7 +13,6 @@ import (
 
 	"github.com/fundledger/fundledger/cmd/fundledger/internal/api"
 	"github.com/fundledger/fundledger/cmd/fundledger/internal/render"
-	"github.com/fundledger/fundledger/cmd/fundledger/internal/tables"
 	"github.com/fundledger/fundledger/events"
 	"github.com/fundledger/fundledger/events/intake"
 )
@@ -163,7 +162,7 @@ func (p *posting) read(ctx context.Context, file *intake.File, plan events.Plan)
 	batch.Late = p.batch.Late
 	batch.Enrol = p.batch.Enrol
 	batch.Again = p.batch.Again
-	return batch, fileResult{File: batch.File, Reading: reading, Totals: tables.TotalsOf(batch.Events, plan.MoneyPlaces)}, err
+	return batch, fileResult{File: batch.File, Reading: reading, Totals: api.TotalsOf(batch.Events, plan.MoneyPlaces)}, err
 }
 
 func (p *posting) record(file fileResult) {

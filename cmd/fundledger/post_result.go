@@ -4,8 +4,8 @@ import (
 	"fmt"
 	"strings"
 
+	"github.com/fundledger/fundledger/cmd/fundledger/internal/api"
 	"github.com/fundledger/fundledger/cmd/fundledger/internal/render"
-	"github.com/fundledger/fundledger/cmd/fundledger/internal/tables"
 	"github.com/fundledger/fundledger/events/intake"
 	"github.com/fundledger/fundledger/ledger"
 	"github.com/fundledger/fundledger/projections"
@@ -23,12 +23,12 @@ type fileResult struct {
 	File string `json:"file"`
 	ledger.Receipt
 	Reading intake.Reading `json:"reading"`
-	Totals  []tables.Total `json:"totals"`
+	Totals  []api.Total    `json:"totals"`
 }
 
 func (p *posting) show() error {
 	columns := append([]render.Column[fileResult]{render.Text("file", func(f *fileResult) string { return f.File })},
-		tables.ReceiptColumns(func(f *fileResult) *ledger.Receipt { return &f.Receipt })...)
+		api.ReceiptColumns(func(f *fileResult) *ledger.Receipt { return &f.Receipt })...)
 	report := render.Report[fileResult]{Name: "posted", Columns: columns, Rows: render.Each(p.result.Files)}
 	return emitResult(p.app, p.result, report, func(page *page) {
 		for i := range p.result.Files {
@@ -39,7 +39,7 @@ func (p *posting) show() error {
 			}
 		}
 		if p.result.IfStruck != nil {
-			page.table("Unit values if struck next", tables.Values(p.result.IfStruck).Write)
+			page.table("Unit values if struck next", api.ValuesTable(p.result.IfStruck).Write)
 		}
 		if p.result.DryRun {
 			page.line("")
@@ -84,15 +84,15 @@ func (p *page) strikes(values []projections.Value) {
 	const most = 12
 	switch {
 	case len(values) > most:
-		p.table(fmt.Sprintf("Unit values (each fund's last, of %d strikes)", len(values)), tables.Values(tables.Latest(values)).Write)
+		p.table(fmt.Sprintf("Unit values (each fund's last, of %d strikes)", len(values)), api.ValuesTable(api.LatestValues(values)).Write)
 	case len(values) > 0:
-		p.table("Unit values", tables.Values(values).Write)
+		p.table("Unit values", api.ValuesTable(values).Write)
 	}
 }
 
 func (p *page) rehearsed(f *fileResult) {
 	r := &f.Reading
-	p.line("%s: read as %s", f.File, tables.How(r))
+	p.line("%s: read as %s", f.File, api.DescribeReading(r))
 	for _, origin := range r.Fields {
 		switch {
 		case origin.Columns == nil:
@@ -105,7 +105,7 @@ func (p *page) rehearsed(f *fileResult) {
 	p.line("Would post %s, enrolling %s, and skip %s.",
 		count(f.Posted, "event"), count(f.Enrolled, "member"), count(f.Skipped, "duplicate"))
 	p.duplicates(f.Duplicates)
-	p.table("Totals of the file", tables.Totals(f.Totals).Write)
+	p.table("Totals of the file", api.TotalsTable(f.Totals).Write)
 	p.strikes(f.Values)
 	p.deaths(f.Deaths)
 }

@@ -11,7 +11,6 @@ import (
 	"github.com/fundledger/fundledger/cmd/fundledger/internal/api"
 	"github.com/fundledger/fundledger/cmd/fundledger/internal/publication"
 	"github.com/fundledger/fundledger/cmd/fundledger/internal/render"
-	"github.com/fundledger/fundledger/cmd/fundledger/internal/tables"
 	"github.com/fundledger/fundledger/ledger"
 )
 
@@ -46,7 +45,7 @@ there, the others still publish, and the exit status is 1.`,
 				return err
 			}
 			a.notify("", done.Notices)
-			err = emitResult(a, done.Publication, tables.Values(done.Struck), func(p *page) {
+			err = emitResult(a, done.Publication, api.ValuesTable(done.Struck), func(p *page) {
 				p.line("Made %s, and wrote %s to %s.", count(len(done.Struck), "strike"), count(len(done.Values), "unit value"), dir)
 				p.strikes(done.Struck)
 			})

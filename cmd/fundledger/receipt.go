@@ -3,7 +3,7 @@ package main
 import (
 	"fmt"
 
-	"github.com/fundledger/fundledger/cmd/fundledger/internal/tables"
+	"github.com/fundledger/fundledger/cmd/fundledger/internal/api"
 	"github.com/fundledger/fundledger/ledger"
 )
 
@@ -23,12 +23,12 @@ func emitReceipt(a *app, receipt ledger.Receipt, prose func(*page)) error {
 	} else {
 		a.noteNeeds("", &receipt)
 	}
-	return emitResult(a, receipt, tables.Receipt(receipt), prose)
+	return emitResult(a, receipt, api.ReceiptTable(receipt), prose)
 }
 
 func waits(r *ledger.Receipt) string {
 	return fmt.Sprintf("Not posted yet: it waits for approval (%s). Someone else must run fundledger approve %d",
-		tables.Grounds(r.Needs), r.Request)
+		api.Grounds(r.Needs), r.Request)
 }
 
 // noteNeeds says if a batch waits for a second person, or in a dry run would.
@@ -36,6 +36,6 @@ func (a *app) noteNeeds(prefix string, r *ledger.Receipt) {
 	if r.Waits() {
 		a.say("note: %s%s", prefix, waits(r))
 	} else if r.Needs != nil {
-		a.say("note: %sthis would wait for approval (%s)", prefix, tables.Grounds(r.Needs))
+		a.say("note: %sthis would wait for approval (%s)", prefix, api.Grounds(r.Needs))
 	}
 }

@@ -8,7 +8,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/fundledger/fundledger/cmd/fundledger/internal/api"
-	"github.com/fundledger/fundledger/cmd/fundledger/internal/tables"
 	"github.com/fundledger/fundledger/events"
 	"github.com/fundledger/fundledger/events/intake"
 	"github.com/fundledger/fundledger/replay"
@@ -66,7 +65,7 @@ and a member whom the file leaves out of a fund is a difference too. Rows withou
 			if err != nil {
 				return err
 			}
-			if err := a.emit(tables.Differences(found).Write); err != nil {
+			if err := a.emit(api.DifferencesTable(found).Write); err != nil {
 				return err
 			}
 			if len(found) > 0 {

@@ -6,7 +6,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/fundledger/fundledger/cmd/fundledger/internal/api"
-	"github.com/fundledger/fundledger/cmd/fundledger/internal/tables"
 	"github.com/fundledger/fundledger/ledger"
 	"github.com/fundledger/fundledger/replay"
 )
@@ -28,7 +27,7 @@ figures, and is the same on any ledger with the same business history.`,
 			if err != nil {
 				return err
 			}
-			return emitResult(a, summary, tables.Summary(summary), func(p *page) { p.summary(summary) })
+			return emitResult(a, summary, api.SummaryTable(summary), func(p *page) { p.summary(summary) })
 		}),
 	}
 	addViewFlags(command, &view)

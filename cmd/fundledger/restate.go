@@ -6,7 +6,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/fundledger/fundledger/cmd/fundledger/internal/api"
-	"github.com/fundledger/fundledger/cmd/fundledger/internal/tables"
 	"github.com/fundledger/fundledger/events"
 )
 
@@ -62,7 +61,7 @@ func (a *app) makeGood(ctx context.Context) error {
 	switch {
 	case made.Waits():
 		a.noteNeeds("", &made.Receipt)
-		return a.emit(tables.Dues(found.Members).Write)
+		return a.emit(api.DuesTable(found.Members).Write)
 	case made.Posted == 0:
 		a.say("note: nothing is due, so nothing was posted")
 	default:
@@ -83,5 +82,5 @@ func (a *app) makeGood(ctx context.Context) error {
 	if arrears.Sign() > 0 {
 		a.say("warning: the books have now paid %v of arrears; pay each member's pension_due", arrears)
 	}
-	return a.emit(tables.Dues(found.Members).Write)
+	return a.emit(api.DuesTable(found.Members).Write)
 }

@@ -6,7 +6,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/fundledger/fundledger/cmd/fundledger/internal/api"
-	"github.com/fundledger/fundledger/cmd/fundledger/internal/tables"
 )
 
 func (a *app) statement() *cobra.Command {
@@ -27,7 +26,7 @@ so an order has the date of its strike. Money paid out to the member is negative
 			if len(lines) == 0 {
 				a.say("note: member %s held no units in that time, and none moved; an order shows once it has dealt", q.Member)
 			}
-			return a.emit(tables.Statement(lines).Write)
+			return a.emit(api.StatementTable(lines).Write)
 		}),
 	}
 	command.Flags().Var(textFlag(&q.Member, "MEMBER"), "member", "the member's id")

@@ -6,7 +6,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/fundledger/fundledger/cmd/fundledger/internal/api"
-	"github.com/fundledger/fundledger/cmd/fundledger/internal/tables"
 )
 
 func (a *app) strike() *cobra.Command {
@@ -36,7 +35,7 @@ A date that is struck already gives the value that was published.`,
 			if strike.DryRun {
 				a.say("note: dry run; nothing was struck")
 			}
-			return a.emit(tables.Values(receipt.Values).Write)
+			return a.emit(api.ValuesTable(receipt.Values).Write)
 		}),
 	}
 	command.Flags().Var(dateFlag(&strike.Date), "date", "the business date to close")

@@ -7,7 +7,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/fundledger/fundledger/cmd/fundledger/internal/api"
-	"github.com/fundledger/fundledger/cmd/fundledger/internal/tables"
 	"github.com/fundledger/fundledger/ledger"
 	"github.com/fundledger/fundledger/replay/audit"
 )
@@ -87,7 +86,7 @@ func (v *verification) run(ctx context.Context, _ []string) error {
 	if v.result.Extends != nil && v.result.Extends.Key == "" {
 		v.say("warning: this folder knows no key, so the checkpoint's signature was not checked; give one with --key")
 	}
-	return emitResult(v.app, v.result, tables.Summary(v.result.Summary), v.show)
+	return emitResult(v.app, v.result, api.SummaryTable(v.result.Summary), v.show)
 }
 
 func (v *verification) show(p *page) {
@@ -122,10 +121,10 @@ func (v *verification) checkProof() error {
 	}
 	v.noteOwnKey(v.proof, v.trusted)
 	result := struct {
-		Event tables.LogRow `json:"event"`
+		Event api.LogRow `json:"event"`
 		audit.Attestation
-	}{tables.LogRow{Record: *record, Recorded: record.Recorded()}, signed}
-	report := tables.Log(func(yield func(*tables.LogRow, error) bool) { yield(&result.Event, nil) })
+	}{api.LogRow{Record: *record, Recorded: record.Recorded()}, signed}
+	report := api.LogTable(func(yield func(*api.LogRow, error) bool) { yield(&result.Event, nil) })
 	return emitResult(v.app, result, report, func(p *page) {
 		p.line("Event %d is among the %d of %s.", record.Seq, signed.Checkpoint.Events, signed.Checkpoint.Origin)
 		p.line("root    %v", signed.Checkpoint.Root)

@@ -13,7 +13,6 @@ import (
 	"github.com/oklog/ulid/v2"
 
 	"github.com/fundledger/fundledger/cmd/fundledger/internal/render"
-	"github.com/fundledger/fundledger/cmd/fundledger/internal/tables"
 	"github.com/fundledger/fundledger/events"
 	"github.com/fundledger/fundledger/ledger/client"
 	"github.com/fundledger/fundledger/replay"
@@ -40,21 +39,90 @@ const LogPage = 2000
 
 const maxWaitSeconds = 30
 
+// LogRow is an event, with the time that its id holds.
+type LogRow struct {
+	events.Record
+	Recorded time.Time `json:"recorded"`
+}
+
 // Log lists events. It is also how another system follows them.
-var Log = func() *Op[LogQuery, []tables.LogRow] {
+var Log = func() *Op[LogQuery, []LogRow] {
 	op := define(read("log", "events", "The events, from any number on"), findEvents)
-	op.page = func(_ *Session, q LogQuery, rows []tables.LogRow) ([]tables.LogRow, string) {
+	op.page = func(_ *Session, q LogQuery, rows []LogRow) ([]LogRow, string) {
 		if q.Last == 0 && len(rows) == q.limit() {
 			return rows, fmt.Sprint(rows[len(rows)-1].Seq + 1)
 		}
 		return rows, ""
 	}
-	return op.shown(func(_ LogQuery, rows []tables.LogRow) Table { return tables.Log(render.Each(rows)).Write })
+	return op.shown(func(_ LogQuery, rows []LogRow) Table { return LogTable(render.Each(rows)).Write })
 }()
+
+// LogTable has a row for each event.
+func LogTable(rows iter.Seq2[*LogRow, error]) render.Report[LogRow] {
+	type row = LogRow
+	text := func(field events.Field) render.Column[row] {
+		return render.Text(field.String(), func(r *row) string { return r.Get(field) })
+	}
+	return render.Report[row]{Name: "log", Rows: rows, Sparse: true, Columns: []render.Column[row]{
+		render.Seq("seq", func(r *row) events.Seq { return r.Seq }),
+		render.Text("id", func(r *row) string { return r.ID.String() }),
+		text(events.FieldType),
+		render.Date("date", func(r *row) events.Date { return r.Date }),
+		text(events.FieldFund),
+		text(events.FieldMember),
+		render.Number("amount", func(r *row) events.Money { return r.Amount }),
+		render.Number("units", func(r *row) events.Units { return r.Units }),
+		render.Number("cost", func(r *row) events.Money { return r.Cost }),
+		text(events.FieldSource),
+		text(events.FieldRef),
+		text(events.FieldMemo),
+		text(events.FieldReverses),
+		text(events.FieldReason),
+		text(events.FieldForce),
+		render.Date("birth_date", func(r *row) events.Date { return r.BirthDate }),
+		text(events.FieldSex),
+		text(events.FieldBeneficiary),
+		text(events.FieldAllocation),
+		render.Number("pay", func(r *row) events.Money { return r.Pay }),
+		text(events.FieldForm),
+		text(events.FieldToFund),
+		render.Number("share", func(r *row) events.Decimal { return r.Share }),
+		render.Number("rate", func(r *row) events.Decimal { return r.Rate }),
+		render.Date("due", func(r *row) events.Date { return r.Due }),
+		text(events.FieldDeceased),
+		render.Text("late", func(r *row) string { return r.Late }),
+		render.Number("unit_value", func(r *row) events.UnitValue { return r.UnitValue }),
+		render.Seq("batch", func(r *row) events.Seq { return r.First }),
+		render.Text("by", func(r *row) string { return r.By }),
+		render.Text("recorded", func(r *row) string { return r.Recorded.Format(time.RFC3339) }),
+		render.Text("approved_by", func(r *row) string { return r.ApprovedBy }),
+		render.Date("deals_from", func(r *row) events.Date { return r.DealsFrom }),
+	}}
+}
+
+// ProposedTable has a row for each event that is not in the log yet, with money to at least some places.
+func ProposedTable(batch []events.Event, moneyPlaces int) render.Report[LogRow] {
+	report := LogTable(func(yield func(*LogRow, error) bool) {
+		var row LogRow
+		for i := range batch {
+			row.Event = batch[i]
+			for _, amount := range [...]*events.Money{&row.Amount, &row.Cost, &row.Pay} {
+				if amount.Given() && moneyPlaces > 0 {
+					*amount = amount.Show(moneyPlaces)
+				}
+			}
+			if !yield(&row, nil) {
+				return
+			}
+		}
+	})
+	report.Columns = report.Columns[2 : 2+len(events.Fields())]
+	return report
+}
 
 func (q *LogQuery) limit() int { return min(cmp.Or(q.Limit, LogPage), LogPage) }
 
-func findEvents(ctx context.Context, s *Session, q LogQuery) ([]tables.LogRow, error) {
+func findEvents(ctx context.Context, s *Session, q LogQuery) ([]LogRow, error) {
 	if q.Cursor != "" {
 		if _, err := fmt.Sscan(q.Cursor, &q.FromSeq); err != nil {
 			return nil, Problemf(client.BadRequest, "cursor: give the one that came with the page before")
@@ -85,22 +153,22 @@ func findEvents(ctx context.Context, s *Session, q LogQuery) ([]tables.LogRow, e
 }
 
 // find looks for the last events from the end of the log, in ever longer stretches.
-func (q *LogQuery) find(ctx context.Context, s *Session, size events.Seq) (rows []tables.LogRow, err error) {
+func (q *LogQuery) find(ctx context.Context, s *Session, size events.Seq) (rows []LogRow, err error) {
 	to := min(cmp.Or(q.ToSeq, size), cmp.Or(q.At, size), size)
 	if q.Last == 0 {
 		return q.scan(ctx, s, q.FromSeq, to)
 	}
-	rows = []tables.LogRow{}
+	rows = []LogRow{}
 	for length := events.Seq(LogPage); to >= max(q.FromSeq, 1) && len(rows) < q.Last && err == nil; to, length = to-length, 2*length {
-		var earlier []tables.LogRow
+		var earlier []LogRow
 		earlier, err = q.scan(ctx, s, max(to-length+1, q.FromSeq), to)
 		rows = append(earlier, rows...)
 	}
 	return rows[max(len(rows)-q.Last, 0):], err
 }
 
-func (q *LogQuery) scan(ctx context.Context, s *Session, from, to events.Seq) ([]tables.LogRow, error) {
-	rows := []tables.LogRow{}
+func (q *LogQuery) scan(ctx context.Context, s *Session, from, to events.Seq) ([]LogRow, error) {
+	rows := []LogRow{}
 	scanned := 0
 	log := sieve{s.Ledger, to, []byte(q.Member)}
 	if _, err := ulid.ParseStrict(q.Ref); q.Ref != "" && err != nil {
@@ -129,7 +197,7 @@ func (q *LogQuery) scan(ctx context.Context, s *Session, from, to events.Seq) ([
 		if !named || !q.matches(record) {
 			continue
 		}
-		rows = append(rows, tables.LogRow{Record: *record, Recorded: record.Recorded()})
+		rows = append(rows, LogRow{Record: *record, Recorded: record.Recorded()})
 		if q.Last > 0 {
 			rows = rows[max(len(rows)-q.Last, 0):]
 		} else if len(rows) == q.limit() {

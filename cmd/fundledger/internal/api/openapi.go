@@ -45,6 +45,7 @@ type schemas map[string]object
 // schemaNames keeps a schema's name the same wherever its Go type is declared,
 // because generated clients name their own types after it.
 var schemaNames = strings.NewReplacer(
+	"api.LogRow", "tables.LogRow",
 	"access.", "projections.",
 	"books.", "projections.",
 	"restate.", "projections.",

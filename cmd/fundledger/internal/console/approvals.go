@@ -6,7 +6,6 @@ import (
 
 	"github.com/fundledger/fundledger/cmd/fundledger/internal/api"
 	"github.com/fundledger/fundledger/cmd/fundledger/internal/render"
-	"github.com/fundledger/fundledger/cmd/fundledger/internal/tables"
 	"github.com/fundledger/fundledger/events"
 	"github.com/fundledger/fundledger/ledger"
 )
@@ -19,7 +18,7 @@ func approvals(v *visit) error {
 	if v.Plan.Approval == nil {
 		empty += " This plan asks for no second person; an [approval] section in its terms would."
 	}
-	v.table(table{ID: "approvals", Title: "Waiting", Empty: empty}, tables.Requests(ask(v, api.Approvals, api.Paging{})).Write)
+	v.table(table{ID: "approvals", Title: "Waiting", Empty: empty}, api.ApprovalsTable(ask(v, api.Approvals, api.Paging{})).Write)
 	v.events(table{
 		ID:      "decisions",
 		Title:   "Decided",
@@ -58,8 +57,8 @@ func approval(v *visit) error {
 		return nil
 	}
 	v.reversed(r.Batch.Events)
-	v.table(table{ID: "proposed-totals", Title: "Totals"}, tables.Totals(tables.TotalsOf(r.Batch.Events, v.Plan.MoneyPlaces)).Write)
-	v.table(table{ID: "proposed", Title: "Events that it would post"}, tables.Proposed(r.Batch.Events, v.Plan.MoneyPlaces).Write)
+	v.table(table{ID: "proposed-totals", Title: "Totals"}, api.TotalsTable(api.TotalsOf(r.Batch.Events, v.Plan.MoneyPlaces)).Write)
+	v.table(table{ID: "proposed", Title: "Events that it would post"}, api.ProposedTable(r.Batch.Events, v.Plan.MoneyPlaces).Write)
 	return nil
 }
 
@@ -81,7 +80,7 @@ func (v *visit) decision(r *ledger.Review) form {
 
 // reversed shows the first few events that a batch would cancel, since finding each reads the log.
 func (v *visit) reversed(batch []events.Event) {
-	var rows []tables.LogRow
+	var rows []api.LogRow
 	for i := range batch[:min(len(batch), 3)] {
 		if batch[i].Reverses != "" {
 			rows = append(rows, ask(v, api.Log, api.LogQuery{Ref: batch[i].Reverses, Paging: api.Paging{Limit: 1}})...)
@@ -92,7 +91,7 @@ func (v *visit) reversed(batch []events.Event) {
 		if len(batch) > 3 {
 			t.Lead = "The first few."
 		}
-		v.table(t, tables.Log(render.Each(rows)).Write)
+		v.table(t, api.LogTable(render.Each(rows)).Write)
 	}
 }
 

@@ -7,7 +7,6 @@ import (
 	"slices"
 
 	"github.com/fundledger/fundledger/cmd/fundledger/internal/api"
-	"github.com/fundledger/fundledger/cmd/fundledger/internal/tables"
 	"github.com/fundledger/fundledger/events"
 	"github.com/fundledger/fundledger/projections"
 )
@@ -59,7 +58,7 @@ func audit(v *visit) error {
 		Empty:   "None. Every late or reversed event leaves this fund's unit values as published.",
 		PerPage: 10,
 	},
-		tables.Restated(differing).Write)
+		api.RestatedTable(differing).Write)
 	v.table(table{
 		ID:      "dues",
 		Title:   "Compensation due",
@@ -67,7 +66,7 @@ func audit(v *visit) error {
 		Empty:   "Nobody is due anything.",
 		PerPage: 10,
 	},
-		tables.Dues(restated.result.Members).Write)
+		api.DuesTable(restated.result.Members).Write)
 	return nil
 }
 

@@ -6,7 +6,6 @@ import (
 	"strconv"
 
 	"github.com/fundledger/fundledger/cmd/fundledger/internal/api"
-	"github.com/fundledger/fundledger/cmd/fundledger/internal/tables"
 	"github.com/fundledger/fundledger/events"
 	"github.com/fundledger/fundledger/ledger/client"
 	"github.com/fundledger/fundledger/projections/actuarial"
@@ -68,8 +67,8 @@ func comparePlans(v *visit) error {
 			ID:    "summary",
 			Title: "Side by side",
 			Lead:  "A fall is a share of the peak before it.",
-		}, tables.SideBySide(result.Summary))
-		v.table(table{ID: "comparison", Title: "Every strike", PerPage: 10}, tables.Comparison(result.Rows).Write)
+		}, api.SideBySideTable(result.Summary))
+		v.table(table{ID: "comparison", Title: "Every strike", PerPage: 10}, api.ComparisonTable(result.Rows).Write)
 	}
 	return nil
 }

@@ -5,7 +5,6 @@ import (
 	"fmt"
 
 	"github.com/fundledger/fundledger/cmd/fundledger/internal/api"
-	"github.com/fundledger/fundledger/cmd/fundledger/internal/tables"
 	"github.com/fundledger/fundledger/events"
 	"github.com/fundledger/fundledger/projections"
 )
@@ -60,7 +59,7 @@ func fund(v *visit) error {
 		Hide:    []string{"fund"},
 		PerPage: 20,
 	},
-		tables.Values(newestFirst(values)).Write)
+		api.ValuesTable(newestFirst(values)).Write)
 	return nil
 }
 
@@ -87,18 +86,18 @@ func explain(v *visit) error {
 		Title:   "Working",
 		Lead:    "Shown to 12 places, and carried to 34 digits.",
 		PerPage: 200,
-	}, tables.Steps(e.Steps).Write)
+	}, api.StepsTable(e.Steps).Write)
 	v.table(table{
 		ID:    "inputs",
 		Title: "Inputs",
 		Lead:  "Each event, and what it changed.",
 		Empty: "No event fell in this period.",
-	}, tables.Inputs(e.Inputs).Write)
+	}, api.InputsTable(e.Inputs).Write)
 	v.table(table{
 		ID:    "orders",
 		Title: "Orders dealt",
 		Lead:  "Each rounds in the fund's favour.",
 		Empty: "No order was waiting.",
-	}, tables.Inputs(e.Orders).Write)
+	}, api.InputsTable(e.Orders).Write)
 	return nil
 }

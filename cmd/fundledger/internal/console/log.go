@@ -7,7 +7,6 @@ import (
 
 	"github.com/fundledger/fundledger/cmd/fundledger/internal/api"
 	"github.com/fundledger/fundledger/cmd/fundledger/internal/render"
-	"github.com/fundledger/fundledger/cmd/fundledger/internal/tables"
 	"github.com/fundledger/fundledger/events"
 	"github.com/fundledger/fundledger/ledger/client"
 )
@@ -31,7 +30,7 @@ func (v *visit) events(t table, q api.LogQuery) {
 		t.Pages = append(t.Pages, link{Label: "Older", URL: v.Here("before_from", rows[t.PerPage-1].Seq) + "#" + t.ID})
 	}
 	t.Hide = append(t.Hide, "id", "batch", "recorded")
-	v.table(t, tables.Log(render.Each(rows)).Write)
+	v.table(t, api.LogTable(render.Each(rows)).Write)
 }
 
 func eventLog(v *visit) error {
@@ -69,7 +68,7 @@ func event(v *visit) error {
 	r := &rows[0]
 	grid := &render.Grid{Limit: 1}
 	v.Title = fmt.Sprint("Event ", r.Seq)
-	v.err = tables.Log(render.Each(rows)).Write(render.Target{Grid: grid})
+	v.err = api.LogTable(render.Each(rows)).Write(render.Target{Grid: grid})
 	card := facts{Title: sentence(r.Type.String())}
 	for at, c := range grid.Columns {
 		if c.Name != "seq" && c.Name != "type" {
@@ -90,7 +89,7 @@ func event(v *visit) error {
 		v.table(table{ID: "terms", Title: "Terms", PerPage: 200}, changedTerms(nil, r.Plan).Write)
 	}
 	if v.query.Get("download") == "event" {
-		v.table(table{ID: "event"}, tables.Log(render.Each(rows)).Write)
+		v.table(table{ID: "event"}, api.LogTable(render.Each(rows)).Write)
 	}
 	return nil
 }

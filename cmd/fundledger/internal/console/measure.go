@@ -5,7 +5,6 @@ import (
 	"strings"
 
 	"github.com/fundledger/fundledger/cmd/fundledger/internal/api"
-	"github.com/fundledger/fundledger/cmd/fundledger/internal/tables"
 	"github.com/fundledger/fundledger/events"
 	"github.com/fundledger/fundledger/ledger/client"
 	"github.com/fundledger/fundledger/projections/actuarial"
@@ -108,13 +107,13 @@ func measure(v *visit) error {
 		ID:    "measures",
 		Title: "Liabilities",
 		Hide:  []string{"fund", "date"},
-	}, tables.Measures(result.Liabilities).Write)
+	}, api.MeasuresTable(result.Liabilities).Write)
 	v.table(table{
 		ID:      "payments",
 		Title:   "Payments by year",
 		Empty:   "No pension has been earned yet.",
 		Hide:    []string{"fund"},
 		PerPage: 10,
-	}, tables.ExpectedPayments(result.Payments).Write)
+	}, api.ExpectedPaymentsTable(result.Payments).Write)
 	return nil
 }

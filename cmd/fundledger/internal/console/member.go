@@ -8,7 +8,6 @@ import (
 	"strings"
 
 	"github.com/fundledger/fundledger/cmd/fundledger/internal/api"
-	"github.com/fundledger/fundledger/cmd/fundledger/internal/tables"
 	"github.com/fundledger/fundledger/events"
 	"github.com/fundledger/fundledger/ledger/client"
 	"github.com/fundledger/fundledger/projections"
@@ -32,9 +31,9 @@ func members(v *visit) error {
 	if q.Search != "" {
 		empty = "No member's id contains that. Try fewer characters."
 	}
-	v.table(table{ID: "members", Title: count(len(found), "member"), Empty: empty}, tables.Members(found).Write)
+	v.table(table{ID: "members", Title: count(len(found), "member"), Empty: empty}, api.MembersTable(found).Write)
 	if v.query.Get("download") == "holdings" {
-		v.table(table{ID: "holdings"}, tables.Holdings(ask(v, api.Holdings, api.MemberQuery{FundQuery: api.FundQuery{View: v.View}})).Write)
+		v.table(table{ID: "holdings"}, api.HoldingsTable(ask(v, api.Holdings, api.MemberQuery{FundQuery: api.FundQuery{View: v.View}})).Write)
 	}
 	v.Actions = []link{{Label: "All holdings, CSV", URL: v.Here("download", "holdings")}, {Label: "XLSX", URL: v.Here("download", "holdings", "format", "xlsx")}}
 	return nil
@@ -87,9 +86,9 @@ func member(v *visit) error {
 		v.add("figures", figures{Figures: cards})
 	}
 	own := []string{"member"}
-	v.table(table{ID: "holdings", Title: "Holdings", Empty: "No units at this date.", Hide: own}, tables.Holdings(holdings).Write)
+	v.table(table{ID: "holdings", Title: "Holdings", Empty: "No units at this date.", Hide: own}, api.HoldingsTable(holdings).Write)
 	if len(pensions) > 0 {
-		v.table(table{ID: "pensions", Title: "Pension", Hide: own}, tables.Pensions(pensions).Write)
+		v.table(table{ID: "pensions", Title: "Pension", Hide: own}, api.PensionsTable(pensions).Write)
 	}
 	v.events(table{
 		ID:      "history",
@@ -143,7 +142,7 @@ func statement(v *visit) error {
 			Lead:    fmt.Sprintf("%v to %v", own[0].Date, own[len(own)-1].Date),
 			Hide:    []string{"fund", "ref"},
 			PerPage: 5000,
-		}, tables.Statement(own).Write)
+		}, api.StatementTable(own).Write)
 		lines = lines[len(own):]
 	}
 	return nil

@@ -7,7 +7,6 @@ import (
 	"strings"
 
 	"github.com/fundledger/fundledger/cmd/fundledger/internal/api"
-	"github.com/fundledger/fundledger/cmd/fundledger/internal/tables"
 	"github.com/fundledger/fundledger/events"
 	"github.com/fundledger/fundledger/projections"
 )
@@ -37,7 +36,7 @@ func overview(v *visit) error {
 		ID:    "liability",
 		Title: "Assets and liability",
 		Empty: "No fund had started by this date.",
-	}, tables.Liability(positions).Write)
+	}, api.LiabilityTable(positions).Write)
 	return nil
 }
 

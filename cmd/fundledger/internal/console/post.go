@@ -13,7 +13,6 @@ import (
 	"strings"
 
 	"github.com/fundledger/fundledger/cmd/fundledger/internal/api"
-	"github.com/fundledger/fundledger/cmd/fundledger/internal/tables"
 	"github.com/fundledger/fundledger/events"
 	"github.com/fundledger/fundledger/ledger"
 	"github.com/fundledger/fundledger/ledger/client"
@@ -234,7 +233,7 @@ func (v *visit) conclude(receipt ledger.Receipt) {
 		said.Text = "Posted " + count(receipt.Posted, "event") + "."
 		v.redirect = address(Prefix+"log", url.Values{}, []any{"from_seq", receipt.First, "to_seq", receipt.Last})
 	}
-	for _, value := range tables.Latest(receipt.Values) {
+	for _, value := range api.LatestValues(receipt.Values) {
 		said.Text += fmt.Sprintf(" Fund %s is published at %v for %v.", value.Fund, value.UnitValue, value.Date)
 	}
 	v.login.tell(append([]note{said}, noticesOf(receipt)...)...)

@@ -9,7 +9,6 @@ import (
 
 	"github.com/fundledger/fundledger/cmd/fundledger/internal/api"
 	"github.com/fundledger/fundledger/cmd/fundledger/internal/render"
-	"github.com/fundledger/fundledger/cmd/fundledger/internal/tables"
 	"github.com/fundledger/fundledger/events"
 	"github.com/fundledger/fundledger/events/intake"
 	"github.com/fundledger/fundledger/ledger"
@@ -69,13 +68,13 @@ func preview(v *visit) error {
 			Title: "Totals",
 			Half:  true,
 			Empty: "No row could be read.",
-		}, tables.Totals(tables.TotalsOf(batch.Events, v.Plan.MoneyPlaces)).Write)
+		}, api.TotalsTable(api.TotalsOf(batch.Events, v.Plan.MoneyPlaces)).Write)
 		v.table(table{
 			ID:      "proposed",
 			Title:   "Events as read",
 			Empty:   "No row could be read.",
 			PerPage: 15,
-		}, tables.Proposed(batch.Events, v.Plan.MoneyPlaces).Write)
+		}, api.ProposedTable(batch.Events, v.Plan.MoneyPlaces).Write)
 	}
 	options := form{
 		ID:      "options",
@@ -100,20 +99,20 @@ func (v *visit) effects(receipt ledger.Receipt) {
 			ID:      "proposed-values",
 			Title:   "Unit values that it would publish",
 			PerPage: 15,
-		}, tables.Values(receipt.Values).Write)
+		}, api.ValuesTable(receipt.Values).Write)
 	}
 	if len(receipt.Deaths) > 0 {
 		v.table(table{
 			ID:      "proposed-deaths",
 			Title:   "What each death would end",
 			PerPage: 15,
-		}, tables.Deaths(receipt.Deaths).Write)
+		}, api.DeathsTable(receipt.Deaths).Write)
 	}
 }
 
 func howRead(r *intake.Reading) facts {
 	card := facts{Title: "How it was read", Half: true, Facts: []fact{
-		{Label: "Format", Value: tables.How(r)},
+		{Label: "Format", Value: api.DescribeReading(r)},
 		{Label: "Rows", Value: fmt.Sprintf(
 			"%s read, %d left out by the map, %s checked", grouped(fmt.Sprint(r.Rows)), r.SkippedRows, count(r.TotalsRows, "totals row"))},
 	}}

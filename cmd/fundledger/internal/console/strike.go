@@ -6,7 +6,6 @@ import (
 	"slices"
 
 	"github.com/fundledger/fundledger/cmd/fundledger/internal/api"
-	"github.com/fundledger/fundledger/cmd/fundledger/internal/tables"
 	"github.com/fundledger/fundledger/events"
 	"github.com/fundledger/fundledger/ledger"
 	"github.com/fundledger/fundledger/projections"
@@ -41,7 +40,7 @@ func previewStrike(v *visit) error {
 	if request.Date != 0 {
 		v.showStrike(request, latest)
 	}
-	v.table(table{ID: "values", Title: "Last published", Empty: "No unit value has been published."}, tables.Values(latest).Write)
+	v.table(table{ID: "values", Title: "Last published", Empty: "No unit value has been published."}, api.ValuesTable(latest).Write)
 	return nil
 }
 

@@ -12,7 +12,6 @@ import (
 
 	"github.com/fundledger/fundledger/cmd/fundledger/internal/api"
 	"github.com/fundledger/fundledger/cmd/fundledger/internal/render"
-	"github.com/fundledger/fundledger/cmd/fundledger/internal/tables"
 	"github.com/fundledger/fundledger/events"
 )
 
@@ -117,7 +116,7 @@ func legible(column, text string) string {
 	}
 }
 
-func grounds(why []events.Ground) string { return groundsInWords.Replace(tables.Grounds(why)) }
+func grounds(why []events.Ground) string { return groundsInWords.Replace(api.Grounds(why)) }
 
 var groundsInWords = strings.NewReplacer(
 	string(events.LateEvents), "a closed period", string(events.Reversals), "a reversal", string(events.Adjustments), "an adjustment",

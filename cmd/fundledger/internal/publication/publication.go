@@ -9,8 +9,8 @@ import (
 	"path/filepath"
 	"slices"
 
+	"github.com/fundledger/fundledger/cmd/fundledger/internal/api"
 	"github.com/fundledger/fundledger/cmd/fundledger/internal/render"
-	"github.com/fundledger/fundledger/cmd/fundledger/internal/tables"
 	"github.com/fundledger/fundledger/projections"
 	"github.com/fundledger/fundledger/replay/audit"
 )
@@ -22,7 +22,9 @@ func Write(dir string, values []projections.Value, checkpoint audit.Checkpoint) 
 		return err
 	}
 	table := func(format render.Format) func(io.Writer) error {
-		return func(w io.Writer) error { return tables.Values(values).Write(render.Target{Writer: w, Format: format}) }
+		return func(w io.Writer) error {
+			return api.ValuesTable(values).Write(render.Target{Writer: w, Format: format})
+		}
 	}
 	files := []struct {
 		name  string

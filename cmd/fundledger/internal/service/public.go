@@ -5,7 +5,6 @@ import (
 
 	"github.com/fundledger/fundledger/cmd/fundledger/internal/api"
 	"github.com/fundledger/fundledger/cmd/fundledger/internal/render"
-	"github.com/fundledger/fundledger/cmd/fundledger/internal/tables"
 	"github.com/fundledger/fundledger/events"
 	"github.com/fundledger/fundledger/ledger/client"
 	"github.com/fundledger/fundledger/replay"
@@ -45,7 +44,7 @@ func (d door) publicValues(x *exchange) error {
 		return err
 	}
 	if q.Latest {
-		values = tables.Latest(values)
+		values = api.LatestValues(values)
 	}
 	rows := []publicValue{}
 	for _, v := range values {

@@ -1,0 +1,57 @@
+package api
+
+import (
+	"context"
+
+	"github.com/fundledger/fundledger/cmd/fundledger/internal/render"
+	"github.com/fundledger/fundledger/events"
+	"github.com/fundledger/fundledger/ledger/client"
+	"github.com/fundledger/fundledger/projections"
+	"github.com/fundledger/fundledger/replay"
+)
+
+// A FundQuery picks a view, and one fund or all.
+type FundQuery struct {
+	replay.View
+	Paging
+	Fund events.FundID `json:"fund,omitzero"`
+}
+
+func (q FundQuery) view() replay.View { return q.View }
+
+// A MemberQuery also picks one member or all.
+type MemberQuery struct {
+	FundQuery
+	Member events.MemberID `json:"member,omitzero"`
+}
+
+// A SpanQuery picks some dates, and one fund or all.
+type SpanQuery struct {
+	replay.Span
+	Paging
+	Fund events.FundID `json:"fund,omitzero"`
+}
+
+func (s *Session) span(span replay.Span) (replay.Span, error) {
+	span.At = s.at(span.At)
+	if span.To != 0 && span.From > span.To {
+		return span, Problemf(client.BadRequest, "from is after to; swap them")
+	}
+	return span, nil
+}
+
+type viewed interface {
+	paged
+	view() replay.View
+}
+
+// ofBooks defines a list that comes from the books alone.
+func ofBooks[In viewed, Row, Shown any](name, summary string, table func([]Row) render.Report[Shown], find func(*projections.State, In) ([]Row, error)) *Op[In, []Row] {
+	return list(read(name, name, summary), table, func(ctx context.Context, s *Session, in In) ([]Row, error) {
+		books, err := s.Books(ctx, in.view())
+		if err != nil {
+			return nil, err
+		}
+		return find(books, in)
+	})
+}
