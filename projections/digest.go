@@ -9,7 +9,7 @@ import (
 
 // Digest returns a hash of the unit values, holdings and liabilities, and of
 // nothing else. The same business history gives the same digest on any ledger.
-// docs/format.md gives the text that is hashed.
+// docs/reference/format.md gives the text that is hashed.
 func (s *State) Digest() (events.Hash, error) {
 	values, err := s.Values("")
 	if err != nil {
@@ -19,7 +19,7 @@ func (s *State) Digest() (events.Hash, error) {
 	if err != nil {
 		return events.Hash{}, err
 	}
-	positions, err := s.Liabilities("")
+	positions, err := s.books.Liabilities("")
 	if err != nil {
 		return events.Hash{}, err
 	}

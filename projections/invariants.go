@@ -5,37 +5,38 @@ import (
 	"fmt"
 
 	"github.com/fundledger/fundledger/events"
+	"github.com/fundledger/fundledger/projections/internal/books"
 )
 
 // Check returns an error for each invariant that the books break, at the last
 // strike or with the open events in.
 func (s *State) Check() error {
 	var broken []error
-	for _, f := range s.funds {
-		books, err := s.view(f)
+	for _, f := range s.books.Funds {
+		view, err := s.books.View(f)
 		if err != nil {
 			return err
 		}
-		broken = append(broken, s.checkFund(f), s.checkFund(books.fund))
+		broken = append(broken, checkFund(&s.books, f), checkFund(&s.books, view.Fund))
 	}
 	return errors.Join(broken...)
 }
 
-func (s *State) checkFund(f *fund) error {
+func checkFund(s *books.State, f *books.Fund) error {
 	var held events.Units
-	for m, units := range f.holdings {
+	for m, units := range f.Holdings {
 		held = held.Add(units)
 		if units.Sign() < 0 {
-			return fmt.Errorf("fund %s: member %s holds %v units", f.terms.ID, s.members.ids[m], units)
+			return fmt.Errorf("fund %s: member %s holds %v units", f.Terms.ID, s.Members.IDs[m], units)
 		}
 	}
-	if held.Cmp(f.units) != 0 {
-		return fmt.Errorf("fund %s has %v units, but its members hold %v", f.terms.ID, f.units, held)
+	if held.Cmp(f.Units) != 0 {
+		return fmt.Errorf("fund %s has %v units, but its members hold %v", f.Terms.ID, f.Units, held)
 	}
-	t := f.totals
-	sum := t.opening.Add(t.moneyIn).Sub(t.moneyOut).Add(t.dividends).Add(t.marketMovement)
-	if sum.Cmp(f.assets) != 0 {
-		return fmt.Errorf("fund %s has assets of %v, but its movements add up to %v", f.terms.ID, f.assets, sum)
+	t := f.Totals
+	sum := t.Opening.Add(t.MoneyIn).Sub(t.MoneyOut).Add(t.Dividends).Add(t.MarketMovement)
+	if sum.Cmp(f.Assets) != 0 {
+		return fmt.Errorf("fund %s has assets of %v, but its movements add up to %v", f.Terms.ID, f.Assets, sum)
 	}
 	return nil
 }

@@ -36,19 +36,45 @@ const (
 	Investment Item = "investment" // the return beyond the hurdle rate that members did not get
 )
 
-var (
-	itemsByKind = map[projections.MovementKind]Item{
-		projections.Fee: Fees, projections.Reinvested: Dividends, projections.Died: Deaths, projections.Converted: Conversions,
-		projections.Interest: Interest, projections.Indexed: Indexation, projections.Rebased: Valuation,
-	}
-	itemsByType = map[events.Type]Item{
-		events.Opening: BroughtIn, events.Contribution: Contributions, events.Purchase: Purchases, events.Accrual: Accruals,
-		events.Dividend: Dividends, events.MarketChange: Market, events.MarketValue: Market,
-		events.Recovery: Recoveries, events.Adjustment: Adjustments, events.Repricing: Adjustments, events.Valuation: Valuation,
-		events.BenefitPayment: Benefits, events.BenefitDue: Benefits, events.DeathBenefit: Benefits, events.LumpSum: Benefits,
-		events.Death: Deaths, events.Disbursement: Withdrawals, events.Exchange: TransfersIn, events.Retire: TransfersIn,
-	}
-)
+// noLine is for a type that moves no assets, units or liability.
+const noLine Item = ""
+
+// itemsByKind names the movements that no event makes directly.
+var itemsByKind = map[projections.MovementKind]Item{
+	projections.Fee:        Fees,
+	projections.Reinvested: Dividends,
+	projections.Died:       Deaths,
+	projections.Converted:  Conversions,
+	projections.Interest:   Interest,
+	projections.Indexed:    Indexation,
+	projections.Rebased:    Valuation,
+}
+
+// itemsByType names the movements of each type of event.
+var itemsByType = map[events.Type]Item{
+	events.Opening:        BroughtIn,
+	events.Contribution:   Contributions,
+	events.Purchase:       Purchases,
+	events.Accrual:        Accruals,
+	events.Dividend:       Dividends,
+	events.MarketChange:   Market,
+	events.MarketValue:    Market,
+	events.Recovery:       Recoveries,
+	events.Adjustment:     Adjustments,
+	events.Repricing:      Adjustments,
+	events.Valuation:      Valuation,
+	events.BenefitPayment: Benefits,
+	events.BenefitDue:     Benefits,
+	events.DeathBenefit:   Benefits,
+	events.LumpSum:        Benefits,
+	events.Death:          Deaths,
+	events.Disbursement:   Withdrawals,
+	events.Exchange:       TransfersIn,
+	events.Retire:         TransfersIn,
+	events.Member:         noLine,
+	events.Index:          noLine,
+	events.FeePayment:     noLine,
+}
 
 // itemOf names a movement, given the event behind it or the one that that reverses.
 func itemOf(m *projections.Movement, cause *events.Event) Item {

@@ -1,0 +1,123 @@
+package admit
+
+import (
+	"cmp"
+	"iter"
+
+	"github.com/fundledger/fundledger/events"
+	"github.com/fundledger/fundledger/projections/internal/books"
+	"github.com/fundledger/fundledger/projections/internal/precise"
+)
+
+// An Admission is a batch that has passed every check, sorted and numbered.
+type Admission struct {
+	State    *books.State  // the books with the batch in them
+	Values   []books.Value // one for each fund that a strike named, new or already published
+	Notices  []books.Notice
+	Enrolled int // members that Batch.Enrol added
+	Deaths   int // death events
+	Skipped  int // strikes and terms that were in force already
+
+	Milestones []books.Snapshot // as [books.Fold.Milestone] would give them
+
+	before   *books.State
+	first    events.Seq
+	late     string
+	costed   events.Money // the accruals that the ledger costed
+	accepted []*row
+}
+
+// Len returns the number of events to be stored.
+func (a *Admission) Len() int { return len(a.accepted) }
+
+// Records yields the events as they are to be stored, but for their ids, poster
+// and fingerprint. Each step overwrites the same Record.
+func (a *Admission) Records() iter.Seq[*events.Record] {
+	return func(yield func(*events.Record) bool) {
+		var record events.Record
+		for _, r := range a.accepted {
+			record = events.Record{Seq: r.seq, Event: *r.event, Filled: r.filled, First: a.first, Last: a.State.Size}
+			if r.late {
+				record.Late = a.late
+			}
+			if r.posted != 0 {
+				record.Date = r.posted
+				record.DealsFrom = r.event.Date
+			}
+			switch {
+			case r.target != nil:
+				record.Target = r.target.seq
+				record.Fund = r.target.event.Fund
+				if record.Date == 0 {
+					record.Date = r.target.event.Date
+				}
+				if r.late && record.Late == "" {
+					record.Late = reasonOf(r.event)
+				}
+			case r.value != nil:
+				record.UnitValue = *r.value
+				record.Rules = books.RulesVersion
+			case record.Fund != "":
+				pad(a.State.Fund(record.Fund).Terms, &record.Event)
+			case record.Amount.Given():
+				record.Amount = record.Amount.Show(a.State.Plan.MoneyPlaces)
+			}
+			if !yield(&record) {
+				return
+			}
+		}
+	}
+}
+
+// pad gives an event's numbers the fund's places, so that the stored form
+// doesn't depend on how a file spelled them.
+func pad(t *books.Terms, e *events.Event) {
+	switch {
+	case e.Type.Has(events.AmountIsLevel):
+		e.Amount = e.Amount.Show(0)
+	case e.Amount.Given():
+		e.Amount = e.Amount.Show(t.MoneyPlaces)
+	}
+	if e.Units.Given() {
+		e.Units = e.Units.Show(t.UnitPlaces)
+	}
+	if e.Cost.Given() {
+		e.Cost = e.Cost.Show(t.MoneyPlaces)
+	}
+	if e.Pay.Given() {
+		e.Pay = e.Pay.Show(t.MoneyPlaces)
+	}
+}
+
+// Moved returns the money that the batch moves, in or out. Units count at the unit
+// value in force, and an accrual at its cost. Prices move none.
+func (a *Admission) Moved() events.Money {
+	total := a.costed
+	for _, r := range a.accepted {
+		e := r.event
+		if r.target != nil {
+			e = r.target.event
+		}
+		if books.RuleOf(e.Type).MovesNoMoney {
+			continue
+		}
+		if e.Type == events.Accrual { // its amount is a pension, and not money
+			total = total.Add(e.Cost.Abs())
+			continue
+		}
+		total = total.Add(e.Amount.Abs()).Add(e.Cost.Abs())
+		units := e.Units.Abs()
+		share := e.Share
+		f := a.before.Fund(e.Fund)
+		if e.ToFund != "" && !e.Amount.Given() && !e.Units.Given() {
+			share = cmp.Or(share, books.Whole)
+		}
+		if m, known := a.before.Members.Indexes[e.Member]; known && f != nil && share.Given() {
+			units = f.Terms.ShareOf(f.Holding(m), share)
+		}
+		if f != nil && units.Sign() != 0 {
+			total = total.Add(books.Scaled(events.Money(units), precise.Of(f.Value), f.Terms.MoneyPlaces))
+		}
+	}
+	return total
+}

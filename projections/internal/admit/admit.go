@@ -1,0 +1,261 @@
+// Package admit accepts or refuses a new batch. It owns the order of a batch, the
+// cut-offs, and the controls on strikes and amendments. It changes only a fork of
+// the books, and replay never runs it.
+//
+// Start with [Batch]. It screens each row alone (screen.go), applies the rows in the
+// order of a day, and then tries each fund's open period (dry_run.go).
+package admit
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/fundledger/fundledger/events"
+	"github.com/fundledger/fundledger/projections/internal/books"
+)
+
+// A Proposal is a batch, with what only the log and the clock know about it.
+type Proposal struct {
+	*events.Batch
+	Today   events.Date
+	Skip    []bool                 // by index: events that were posted before
+	Targets map[int]*events.Record // by index: the stored event that a reversal names
+	CutOffs map[events.FundID]CutOff
+}
+
+// A row is an event on its way through admission.
+type row struct {
+	event  *events.Event
+	index  int32       // in the batch
+	date   events.Date // by which it is sorted
+	posted events.Date // its own date, if it missed the cut-off
+	step   books.Step
+	late   bool
+	filled events.Filled
+	seq    events.Seq
+	target *row              // of a reversal
+	value  *events.UnitValue // of a strike
+}
+
+// admitter is the work of one call to [Batch].
+type admitter struct {
+	Proposal
+	Admission
+	books    books.State
+	refusal  events.Refusal
+	omitted  int
+	deferred int // orders that missed the cut-off
+
+	inspection books.Inspection // of the row in hand
+
+	needs  map[*books.Fund][]unitsNeeded
+	broken map[*books.Fund]bool // a strike failed, so later figures would mislead
+
+	toDryRun map[*books.Fund]*row // funds to try, each with the first row that gives cause
+	costs    map[events.FundID]costs
+}
+
+// Batch checks a batch against the books, which it leaves as they are. It
+// accepts all of the batch, or returns an [*events.Refusal].
+func Batch(s *books.State, p Proposal) (*Admission, error) {
+	if s.AsOf != 0 {
+		return nil, errors.New("projections: books as of a past date take no new events")
+	}
+	a := &admitter{
+		Proposal: p, Admission: Admission{before: s, first: s.Size + 1, late: p.Late},
+		books: s.Fork(), needs: map[*books.Fund][]unitsNeeded{}, broken: map[*books.Fund]bool{},
+		toDryRun: map[*books.Fund]*row{}, costs: map[events.FundID]costs{},
+	}
+	if p.Unread != nil {
+		a.refusal = events.Refusal{Faults: slices.Clone(p.Unread.Faults), More: p.Unread.More}
+	}
+	if len(p.Events) == 1 && p.Events[0].Plan != nil && p.Events[0].Type == events.Terms {
+		a.takeTerms(&row{event: &p.Events[0]})
+	} else if rows := a.screen(); a.refusal.Err() == nil {
+		// Figures worked out around a faulty row would only add false faults.
+		a.takeAll(rows)
+	}
+	if a.refusal.Err() != nil {
+		return nil, &events.Refusal{Faults: a.refusal.Faults, More: a.refusal.More}
+	}
+	if a.deferred > 0 {
+		a.Notices = append(a.Notices, books.Notice{Kind: books.Deferred, Message: fmt.Sprintf(
+			"orders that came after the cut-off, and deal at the first strike that is still to come: %d", a.deferred)})
+	}
+	if a.omitted > 0 {
+		a.Notices = append(a.Notices, books.Notice{Kind: books.Omitted, Message: fmt.Sprintf("and %d more notices", a.omitted)})
+	}
+	admission := a.Admission
+	after := a.books // a copy, so that the admitter can be freed
+	admission.State = &after
+	return &admission, nil
+}
+
+func (a *admitter) refuse(r *row, faults ...events.Fault) {
+	for _, fault := range faults {
+		a.refusal.Add(a.Place(int(r.index), fault))
+	}
+}
+
+// fail refuses a row whose figures could not be worked out.
+func (a *admitter) fail(r *row, f *books.Fund, err error) {
+	a.broken[f] = true
+	if refusal, ok := errors.AsType[*events.Refusal](err); ok {
+		a.refuse(r, refusal.Faults...)
+		a.refusal.More += refusal.More
+		return
+	}
+	a.refuse(r, events.Faultf(events.OverLimit, "",
+		"fund %s: a figure would pass 10^20 (%v); check the amounts and the unit value", f.Terms.ID, err))
+}
+
+func (a *admitter) note(notices ...books.Notice) {
+	for _, notice := range notices {
+		if len(a.Notices) >= events.MaxFaults {
+			a.omitted++
+			continue
+		}
+		a.Notices = append(a.Notices, notice)
+	}
+}
+
+func (a *admitter) number(r *row) {
+	a.books.Size++
+	r.seq = a.books.Size
+	a.accepted = append(a.accepted, r)
+}
+
+func (a *admitter) takeTerms(r *row) {
+	a.refuse(r, r.event.Check()...)
+	if a.refusal.Err() != nil {
+		return
+	}
+	amendment := checkAmendment(&a.books, r.event.Plan, r.event.Date)
+	a.refuse(r, amendment.Faults...)
+	if a.refusal.Err() != nil {
+		return
+	}
+	if !amendment.changes || len(a.Skip) > 0 && a.Skip[0] {
+		a.Skipped++
+		return
+	}
+	plan := *r.event.Plan // the caller keeps its own
+	plan.Funds = slices.Clone(plan.Funds)
+	a.books.Amend(&plan)
+	a.number(r)
+	a.markAllForDryRun(r)
+	for _, f := range a.books.Funds {
+		a.dryRun(f)
+	}
+}
+
+func (a *admitter) takeAll(rows []*row) {
+	a.accepted = make([]*row, 0, len(rows))
+	for _, r := range rows {
+		switch {
+		case r.event.Type == events.Strike:
+			a.takeStrike(r)
+		case r.event.Type == events.Reversal:
+			a.takeReversal(r)
+		case !a.checkAlive(r):
+		case r.event.Type.Has(events.AboutMember):
+			a.number(r)
+			books.MemberRules[r.event.Type].Take(&a.books, r.seq, r.event)
+			if r.event.Type == events.Death {
+				a.Deaths++
+			}
+			if r.event.Type == events.Death || books.Describes(r.event) {
+				a.markAllForDryRun(r)
+			}
+		case a.fill(r):
+			a.takeInFunds(r)
+		}
+	}
+	for _, f := range a.books.Funds {
+		a.checkUnitsNeeded(f)
+		a.dryRun(f)
+		a.noteCosts(f)
+		if a.Deaths > 0 {
+			a.noteLumpSums(f)
+		}
+	}
+	var retractions []*row
+	for _, r := range a.accepted {
+		switch {
+		case r.target == nil:
+		case r.target.event.Type == events.Member:
+			a.checkEnrolmentReversal(r)
+		case r.target.event.Type.Takes(events.FieldForm) || r.target.event.Type.Takes(events.FieldToFund):
+			retractions = append(retractions, r)
+		}
+	}
+	a.checkRetractions(retractions)
+}
+
+func (a *admitter) takeInFunds(r *row) {
+	a.number(r)
+	_ = a.books.EachLeg(r.event, func(leg *events.Event) error {
+		f := a.books.Fund(leg.Fund)
+		entry, matters, err := f.Enter(a.books.EntryFor(f, r.seq, leg), r.date, a.books.Members.View)
+		if err != nil {
+			a.fail(r, f, err)
+			return nil
+		}
+		a.review(r, leg, f, &entry, matters)
+		return nil
+	})
+}
+
+func (a *admitter) takeReversal(r *row) {
+	if r.target.seq == 0 {
+		return // it is in this batch, and has been refused
+	}
+	a.number(r)
+	if target := r.target.event; target.Type.Has(events.AboutMember) {
+		books.MemberRules[target.Type].Undo(&a.books, r.seq, r.target.seq, target)
+		a.markAllForDryRun(r)
+		if target.Type == events.Death {
+			a.noteRevival(target)
+		}
+		return
+	}
+	_ = a.books.EachLeg(r.target.event, func(leg *events.Event) error {
+		f := a.books.Fund(leg.Fund)
+		if a.broken[f] {
+			return nil
+		}
+		original, undo, matters, err := a.books.ReverseLeg(r.seq, r.target.seq, leg)
+		if err != nil {
+			a.fail(r, f, err)
+			return nil
+		}
+		if original.Effect == books.Accrues || original.Effect <= books.Flows && original.Units.Sign() > 0 {
+			a.needs[f] = append(a.needs[f], unitsNeeded{row: r, member: original.Member})
+			undo.Units = events.Units{} // claimed just now
+		}
+		a.review(r, leg, f, &undo, matters)
+		if leg.ToFund != "" {
+			a.markForDryRun(r, a.books.Fund(leg.ToFund))
+		}
+		return nil
+	})
+}
+
+// review follows up an entry that a row made, for itself or to undo another.
+func (a *admitter) review(r *row, subject *events.Event, f *books.Fund, e *books.Entry, matters bool) {
+	if !matters || r.late && subject.Type == events.Valuation && e.Late && e.Carried.Sign() == 0 {
+		a.note(books.Notice{
+			Kind: books.NoEffect, Fund: subject.Fund, Date: subject.Date,
+			Message: fmt.Sprintf("event %d is recorded, but changes no figure: it concerns a closed day's %v", r.seq, subject.Type),
+		})
+		return
+	}
+	a.noteUnitsNeeded(r, f, e)
+	step := books.Effects[e.Effect].Step
+	valuesLives := f.Terms.Basis != nil && step != books.Earning && step != books.Marking
+	touchesPension := e.Pension != nil && (f.HasPensions || e.Pension.Form != "" || e.Pension.To != nil)
+	if valuesLives || touchesPension {
+		a.markForDryRun(r, f)
+	}
+}

@@ -1,0 +1,110 @@
+package admit
+
+import (
+	"fmt"
+	"reflect"
+	"strconv"
+
+	"github.com/fundledger/fundledger/events"
+	"github.com/fundledger/fundledger/projections/internal/books"
+)
+
+// An amendment holds a new plan against the one in force.
+type amendment struct {
+	date    events.Date
+	changes bool
+	events.Checklist
+}
+
+func (a *amendment) keep(same bool, key string, was fmt.Stringer) {
+	a.NeedAs(events.BadTerms, same, key, "never changes; keep it as %v", was)
+}
+
+type word string
+
+func (w word) String() string { return string(w) }
+
+func checkAmendment(s *books.State, plan *events.Plan, date events.Date) amendment {
+	a := amendment{date: date, changes: true}
+	a.Add(plan.Check()...)
+	if s.Plan == nil || a.Faults != nil {
+		return a
+	}
+	a.changes = plan.Name != s.Plan.Name || books.MaterialityOf(plan).Cmp(books.MaterialityOf(s.Plan)) != 0 ||
+		!reflect.DeepEqual(plan.Schedules, s.Plan.Schedules) || !reflect.DeepEqual(plan.Approval, s.Plan.Approval) ||
+		len(plan.Funds) != len(s.Funds) || !reflect.DeepEqual(plan.Basis, s.Plan.Basis)
+	a.NeedAs(events.BadTerms, plan.Basis != nil || s.Plan.Basis == nil, "basis",
+		"missing; an amendment is the whole plan, and a basis is changed but never removed")
+	a.keep(plan.Currency == s.Plan.Currency && plan.MoneyPlaces == s.Plan.MoneyPlaces, "currency", word(s.Plan.Currency))
+	a.keep(plan.YearStart == s.Plan.YearStart, "year_start", s.Plan.YearStart)
+	for _, f := range s.Funds {
+		given, kept := plan.Fund(f.Terms.ID)
+		a.NeedAs(events.BadTerms, kept, "funds."+string(f.Terms.ID), "missing; an amendment is the whole plan, and a fund is never removed")
+		if kept && !f.Terms.UnchangedIn(plan, given) {
+			a.changes = true
+			a.checkFund(f, &given)
+		}
+	}
+	return a
+}
+
+func (a *amendment) checkFund(f *books.Fund, given *events.Fund) {
+	was := f.Terms
+	key := "funds." + string(given.ID)
+	before := len(a.Faults)
+	a.keep(given.Method == was.Method, key+".method", word(was.Method))
+	a.keep(given.Start == was.Start, key+".start", was.Start)
+	a.keep(given.InitialValue.Cmp(was.InitialValue) == 0, key+".initial_value", was.InitialValue)
+	if given.Return == events.Indexed && was.Return == events.Indexed {
+		a.keep(given.InitialIndex.Cmp(was.InitialIndex) == 0, key+".initial_index", was.InitialIndex)
+	}
+	if was.Basis != nil {
+		a.keep(given.RetirementAge == was.RetirementAge, key+".retirement_age", word(strconv.Itoa(was.RetirementAge)))
+	}
+	if was.Basis != nil || runsPensions(f) { // these say what a member's unit is
+		a.keep(given.PaymentsPerYear == was.PaymentsPerYear, key+".payments_per_year", word(strconv.Itoa(was.PaymentsPerYear)))
+		a.keep(given.PaidInArrears == was.PaidInArrears, key+".paid_in_arrears", word(strconv.FormatBool(was.PaidInArrears)))
+	}
+	a.NeedAs(events.BadTerms, given.MarketValueIncludesFees || f.FeesOwed.Sign() == 0, key+".market_value_includes_fees",
+		"fees of %v are owed; post their fee_payment and strike first", f.FeesOwed)
+	a.NeedAs(events.BadTerms, given.ValuePlaces >= was.ValuePlaces, key+".value_places", "may only rise; use %d or more", was.ValuePlaces)
+	a.NeedAs(events.BadTerms, given.UnitPlaces >= was.UnitPlaces, key+".unit_places", "may only rise; use %d or more", was.UnitPlaces)
+	if len(a.Faults) > before {
+		return
+	}
+	firstOpen := f.Closed + 1
+	switch {
+	case a.date < firstOpen:
+		a.NeedAs(events.Closed, false, key, "the fund's first open day is %v; amend with --date %[1]v", firstOpen)
+	case a.date > firstOpen:
+		a.NeedAs(events.BadTerms, false, key,
+			"new terms start on the day after a strike; strike the fund on %v first, or amend with --date %v", a.date-1, firstOpen)
+	case lacksValuationFor(f, given.Hurdle):
+		a.NeedAs(events.NoValuation, false, key+".hurdle",
+			"a new rate changes the liability; first post a valuation at that rate, dated %v", firstOpen)
+	}
+}
+
+func runsPensions(f *books.Fund) bool {
+	for e := range f.Open.On(f.Closed + 1) {
+		if e.Pension != nil && e.Pension.Form != "" {
+			return true
+		}
+	}
+	return f.HasPensions
+}
+
+// lacksValuationFor reports whether the open period would run at a new hurdle
+// rate on a liability valued at the old one. With a basis, the ledger revalues it.
+func lacksValuationFor(f *books.Fund, hurdle events.Decimal) bool {
+	last := f.StrikesFrom(f.Closed)
+	if len(last) == 0 || last[0].Terms.Hurdle.Cmp(hurdle) == 0 || last[0].Terms.Basis != nil {
+		return false
+	}
+	for e := range f.Open.On(f.Closed + 1) {
+		if e.Effect == books.SetsLiability {
+			return false
+		}
+	}
+	return true
+}

@@ -1,0 +1,98 @@
+package admit
+
+import (
+	"fmt"
+
+	"github.com/fundledger/fundledger/events"
+	"github.com/fundledger/fundledger/projections/internal/books"
+	"github.com/fundledger/fundledger/projections/internal/membership"
+)
+
+// screenMembers refuses events for unknown members, or with Enrol adds a row
+// that enrols each on the date of their earliest event.
+func (a *admitter) screenMembers(rows []*row) []*row {
+	joining := map[events.MemberID]*row{}
+	known := membership.LookAlikes{Register: &a.before.Members}
+	for i := range a.Events {
+		e := &a.Events[i]
+		if e.Type != events.Member {
+			continue
+		}
+		_, joins := joining[e.Member]
+		if joins || i < len(a.Skip) && a.Skip[i] || a.before.Members.Enrolled(e.Member) {
+			continue
+		}
+		// A member event is how one says that two such ids are two people.
+		if other := known.Like(e.Member); other != "" {
+			a.note(books.Notice{
+				Kind:    books.LooksAlike,
+				Message: fmt.Sprintf("member %s is new, and is not member %s", e.Member, other),
+			})
+		}
+		joining[e.Member] = nil
+		known.Add(e.Member)
+	}
+	var added []*row
+	var linked []*row
+	for _, r := range rows {
+		if r.event.Beneficiary != "" || r.event.Deceased != "" {
+			linked = append(linked, r)
+		}
+		id := r.event.Member
+		if id == "" || a.before.Members.Enrolled(id) {
+			continue
+		}
+		enrolment, joins := joining[id]
+		switch {
+		case enrolment != nil:
+			enrolment.date = min(enrolment.date, r.date)
+		case joins:
+		case known.Like(id) != "":
+			a.refuse(r, books.FaultAt(r.event, events.UnknownMember, events.FieldMember,
+				"not enrolled; did you mean %q? Correct the id, or if this is someone else post a member event", known.Like(id)))
+		case a.Enrol:
+			joining[id] = &row{event: &events.Event{Type: events.Member, Member: id}, index: r.index, date: r.date}
+			added = append(added, joining[id])
+			known.Add(id)
+		default:
+			a.refuse(r, books.FaultAt(r.event, events.UnknownMember, events.FieldMember,
+				"not enrolled; post a member event, or post with --enrol"))
+		}
+	}
+	for _, r := range linked {
+		for _, field := range [...]events.Field{events.FieldBeneficiary, events.FieldDeceased} {
+			id := events.MemberID(r.event.Get(field))
+			if _, joins := joining[id]; id != "" && !joins && !a.before.Members.Enrolled(id) {
+				a.refuse(r, books.FaultAt(r.event, events.UnknownMember, field, "not enrolled; post a member event for them too"))
+			} else if id != "" && id == r.event.Member && field == events.FieldBeneficiary {
+				a.refuse(r, books.FaultAt(r.event, events.Malformed, field, "the same as member; name someone else"))
+			}
+		}
+	}
+	for _, r := range added {
+		r.event.Date = r.date
+	}
+	a.Enrolled = len(added)
+	return append(rows, added...)
+}
+
+// checkEnrolmentReversal refuses to undo the enrolment of a member who is still in a fund.
+func (a *admitter) checkEnrolmentReversal(r *row) {
+	id := r.target.event.Member
+	if a.books.Members.Enrolled(id) {
+		return
+	}
+	m := a.books.Members.IndexOf(id)
+	for _, f := range a.books.Funds {
+		inFund := f.Holding(m).Sign() != 0
+		for i := range f.Open {
+			for e := range f.Open[i].Standing {
+				inFund = inFund || e.Member == m
+			}
+		}
+		if inFund {
+			a.refuse(r, books.FaultAt(r.event, events.Irreversible, events.FieldReverses,
+				"member %s has units or open events in fund %s; reverse those first", id, f.Terms.ID))
+		}
+	}
+}

@@ -1,0 +1,169 @@
+package books
+
+import (
+	"slices"
+
+	"github.com/fundledger/fundledger/events"
+	"github.com/fundledger/fundledger/projections/internal/membership"
+	"github.com/fundledger/fundledger/projections/internal/paydays"
+	"github.com/fundledger/fundledger/projections/internal/precise"
+)
+
+// An Account is what a fund knows of a member beside the holding. States share
+// it, so a change makes a new one.
+type Account struct {
+	Pension      *Pension    // nil until it starts
+	deferredFrom events.Date // past retirement age, when the units were last increased for it
+	Guarantee    Guarantee
+
+	// After a death the holding is only the share that continues. It stays with
+	// this account, and reports show it as the survivor's.
+	Died, Widowed events.Date // the member's death, and a joint beneficiary's
+	own           events.Units
+	Continuing    events.Decimal
+	Heir          membership.Index // whose that share is
+	DeathBenefit  events.Money
+	named         []membership.Index // whose joint pensions name this member
+
+	Paid, PaidToSurvivor paydays.PaidCounts
+	PaidOnDeath          events.Money
+
+	Deals *Deal
+}
+
+// A Pension is an account in payment.
+type Pension struct {
+	Start          events.Date
+	Form           events.Form
+	Beneficiary    membership.Index
+	First, certain paydays.Instalment // payments are certain from first until just before certain
+	survivorShare  events.Decimal
+	halted         bool // its start is being reversed
+	amounts        *PensionAmount
+}
+
+// A PensionAmount is what a pension has been since a day, which arrears need to know.
+type PensionAmount struct {
+	from      events.Date
+	Units     events.Units
+	Guarantee Guarantee
+	earlier   *PensionAmount
+}
+
+func (s *PensionAmount) on(day events.Date) *PensionAmount {
+	for s.from > day && s.earlier != nil {
+		s = s.earlier
+	}
+	return s
+}
+
+// A Guarantee holds the fixed pensions from which a fund's floors are worked out.
+type Guarantee struct{ accrued, Opening events.Money }
+
+func (g Guarantee) plus(other Guarantee) Guarantee {
+	return Guarantee{g.accrued.Add(other.accrued), g.Opening.Add(other.Opening)}
+}
+
+func (g Guarantee) neg() Guarantee { return Guarantee{g.accrued.Neg(), g.Opening.Neg()} }
+
+// Times returns a share or a multiple of the guarantee.
+func (g Guarantee) Times(ratio precise.Real) Guarantee {
+	return Guarantee{Scaled(g.accrued, ratio, events.MaxPlaces), Scaled(g.Opening, ratio, events.MaxPlaces)}
+}
+
+// Scaled returns n × ratio rounded down. A result past 10^20 stops there, which
+// the next sum of units or money refuses.
+func Scaled[Kind any](n events.Number[Kind], ratio precise.Real, places int) events.Number[Kind] {
+	product, err := precise.Of(n).Mul(ratio).Round(places, events.Down)
+	if err != nil {
+		return events.Number[Kind](MaxUnits)
+	}
+	return events.Number[Kind](product)
+}
+
+// Minimum returns the least that a fund pays on a guarantee.
+func (t *Terms) Minimum(g Guarantee) (least precise.Real) {
+	if t.FloorBenefit.Given() {
+		least = precise.Of(g.accrued).Mul(precise.Of(t.FloorBenefit))
+	}
+	if t.Grandfathered {
+		least = precise.Max(least, precise.Of(g.Opening))
+	}
+	return least
+}
+
+// BlankAccount stands for every account that has nothing in it. It is never changed.
+var BlankAccount = new(Account)
+
+// Account returns a member's account, to be read only.
+func (f *Fund) Account(m membership.Index) *Account {
+	if m == membership.None || int(m) >= len(f.Accounts) || f.Accounts[m] == nil {
+		return BlankAccount
+	}
+	return f.Accounts[m]
+}
+
+// edit returns a copy of an account that has taken the original's place.
+func (f *Fund) edit(m membership.Index) *Account {
+	if !f.ownsAccounts {
+		f.Accounts = slices.Clone(f.Accounts)
+		f.ownsAccounts = true
+	}
+	edited := *f.Account(m)
+	f.Accounts = append(f.Accounts, make([]*Account, max(int(m)+1-len(f.Accounts), 0))...)
+	f.Accounts[m] = &edited
+	return &edited
+}
+
+// OwnUnits returns the units that are a member's, or were in life.
+func (f *Fund) OwnUnits(m membership.Index) events.Units {
+	if a := f.Account(m); a.Died != 0 {
+		return a.own
+	}
+	return f.Holding(m)
+}
+
+// MoveUnits changes a member's own units, and the holding and pension with them.
+func (p *Period) MoveUnits(m membership.Index, change events.Units) error {
+	if p.Members.Person(m).Died != 0 {
+		p.DeathsToSettle.Add(m)
+	}
+	if p.Account(m).Died != 0 {
+		a := p.edit(m)
+		a.own = a.own.Add(change)
+		change = Scaled(a.own, precise.Of(a.Continuing), p.Terms.UnitPlaces).Sub(p.Holding(m))
+	}
+	err := p.MoveHolding(m, change)
+	p.recordPensionAmount(m)
+	return err
+}
+
+// MoveGuarantee changes a member's guarantee, and the pension with it.
+func (p *Period) MoveGuarantee(m membership.Index, change Guarantee) {
+	if change.accrued.Sign() != 0 || change.Opening.Sign() != 0 {
+		a := p.edit(m)
+		a.Guarantee = a.Guarantee.plus(change)
+		p.recordPensionAmount(m)
+	}
+}
+
+func (p *Period) recordPensionAmount(m membership.Index) {
+	if p.Account(m).Pension == nil {
+		return
+	}
+	a := p.edit(m)
+	resized := *a.Pension
+	resized.amounts = &PensionAmount{from: p.Now(), Units: p.OwnUnits(m), Guarantee: a.Guarantee, earlier: resized.amounts}
+	if earlier := resized.amounts.earlier; earlier != nil && earlier.from == p.Now() {
+		resized.amounts.earlier = earlier.earlier
+	}
+	a.Pension = &resized
+}
+
+// Holder returns whose an account's holding is: the member's, or a survivor's.
+func (p *Period) Holder(m membership.Index) membership.Index {
+	if p.Account(m).Died == 0 {
+		return m
+	}
+	return p.Account(m).Heir
+}

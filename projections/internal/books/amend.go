@@ -1,0 +1,61 @@
+package books
+
+import (
+	"reflect"
+
+	"github.com/fundledger/fundledger/events"
+	"github.com/fundledger/fundledger/projections/internal/precise"
+)
+
+// Amend puts a plan in force. Each fund takes its terms from its first open day.
+func (s *State) Amend(plan *events.Plan) {
+	funds := make([]*Fund, len(plan.Funds))
+	for i, given := range plan.Funds {
+		f := s.Fund(given.ID)
+		switch {
+		case f == nil:
+			f = NewFund(newTerms(plan, given))
+		case f.frozen || s.AsOf != 0 && f.Closed >= s.AsOf || f.Terms.UnchangedIn(plan, given):
+		default:
+			f.SetTerms(newTerms(plan, given))
+		}
+		funds[i] = f
+	}
+	s.Plan = plan
+	s.Funds = funds
+}
+
+// SetTerms puts new terms in force from the first open day.
+func (f *Fund) SetTerms(t *Terms) {
+	was := f.Terms
+	if t.InitialIndex.Given() && (was == nil || was.Return != events.Indexed) {
+		f.Index = t.InitialIndex
+		f.mismatch = precise.Real{}
+	}
+	if t.Basis != nil && f.basisSince == 0 {
+		f.basisSince = f.Closed + 1
+	}
+	f.adoptYearlyTerms(t)
+	f.Terms = t
+}
+
+// UnchangedIn reports whether a plan leaves a fund's terms as they are.
+func (t *Terms) UnchangedIn(plan *events.Plan, given events.Fund) bool {
+	return SameTerms(t.Fund, given) && (t.Accumulates() || reflect.DeepEqual(t.Mortality, plan.Basis))
+}
+
+// SameTerms compares by value, so that 0.04 and 0.040 are alike.
+func SameTerms(a, b events.Fund) bool {
+	for _, f := range [...]*events.Fund{&a, &b} {
+		f.InitialValue = f.InitialValue.Show(0)
+		for _, number := range [...]*events.Decimal{
+			&f.Tolerance, &f.Hurdle, &f.InitialIndex, &f.K, &f.Fee, &f.AccrualRate, (*events.Decimal)(&f.AccrualAmount),
+			&f.FixedShare, &f.MarketRate, &f.FloorBenefit, &f.Cap, &f.Floor,
+		} {
+			if number.Given() {
+				*number = number.Show(0)
+			}
+		}
+	}
+	return a == b
+}

@@ -1,0 +1,165 @@
+package books
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/fundledger/fundledger/events"
+)
+
+// A Fold applies stored events to a state, one by one. The state that it began
+// from is unaffected. It is not safe for concurrent use.
+type Fold struct {
+	Books    State
+	Observer Observer
+}
+
+// Fold returns a fold that continues from s.
+func (s *State) Fold() *Fold { return &Fold{Books: s.Fork()} }
+
+// State returns the state so far. The fold can go on without changing it.
+func (f *Fold) State() *State {
+	done := f.Books
+	f.Books = done.Fork()
+	return &done
+}
+
+// Apply takes the log's next record, and with a reversal the record that it
+// cancels. A strike is worked out afresh and must give the stored unit value.
+// After an error the fold is of no use.
+func (f *Fold) Apply(r, target *events.Record) error {
+	s := &f.Books
+	if r.Seq != s.Size+1 {
+		return fmt.Errorf("out of order: event %d was expected", s.Size+1)
+	}
+	s.Size = r.Seq
+	if faults := storedFaults(r, target); faults != nil {
+		return faults
+	}
+	r = r.Dealing()
+	target = target.Dealing()
+	switch {
+	case r.Type.Official():
+		return s.Access.Apply(r)
+	case r.Type == events.Terms:
+		s.Amend(r.Plan)
+		return nil
+	case r.Type.Has(events.AboutMember):
+		MemberRules[r.Type].Take(s, r.Seq, &r.Event)
+		return nil
+	case r.Type != events.Reversal:
+		return s.EachLeg(&r.Event, func(leg *events.Event) error { return s.applyLeg(r, leg, &f.Observer) })
+	case target.Type.Has(events.AboutMember):
+		MemberRules[target.Type].Undo(s, r.Seq, target.Seq, &target.Event)
+		return nil
+	default:
+		return s.EachLeg(&target.Event, func(leg *events.Event) error {
+			_, _, _, err := s.ReverseLeg(r.Seq, target.Seq, leg)
+			return err
+		})
+	}
+}
+
+func (s *State) applyLeg(r *events.Record, e *events.Event, w *Observer) error {
+	fund := s.Fund(e.Fund)
+	switch {
+	case fund == nil:
+		return fmt.Errorf("the plan has no fund %q", e.Fund)
+	case (e.ToFund != "" || e.Type.Needs(events.FieldToFund) || e.Type == events.Retire && fund.Terms.Accumulates()) && s.Fund(e.ToFund) == nil:
+		return fmt.Errorf("the plan has no fund %q", e.ToFund)
+	case fund.frozen:
+		return nil
+	case e.Type == events.Strike:
+		return s.restrike(fund, r, w)
+	case e.Date < fund.Terms.Start:
+		return errors.New("it is dated before its fund's start")
+	case fund.Terms.Accumulates() && (Rules[e.Type].BenefitFundOnly || e.Cost.Given()):
+		return errors.New("it gives an accumulation fund a liability")
+	case fund.Terms.Accumulates() && e.Type == events.Contribution && e.Member == "":
+		return errors.New("it is an order with no member")
+	default:
+		_, _, err := fund.Enter(s.EntryFor(fund, r.Seq, e), e.Date, s.Members.View)
+		return err
+	}
+}
+
+// ReverseLeg cancels an event in one of its funds, and wherever its proceeds went.
+func (s *State) ReverseLeg(seq, target events.Seq, e *events.Event) (original, undo Entry, matters bool, err error) {
+	f := s.Fund(e.Fund)
+	if f == nil {
+		return original, undo, false, fmt.Errorf("the plan has no fund %q", e.Fund)
+	}
+	original = s.EntryFor(f, target, e)
+	s.recallTransfer(seq, target, f, original.Member)
+	if !f.frozen {
+		undo, matters, err = f.reverse(seq, original, e.Date)
+	}
+	return original, undo, matters, err
+}
+
+// storedFaults finds what no release could have accepted, and the fold could
+// not survive.
+func storedFaults(r, target *events.Record) error {
+	switch {
+	case r.Type == events.Terms && r.Plan == nil:
+		return errors.New("it has no plan")
+	case r.Type == events.Terms:
+		return events.Refuse(r.Plan.Check()...).Err()
+	case r.Member == "" && (r.Type.Needs(events.FieldMember) || r.Units.Given() && r.Type != events.Valuation):
+		return errors.New("it has no member")
+	case r.Type == events.Repricing && r.Amount.Sign() <= 0:
+		return errors.New("its factor is not positive")
+	case r.Type == events.DeathBenefit && r.Deceased == "":
+		return errors.New("it follows from nobody's death")
+	case r.Type != events.Reversal:
+		return nil
+	case target == nil || target.Seq != r.Target || r.Target >= r.Seq || target.Fund != r.Fund || target.Type.Has(events.Final):
+		return fmt.Errorf("it cannot reverse event %d", r.Target)
+	default:
+		return nil
+	}
+}
+
+// EntryFor reduces an event to what it does in a fund.
+func (s *State) EntryFor(f *Fund, seq events.Seq, e *events.Event) Entry {
+	entry := Rules[e.Type].Entry(f.Terms, e)
+	entry.Seq = seq
+	entry.Member = s.Members.IndexOf(e.Member)
+	if p := entry.Pension; p != nil {
+		p.Date = e.Date
+		p.due = e.Due
+		p.Beneficiary = s.Members.IndexOf(e.Beneficiary)
+		p.Deceased = s.Members.IndexOf(e.Deceased)
+		if to := s.Fund(e.ToFund); to != nil {
+			p.To = to.Terms
+		}
+	}
+	return entry
+}
+
+// restrike works a stored strike out afresh, and holds it against the stored unit value.
+func (s *State) restrike(f *Fund, r *events.Record, w *Observer) error {
+	switch {
+	case r.Rules != RulesVersion:
+		return fmt.Errorf("it uses version %d of the rules: %w", r.Rules, events.ErrNewerFormat)
+	case r.Date <= f.Closed:
+		return fmt.Errorf("fund %s was already closed to %v", r.Fund, f.Closed)
+	case s.AsOf != 0 && r.Date > s.AsOf:
+		f.frozen = true
+		f.membersWhenFrozen = s.Members.Frozen() // whatever is posted from here on takes effect after this strike
+		return nil
+	}
+	p, err := f.Walk(r.Date, s.Members.View, 0, w)
+	if err != nil {
+		return err
+	}
+	value, err := p.Strike(r.Seq)
+	if err != nil {
+		return err
+	}
+	if value.UnitValue.Cmp(r.UnitValue) != 0 {
+		return fmt.Errorf("fund %s published %v for %v, but its events give %v", r.Fund, r.UnitValue, r.Date, value.UnitValue)
+	}
+	_, err = s.SendTransfers(p, r.First)
+	return err
+}

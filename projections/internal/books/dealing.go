@@ -1,0 +1,330 @@
+package books
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/fundledger/fundledger/events"
+	"github.com/fundledger/fundledger/projections/internal/life"
+	"github.com/fundledger/fundledger/projections/internal/membership"
+	"github.com/fundledger/fundledger/projections/internal/precise"
+	"github.com/fundledger/fundledger/projections/internal/worksheet"
+)
+
+// strikeAccumulation sets V* = A / N. With Duncan's accumulation unit, dividends
+// I buy units instead: V* = (A − I) / N, and a holder of n units receives I·n / (N·V).
+func (p *Period) strikeAccumulation() error {
+	exact := p.ExactValue
+	distributed := events.Money{}
+	formula := ""
+	worksheet.Exact(p.sheet, "N", "the units before dealing", "", p.Units.Show(p.Terms.UnitPlaces))
+	if p.Units.Sign() > 0 {
+		formula = "A / N"
+		if p.Terms.Dividends == events.RaiseUnits && p.Dividends.Sign() > 0 {
+			distributed = p.Dividends
+			formula = "(A − I) / N"
+		}
+		exact = precise.Of(p.Assets.Sub(distributed)).Quo(precise.Of(p.Units))
+	}
+	if err := p.publish(formula, exact); err != nil {
+		return err
+	}
+	if distributed.Sign() > 0 {
+		return p.distribute(distributed)
+	}
+	return nil
+}
+
+func (p *Period) takePurchase(e *Entry) error {
+	if len(p.Purchases) == cap(p.Purchases) {
+		p.Purchases = slices.Grow(p.Purchases, 3*len(p.Purchases)) // append's own steps are too small for a payroll
+	}
+	p.Purchases = append(p.Purchases, e)
+	p.tryOrder(e)
+	if e.Effect == Buys && e.Pension == nil { // the proceeds of an exchange are not yet with the custodian
+		p.Waiting = p.Waiting.Add(e.Amount)
+	}
+	return nil
+}
+
+func (p *Period) takeSale(e *Entry) error {
+	p.tryOrder(e)
+	p.Sales = append(p.Sales, e)
+	return nil
+}
+
+// deal takes the waiting orders at the new unit value, purchases first.
+func (p *Period) deal() error {
+	for _, order := range p.Purchases {
+		if err := p.buy(order); err != nil {
+			return err
+		}
+	}
+	for _, order := range p.Sales {
+		take := p.sell
+		if order.Effect == Unwinds {
+			take = p.unwind
+		}
+		if err := take(order); err != nil {
+			return err
+		}
+	}
+	if p.Terms.Accumulates() {
+		return p.payOutDeaths()
+	}
+	return nil
+}
+
+func (p *Period) distribute(dividends events.Money) error {
+	income := precise.Of(dividends)
+	outstanding := precise.Of(p.Units)
+	value := precise.Of(p.Value)
+	p.sheet.Step("D", "new units for each one held; a holder's are rounded down", "I / (N × V)", income.Quo(outstanding.Mul(value)))
+	for m := range membership.Index(len(p.Holdings)) {
+		if p.Holdings[m].Sign() == 0 {
+			continue
+		}
+		share, err := precise.Share(income, precise.Of(p.Holdings[m]), outstanding, value, p.Terms.UnitPlaces)
+		if err == nil {
+			err = p.MoveUnits(m, events.Units(share))
+			p.emit(Move{Kind: Reinvested, Member: m})
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// Every conversion rounds in the fund's favour, so that no order is paid for by
+// the other members.
+
+// UnitsReceived returns the units that money buys.
+func (t *Terms) UnitsReceived(amount events.Money, value events.UnitValue) (events.Units, error) {
+	return events.UnitsFor(amount, value, t.UnitPlaces, events.Down)
+}
+
+// MoneyPaidOut returns the money that units fetch.
+func (t *Terms) MoneyPaidOut(units events.Units, value events.UnitValue) (events.Money, error) {
+	return events.MoneyFor(units, value, t.MoneyPlaces, events.Down)
+}
+
+// SaleInFull returns what a sale would move if the member had enough.
+func (t *Terms) SaleInFull(order *Entry, value events.UnitValue) (units events.Units, amount events.Money, err error) {
+	if order.Units.Given() {
+		amount, err = t.MoneyPaidOut(order.Units, value)
+		return order.Units, amount, err
+	}
+	units, err = events.UnitsFor(order.Amount, value, t.UnitPlaces, events.Up)
+	return units, order.Amount, err
+}
+
+func (p *Period) buy(order *Entry) error {
+	err := p.ReadyToBuy(order)
+	var q Quote
+	if err == nil {
+		q, err = p.Quote(order, p.Account(order.Member))
+	}
+	if err != nil {
+		p.lapse(order, err)
+		return nil
+	}
+	units := order.Units
+	amount := order.Amount
+	if order.Effect == Buys {
+		units, err = p.Terms.UnitsReceived(amount, q.Price)
+	} else {
+		amount, err = events.MoneyFor(units, q.Price, p.Terms.MoneyPlaces, events.Up)
+	}
+	if err != nil {
+		return err
+	}
+	if order.Effect != Buys {
+		p.chargeSponsor(order, amount.Sub(order.Amount))
+	}
+	if order.Effect == Buys && p.keepsDealFor(order) {
+		p.recordDeal(order.Member, Deal{Seq: order.Seq, Kind: Bought, Units: units, Amount: amount})
+	}
+	return p.bookDeal(order, q, units, amount)
+}
+
+func (p *Period) sell(order *Entry) error {
+	m := order.Member
+	held := p.OwnUnits(order.Member)
+	transfers := order.Pension != nil
+	q, err := p.Quote(order, p.Account(m))
+	if died := p.Members.DiedBy(m, p.End); transfers && died != 0 {
+		err = refusef(events.AfterDeath, "member %s died on %v", p.Members.ID(m), died)
+	}
+	if err != nil {
+		p.lapse(order, err)
+		return nil
+	}
+	if transfers && order.Pension.share.Given() {
+		order = &Entry{
+			Seq:     order.Seq,
+			Effect:  order.Effect,
+			Member:  m,
+			Units:   p.Terms.ShareOf(held, order.Pension.share).Show(0),
+			Pension: order.Pension,
+		}
+	}
+	asked, due, err := p.Terms.SaleInFull(order, q.Price)
+	if err != nil {
+		return err
+	}
+	units := asked
+	paid := due
+	if units.Cmp(held) > 0 {
+		units = held
+		paid, err = p.Terms.MoneyPaidOut(held, q.Price)
+		if err != nil {
+			return err
+		}
+	}
+	if transfers && !p.Terms.Accumulates() && paid.Cmp(p.Assets) > 0 { // the member would lose the difference
+		p.lapse(order, refusef(events.TooFewUnits,
+			"fund %s has less than the reserve of %v; post it again once the fund has the money", p.Terms.ID, paid))
+		return nil
+	}
+	paid = p.withinAssets(paid)
+	if units.Cmp(asked) != 0 || paid.Cmp(due) != 0 {
+		places := p.Terms.MoneyPlaces
+		p.cutShort.Add(PartialFill{seq: order.Seq, units: units, amount: paid})
+		p.shortfall = p.shortfall.Add(due.Sub(paid))
+		p.Notify(Shortfall, order, "event %d asks for %v; %v units were sold for %v, a shortfall of %v",
+			order.Seq, due.Show(places), units.Show(p.Terms.UnitPlaces), paid.Show(places), due.Sub(paid).Show(places))
+	}
+	if order.Effect == UndoesPurchase {
+		p.chargeSponsor(order, order.Amount.Sub(paid))
+	}
+	if transfers && units.Sign() > 0 {
+		p.queueTransfer(order, units, paid)
+	}
+	return p.bookDeal(order, q, units.Neg(), paid.Neg())
+}
+
+func (p *Period) withinAssets(payment events.Money) events.Money {
+	switch {
+	case p.Assets.Sign() < 0:
+		return events.Money{}
+	case payment.Cmp(p.Assets) > 0:
+		return p.Assets
+	default:
+		return payment
+	}
+}
+
+// chargeSponsor reports the gap between an order's original money and what
+// undoing its units costs now. No other member bears it.
+func (p *Period) chargeSponsor(reversal *Entry, cost events.Money) {
+	if cost.Sign() == 0 {
+		return
+	}
+	outcome := "cost"
+	if cost.Sign() < 0 {
+		outcome = "gain"
+	}
+	p.sponsorCost = p.sponsorCost.Add(cost)
+	p.Notify(SponsorCost, reversal, "event %d undoes %v units that first dealt for %v; the difference of %v is the sponsor's %s",
+		reversal.Seq, reversal.Units.Show(p.Terms.UnitPlaces), reversal.Amount.Show(p.Terms.MoneyPlaces),
+		cost.Abs().Show(p.Terms.MoneyPlaces), outcome)
+}
+
+// A Quote is the money that one of a member's units deals for, and what it adds to
+// the liability if that differs.
+type Quote struct{ Price, reserve events.UnitValue }
+
+// Quote prices an order: at V, or in a benefit fund at V × the member's factor.
+// A fixed pension that is converted at retirement is priced at the market's rate.
+func (p *Period) Quote(order *Entry, a *Account) (q Quote, err error) {
+	if p.Terms.Accumulates() {
+		return Quote{Price: p.Value}, nil
+	}
+	at := func(basis *life.Basis) (events.UnitValue, error) {
+		factor, err := p.Factor(order.Member, a, p.Now(), basis)
+		return Scaled(p.Value, factor, events.MaxPlaces), err
+	}
+	q.Price, err = at(p.Terms.Basis)
+	if err == nil && order.Pension != nil && order.Pension.converts && p.Terms.Method == events.Fixed {
+		if rate := cmp.Or(order.Pension.rate, p.Terms.MarketRate); rate.Given() {
+			q.reserve = q.Price
+			q.Price, err = at(p.Terms.basisAt(rate))
+		}
+	}
+	if err == nil && q.Price.Sign() <= 0 {
+		err = refusef(events.OutsideTable,
+			"member %s has no payments ahead in fund %s, so a unit has no price; check the birth date", p.Members.ID(order.Member), p.Terms.ID)
+	}
+	return q, err
+}
+
+// bookDeal moves a deal's money and units. A benefit fund's liability moves with the
+// money, so that what is unfunded stays as it was. Only a market rate leaves the
+// sponsor a difference.
+func (p *Period) bookDeal(order *Entry, q Quote, units events.Units, amount events.Money) error {
+	var reserve precise.Real
+	p.MoveMoney(amount)
+	if !p.Terms.Accumulates() {
+		reserve = precise.Of(amount)
+		if q.reserve.Given() {
+			reserve = precise.Of(units).Mul(precise.Of(q.reserve))
+			p.experience.booked.Add(Conversions, precise.Of(amount).Sub(reserve))
+		}
+		p.Liability = p.Liability.Add(reserve)
+		p.dealt = p.dealt.Add(reserve)
+	}
+	err := p.MoveUnits(order.Member, units)
+	if p.observesMoves() {
+		p.emit(Move{
+			Kind:      Dealt,
+			Entry:     order,
+			Member:    order.Member,
+			Amount:    amount,
+			Liability: reserve,
+			Units:     units,
+			Price:     q.Price,
+		})
+	}
+	return err
+}
+
+// ReadyToBuy prepares the account that an order's units go to, starting the
+// pension that comes with them. It changes nothing if it fails.
+func (p *Period) ReadyToBuy(order *Entry) error {
+	m := order.Member
+	if p.Terms.Accumulates() || order.Effect != Buys {
+		return nil
+	}
+	if died := p.Members.DiedBy(m, p.Today.Date); died != 0 {
+		return refusef(events.AfterDeath, "member %s died on %v", p.Members.ID(m), died)
+	}
+	if order.Pension == nil || order.Pension.Form == "" || p.Account(m).Pension != nil {
+		return p.IncreaseForLateRetirement(m)
+	}
+	pension, err := p.newPension(m, order.Pension, p.Now())
+	if err != nil {
+		return err
+	}
+	return p.startPension(order.Seq, m, pension)
+}
+
+// tryOrder holds a new order against the member's facts, so that it is refused
+// when posted rather than lapsing at the strike.
+func (p *Period) tryOrder(order *Entry) {
+	if p.newFrom == 0 || order.Seq < p.newFrom || order.Effect != Buys && order.Effect != Sells && order.Effect != Retires {
+		return
+	}
+	_, err := p.Quote(order, p.Account(order.Member))
+	if err == nil && order.Pension != nil && order.Pension.To != nil {
+		there := Period{Fund: NewFund(order.Pension.To), Members: p.Members, Today: p.Today}
+		arrival := p.arrivalOf(order, events.Money{})
+		err = there.ReadyToBuy(&arrival)
+		if err == nil {
+			_, err = there.Quote(&arrival, there.Account(order.Member))
+		}
+	}
+	if err != nil && p.Members.DiedBy(order.Member, p.Today.Date) == 0 {
+		p.Problems = append(p.Problems, Problem{Seq: order.Seq, Err: err})
+	}
+}

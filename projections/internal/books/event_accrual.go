@@ -1,0 +1,91 @@
+package books
+
+import (
+	"github.com/fundledger/fundledger/events"
+	"github.com/fundledger/fundledger/projections/internal/precise"
+)
+
+func checkAccrual(i *Inspection) {
+	e := i.Event
+	t := i.Terms
+	if !i.needBenefitFund("a contribution buys units") {
+		return
+	}
+	switch {
+	case e.Amount.Given():
+		i.need(!e.Pay.Given(), events.Malformed, events.FieldPay, "give amount or pay, not both")
+	case t.AccrualRate.Given():
+		i.need(e.Pay.Given(), events.Malformed, events.FieldPay,
+			"missing; give the pay that accrual_rate applies to, or the pension as amount")
+	default:
+		i.need(t.AccrualAmount.Given(), events.Malformed, events.FieldAmount,
+			"missing; give the pension earned, or give fund %s an accrual_rate or accrual_amount", t.ID)
+	}
+	i.need(e.Cost.Given() || t.Basis != nil, events.NoBasis, events.FieldCost,
+		"missing; give it, or %s so that the ledger works it out", AddBasis)
+	const cure = "an accrual cannot be negative; reverse the earlier one, or post an adjustment"
+	i.need(e.Pay.Sign() >= 0, events.Malformed, events.FieldPay, cure)
+	i.needNoSign(cure)
+}
+
+// Earned returns the pension that the fund's formula gives. It keeps six more
+// places than money, since rounding each week's to a cent would add up.
+func (t *Terms) Earned(pay events.Money) events.Money {
+	if t.AccrualAmount.Given() {
+		return t.AccrualAmount
+	}
+	pension := precise.Of(pay).Mul(precise.Of(t.AccrualRate)).Quo(precise.Int(int64(t.PaymentsPerYear)))
+	rounded, _ := pension.Round(t.MoneyPlaces+6, events.HalfUp) // less than the pay
+	return events.Money(rounded).Show(t.MoneyPlaces)
+}
+
+// takeAccrual turns a pension into units. Without a cost of its own it costs
+// amount × the member's factor.
+func (p *Period) takeAccrual(e *Entry) error {
+	units, err := p.Terms.UnitsReceived(e.Amount, p.Value)
+	if err != nil {
+		return err
+	}
+	cost := e.Cost
+	if p.Terms.Basis != nil || !cost.Given() {
+		err := p.IncreaseForLateRetirement(e.Member)
+		var factor precise.Real
+		if err == nil {
+			factor, err = p.Factor(e.Member, p.Account(e.Member), p.Now(), p.Terms.Basis)
+		}
+		if err != nil {
+			p.failEntry(e, err)
+		}
+		reserve := p.Terms.Money(precise.Of(e.Amount).Mul(factor))
+		if cost.Given() {
+			p.gain(Accruals, precise.Of(cost.Sub(reserve)))
+		} else {
+			cost = reserve
+		}
+	}
+	if !e.Cost.Given() && e.Seq >= p.newFrom {
+		p.Costed++
+		p.Cost = p.Cost.Add(cost)
+	}
+	p.Today.owed = p.Today.owed.Add(cost)
+	p.MoveGuarantee(e.Member, Guarantee{accrued: e.Amount})
+	if p.observesMoves() {
+		defer p.emit(Move{Kind: Posted, Entry: e, Member: e.Member, Liability: precise.Of(cost)})
+	}
+	return p.MoveUnits(e.Member, units)
+}
+
+func (f *Fund) undoAccrual(e Entry, day events.Date) (Entry, error) {
+	period := &f.StrikesFrom(day)[0]
+	units, err := period.Terms.UnitsReceived(e.Amount, period.ValueBefore)
+	undo := Entry{
+		Effect:  Flows,
+		Units:   units.Neg(),
+		Pension: &PensionDetails{added: day, guarantee: Guarantee{accrued: e.Amount.Neg()}},
+	}
+	if e.Cost.Given() { // or else the units are valued as they go
+		undo.GainSource = GainSourceOf(Accruals)
+		undo.Carried = f.carry(e.Cost, day).Neg()
+	}
+	return undo, err
+}

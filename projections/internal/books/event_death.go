@@ -1,0 +1,217 @@
+package books
+
+import (
+	"slices"
+
+	"github.com/fundledger/fundledger/events"
+	"github.com/fundledger/fundledger/projections/internal/membership"
+	"github.com/fundledger/fundledger/projections/internal/paydays"
+	"github.com/fundledger/fundledger/projections/internal/precise"
+	"github.com/fundledger/fundledger/projections/internal/sharedlist"
+)
+
+func (s *State) takeDeath(seq events.Seq, e *events.Event) {
+	m := s.Members.IndexOf(e.Member)
+	s.Members.Update(m, func(p *membership.Person) {
+		p.Died = e.Date
+		p.Death = seq
+	})
+	s.queueDeath(m)
+}
+
+func (s *State) undoDeath(reversal, target events.Seq, e *events.Event) {
+	m := s.Members.IndexOf(e.Member)
+	s.Members.Update(m, func(p *membership.Person) {
+		p.Died = 0
+		p.Death = 0
+	})
+	s.queueDeath(m)
+	for _, f := range s.Funds {
+		if !f.frozen && f.Account(m).Deals.Find(target) != nil { // the holding was paid out
+			f.fileUnwinding(reversal, target, m)
+		}
+	}
+}
+
+// queueDeath tells each fund that a member's death is to be looked at.
+func (s *State) queueDeath(m membership.Index) {
+	s.LastDeath = max(s.LastDeath, s.Members.Person(m).Died)
+	for _, f := range s.Funds {
+		if !f.frozen {
+			f.DeathsToSettle.Add(m)
+		}
+	}
+}
+
+func checkDeathBenefit(i *Inspection) {
+	i.needBenefitFund("the strike after a death pays out the units")
+	i.needNoSign(paidOutIsPositive)
+}
+
+func deathBenefitEntry(_ *Terms, e *events.Event) Entry {
+	return Entry{Effect: Flows, Amount: e.Amount.Neg(), Cost: e.Amount.Neg(), Pension: &PensionDetails{Payments: 1, lumpSum: true}}
+}
+
+// continuingOn returns the share of a dead member's pension that is paid on a day.
+func (a *Account) continuingOn(days *paydays.Calendar, day events.Date) events.Decimal {
+	switch {
+	case a.Pension == nil || a.Pension.Start > a.Died:
+		return events.Decimal{}
+	case days.Next(day) < a.Pension.certain:
+		return Whole
+	case a.Widowed == 0 || a.Widowed >= day:
+		return a.Pension.survivorShare
+	default:
+		return events.Decimal{}
+	}
+}
+
+// takeDeathsToSettle empties the list of deaths to settle, and returns each member once.
+func (p *Period) takeDeathsToSettle() []membership.Index {
+	list := slices.Compact(slices.Sorted(slices.Values(p.DeathsToSettle.Items)))
+	p.DeathsToSettle = sharedlist.List[membership.Index]{}
+	return list
+}
+
+// settleDeaths brings a benefit fund's accounts into line with the deaths before
+// now. An account's state follows from the dates alone, so a death that is
+// reported late, or reversed, needs no other handling.
+func (p *Period) settleDeaths() error {
+	for _, m := range p.takeDeathsToSettle() {
+		for _, holder := range append([]membership.Index{m}, p.Account(m).named...) {
+			if err := p.settleDeath(holder); err != nil {
+				return err
+			}
+		}
+		a := p.Account(m)
+		if p.Members.Person(m).Died >= p.Now() || a.Continuing.Sign() > 0 && a.Pension.survivorShare.Sign() == 0 {
+			p.DeathsToSettle.Add(m) // the death, or the end of the certain payments, is still to come
+		}
+	}
+	return nil
+}
+
+func (p *Period) settleDeath(m membership.Index) error {
+	was := p.Account(m)
+	own := p.OwnUnits(m)
+	is := *was
+	is.Died = p.Members.DiedBy(m, p.Now()-1)
+	is.Widowed = 0
+	is.own = own
+	is.Continuing = events.Decimal{}
+	if is.Pension != nil && is.Pension.survivorShare.Sign() > 0 {
+		is.Widowed = p.Members.DiedBy(is.Pension.Beneficiary, p.Now()-1)
+	}
+	held := own
+	is.DeathBenefit = events.Money{}
+	if is.Died != 0 {
+		is.Continuing = is.continuingOn(p.Terms.PayDays, p.Now())
+		is.DeathBenefit = p.deathBenefitOf(&is)
+		is.Heir = m
+		if is.Continuing.Sign() > 0 {
+			is.Heir = p.Payee(m, p.Now())
+		}
+		held = Scaled(own, precise.Of(is.Continuing), p.Terms.UnitPlaces)
+	}
+	unchanged := is.Died == was.Died && is.Widowed == was.Widowed && is.Heir == was.Heir &&
+		is.Continuing.Cmp(was.Continuing) == 0 && is.DeathBenefit.Cmp(was.DeathBenefit) == 0
+	if unchanged || was.Died == 0 && own.Sign() == 0 && is.Pension == nil {
+		return nil
+	}
+	before := p.owedTo(m)
+	*p.edit(m) = is
+	err := p.MoveHolding(m, held.Sub(p.Holding(m)))
+	p.gain(Deaths, before.Sub(p.owedTo(m)))
+	p.emit(Move{Kind: Died, Entry: &Entry{Seq: p.Members.Person(m).Death}, Member: m, Date: p.settledOn(&is)})
+	return err
+}
+
+// settledOn returns the day at whose close an account came to stand as it does.
+func (p *Period) settledOn(a *Account) events.Date {
+	day := max(a.Died, a.Widowed)
+	if a.Died != 0 && a.Pension != nil && a.Pension.certain > a.Pension.First {
+		if last := p.Terms.PayDays.Day(a.Pension.certain - 1); last < p.Now() {
+			day = max(day, last)
+		}
+	}
+	return max(day, p.Closed+1)
+}
+
+// deathBenefitOf returns the lump sum for a member who died before retiring.
+func (p *Period) deathBenefitOf(a *Account) events.Money {
+	terms := p.Terms
+	if closed := p.StrikesFrom(a.Died); len(closed) > 0 {
+		terms = closed[0].Terms
+	}
+	if terms.DeathBenefitPayments == 0 || a.Pension != nil && a.Pension.Start <= a.Died {
+		return events.Money{}
+	}
+	pension := terms.Pension(&PensionAmount{Units: a.own, Guarantee: a.Guarantee}, Whole, p.PensionValueOn(a.Died))
+	return Scaled(pension, precise.Int(int64(terms.DeathBenefitPayments)), terms.MoneyPlaces)
+}
+
+// owedTo returns a member's part of the liability for the analysis of gains,
+// which counts a death benefit when it arises and has its own line for guarantees.
+func (p *Period) owedTo(m membership.Index) precise.Real {
+	var one MemberValuation
+	if p.Terms.Basis == nil || p.ValueMember(m, &one) != nil {
+		return precise.Real{}
+	}
+	paid := p.Account(m).PaidOnDeath
+	return one.units.Mul(p.ExactValue).Add(precise.Of(one.Unpaid.Add(paid)))
+}
+
+// payOutDeaths sells what dead members hold of an accumulation fund.
+func (p *Period) payOutDeaths() error {
+	for _, m := range p.takeDeathsToSettle() {
+		person := p.Members.Person(m)
+		held := p.Holding(m)
+		if person.Died > p.End {
+			p.DeathsToSettle.Add(m)
+		}
+		if p.Members.DiedBy(m, p.End) == 0 || held.Sign() == 0 {
+			continue
+		}
+		paid, err := p.Terms.MoneyPaidOut(held, p.Value)
+		if err != nil {
+			return err
+		}
+		paid = p.withinAssets(paid)
+		p.MoveMoney(paid.Neg())
+		p.recordDeal(m, Deal{Seq: person.Death, Kind: Sold, Units: held, Amount: paid})
+		p.Notify(Payable, &Entry{Member: m}, "died on %v; %v units were sold, and %v is payable to %s",
+			person.Died, held.Show(p.Terms.UnitPlaces), paid.Show(p.Terms.MoneyPlaces), p.heirOf(m))
+		if err := p.MoveHolding(m, held.Neg()); err != nil {
+			return err
+		}
+		p.emit(Move{
+			Kind:   Dealt,
+			Entry:  &Entry{Seq: person.Death, Effect: Sells, Member: m},
+			Member: m,
+			Amount: paid.Neg(),
+			Units:  held.Neg(),
+			Price:  p.Value,
+		})
+	}
+	return nil
+}
+
+// Payee returns who is paid for a dead member on a day. The member's own id
+// stands for the estate.
+func (p *Period) Payee(m membership.Index, day events.Date) membership.Index {
+	heir := p.Members.DetailsOn(m, day).Beneficiary
+	if pension := p.Account(m).Pension; pension != nil && pension.Beneficiary != membership.None {
+		heir = pension.Beneficiary
+	}
+	if heir == membership.None || p.Members.DiedBy(heir, day-1) != 0 {
+		return m
+	}
+	return heir
+}
+
+func (p *Period) heirOf(m membership.Index) string {
+	if heir := p.Payee(m, p.Today.Date); heir != m {
+		return "member " + string(p.Members.ID(heir))
+	}
+	return "the estate"
+}

@@ -1,0 +1,215 @@
+package books
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/fundledger/fundledger/events"
+	"github.com/fundledger/fundledger/projections/internal/life"
+	"github.com/fundledger/fundledger/projections/internal/membership"
+	"github.com/fundledger/fundledger/projections/internal/paydays"
+	"github.com/fundledger/fundledger/projections/internal/precise"
+)
+
+func checkRetire(i *Inspection) {
+	e := i.Event
+	i.need(e.Form != events.Deferred, events.Malformed, events.FieldForm,
+		"a retirement starts the pension; use life, certain-YEARS or joint-PERCENT")
+	i.needForm()
+	i.needBasis(i.Terms, events.FieldFund)
+	switch {
+	case i.To != nil:
+		i.needTransfer()
+		i.need(!i.To.Accumulates(), events.WrongFund, events.FieldToFund, "an accumulation fund pays no pension; name a benefit fund")
+	case i.Terms.Accumulates():
+		i.need(false, events.Malformed, events.FieldToFund, "missing; name the benefit fund in which these units buy a pension")
+	default:
+		i.need(!e.Amount.Given() && !e.Units.Given() && !e.Share.Given(), events.Malformed, events.FieldToFund,
+			"missing; amount, units and share say how much moves to another fund, and the whole pension starts")
+	}
+	i.need(!e.Rate.Given() || i.To != nil && (i.To.Method == events.Fixed || i.Terms.Method == events.Fixed), events.Malformed, events.FieldRate,
+		"only a conversion to or from a fixed fund has one; leave it empty")
+}
+
+func retireEntry(t *Terms, e *events.Event) Entry {
+	elected := &PensionDetails{Form: Clone(e.Form), share: e.Share, rate: e.Rate, converts: true, linked: e.Allocation != ""}
+	if !e.Amount.Given() && !e.Units.Given() && !e.Share.Given() {
+		elected.share = Whole
+	}
+	retirement := Entry{Effect: Retires, Amount: e.Amount, Units: e.Units, Pension: elected}
+	if t.Accumulates() {
+		retirement.Effect = Sells
+	}
+	return retirement
+}
+
+func (p *Period) takeRetirement(e *Entry) error {
+	p.Today.retirements = append(p.Today.retirements, e) // after the day's accruals
+	return nil
+}
+
+func (p *Period) retire(e *Entry) error {
+	m := e.Member
+	started := p.Account(e.Member).Pension
+	switch {
+	case p.Members.DiedBy(m, e.Pension.Date-1) != 0:
+		p.lapse(e, refusef(events.AfterDeath, "member %s died on %v", p.Members.ID(m), p.Members.Person(m).Died))
+	case e.Pension.linked && (started != nil || p.OwnUnits(m).Sign() == 0):
+	case started != nil:
+		p.lapse(e, refusef(events.WrongStatus,
+			"member %s has had a pension from fund %s since %v; to change it, reverse the event that started it",
+			p.Members.ID(m), p.Terms.ID, started.Start))
+	case p.OwnUnits(m).Sign() == 0:
+		p.lapse(e, refusef(events.TooFewUnits,
+			"member %s has no units of fund %s on %v; check the member and the fund, and strike any purchase first",
+			p.Members.ID(m), p.Terms.ID, p.Today.Date))
+	default:
+		pension, err := p.newPension(m, e.Pension, e.Pension.Date)
+		if err == nil {
+			err = p.startPension(e.Seq, m, pension)
+		}
+		if err != nil {
+			p.lapse(e, err)
+		} else if e.Pension.To != nil {
+			return p.takeSale(e)
+		}
+	}
+	return nil
+}
+
+// newPension returns the pension that a member elects, from a day.
+func (p *Period) newPension(m membership.Index, elected *PensionDetails, start events.Date) (*Pension, error) {
+	form := cmp.Or(elected.Form, events.Life)
+	if p.Terms.PayDays == nil {
+		return nil, refusef(events.WrongFund, "fund %s has no monthly pay days", p.Terms.ID)
+	}
+	first := p.Terms.PayDays.Next(start)
+	pension := &Pension{
+		Start:         start,
+		Form:          form,
+		Beneficiary:   elected.Beneficiary,
+		First:         first,
+		certain:       first,
+		survivorShare: form.SurvivorShare(),
+	}
+	if elected.certainUntil != 0 {
+		pension.certain = max(first, p.Terms.PayDays.Next(elected.certainUntil))
+	} else {
+		pension.certain += paydays.Instalment(life.CertainPayments(form, p.Terms.PaymentsPerYear))
+	}
+	if pension.survivorShare.Sign() == 0 {
+		return pension, nil
+	}
+	if pension.Beneficiary == membership.None {
+		pension.Beneficiary = p.Members.DetailsOn(m, p.Today.Date).Beneficiary
+	}
+	switch {
+	case pension.Beneficiary == membership.None:
+		return nil, refusef(events.NoLifeData,
+			"member %s has no beneficiary for a joint pension; name one here, or in a member event", p.Members.ID(m))
+	case p.Members.DiedBy(pension.Beneficiary, start-1) != 0:
+		return nil, refusef(events.AfterDeath, "member %s's beneficiary %s died on %v; name another, or choose another form",
+			p.Members.ID(m), p.Members.ID(pension.Beneficiary), p.Members.Person(pension.Beneficiary).Died)
+	}
+	return pension, nil
+}
+
+// startPension converts a member's deferred units to a pension of equal reserve:
+//
+//	new units = units × deferred factor / the pension's factor
+//
+// That covers early and late retirement, and the cost of the form.
+func (p *Period) startPension(seq events.Seq, m membership.Index, started *Pension) error {
+	deferred := *p.Account(m)
+	deferred.Died = 0 // it may be news from before the death
+	paying := deferred
+	paying.Pension = started
+	before, err := p.Factor(m, &deferred, started.Start, p.Terms.Basis)
+	if err != nil {
+		return err
+	}
+	after, err := p.Factor(m, &paying, started.Start, p.Terms.Basis)
+	if err != nil {
+		return err
+	}
+	ratio := precise.One
+	if p.OwnUnits(m).Sign() > 0 {
+		if before.Sign() == 0 || after.Sign() == 0 {
+			return refusef(events.OutsideTable,
+				"member %s would be past the table's last age by the first payment; check the birth date", p.Members.ID(m))
+		}
+		ratio = before.Quo(after)
+	}
+	p.recordDeal(m, Deal{Seq: seq, Kind: Retired, Units: p.OwnUnits(m), ratio: ratio, Through: p.Today.Date})
+	err = p.convert(seq, m, ratio)
+	p.putInPayment(m, started)
+	return err
+}
+
+func (p *Period) convert(seq events.Seq, m membership.Index, ratio precise.Real) error {
+	defer p.emit(Move{Kind: Converted, Entry: &Entry{Seq: seq}, Member: m})
+	a := p.edit(m)
+	own := p.OwnUnits(m)
+	a.Guarantee = a.Guarantee.Times(ratio)
+	return p.MoveUnits(m, Scaled(own, ratio, p.Terms.UnitPlaces).Sub(own))
+}
+
+func (p *Period) putInPayment(m membership.Index, started *Pension) {
+	a := p.edit(m)
+	a.Pension = started
+	p.HasPensions = true
+	started.amounts = &PensionAmount{from: started.Start, Units: p.OwnUnits(m), Guarantee: a.Guarantee}
+	if started.survivorShare.Sign() > 0 {
+		beneficiary := p.edit(started.Beneficiary)
+		beneficiary.named = append(slices.Clip(beneficiary.named), m)
+	}
+	if a.Died != 0 || p.Members.Person(started.Beneficiary).Died != 0 {
+		p.DeathsToSettle.Add(m)
+	}
+}
+
+// unretire converts a pension back. If nothing has been added or taken since,
+// the member gets exactly the units that there were.
+func (p *Period) unretire(m membership.Index, d *Deal) error {
+	a := p.edit(m)
+	own := p.OwnUnits(m)
+	a.Pension = nil
+	a.Widowed = 0
+	a.Continuing = events.Decimal{}
+	a.Guarantee = a.Guarantee.Times(precise.One.Quo(d.ratio))
+	since := own.Sub(Scaled(d.Units, d.ratio, p.Terms.UnitPlaces))
+	restored := d.Units.Add(Scaled(since, precise.One.Quo(d.ratio), p.Terms.UnitPlaces))
+	if restored.Sign() < 0 || own.Sign() == 0 {
+		restored = events.Units{}
+	}
+	return p.MoveUnits(m, restored.Sub(own))
+}
+
+// IncreaseForLateRetirement comes before units are added for a member who is working past
+// retirement age. The new ones are payable from now, so the older ones are first
+// increased for the payments forgone.
+func (p *Period) IncreaseForLateRetirement(m membership.Index) error {
+	a := p.Account(m)
+	now := p.Now()
+	if p.Terms.Basis == nil || a.Pension != nil || a.Died != 0 {
+		return nil
+	}
+	_, birth, err := p.LifeOf(m, now)
+	if err != nil || p.Terms.PayDays.Next(p.DeferredUntil(a, birth)) >= p.Terms.PayDays.Next(now) {
+		return err
+	}
+	current := *a
+	current.deferredFrom = now
+	before, err := p.Factor(m, a, now, p.Terms.Basis)
+	if err != nil {
+		return err
+	}
+	after, err := p.Factor(m, &current, now, p.Terms.Basis)
+	p.edit(m).deferredFrom = now
+	if err != nil || after.Sign() == 0 || p.OwnUnits(m).Sign() == 0 {
+		return err
+	}
+	ratio := before.Quo(after)
+	p.recordDeal(m, Deal{Kind: Increased, ratio: ratio, Through: now - 1})
+	return p.convert(0, m, ratio)
+}

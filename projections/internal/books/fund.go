@@ -1,0 +1,148 @@
+package books
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/fundledger/fundledger/events"
+	"github.com/fundledger/fundledger/projections/internal/membership"
+	"github.com/fundledger/fundledger/projections/internal/precise"
+	"github.com/fundledger/fundledger/projections/internal/pricing"
+	"github.com/fundledger/fundledger/projections/internal/sharedlist"
+)
+
+// A Fund is its books at the last strike, and the entries that are open since.
+// Entries touch the books only when a strike or a report walks through them by
+// date, so the order in which they were posted cannot matter.
+type Fund struct {
+	Terms  *Terms
+	Closed events.Date // the last strike, or the day before the start
+
+	// frozen is set in an as-of view once the fund is struck after that date.
+	// Later events cannot change the view, so the fund ignores them.
+	frozen            bool
+	membersWhenFrozen membership.View
+
+	Assets       events.Money
+	Units        events.Units
+	Holdings     []events.Units // by member
+	ownsHoldings bool
+	Liability    precise.Real
+	ExactValue   precise.Real     // V*
+	Value        events.UnitValue // V, the unit value in force
+	Index        events.Decimal
+	Totals       Totals
+	FeesOwed     events.Money
+	mismatch     precise.Real // what the assets would be had they followed the index, less what they are
+
+	Accounts       []*Account // by member
+	ownsAccounts   bool
+	HasPensions    bool
+	basisSince     events.Date
+	DeathsToSettle sharedlist.List[membership.Index] // whose deaths may not be in their accounts yet
+	experience     experience
+	Year           Year
+	pensionValues  sharedlist.List[pensionValue]
+
+	Open OpenDays
+
+	// What a late reversal or valuation needs to know of closed periods.
+	Strikes    sharedlist.List[ClosedPeriod]
+	cutShort   sharedlist.List[PartialFill]
+	Valuations sharedlist.List[Valuation]
+	rebookings sharedlist.List[rebooking]
+}
+
+// Totals say where the assets came from since the fund began.
+type Totals struct {
+	Opening, MoneyIn, MoneyOut, Dividends, MarketMovement events.Money
+}
+
+// A ClosedPeriod is a strike, with the unrounded figures behind it.
+type ClosedPeriod struct {
+	Value
+	Terms          *Terms
+	ValueBefore    events.UnitValue
+	exactValue     precise.Real
+	Factor         precise.Real
+	exactLiability precise.Real // after the orders
+	dealt          precise.Real // what they added to it
+	owed           pricing.Account
+}
+
+// A PartialFill is the units and money that an event really moved.
+type PartialFill struct {
+	seq    events.Seq
+	units  events.Units
+	amount events.Money
+}
+
+// NewFund returns a fund as it stands before its first day.
+func NewFund(t *Terms) *Fund {
+	f := &Fund{Closed: t.Start - 1, Value: t.InitialValue.Show(t.ValuePlaces), ExactValue: precise.Of(t.InitialValue)}
+	f.SetTerms(t)
+	return f
+}
+
+// Fork returns a fund that can be changed without changing f.
+func (f *Fund) Fork() *Fund {
+	forked := *f
+	forked.ownsHoldings = false
+	forked.ownsAccounts = false
+	forked.Open = slices.Clone(f.Open)
+	return &forked
+}
+
+// Holding returns the units in a member's account.
+func (f *Fund) Holding(m membership.Index) events.Units {
+	if int(m) >= len(f.Holdings) {
+		return events.Units{}
+	}
+	return f.Holdings[m]
+}
+
+// MaxUnits leaves room for any one movement on top, so no sum overflows.
+var MaxUnits, _ = events.ParseUnits("99999999999999999999")
+
+// MoveHolding changes an account's units, and the fund's total with them.
+func (f *Fund) MoveHolding(m membership.Index, change events.Units) error {
+	if !f.ownsHoldings {
+		f.Holdings = slices.Clone(f.Holdings)
+		f.ownsHoldings = true
+	}
+	if missing := int(m) + 1 - len(f.Holdings); missing > 0 {
+		f.Holdings = append(f.Holdings, make([]events.Units, missing)...)
+	}
+	f.Holdings[m] = f.Holdings[m].Add(change)
+	f.Units = f.Units.Add(change)
+	if f.Units.Cmp(MaxUnits) > 0 {
+		return events.ErrRange
+	}
+	return nil
+}
+
+// MoveMoney takes money in, or if it is negative pays it out.
+func (f *Fund) MoveMoney(change events.Money) {
+	f.Assets = f.Assets.Add(change)
+	if change.Sign() >= 0 {
+		f.Totals.MoneyIn = f.Totals.MoneyIn.Add(change)
+	} else {
+		f.Totals.MoneyOut = f.Totals.MoneyOut.Sub(change)
+	}
+}
+
+// StrikesFrom returns the closed periods from the one that holds the day.
+func (f *Fund) StrikesFrom(day events.Date) []ClosedPeriod {
+	at, _ := slices.BinarySearchFunc(f.Strikes.Items, day, func(s ClosedPeriod, day events.Date) int { return cmp.Compare(s.Date, day) })
+	return f.Strikes.Items[at:]
+}
+
+// EffectiveDay returns the day on which an event took effect: its own date, or
+// the first day that was open when it was posted.
+func (f *Fund) EffectiveDay(seq events.Seq, date events.Date) events.Date {
+	earlier, _ := slices.BinarySearchFunc(f.Strikes.Items, seq, func(s ClosedPeriod, seq events.Seq) int { return cmp.Compare(s.Seq, seq) })
+	if earlier == 0 {
+		return date
+	}
+	return max(date, f.Strikes.Items[earlier-1].Date+1)
+}

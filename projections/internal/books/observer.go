@@ -1,0 +1,101 @@
+package books
+
+import (
+	"github.com/fundledger/fundledger/events"
+	"github.com/fundledger/fundledger/projections/internal/membership"
+	"github.com/fundledger/fundledger/projections/internal/precise"
+	"github.com/fundledger/fundledger/projections/internal/worksheet"
+)
+
+// An Observer follows what a walk does. Each callback is optional, and only Resize may change a figure.
+type Observer struct {
+	OnMove    func(*Period, *Move)
+	OnPayment func(p *Period, payment *Entry, pension events.Money)
+	OnDayEnd  func(*Period) // before any strike
+	OnNextDay func(*Period, events.Date)
+
+	// Resize returns an entry's figure, given another that it goes in step with.
+	Resize func(p *Period, e *Entry, figure, base precise.Real) precise.Real
+
+	// SheetFor returns where to show the working of a fund's period, or nil.
+	SheetFor func(f *Fund, end events.Date) *worksheet.Sheet
+}
+
+// A Move is a change to a fund's books that has just been made.
+type Move struct {
+	Kind      MovementKind
+	Entry     *Entry // that caused it, if one did
+	Member    membership.Index
+	Date      events.Date // if it isn't the day being walked
+	Amount    events.Money
+	Liability precise.Real
+
+	// Of a deal.
+	Units events.Units
+	Price events.UnitValue
+}
+
+func (p *Period) observesMoves() bool { return p.observer != nil && p.observer.OnMove != nil }
+
+func (p *Period) emit(m Move) {
+	if p.observesMoves() {
+		p.observer.OnMove(p, new(m))
+	}
+}
+
+// emitFlow reports an entry that moves what it says.
+func (p *Period) emitFlow(e *Entry) {
+	if p.observesMoves() {
+		p.emit(Move{Kind: Posted, Entry: e, Member: e.Member, Amount: e.Amount, Liability: precise.Of(e.Cost).Add(e.Carried)})
+	}
+}
+
+// EmitLiability reports a change in the liability alone.
+func (p *Period) EmitLiability(kind MovementKind, e *Entry, change precise.Real) {
+	p.emit(Move{Kind: kind, Entry: e, Member: membership.None, Liability: change})
+}
+
+// EmitNextDay says that nothing more happens before the start of a day.
+func (p *Period) EmitNextDay(day events.Date) {
+	if p.observer != nil && p.observer.OnNextDay != nil {
+		p.observer.OnNextDay(p, day)
+	}
+}
+
+func (p *Period) emitDayEnd() {
+	if p.observer != nil && p.observer.OnDayEnd != nil {
+		p.observer.OnDayEnd(p)
+	}
+}
+
+func (p *Period) emitPayment(payment *Entry, pension func() events.Money) {
+	if p.observer != nil && p.observer.OnPayment != nil {
+		p.observer.OnPayment(p, payment, pension())
+	}
+}
+
+func (p *Period) scalesFigures() bool { return p.observer != nil && p.observer.Resize != nil }
+
+func (p *Period) scaledFigure(e *Entry, amount events.Money, base func() precise.Real) events.Money {
+	if !p.scalesFigures() {
+		return amount
+	}
+	return p.Terms.Money(p.observer.Resize(p, e, precise.Of(amount), base()))
+}
+
+// A MovementKind says what made a movement.
+type MovementKind uint8
+
+// The kinds of movement.
+const (
+	Posted     MovementKind = iota // an event, or the late reversal of one
+	Dealt                          // an order, at a strike
+	Fee                            // the fee that a strike deducts
+	Reinvested                     // dividends, as units
+	Died                           // a holding ends, or passes to a survivor
+	Converted                      // units change to a pension of equal reserve
+	Interest                       // the liability grows at the hurdle rate
+	Indexed                        // and moves with the unit value
+	Rebased                        // and with an amended basis
+	Closed                         // nothing moves: a day ends, or a strike does
+)

@@ -1,0 +1,212 @@
+package books
+
+import (
+	"slices"
+
+	"github.com/fundledger/fundledger/events"
+	"github.com/fundledger/fundledger/projections/internal/access"
+	"github.com/fundledger/fundledger/projections/internal/membership"
+	"github.com/fundledger/fundledger/projections/internal/paydays"
+	"github.com/fundledger/fundledger/projections/internal/pricing"
+)
+
+// layoutVersion must rise with any change to this file, or to what a fold leaves in a
+// state, so that older snapshots are passed over.
+const layoutVersion = 2
+
+func (c *coder) state(s *State) {
+	integer(c, &s.Size)
+	integer(c, &s.LastDeath)
+	asJSON(c, &s.Plan)
+	list(c, &s.Members.IDs, func(id *events.MemberID) { texts(c, id) })
+	c.ids = s.Members.IDs
+	c.members(&s.Members.View)
+	list(c, &s.Members.Enrolments, func(n *int32) { integer(c, n) })
+	list(c, &s.Funds, func(f **Fund) { optional(c, f, c.fund) })
+	list(c, &s.Access.Users, func(u *access.User) {
+		asJSON(c, u)
+		c.hash(&u.TokenHash)
+	})
+	list(c, &s.Access.Waiting, func(r *access.Request) {
+		asJSON(c, r)
+		c.hash(&r.Content)
+	})
+}
+
+func (c *coder) members(members *membership.View) {
+	count := len(members.IDs) // every view has the first so many of the register
+	integer(c, &count)
+	if c.reading && count > 0 {
+		members.IDs = slices.Clip(c.ids[:min(count, len(c.ids))])
+	}
+	list(c, &members.People, func(p **membership.Person) { c.people.code(c, p, c.person) })
+}
+
+func (c *coder) person(p *membership.Person) {
+	integer(c, &p.Died)
+	integer(c, &p.Death)
+	list(c, &p.Details, func(d *membership.Details) {
+		integer(c, &d.Seq)
+		integers(c, &d.Date, &d.Birth)
+		integer(c, &d.Beneficiary)
+		texts(c, &d.Sex)
+		texts(c, &d.Allocation)
+	})
+}
+
+func (c *coder) termsOf(pointer **Terms) {
+	c.terms.code(c, pointer, func(t *Terms) {
+		asJSON(c, &t.Fund)
+		asJSON(c, &t.yearStart)
+		integer(c, &t.MoneyPlaces)
+		c.bases.code(c, &t.Mortality, func(b *events.Basis) { asJSON(c, b) })
+		if c.reading && c.err == nil {
+			made := newTerms(&events.Plan{MoneyPlaces: t.MoneyPlaces, YearStart: t.yearStart, Basis: t.Mortality}, t.Fund)
+			t.Growth = made.Growth
+			t.PayDays = made.PayDays
+			t.Basis = made.Basis
+		}
+	})
+}
+
+func (c *coder) member(m *membership.Index) { integer(c, m) }
+
+func (c *coder) fund(f *Fund) {
+	c.termsOf(&f.Terms)
+	integers(c, &f.Closed, &f.basisSince, &f.experience.valuedOn, &f.Year.Measured)
+	numbers(c, &f.Assets, &f.FeesOwed, &f.Totals.Opening, &f.Totals.MoneyIn, &f.Totals.MoneyOut, &f.Totals.Dividends, &f.Totals.MarketMovement)
+	numbers(c, &f.Units)
+	numbers(c, &f.Value)
+	numbers(c, &f.Index)
+	c.reals(&f.Liability, &f.ExactValue, &f.mismatch, &f.Year.Opening, &f.Year.Earned, &f.Year.pension, &f.Year.highest)
+	c.flags(&f.HasPensions)
+	list(c, &f.Holdings, func(units *events.Units) { numbers(c, units) })
+	list(c, &f.Accounts, func(a **Account) { optional(c, a, c.account) })
+	list(c, &f.DeathsToSettle.Items, c.member)
+	c.gains(&f.experience.pending)
+	c.gains(&f.experience.booked)
+	c.members(&f.experience.valued)
+	list(c, &f.Year.values, c.real)
+	list(c, &f.Year.levels, c.real)
+	list(c, &f.pensionValues.Items, func(p *pensionValue) {
+		integer(c, &p.from)
+		numbers(c, &p.value)
+	})
+	list(c, &f.Open, c.day)
+	list(c, &f.Strikes.Items, c.closedPeriod)
+	list(c, &f.cutShort.Items, func(m *PartialFill) {
+		integer(c, &m.seq)
+		numbers(c, &m.units)
+		numbers(c, &m.amount)
+	})
+	list(c, &f.rebookings.Items, func(r *rebooking) {
+		integers(c, &r.date, &r.day)
+		c.reals(&r.difference)
+	})
+	list(c, &f.Valuations.Items, func(v *Valuation) {
+		integer(c, &v.Seq)
+		integer(c, &v.Date)
+		integer(c, &v.Members)
+		c.reals(&v.Difference, &v.Liability)
+		c.flags(&v.Reversed)
+		optional(c, &v.Gains, c.gains)
+	})
+}
+
+func (c *coder) gains(g *Gains) {
+	for i := range g {
+		c.reals(&g[i])
+	}
+}
+
+func (c *coder) closedPeriod(s *ClosedPeriod) {
+	integers(c, &s.Date, &s.PaidFrom, &s.owed.Start)
+	integer(c, &s.Seq)
+	texts(c, &s.Fund)
+	numbers(c, &s.UnitValue, &s.PensionValue, &s.ValueBefore)
+	numbers(c, &s.Units)
+	numbers(c, &s.Assets, &s.Liability, &s.Unfunded, &s.SponsorCost, &s.Shortfall, &s.Fee, &s.StabilisationReserve)
+	c.termsOf(&s.Terms)
+	c.reals(&s.exactValue, &s.Factor, &s.exactLiability, &s.dealt, &s.owed.Opening)
+	list(c, &s.owed.Flows, func(f *pricing.Flow) {
+		integer(c, &f.Day)
+		c.flags(&f.AtClose)
+		c.reals(&f.Amount)
+	})
+}
+
+func (c *coder) day(d *OpenDay) {
+	integer(c, &d.Date)
+	list(c, &d.Entries.full.Items, func(piece *[]Entry) { list(c, piece, c.entry) })
+	list(c, &d.Entries.last.Items, c.entry)
+	list(c, &d.cancelled.Items, func(seq *events.Seq) { integer(c, seq) })
+}
+
+func (c *coder) entry(e *Entry) {
+	integer(c, &e.Seq)
+	integer(c, &e.Effect)
+	integer(c, &e.GainSource)
+	integer(c, &e.Member)
+	c.flags(&e.Late, &e.MakesGood)
+	numbers(c, &e.Amount, &e.Cost)
+	numbers(c, &e.Units)
+	c.reals(&e.Carried)
+	optional(c, &e.Pension, func(p *PensionDetails) {
+		integers(c, &p.Date, &p.certainUntil, &p.due, &p.added)
+		integers(c, &p.Beneficiary, &p.Deceased)
+		integer(c, &p.Payments)
+		integer(c, &p.target)
+		c.flags(&p.linked, &p.converts, &p.lumpSum)
+		c.guarantee(&p.guarantee)
+		texts(c, &p.Form)
+		numbers(c, &p.share, &p.rate)
+		c.termsOf(&p.To)
+	})
+}
+
+func (c *coder) guarantee(g *Guarantee) { numbers(c, &g.accrued, &g.Opening) }
+
+func (c *coder) account(a *Account) {
+	integers(c, &a.deferredFrom, &a.Died, &a.Widowed)
+	integer(c, &a.Heir)
+	c.guarantee(&a.Guarantee)
+	numbers(c, &a.own)
+	numbers(c, &a.Continuing)
+	numbers(c, &a.DeathBenefit, &a.PaidOnDeath)
+	list(c, &a.named, c.member)
+	for _, paid := range [...]*paydays.PaidCounts{&a.Paid, &a.PaidToSurvivor} {
+		list(c, paid, func(change *paydays.CountChange) {
+			integer(c, &change.From)
+			integer(c, &change.Count)
+		})
+	}
+	optional(c, &a.Deals, c.deal)
+	optional(c, &a.Pension, func(p *Pension) {
+		integer(c, &p.Start)
+		integers(c, &p.First, &p.certain)
+		integer(c, &p.Beneficiary)
+		texts(c, &p.Form)
+		numbers(c, &p.survivorShare)
+		c.flags(&p.halted)
+		optional(c, &p.amounts, c.pensionAmount)
+	})
+}
+
+func (c *coder) pensionAmount(s *PensionAmount) {
+	integer(c, &s.from)
+	numbers(c, &s.Units)
+	c.guarantee(&s.Guarantee)
+	optional(c, &s.earlier, c.pensionAmount)
+}
+
+func (c *coder) deal(d *Deal) {
+	integer(c, &d.Seq)
+	integer(c, &d.Kind)
+	integers(c, &d.Through, &d.arrives)
+	numbers(c, &d.Units)
+	numbers(c, &d.Amount)
+	c.guarantee(&d.guarantee)
+	c.reals(&d.ratio)
+	texts(c, &d.to)
+	optional(c, &d.Earlier, c.deal)
+}

@@ -1,0 +1,77 @@
+package books
+
+import (
+	"sync"
+
+	"github.com/fundledger/fundledger/events"
+	"github.com/fundledger/fundledger/projections/internal/life"
+	"github.com/fundledger/fundledger/projections/internal/paydays"
+	"github.com/fundledger/fundledger/projections/internal/precise"
+	"github.com/fundledger/fundledger/projections/internal/pricing"
+)
+
+// Terms are a fund's terms with what they need from the plan. They are shared
+// and never change; an amendment makes new ones.
+type Terms struct {
+	events.Fund
+	MoneyPlaces int
+	yearStart   events.MonthDay
+
+	// An accumulation fund has none of these.
+	Growth    *pricing.Growth
+	PayDays   *paydays.Calendar // nil unless they are whole months apart
+	Mortality *events.Basis
+	Basis     *life.Basis // the mortality at the hurdle rate, if the plan has any
+	atMarket  sync.Map    // the same at other rates, by rate
+}
+
+func newTerms(plan *events.Plan, fund events.Fund) *Terms {
+	t := &Terms{Fund: fund, MoneyPlaces: plan.MoneyPlaces, yearStart: plan.YearStart}
+	if t.Accumulates() {
+		return t
+	}
+	t.Growth = pricing.NewGrowth(plan.YearStart, &fund)
+	t.Mortality = plan.Basis
+	if plan.Basis != nil {
+		t.Basis = life.NewBasis(plan.Basis, fund.Hurdle)
+	}
+	if fund.Monthly() {
+		t.PayDays = &paydays.Calendar{YearStart: plan.YearStart, Months: 12 / fund.PaymentsPerYear, Arrears: fund.PaidInArrears}
+	}
+	return t
+}
+
+func (t *Terms) basisAt(rate events.Decimal) *life.Basis {
+	basis, _ := t.atMarket.LoadOrStore(rate.Show(0), life.NewBasis(t.Mortality, rate))
+	return basis.(*life.Basis)
+}
+
+// Accumulates reports whether the fund holds savings, and so owes exactly its assets.
+func (t *Terms) Accumulates() bool { return t.Method == events.Accumulation }
+
+// Money rounds a figure for a report, or gives none if it is past 10^20.
+func (t *Terms) Money(figure precise.Real) events.Money {
+	rounded, _ := figure.Round(t.MoneyPlaces, events.HalfUp)
+	return events.Money(rounded)
+}
+
+// ShareOf returns a share of some units, rounded down.
+func (t *Terms) ShareOf(units events.Units, share events.Decimal) events.Units {
+	if share.Cmp(Whole) == 0 {
+		return units
+	}
+	return Scaled(units, precise.Of(share), t.UnitPlaces)
+}
+
+// Whole is a share of 100%.
+var Whole, _ = events.ParseDecimal("1")
+
+var defaultMateriality, _ = events.ParseDecimal("0.005")
+
+// MaterialityOf returns the error in a unit value from which a plan counts it as material.
+func MaterialityOf(plan *events.Plan) events.Decimal {
+	if plan.Materiality.Given() {
+		return plan.Materiality
+	}
+	return defaultMateriality
+}

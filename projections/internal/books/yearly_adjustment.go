@@ -1,0 +1,233 @@
+package books
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/fundledger/fundledger/events"
+	"github.com/fundledger/fundledger/projections/internal/membership"
+	"github.com/fundledger/fundledger/projections/internal/precise"
+)
+
+// A Year is where a fund that adjusts its pensions yearly has got to. Its unit
+// value moves at every strike, and its pension value only at these adjustments.
+type Year struct {
+	Measured events.Date  // the last adjustment's date, or the day before these terms
+	Opening  precise.Real // V* then
+	Earned   precise.Real // the method's factors since, before any limit
+
+	pension, highest precise.Real   // the pension value before any top-up, and the highest paid
+	values, levels   []precise.Real // V* and the index at past adjustments, latest last
+}
+
+// A pensionValue is what a unit pays from a day. If not given, it pays the unit value.
+type pensionValue struct {
+	from  events.Date
+	value events.UnitValue
+}
+
+// adoptYearlyTerms starts, restarts or ends yearly adjustment for terms that are about to apply.
+func (f *Fund) adoptYearlyTerms(t *Terms) {
+	was := f.Terms
+	switch {
+	case t.Yearly() && (was == nil || !was.Yearly()):
+		f.Year = Year{
+			Measured: f.Closed,
+			Opening:  f.ExactValue,
+			Earned:   precise.One,
+			pension:  f.ExactValue,
+			highest:  f.ExactValue,
+			values:   []precise.Real{f.ExactValue},
+		}
+		f.pensionValues.Add(pensionValue{f.Closed + 1, f.Value})
+	case t.Yearly() && t.Excess != was.Excess:
+		f.Year.Opening = f.ExactValue
+		f.Year.Earned = precise.One
+	case !t.Yearly() && was != nil && was.Yearly():
+		f.pensionValues.Add(pensionValue{from: f.Closed + 1})
+	}
+	if t.DampingYears != 0 && (was == nil || was.DampingYears == 0) {
+		f.Year.levels = []precise.Real{precise.Of(f.Index)}
+	}
+}
+
+// PensionValueOn returns what a unit pays at the start of a day.
+func (f *Fund) PensionValueOn(day events.Date) events.UnitValue {
+	for _, v := range slices.Backward(f.pensionValues.Items) {
+		if v.from <= day {
+			if v.value.Given() {
+				return v.value
+			}
+			break
+		}
+	}
+	if closed := f.StrikesFrom(day); len(closed) > 0 {
+		return closed[0].ValueBefore
+	}
+	return f.Value
+}
+
+// NextAnniversary returns the first date after a day that falls on a day of the year.
+func NextAnniversary(day events.Date, yearly events.MonthDay) events.Date {
+	if same := yearly.In(day.Time().Year()); same > day {
+		return same
+	}
+	return yearly.In(day.Time().Year() + 1)
+}
+
+// CheckAdjusted refuses to pay a day whose pension value has not been set.
+func (f *Fund) CheckAdjusted(day events.Date) error {
+	if !f.Terms.Yearly() {
+		return nil
+	}
+	measured := NextAnniversary(f.Year.Measured, f.Terms.AdjustOn)
+	if from := NextAnniversary(measured, f.Terms.PaidFrom); day >= from {
+		return refusef(events.NotAdjusted,
+			"fund %s pays its pensions from %v at a value measured on %v; strike it on that day first", f.Terms.ID, from, measured)
+	}
+	return nil
+}
+
+// limit keeps a change within the cap and floor of each year since the last adjustment.
+// It also returns the formula, given that of the change.
+func (p *Period) limit(change precise.Real, formula string) (precise.Real, string) {
+	years := 0
+	for day := NextAnniversary(p.Year.Measured, p.Terms.AdjustOn); day <= p.End; day = NextAnniversary(day, p.Terms.AdjustOn) {
+		years++
+	}
+	highest := precise.One
+	lowest := precise.One
+	for range max(years, 1) {
+		highest = highest.Mul(precise.One.Add(precise.Of(p.Terms.Cap)))
+		lowest = lowest.Mul(precise.One.Add(precise.Of(p.Terms.Floor)))
+	}
+	if p.Terms.Floor.Given() {
+		change = precise.Max(change, lowest)
+		formula = "max(" + formula + ", " + p.sheet.Figure(lowest) + ")"
+	}
+	if p.Terms.Cap.Given() {
+		change = precise.Min(change, highest)
+		formula = "min(" + formula + ", " + p.sheet.Figure(highest) + ")"
+	}
+	return change, formula
+}
+
+// limitFactor returns the factor that a strike applies, given the method's. Where
+// the sponsor takes the excess, the unit value itself stays within the limits all
+// year, so that nobody can buy into a floor that is known to bite.
+func (p *Period) limitFactor(factor precise.Real) precise.Real {
+	if !p.Terms.Yearly() {
+		return factor
+	}
+	before := p.Year.Earned
+	p.Year.Earned = p.Year.Earned.Mul(factor)
+	if p.Terms.Excess == events.Carried || !p.Terms.Cap.Given() && !p.Terms.Floor.Given() {
+		return factor
+	}
+	change, formula := p.limit(p.Year.Earned, p.sheet.Figure(before)+" × f")
+	factor = p.Year.Opening.Mul(change).Quo(p.ExactValue)
+	p.sheet.Step("f", "the same within the limits: the year's first V* × the year's change / V*0",
+		p.sheet.Figure(p.Year.Opening)+" × "+formula+" / V*0", factor)
+	return factor
+}
+
+// adjust sets a new pension value at the first strike on or after adjust_on.
+func (p *Period) adjust() error {
+	if !p.Terms.Yearly() || p.End < NextAnniversary(p.Year.Measured, p.Terms.AdjustOn) {
+		return nil
+	}
+	y := &p.Year
+	target, err := p.target()
+	if err != nil {
+		return err
+	}
+	p.sheet.Step("P0", "last year's pension value, before any top-up", "", y.pension)
+	change, formula := p.limit(target.Quo(y.pension), "T / P0")
+	y.pension = y.pension.Mul(change)
+	y.Opening = p.ExactValue
+	y.Earned = precise.One
+	topUp := p.topUp()
+	paid := y.pension.Add(topUp)
+	formula = "P0 × " + formula
+	if p.Terms.TopUp {
+		formula += " + S"
+		p.sheet.Step("S", "the top-up from the stabilisation reserve", "", topUp)
+	}
+	p.sheet.Step("P*", "the pension value, unrounded", formula, paid)
+	for NextAnniversary(y.Measured, p.Terms.AdjustOn) <= p.End {
+		y.Measured = NextAnniversary(y.Measured, p.Terms.AdjustOn)
+	}
+	value, err := p.round(paid)
+	p.showRounded("P", "the pension value: P*", value)
+	y.highest = precise.Max(y.highest, paid)
+	p.pensionValues.Add(pensionValue{NextAnniversary(y.Measured, p.Terms.PaidFrom), value})
+	return err
+}
+
+// target returns the pension value before its limits:
+//
+//	smoothed   the mean of the last n yearly V*
+//	damped     V* × the mean of the last n yearly index levels / today's (Myers)
+//	topped up  last year's, times what the year earned; the rest stays in reserve
+func (p *Period) target() (precise.Real, error) {
+	y := &p.Year
+	t := p.Terms
+	y.values = append(slices.Clip(y.values), p.ExactValue)
+	target := p.ExactValue
+	formula := "V*"
+	switch {
+	case t.SmoothingYears != 0:
+		target, formula = p.meanOfLast(t.SmoothingYears, y.values)
+	case t.DampingYears != 0 && !p.Today.Index.Given():
+		return precise.Real{}, p.lacksIndex()
+	case t.DampingYears != 0:
+		level := precise.Of(p.Today.Index)
+		y.levels = append(slices.Clip(y.levels), level)
+		mean, ofLevels := p.meanOfLast(t.DampingYears, y.levels)
+		target = p.ExactValue.Mul(mean).Quo(level)
+		formula = "V* × " + ofLevels + " / " + p.sheet.Figure(level)
+	case t.TopUp:
+		target = precise.Min(y.pension.Mul(y.Earned), p.ExactValue)
+		formula = "min(" + p.sheet.Figure(y.pension) + " × " + p.sheet.Figure(y.Earned) + ", V*)"
+	}
+	p.sheet.Step("T", "the pension value before its limits", formula, target)
+	return target, nil
+}
+
+// meanOfLast repeats the first figure for the years before it.
+func (p *Period) meanOfLast(n int, figures []precise.Real) (mean precise.Real, formula string) {
+	var terms []string
+	for back := range n {
+		figure := figures[max(len(figures)-1-back, 0)]
+		mean = mean.Add(figure)
+		terms = append(terms, p.sheet.Figure(figure))
+	}
+	return mean.Quo(precise.Int(int64(n))), fmt.Sprintf("(%s) / %d", strings.Join(terms, " + "), n)
+}
+
+// stabilisationReserve is the part of the liability that the limits have kept
+// out of pensions. It is negative where they have paid ahead.
+func (f *Fund) stabilisationReserve() precise.Real {
+	return f.Liability.Mul(precise.One.Sub(f.Year.pension.Mul(f.Year.Earned).Quo(f.ExactValue)))
+}
+
+// topUp raises the pension value towards its highest, as far as the reserve can
+// pay for a year.
+func (p *Period) topUp() precise.Real {
+	gap := p.Year.highest.Sub(p.Year.pension)
+	reserve := p.stabilisationReserve()
+	if !p.Terms.TopUp || gap.Sign() <= 0 || reserve.Sign() <= 0 {
+		return precise.Real{}
+	}
+	var inPayment events.Units
+	for m, units := range p.Holdings {
+		if p.Account(membership.Index(m)).Pension != nil || !p.HasPensions {
+			inPayment = inPayment.Add(units)
+		}
+	}
+	if inPayment.Sign() == 0 {
+		return gap
+	}
+	return precise.Min(gap, reserve.Quo(precise.Of(inPayment).Mul(precise.Int(int64(p.Terms.PaymentsPerYear)))))
+}

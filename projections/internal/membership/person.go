@@ -1,0 +1,80 @@
+package membership
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/fundledger/fundledger/events"
+)
+
+// A Person is what is known of a member beyond the id. It never changes.
+type Person struct {
+	Details []Details // by date, then log order
+	Died    events.Date
+	Death   events.Seq
+}
+
+// Details are what one member event says, or what several add up to.
+type Details struct {
+	Seq         events.Seq
+	Date        events.Date
+	Birth       events.Date
+	Sex         events.Sex
+	Beneficiary Index
+	Allocation  events.Allocation
+}
+
+// A View is the members as a fund sees them.
+type View struct {
+	IDs    []events.MemberID
+	People []*Person // shorter than IDs, or nil, where nothing is known
+}
+
+var unknownPerson = new(Person)
+
+// Person returns what is known of a member, which may be nothing.
+func (c View) Person(m Index) *Person {
+	if m == None || int(m) >= len(c.People) || c.People[m] == nil {
+		return unknownPerson
+	}
+	return c.People[m]
+}
+
+// ID returns a member's id, or "" for [None].
+func (c View) ID(m Index) events.MemberID {
+	if m == None {
+		return ""
+	}
+	return c.IDs[m]
+}
+
+// Frozen returns a view that later events leave as it is.
+func (c View) Frozen() View { return View{c.IDs, slices.Clone(c.People)} }
+
+// DiedBy returns the date of a member's death, if it is no later than a day.
+func (c View) DiedBy(m Index, day events.Date) events.Date {
+	if died := c.Person(m).Died; died <= day {
+		return died
+	}
+	return 0
+}
+
+// DetailsOn returns what is in force on a day. The first details count from any
+// date, as an enrolment does, and so do the first birth date and sex.
+func (c View) DetailsOn(m Index, day events.Date) Details {
+	known := Details{Beneficiary: None}
+	for i, d := range c.Person(m).Details {
+		if i > 0 && d.Date > day {
+			known.Birth = cmp.Or(known.Birth, d.Birth)
+			known.Sex = cmp.Or(known.Sex, d.Sex)
+			continue
+		}
+		known.Birth = cmp.Or(d.Birth, known.Birth)
+		known.Sex = cmp.Or(d.Sex, known.Sex)
+		known.Allocation = cmp.Or(d.Allocation, known.Allocation)
+		if d.Beneficiary != None {
+			known.Beneficiary = d.Beneficiary
+		}
+	}
+	return known
+}

@@ -1,0 +1,35 @@
+package projections
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+
+	"github.com/fundledger/fundledger/events"
+	"github.com/fundledger/fundledger/projections/internal/membership"
+)
+
+// A Member is what the ledger knows of someone who is enrolled.
+type Member struct {
+	ID          events.MemberID   `json:"member"`
+	BirthDate   events.Date       `json:"birth_date,omitzero"`
+	Sex         events.Sex        `json:"sex,omitzero"`
+	Beneficiary events.MemberID   `json:"beneficiary,omitzero"`
+	Allocation  events.Allocation `json:"allocation,omitzero"`
+	Died        events.Date       `json:"died,omitzero"`
+}
+
+// Members returns those whose ids contain a text, in any case, by id.
+func (s *State) Members(containing string) (found []Member) {
+	day := cmp.Or(s.books.AsOf, events.MaxDate)
+	containing = strings.ToLower(containing)
+	for at, id := range s.books.Members.IDs {
+		m := membership.Index(at)
+		if s.books.Members.Enrolments[m] > 0 && strings.Contains(strings.ToLower(string(id)), containing) {
+			d := s.books.Members.DetailsOn(m, day)
+			found = append(found, Member{ID: id, BirthDate: d.Birth, Sex: d.Sex, Beneficiary: s.books.Members.ID(d.Beneficiary), Allocation: d.Allocation, Died: s.books.Members.DiedBy(m, day)})
+		}
+	}
+	slices.SortFunc(found, func(a, b Member) int { return cmp.Compare(a.ID, b.ID) })
+	return found
+}
