@@ -16,8 +16,8 @@ import (
 	"github.com/fundledger/fundledger/replay"
 )
 
-// needOf returns why the plan wants a second person for a batch, or nil.
-func needOf(books *projections.State, admission *projections.Admission) *events.Office {
+// approvalNeeded returns why the plan wants a second person for a batch, or nil.
+func approvalNeeded(books *projections.State, admission *projections.Admission) *events.Office {
 	plan := books.Plan()
 	rules := plan.Approval
 	if rules == nil {
@@ -48,9 +48,9 @@ func needOf(books *projections.State, admission *projections.Admission) *events.
 
 var grounds = [...]events.Ground{events.LateEvents, events.Reversals, events.Adjustments, events.ForcedStrikes, events.Amendments}
 
-// approvable hashes what an approval is for: a batch, the unit values that it would
+// approvalHash hashes what an approval is for: a batch, the unit values that it would
 // publish, and the terms that it would replace.
-func approvable(batch *events.Batch, books *projections.State, struck []projections.Value) events.Hash {
+func approvalHash(batch *events.Batch, books *projections.State, struck []projections.Value) events.Hash {
 	content := contentOf(batch)
 	for _, v := range struck {
 		content = sha256.Sum256(fmt.Appendf(content[:], "%s %v %v", v.Fund, v.Date, v.UnitValue))
@@ -62,9 +62,9 @@ func approvable(batch *events.Batch, books *projections.State, struck []projecti
 	return content
 }
 
-// hold stores a sound batch as a request, unless the same one is waiting.
-func (c *commit) hold(r *request, need *events.Office, struck []projections.Value) (Receipt, error) {
-	need.Content = approvable(&r.Batch, c.head.State, struck)
+// holdForApproval stores a sound batch as a request, unless the same one is waiting.
+func (c *commit) holdForApproval(r *request, need *events.Office, struck []projections.Value) (Receipt, error) {
+	need.Content = approvalHash(&r.Batch, c.head.State, struck)
 	apart := r.Batch.Again && r.key != "" // a retry would have been known by its key
 	for _, waiting := range c.head.State.Waiting() {
 		if waiting.Content == need.Content && waiting.By == r.caller.User && !apart {
@@ -81,7 +81,7 @@ func (c *commit) hold(r *request, need *events.Office, struck []projections.Valu
 		records = append(records, &events.Record{Event: events.Event{Type: events.Request}, Opaque: string(piece)})
 	}
 	records[0].Office, records[0].Memo = need, r.summary()
-	stored, err := c.enter(r, records...)
+	stored, err := c.addOfficial(r, records...)
 	return Receipt{Needs: need.Why, Request: stored.First, Root: stored.Root}, err
 }
 
@@ -154,7 +154,7 @@ func (l *Ledger) Review(ctx context.Context, seq events.Seq) (review Review, err
 		return review, err
 	}
 	review.Batch = held.Batch
-	receipts, err := l.rehearse(ctx, &request{official: func(c *commit, r *request) (Receipt, error) { return c.release(r.caller.User, review.Request) }})
+	receipts, err := l.dryRun(ctx, &request{action: func(c *commit, r *request) (Receipt, error) { return c.admitApproved(r.caller.User, review.Request) }})
 	if refusal, refused := errors.AsType[*events.Refusal](err); refused {
 		review.Refusal = refusal
 		err = nil
@@ -167,7 +167,7 @@ func (l *Ledger) Review(ctx context.Context, seq events.Seq) (review Review, err
 // Approve posts a waiting batch under both names, if today's books still accept it.
 // Its poster cannot approve it.
 func (l *Ledger) Approve(ctx context.Context, seq events.Seq) (Receipt, error) {
-	return l.submit(ctx, &request{official: func(c *commit, r *request) (Receipt, error) {
+	return l.submit(ctx, &request{action: func(c *commit, r *request) (Receipt, error) {
 		held, err := waiting(c.head.State, seq)
 		if err != nil {
 			return Receipt{}, err
@@ -176,18 +176,18 @@ func (l *Ledger) Approve(ctx context.Context, seq events.Seq) (Receipt, error) {
 			return Receipt{}, events.Refuse(events.Faultf(events.OwnRequest, "",
 				"%s posted request %d, so someone else must approve it", held.By, seq))
 		}
-		receipt, err := c.release(r.caller.User, held)
+		receipt, err := c.admitApproved(r.caller.User, held)
 		if err != nil {
 			return Receipt{}, err
 		}
-		_, err = c.enter(r, decision(fmt.Sprintf("approves request %d", seq), events.Office{Request: seq, Approved: true}))
+		_, err = c.addOfficial(r, decision(fmt.Sprintf("approves request %d", seq), events.Office{Request: seq, Approved: true}))
 		return receipt, err
 	}})
 }
 
-// release admits a waiting batch. An order's cut-off is judged now, or an approver could
+// admitApproved admits a waiting batch. An order's cut-off is judged now, or an approver could
 // wait to see the price.
-func (c *commit) release(approver string, held projections.Request) (Receipt, error) {
+func (c *commit) admitApproved(approver string, held projections.Request) (Receipt, error) {
 	stored, err := unpack(c.history, held.Seq)
 	if err != nil {
 		return Receipt{}, err
@@ -195,7 +195,7 @@ func (c *commit) release(approver string, held projections.Request) (Receipt, er
 	r := &request{instruction: stored, caller: Caller{User: held.By}, approvedBy: approver}
 	before := c.head.State
 	receipt, err := c.admit(r)
-	if err == nil && approvable(&r.Batch, before, receipt.Values) != held.Content {
+	if err == nil && approvalHash(&r.Batch, before, receipt.Values) != held.Content {
 		err = events.Refuse(events.Faultf(events.StaleRequest, "",
 			"the books have changed what request %d would post or publish; reject it, and run it again", held.Seq))
 	}
@@ -210,11 +210,11 @@ func (l *Ledger) Reject(ctx context.Context, seq events.Seq, reason string) (Rec
 		return Receipt{}, err
 	}
 	record.Reason = reason
-	return l.submit(ctx, &request{official: func(c *commit, r *request) (Receipt, error) {
+	return l.submit(ctx, &request{action: func(c *commit, r *request) (Receipt, error) {
 		if _, err := waiting(c.head.State, seq); err != nil {
 			return Receipt{}, err
 		}
-		return c.enter(r, record)
+		return c.addOfficial(r, record)
 	}})
 }
 

@@ -98,14 +98,14 @@ func (l *Ledger) Trim(ctx context.Context, backup Summary) (removed uint64, err 
 		}
 		first, last, err := l.stream.Bounds(ctx)
 		if err != nil {
-			return l.explain(err)
+			return l.withRemedy(err)
 		}
 		keep, err := l.lastCloseWithin(ctx, first, last, backup.Events)
 		removed = keep - first
 		if err == nil && removed > 0 {
 			err = l.stream.Trim(ctx, keep)
 		}
-		return l.explain(err)
+		return l.withRemedy(err)
 	})
 	return removed, err
 }

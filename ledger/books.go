@@ -32,10 +32,10 @@ func (l *Ledger) load(ctx context.Context) (*replay.Head, error) {
 	return head, err
 }
 
-// prove makes the present books those of a replay with no cache, once. Only the events
+// replayInFull makes the present books those of a replay with no cache, once. Only the events
 // that come meanwhile keep writers waiting.
-func (l *Ledger) prove(ctx context.Context) error {
-	if l.proven.Load() {
+func (l *Ledger) replayInFull(ctx context.Context) error {
+	if l.fullyReplayed.Load() {
 		return nil
 	}
 	head, err := l.replay(ctx, replay.View{})
@@ -46,7 +46,7 @@ func (l *Ledger) prove(ctx context.Context) error {
 		head, err = head.Continue(ctx, l.store, nil)
 		if err == nil {
 			l.head.Store(head)
-			l.proven.Store(true)
+			l.fullyReplayed.Store(true)
 		}
 		return err
 	})

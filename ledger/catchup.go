@@ -15,9 +15,9 @@ import (
 	"github.com/fundledger/fundledger/ledger/internal/stream"
 )
 
-// A link is what this process has learnt by reading the stream to its end.
-type link struct {
-	known      bool        // the stream and the log hold the same events
+// A streamState is what this process has learnt by reading the stream to its end.
+type streamState struct {
+	inSync     bool        // the stream and the log hold the same events
 	fence      uint64      // the stream's last message
 	reached    events.Seq  // the last event of its last whole commit
 	unfinished bool        // it ends in part of a commit
@@ -43,7 +43,7 @@ func (l *Ledger) connect() (err error) {
 			err = errors.New(strings.ReplaceAll(err.Error(), l.options.NATS, withoutCredentials(l.options.NATS)))
 		}
 	default:
-		err = os.Remove(l.folder.levelNote())
+		err = os.Remove(l.folder.lastRootNote())
 		if err == nil || errors.Is(err, fs.ErrNotExist) {
 			l.stream, err = stream.Embed(l.folder.stream())
 		}
@@ -56,7 +56,7 @@ func (l *Ledger) disconnect() {
 		l.stream.Close()
 	}
 	l.stream = nil
-	l.link = link{}
+	l.streamState = streamState{}
 }
 
 // catchUpToRead brings the log up to date where it can. The log is the record,
@@ -65,7 +65,7 @@ func (l *Ledger) catchUpToRead(ctx context.Context) (err error) {
 	switch {
 	case !l.outside() && exists(l.folder.outsideNote()):
 		err = l.folder.forgotNATS()
-	case !l.outside() && !l.link.known && (!exists(l.folder.stream()) || l.folder.levelWith(l.root())):
+	case !l.outside() && !l.streamState.inSync && (!exists(l.folder.stream()) || l.folder.streamEndsOn(l.root())):
 		return nil
 	default:
 		err = l.catchUp(ctx)
@@ -77,29 +77,29 @@ func (l *Ledger) catchUpToRead(ctx context.Context) (err error) {
 		}
 		_, damaged := errors.AsType[*events.Damage](err)
 		if ctx.Err() != nil || l.outside() && !damaged && !mismatched(err) {
-			return l.explain(err)
+			return l.withRemedy(err)
 		}
-		err = l.explain(err)
+		err = l.withRemedy(err)
 	}
 	l.warn(fmt.Errorf("reading the log as it stands, since writing is %w", err))
 	return nil
 }
 
 // catchUpToWrite returns nil once the stream and the log are the same.
-func (l *Ledger) catchUpToWrite(ctx context.Context, founding bool) error {
+func (l *Ledger) catchUpToWrite(ctx context.Context, creating bool) error {
 	switch {
 	case l.failed != nil:
 		return l.failed
 	case !l.outside() && exists(l.folder.outsideNote()):
 		return l.folder.forgotNATS()
-	case founding && l.outside():
-		return l.foundOutside(ctx)
+	case creating && l.outside():
+		return l.createOutsideStream(ctx)
 	}
-	l.looks.Add(1)
+	l.streamChecks.Add(1)
 	err := l.catchUp(ctx)
-	l.lookErr = nil
+	l.streamCheckErr = nil
 	if err != nil && !mismatched(err) {
-		l.lookErr = l.explain(err)
+		l.streamCheckErr = l.withRemedy(err)
 	}
 	if l.needsSeed(err) {
 		err = l.seed(ctx, errors.Is(err, stream.ErrMissing))
@@ -110,7 +110,7 @@ func (l *Ledger) catchUpToWrite(ctx context.Context, founding bool) error {
 			err = l.folder.noteOutside(l.options.NATS, l.options.Stream)
 		}
 	}
-	return l.explain(err)
+	return l.withRemedy(err)
 }
 
 func mismatched(err error) bool {
@@ -118,8 +118,8 @@ func mismatched(err error) bool {
 		errors.Is(err, errTrimmed) || errors.Is(err, errSeeding)
 }
 
-// explain adds the cure to an error from catching up.
-func (l *Ledger) explain(err error) error {
+// withRemedy adds the cure to an error from catching up.
+func (l *Ledger) withRemedy(err error) error {
 	_, damaged := errors.AsType[*events.Damage](err)
 	switch {
 	case err == nil || damaged || errors.Is(err, ErrUnavailable) || errors.Is(err, store.ErrDamaged) || errors.Is(err, context.Canceled):
@@ -146,8 +146,8 @@ func (l *Ledger) explain(err error) error {
 // advancing. Writing now would be safe, but would make its writer start again.
 func (l *Ledger) awaitOtherWriter(ctx context.Context) error {
 	const poll, patience = 50 * time.Millisecond, time.Second
-	seen := l.link.fence
-	for idle := time.Duration(0); l.link.unfinished && idle < patience; idle += poll {
+	seen := l.streamState.fence
+	for idle := time.Duration(0); l.streamState.unfinished && idle < patience; idle += poll {
 		time.Sleep(poll)
 		_, last, err := l.stream.Bounds(ctx)
 		if err != nil {
@@ -165,7 +165,7 @@ func (l *Ledger) awaitOtherWriter(ctx context.Context) error {
 			}
 		}
 	}
-	if seen == l.link.fence {
+	if seen == l.streamState.fence {
 		return nil
 	}
 	return l.catchUp(ctx)

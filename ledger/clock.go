@@ -28,8 +28,8 @@ func clockOf(schedule *events.Schedule, now time.Time) (projections.CutOff, erro
 
 func (c *commit) today() events.Date { return events.NewDate(c.now.Date()) }
 
-// tellTime gives a proposal what the clock says. New terms are checked for their zones instead.
-func (c *commit) tellTime(p *projections.Proposal) error {
+// setClock gives a proposal what the clock says. New terms are checked for their zones instead.
+func (c *commit) setClock(p *projections.Proposal) error {
 	schedules := c.head.State.Plan().Schedules
 	if len(p.Events) == 1 && p.Events[0].Plan != nil {
 		schedules = p.Events[0].Plan.Schedules

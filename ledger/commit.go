@@ -52,8 +52,8 @@ func (c *commit) admit(r *request) (receipt Receipt, err error) {
 			c.history.Forget()
 		}
 	}()
-	if r.official != nil {
-		return r.official(c, r)
+	if r.action != nil {
+		return r.action(c, r)
 	}
 	if receipt, repeated, err := c.repeat(r); repeated || err != nil {
 		return receipt, err
@@ -82,12 +82,12 @@ func (c *commit) admitBatch(r *request) (Receipt, error) {
 	switch {
 	case len(r.Batch.Events) > events.MaxBatchEvents:
 		return Receipt{}, events.Refuse(tooMany)
-	case r.founding && c.head.Tree.Size() > 0:
+	case r.creating && c.head.Tree.Size() > 0:
 		return Receipt{}, fmt.Errorf("%w in this stream", ErrExists)
 	}
 	screening, err := c.history.Screen(r.Batch, c.head.State)
 	if err == nil {
-		err = c.tellTime(&screening.Proposal)
+		err = c.setClock(&screening.Proposal)
 	}
 	if err != nil {
 		return Receipt{}, err
@@ -104,10 +104,10 @@ func (c *commit) admitBatch(r *request) (Receipt, error) {
 		Values: admission.Values, Notices: append(screening.Notices, admission.Notices...),
 		Duplicates: linesOf(&r.Batch, screening.Skip),
 	}
-	if need := needOf(c.head.State, admission); need != nil && r.approvedBy == "" {
+	if need := approvalNeeded(c.head.State, admission); need != nil && r.approvedBy == "" {
 		receipt.Needs = need.Why
 		if !r.dryRun {
-			return c.hold(r, need, admission.Values)
+			return c.holdForApproval(r, need, admission.Values)
 		}
 	}
 	if admission.Deaths > 0 {
@@ -157,8 +157,8 @@ func (c *commit) pack(r *request, records iter.Seq[*events.Record], fingerprint 
 	return nil
 }
 
-// enter adds records about users or approvals, which need no admission, as one batch.
-func (c *commit) enter(r *request, records ...*events.Record) (Receipt, error) {
+// addOfficial adds records about users or approvals, which need no admission, as one batch.
+func (c *commit) addOfficial(r *request, records ...*events.Record) (Receipt, error) {
 	first := c.head.Tree.Size() + 1
 	for i, record := range records {
 		record.Seq, record.First, record.Last, record.Date = first+events.Seq(i), first, first+events.Seq(len(records))-1, c.today()

@@ -4,6 +4,8 @@ import (
 	"bytes"
 	"encoding/binary"
 	"errors"
+	"fmt"
+	"math/rand/v2"
 	"os"
 	"path/filepath"
 	"testing"
@@ -175,4 +177,54 @@ func TestIndexIsOnlyACache(t *testing.T) {
 		t.Errorf("without its index the ledger forgets a ref: %+v", receipt)
 	}
 	same(t, verify(t, l, 7), want)
+}
+
+// A page that nothing reads can be damaged harmlessly, and so can one of the two meta
+// pages, though that may lose the last commit. A checkpoint catches that.
+func TestADamagedPageNeverPanics(t *testing.T) {
+	t.Parallel()
+	l, dir := create(t, ledger.Options{})
+	for i := range 5 {
+		post(t, l, dividends(fmt.Sprint(i), 12))
+	}
+	checkpoint, _, err := l.Checkpoint(t.Context())
+	must(t, err)
+	sound := verify(t, l, 61)
+	must(t, l.Close())
+	whole, err := os.ReadFile(filepath.Join(dir, "ledger.db"))
+	must(t, err)
+	whole = whole[:len(bytes.TrimRight(whole, "\x00"))/os.Getpagesize()*os.Getpagesize()+os.Getpagesize()]
+	random := rand.NewChaCha8([32]byte{})
+	errorsGiven := 0
+	for start := 0; start < len(whole); start += os.Getpagesize() {
+		for _, damage := range []func([]byte){
+			func(page []byte) { clear(page) },
+			func(page []byte) { _, _ = random.Read(page) },
+			func(page []byte) { _, _ = random.Read(page[10:12]) }, // the count of elements
+			func(page []byte) { _, _ = random.Read(page[16:48]) }, // and where they are
+		} {
+			data := bytes.Clone(whole)
+			copied := t.TempDir()
+			damage(data[start : start+os.Getpagesize()])
+			must(t, os.WriteFile(filepath.Join(copied, "ledger.db"), data, 0o600))
+			damaged, err := ledger.Open(t.Context(), copied, ledger.Options{})
+			if err == nil {
+				var summary ledger.Summary
+				summary, err = damaged.Verify(t.Context())
+				if err == nil {
+					err = checkpoint.CheckLog(t.Context(), damaged)
+				}
+				must(t, damaged.Close())
+				if err == nil {
+					same(t, summary, sound)
+				}
+			}
+			if err != nil {
+				errorsGiven++
+			}
+		}
+	}
+	if errorsGiven < 40 {
+		t.Errorf("only %d kinds of damage gave an error", errorsGiven)
+	}
 }

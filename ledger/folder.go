@@ -26,16 +26,16 @@ func (f folder) key() string { return filepath.Join(string(f), "signing.key") }
 
 func (f folder) snapshots() string { return filepath.Join(string(f), "snapshots") }
 
-// levelNote has the root that an embedded stream ended on when it was last shut down.
+// lastRootNote has the root that an embedded stream ended on when it was last shut down.
 // A reader whose log has that root need not start the server to catch up.
-func (f folder) levelNote() string { return filepath.Join(f.stream(), "ends-on") }
+func (f folder) lastRootNote() string { return filepath.Join(f.stream(), "ends-on") }
 
-func (f folder) noteLevel(root events.Hash) {
-	_ = os.WriteFile(f.levelNote(), []byte(root.String()), 0o600) // it only saves time
+func (f folder) noteLastRoot(root events.Hash) {
+	_ = os.WriteFile(f.lastRootNote(), []byte(root.String()), 0o600) // it only saves time
 }
 
-func (f folder) levelWith(root events.Hash) bool {
-	note, _ := os.ReadFile(f.levelNote())
+func (f folder) streamEndsOn(root events.Hash) bool {
+	note, _ := os.ReadFile(f.lastRootNote())
 	return string(note) == root.String()
 }
 

@@ -17,7 +17,7 @@ import (
 // catchUp reads the stream to its end, and appends the whole commits that the
 // log lacks.
 func (l *Ledger) catchUp(ctx context.Context) error {
-	if l.link.known && !l.outside() {
+	if l.streamState.inSync && !l.outside() {
 		return nil // nobody else can write to an embedded stream
 	}
 	if err := l.connect(); err != nil {
@@ -25,13 +25,13 @@ func (l *Ledger) catchUp(ctx context.Context) error {
 	}
 	next, last, err := l.stream.Bounds(ctx)
 	if err != nil {
-		l.link = link{}
+		l.streamState = streamState{}
 		return err
 	}
-	if l.link.known && l.link.fence == last && l.endsAsBefore(ctx) {
+	if l.streamState.inSync && l.streamState.fence == last && l.endsAsBefore(ctx) {
 		return nil
 	}
-	l.link = link{fence: last}
+	l.streamState = streamState{fence: last}
 	next, err = l.resume(ctx, next, last)
 	if err != nil {
 		return err
@@ -41,57 +41,57 @@ func (l *Ledger) catchUp(ctx context.Context) error {
 		return err
 	}
 	size, err := l.store.Size()
-	if err == nil && l.link.reached < size {
-		return fmt.Errorf("%w, with %d of its %d events", errBehind, l.link.reached, size)
+	if err == nil && l.streamState.reached < size {
+		return fmt.Errorf("%w, with %d of its %d events", errBehind, l.streamState.reached, size)
 	}
 	if seeding {
 		return errSeeding
 	}
-	l.link.known = err == nil
+	l.streamState.inSync = err == nil
 	return err
 }
 
 // readOn takes the whole commits among some messages, many at a time. It reports whether
 // they end in the middle of a seeding.
 func (l *Ledger) readOn(ctx context.Context, next, last uint64) (seeding bool, err error) {
-	const takeBytes = 8 << 20
+	const appendBytes = 8 << 20
 	var whole, open []events.Block
 	var closed uint64
 	size := 0
-	for seeding = l.link.seeding; next <= last && err == nil; next++ {
+	for seeding = l.streamState.seeding; next <= last && err == nil; next++ {
 		var message stream.Message
 		message, err = l.stream.Get(ctx, next)
 		if err != nil {
 			break
 		}
-		l.link.tip = message.End().Root()
+		l.streamState.tip = message.End().Root()
 		seeding = message.Seeding
 		if message.Opens {
 			open = nil
-			l.link.unfinished = true
+			l.streamState.unfinished = true
 		}
 		open = append(open, message.Blocks...)
 		switch {
 		case !message.Closes:
-		case l.link.unfinished:
+		case l.streamState.unfinished:
 			for _, block := range open {
 				whole = append(whole, block)
 				size = size + len(block)
 			}
 			closed = next
-			l.link.unfinished = false
-			if size >= takeBytes {
-				whole, size, err = nil, 0, l.take(ctx, whole, closed)
+			l.streamState.unfinished = false
+			if size >= appendBytes {
+				whole, size, err = nil, 0, l.appendFromStream(ctx, whole, closed)
 			}
-		case l.link.reached == 0: // the end of a commit, which a trim has left
+		case l.streamState.reached == 0: // the end of a commit, which a trim has left
 			if same, _ := l.holds(message.End()); !same {
 				return false, errTrimmed
 			}
-			l.link.reached = message.End().Last()
+			l.streamState.reached = message.End().Last()
 		}
 	}
 	if whole != nil {
-		err = cmp.Or(l.take(ctx, whole, closed), err)
+		err = cmp.Or(l.appendFromStream(ctx, whole, closed), err)
 	}
 	return seeding, err
 }
@@ -99,8 +99,8 @@ func (l *Ledger) readOn(ctx context.Context, next, last uint64) (seeding bool, e
 // endsAsBefore reports whether the message at the fence is the one last seen
 // there. A stream that has been replaced can be just as long.
 func (l *Ledger) endsAsBefore(ctx context.Context) bool {
-	message, err := l.stream.Get(ctx, l.link.fence)
-	return err == nil && message.End().Root() == l.link.tip
+	message, err := l.stream.Get(ctx, l.streamState.fence)
+	return err == nil && message.End().Root() == l.streamState.tip
 }
 
 // resume returns the first message to read. The stored position counts only if
@@ -119,9 +119,9 @@ func (l *Ledger) resume(ctx context.Context, first, last uint64) (uint64, error)
 			same, err = l.holds(message.End())
 		}
 		if same {
-			l.link.reached = message.End().Last()
-			l.link.tip = message.End().Root()
-			l.link.seeding = message.Seeding
+			l.streamState.reached = message.End().Last()
+			l.streamState.tip = message.End().Root()
+			l.streamState.seeding = message.Seeding
 			return at + 1, nil
 		}
 	}
@@ -136,17 +136,17 @@ func (l *Ledger) holds(block events.Block) (bool, error) {
 	return false, nil
 }
 
-// take checks one of the stream's commits against the log, and appends what is new.
-func (l *Ledger) take(ctx context.Context, blocks []events.Block, message uint64) error {
+// appendFromStream checks one of the stream's commits against the log, and appends what is new.
+func (l *Ledger) appendFromStream(ctx context.Context, blocks []events.Block, message uint64) error {
 	size, err := l.store.Size()
 	if err != nil {
 		return err
 	}
 	different := fmt.Errorf("%w, at or before stream message %d", errDifferent, message)
-	if l.link.reached == 0 && blocks[0].First() > size+1 {
+	if l.streamState.reached == 0 && blocks[0].First() > size+1 {
 		return errTrimmed
 	}
-	if l.link.reached != 0 && blocks[0].First() != l.link.reached+1 || !consecutive(blocks) {
+	if l.streamState.reached != 0 && blocks[0].First() != l.streamState.reached+1 || !consecutive(blocks) {
 		return different
 	}
 	end := blocks[len(blocks)-1].Last()
@@ -157,11 +157,11 @@ func (l *Ledger) take(ctx context.Context, blocks []events.Block, message uint64
 			return different
 		}
 	}
-	l.link.reached = end
+	l.streamState.reached = end
 	if len(blocks) == 0 {
 		return nil
 	}
-	l.rivalSeen = time.Now()
+	l.otherWriterSeen = time.Now()
 	head, err := l.load(ctx)
 	if err != nil {
 		return err

@@ -17,7 +17,7 @@ import (
 // Checkpoint verifies the log, and signs its size and root. It also returns the
 // books of just those events. A folder that has no key gets one.
 func (l *Ledger) Checkpoint(ctx context.Context) (checkpoint audit.Checkpoint, books *projections.State, err error) {
-	err = l.prove(ctx)
+	err = l.replayInFull(ctx)
 	if err == nil {
 		_, err = l.Read(ctx, replay.View{})
 	}

@@ -84,28 +84,28 @@ func (l *Ledger) As(caller Caller) *Ledger {
 func (l *Ledger) User() string { return l.caller.User }
 
 type shared struct {
-	folder  folder
-	options Options
-	store   *store.Store
-	head    atomic.Pointer[replay.Head]   // nil until something needs the books
-	unsaved atomic.Bool                   // the head is in no snapshot
-	proven  atomic.Bool                   // every event has been through a replay
-	looks   atomic.Uint64                 // at the stream, that have begun
-	grown   atomic.Pointer[chan struct{}] // closed when the log next grows
+	folder        folder
+	options       Options
+	store         *store.Store
+	head          atomic.Pointer[replay.Head]   // nil until something needs the books
+	unsaved       atomic.Bool                   // the head is in no snapshot
+	fullyReplayed atomic.Bool                   // every event has been through a replay
+	streamChecks  atomic.Uint64                 // at the stream, that have begun
+	grown         atomic.Pointer[chan struct{}] // closed when the log next grows
 
 	queueMutex sync.Mutex
 	queue      []*request
 
-	// turn is held by whoever writes, and guards the rest. It is a channel so
+	// writeLock is held by whoever writes, and guards the rest. It is a channel so
 	// that waiting for it can be cancelled.
-	turn                  chan struct{}
-	stream                *stream.Stream // nil until something needs it
-	link                  link
-	warned                string // the last warning
-	rivalSeen, yieldUntil time.Time
-	monitored             bool
-	lookErr               error // of the last look at the stream, for a reader
-	failed                error // why the ledger must be opened again
+	writeLock                   chan struct{}
+	stream                      *stream.Stream // nil until something needs it
+	streamState                 streamState
+	warned                      string // the last warning
+	otherWriterSeen, yieldUntil time.Time
+	monitored                   bool
+	streamCheckErr              error // of the last look at the stream, for a reader
+	failed                      error // why the ledger must be opened again
 }
 
 // Create makes a ledger for the plan in a folder, which need not exist.
@@ -121,7 +121,7 @@ func Create(ctx context.Context, dir string, plan events.Plan, options Options) 
 			return nil, err
 		}
 	}
-	newcomer := !exists(folder(dir).outsideNote())
+	firstUse := !exists(folder(dir).outsideNote())
 	l, size, err := open(ctx, folder(dir), options, true)
 	if err != nil {
 		return nil, err
@@ -134,11 +134,11 @@ func Create(ctx context.Context, dir string, plan events.Plan, options Options) 
 	for _, fund := range plan.Funds {
 		start = min(start, fund.Start)
 	}
-	if _, err := l.submit(ctx, &request{instruction: instruction{Batch: termsBatch(plan, start)}, founding: true}); err != nil {
+	if _, err := l.submit(ctx, &request{instruction: instruction{Batch: termsBatch(plan, start)}, creating: true}); err != nil {
 		size, unreadable := l.store.Size()
 		err = errors.Join(err, l.Close())
 		switch {
-		case newcomer && l.outside() && errors.Is(err, ErrExists):
+		case firstUse && l.outside() && errors.Is(err, ErrExists):
 			// An empty log left here would join the other ledger when next opened.
 			err = errors.Join(err, os.Remove(l.folder.log()), os.RemoveAll(l.folder.outsideNote()))
 		case size == 0 && unreadable == nil && errors.Is(err, errTrimmed): // or it would be in the way of a restore
@@ -179,7 +179,7 @@ func lock(dir folder, options Options) (*Ledger, error) {
 	if err != nil {
 		return nil, err
 	}
-	l := &Ledger{&shared{folder: dir, options: options, store: log, turn: make(chan struct{}, 1)}, Caller{User: options.User}}
+	l := &Ledger{&shared{folder: dir, options: options, store: log, writeLock: make(chan struct{}, 1)}, Caller{User: options.User}}
 	l.grown.Store(new(make(chan struct{})))
 	return l, nil
 }
@@ -215,7 +215,7 @@ const nameCharacters = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123
 
 // Close waits for any write in progress and releases the folder.
 func (l *Ledger) Close() error {
-	l.turn <- struct{}{}
+	l.writeLock <- struct{}{}
 	defer l.release()
 	if errors.Is(l.failed, errClosed) {
 		return nil
@@ -224,26 +224,26 @@ func (l *Ledger) Close() error {
 	if l.unsaved.Load() && head != nil && head.Tree.Size() >= leastToSnapshot {
 		l.cache().KeepLatest()
 	}
-	level := l.link.known && l.failed == nil && !l.outside()
-	tip := l.link.tip
+	inSync := l.streamState.inSync && l.failed == nil && !l.outside()
+	tip := l.streamState.tip
 	l.failed = errClosed
 	l.disconnect()
-	if level && l.root() == tip {
-		l.folder.noteLevel(tip)
+	if inSync && l.root() == tip {
+		l.folder.noteLastRoot(tip)
 	}
 	return l.folder.unlock(l.store)
 }
 
 func (l *Ledger) acquire(ctx context.Context) error {
 	select {
-	case l.turn <- struct{}{}:
+	case l.writeLock <- struct{}{}:
 		return nil
 	case <-ctx.Done():
 		return ctx.Err()
 	}
 }
 
-func (l *Ledger) release() { <-l.turn }
+func (l *Ledger) release() { <-l.writeLock }
 
 // exclusively runs work while nothing else writes.
 func (l *Ledger) exclusively(ctx context.Context, work func() error) error {

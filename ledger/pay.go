@@ -37,7 +37,7 @@ func (l *Ledger) Pay(ctx context.Context, run PayRun) ([]events.Event, Receipt, 
 		}
 		return r.Batch.Events, receipt, nil
 	}
-	receipts, err := l.rehearse(ctx, r)
+	receipts, err := l.dryRun(ctx, r)
 	if err != nil {
 		return nil, Receipt{}, err
 	}

@@ -75,10 +75,10 @@ func (l *Ledger) DryRun(ctx context.Context, batches ...events.Batch) ([]Receipt
 	for i, batch := range batches {
 		requests[i] = &request{instruction: instruction{Batch: batch}}
 	}
-	return l.rehearse(ctx, requests...)
+	return l.dryRun(ctx, requests...)
 }
 
-func (l *Ledger) rehearse(ctx context.Context, requests ...*request) (receipts []Receipt, err error) {
+func (l *Ledger) dryRun(ctx context.Context, requests ...*request) (receipts []Receipt, err error) {
 	err = l.exclusively(ctx, func() error {
 		if err := l.catchUpToRead(ctx); err != nil {
 			return err

@@ -16,15 +16,15 @@ import (
 func (l *Ledger) Read(ctx context.Context, view replay.View) (*projections.State, error) {
 	head := l.head.Load()
 	if head == nil || l.outside() {
-		asked := l.looks.Load()
+		asked := l.streamChecks.Load()
 		err := l.exclusively(ctx, func() (err error) {
 			// A look that began after this call did will do, so readers who wait share one.
-			if l.outside() && (l.looks.Load() == asked || errors.Is(l.lookErr, context.Canceled) || errors.Is(l.lookErr, context.DeadlineExceeded)) {
-				l.looks.Add(1)
-				l.lookErr = l.catchUpToRead(ctx)
+			if l.outside() && (l.streamChecks.Load() == asked || errors.Is(l.streamCheckErr, context.Canceled) || errors.Is(l.streamCheckErr, context.DeadlineExceeded)) {
+				l.streamChecks.Add(1)
+				l.streamCheckErr = l.catchUpToRead(ctx)
 			}
-			if l.outside() && l.lookErr != nil {
-				return l.lookErr
+			if l.outside() && l.streamCheckErr != nil {
+				return l.streamCheckErr
 			}
 			if view.At == 0 {
 				_, err = l.load(ctx)

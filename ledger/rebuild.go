@@ -49,14 +49,14 @@ func Rebuild(ctx context.Context, dir, backup string, options Options) (l *Ledge
 
 func untilNow() string { return time.Now().UTC().Format("-until-20060102T150405.000Z") }
 
-// remains are what can still be read of a log.
-type remains struct {
+// oldLog are what can still be read of a log.
+type oldLog struct {
 	size   events.Seq
 	origin string
 }
 
 // setAside renames any log.
-func (f folder) setAside(aside string, wait time.Duration) (had remains, err error) {
+func (f folder) setAside(aside string, wait time.Duration) (had oldLog, err error) {
 	log, err := f.lock("", wait)
 	switch {
 	case errors.Is(err, ErrNoLedger):
@@ -80,7 +80,7 @@ func (f folder) setAside(aside string, wait time.Duration) (had remains, err err
 }
 
 // refill opens a log that has just been made, once it has caught up.
-func (f folder) refill(ctx context.Context, options Options, had remains, restored bool) (*Ledger, error) {
+func (f folder) refill(ctx context.Context, options Options, had oldLog, restored bool) (*Ledger, error) {
 	l, err := lock(f, options)
 	if err != nil {
 		return nil, err
@@ -95,7 +95,7 @@ func (f folder) refill(ctx context.Context, options Options, had remains, restor
 	case size == 0 && (err == nil || errors.Is(err, stream.ErrMissing)):
 		err = fmt.Errorf("%w in %s, nor in its stream; check --nats and --stream, or restore a backup", ErrNoLedger, f)
 	case err != nil:
-		err = l.explain(err)
+		err = l.withRemedy(err)
 	case had.origin != "" && had.origin != origin:
 		err = fmt.Errorf("%w: that stream or backup is of another ledger than the one in %s; check --nats, --stream and --backup",
 			ErrUnavailable, f)

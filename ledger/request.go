@@ -43,10 +43,10 @@ func (i *instruction) content() events.Hash {
 // A request is a write that waits for its commit.
 type request struct {
 	instruction
-	official func(*commit, *request) (Receipt, error) // instead of an instruction
+	action func(*commit, *request) (Receipt, error) // instead of an instruction
 
 	caller     Caller
-	founding   bool // it must be the ledger's first
+	creating   bool // it must be the ledger's first
 	dryRun     bool
 	approvedBy string
 	key        string // as stored

@@ -34,7 +34,7 @@ func (l *Ledger) Reseed(ctx context.Context) error {
 			err = l.seed(ctx, errors.Is(err, stream.ErrMissing))
 		}
 		if err != nil {
-			return l.explain(err)
+			return l.withRemedy(err)
 		}
 		if err := os.Remove(l.folder.outsideNote()); err != nil && !errors.Is(err, fs.ErrNotExist) {
 			return err
@@ -79,7 +79,7 @@ func (l *Ledger) seed(ctx context.Context, missing bool) error {
 	var blocks []events.Block
 	size := 0
 	finder := replay.NewFinder(l.store)
-	for block, err := range l.store.Blocks(l.link.reached + 1) {
+	for block, err := range l.store.Blocks(l.streamState.reached + 1) {
 		if err != nil {
 			return err
 		}
@@ -100,14 +100,14 @@ func (l *Ledger) seed(ctx context.Context, missing bool) error {
 			size = 0
 		}
 	}
-	l.link.known = true
-	return l.store.SetPosition(store.Position{Message: l.link.fence})
+	l.streamState.inSync = true
+	return l.store.SetPosition(store.Position{Message: l.streamState.fence})
 }
 
-// foundOutside prepares an empty stream on an outside server for a new ledger.
-func (l *Ledger) foundOutside(ctx context.Context) error {
+// createOutsideStream prepares an empty stream on an outside server for a new ledger.
+func (l *Ledger) createOutsideStream(ctx context.Context) error {
 	if err := l.connect(); err != nil {
-		return l.explain(err)
+		return l.withRemedy(err)
 	}
 	_, last, err := l.stream.Bounds(ctx)
 	if errors.Is(err, stream.ErrMissing) {
@@ -115,7 +115,7 @@ func (l *Ledger) foundOutside(ctx context.Context) error {
 	}
 	switch {
 	case err != nil:
-		return l.explain(err)
+		return l.withRemedy(err)
 	case last > 0:
 		return fmt.Errorf("%w in stream %s; choose another with --stream, or join that ledger with fundledger rebuild",
 			ErrExists, l.options.Stream)
@@ -123,7 +123,7 @@ func (l *Ledger) foundOutside(ctx context.Context) error {
 	if err := l.checkOutside(ctx); err != nil {
 		return err
 	}
-	l.link = link{known: true}
+	l.streamState = streamState{inSync: true}
 	return l.folder.noteOutside(l.options.NATS, l.options.Stream)
 }
 

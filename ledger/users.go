@@ -27,13 +27,13 @@ func (l *Ledger) AddUser(ctx context.Context, name string, role events.Role) (to
 	}
 	token = "fl_" + rand.Text() // 128 bits, so a plain hash is enough
 	hash := sha256.Sum256([]byte(token))
-	_, err = l.submit(ctx, &request{official: func(c *commit, r *request) (Receipt, error) {
+	_, err = l.submit(ctx, &request{action: func(c *commit, r *request) (Receipt, error) {
 		other, taken := c.head.State.User(func(u *projections.User) bool { return strings.EqualFold(u.Name, name) })
 		if taken {
 			return Receipt{}, events.Refuse(events.Faultf(events.UserExists, "",
 				"%s is a user already; for a new token or role, revoke them first", other.Name))
 		}
-		return c.enter(r, &events.Record{
+		return c.addOfficial(r, &events.Record{
 			Event:  events.Event{Type: events.User, Memo: fmt.Sprintf("adds %s as %s", name, role)},
 			Office: &events.Office{User: name, Role: role},
 			Opaque: string(hash[:]),
@@ -47,11 +47,11 @@ func (l *Ledger) AddUser(ctx context.Context, name string, role events.Role) (to
 
 // RevokeUser ends a user's token. Their requests still wait.
 func (l *Ledger) RevokeUser(ctx context.Context, name string) (Receipt, error) {
-	return l.submit(ctx, &request{official: func(c *commit, r *request) (Receipt, error) {
+	return l.submit(ctx, &request{action: func(c *commit, r *request) (Receipt, error) {
 		_, known := c.head.State.User(func(u *projections.User) bool { return u.Name == name })
 		if !known {
 			return Receipt{}, events.Refuse(events.Faultf(events.UnknownUser, "", "no user %q has a token; see fundledger user list", name))
 		}
-		return c.enter(r, &events.Record{Event: events.Event{Type: events.User, Memo: "revokes " + name}, Office: &events.Office{User: name}})
+		return c.addOfficial(r, &events.Record{Event: events.Event{Type: events.User, Memo: "revokes " + name}, Office: &events.Office{User: name}})
 	}})
 }

@@ -69,7 +69,7 @@ func (l *Ledger) Verify(ctx context.Context) (summary Summary, err error) {
 			return err
 		}
 		l.head.Store(head)
-		l.proven.Store(true)
+		l.fullyReplayed.Store(true)
 		return nil
 	})
 	return summary, err

@@ -31,7 +31,7 @@ func (l *Ledger) submit(ctx context.Context, r *request) (Receipt, error) {
 	l.queueMutex.Unlock()
 	select {
 	case <-r.done:
-	case l.turn <- struct{}{}:
+	case l.writeLock <- struct{}{}:
 		l.commitQueue(ctx)
 		l.release()
 	case <-ctx.Done():
@@ -76,35 +76,35 @@ func (l *Ledger) commitQueue(ctx context.Context) {
 func (l *Ledger) commitSafely(ctx context.Context, group []*request) (err error) {
 	defer func() {
 		if cause := recover(); cause != nil {
-			l.link, err = link{}, fmt.Errorf("%w: a fault in fundledger; please report it: %v\n%s", ErrOutcomeUnknown, cause, debug.Stack())
+			l.streamState, err = streamState{}, fmt.Errorf("%w: a fault in fundledger; please report it: %v\n%s", ErrOutcomeUnknown, cause, debug.Stack())
 		}
 	}()
 	return l.commit(ctx, group)
 }
 
-// contestLimit is how long a writer keeps trying while others beat it.
-const contestLimit = 30 * time.Second
+// raceTimeout is how long a writer keeps trying while others beat it.
+const raceTimeout = 30 * time.Second
 
 // commit admits and writes a group. The fence is the stream's last sequence as
 // this process saw it; a process that loses a race catches up and admits again.
 func (l *Ledger) commit(ctx context.Context, group []*request) error {
-	if l.outside() && time.Since(l.rivalSeen) < 10*time.Second {
+	if l.outside() && time.Since(l.otherWriterSeen) < 10*time.Second {
 		// The last winner stands back, or a slower node would never get in.
 		time.Sleep(time.Until(l.yieldUntil))
 	}
 	began := time.Now()
-	if err := l.catchUpToWrite(ctx, group[0].founding); err != nil {
+	if err := l.catchUpToWrite(ctx, group[0].creating); err != nil {
 		return err
 	}
 	for pause := time.Millisecond; ; {
 		tried := time.Now()
-		fence := l.link.fence
+		fence := l.streamState.fence
 		if err := l.attempt(ctx, group); !errors.Is(err, stream.ErrLostRace) {
 			l.yieldUntil = time.Now().Add(min(2*time.Since(tried), time.Second))
 			return err
 		}
-		moved := l.link.fence != fence // having lost, it has caught up
-		late := time.Since(began) > contestLimit
+		moved := l.streamState.fence != fence // having lost, it has caught up
+		late := time.Since(began) > raceTimeout
 		switch {
 		case late && moved:
 			return fmt.Errorf("%w: other writers keep getting there first; nothing was posted, so try again", ErrUnavailable)
@@ -115,8 +115,8 @@ func (l *Ledger) commit(ctx context.Context, group []*request) error {
 			time.Sleep(rand.N(pause))
 			pause = min(2*pause, 200*time.Millisecond)
 		}
-		if !moved || l.link.unfinished || group[0].founding {
-			if err := l.catchUpToWrite(ctx, group[0].founding); err != nil {
+		if !moved || l.streamState.unfinished || group[0].creating {
+			if err := l.catchUpToWrite(ctx, group[0].creating); err != nil {
 				return err
 			}
 		}
@@ -166,23 +166,23 @@ func (l *Ledger) publish(ctx context.Context, work string, blocks []events.Block
 	end := blocks[len(blocks)-1].Last()
 	for message := range stream.Split(blocks) {
 		message.Seeding = seeding
-		if err := l.stream.Send(ctx, l.link.fence, message); err != nil {
+		if err := l.stream.Send(ctx, l.streamState.fence, message); err != nil {
 			// An embedded stream fails only with its disk, and what it then reads back may not be synced.
-			l.link = (link{})
+			l.streamState = (streamState{})
 			if !l.outside() && ctx.Err() == nil {
 				l.diskFailed(l.folder.stream(), err)
 			}
 			return 0, err
 		}
-		l.link.fence++
+		l.streamState.fence++
 		if l.options.Progress != nil {
 			l.options.Progress(Progress{work, int64(message.End().Last() - before), int64(end - before)})
 		}
 	}
-	l.link.reached = end
-	l.link.unfinished = false
-	l.link.tip = blocks[len(blocks)-1].Root()
-	return l.link.fence, nil
+	l.streamState.reached = end
+	l.streamState.unfinished = false
+	l.streamState.tip = blocks[len(blocks)-1].Root()
+	return l.streamState.fence, nil
 }
 
 // learnOutcome reads the stream after a failed publish, since a failure can be

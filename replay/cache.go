@@ -29,10 +29,10 @@ func (c Cache) Run(ctx context.Context, view View, visit func(*events.Record)) (
 	if view == present && c.Latest != nil && (view.At == 0 || view.At >= c.Latest.Tree.Size()) {
 		return c.Latest, nil
 	}
-	f, tree := c.resume(view, view.AsOf)
-	f.visit = visit
+	r, tree := c.resume(view, view.AsOf)
+	r.visit = visit
 	if view == present {
-		return c.keeping(f).run(ctx, c.Log, tree, view.At)
+		return c.keepingSnapshots(r).run(ctx, c.Log, tree, view.At)
 	}
 	later, err := c.Run(ctx, present, visit)
 	if err != nil {
@@ -40,16 +40,16 @@ func (c Cache) Run(ctx context.Context, view View, visit func(*events.Record)) (
 	}
 	skipped := &Head{Tree: later.Tree}
 	errSkipped := errors.New("skipped")
-	f.after = func(events.Tree) error {
-		if f.struck {
-			skipped.State, _ = f.fold.SkipTo(later.State)
+	r.after = func(events.Tree) error {
+		if r.struck {
+			skipped.State, _ = r.fold.SkipTo(later.State)
 			if skipped.State != nil {
 				return errSkipped
 			}
 		}
 		return nil
 	}
-	head, err := f.run(ctx, c.Log, tree, max(later.Tree.Size(), 1))
+	head, err := r.run(ctx, c.Log, tree, max(later.Tree.Size(), 1))
 	if errors.Is(err, errSkipped) {
 		return skipped, nil
 	}
@@ -58,50 +58,50 @@ func (c Cache) Run(ctx context.Context, view View, visit func(*events.Record)) (
 
 // Continue is [Head.Continue] from the latest books, and keeps snapshots on the way.
 func (c Cache) Continue(ctx context.Context, visit func(*events.Record)) (*Head, error) {
-	return c.keeping(&folder{fold: c.Latest.State.Fold(), visit: visit}).run(ctx, c.Log, c.Latest.Tree, 0)
+	return c.keepingSnapshots(&runner{fold: c.Latest.State.Fold(), visit: visit}).run(ctx, c.Log, c.Latest.Tree, 0)
 }
 
-func (c Cache) keeping(f *folder) *folder {
-	f.after = func(tree events.Tree) error {
-		if f.struck {
-			if snapshot, due := f.fold.Milestone(); due {
+func (c Cache) keepingSnapshots(r *runner) *runner {
+	r.after = func(tree events.Tree) error {
+		if r.struck {
+			if snapshot, due := r.fold.Milestone(); due {
 				c.Keep(snapshot, &tree)
 			}
 		}
 		return nil
 	}
-	return f
+	return r
 }
 
 // resume returns a folder from the last snapshot that serves a view and, unless that is
 // 0, in which no fund is closed to a day.
-func (c Cache) resume(view View, day events.Date) (*folder, events.Tree) {
+func (c Cache) resume(view View, day events.Date) (*runner, events.Tree) {
 	for _, file := range slices.Backward(c.files()) {
 		if day != 0 && file.closed >= day || view.At != 0 && file.size > view.At {
 			continue
 		}
 		head, last := c.load(file, view.AsOf)
 		if head != nil && (view.At == 0 || last.Last <= view.At) {
-			return &folder{fold: head.State.Fold(), batchStart: last.First, batchEnd: last.Last}, head.Tree
+			return &runner{fold: head.State.Fold(), batchStart: last.First, batchEnd: last.Last}, head.Tree
 		}
 	}
-	return &folder{fold: projections.New(view.AsOf).Fold()}, events.Tree{}
+	return &runner{fold: projections.New(view.AsOf).Fold()}, events.Tree{}
 }
 
 // Check is [Run] of the whole log with no cache. It also returns [ErrSnapshot], beside
 // the books, if any snapshot differs from them at its event.
 func (c Cache) Check(ctx context.Context, visit func(*events.Record)) (*Head, error) {
 	var wrong error
-	f := &folder{fold: projections.New(0).Fold(), visit: visit}
+	r := &runner{fold: projections.New(0).Fold(), visit: visit}
 	files := c.files()
-	f.after = func(tree events.Tree) error {
+	r.after = func(tree events.Tree) error {
 		for ; len(files) > 0 && files[0].size <= tree.Size(); files = files[1:] {
-			if head, _ := c.load(files[0], 0); head != nil && !head.State.Equal(f.fold.State()) {
+			if head, _ := c.load(files[0], 0); head != nil && !head.State.Equal(r.fold.State()) {
 				wrong = fmt.Errorf("%w, at event %d", ErrSnapshot, files[0].size)
 			}
 		}
 		return nil
 	}
-	head, err := f.run(ctx, c.Log, events.Tree{}, 0)
+	head, err := r.run(ctx, c.Log, events.Tree{}, 0)
 	return head, cmp.Or(err, wrong)
 }

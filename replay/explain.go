@@ -38,7 +38,7 @@ type Input struct {
 
 // Explain replays a log, as known at an event or with 0 whole, to explain a strike.
 func Explain(ctx context.Context, log Log, at events.Seq, fund events.FundID, date events.Date) (*Explanation, error) {
-	return (&folder{fold: projections.New(0).Fold()}).explain(ctx, log, events.Tree{}, at, fund, date)
+	return (&runner{fold: projections.New(0).Fold()}).explain(ctx, log, events.Tree{}, at, fund, date)
 }
 
 // Explain is [Explain] from the last snapshot before the strike.
@@ -51,15 +51,15 @@ func (c Cache) Explain(ctx context.Context, at events.Seq, fund events.FundID, d
 	if err != nil {
 		return nil, err
 	}
-	f, tree := c.resume(View{At: at}, date)
+	r, tree := c.resume(View{At: at}, date)
 	// The strikes of its day that follow it may send it orders.
-	f.until = value.Seq + events.Seq(len(head.State.Plan().Funds))
-	return f.explain(ctx, c.Log, tree, at, fund, date)
+	r.until = value.Seq + events.Seq(len(head.State.Plan().Funds))
+	return r.explain(ctx, c.Log, tree, at, fund, date)
 }
 
-func (f *folder) explain(ctx context.Context, log Log, from events.Tree, at events.Seq, fund events.FundID, date events.Date) (*Explanation, error) {
-	fold := f.fold
-	plan := new(f.fold.State().Plan())
+func (r *runner) explain(ctx context.Context, log Log, from events.Tree, at events.Seq, fund events.FundID, date events.Date) (*Explanation, error) {
+	fold := r.fold
+	plan := new(r.fold.State().Plan())
 	working := fold.Explain(fund, date)
 	var moved []projections.Movement
 	fold.Trace(projections.Trace{Visit: func(m *projections.Movement) {
@@ -68,15 +68,15 @@ func (f *folder) explain(ctx context.Context, log Log, from events.Tree, at even
 		}
 	}})
 	e := &Explanation{Inputs: []Input{}, Orders: []Input{}}
-	f.visit = func(r *events.Record) {
-		if r.Plan != nil {
-			plan = r.Plan
-		} else if r.Type == events.Strike && r.Fund == fund && r.Date == date {
+	r.visit = func(record *events.Record) {
+		if record.Plan != nil {
+			plan = record.Plan
+		} else if record.Type == events.Strike && record.Fund == fund && record.Date == date {
 			e.Terms, _ = plan.Fund(fund)
-			e.Force = r.Force
+			e.Force = record.Force
 		}
 	}
-	head, err := f.run(ctx, log, from, at)
+	head, err := r.run(ctx, log, from, at)
 	if err != nil {
 		return nil, err
 	}
@@ -94,13 +94,13 @@ func strikeOf(books *projections.State, fund events.FundID, date events.Date) (p
 	if err != nil {
 		return projections.Value{}, err
 	}
-	place, struck := slices.BinarySearchFunc(values, date, func(v projections.Value, d events.Date) int { return cmp.Compare(v.Date, d) })
+	at, struck := slices.BinarySearchFunc(values, date, func(v projections.Value, d events.Date) int { return cmp.Compare(v.Date, d) })
 	if struck {
-		return values[place], nil
+		return values[at], nil
 	}
 	cure := "it has no strikes yet"
 	if len(values) > 0 {
-		cure = fmt.Sprintf("try %v, or see fundledger values", values[max(place-1, 0)].Date)
+		cure = fmt.Sprintf("try %v, or see fundledger values", values[max(at-1, 0)].Date)
 	}
 	return projections.Value{}, events.Refuse(events.Faultf(events.UnknownEvent, "", "fund %s was not struck on %v; %s", fund, date, cure))
 }

@@ -27,12 +27,12 @@ type Movement struct {
 // is nil, up to the end of a span. They are in order within a fund, but for deaths,
 // which can come after a later day's. It returns the books at the end.
 func Movements(ctx context.Context, log Log, span Span, keep func(*projections.Movement) bool, visit func(*Movement)) (*projections.State, error) {
-	return (&folder{fold: projections.New(span.To).Fold()}).trace(ctx, log, events.Tree{}, span, keep, visit)
+	return (&runner{fold: projections.New(span.To).Fold()}).trace(ctx, log, events.Tree{}, span, keep, visit)
 }
 
-func (f *folder) trace(ctx context.Context, log Log, from events.Tree, span Span, keep func(*projections.Movement) bool, visit func(*Movement)) (*projections.State, error) {
-	t := tracing{causes: NewFinder(log), targets: NewFinder(log)}
-	fold := f.fold
+func (r *runner) trace(ctx context.Context, log Log, from events.Tree, span Span, keep func(*projections.Movement) bool, visit func(*Movement)) (*projections.State, error) {
+	t := movementNamer{causes: NewFinder(log), targets: NewFinder(log)}
+	fold := r.fold
 	fold.Trace(projections.Trace{From: span.From, Visit: func(m *projections.Movement) {
 		if t.err == nil && (keep == nil || keep(m)) {
 			if named := t.name(m); t.err == nil {
@@ -40,7 +40,7 @@ func (f *folder) trace(ctx context.Context, log Log, from events.Tree, span Span
 			}
 		}
 	}})
-	head, err := f.run(ctx, log, from, span.At)
+	head, err := r.run(ctx, log, from, span.At)
 	if err == nil {
 		err = fold.TraceOpen()
 	}
@@ -53,12 +53,12 @@ func (f *folder) trace(ctx context.Context, log Log, from events.Tree, span Span
 	return head.State, nil
 }
 
-type tracing struct {
+type movementNamer struct {
 	causes, targets *Finder
 	err             error
 }
 
-func (t *tracing) name(m *projections.Movement) Movement {
+func (t *movementNamer) name(m *projections.Movement) Movement {
 	named := Movement{Movement: *m}
 	if m.Seq == 0 {
 		named.Item = itemOf(m, nil)

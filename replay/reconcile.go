@@ -32,7 +32,7 @@ func Reconcile(ctx context.Context, log Log, view View, balances []events.Balanc
 		assets:    map[events.FundID]events.Money{},
 		issued:    map[events.FundID][]issue{},
 	}
-	books, err := Movements(ctx, log, Span{At: view.At}, r.hear, nil)
+	books, err := Movements(ctx, log, Span{At: view.At}, r.observe, nil)
 	if err != nil {
 		return nil, err
 	}
@@ -97,7 +97,7 @@ type day struct {
 	assets, custody events.Money
 }
 
-func (r *reconciler) hear(m *projections.Movement) bool {
+func (r *reconciler) observe(m *projections.Movement) bool {
 	r.assets[m.Fund] = r.assets[m.Fund].Add(m.Assets)
 	if m.Kind == projections.Closed {
 		r.days[m.Fund] = append(r.days[m.Fund], day{m.Date, r.assets[m.Fund], m.Custody})

@@ -35,12 +35,12 @@ type Head struct {
 // record once applied, and must copy any that it keeps. A log that is not what
 // was written gives an [*events.Damage].
 func Run(ctx context.Context, log Log, view View, visit func(*events.Record)) (*Head, error) {
-	return (&folder{fold: projections.New(view.AsOf).Fold(), visit: visit}).run(ctx, log, events.Tree{}, view.At)
+	return (&runner{fold: projections.New(view.AsOf).Fold(), visit: visit}).run(ctx, log, events.Tree{}, view.At)
 }
 
 // Continue is [Run] for the events after h, which it leaves as it is.
 func (h *Head) Continue(ctx context.Context, log Log, visit func(*events.Record)) (*Head, error) {
-	return (&folder{fold: h.State.Fold(), visit: visit}).run(ctx, log, h.Tree, 0)
+	return (&runner{fold: h.State.Fold(), visit: visit}).run(ctx, log, h.Tree, 0)
 }
 
 type checkedBlock struct {
@@ -50,9 +50,9 @@ type checkedBlock struct {
 }
 
 // run folds the events after those of a tree.
-func (f *folder) run(ctx context.Context, log Log, tree events.Tree, at events.Seq) (*Head, error) {
-	f.finder = NewFinder(log)
-	f.batchEnd = max(f.batchEnd, tree.Size())
+func (r *runner) run(ctx context.Context, log Log, tree events.Tree, at events.Seq) (*Head, error) {
+	r.finder = NewFinder(log)
+	r.batchEnd = max(r.batchEnd, tree.Size())
 	// One core hashes while another folds.
 	hashing, stop := context.WithCancel(ctx)
 	checked := make(chan checkedBlock, 32)
@@ -66,7 +66,7 @@ func (f *folder) run(ctx context.Context, log Log, tree events.Tree, at events.S
 				err = tree.Extend(block)
 			}
 			checked <- (checkedBlock{block, tree, err})
-			if err != nil || hashing.Err() != nil || f.until != 0 && tree.Size() >= f.until {
+			if err != nil || hashing.Err() != nil || r.until != 0 && tree.Size() >= r.until {
 				return
 			}
 		}
@@ -76,10 +76,10 @@ func (f *folder) run(ctx context.Context, log Log, tree events.Tree, at events.S
 		if err == nil {
 			err = next.err
 			if err == nil {
-				err = f.take(next.block)
+				err = r.take(next.block)
 			}
-			if err == nil && f.after != nil {
-				err = f.after(next.tree)
+			if err == nil && r.after != nil {
+				err = r.after(next.tree)
 			}
 		}
 		if err != nil {
@@ -92,10 +92,10 @@ func (f *folder) run(ctx context.Context, log Log, tree events.Tree, at events.S
 		return nil, err
 	case ctx.Err() != nil:
 		return nil, ctx.Err()
-	case f.batchEnd != tree.Size() && (f.until == 0 || tree.Size() < f.until):
-		return nil, &events.Damage{First: tree.Size() + 1, Last: f.batchEnd, Err: errors.New("missing from the end of the log")}
+	case r.batchEnd != tree.Size() && (r.until == 0 || tree.Size() < r.until):
+		return nil, &events.Damage{First: tree.Size() + 1, Last: r.batchEnd, Err: errors.New("missing from the end of the log")}
 	}
-	return &Head{f.fold.State(), tree}, nil
+	return &Head{r.fold.State(), tree}, nil
 }
 
 // endsAfter reports whether a block, which should follow the given event, begins
@@ -107,7 +107,7 @@ func endsAfter(block events.Block, previous, limit events.Seq) bool {
 	return false
 }
 
-type folder struct {
+type runner struct {
 	fold                 *projections.Fold
 	finder               *Finder
 	visit                func(*events.Record)
@@ -117,16 +117,16 @@ type folder struct {
 	struck               bool // the last event was a strike
 }
 
-func (f *folder) take(block events.Block) error {
+func (r *runner) take(block events.Block) error {
 	for record, err := range block.Records() {
 		if err != nil {
 			return err
 		}
-		if record.Seq == f.batchEnd+1 && record.Seq == block.First() {
-			f.batchStart = record.Seq
-			f.batchEnd = record.Last
+		if record.Seq == r.batchEnd+1 && record.Seq == block.First() {
+			r.batchStart = record.Seq
+			r.batchEnd = record.Last
 		}
-		if record.First != f.batchStart || record.Last != f.batchEnd {
+		if record.First != r.batchStart || record.Last != r.batchEnd {
 			return &events.Damage{
 				First: record.Seq,
 				Last:  record.Seq,
@@ -135,17 +135,17 @@ func (f *folder) take(block events.Block) error {
 		}
 		var target *events.Record
 		if record.Target > 0 && record.Target < record.Seq {
-			target, err = f.finder.Record(record.Target)
+			target, err = r.finder.Record(record.Target)
 			if err != nil {
 				return err
 			}
 		}
-		if err := f.fold.Apply(record, target); err != nil {
+		if err := r.fold.Apply(record, target); err != nil {
 			return &events.Damage{First: record.Seq, Last: record.Seq, Err: err}
 		}
-		f.struck = record.Type == events.Strike
-		if f.visit != nil {
-			f.visit(record)
+		r.struck = record.Type == events.Strike
+		if r.visit != nil {
+			r.visit(record)
 		}
 	}
 	return nil

@@ -33,12 +33,12 @@ type StatementLine struct {
 
 // Statement replays a log into a member's statement, by fund then date.
 func Statement(ctx context.Context, log Log, span Span, member events.MemberID) ([]StatementLine, error) {
-	return (&folder{fold: projections.New(span.To).Fold()}).statement(ctx, log, events.Tree{}, span, member)
+	return (&runner{fold: projections.New(span.To).Fold()}).statement(ctx, log, events.Tree{}, span, member)
 }
 
-func (f *folder) statement(ctx context.Context, log Log, from events.Tree, span Span, member events.MemberID) ([]StatementLine, error) {
+func (r *runner) statement(ctx context.Context, log Log, from events.Tree, span Span, member events.MemberID) ([]StatementLine, error) {
 	var moved []Movement
-	books, err := f.trace(ctx, log, from, span, func(m *projections.Movement) bool { return m.Member == member }, func(m *Movement) { moved = append(moved, *m) })
+	books, err := r.trace(ctx, log, from, span, func(m *projections.Movement) bool { return m.Member == member }, func(m *Movement) { moved = append(moved, *m) })
 	if err != nil {
 		return nil, err
 	}
@@ -55,18 +55,18 @@ func (c Cache) Statement(ctx context.Context, span Span, member events.MemberID)
 	if err != nil {
 		return nil, err
 	}
-	records, err := about(ctx, c.Log, head.Tree.Size(), member)
+	records, err := recordsAbout(ctx, c.Log, head.Tree.Size(), member)
 	if err != nil {
 		return nil, err
 	}
 	plain, all := head.State.PlainMovements(member, records)
 	if !all {
-		f, tree := c.resume(View{span.To, span.At}, max(span.From, 1))
-		return f.statement(ctx, c.Log, tree, span, member)
+		r, tree := c.resume(View{span.To, span.At}, max(span.From, 1))
+		return r.statement(ctx, c.Log, tree, span, member)
 	}
 	moved := make([]Movement, len(plain))
 	for i := range plain {
-		at, _ := place(records, plain[i].Seq)
+		at, _ := findRecord(records, plain[i].Seq)
 		moved[i] = Movement{
 			Movement: plain[i],
 			Item:     itemOf(&plain[i], &records[at].Event),
@@ -77,12 +77,12 @@ func (c Cache) Statement(ctx context.Context, span Span, member events.MemberID)
 	return statementOf(head.State, span, member, moved)
 }
 
-func place(records []events.Record, seq events.Seq) (int, bool) {
+func findRecord(records []events.Record, seq events.Seq) (int, bool) {
 	return slices.BinarySearchFunc(records, seq, func(r events.Record, seq events.Seq) int { return cmp.Compare(r.Seq, seq) })
 }
 
-// about returns, of so many first events, those that name a member or reverse one that does.
-func about(ctx context.Context, log Log, size events.Seq, member events.MemberID) (records []events.Record, err error) {
+// recordsAbout returns, of so many first events, those that name a member or reverse one that does.
+func recordsAbout(ctx context.Context, log Log, size events.Seq, member events.MemberID) (records []events.Record, err error) {
 	for block, err := range log.Blocks(1) {
 		err = cmp.Or(err, ctx.Err())
 		if err != nil || block.First() > size {
@@ -93,7 +93,7 @@ func about(ctx context.Context, log Log, size events.Seq, member events.MemberID
 			return nil, err
 		}
 		for _, r := range found {
-			_, reverses := place(records, r.Target)
+			_, reverses := findRecord(records, r.Target)
 			if reverses || r.Member == member || r.Beneficiary == member || r.Deceased == member {
 				records = append(records, r)
 			}

@@ -17,7 +17,7 @@ type dates struct {
 	stated  bool
 	serials notation.Order // of a workbook
 
-	dayFirst, monthFirst witness
+	dayFirst, monthFirst evidence
 	mattered, undotted   bool
 	asked                bool
 

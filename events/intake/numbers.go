@@ -10,14 +10,14 @@ import (
 	"github.com/fundledger/fundledger/events/intake/internal/table"
 )
 
-// A witness is the cells that can be read in only one way.
-type witness struct {
+// A evidence is the cells that can be read in only one way.
+type evidence struct {
 	count int
 	line  int // of the first
 	text  string
 }
 
-func (w *witness) add(line int, text string) {
+func (w *evidence) add(line int, text string) {
 	w.count++
 	if w.count == 1 {
 		w.line = line
@@ -37,7 +37,7 @@ type numbers struct {
 	// A comma-separated file, and JSON, write a point unless they show otherwise.
 	pointByCustom bool
 
-	point, comma witness
+	point, comma evidence
 	mattered     bool
 	asked        bool
 }
@@ -160,7 +160,7 @@ func (n *numbers) readMarked(written notation.Written, places int) (notation.Dig
 	case n.stated:
 		return point, fmt.Errorf("not a number with a decimal %v; correct it, or check --decimal", n.mark)
 	case n.mark != 0:
-		other := map[notation.Mark]witness{notation.Point: n.point, notation.Comma: n.comma}[n.mark]
+		other := map[notation.Mark]evidence{notation.Point: n.point, notation.Comma: n.comma}[n.mark]
 		return point, fmt.Errorf("needs a decimal %v, but line %d has a decimal %v (%s); write every number the same way",
 			n.mark.Other(), other.line, n.mark, other.text)
 	case n.pointByCustom && point.Fraction != "" && len(point.Fraction) <= places:

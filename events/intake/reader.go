@@ -68,7 +68,7 @@ func newReader(name string, l *layout, plan *events.Plan, s settings) *reader {
 }
 
 func (r *reader) read(ctx context.Context, options *Options) error {
-	rows, count, err := r.survey(ctx)
+	rows, count, err := r.firstPass(ctx)
 	if err != nil {
 		return err
 	}
@@ -131,9 +131,9 @@ func (r *reader) eachRow(ctx context.Context, visit func(*table.Row, role) error
 	return nil
 }
 
-// survey is the first pass. It keeps no row, so a file past the limit is refused
+// firstPass is the first pass. It keeps no row, so a file past the limit is refused
 // before it has cost any memory.
-func (r *reader) survey(ctx context.Context) (rows, count int, err error) {
+func (r *reader) firstPass(ctx context.Context) (rows, count int, err error) {
 	date := &r.slots[events.FieldDate]
 	for _, field := range numeric {
 		r.numbers.observe(r.slots[field].constant, r.slots[field].line)

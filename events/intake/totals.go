@@ -42,8 +42,8 @@ type scope struct {
 
 // tallies keep what a totals row may be the total of.
 type tallies struct {
-	running map[scope]*running
-	claims  []claim
+	running      map[scope]*running
+	statedTotals []statedTotal
 }
 
 type running struct {
@@ -51,8 +51,8 @@ type running struct {
 	all     tally
 }
 
-// A claim is one figure in a totals row.
-type claim struct {
+// A statedTotal is one figure in a totals row.
+type statedTotal struct {
 	scope
 	line   int
 	cell   table.Cell
@@ -122,10 +122,10 @@ func (r *reader) takeTotals(row *table.Row) {
 	if !slices.Contains(r.funds, string(fund)) && r.tallies.running[scope{len(r.figures), fund}] == nil {
 		fund = "" // the label, or some other word
 	}
-	before := len(r.tallies.claims)
+	before := len(r.tallies.statedTotals)
 	note := func(figure int, cell table.Cell, number events.Decimal) {
 		s := scope{figure, fund}
-		r.tallies.claims = append(r.tallies.claims, claim{s, row.Line, cell, number, *r.tallies.of(s)})
+		r.tallies.statedTotals = append(r.tallies.statedTotals, statedTotal{s, row.Line, cell, number, *r.tallies.of(s)})
 	}
 	r.figuresIn(row, totals, note)
 	if cell := row.Cell(r.totalCount); cell.Text != "" {
@@ -135,7 +135,7 @@ func (r *reader) takeTotals(row *table.Row) {
 			note(len(r.figures), cell, count)
 		}
 	}
-	if len(r.tallies.claims) == before {
+	if len(r.tallies.statedTotals) == before {
 		r.warn("line %d is a totals row with no figure to check", row.Line)
 		return
 	}
@@ -170,7 +170,7 @@ func (r *reader) checkTotals() {
 		r.refuse(events.ControlFailed, 0, "the map describes a totals row, and the file has none; check that it is whole")
 	}
 	adjusted := map[scope]events.Decimal{} // by posting totals, which a grand total then includes
-	for _, c := range r.tallies.claims {
+	for _, c := range r.tallies.statedTotals {
 		above := c.above.all
 		whole := r.tallies.of(c.scope).all
 		above.sum, whole.sum = above.sum.Add(adjusted[c.scope]), whole.sum.Add(adjusted[c.scope])
@@ -187,7 +187,7 @@ func (r *reader) checkTotals() {
 }
 
 // settleTotal deals with a total that differs, and reports whether it was posted.
-func (r *reader) settleTotal(c claim, rows tally, gap events.Decimal) bool {
+func (r *reader) settleTotal(c statedTotal, rows tally, gap events.Decimal) bool {
 	if c.figure == len(r.figures) {
 		r.refuse(events.ControlFailed, c.line,
 			"the totals row counts %v rows, and there are %v; check that the file is whole", c.stated, rows.sum.Show(0))
@@ -219,11 +219,11 @@ func (r *reader) settleTotal(c claim, rows tally, gap events.Decimal) bool {
 // checkUntotalled refuses rows that come after their last total, in a file that
 // is meant to end with one: it has probably been cut off.
 func (r *reader) checkUntotalled() {
-	claims := r.tallies.claims
-	if r.total == nil || len(claims) == 0 || claims[0].above.all.rows == 0 {
+	statedTotals := r.tallies.statedTotals
+	if r.total == nil || len(statedTotals) == 0 || statedTotals[0].above.all.rows == 0 {
 		return
 	}
-	if r.lastDataLine > claims[len(claims)-1].line {
+	if r.lastDataLine > statedTotals[len(statedTotals)-1].line {
 		r.refuse(events.ControlFailed, r.lastDataLine, "no totals row follows this; check that the file is whole")
 	}
 }

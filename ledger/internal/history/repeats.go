@@ -167,25 +167,25 @@ func (s *Screening) refuseCopy(rows []int, contents []events.Hash) error {
 		return err
 	}
 	var compared, equal, example int
-	var twin events.Seq
+	var exampleMatch events.Seq
 	for n, i := range rows {
 		if t := s.Events[i].Type; t.Has(events.AboutMember) || t == events.Reversal {
 			continue
 		}
 		compared++
-		if twins := open[contents[n]]; len(twins) > 0 {
+		if matches := open[contents[n]]; len(matches) > 0 {
 			equal++
 			if equal == 1 {
 				example = i
-				twin = twins[0]
+				exampleMatch = matches[0]
 			}
-			open[contents[n]] = twins[1:]
+			open[contents[n]] = matches[1:]
 		}
 	}
 	if 2*equal > compared {
 		s.Unread.Add(s.Place(example, events.Faultf(events.ProbableCopy, "",
 			"%d of %d rows without refs equal events of the open period (this one equals event %d), so this is probably a corrected copy; "+
-				"reverse the wrong events and post only the new ones, or post with --again", equal, compared, twin)))
+				"reverse the wrong events and post only the new ones, or post with --again", equal, compared, exampleMatch)))
 	}
 	return nil
 }

@@ -22,9 +22,9 @@ type generator struct {
 	moneyPlaces int
 	refs        int
 
-	// A tame generator's events are acceptable in any order. A wild one's
+	// By default the events are acceptable in any order. An unrestricted generator's
 	// overdraw holdings, empty funds and are often refused.
-	wild bool
+	unrestricted bool
 }
 
 func (g *generator) between(low, high int) int { return rapid.IntRange(low, high).Draw(g.t, "n") }
@@ -81,7 +81,7 @@ func (g *generator) fund(position int, start events.Date) events.Fund {
 func (g *generator) options(f *events.Fund) {
 	f.ValueRounding = pick(g, events.HalfUp, events.HalfEven, events.Down)
 	f.Tolerance = (events.Decimal{})
-	if g.wild && g.oneIn(4) {
+	if g.unrestricted && g.oneIn(4) {
 		f.Tolerance = decimal("0.1")
 	}
 	if f.Method == events.Accumulation {
@@ -127,7 +127,7 @@ func (g *generator) enrolments() (rows []events.Event) {
 
 // size is about what a fund opens with, and what its market values stay near.
 func (g *generator) size() int {
-	if g.wild {
+	if g.unrestricted {
 		return 3_000
 	}
 	return 300_000
@@ -172,7 +172,7 @@ func (g *generator) event(f events.Fund, date events.Date) events.Event {
 		case accumulates && g.oneIn(3):
 			e.Amount = events.Money{}
 			e.Units = g.units(f, 0, 150)
-		case g.wild && g.oneIn(4):
+		case g.unrestricted && g.oneIn(4):
 			e.Amount = g.money(1000, 5000)
 		case e.Type == events.Disbursement && g.oneIn(3):
 			e.Member = ""

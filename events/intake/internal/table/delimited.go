@@ -40,22 +40,22 @@ func delimited(t *text, start []byte, stated rune) []*Table {
 func splitRows(t *text, delimiter rune, skip, titleLines int) iter.Seq2[*Row, error] {
 	return func(yield func(*Row, error) bool) {
 		source := t.reader()
-		rationed := &ration{from: source}
-		reader := csv.NewReader(bufio.NewReaderSize(rationed, 64<<10))
+		limiter := &rowLimiter{from: source}
+		reader := csv.NewReader(bufio.NewReaderSize(limiter, 64<<10))
 		reader.Comma = delimiter
 		reader.FieldsPerRecord = -1
 		reader.ReuseRecord = true
 		reader.TrimLeadingSpace = delimiter != '\t' && delimiter != ' ' // or it would swallow empty cells
 		var row Row
 		for {
-			rationed.refill()
+			limiter.refill()
 			reader.LazyQuotes = row.Line < titleLines
 			record, err := reader.Read()
 			if errors.Is(err, io.EOF) {
 				return
 			}
-			if err != nil || rationed.left <= 0 {
-				yield(nil, explainCSV(err, rationed, row.Line+1))
+			if err != nil || limiter.left <= 0 {
+				yield(nil, explainCSV(err, limiter, row.Line+1))
 				return
 			}
 			row.Line, _ = reader.FieldPos(0)
@@ -75,10 +75,10 @@ func splitRows(t *text, delimiter rune, skip, titleLines int) iter.Seq2[*Row, er
 	}
 }
 
-func explainCSV(err error, rationed *ration, line int) error {
+func explainCSV(err error, limiter *rowLimiter, line int) error {
 	syntax, ok := errors.AsType[*csv.ParseError](err)
 	switch {
-	case rationed.left <= 0:
+	case limiter.left <= 0:
 		return longRow(line)
 	case ok:
 		return refuse(syntax.StartLine, `has a stray or unclosed quote; put the whole value in quotes, and double each quote inside it ("")`)

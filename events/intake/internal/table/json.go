@@ -22,11 +22,11 @@ func isJSON(name string, start []byte) bool {
 // A jsonReader reads a list of objects, or objects one after another. Their keys
 // are the columns.
 type jsonReader struct {
-	decoder *json.Decoder
-	ration  ration
-	lines   lineCounter
-	table   *Table
-	spool   *spool
+	decoder    *json.Decoder
+	rowLimiter rowLimiter
+	lines      lineCounter
+	table      *Table
+	spool      *spool
 
 	columns map[string]int // by key as written
 	byKey   map[string]int
@@ -42,8 +42,8 @@ func openJSON(t *text, scratch *Scratch) (*Table, error) {
 		return nil, err
 	}
 	r := &jsonReader{table: t.table("JSON Lines"), spool: newSpool(scratch), columns: map[string]int{}, byKey: map[string]int{}}
-	r.lines.from, r.ration.from, r.table.Header = t.reader(), &r.lines, []string{}
-	r.decoder = json.NewDecoder(&r.ration)
+	r.lines.from, r.rowLimiter.from, r.table.Header = t.reader(), &r.lines, []string{}
+	r.decoder = json.NewDecoder(&r.rowLimiter)
 	if err := r.read(bytes.HasPrefix(bytes.TrimSpace(start), []byte("["))); err != nil {
 		return nil, r.explain(err)
 	}
@@ -51,7 +51,7 @@ func openJSON(t *text, scratch *Scratch) (*Table, error) {
 }
 
 func (r *jsonReader) read(list bool) error {
-	r.ration.refill()
+	r.rowLimiter.refill()
 	if list {
 		r.table.Format = "JSON"
 		if _, err := r.decoder.Token(); err != nil {
@@ -62,7 +62,7 @@ func (r *jsonReader) read(list bool) error {
 		if err := r.decoder.Decode(&r.raw); err != nil {
 			return err
 		}
-		r.ration.refill()
+		r.rowLimiter.refill()
 		if err := r.take(); err != nil {
 			return err
 		}

@@ -157,8 +157,8 @@ func eachToken(file *zip.File, visit func(xml.Token) error) error {
 		return err
 	}
 	defer content.Close()
-	rationed := &ration{from: content, left: maxRowBytes}
-	decoder := xml.NewDecoder(bufio.NewReader(rationed))
+	limiter := &rowLimiter{from: content, left: maxRowBytes}
+	decoder := xml.NewDecoder(bufio.NewReader(limiter))
 	for depth, inItem := 0, false; ; {
 		token, err := decoder.Token()
 		if errors.Is(err, io.EOF) {
@@ -181,7 +181,7 @@ func eachToken(file *zip.File, visit func(xml.Token) error) error {
 			depth--
 			inItem = inItem && element.Name.Local != "row" && element.Name.Local != "si"
 			if !inItem {
-				rationed.refill()
+				limiter.refill()
 			}
 		}
 	}

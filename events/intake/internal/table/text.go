@@ -67,7 +67,7 @@ func openText(file *io.SectionReader, stated string) (*text, error) {
 			t.file = io.NewSectionReader(file, skip, file.Size()-skip)
 			t.name = bom.name
 			t.encoding = bom.encoding
-			return t, t.survey(true)
+			return t, t.checkUTF8(true)
 		}
 	}
 	switch {
@@ -87,12 +87,12 @@ func openText(file *io.SectionReader, stated string) (*text, error) {
 		t.name = "UTF-16"
 		t.encoding = bigEndian
 	}
-	return t, t.survey(stated != "")
+	return t, t.checkUTF8(stated != "")
 }
 
-// survey checks that a file taken for UTF-8 is that throughout, and otherwise
+// checkUTF8 checks that a file taken for UTF-8 is that throughout, and otherwise
 // whether it can be Windows-1252.
-func (t *text) survey(certain bool) error {
+func (t *text) checkUTF8(certain bool) error {
 	if t.encoding != nil {
 		return nil
 	}
@@ -226,16 +226,16 @@ func (r *lineReader) Read(data []byte) (n int, err error) {
 
 var errLongRow = errors.New("a row is too long")
 
-// A ration stops a parser that would buffer one endless value. Whoever reads
+// A rowLimiter stops a parser that would buffer one endless value. Whoever reads
 // through it refills it after each.
-type ration struct {
+type rowLimiter struct {
 	from io.Reader
 	left int
 }
 
-func (r *ration) refill() { r.left = maxRowBytes }
+func (r *rowLimiter) refill() { r.left = maxRowBytes }
 
-func (r *ration) Read(data []byte) (int, error) {
+func (r *rowLimiter) Read(data []byte) (int, error) {
 	if r.left <= 0 {
 		return 0, errLongRow
 	}

@@ -13,9 +13,9 @@ import (
 	"github.com/fundledger/fundledger/replay"
 )
 
-// A wildRun is a history with late events, reversals, amendments, dry runs,
+// A randomHistory is a history with late events, reversals, amendments, dry runs,
 // refusals and restarts, checked after every step.
-type wildRun struct {
+type randomHistory struct {
 	*generator
 	books books
 	model *model
@@ -41,12 +41,12 @@ type publication struct {
 	seen  string
 }
 
-func TestWildHistories(t *testing.T) {
+func TestRandomHistories(t *testing.T) {
 	tally := map[string]int{}
 	check(t, 10, func(t *rapid.T, open opener) {
-		g := &generator{t: t, wild: true}
+		g := &generator{t: t, unrestricted: true}
 		plan := g.plan()
-		w := &wildRun{generator: g, books: open(t, plan), model: newModel(t), tally: tally}
+		w := &randomHistory{generator: g, books: open(t, plan), model: newModel(t), tally: tally}
 		w.accept(1)
 		w.post(events.Batch{Events: g.enrolments()})
 		for _, f := range plan.Funds {
@@ -70,12 +70,12 @@ func TestWildHistories(t *testing.T) {
 	}
 }
 
-func (w *wildRun) anyFund() (events.Fund, events.Date) {
+func (w *randomHistory) anyFund() (events.Fund, events.Date) {
 	f := pick(w.generator, w.books.present().Plan().Funds...)
 	return f, w.model.funds[f.ID].closed
 }
 
-func (w *wildRun) rows() (batch events.Batch) {
+func (w *randomHistory) rows() (batch events.Batch) {
 	for range w.between(1, 5) {
 		f, closed := w.anyFund()
 		e := w.event(f, max(f.Start, closed+1+events.Date(w.between(-20, 20))))
@@ -90,7 +90,7 @@ func (w *wildRun) rows() (batch events.Batch) {
 	return batch
 }
 
-func (w *wildRun) strikeRows() []events.Event {
+func (w *randomHistory) strikeRows() []events.Event {
 	f, closed := w.anyFund()
 	strike := events.Event{Type: events.Strike, Date: closed + events.Date(pick(w.generator, 10, 1, 3, 40, 370)), Fund: f.ID}
 	if w.oneIn(4) {
@@ -113,7 +113,7 @@ func (w *wildRun) strikeRows() []events.Event {
 	return append(rows, strike)
 }
 
-func (w *wildRun) reversals() (rows []events.Event) {
+func (w *randomHistory) reversals() (rows []events.Event) {
 	if len(w.standing) > 0 {
 		for range w.between(1, 2) {
 			rows = append(rows, w.reversal(w.standing[len(w.standing)-1-w.between(0, len(w.standing)-1)]))
@@ -122,11 +122,11 @@ func (w *wildRun) reversals() (rows []events.Event) {
 	return rows
 }
 
-func (w *wildRun) postRows() { w.post(w.rows()) }
-func (w *wildRun) strike()   { w.post(events.Batch{Events: w.strikeRows()}) }
-func (w *wildRun) reverse()  { w.post(events.Batch{Events: w.reversals()}) }
+func (w *randomHistory) postRows() { w.post(w.rows()) }
+func (w *randomHistory) strike()   { w.post(events.Batch{Events: w.strikeRows()}) }
+func (w *randomHistory) reverse()  { w.post(events.Batch{Events: w.reversals()}) }
 
-func (w *wildRun) mixed() {
+func (w *randomHistory) mixed() {
 	batch := w.rows()
 	if w.oneIn(2) {
 		batch.Events = append(batch.Events, w.reversal(batch.Events[0]))
@@ -135,7 +135,7 @@ func (w *wildRun) mixed() {
 	w.post(batch)
 }
 
-func (w *wildRun) amend() {
+func (w *randomHistory) amend() {
 	plan := w.books.present().Plan()
 	f := &plan.Funds[w.between(0, len(plan.Funds)-1)]
 	date := w.model.funds[f.ID].closed + 1
@@ -152,7 +152,7 @@ func (w *wildRun) amend() {
 	w.post(termsOn(date, plan))
 }
 
-func (w *wildRun) post(batch events.Batch) {
+func (w *randomHistory) post(batch events.Batch) {
 	size := w.books.present().Size()
 	before := w.moments[len(w.moments)-1].seen
 	unchanged := func(by string) {
@@ -186,7 +186,7 @@ func (w *wildRun) post(batch events.Batch) {
 }
 
 // accept checks the books after a batch, and remembers what they showed.
-func (w *wildRun) accept(first events.Seq) {
+func (w *randomHistory) accept(first events.Seq) {
 	state := w.books.present()
 	records := w.books.records(first)
 	w.model.take(records, state)
@@ -226,7 +226,7 @@ func (w *wildRun) accept(first events.Seq) {
 }
 
 // lookBack checks that nothing since has changed what was seen at the time.
-func (w *wildRun) lookBack() {
+func (w *randomHistory) lookBack() {
 	for i, m := range w.moments {
 		same(w.t, "a state that was kept", reports(w.t, m.state, ""), m.seen)
 		at := m.state.Size()
