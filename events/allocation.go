@@ -75,9 +75,10 @@ func (a Allocation) Parts() (parts []Part) {
 	return parts
 }
 
-// Split divides an amount among parts so that nothing is lost. Each is rounded
-// down to the given places, or to the amount's own if it has more, and what is
-// left goes a digit at a time to those that lost most, the first on a tie.
+// Split divides an amount among parts so that nothing is lost, by the largest remainder
+// method. Each part is rounded down to the given places, or to the amount's own if it has
+// more. What is left is handed out in steps of the last place, such as a cent, to the parts
+// that rounding cut most. The first part wins a tie.
 func Split(amount Money, parts []Part, places int) []Money {
 	places = max(places, amount.Places())
 	digit := Money{low: pow10[MaxPlaces-places]}
@@ -90,7 +91,7 @@ func Split(amount Money, parts []Part, places int) []Money {
 		product := new(big.Int).Mul(amount.magnitude(), part.Share.magnitude())
 		lost[i] = new(big.Int).Rem(product, divisor)
 		order[i] = i
-		amounts[i], _ = divide[money](product, divisor, false, places, Down) // no more than the amount
+		amounts[i], _ = divide[money](product, divisor, false, places, Down) // a part cannot overflow
 		left = left.Sub(amounts[i])
 	}
 	slices.SortStableFunc(order, func(a, b int) int { return lost[b].Cmp(lost[a]) })

@@ -41,7 +41,7 @@ func TestSplitLosesNothing(t *testing.T) {
 		for left := 10_000; left > 0; {
 			share := rapid.IntRange(1, left).Draw(t, "share")
 			parts = append(parts, Part{Share: number(big.NewRat(int64(share), 10_000).FloatString(4))})
-			left = left - share
+			left -= share
 		}
 		exact := big.NewRat(rapid.Int64Range(-1e16, 1e16).Draw(t, "cents"), 100)
 		amount := Money(number(exact.FloatString(2)))

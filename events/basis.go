@@ -62,8 +62,9 @@ func (m *Mortality) Check() []Fault {
 	return c.Faults
 }
 
-// EndsEarly reports whether the table stops while many are still alive, as one
-// for employees does. Nobody is taken to live a whole year past its last age.
+// EndsEarly reports whether the table stops while many are still alive, as one for
+// employees does: its last rate is below 0.3. That matters because nobody is taken to live
+// a whole year past a table's last age.
 func (t *Table) EndsEarly() bool {
 	return len(t.Rates) > 0 && t.Rates[len(t.Rates)-1].Cmp(Decimal{low: 3 * pow10[MaxPlaces-1]}) < 0
 }
@@ -106,7 +107,7 @@ func (c *termsCheck) mortality(m *Mortality) (rates int) {
 		"use the year that the table's rates are for")
 	sound := len(m.Scale.Rates) > 0 && m.Scale.FirstAge >= 0 && m.Scale.FirstAge <= MaxAge && textProblem(m.Scale.Name, MaxMemoBytes) == ""
 	for _, years := range m.Scale.Rates {
-		rates = rates + len(years)
+		rates += len(years)
 		sound = sound && len(years) > 0
 		for _, rate := range years {
 			sound = sound && rate.Abs().Cmp(one) < 0

@@ -32,6 +32,7 @@ func (b *Batch) Line(index int) int {
 
 // Place returns the fault, placed at the event with the given index.
 func (b *Batch) Place(index int, fault Fault) Fault {
-	fault.File, fault.Line = b.File, b.Line(index)
+	fault.File = b.File
+	fault.Line = b.Line(index)
 	return fault
 }

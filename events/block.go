@@ -18,13 +18,16 @@ const (
 	blockVersion = 1
 
 	// The header is the version, the first and last Seq, and the root.
-	firstAt, lastAt, rootAt, headerSize = 1, 9, 17, 49
+	firstAt    = 1
+	lastAt     = 9
+	rootAt     = 17
+	headerSize = 49
 
-	// Each record is followed by the start of its leaf hash. The root is the
-	// proof; this says which event is damaged.
+	// Each record is followed by the first bytes of its leaf hash. The root proves that the
+	// log is whole, and these bytes say which event is damaged if it is not.
 	checkSize = 4
 
-	// Large enough to spread the cost of a B-tree entry, and small enough to
+	// A block is large enough to spread the cost of a B-tree entry, and small enough to
 	// read for one event.
 	blockSize = 32 << 10
 )
@@ -65,7 +68,8 @@ func (b Block) Root() (root Hash) {
 	return root
 }
 
-// frames visits each record's bounds within b, and its check.
+// frames visits the bounds of each record within b. The record's check bytes follow its
+// end. The block must start at the event first.
 func (b Block) frames(first Seq, visit func(seq Seq, start, end int) error) error {
 	if len(b) <= headerSize || b[0] != blockVersion || b.First() != first {
 		return &Damage{first, first, errors.New("it is missing, or the header of its block has changed")}
@@ -73,7 +77,8 @@ func (b Block) frames(first Seq, visit func(seq Seq, start, end int) error) erro
 	seq := first
 	for at := headerSize; at < len(b); seq++ {
 		size, width := binary.Uvarint(b[at:])
-		if room := len(b) - at - width - checkSize; width <= 0 || room < 0 || size > uint64(room) {
+		room := len(b) - at - width - checkSize
+		if width <= 0 || room < 0 || size > uint64(room) {
 			return &Damage{seq, seq, errTruncated}
 		}
 		at += width
@@ -88,6 +93,7 @@ func (b Block) frames(first Seq, visit func(seq Seq, start, end int) error) erro
 	return nil
 }
 
+// leaf hashes one record, and compares the hash with the record's check bytes.
 func (b Block) leaf(h *hasher, seq Seq, start, end int) (tlog.Hash, error) {
 	hash := h.leaf(b[start:end])
 	if !bytes.Equal(hash[:checkSize], b[end:end+checkSize]) {

@@ -61,8 +61,10 @@ func MoneyFor(count Units, value UnitValue, places int, rounding Rounding) (Mone
 	if value.Sign() <= 0 || places < 0 || places > MaxPlaces {
 		return Money{}, errConversion
 	}
-	if high, low := bits.Mul64(count.low, value.low); count.high == 0 && value.high == 0 {
-		// Dividing by one unit and then by the last place leaves remainders that fit a word.
+	if count.high == 0 && value.high == 0 {
+		high, low := bits.Mul64(count.low, value.low)
+		// The product has 24 places. Dividing in two steps, by 10^12 and then down to the
+		// places wanted, keeps each remainder within a machine word.
 		const unit = 1e12
 		middle, rest := bits.Div64(high%unit, low, unit)
 		if step := pow10[MaxPlaces-places]; high/unit < step/2 {

@@ -1,7 +1,8 @@
 package events
 
-// A Design holds the terms by which a benefit fund runs its members' pensions.
-// The zero Design pays the unit value in force, in advance.
+// A Design holds the terms by which a benefit fund runs its members' pensions. With the
+// zero Design, pensions follow the unit value in force, and are paid at the start of each
+// period. docs/concepts/plan-designs.md explains the choices.
 type Design struct {
 	PaidInArrears        bool    `json:"paid_in_arrears,omitzero"`
 	RetirementAge        int     `json:"retirement_age,omitzero"`         // from which deferred units are payable
@@ -42,13 +43,15 @@ func (d *Design) Yearly() bool { return d.AdjustOn != MonthDay{} }
 // must be for the ledger to value or pay its pensions.
 func (f *Fund) Monthly() bool { return f.PaymentsPerYear > 0 && 12%f.PaymentsPerYear == 0 }
 
-// optional reports whether a term that may be left out is there to be checked.
+// optional notes a fault if a term is given where it is not allowed. It reports whether the
+// term is given and allowed, so that its value should be checked next.
 func (c *termsCheck) optional(key string, given, allowed bool, needs string) bool {
 	c.Need(allowed || !given, key, "only for %s; remove it", needs)
 	return given && allowed
 }
 
-// goesWith reports whether two terms that need each other are both there.
+// goesWith notes a fault if only one of two terms that need each other is given. It reports
+// whether both are.
 func (c *termsCheck) goesWith(key string, given bool, other string, otherGiven bool) bool {
 	c.Need(given || !otherGiven, key, "missing; %s needs it", other)
 	c.Need(otherGiven || !given, key, "not used without %s; add that, or remove this", other)
@@ -59,8 +62,10 @@ func (c *termsCheck) rate(key string, rate Decimal) {
 	c.Need(rate.Sign() >= 0 && rate.Cmp(one) < 0, key, `use a rate from 0 to below 1; write four percent as 0.04 or "4%%"`)
 }
 
+// lives checks the terms on how a fund's pensions are earned, converted and paid.
 func (c *termsCheck) lives(p *Plan, f *Fund) {
-	const benefitFund, basisFund = "a benefit fund", "a benefit fund in a plan with a [basis]"
+	const benefitFund = "a benefit fund"
+	const basisFund = "a benefit fund in a plan with a [basis]"
 	benefit := f.Method != Accumulation
 	valued := benefit && p.Basis != nil
 	c.optional("paid_in_arrears", f.PaidInArrears, benefit, benefitFund)
@@ -90,6 +95,7 @@ func (c *termsCheck) lives(p *Plan, f *Fund) {
 	}
 }
 
+// limits checks a fund's guarantees, and the limits on its yearly adjustment.
 func (c *termsCheck) limits(f *Fund) {
 	const sponsored = `a hurdle or smith-mckelvey fund that does not carry its excess`
 	guaranteed := (f.Method == Hurdle || f.Method == SmithMcKelvey) && f.Excess != Carried

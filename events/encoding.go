@@ -31,9 +31,10 @@ const (
 	tagKey
 )
 
-// append adds the record's stored form, which docs/format.md describes.
+// append adds the record's stored form, which docs/reference/format.md describes.
 func (r *Record) append(data []byte) []byte {
-	data = append(append(data, recordVersion, byte(r.Type)), r.ID[:]...)
+	data = append(data, recordVersion, byte(r.Type))
+	data = append(data, r.ID[:]...)
 	for _, n := range [...]Seq{r.Seq, r.Seq - r.First, r.Last - r.Seq, Seq(r.Date)} {
 		data = binary.AppendUvarint(data, uint64(n))
 	}
@@ -53,9 +54,11 @@ func (r *Record) append(data []byte) []byte {
 	if r.Filled != 0 {
 		data = appendText(data, tagFilled, strconv.FormatUint(uint64(r.Filled), 10))
 	}
-	data = appendText(appendText(data, tagApprovedBy, r.ApprovedBy), tagDealsFrom, r.DealsFrom.String())
+	data = appendText(data, tagApprovedBy, r.ApprovedBy)
+	data = appendText(data, tagDealsFrom, r.DealsFrom.String())
 	data = appendJSON(data, tagOffice, r.Office)
-	return appendText(appendText(data, tagOpaque, r.Opaque), tagKey, r.Key)
+	data = appendText(data, tagOpaque, r.Opaque)
+	return appendText(data, tagKey, r.Key)
 }
 
 func (e *Event) appendFields(data []byte) []byte {
@@ -95,7 +98,9 @@ func appendText(data []byte, tag byte, text string) []byte {
 	if text == "" {
 		return data
 	}
-	return append(binary.AppendUvarint(append(data, tag), uint64(len(text))), text...)
+	data = append(data, tag)
+	data = binary.AppendUvarint(data, uint64(len(text)))
+	return append(data, text...)
 }
 
 func appendNumber(data []byte, tag byte, n Decimal) []byte {
@@ -104,7 +109,7 @@ func appendNumber(data []byte, tag byte, n Decimal) []byte {
 	}
 	start := len(data) + 2
 	data = n.append(append(data, tag, 0))
-	data[start-1] = byte(len(data) - start) // below 128, so one byte
+	data[start-1] = byte(len(data) - start) // the length is below 128, so its varint is one byte
 	return data
 }
 

@@ -77,6 +77,7 @@ func (e *Event) Check() []Fault {
 	return faults
 }
 
+// inspect reports whether a field is given, and what is wrong with its value, if anything.
 func (e *Event) inspect(field Field) (given bool, problem string) {
 	if number := e.number(field); number != nil {
 		switch {
@@ -154,6 +155,7 @@ func (e *Event) Content() Hash {
 			*number = number.Show(0)
 		}
 	}
-	data := binary.AppendUvarint(append(make([]byte, 0, 256), byte(e.Type)), uint64(e.Date))
+	data := append(make([]byte, 0, 256), byte(e.Type))
+	data = binary.AppendUvarint(data, uint64(e.Date))
 	return sha256.Sum256(trimmed.appendFields(data))
 }

@@ -27,7 +27,7 @@ const (
 	RefConflict     Code = "ref_conflict"     // the ref is taken by other content
 	ProbableCopy    Code = "probable_copy"    // the rows mostly repeat open events
 	Irreversible    Code = "irreversible"     // the event cannot be reversed
-	AlreadyReversed Code = "already_reversed" // it can be, but only once
+	AlreadyReversed Code = "already_reversed" // the event has been reversed before
 	FutureStrike    Code = "future_strike"    // the day has not come
 	NoMarketValue   Code = "no_market_value"  // the strike lacks the day's market value
 	NoIndexLevel    Code = "no_index_level"   // the strike lacks the day's index level
@@ -41,9 +41,9 @@ const (
 	WrongStatus     Code = "wrong_status"     // the member's pension has started, or has not
 	NotAdjusted     Code = "not_adjusted"     // pensions await the strike that adjusts them
 	UnknownUser     Code = "unknown_user"     // there is no such user
-	UserExists      Code = "user_exists"      // or there is one already
+	UserExists      Code = "user_exists"      // a user has that name already
 	NotWaiting      Code = "not_waiting"      // no request with that number waits
-	OwnRequest      Code = "own_request"      // nobody approves their own
+	OwnRequest      Code = "own_request"      // the approver is the one who posted the request
 	StaleRequest    Code = "stale_request"    // the books have changed what it would post
 	KeyReused       Code = "key_reused"       // the idempotency key came with other content
 	BadTerms        Code = "bad_terms"        // the plan or amendment breaks a rule
@@ -116,7 +116,7 @@ func (r *Refusal) Add(faults ...Fault) {
 		r.Faults = slices.Insert(r.Faults, at, fault)
 		if len(r.Faults) > MaxFaults {
 			r.Faults = r.Faults[:MaxFaults]
-			r.More = r.More + 1
+			r.More++
 		}
 	}
 }

@@ -73,7 +73,7 @@ func (f Field) String() string {
 	return fmt.Sprintf("field %d", uint8(f))
 }
 
-// given returns the fields that e has, but for its type.
+// given returns the fields that e has, apart from its type.
 func (e *Event) given() fieldSet {
 	bit := func(f Field, has bool) fieldSet {
 		if has {

@@ -11,10 +11,10 @@ import (
 )
 
 // A hasher gives the hashes of [tlog.RecordHash] and [tlog.NodeHash] in two thirds of the
-// time. It pads a message itself and reads the state after it, which is the hash, and so
-// spares the copies that [hash.Hash.Sum] makes.
+// time. It adds SHA-256's padding itself. The digest's internal state is then the hash, and
+// reading that state avoids the copies that [hash.Hash.Sum] makes.
 type hasher struct {
-	digest digest // or nil
+	digest digest // nil if the shortcut cannot be used
 	padded [4 * sha256.BlockSize]byte
 	state  [128]byte
 }
@@ -26,7 +26,8 @@ type digest interface {
 
 var hashers = sync.Pool{New: func() any { return newHasher(readsState) }}
 
-// readsState says that this Go's saved state has the layout that is assumed here.
+// readsState says that this version of Go saves a digest's state in the layout that is
+// assumed here. If not, hashers fall back on [sha256.Sum256].
 var readsState = newHasher(true).leaf([]byte("test")) == tlog.RecordHash([]byte("test"))
 
 func newHasher(quick bool) *hasher {
@@ -37,10 +38,12 @@ func newHasher(quick bool) *hasher {
 	return h
 }
 
-// borrowHasher returns one that the caller puts back in hashers.
+// borrowHasher returns a hasher from the pool. The caller must put it back in hashers.
 func borrowHasher() *hasher { return hashers.Get().(*hasher) }
 
-const paddingBytes = 9 // at least: a one bit, and the length
+// paddingBytes is the least padding that SHA-256 adds: a byte with the one bit, and eight
+// of length.
+const paddingBytes = 9
 
 func (h *hasher) leaf(record []byte) tlog.Hash {
 	if 1+len(record)+paddingBytes > len(h.padded) {
@@ -51,7 +54,9 @@ func (h *hasher) leaf(record []byte) tlog.Hash {
 }
 
 func (h *hasher) node(left, right *tlog.Hash) tlog.Hash {
-	h.padded[0], *(*tlog.Hash)(h.padded[1:]), *(*tlog.Hash)(h.padded[1+tlog.HashSize:]) = 1, *left, *right
+	h.padded[0] = 1 // RFC 6962 starts a node with 1, and a leaf with 0
+	*(*tlog.Hash)(h.padded[1:]) = *left
+	*(*tlog.Hash)(h.padded[1+tlog.HashSize:]) = *right
 	return h.sum(1 + 2*tlog.HashSize)
 }
 

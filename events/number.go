@@ -78,9 +78,13 @@ func parseShort[Kind any](text string) (n Number[Kind], short bool) {
 	for i := range len(text) {
 		if digit := text[i] - '0'; digit <= 9 {
 			digits = digits*10 + uint64(digit)
-		} else if text[i] != '.' || places != 0 {
+			continue
+		}
+		if text[i] != '.' || places != 0 {
 			return n, false
-		} else if places = len(text) - 1 - i; places == 0 || places > MaxPlaces {
+		}
+		places = len(text) - 1 - i
+		if places == 0 || places > MaxPlaces {
 			return n, false
 		}
 	}
@@ -195,7 +199,7 @@ func (n Number[Kind]) Cmp(m Number[Kind]) int {
 
 // Places returns the fewest decimal places that write n exactly.
 func (n Number[Kind]) Places() int {
-	if n.places == 0 { // it never shows fewer than it needs
+	if n.places == 0 { // a number never shows fewer places than it needs
 		return 0
 	}
 	_, _, fraction := n.split()
@@ -222,7 +226,8 @@ func (n Number[Kind]) Show(places int) Number[Kind] {
 
 // split returns |n| as upper × 10^18 + lower + fraction / 10^MaxPlaces.
 func (n Number[Kind]) split() (upper, lower, fraction uint64) {
-	const one, half = 1e12, 1e18
+	const one = 1e12
+	const half = 1e18
 	n = n.Abs()
 	if n.high == 0 {
 		return 0, n.low / one, n.low % one
@@ -274,7 +279,7 @@ func (n Number[Kind]) MarshalText() ([]byte, error) { return n.append(nil), nil 
 
 // UnmarshalText reads what MarshalText wrote.
 func (n *Number[Kind]) UnmarshalText(text []byte) (err error) {
-	*n = (Number[Kind]{})
+	*n = Number[Kind]{}
 	if len(text) > 0 {
 		*n, err = parseNumber[Kind](string(text))
 	}

@@ -29,7 +29,8 @@ func ParseRole(name string) (Role, error) {
 // Covers reports whether r may do what the other may.
 func (r Role) Covers(other Role) bool { return slices.Index(roles, r) >= slices.Index(roles, other) }
 
-// Office is what a user, request or decision event says.
+// Office holds the details of an event about the people who keep the ledger: a user, a
+// request for approval, or the decision on one.
 type Office struct {
 	// A user is added with a role, and revoked with none.
 	User string `json:"user,omitzero"`

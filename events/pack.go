@@ -39,10 +39,14 @@ func (t *Tree) PackEach(records iter.Seq[*Record], sealed func()) (blocks []Bloc
 		}
 		size++
 		if len(block) == 0 {
-			block = binary.BigEndian.AppendUint64(append(slices.Grow(block, headerSize+len(data)+2*checkSize), blockVersion), uint64(size))
+			block = slices.Grow(block, headerSize+len(data)+2*checkSize)
+			block = append(block, blockVersion)
+			block = binary.BigEndian.AppendUint64(block, uint64(size))
 			block = append(block, make([]byte, headerSize-lastAt)...)
 		}
-		block = append(append(binary.AppendUvarint(block, uint64(len(data))), data...), make([]byte, checkSize)...)
+		block = binary.AppendUvarint(block, uint64(len(data)))
+		block = append(block, data...)
+		block = append(block, make([]byte, checkSize)...) // seal fills these in
 		struck = record.Type == Strike
 	}
 	if full != nil {

@@ -51,7 +51,8 @@ type Fund struct {
 	Design
 }
 
-// A Method is a way of moving the unit value.
+// A Method is a way of moving the unit value. docs/reference/formulas.md gives the formula
+// of each.
 type Method string
 
 // The methods. All but Accumulation make a benefit fund.
@@ -152,14 +153,16 @@ type termsCheck struct{ Checklist }
 
 func newTermsCheck() *termsCheck { return &termsCheck{Checklist{Code: BadTerms}} }
 
-// choose checks a term that has a few settings, or none where it isn't used.
+// choose checks a term that must be one of a few choices where it is used, and must be
+// absent where it is not.
 func choose[T ~string](c *termsCheck, key string, used bool, setting T, choices ...T) {
 	if c.uses(key, used, setting != "") {
 		c.Need(slices.Contains(choices, setting), key, "use one of %q", choices)
 	}
 }
 
-// uses reports whether a term is there to be checked further.
+// uses notes a fault if a term is given where it is not used, or missing where it is. It
+// reports whether the term's value should be checked next.
 func (c *termsCheck) uses(key string, used, given bool) bool {
 	c.Need(used || !given, key, "not used by this fund's method or return; remove it")
 	c.Need(given || !used, key, "missing; this fund needs it")

@@ -35,7 +35,8 @@ type Record struct {
 	// key followed by that of what was asked for.
 	Key string `json:"-"`
 
-	// Filled says that the ledger worked out the amount or the allocation.
+	// Filled says which fields the ledger worked out: the amount, the allocation or
+	// neither.
 	Filled Filled `json:"-"`
 
 	// Fingerprint, on the first record of a batch, identifies the rows that

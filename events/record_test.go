@@ -53,7 +53,9 @@ var records = rapid.Custom(func(t *rapid.T) Record {
 		}
 	}
 	if rapid.Bool().Draw(t, "all") {
-		r.Plan, r.UnitValue, r.Fingerprint = &samplePlan, UnitValue(number(numerals.Draw(t, "value"))), r.Content()
+		r.Fingerprint = r.Content()
+		r.Plan = &samplePlan
+		r.UnitValue = UnitValue(number(numerals.Draw(t, "value")))
 		r.Filled = r.Filled.With(FieldAmount)
 	}
 	return r
@@ -69,7 +71,7 @@ func TestRecordRoundTrip(t *testing.T) {
 	})
 }
 
-// sampleBytes is the example in docs/format.md.
+// sampleBytes is the example in docs/reference/format.md.
 const sampleBytes = "01 04 018d5e7a3c00aabbccddeeff11000001 05 01 02 e48c2d 0206657175697479 03024d31 04063235302e3030 41036f7073"
 
 func sample(t *testing.T) string {

@@ -16,7 +16,8 @@ import (
 	"github.com/fundledger/fundledger/replay"
 )
 
-// approvalNeeded returns why the plan wants a second person for a batch, or nil.
+// approvalNeeded returns the reasons why the plan wants a second person to approve a batch,
+// with its size and total. It returns nil if there are none.
 func approvalNeeded(books *projections.State, admission *projections.Admission) *events.Office {
 	plan := books.Plan()
 	rules := plan.Approval
@@ -29,13 +30,17 @@ func approvalNeeded(books *projections.State, admission *projections.Admission) 
 			need.Why = append(need.Why, ground)
 		}
 	}
+	noteIfInPlan := func(ground events.Ground, holds bool) {
+		note(ground, holds && slices.Contains(rules.Grounds, ground))
+	}
 	for r := range admission.Records() {
-		for ground, holds := range [...]bool{
-			r.Late != "", r.Type == events.Reversal, r.Type.Has(events.CountsAsAdjustment), r.Force != "", r.Type == events.Terms,
-		} {
-			note(grounds[ground], holds && slices.Contains(rules.Grounds, grounds[ground]))
-		}
-		// Or one person could switch the rules off, and on again.
+		noteIfInPlan(events.LateEvents, r.Late != "")
+		noteIfInPlan(events.Reversals, r.Type == events.Reversal)
+		noteIfInPlan(events.Adjustments, r.Type.Has(events.CountsAsAdjustment))
+		noteIfInPlan(events.ForcedStrikes, r.Force != "")
+		noteIfInPlan(events.Amendments, r.Type == events.Terms)
+		// A change to the approval rules always needs approval. Otherwise one person
+		// could switch them off, post, and switch them on again.
 		note(events.Amendments, r.Plan != nil && fmt.Sprint(r.Plan.Approval) != fmt.Sprint(rules))
 	}
 	need.Total = need.Total.Add(admission.Moved())
@@ -45,8 +50,6 @@ func approvalNeeded(books *projections.State, admission *projections.Admission) 
 	}
 	return need
 }
-
-var grounds = [...]events.Ground{events.LateEvents, events.Reversals, events.Adjustments, events.ForcedStrikes, events.Amendments}
 
 // approvalHash hashes what an approval is for: a batch, the unit values that it would
 // publish, and the terms that it would replace.
@@ -62,12 +65,14 @@ func approvalHash(batch *events.Batch, books *projections.State, struck []projec
 	return content
 }
 
-// holdForApproval stores a sound batch as a request, unless the same one is waiting.
+// holdForApproval stores an acceptable batch in the log as a request, compressed and not
+// applied. If the same user's same batch is waiting already, it returns that request.
 func (c *commit) holdForApproval(r *request, need *events.Office, struck []projections.Value) (Receipt, error) {
 	need.Content = approvalHash(&r.Batch, c.head.State, struck)
-	apart := r.Batch.Again && r.key != "" // a retry would have been known by its key
+	// A retry would already have been recognised by its key, so this is a second request.
+	deliberateRepeat := r.Batch.Again && r.key != ""
 	for _, waiting := range c.head.State.Waiting() {
-		if waiting.Content == need.Content && waiting.By == r.caller.User && !apart {
+		if waiting.Content == need.Content && waiting.By == r.caller.User && !deliberateRepeat {
 			return Receipt{Needs: waiting.Why, Request: waiting.Seq}, nil
 		}
 	}
@@ -80,11 +85,13 @@ func (c *commit) holdForApproval(r *request, need *events.Office, struck []proje
 	for piece := range slices.Chunk(packed.Bytes(), 256<<10) { // each must fit a stream message
 		records = append(records, &events.Record{Event: events.Event{Type: events.Request}, Opaque: string(piece)})
 	}
-	records[0].Office, records[0].Memo = need, r.summary()
+	records[0].Office = need
+	records[0].Memo = r.summary()
 	stored, err := c.addOfficial(r, records...)
 	return Receipt{Needs: need.Why, Request: stored.First, Root: stored.Root}, err
 }
 
+// summary describes the instruction in a few words, for whoever must approve it.
 func (i *instruction) summary() string {
 	var types []string
 	for at := range i.Batch.Events {
@@ -104,7 +111,8 @@ func (i *instruction) summary() string {
 	return fmt.Sprintf("%.200s", strings.ToValidUTF8(text, "?"))
 }
 
-// waiting returns a request that nobody has decided.
+// waiting returns the request with the given number, or a refusal if it has been decided or
+// never existed.
 func waiting(books *projections.State, seq events.Seq) (projections.Request, error) {
 	for _, request := range books.Waiting() {
 		if request.Seq == seq {
@@ -115,6 +123,7 @@ func waiting(books *projections.State, seq events.Seq) (projections.Request, err
 		"no request %d is waiting; see fundledger approvals", seq))
 }
 
+// unpack reads back the instruction that holdForApproval stored at an event.
 func unpack(log replay.Log, seq events.Seq) (held instruction, err error) {
 	var packed bytes.Buffer
 	for record, err := range replay.Events(context.Background(), log, seq) {
@@ -154,7 +163,9 @@ func (l *Ledger) Review(ctx context.Context, seq events.Seq) (review Review, err
 		return review, err
 	}
 	review.Batch = held.Batch
-	receipts, err := l.dryRun(ctx, &request{action: func(c *commit, r *request) (Receipt, error) { return c.admitApproved(r.caller.User, review.Request) }})
+	receipts, err := l.dryRun(ctx, &request{action: func(c *commit, r *request) (Receipt, error) {
+		return c.admitApproved(r.caller.User, review.Request)
+	}})
 	if refusal, refused := errors.AsType[*events.Refusal](err); refused {
 		review.Refusal = refusal
 		err = nil
@@ -185,8 +196,8 @@ func (l *Ledger) Approve(ctx context.Context, seq events.Seq) (Receipt, error) {
 	}})
 }
 
-// admitApproved admits a waiting batch. An order's cut-off is judged now, or an approver could
-// wait to see the price.
+// admitApproved admits a batch that has been waiting. An order's cut-off is judged at the
+// time of approval, since otherwise an approver could wait to see the price.
 func (c *commit) admitApproved(approver string, held projections.Request) (Receipt, error) {
 	stored, err := unpack(c.history, held.Seq)
 	if err != nil {
@@ -205,6 +216,7 @@ func (c *commit) admitApproved(approver string, held projections.Request) (Recei
 // Reject ends a waiting request without posting it.
 func (l *Ledger) Reject(ctx context.Context, seq events.Seq, reason string) (Receipt, error) {
 	record := decision(fmt.Sprintf("rejects request %d", seq), events.Office{Request: seq})
+	// The reason must pass the same checks as a reversal's.
 	check := events.Event{Type: events.Reversal, Reverses: "-", Reason: reason}
 	if err := events.Refuse(check.Check()...).Err(); err != nil {
 		return Receipt{}, err

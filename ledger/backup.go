@@ -74,8 +74,9 @@ func Restore(ctx context.Context, dir, backup string) (summary Summary, err erro
 	if err != nil {
 		return summary, err
 	}
+	// Verify the copy and not the original, since the copy becomes the log.
 	summary, err = VerifyBackup(ctx, aside.Name())
-	if err != nil { // the copy, since that is what will be used
+	if err != nil {
 		return summary, fmt.Errorf("%s is not a sound backup: %s; try an earlier one", backup, err.Error())
 	}
 	err = store.Place(aside.Name(), folder(dir).log())
@@ -110,8 +111,9 @@ func (l *Ledger) Trim(ctx context.Context, backup Summary) (removed uint64, err 
 	return removed, err
 }
 
-// lastCloseWithin returns a late message that closes a commit within so many events, or
-// else the first. That message stays, to show where the stream goes on from.
+// lastCloseWithin finds where the stream can be trimmed. It returns the latest message that
+// it finds closing a commit within the first size events, or else the first message. That
+// message is kept, to show where the stream continues from.
 func (l *Ledger) lastCloseWithin(ctx context.Context, first, last uint64, size events.Seq) (uint64, error) {
 	var err error
 	within := func(at uint64) (ends, closes bool) {
@@ -121,7 +123,8 @@ func (l *Ledger) lastCloseWithin(ctx context.Context, first, last uint64, size e
 		}
 		return err == nil && message.End().Last() <= size, message.Closes
 	}
-	// Abandoned commits are out of order, which can only make this stop early.
+	// An abandoned commit puts messages out of order. That can only make the search stop
+	// early, and so trim less.
 	at := first + uint64(sort.Search(int(last+1-first), func(i int) bool {
 		ends, _ := within(first + uint64(i))
 		return !ends

@@ -7,14 +7,16 @@ import (
 	"github.com/fundledger/fundledger/replay"
 )
 
-// A shorter log replays in less time than a process takes to start.
+// leastToSnapshot is the fewest events for which Close saves a snapshot. A shorter log
+// replays in less time than a process takes to start.
 const leastToSnapshot = 1000
 
 func (l *Ledger) cache() replay.Cache {
 	return replay.Cache{Log: l.store, Dir: l.folder.snapshots(), Latest: l.head.Load()}
 }
 
-// load returns the present books, from a snapshot the first time. The caller has the turn.
+// load returns the present books. The first call replays from the latest snapshot. The
+// caller must hold the write lock.
 func (l *Ledger) load(ctx context.Context) (*replay.Head, error) {
 	if head := l.head.Load(); head != nil {
 		return head, nil
@@ -32,8 +34,9 @@ func (l *Ledger) load(ctx context.Context) (*replay.Head, error) {
 	return head, err
 }
 
-// replayInFull makes the present books those of a replay with no cache, once. Only the events
-// that come meanwhile keep writers waiting.
+// replayInFull replaces the present books by those of a replay that uses no snapshot,
+// unless that has been done already. Writers wait only while it applies the events that
+// arrived during the replay.
 func (l *Ledger) replayInFull(ctx context.Context) error {
 	if l.fullyReplayed.Load() {
 		return nil
@@ -52,14 +55,14 @@ func (l *Ledger) replayInFull(ctx context.Context) error {
 	})
 }
 
-// replay uses no cache.
+// replay runs the log from its first event, with no snapshot.
 func (l *Ledger) replay(ctx context.Context, view replay.View) (*replay.Head, error) {
 	return replay.Run(ctx, l.store, view, l.replaying(nil))
 }
 
 // replaying adds reports of progress to a visitor, which may be nil.
 func (l *Ledger) replaying(visit func(*events.Record)) func(*events.Record) {
-	size, _ := l.store.Size() // the replay meets any error
+	size, _ := l.store.Size() // the replay itself will report any error
 	return func(r *events.Record) {
 		if l.caller.Progress == nil {
 			l.report("replaying", r.Seq, size)
@@ -72,13 +75,15 @@ func (l *Ledger) replaying(visit func(*events.Record)) func(*events.Record) {
 	}
 }
 
-// root returns the root that the log claims, or the zero hash.
+// root returns the Merkle root stored with the log's last block, unchecked, or the zero
+// hash if it cannot be read.
 func (l *Ledger) root() events.Hash {
 	size, _ := l.store.Size()
 	return l.rootAt(size)
 }
 
-// rootAt is the same for an earlier end of a block.
+// rootAt returns the root stored with the block that ends at the given event, or the zero
+// hash if no block ends there.
 func (l *Ledger) rootAt(size events.Seq) (root events.Hash) {
 	for block, err := range l.store.Blocks(size) {
 		if err == nil && block.Last() == size {
@@ -89,7 +94,8 @@ func (l *Ledger) rootAt(size events.Seq) (root events.Hash) {
 	return root
 }
 
-// Statement is [replay.Statement], and quicker.
+// Statement returns a member's statement as [replay.Statement] does, but uses the ledger's
+// snapshots to replay less.
 func (l *Ledger) Statement(ctx context.Context, span replay.Span, member events.MemberID) ([]replay.StatementLine, error) {
 	if _, err := l.Read(ctx, replay.View{}); err != nil {
 		return nil, err
@@ -97,7 +103,8 @@ func (l *Ledger) Statement(ctx context.Context, span replay.Span, member events.
 	return l.cache().Statement(ctx, span, member)
 }
 
-// Explain is [replay.Explain], and quicker.
+// Explain lays out a strike as [replay.Explain] does, but uses the ledger's snapshots to
+// replay less.
 func (l *Ledger) Explain(ctx context.Context, at events.Seq, fund events.FundID, date events.Date) (*replay.Explanation, error) {
 	if _, err := l.Read(ctx, replay.View{}); err != nil {
 		return nil, err

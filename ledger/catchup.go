@@ -16,9 +16,12 @@ import (
 )
 
 // A streamState is what this process has learnt by reading the stream to its end.
+//
+// Each message is sent on condition that the stream still ends at the fence. So of two
+// writers that saw the same stream, only one succeeds.
 type streamState struct {
 	inSync     bool        // the stream and the log hold the same events
-	fence      uint64      // the stream's last message
+	fence      uint64      // the number of the stream's last message
 	reached    events.Seq  // the last event of its last whole commit
 	unfinished bool        // it ends in part of a commit
 	seeding    bool        // the message that reading resumed after is part of a seeding
@@ -32,8 +35,11 @@ var (
 	errSeeding   = errors.New("the stream is being filled from a longer log")
 )
 
+// outside reports whether the stream is on a separate NATS server, which other processes
+// may write to. Otherwise the server is embedded in this process.
 func (l *Ledger) outside() bool { return l.options.NATS != "" }
 
+// connect reaches the outside server or starts the embedded one, unless that is done.
 func (l *Ledger) connect() (err error) {
 	switch {
 	case l.stream != nil:
@@ -85,7 +91,8 @@ func (l *Ledger) catchUpToRead(ctx context.Context) (err error) {
 	return nil
 }
 
-// catchUpToWrite returns nil once the stream and the log are the same.
+// catchUpToWrite returns nil once the stream and the log hold the same events. Set creating
+// for a new ledger's first write.
 func (l *Ledger) catchUpToWrite(ctx context.Context, creating bool) error {
 	switch {
 	case l.failed != nil:
@@ -113,12 +120,15 @@ func (l *Ledger) catchUpToWrite(ctx context.Context, creating bool) error {
 	return l.withRemedy(err)
 }
 
+// mismatched reports whether an error says that the stream and the log disagree, as opposed
+// to the server being out of reach.
 func mismatched(err error) bool {
-	return errors.Is(err, errBehind) || errors.Is(err, errDifferent) || errors.Is(err, stream.ErrMissing) || errors.Is(err, stream.ErrUnreadable) ||
+	return errors.Is(err, errBehind) || errors.Is(err, errDifferent) ||
+		errors.Is(err, stream.ErrMissing) || errors.Is(err, stream.ErrUnreadable) ||
 		errors.Is(err, errTrimmed) || errors.Is(err, errSeeding)
 }
 
-// withRemedy adds the cure to an error from catching up.
+// withRemedy adds advice on what to do to an error from catching up.
 func (l *Ledger) withRemedy(err error) error {
 	_, damaged := errors.AsType[*events.Damage](err)
 	switch {
@@ -145,7 +155,8 @@ func (l *Ledger) withRemedy(err error) error {
 // awaitOtherWriter lets a commit of many messages finish while it is still
 // advancing. Writing now would be safe, but would make its writer start again.
 func (l *Ledger) awaitOtherWriter(ctx context.Context) error {
-	const poll, patience = 50 * time.Millisecond, time.Second
+	const poll = 50 * time.Millisecond
+	const patience = time.Second
 	seen := l.streamState.fence
 	for idle := time.Duration(0); l.streamState.unfinished && idle < patience; idle += poll {
 		time.Sleep(poll)

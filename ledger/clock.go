@@ -9,9 +9,11 @@ import (
 	"github.com/fundledger/fundledger/projections"
 )
 
-var zones sync.Map // by name, since loading one reads a file
+// zones caches time zones by name, since loading one reads a file.
+var zones sync.Map
 
-// clockOf returns the day in a fund's time zone, and whether its cut-off has passed.
+// clockOf returns the day in a fund's time zone, and whether its cut-off has passed. An
+// order that arrives after the cut-off deals at a later day's unit value.
 func clockOf(schedule *events.Schedule, now time.Time) (projections.CutOff, error) {
 	zone, loaded := zones.Load(schedule.TimeZone)
 	if !loaded {
@@ -23,12 +25,15 @@ func clockOf(schedule *events.Schedule, now time.Time) (projections.CutOff, erro
 		zone, _ = zones.LoadOrStore(schedule.TimeZone, location)
 	}
 	local := now.In(zone.(*time.Location))
-	return projections.CutOff{Today: events.NewDate(local.Date()), Passed: schedule.CutOff != "" && local.Format("15:04") >= schedule.CutOff}, nil
+	passed := schedule.CutOff != "" && local.Format("15:04") >= schedule.CutOff
+	return projections.CutOff{Today: events.NewDate(local.Date()), Passed: passed}, nil
 }
 
 func (c *commit) today() events.Date { return events.NewDate(c.now.Date()) }
 
-// setClock gives a proposal what the clock says. New terms are checked for their zones instead.
+// setClock gives a proposal today's date and each fund's cut-off, since the projections
+// have no clock. For an amendment it uses the new schedules, which also checks their time
+// zones.
 func (c *commit) setClock(p *projections.Proposal) error {
 	schedules := c.head.State.Plan().Schedules
 	if len(p.Events) == 1 && p.Events[0].Plan != nil {

@@ -14,8 +14,8 @@ import (
 	"github.com/fundledger/fundledger/replay"
 )
 
-// A commit is batches that have been admitted in turn and not yet written.
-// Dropping it leaves no trace.
+// A commit is a group of batches that have been admitted in order and not yet written. It
+// works on its own copy of the books, so dropping it leaves no trace.
 type commit struct {
 	ledger  *Ledger
 	head    replay.Head
@@ -25,6 +25,7 @@ type commit struct {
 	milestones []milestone
 }
 
+// A milestone is a snapshot taken at a strike, to be saved once the commit is stored.
 type milestone struct {
 	projections.Snapshot
 	tree events.Tree
@@ -48,7 +49,9 @@ func (c *commit) admit(r *request) (receipt Receipt, err error) {
 	milestones := c.milestones
 	defer func() {
 		if err != nil {
-			c.head, *c.history, c.milestones = before, past, milestones
+			c.head = before
+			*c.history = past
+			c.milestones = milestones
 			c.history.Forget()
 		}
 	}()
@@ -73,6 +76,8 @@ func (c *commit) admit(r *request) (receipt Receipt, err error) {
 	return receipt, err
 }
 
+// admitBatch screens a batch for repeats and checks it against the books. It then adds the
+// batch to the commit, or holds it for approval.
 func (c *commit) admitBatch(r *request) (Receipt, error) {
 	tooMany := events.Fault{
 		Code:    events.OverLimit,
@@ -100,8 +105,11 @@ func (c *commit) admitBatch(r *request) (Receipt, error) {
 		return Receipt{}, events.Refuse(tooMany)
 	}
 	receipt := Receipt{
-		Posted: admission.Len(), Skipped: screening.Skipped + admission.Skipped, Enrolled: admission.Enrolled,
-		Values: admission.Values, Notices: append(screening.Notices, admission.Notices...),
+		Posted:     admission.Len(),
+		Skipped:    screening.Skipped + admission.Skipped,
+		Enrolled:   admission.Enrolled,
+		Values:     admission.Values,
+		Notices:    append(screening.Notices, admission.Notices...),
 		Duplicates: linesOf(&r.Batch, screening.Skip),
 	}
 	if need := approvalNeeded(c.head.State, admission); need != nil && r.approvedBy == "" {
@@ -117,7 +125,8 @@ func (c *commit) admitBatch(r *request) (Receipt, error) {
 		}
 	}
 	if receipt.Posted > 0 {
-		receipt.First, receipt.Last = c.head.Tree.Size()+1, admission.State.Size()
+		receipt.First = c.head.Tree.Size() + 1
+		receipt.Last = admission.State.Size()
 	}
 	c.history.Entries = slices.Grow(c.history.Entries, receipt.Posted+3)
 	err = c.pack(r, admission.Records(), screening.Fingerprint, admission.Milestones...)
@@ -126,7 +135,8 @@ func (c *commit) admitBatch(r *request) (Receipt, error) {
 	return receipt, err
 }
 
-// pack gives a batch's records their ids and poster, and adds them to the log to be.
+// pack gives a batch's records their ids and poster, and encodes them into the commit's
+// pending blocks and index entries.
 func (c *commit) pack(r *request, records iter.Seq[*events.Record], fingerprint events.Hash, snapshots ...projections.Snapshot) error {
 	firstID, err := history.FirstID(c.now)
 	if err != nil {
@@ -157,11 +167,15 @@ func (c *commit) pack(r *request, records iter.Seq[*events.Record], fingerprint 
 	return nil
 }
 
-// addOfficial adds records about users or approvals, which need no admission, as one batch.
+// addOfficial adds records about users or approvals as one batch. They move no figure, so
+// they need no admission.
 func (c *commit) addOfficial(r *request, records ...*events.Record) (Receipt, error) {
 	first := c.head.Tree.Size() + 1
 	for i, record := range records {
-		record.Seq, record.First, record.Last, record.Date = first+events.Seq(i), first, first+events.Seq(len(records))-1, c.today()
+		record.Seq = first + events.Seq(i)
+		record.First = first
+		record.Last = first + events.Seq(len(records)) - 1
+		record.Date = c.today()
 	}
 	if err := c.pack(r, slices.Values(records), events.Hash{}); err != nil {
 		return Receipt{}, err

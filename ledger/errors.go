@@ -29,7 +29,7 @@ var (
 	// ErrDamaged reports a log file whose own structure cannot be read. [Rebuild] mends it.
 	ErrDamaged = store.ErrDamaged
 
-	// ErrRisk marks a warning of an outside stream's settings.
+	// ErrRisk marks a warning that an outside stream's settings put events at risk.
 	ErrRisk = errors.New("a risk")
 
 	// ErrOutcomeUnknown reports that a batch may or may not have been posted.

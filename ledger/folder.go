@@ -26,12 +26,12 @@ func (f folder) key() string { return filepath.Join(string(f), "signing.key") }
 
 func (f folder) snapshots() string { return filepath.Join(string(f), "snapshots") }
 
-// lastRootNote has the root that an embedded stream ended on when it was last shut down.
-// A reader whose log has that root need not start the server to catch up.
+// lastRootNote is the file that has the root on which the embedded stream ended when it was
+// last shut down. A reader whose log has that root need not start the server to catch up.
 func (f folder) lastRootNote() string { return filepath.Join(f.stream(), "ends-on") }
 
 func (f folder) noteLastRoot(root events.Hash) {
-	_ = os.WriteFile(f.lastRootNote(), []byte(root.String()), 0o600) // it only saves time
+	_ = os.WriteFile(f.lastRootNote(), []byte(root.String()), 0o600) // the note only saves time
 }
 
 func (f folder) streamEndsOn(root events.Hash) bool {
@@ -39,10 +39,11 @@ func (f folder) streamEndsOn(root events.Hash) bool {
 	return string(note) == root.String()
 }
 
-// holder is a note of who has the log open. The lock itself is bbolt's.
+// holder is the file that says which process has the log open, for error messages. The lock
+// itself is bbolt's.
 func (f folder) holder() string { return filepath.Join(string(f), "holder") }
 
-// outsideNote says that the stream is on an outside server. Without it, a
+// outsideNote is the file that says that the stream is on an outside server. Without it, a
 // command that forgot --nats would seed an embedded stream and fork the history.
 func (f folder) outsideNote() string { return filepath.Join(string(f), "outside-stream") }
 
@@ -60,7 +61,7 @@ func (f folder) lock(user string, wait time.Duration) (*store.Store, error) {
 	case errors.Is(err, fs.ErrNotExist):
 		return nil, f.noLedger()
 	case errors.Is(err, store.ErrLocked):
-		note, _ := os.ReadFile(f.holder()) // only to be helpful
+		note, _ := os.ReadFile(f.holder()) // the note only improves the message
 		holder := cmp.Or(strings.TrimSpace(string(note)), "another process")
 		return nil, fmt.Errorf("%w: %s is %w by %s; try again when it has finished", ErrUnavailable, f, ErrHeld, holder)
 	case errors.Is(err, store.ErrDamaged):
@@ -112,8 +113,10 @@ func exists(path string) bool {
 	return !errors.Is(err, fs.ErrNotExist)
 }
 
+// forgotNATS returns the error for using the embedded server on a folder whose stream is
+// outside.
 func (f folder) forgotNATS() error {
-	flags, _ := os.ReadFile(f.outsideNote()) // only to be helpful
+	flags, _ := os.ReadFile(f.outsideNote()) // the note only improves the message
 	return fmt.Errorf("%w: this ledger's stream is on an outside server; run with %s, or leave that server for good with fundledger reseed",
 		ErrUnavailable, strings.TrimSpace(string(flags)))
 }

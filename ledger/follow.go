@@ -51,12 +51,14 @@ func (l *Ledger) catchUp(ctx context.Context) error {
 	return err
 }
 
-// readOn takes the whole commits among some messages, many at a time. It reports whether
-// they end in the middle of a seeding.
+// readOn reads the messages from next to last, and appends the whole commits among them,
+// many at a time. It reports whether they end in the middle of a seeding, which is the
+// copying of a log into the stream.
 func (l *Ledger) readOn(ctx context.Context, next, last uint64) (seeding bool, err error) {
 	const appendBytes = 8 << 20
-	var whole, open []events.Block
-	var closed uint64
+	var whole []events.Block // of finished commits that are not yet appended
+	var open []events.Block  // of the commit being read
+	var closed uint64        // the message that closed the last finished commit
 	size := 0
 	for seeding = l.streamState.seeding; next <= last && err == nil; next++ {
 		var message stream.Message
@@ -76,14 +78,16 @@ func (l *Ledger) readOn(ctx context.Context, next, last uint64) (seeding bool, e
 		case l.streamState.unfinished:
 			for _, block := range open {
 				whole = append(whole, block)
-				size = size + len(block)
+				size += len(block)
 			}
 			closed = next
 			l.streamState.unfinished = false
 			if size >= appendBytes {
-				whole, size, err = nil, 0, l.appendFromStream(ctx, whole, closed)
+				err = l.appendFromStream(ctx, whole, closed)
+				whole = nil
+				size = 0
 			}
-		case l.streamState.reached == 0: // the end of a commit, which a trim has left
+		case l.streamState.reached == 0: // a trim has left only the end of this commit
 			if same, _ := l.holds(message.End()); !same {
 				return false, errTrimmed
 			}
@@ -103,9 +107,10 @@ func (l *Ledger) endsAsBefore(ctx context.Context) bool {
 	return err == nil && message.End().Root() == l.streamState.tip
 }
 
-// resume returns the first message to read. The stored position counts only if
-// the message there is still what the log says, since a stream can be restored
-// or replaced without a sign. The last message settles one that is behind.
+// resume returns the first message to read. The stored position counts only if the message
+// there still matches the log, since a stream can be restored or replaced without any sign.
+// Failing that it tries the last message, which shows at once if the stream is merely
+// behind the log.
 func (l *Ledger) resume(ctx context.Context, first, last uint64) (uint64, error) {
 	position, err := l.store.Position()
 	for _, at := range []uint64{position.Message, last} {
@@ -136,7 +141,8 @@ func (l *Ledger) holds(block events.Block) (bool, error) {
 	return false, nil
 }
 
-// appendFromStream checks one of the stream's commits against the log, and appends what is new.
+// appendFromStream checks whole commits from the stream against the log, and then replays
+// and appends the blocks that are new.
 func (l *Ledger) appendFromStream(ctx context.Context, blocks []events.Block, message uint64) error {
 	size, err := l.store.Size()
 	if err != nil {
@@ -151,9 +157,11 @@ func (l *Ledger) appendFromStream(ctx context.Context, blocks []events.Block, me
 	}
 	end := blocks[len(blocks)-1].Last()
 	for ; len(blocks) > 0 && blocks[0].First() <= size; blocks = blocks[1:] {
-		if same, err := l.holds(blocks[0]); err != nil {
+		same, err := l.holds(blocks[0])
+		if err != nil {
 			return err
-		} else if !same {
+		}
+		if !same {
 			return different
 		}
 	}
@@ -169,11 +177,10 @@ func (l *Ledger) appendFromStream(ctx context.Context, blocks []events.Block, me
 	past := history.New(l.store)
 	past.Pending = blocks
 	// Snapshots of a commit that proves bad are never used, since the log won't have their roots.
-	head, err = replay.Cache{
-		Log:    past,
-		Dir:    l.folder.snapshots(),
-		Latest: head,
-	}.Continue(ctx, func(r *events.Record) { past.Entries = history.AppendEntries(past.Entries, r) })
+	cache := replay.Cache{Log: past, Dir: l.folder.snapshots(), Latest: head}
+	head, err = cache.Continue(ctx, func(r *events.Record) {
+		past.Entries = history.AppendEntries(past.Entries, r)
+	})
 	switch {
 	case err != nil && (ctx.Err() != nil || errors.Is(err, events.ErrNewerFormat)):
 		return err
@@ -183,8 +190,8 @@ func (l *Ledger) appendFromStream(ctx context.Context, blocks []events.Block, me
 	return l.append(&commit{head: *head, history: past}, store.Position{Message: message})
 }
 
-// consecutive reports whether the blocks' headers follow on. They are searched by
-// header, so one that is out of order could escape being hashed.
+// consecutive reports whether each block starts just after the one before. Blocks are
+// looked up by their headers, so one that is out of order could escape being hashed.
 func consecutive(blocks []events.Block) bool {
 	for i, block := range blocks {
 		if block.Last() < block.First() || i > 0 && block.First() != blocks[i-1].Last()+1 {

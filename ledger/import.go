@@ -28,7 +28,8 @@ func Import(ctx context.Context, dir string, bundle *audit.Bundle) error {
 	if err := os.MkdirAll(dir, 0o700); err != nil {
 		return err
 	}
-	switch err := store.Create(f.log(), func(log *store.Store) error { return copyLog(ctx, log, bundle) }); {
+	err = store.Create(f.log(), func(log *store.Store) error { return copyLog(ctx, log, bundle) })
+	switch {
 	case errors.Is(err, fs.ErrExist):
 		return taken
 	case err != nil:
@@ -55,7 +56,7 @@ func copyLog(ctx context.Context, to *store.Store, from *audit.Bundle) error {
 			entries = history.AppendEntries(entries, record)
 		}
 		blocks = append(blocks, block)
-		size = size + len(block)
+		size += len(block)
 		if size >= transactionBytes || block.Last() == from.Checkpoint.Events {
 			if err := to.Append(blocks, entries, store.Position{}); err != nil {
 				return err

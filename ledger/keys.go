@@ -26,10 +26,12 @@ func (l *Ledger) Checkpoint(ctx context.Context) (checkpoint audit.Checkpoint, b
 	}
 	err = l.exclusively(ctx, func() error {
 		signer, origin, err := l.signer(false)
-		if head := l.head.Load(); err == nil {
-			books = head.State
-			checkpoint, err = signer.Sign(origin, head.Tree.Size(), head.Tree.Root())
+		if err != nil {
+			return err
 		}
+		head := l.head.Load()
+		books = head.State
+		checkpoint, err = signer.Sign(origin, head.Tree.Size(), head.Tree.Root())
 		return err
 	})
 	return checkpoint, books, err
@@ -53,7 +55,8 @@ func (l *Ledger) RotateKey(ctx context.Context) (keys audit.Keyring, err error) 
 	return keys, err
 }
 
-// signer returns the folder's key, making one if need be. The caller has the turn.
+// signer returns the folder's signing key. It makes a new one if there is none, or if
+// rotate is set. The caller must hold the write lock.
 func (l *Ledger) signer(rotate bool) (signer audit.Signer, origin string, err error) {
 	origin, err = audit.Origin(l.store)
 	if err == nil {

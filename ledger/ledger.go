@@ -1,8 +1,21 @@
-// Package ledger opens a fund ledger, posts to it and reads it.
+// Package ledger opens a fund ledger, posts to it and reads it. It owns the data folder and
+// the only path by which events are written.
 //
-// Every change takes one path. A batch is checked against the books and refused
-// whole, or it is published to a JetStream stream, appended to the bbolt log and
-// applied. A receipt means that it is synced to disk in both.
+// Every change takes that path. A batch is checked against the books, which are the figures
+// that the events so far add up to. It is refused whole, or it is published to a NATS
+// JetStream stream, appended to the bbolt log and applied. The stream puts writers in
+// order, and the log is the record. A receipt means that the batch is synced to disk in
+// both.
+//
+// To use the package, start with [Create], [Ledger.Post], [Ledger.Strike] and
+// [Ledger.Read]. To read its source, follow a batch:
+//
+//   - post.go has the calls that write, and write.go queues and commits them.
+//   - commit.go admits each batch, and approval.go holds those that need a second person.
+//   - catchup.go and follow.go bring the log up to date with the stream.
+//   - seed.go, rebuild.go and backup.go recover one of the two from the other, or from a
+//     backup.
+//   - read.go and books.go serve readers, and verify.go checks everything.
 package ledger
 
 import (
@@ -45,9 +58,9 @@ type Options struct {
 	// Wait is how long to wait for another process that holds the folder. The
 	// default is five seconds.
 	Wait time.Duration
-	// Progress, if set, hears how far long work has got. It must be quick.
+	// Progress, if set, is called as long work advances. It must return quickly.
 	Progress func(Progress)
-	// Warn, if set, hears of trouble that leaves the ledger readable.
+	// Warn, if set, is called with any trouble that leaves the ledger readable.
 	Warn func(error)
 }
 
@@ -64,13 +77,14 @@ type Ledger struct {
 	caller Caller
 }
 
-// A Caller is who writes, for a program that serves several.
+// A Caller identifies who is writing, in a program that serves several users.
 type Caller struct {
 	User string
-	// Key, if set, makes a write safe to repeat whatever it holds. The same user's
-	// next write with that key gets the first receipt again, and posts nothing.
+	// Key, if set, is an idempotency key, which makes any write safe to repeat. The same
+	// user's next write with that key gets the first receipt again, and posts nothing.
 	Key string
-	// Progress, if set, hears of this caller's replays, in place of [Options.Progress].
+	// Progress, if set, is called during this caller's replays, in place of
+	// [Options.Progress].
 	Progress func(Progress)
 }
 
@@ -83,29 +97,32 @@ func (l *Ledger) As(caller Caller) *Ledger {
 // User returns the name that this ledger's writes are recorded under.
 func (l *Ledger) User() string { return l.caller.User }
 
+// shared is the state of an open folder, which all the Ledgers from [Ledger.As] have in
+// common.
 type shared struct {
 	folder        folder
 	options       Options
 	store         *store.Store
 	head          atomic.Pointer[replay.Head]   // nil until something needs the books
-	unsaved       atomic.Bool                   // the head is in no snapshot
-	fullyReplayed atomic.Bool                   // every event has been through a replay
-	streamChecks  atomic.Uint64                 // at the stream, that have begun
+	unsaved       atomic.Bool                   // the head has not been saved as a snapshot
+	fullyReplayed atomic.Bool                   // the head comes from a replay that used no snapshot
+	streamChecks  atomic.Uint64                 // how many attempts to catch up have begun
 	grown         atomic.Pointer[chan struct{}] // closed when the log next grows
 
 	queueMutex sync.Mutex
 	queue      []*request
 
-	// writeLock is held by whoever writes, and guards the rest. It is a channel so
-	// that waiting for it can be cancelled.
-	writeLock                   chan struct{}
-	stream                      *stream.Stream // nil until something needs it
-	streamState                 streamState
-	warned                      string // the last warning
-	otherWriterSeen, yieldUntil time.Time
-	monitored                   bool
-	streamCheckErr              error // of the last look at the stream, for a reader
-	failed                      error // why the ledger must be opened again
+	// writeLock is held by whoever writes, and guards the fields below it. It is a channel
+	// so that waiting for it can be cancelled.
+	writeLock       chan struct{}
+	stream          *stream.Stream // nil until something needs it
+	streamState     streamState
+	warned          string    // the last warning
+	otherWriterSeen time.Time // when another process's commit last arrived
+	yieldUntil      time.Time // until when to let other writers go first
+	monitored       bool      // the servers' monitoring ports have been asked
+	streamCheckErr  error     // the result of the last attempt to catch up, for readers
+	failed          error     // why the ledger must be opened again
 }
 
 // Create makes a ledger for the plan in a folder, which need not exist.
@@ -141,7 +158,8 @@ func Create(ctx context.Context, dir string, plan events.Plan, options Options) 
 		case firstUse && l.outside() && errors.Is(err, ErrExists):
 			// An empty log left here would join the other ledger when next opened.
 			err = errors.Join(err, os.Remove(l.folder.log()), os.RemoveAll(l.folder.outsideNote()))
-		case size == 0 && unreadable == nil && errors.Is(err, errTrimmed): // or it would be in the way of a restore
+		case size == 0 && unreadable == nil && errors.Is(err, errTrimmed):
+			// An empty log left here would block the restore that a trimmed stream needs.
 			err = errors.Join(err, os.Remove(l.folder.log()))
 		}
 		return nil, err
@@ -162,7 +180,7 @@ func Open(ctx context.Context, dir string, options Options) (*Ledger, error) {
 	return l, err
 }
 
-// lock opens a log as it stands.
+// lock locks the folder and opens its log, without catching up with the stream.
 func lock(dir folder, options Options) (*Ledger, error) {
 	options.User = cmp.Or(options.User, config.SystemUser())
 	options.Stream = cmp.Or(options.Stream, stream.DefaultName)
@@ -179,11 +197,16 @@ func lock(dir folder, options Options) (*Ledger, error) {
 	if err != nil {
 		return nil, err
 	}
-	l := &Ledger{&shared{folder: dir, options: options, store: log, writeLock: make(chan struct{}, 1)}, Caller{User: options.User}}
+	l := &Ledger{
+		shared: &shared{folder: dir, options: options, store: log, writeLock: make(chan struct{}, 1)},
+		caller: Caller{User: options.User},
+	}
 	l.grown.Store(new(make(chan struct{})))
 	return l, nil
 }
 
+// open locks the folder and catches up with the stream. It also returns the number of
+// events in the log.
 func open(ctx context.Context, dir folder, options Options, creating bool) (*Ledger, events.Seq, error) {
 	l, err := lock(dir, options)
 	if err != nil {
@@ -203,8 +226,9 @@ func open(ctx context.Context, dir folder, options Options, creating bool) (*Led
 	return l, size, nil
 }
 
+// checkPoster checks a user's name by the same rules as a member's id.
 func checkPoster(name string) error {
-	poster := (events.Event{Type: events.Member, Date: events.MinDate, Member: events.MemberID(name)})
+	poster := events.Event{Type: events.Member, Date: events.MinDate, Member: events.MemberID(name)}
 	if poster.Check() != nil {
 		return fmt.Errorf("user %q: use up to %d bytes of visible text", name, events.MaxIDBytes)
 	}
@@ -257,7 +281,7 @@ func (l *Ledger) exclusively(ctx context.Context, work func() error) error {
 	return work()
 }
 
-// report passes on a sample of the progress through some events.
+// report calls [Options.Progress] every 16,384 events, and at the last.
 func (l *Ledger) report(work string, done, total events.Seq) {
 	if l.options.Progress != nil && (done&0x3fff == 0 || done == total) {
 		l.options.Progress(Progress{work, int64(done), int64(total)})

@@ -78,6 +78,7 @@ func (l *Ledger) DryRun(ctx context.Context, batches ...events.Batch) ([]Receipt
 	return l.dryRun(ctx, requests...)
 }
 
+// dryRun admits requests into a commit that it then drops, and returns their receipts.
 func (l *Ledger) dryRun(ctx context.Context, requests ...*request) (receipts []Receipt, err error) {
 	err = l.exclusively(ctx, func() error {
 		if err := l.catchUpToRead(ctx); err != nil {
@@ -125,7 +126,7 @@ func (l *Ledger) Reverse(ctx context.Context, reason string, idsOrRefs ...string
 	if strings.TrimSpace(reason) == "" {
 		return Receipt{}, events.Refuse(events.Faultf(events.Malformed, "reason", "missing; say why, for the auditor"))
 	}
-	batch := events.Batch{Again: true} // so that a second try is told that it is one
+	batch := events.Batch{Again: true} // so a second try is refused as already reversed, not skipped
 	for _, name := range idsOrRefs {
 		batch.Events = append(batch.Events, events.Event{Type: events.Reversal, Reverses: name, Reason: reason})
 	}
@@ -140,9 +141,9 @@ func (l *Ledger) ReverseBatch(ctx context.Context, reason, idOrRef string) (Rece
 		err = l.catchUpToRead(ctx)
 		if err == nil {
 			err = l.ensureIndex(ctx)
-			if err == nil {
-				ids, err = standingIn(history.New(l.store), idOrRef)
-			}
+		}
+		if err == nil {
+			ids, err = standingIn(history.New(l.store), idOrRef)
 		}
 		return err
 	})
@@ -152,6 +153,8 @@ func (l *Ledger) ReverseBatch(ctx context.Context, reason, idOrRef string) (Rece
 	return l.Reverse(ctx, reason, ids...)
 }
 
+// standingIn returns the ids of the events that can still be reversed in the batch that
+// holds the named one.
 func standingIn(past *history.History, idOrRef string) (ids []string, err error) {
 	found, err := past.Find(idOrRef)
 	named := found[idOrRef]

@@ -14,8 +14,8 @@ import (
 
 // Due asks for the strikes that are due.
 type Due struct {
-	// Date is the last that may be due, and the one on which a fund without a
-	// schedule is. The default is today, in each fund's time zone.
+	// Date is the last day to strike. A fund without a schedule is due on this day alone.
+	// The default is today, in each fund's time zone.
 	Date events.Date `json:"date,omitzero"`
 	// Unattended is for a job that runs all day. It leaves out funds without a schedule,
 	// and waits for the day's end where there is no cut-off.
@@ -29,7 +29,8 @@ type Publication struct {
 	Notices []projections.Notice `json:"notices,omitzero"`
 }
 
-// A HeldStrike is one that is due and was refused. Its fund's later ones wait for it.
+// A HeldStrike is a strike that is due and was refused. The fund's later strikes wait for
+// it.
 type HeldStrike struct {
 	Fund   events.FundID  `json:"fund"`
 	Date   events.Date    `json:"date"`
@@ -57,8 +58,9 @@ func (l *Ledger) StrikeDue(ctx context.Context, due Due) (Publication, error) {
 	return p, nil
 }
 
-// NextStrikes tries each fund's first due strike, and posts nothing. One with no faults is
-// ready. A fund with no schedule is due on its last open day, if that has a price.
+// NextStrikes tries each fund's first due strike, and posts nothing. A result with no
+// faults is ready to be struck. A fund with no schedule is due on its last open day, if
+// that day has a price.
 func (l *Ledger) NextStrikes(ctx context.Context) (next []HeldStrike, err error) {
 	books, err := l.Read(ctx, replay.View{})
 	if err != nil {
@@ -93,6 +95,7 @@ func (l *Ledger) NextStrikes(ctx context.Context) (next []HeldStrike, err error)
 	return next, err
 }
 
+// calendar returns the funds that are due to be struck on each date.
 func (l *Ledger) calendar(books *projections.State, due Due) (map[events.Date][]events.FundID, error) {
 	plan := books.Plan()
 	now := l.options.Now()
@@ -130,7 +133,8 @@ func (l *Ledger) calendar(books *projections.State, due Due) (map[events.Date][]
 	return calendar, nil
 }
 
-// strike posts a day's strikes together, since transfers between them then deal at once.
+// strike posts a day's strikes as one batch, so that transfers between those funds deal at
+// once. If a fund is refused, it is added to Held and the rest are tried again.
 func (p *Publication) strike(ctx context.Context, l *Ledger, date events.Date, funds []events.FundID) error {
 	for {
 		var batch events.Batch
@@ -147,7 +151,8 @@ func (p *Publication) strike(ctx context.Context, l *Ledger, date events.Date, f
 		refusal, refused := errors.AsType[*events.Refusal](err)
 		if !refused {
 			for _, value := range receipt.Values {
-				if receipt.Posted > 0 && value.Seq >= receipt.First { // or else another process got there first
+				// An older value is one that another process struck first.
+				if receipt.Posted > 0 && value.Seq >= receipt.First {
 					p.Struck = append(p.Struck, value)
 				}
 			}

@@ -18,8 +18,11 @@ func (l *Ledger) Read(ctx context.Context, view replay.View) (*projections.State
 	if head == nil || l.outside() {
 		asked := l.streamChecks.Load()
 		err := l.exclusively(ctx, func() (err error) {
-			// A look that began after this call did will do, so readers who wait share one.
-			if l.outside() && (l.streamChecks.Load() == asked || errors.Is(l.streamCheckErr, context.Canceled) || errors.Is(l.streamCheckErr, context.DeadlineExceeded)) {
+			// Any check of the stream that began after this call is fresh enough, so readers
+			// who waited for the lock share one, unless its own caller gave up on it.
+			stale := l.streamChecks.Load() == asked
+			abandoned := errors.Is(l.streamCheckErr, context.Canceled) || errors.Is(l.streamCheckErr, context.DeadlineExceeded)
+			if l.outside() && (stale || abandoned) {
 				l.streamChecks.Add(1)
 				l.streamCheckErr = l.catchUpToRead(ctx)
 			}

@@ -32,8 +32,11 @@ func Rebuild(ctx context.Context, dir, backup string, options Options) (l *Ledge
 	}
 	if backup != "" {
 		_, err = Restore(ctx, dir, backup)
-	} else if err = os.MkdirAll(dir, 0o700); err == nil {
-		err = store.Create(f.log(), nil)
+	} else {
+		err = os.MkdirAll(dir, 0o700)
+		if err == nil {
+			err = store.Create(f.log(), nil)
+		}
 	}
 	if err == nil {
 		l, err = f.refill(ctx, options, had, backup != "")
@@ -49,13 +52,14 @@ func Rebuild(ctx context.Context, dir, backup string, options Options) (l *Ledge
 
 func untilNow() string { return time.Now().UTC().Format("-until-20060102T150405.000Z") }
 
-// oldLog are what can still be read of a log.
+// An oldLog is what can still be read of a log that is being replaced. The new log must be
+// of the same ledger, and no shorter.
 type oldLog struct {
 	size   events.Seq
 	origin string
 }
 
-// setAside renames any log.
+// setAside renames the folder's log, if it has one, and returns what could be read of it.
 func (f folder) setAside(aside string, wait time.Duration) (had oldLog, err error) {
 	log, err := f.lock("", wait)
 	switch {
@@ -63,7 +67,7 @@ func (f folder) setAside(aside string, wait time.Duration) (had oldLog, err erro
 		return had, nil
 	case err == nil:
 		had.origin, _ = audit.Origin(log)
-		claimed, _ := log.Size() // which damage may have changed
+		claimed, _ := log.Size() // damage may have changed this, so check the block
 		for block, err := range log.Blocks(claimed) {
 			if err == nil && block.Check() == nil {
 				had.size = block.Last()
@@ -87,7 +91,7 @@ func (f folder) refill(ctx context.Context, options Options, had oldLog, restore
 	}
 	err = l.catchUp(ctx)
 	if restored && (errors.Is(err, stream.ErrMissing) || errors.Is(err, errBehind)) {
-		err = nil // the backup is ahead, and a write says what to do
+		err = nil // the backup is ahead of the stream; the next write says what to do
 	}
 	size, _ := l.store.Size()
 	origin, _ := audit.Origin(l.store)

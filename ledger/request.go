@@ -11,14 +11,15 @@ import (
 	"github.com/fundledger/fundledger/replay"
 )
 
-// An instruction is a batch to post, or how to work one out from the books that it
-// is about to join. One that waits for approval is stored as JSON.
+// An instruction is a batch to post, or an order to work one out from the books as they
+// stand at the commit. An instruction that waits for approval is stored as JSON.
 type instruction struct {
 	Batch    events.Batch `json:"batch"`
 	Pay      *PayRun      `json:"pay,omitzero"`
 	MakeGood bool         `json:"make_good,omitzero"`
 }
 
+// workedOut reports whether the ledger, and not the caller, makes the batch.
 func (i *instruction) workedOut() bool { return i.Pay != nil || i.MakeGood }
 
 // contentOf hashes what a batch asks for, wherever it was read from.
@@ -43,13 +44,13 @@ func (i *instruction) content() events.Hash {
 // A request is a write that waits for its commit.
 type request struct {
 	instruction
-	action func(*commit, *request) (Receipt, error) // instead of an instruction
+	action func(*commit, *request) (Receipt, error) // for users and approvals, in place of an instruction
 
 	caller     Caller
-	creating   bool // it must be the ledger's first
+	creating   bool // this must be the ledger's first write
 	dryRun     bool
 	approvedBy string
-	key        string // as stored
+	key        string // the idempotency key, as in [events.Record.Key]
 
 	restatement *projections.Restatement
 	receipt     Receipt
@@ -57,7 +58,8 @@ type request struct {
 	done        chan struct{}
 }
 
-// workOut makes the batch afresh, since each try may meet other books.
+// workOut makes the batch afresh on each attempt, since another writer may have changed the
+// books in between.
 func (r *request) workOut(c *commit) (notices []projections.Notice, err error) {
 	if r.Pay != nil {
 		r.Batch, notices, err = r.Pay.workOut(c.head.State, c.today())
@@ -87,7 +89,7 @@ func (c *commit) repeat(r *request) (receipt Receipt, found bool, err error) {
 		return receipt, false, events.Refuse(events.Faultf(events.KeyReused, "",
 			"this idempotency key was used for something else, in event %d; give each write a key of its own", first.Seq))
 	case first.Type == events.Request:
-		if _, decided := waiting(c.head.State, first.Seq); decided == nil {
+		if _, err := waiting(c.head.State, first.Seq); err == nil {
 			return Receipt{Needs: first.Office.Why, Request: first.Seq, Repeated: true}, true, nil
 		}
 		first, err = c.outcome(first.Seq)
@@ -112,7 +114,9 @@ func (c *commit) repeat(r *request) (receipt Receipt, found bool, err error) {
 	return receipt, true, err
 }
 
-// outcome returns an event of the batch that an approval posted, or nil if that posted none.
+// outcome finds what became of a request that has been decided. It returns an event of the
+// batch that the approval posted, nil if it posted none, or a refusal if the request was
+// rejected.
 func (c *commit) outcome(request events.Seq) (*events.Record, error) {
 	var before events.Record
 	for r, err := range replay.Events(context.Background(), c.history, request) {

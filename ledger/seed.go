@@ -56,9 +56,10 @@ func (l *Ledger) needsSeed(err error) bool {
 	return errors.Is(err, stream.ErrMissing) && !l.outside()
 }
 
-// seed publishes the events that the stream lacks.
+// seed copies into the stream the events of the log that it lacks. If missing is set, it
+// first creates the stream.
 func (l *Ledger) seed(ctx context.Context, missing bool) error {
-	head, err := l.replay(ctx, replay.View{}) // which verifies the log
+	head, err := l.replay(ctx, replay.View{}) // verify the log before copying it
 	if err != nil {
 		return err
 	}
@@ -84,7 +85,7 @@ func (l *Ledger) seed(ctx context.Context, missing bool) error {
 			return err
 		}
 		blocks = append(blocks, block)
-		size = size + len(block)
+		size += len(block)
 		if size < commitBytes && block.Last() < head.Tree.Size() {
 			continue
 		}

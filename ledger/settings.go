@@ -8,8 +8,9 @@ import (
 	"github.com/fundledger/fundledger/ledger/internal/stream"
 )
 
-// checkOutside refuses to write to a stream that could lose what it acknowledges, and
-// warns of lesser risks. The stream's settings come with each look at it; the servers are asked once.
+// checkOutside refuses to write to a stream that could lose what it acknowledges, and warns
+// of lesser risks. The stream's settings are checked each time, since catching up fetches
+// them. The servers' monitoring ports are asked only once.
 func (l *Ledger) checkOutside(ctx context.Context) error {
 	faults, risks := l.stream.Check()
 	if !l.monitored {
@@ -35,7 +36,8 @@ func (l *Ledger) checkOutside(ctx context.Context) error {
 	return nil
 }
 
-// warn passes on trouble, unless it is the same as the last. The caller has the turn.
+// warn calls [Options.Warn], unless the warning is the same as the last. The caller must
+// hold the write lock.
 func (l *Ledger) warn(err error) {
 	if l.options.Warn != nil && err.Error() != l.warned {
 		l.warned = err.Error()

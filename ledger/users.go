@@ -14,7 +14,7 @@ import (
 // AddUser gives someone a role, and returns their token. The log keeps only its hash.
 // The ledger itself checks no role: that is for whoever serves it.
 func (l *Ledger) AddUser(ctx context.Context, name string, role events.Role) (token string, err error) {
-	if name == "" || strings.Trim(name, nameCharacters) != "" || len(name) > 64 { // it appears in subjects
+	if name == "" || strings.Trim(name, nameCharacters) != "" || len(name) > 64 { // the name appears in NATS subjects
 		return "", events.Refuse(events.Fault{
 			Code:    events.Malformed,
 			Field:   "name",
@@ -25,7 +25,7 @@ func (l *Ledger) AddUser(ctx context.Context, name string, role events.Role) (to
 	if _, err := events.ParseRole(string(role)); err != nil {
 		return "", events.Refuse(events.Fault{Code: events.Malformed, Field: "role", Value: string(role), Message: err.Error()})
 	}
-	token = "fl_" + rand.Text() // 128 bits, so a plain hash is enough
+	token = "fl_" + rand.Text() // 128 random bits cannot be guessed, so a fast hash is enough
 	hash := sha256.Sum256([]byte(token))
 	_, err = l.submit(ctx, &request{action: func(c *commit, r *request) (Receipt, error) {
 		other, taken := c.head.State.User(func(u *projections.User) bool { return strings.EqualFold(u.Name, name) })

@@ -75,7 +75,8 @@ func (l *Ledger) Verify(ctx context.Context) (summary Summary, err error) {
 	return summary, err
 }
 
-// An indexTally is what the index should hold.
+// An indexTally is a checksum of the entries that the index should hold, built up during a
+// replay.
 type indexTally struct {
 	tally   store.Tally
 	entries []store.Entry
@@ -96,6 +97,8 @@ func (t *indexTally) check(log *store.Store) error {
 	return err
 }
 
+// checkCaches compares the books in memory with the rebuilt ones. It reports a difference,
+// or err from checking the other caches, as [ErrCache].
 func (l *Ledger) checkCaches(rebuilt *projections.State, err error) error {
 	if err == nil && l.head.Load() != nil && !l.head.Load().State.Equal(rebuilt) {
 		err = errors.New("the books in memory do not match the log")
@@ -127,6 +130,7 @@ func (l *Ledger) rebuildCaches(ctx context.Context) error {
 	return l.store.ReplaceIndex(entries)
 }
 
+// ensureIndex rebuilds the caches if the index does not cover the whole log.
 func (l *Ledger) ensureIndex(ctx context.Context) error {
 	if current, err := l.store.IndexCurrent(); current || err != nil {
 		return err

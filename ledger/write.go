@@ -15,8 +15,8 @@ import (
 	"github.com/fundledger/fundledger/ledger/internal/stream"
 )
 
-// submit queues a request. Whoever gets the turn commits all that are queued,
-// so requests that arrive together share one commit and its syncs.
+// submit queues a request and waits for its outcome. Whoever gets the write lock commits
+// all that are queued, so requests that arrive together share one commit and its syncs.
 func (l *Ledger) submit(ctx context.Context, r *request) (Receipt, error) {
 	if err := ctx.Err(); err != nil {
 		return Receipt{}, err
@@ -43,6 +43,7 @@ func (l *Ledger) submit(ctx context.Context, r *request) (Receipt, error) {
 	return r.receipt, r.err
 }
 
+// withdraw removes a request from the queue. It returns false if a commit has taken it.
 func (l *Ledger) withdraw(r *request) bool {
 	l.queueMutex.Lock()
 	defer l.queueMutex.Unlock()
@@ -61,7 +62,7 @@ func (l *Ledger) commitQueue(ctx context.Context) {
 	if len(group) == 0 {
 		return
 	}
-	// One caller's deadline must not fail the others. Each step has its own.
+	// One caller's deadline must not fail the others. Each step has a timeout of its own.
 	err := l.commitSafely(context.WithoutCancel(ctx), group)
 	for _, r := range group {
 		if err != nil {
@@ -72,11 +73,13 @@ func (l *Ledger) commitQueue(ctx context.Context) {
 	}
 }
 
-// commitSafely keeps a panic from leaving the turn held, in a server that recovers.
+// commitSafely turns a panic into an error. In a server that recovers from panics, the
+// write lock would otherwise stay held for ever.
 func (l *Ledger) commitSafely(ctx context.Context, group []*request) (err error) {
 	defer func() {
 		if cause := recover(); cause != nil {
-			l.streamState, err = streamState{}, fmt.Errorf("%w: a fault in fundledger; please report it: %v\n%s", ErrOutcomeUnknown, cause, debug.Stack())
+			l.streamState = streamState{}
+			err = fmt.Errorf("%w: a fault in fundledger; please report it: %v\n%s", ErrOutcomeUnknown, cause, debug.Stack())
 		}
 	}()
 	return l.commit(ctx, group)
@@ -89,7 +92,8 @@ const raceTimeout = 30 * time.Second
 // this process saw it; a process that loses a race catches up and admits again.
 func (l *Ledger) commit(ctx context.Context, group []*request) error {
 	if l.outside() && time.Since(l.otherWriterSeen) < 10*time.Second {
-		// The last winner stands back, or a slower node would never get in.
+		// Pause after a write while other processes are writing too. Otherwise the
+		// fastest would win every race, and a slower one would never get in.
 		time.Sleep(time.Until(l.yieldUntil))
 	}
 	began := time.Now()
@@ -103,7 +107,7 @@ func (l *Ledger) commit(ctx context.Context, group []*request) error {
 			l.yieldUntil = time.Now().Add(min(2*time.Since(tried), time.Second))
 			return err
 		}
-		moved := l.streamState.fence != fence // having lost, it has caught up
+		moved := l.streamState.fence != fence // the failed attempt has already caught up
 		late := time.Since(began) > raceTimeout
 		switch {
 		case late && moved:
@@ -123,6 +127,8 @@ func (l *Ledger) commit(ctx context.Context, group []*request) error {
 	}
 }
 
+// attempt admits a group against the present books and writes what is accepted. It returns
+// [stream.ErrLostRace] if another process wrote first.
 func (l *Ledger) attempt(ctx context.Context, group []*request) error {
 	c, err := l.newCommit(ctx)
 	if err != nil {
@@ -134,7 +140,9 @@ func (l *Ledger) attempt(ctx context.Context, group []*request) error {
 			r.err = fmt.Errorf("%w: %w; nothing was posted, so run fundledger verify --rebuild-caches and post again", ErrCache, r.err)
 		}
 		if !l.outside() && !r.workedOut() {
-			r.Batch = events.Batch{} // no race can be lost, so the write may have its memory
+			// An embedded stream has no other writer, so there will be no second
+			// attempt. Dropping the batch frees its memory for the write.
+			r.Batch = events.Batch{}
 		}
 	}
 	if len(c.history.Pending) == 0 {
@@ -143,10 +151,11 @@ func (l *Ledger) attempt(ctx context.Context, group []*request) error {
 	return l.write(ctx, c)
 }
 
+// write publishes a commit to the stream, and then appends it to the log.
 func (l *Ledger) write(ctx context.Context, c *commit) error {
 	blocks := c.history.Pending
 	var sorting sync.WaitGroup
-	if len(c.history.Entries) > 1000 { // the other core is idle while the stream is written
+	if len(c.history.Entries) > 1000 { // sort on another core while the stream is written
 		sorting.Go(func() { c.history.Entries = store.Sorted(c.history.Entries) })
 	}
 	last, err := l.publish(ctx, "writing", blocks, false)
@@ -167,8 +176,9 @@ func (l *Ledger) publish(ctx context.Context, work string, blocks []events.Block
 	for message := range stream.Split(blocks) {
 		message.Seeding = seeding
 		if err := l.stream.Send(ctx, l.streamState.fence, message); err != nil {
-			// An embedded stream fails only with its disk, and what it then reads back may not be synced.
-			l.streamState = (streamState{})
+			l.streamState = streamState{}
+			// An embedded stream fails only if its disk does. What it reads back after
+			// that may not be synced, so the ledger must be opened again.
 			if !l.outside() && ctx.Err() == nil {
 				l.diskFailed(l.folder.stream(), err)
 			}

@@ -11,9 +11,10 @@ import (
 	"github.com/fundledger/fundledger/projections"
 )
 
-// A Cache is a log with a folder of snapshots, which spare most of a replay. Each is used
-// only if it is whole, of this release's rules, and has the root that the log has there.
-// They can be deleted at any time, so failing to write one is no error.
+// A Cache is a log with a folder of snapshots of the books, which spare most of a replay. A
+// snapshot is used only if it passes its own hash, was made under this release's rules, and
+// has the root that the log has at that event. Snapshots can be deleted at any time, so
+// failing to write one is no error.
 type Cache struct {
 	Log    Log
 	Dir    string
@@ -23,7 +24,8 @@ type Cache struct {
 // ErrSnapshot reports a snapshot that would be used, and is not what its events give.
 var ErrSnapshot = errors.New("a snapshot does not match the log")
 
-// Run is [Run] from the nearest snapshot. On the way to the present it keeps more.
+// Run is [Run] from the nearest snapshot. On its way to the present books it saves any new
+// snapshots that are due.
 func (c Cache) Run(ctx context.Context, view View, visit func(*events.Record)) (*Head, error) {
 	present := View{At: view.At}
 	if view == present && c.Latest != nil && (view.At == 0 || view.At >= c.Latest.Tree.Size()) {
@@ -34,6 +36,8 @@ func (c Cache) Run(ctx context.Context, view View, visit func(*events.Record)) (
 	if view == present {
 		return c.keepingSnapshots(r).run(ctx, c.Log, tree, view.At)
 	}
+	// Once every fund is struck past the as-of date, later events cannot change its
+	// figures. So the replay can stop there, and take the rest from the later books.
 	later, err := c.Run(ctx, present, visit)
 	if err != nil {
 		return nil, err
@@ -58,9 +62,11 @@ func (c Cache) Run(ctx context.Context, view View, visit func(*events.Record)) (
 
 // Continue is [Head.Continue] from the latest books, and keeps snapshots on the way.
 func (c Cache) Continue(ctx context.Context, visit func(*events.Record)) (*Head, error) {
-	return c.keepingSnapshots(&runner{fold: c.Latest.State.Fold(), visit: visit}).run(ctx, c.Log, c.Latest.Tree, 0)
+	r := &runner{fold: c.Latest.State.Fold(), visit: visit}
+	return c.keepingSnapshots(r).run(ctx, c.Log, c.Latest.Tree, 0)
 }
 
+// keepingSnapshots makes a runner save a snapshot after each strike at which one is due.
 func (c Cache) keepingSnapshots(r *runner) *runner {
 	r.after = func(tree events.Tree) error {
 		if r.struck {
@@ -73,8 +79,9 @@ func (c Cache) keepingSnapshots(r *runner) *runner {
 	return r
 }
 
-// resume returns a folder from the last snapshot that serves a view and, unless that is
-// 0, in which no fund is closed to a day.
+// resume returns a runner that starts from the latest snapshot that suits a view, or from
+// the first event if none does. Unless day is 0, no fund in that snapshot has yet been
+// closed to that day.
 func (c Cache) resume(view View, day events.Date) (*runner, events.Tree) {
 	for _, file := range slices.Backward(c.files()) {
 		if day != 0 && file.closed >= day || view.At != 0 && file.size > view.At {

@@ -14,16 +14,20 @@ func Events(ctx context.Context, log Log, from events.Seq) iter.Seq2[*events.Rec
 		for block, err := range log.Blocks(max(from, 1)) {
 			if err == nil {
 				err = ctx.Err()
-				if err == nil {
-					err = block.Check()
-				}
+			}
+			if err == nil {
+				err = block.Check()
 			}
 			if err != nil {
 				yield(nil, err)
 				return
 			}
 			for record, err := range block.Records() {
-				if (err != nil || record.Seq >= from) && !yield(record, err) || err != nil {
+				if err != nil {
+					yield(record, err)
+					return
+				}
+				if record.Seq >= from && !yield(record, nil) {
 					return
 				}
 			}

@@ -10,7 +10,8 @@ import (
 	"github.com/fundledger/fundledger/projections"
 )
 
-// An Explanation lays out one strike.
+// An Explanation lays out one strike, which is the working out and publishing of a fund's
+// unit value: the events that it took in, its arithmetic, and the orders that then dealt.
 type Explanation struct {
 	projections.Value
 	From   events.Date        `json:"from"` // the period's first day
@@ -36,9 +37,11 @@ type Input struct {
 	Units     events.Units `json:"units,omitzero"`
 }
 
-// Explain replays a log, as known at an event or with 0 whole, to explain a strike.
+// Explain replays a log to explain a fund's strike on a date. It uses the log as known at
+// event at, or with 0 the whole log.
 func Explain(ctx context.Context, log Log, at events.Seq, fund events.FundID, date events.Date) (*Explanation, error) {
-	return (&runner{fold: projections.New(0).Fold()}).explain(ctx, log, events.Tree{}, at, fund, date)
+	r := &runner{fold: projections.New(0).Fold()}
+	return r.explain(ctx, log, events.Tree{}, at, fund, date)
 }
 
 // Explain is [Explain] from the last snapshot before the strike.
@@ -52,7 +55,8 @@ func (c Cache) Explain(ctx context.Context, at events.Seq, fund events.FundID, d
 		return nil, err
 	}
 	r, tree := c.resume(View{At: at}, date)
-	// The strikes of its day that follow it may send it orders.
+	// Other funds' strikes of the same day may follow this one and send it orders, so
+	// replay far enough to include one for each fund.
 	r.until = value.Seq + events.Seq(len(head.State.Plan().Funds))
 	return r.explain(ctx, c.Log, tree, at, fund, date)
 }
@@ -89,6 +93,7 @@ func (r *runner) explain(ctx context.Context, log Log, from events.Tree, at even
 	return e, e.list(NewFinder(log), working.Inputs, moved)
 }
 
+// strikeOf returns a fund's strike on a date, or a refusal that suggests another date.
 func strikeOf(books *projections.State, fund events.FundID, date events.Date) (projections.Value, error) {
 	values, err := books.Values(fund)
 	if err != nil {
@@ -105,7 +110,8 @@ func strikeOf(books *projections.State, fund events.FundID, date events.Date) (p
 	return projections.Value{}, events.Refuse(events.Faultf(events.UnknownEvent, "", "fund %s was not struck on %v; %s", fund, date, cure))
 }
 
-// list gives each event a row with what it moved. One that dealt is an order.
+// list gives each event a row with what it moved. An event that dealt at the new unit value
+// goes under Orders, and any other under Inputs.
 func (e *Explanation) list(finder *Finder, standing []events.Seq, moved []projections.Movement) error {
 	type key struct {
 		seq   events.Seq
@@ -157,7 +163,7 @@ func (e *Explanation) list(finder *Finder, standing []events.Seq, moved []projec
 	return nil
 }
 
-// plus leaves a sum of nothing not given.
+// plus adds two numbers, but leaves a sum of zeros "not given", so that it prints as blank.
 func plus[Kind any](sum, n events.Number[Kind]) events.Number[Kind] {
 	if n.Sign() == 0 {
 		return sum

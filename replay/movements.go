@@ -23,11 +23,12 @@ type Movement struct {
 	Reversal bool
 }
 
-// Movements replays a log and visits the movements that keep accepts, or all if it
-// is nil, up to the end of a span. They are in order within a fund, but for deaths,
-// which can come after a later day's. It returns the books at the end.
+// Movements replays a log up to the end of a span, and returns the books there. It visits
+// each movement that keep accepts, or all if keep is nil. Movements are in date order
+// within a fund, except that a death can come after a later day's movements.
 func Movements(ctx context.Context, log Log, span Span, keep func(*projections.Movement) bool, visit func(*Movement)) (*projections.State, error) {
-	return (&runner{fold: projections.New(span.To).Fold()}).trace(ctx, log, events.Tree{}, span, keep, visit)
+	r := &runner{fold: projections.New(span.To).Fold()}
+	return r.trace(ctx, log, events.Tree{}, span, keep, visit)
 }
 
 func (r *runner) trace(ctx context.Context, log Log, from events.Tree, span Span, keep func(*projections.Movement) bool, visit func(*Movement)) (*projections.State, error) {
@@ -35,7 +36,8 @@ func (r *runner) trace(ctx context.Context, log Log, from events.Tree, span Span
 	fold := r.fold
 	fold.Trace(projections.Trace{From: span.From, Visit: func(m *projections.Movement) {
 		if t.err == nil && (keep == nil || keep(m)) {
-			if named := t.name(m); t.err == nil {
+			named := t.name(m)
+			if t.err == nil {
 				visit(&named)
 			}
 		}
@@ -53,6 +55,8 @@ func (r *runner) trace(ctx context.Context, log Log, from events.Tree, span Span
 	return head.State, nil
 }
 
+// A movementNamer looks up the event behind each movement, to give it a report item, a
+// source and a ref. It keeps any error in err.
 type movementNamer struct {
 	causes, targets *Finder
 	err             error

@@ -22,9 +22,9 @@ type Difference struct {
 	Line       int             `json:"line,omitzero"` // none if the file leaves the member out
 }
 
-// Reconcile holds outside balances against a log, and returns those that differ by
-// more than the tolerance. One without a date is for the view's. A fund whose
-// holdings are listed at all must have every one listed.
+// Reconcile compares outside balances, such as a custodian's, with a log, and returns those
+// that differ by more than the tolerance. A balance without a date is taken to be at the
+// view's date. If any of a fund's holdings is listed, every one must be.
 func Reconcile(ctx context.Context, log Log, view View, balances []events.Balance, tolerance events.Decimal) ([]Difference, error) {
 	r := reconciler{
 		tolerance: tolerance,
@@ -71,7 +71,13 @@ func Reconcile(ctx context.Context, log Log, view View, balances []events.Balanc
 		}
 	}
 	slices.SortFunc(r.found, func(a, b Difference) int {
-		return cmp.Or(cmp.Compare(a.Date, b.Date), cmp.Compare(a.Fund, b.Fund), cmp.Compare(a.Member, b.Member), cmp.Compare(a.Figure, b.Figure), cmp.Compare(a.Line, b.Line))
+		return cmp.Or(
+			cmp.Compare(a.Date, b.Date),
+			cmp.Compare(a.Fund, b.Fund),
+			cmp.Compare(a.Member, b.Member),
+			cmp.Compare(a.Figure, b.Figure),
+			cmp.Compare(a.Line, b.Line),
+		)
 	})
 	return r.found, nil
 }
@@ -91,12 +97,14 @@ type issue struct {
 	units events.Units
 }
 
-// A day is how a fund stood at a close, or just after a strike.
+// A day is a fund's assets at the close of a day, or just after a strike.
 type day struct {
 	date            events.Date
 	assets, custody events.Money
 }
 
+// observe adds a movement to the running assets and units. It serves as the filter of
+// [Movements], and keeps nothing, since it needs no event looked up.
 func (r *reconciler) observe(m *projections.Movement) bool {
 	r.assets[m.Fund] = r.assets[m.Fund].Add(m.Assets)
 	if m.Kind == projections.Closed {
@@ -153,7 +161,8 @@ func (r *reconciler) checkHoldings(books *projections.State, listed []events.Bal
 	complete := map[events.Balance]bool{}
 	for _, b := range listed {
 		key := events.Balance{Fund: b.Fund, Member: b.Member, Figure: b.Figure}
-		b.Amount, b.Line = b.Amount.Add(stated[key].Amount), cmp.Or(stated[key].Line, b.Line)
+		b.Amount = b.Amount.Add(stated[key].Amount)
+		b.Line = cmp.Or(stated[key].Line, b.Line)
 		stated[key] = b
 		complete[events.Balance{Fund: b.Fund, Figure: b.Figure}] = true
 	}
@@ -176,7 +185,8 @@ func (r *reconciler) checkHoldings(books *projections.State, listed []events.Bal
 
 func (r *reconciler) compare(b events.Balance, ours events.Decimal) {
 	places := r.plan.MoneyPlaces
-	if terms, _ := r.plan.Fund(b.Fund); b.Figure == events.UnitsFigure {
+	if b.Figure == events.UnitsFigure {
+		terms, _ := r.plan.Fund(b.Fund)
 		places = terms.UnitPlaces
 	}
 	if gap := b.Amount.Sub(ours); gap.Abs().Cmp(r.tolerance) > 0 {

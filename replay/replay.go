@@ -1,5 +1,9 @@
-// Package replay runs a log through the projections, checking every hash and
-// every published unit value on the way.
+// Package replay runs a log through the projections, checking every hash and every
+// published unit value on the way. It also owns the snapshots that shorten a replay, and
+// the reports that need each movement of money and not only the final books.
+//
+// Start with [Run] in replay.go. [Cache] does the same from a snapshot. [Movements] is the
+// basis of [RollForward], [Statement] and [Reconcile], and [Explain] lays out one strike.
 package replay
 
 import (
@@ -35,25 +39,29 @@ type Head struct {
 // record once applied, and must copy any that it keeps. A log that is not what
 // was written gives an [*events.Damage].
 func Run(ctx context.Context, log Log, view View, visit func(*events.Record)) (*Head, error) {
-	return (&runner{fold: projections.New(view.AsOf).Fold(), visit: visit}).run(ctx, log, events.Tree{}, view.At)
+	r := &runner{fold: projections.New(view.AsOf).Fold(), visit: visit}
+	return r.run(ctx, log, events.Tree{}, view.At)
 }
 
 // Continue is [Run] for the events after h, which it leaves as it is.
 func (h *Head) Continue(ctx context.Context, log Log, visit func(*events.Record)) (*Head, error) {
-	return (&runner{fold: h.State.Fold(), visit: visit}).run(ctx, log, h.Tree, 0)
+	r := &runner{fold: h.State.Fold(), visit: visit}
+	return r.run(ctx, log, h.Tree, 0)
 }
 
+// A checkedBlock is a block whose hashes have been checked, or the error from doing so.
 type checkedBlock struct {
 	block events.Block
 	tree  events.Tree // with the block in it
 	err   error
 }
 
-// run folds the events after those of a tree.
+// run applies the log's events that follow those already in the tree. It stops after the
+// last whole batch up to event at, or with 0 at the end of the log.
 func (r *runner) run(ctx context.Context, log Log, tree events.Tree, at events.Seq) (*Head, error) {
 	r.finder = NewFinder(log)
 	r.batchEnd = max(r.batchEnd, tree.Size())
-	// One core hashes while another folds.
+	// One core checks hashes while another applies events.
 	hashing, stop := context.WithCancel(ctx)
 	checked := make(chan checkedBlock, 32)
 	go func() {
@@ -65,7 +73,7 @@ func (r *runner) run(ctx context.Context, log Log, tree events.Tree, at events.S
 			if err == nil {
 				err = tree.Extend(block)
 			}
-			checked <- (checkedBlock{block, tree, err})
+			checked <- checkedBlock{block, tree, err}
 			if err != nil || hashing.Err() != nil || r.until != 0 && tree.Size() >= r.until {
 				return
 			}
@@ -73,14 +81,15 @@ func (r *runner) run(ctx context.Context, log Log, tree events.Tree, at events.S
 	}()
 	var err error
 	for next := range checked {
+		if err != nil {
+			continue // drain the channel, so that the goroutine can end
+		}
+		err = next.err
 		if err == nil {
-			err = next.err
-			if err == nil {
-				err = r.take(next.block)
-			}
-			if err == nil && r.after != nil {
-				err = r.after(next.tree)
-			}
+			err = r.apply(next.block)
+		}
+		if err == nil && r.after != nil {
+			err = r.after(next.tree)
 		}
 		if err != nil {
 			stop()
@@ -107,17 +116,20 @@ func endsAfter(block events.Block, previous, limit events.Seq) bool {
 	return false
 }
 
+// A runner is one replay in progress. It feeds a log's events to a fold, which turns them
+// into books.
 type runner struct {
 	fold                 *projections.Fold
 	finder               *Finder
 	visit                func(*events.Record)
-	until                events.Seq              // if set, it stops at the block that has this event, even within a batch
-	after                func(events.Tree) error // each block, if set
+	until                events.Seq              // if set, stop after this event's block, even within a batch
+	after                func(events.Tree) error // if set, called after each block
 	batchStart, batchEnd events.Seq
 	struck               bool // the last event was a strike
 }
 
-func (r *runner) take(block events.Block) error {
+// apply applies a block's events, and checks that each belongs to the batch around it.
+func (r *runner) apply(block events.Block) error {
 	for record, err := range block.Records() {
 		if err != nil {
 			return err

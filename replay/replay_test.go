@@ -56,7 +56,9 @@ func history() [][]events.Record {
 	var size events.Seq
 	for _, batch := range batches {
 		for i := range batch {
-			batch[i].Seq, batch[i].First, batch[i].Last = size+1+events.Seq(i), size+1, size+events.Seq(len(batch))
+			batch[i].Seq = size + 1 + events.Seq(i)
+			batch[i].First = size + 1
+			batch[i].Last = size + events.Seq(len(batch))
 		}
 		size += events.Seq(len(batch))
 	}

@@ -21,7 +21,8 @@ type Line struct {
 	Units  events.Units  `json:"units,omitzero"`
 }
 
-// RollForwards say how the books moved over a span, by fund.
+// RollForwards say how the books moved over a span, by fund. A roll-forward is the
+// accountant's table of an opening figure, each cause of change, and the closing figure.
 type RollForwards struct {
 	Changes []Line // in net assets
 	Units   []Line
@@ -84,7 +85,9 @@ func RollForward(ctx context.Context, log Log, span Span, fund events.FundID) (*
 		}
 		changes.add(Line{Fund: m.Fund, Item: item, Source: source}, m.Assets, events.Units{})
 		units.add(Line{Fund: m.Fund, Item: item}, events.Money{}, m.Units)
-		// Interest is on the unfunded part. What the assets should have earned is taken from their return.
+		// The interest line is only on the unfunded part of the liability. So the interest
+		// that the assets were expected to earn moves to the investment line, where it
+		// offsets their actual return.
 		funding.add(Line{Fund: m.Fund, Item: funded}, m.Liability.Sub(m.Assets).Sub(m.Expected), events.Units{})
 		funding.add(Line{Fund: m.Fund, Item: interest}, m.Expected, events.Units{})
 	})
@@ -117,7 +120,7 @@ func (s sums) add(key Line, amount events.Money, units events.Units) {
 		return
 	}
 	if s[key] == nil {
-		key.Source = strings.Clone(key.Source) // let go of its block
+		key.Source = strings.Clone(key.Source) // or the key would keep the event's whole block in memory
 		s[key] = new(key)
 	}
 	s[key].plus(&Line{Amount: amount, Units: units})
@@ -128,7 +131,8 @@ func (l *Line) plus(other *Line) {
 	l.Units = plus(l.Units, other.Units)
 }
 
-// lines fills in a form for the fund of a line that has a figure of zero.
+// lines returns one fund's lines in the order of a form, and then their closing total. The
+// line zero names the fund, and has a zero figure with the places to show.
 func (s sums) lines(f form, zero Line) (lines []Line) {
 	keys := slices.SortedFunc(maps.Keys(s), func(a, b Line) int { return cmp.Compare(a.Source, b.Source) })
 	closing := zero

@@ -12,15 +12,19 @@ import (
 	"github.com/fundledger/fundledger/projections"
 )
 
-// A snapshot's file has its tree's length in two bytes, the tree, the state, and the hash
-// of all that and its name.
+// A snapshotFile names a snapshot on disk. The file holds the length of its tree in two
+// bytes, the tree, the books, and then a hash of the file's name and all of those.
 type snapshotFile struct {
 	size   events.Seq
 	closed events.Date
 	kind   string
 }
 
-const milestone, latest = "milestone", "latest"
+// The kinds of snapshot.
+const (
+	milestone = "milestone" // taken at a strike, and kept
+	latest    = "latest"    // of the present books, and replaced by the next
+)
 
 func (f snapshotFile) name() string { return fmt.Sprintf("%012d-%d.%s", f.size, f.closed, f.kind) }
 
@@ -66,7 +70,8 @@ func (c Cache) load(f snapshotFile, asOf events.Date) (head *Head, last *events.
 				return nil, nil
 			}
 		}
-		head.State, err = (projections.Snapshot{Size: f.size, Closed: f.closed, Data: data[split:end]}).Restore(asOf)
+		snapshot := projections.Snapshot{Size: f.size, Closed: f.closed, Data: data[split:end]}
+		head.State, err = snapshot.Restore(asOf)
 		if err == nil {
 			return head, last
 		}
@@ -90,7 +95,8 @@ func (c Cache) KeepLatest() {
 	}
 }
 
-// write doesn't sync, since a file that a power cut spoils fails its hash.
+// write stores a snapshot and returns its file's name. It does not sync, since a file that
+// a power cut spoils fails its hash and is ignored.
 func (c Cache) write(kind string, snapshot projections.Snapshot, tree *events.Tree) (name string) {
 	f := snapshotFile{snapshot.Size, snapshot.Closed, kind}
 	data, _ := tree.AppendBinary(make([]byte, 2, len(snapshot.Data)+4096))

@@ -33,24 +33,28 @@ type StatementLine struct {
 
 // Statement replays a log into a member's statement, by fund then date.
 func Statement(ctx context.Context, log Log, span Span, member events.MemberID) ([]StatementLine, error) {
-	return (&runner{fold: projections.New(span.To).Fold()}).statement(ctx, log, events.Tree{}, span, member)
+	r := &runner{fold: projections.New(span.To).Fold()}
+	return r.statement(ctx, log, events.Tree{}, span, member)
 }
 
 func (r *runner) statement(ctx context.Context, log Log, from events.Tree, span Span, member events.MemberID) ([]StatementLine, error) {
 	var moved []Movement
-	books, err := r.trace(ctx, log, from, span, func(m *projections.Movement) bool { return m.Member == member }, func(m *Movement) { moved = append(moved, *m) })
+	keep := func(m *projections.Movement) bool { return m.Member == member }
+	collect := func(m *Movement) { moved = append(moved, *m) }
+	books, err := r.trace(ctx, log, from, span, keep, collect)
 	if err != nil {
 		return nil, err
 	}
 	return statementOf(books, span, member, moved)
 }
 
-// Statement is [Statement] with less replaying: none for a member who has only plain
-// orders, and otherwise from the last snapshot before the span.
+// Statement is [Statement] with less replaying. If the member has only openings and orders
+// in accumulation funds, the statement is made from those events and their strikes.
+// Otherwise it replays from the last snapshot before the span.
 func (c Cache) Statement(ctx context.Context, span Span, member events.MemberID) ([]StatementLine, error) {
 	head, err := c.Run(ctx, View{span.To, span.At}, nil)
 	if err == nil {
-		_, err = head.State.Holdings("", member) // which refuses a misspelt one
+		_, err = head.State.Holdings("", member) // this refuses an unknown member
 	}
 	if err != nil {
 		return nil, err
@@ -81,7 +85,8 @@ func findRecord(records []events.Record, seq events.Seq) (int, bool) {
 	return slices.BinarySearchFunc(records, seq, func(r events.Record, seq events.Seq) int { return cmp.Compare(r.Seq, seq) })
 }
 
-// recordsAbout returns, of so many first events, those that name a member or reverse one that does.
+// recordsAbout returns the events that name a member or reverse one that does, from the
+// blocks that hold the log's first size events.
 func recordsAbout(ctx context.Context, log Log, size events.Seq, member events.MemberID) (records []events.Record, err error) {
 	for block, err := range log.Blocks(1) {
 		err = cmp.Or(err, ctx.Err())

@@ -15,7 +15,8 @@ var balanceColumns = []string{"amount", "market_value", "assets", "value", "bala
 // takes the same maps. Any fault gives an [*events.Refusal].
 func (f *File) ReadBalances(ctx context.Context, plan events.Plan, options Options) ([]events.Balance, Reading, error) {
 	layout := *cmp.Or(options.Map, new(Map))
-	layout.balances, options.Map = true, &layout
+	layout.balances = true
+	options.Map = &layout
 	batch, reading, err := f.Read(ctx, plan, options)
 	if err != nil {
 		return nil, reading, err

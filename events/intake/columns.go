@@ -176,9 +176,11 @@ func (r *columnReader[Row]) read() error {
 func (r *columnReader[Row]) observe(row *table.Row) {
 	r.ragged = r.ragged || len(row.Cells) < r.width && !row.Unended
 	for i, c := range r.columns {
-		if cell := row.Cell(r.at[i]); c.Date != nil {
+		cell := row.Cell(r.at[i])
+		if c.Date != nil {
 			r.dates.observe(cell, row.Line)
-		} else if cell.Text = strings.TrimSpace(strings.TrimSuffix(cell.Text, "%")); c.Number != nil {
+		} else if c.Number != nil {
+			cell.Text = strings.TrimSpace(strings.TrimSuffix(cell.Text, "%"))
 			r.numbers.observe(cell, row.Line)
 		}
 	}
@@ -225,7 +227,8 @@ func (r *columnReader[Row]) set(into *Row, c *Column[Row], cell table.Cell, colu
 	return err
 }
 
-// readFigure cuts a figure to the places that can be held, since none of these is posted.
+// readFigure reads a number, and drops any places beyond those that can be held. That is
+// allowed here because these figures are never posted.
 func (r *columnReader[Row]) readFigure(c *Column[Row], cell table.Cell, inPercent bool) (events.Decimal, error) {
 	digits, percent := strings.CutSuffix(cell.Text, "%")
 	if percent && !c.Rate {

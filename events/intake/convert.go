@@ -75,12 +75,15 @@ func (r *reader) takeData(row *table.Row) {
 			continue
 		}
 		made = true
-		r.tallies.add(i, event.Fund, events.Decimal(own.Amount), r.add(&own, flip != f.own.FlipSign, row.Line), flip != f.own.FlipSign)
+		flipOwn := flip != f.own.FlipSign
+		index := r.add(&own, flipOwn, row.Line)
+		r.tallies.add(i, event.Fund, events.Decimal(own.Amount), index, flipOwn)
 	}
 	r.tallies.add(len(r.figures), event.Fund, one, -1, false)
 }
 
-// testable refuses a row that the map's filters and flips could not judge.
+// testable reports whether the map's skip, only and flip rules can be applied to a row. If
+// a cell that they test is unreadable, it notes a fault.
 func (r *reader) testable(row *table.Row) bool {
 	for _, matches := range [...][]match{r.skip, r.only, r.flip} {
 		for _, m := range matches {
@@ -214,11 +217,12 @@ func checkID(id string) error {
 	}
 }
 
-// add puts an event in the batch, or with sum adds it to its like. It returns
-// the event's index, or -1 if it was left out.
+// add puts an event in the batch. If the map sets sum, it instead adds the figures to an
+// earlier event that is otherwise the same. It returns the event's index, or -1 if it was
+// left out.
 func (r *reader) add(e *events.Event, flip bool, line int) int {
 	if flip {
-		e = new(*e) // the caller's keeps the file's own signs
+		e = new(*e) // a copy, since the caller's totals need the file's own signs
 		e.Amount = e.Amount.Neg()
 		e.Units = e.Units.Neg()
 		e.Cost = e.Cost.Neg()

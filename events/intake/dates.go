@@ -18,8 +18,9 @@ type dates struct {
 	serials notation.Order // of a workbook
 
 	dayFirst, monthFirst evidence
-	mattered, undotted   bool
-	asked                bool
+	mattered             bool // some date depends on the order
+	undotted             bool // and one such is not written with dots, as 03.04.2024 is
+	asked                bool // a fault has already asked for --date-format
 
 	// A file repeats a few dates many times.
 	seen  map[string]bool
@@ -31,6 +32,8 @@ type dates struct {
 
 const maxRemembered = 50_000
 
+// observe notes whether a date can be read only with its day first, or only with its month
+// first.
 func (d *dates) observe(cell table.Cell, line int) {
 	if cell.Kind != table.Text || d.stated || cell.Text == d.lastSeen {
 		return
@@ -54,8 +57,8 @@ func (d *dates) observe(cell table.Cell, line int) {
 	}
 }
 
-// settle follows most of the witnesses. Without any, 03.04.2024 beside a decimal
-// comma has its day first, as in every country that writes both.
+// settle chooses the order that most of the evidence supports. Without any, 03.04.2024
+// beside a decimal comma has its day first, as in every country that writes both.
 func (d *dates) settle(mark notation.Mark) {
 	switch {
 	case d.stated:

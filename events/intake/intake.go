@@ -1,9 +1,13 @@
-// Package intake reads events from files as people really send them: CSV, XLSX,
-// JSON and fixed-width, in their own encodings and notations. docs/files.md
+// Package intake reads events from files as people really send them: CSV, XLSX, JSON and
+// fixed-width, in their own encodings and notations. docs/reference/input-files.md
 // describes what it takes.
 //
-// A file is read twice. The first pass settles how the whole file writes its
-// numbers and dates; what it cannot settle is refused, never guessed.
+// A file is read twice. The first pass settles how the whole file writes its numbers and
+// dates; what it cannot settle is refused, never guessed. The second makes the events.
+//
+// Start with [File.Read]. header.go and layout.go match columns to fields, with the help of
+// a [Map] if there is one. reader.go makes the two passes, convert.go turns a row into
+// events, and totals.go checks the sender's totals.
 package intake
 
 import (
@@ -33,7 +37,8 @@ type Options struct {
 	ExpectTotal events.Money
 	ExpectCount *int
 
-	// Progress, if set, hears how many rows have been read, beginning with none. It must be quick.
+	// Progress, if set, is called with the number of rows read so far, first with 0. It
+	// must return quickly.
 	Progress func(done, total int)
 }
 

@@ -37,7 +37,7 @@ type layout struct {
 	slots   []source
 	figures []figure // every column of numbers
 	used    []bool   // by column
-	funds   []string // the plan's, which are no labels whatever they are called
+	funds   []string // the plan's fund ids, which are never taken for a totals label
 
 	skip, only, flip        []match
 	total                   *match
@@ -53,10 +53,12 @@ type source struct {
 	columns   []int
 	constant  table.Cell
 	line      int               // of a constant from a title row
-	label     *regexp.Regexp    // that it follows there
+	label     *regexp.Regexp    // the words before that constant in the title row
 	translate map[string]string // by folded text
 
-	incidental bool // a field about lives that no map asked for
+	// incidental marks a column that is named like a field about lives, such as pay or
+	// rate, but that no map asked for. Rows that have no use for the field ignore it.
+	incidental bool
 }
 
 func (s *source) cell(row *table.Row) table.Cell {
@@ -108,6 +110,7 @@ func (m *match) holds(row *table.Row) bool {
 	return slices.Contains(m.equals, text) || slices.ContainsFunc(m.startsWith, func(start string) bool { return strings.HasPrefix(text, start) })
 }
 
+// bind matches a map to a header. What is missing or ambiguous is in the layout's faults.
 func bind(t *table.Table, m *Map, h header) *layout {
 	l := &layout{
 		Map:    m,
@@ -143,9 +146,13 @@ func bind(t *table.Table, m *Map, h header) *layout {
 		l.missing++
 		l.refuse(`no type column, to say what each row is; add one, or give the type in a map (--map)`)
 	}
-	l.skip, l.only, l.flip = l.matches(m.keys.Skip...), l.matches(m.keys.Only...), l.matches(m.keys.Flip...)
+	l.skip = l.matches(m.keys.Skip...)
+	l.only = l.matches(m.keys.Only...)
+	l.flip = l.matches(m.keys.Flip...)
 	if total := m.keys.Total; total != nil {
-		l.total, l.totalAmount, l.totalCount = &l.matches(total.matchKeys)[0], l.column(total.Amount, true), l.column(total.Count, true)
+		l.total = &l.matches(total.matchKeys)[0]
+		l.totalAmount = l.column(total.Amount, true)
+		l.totalCount = l.column(total.Count, true)
 	}
 	return l
 }
@@ -266,7 +273,8 @@ func (l *layout) betterThan(other *layout) bool {
 	return l.found > other.found
 }
 
-// fund returns the plan's spelling of a fund, if only one is written so but for case.
+// fund returns the plan's spelling of a fund's id, if exactly one matches the text when
+// case is ignored. Otherwise it returns the text.
 func (l *layout) fund(text string) events.FundID {
 	same := func(id string) bool { return strings.EqualFold(id, text) }
 	at := slices.IndexFunc(l.funds, same)

@@ -17,7 +17,7 @@ import (
 	"github.com/fundledger/fundledger/events/intake/internal/table"
 )
 
-// A Map describes a sender's layout. docs/maps.md describes its file.
+// A Map describes a sender's layout. docs/reference/maps.md describes its file.
 type Map struct {
 	keys      mapKeys
 	delimiter rune

@@ -10,7 +10,8 @@ import (
 	"github.com/fundledger/fundledger/events/intake/internal/table"
 )
 
-// A evidence is the cells that can be read in only one way.
+// evidence counts the cells that can be read in only one way, and so show the file's
+// convention. It keeps the first as an example for error messages.
 type evidence struct {
 	count int
 	line  int // of the first
@@ -25,7 +26,8 @@ func (w *evidence) add(line int, text string) {
 	}
 }
 
-// errAsked is for a cell with the same doubt as an earlier one, which has a fault.
+// errAsked marks a cell that is ambiguous in the same way as an earlier one. The earlier
+// cell has the fault, so this one is not reported.
 var errAsked = errors.New("asked already")
 
 // numbers reads all of a file's numbers with one decimal mark.
@@ -38,8 +40,8 @@ type numbers struct {
 	pointByCustom bool
 
 	point, comma evidence
-	mattered     bool
-	asked        bool
+	mattered     bool // some number depends on the mark
+	asked        bool // a fault has already asked for --decimal
 }
 
 func (n *numbers) observe(cell table.Cell, line int) {
@@ -77,7 +79,8 @@ func plainPlaces(text string) (places int) {
 	return places
 }
 
-// settle follows most of the witnesses. The others are then faults.
+// settle chooses the decimal mark that most of the evidence supports. Cells that need the
+// other mark are then faults.
 func (n *numbers) settle() {
 	switch {
 	case n.comma.count > n.point.count:

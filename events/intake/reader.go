@@ -94,7 +94,7 @@ func (r *reader) read(ctx context.Context, options *Options) error {
 	if err != nil {
 		return err
 	}
-	if r.batch.Unread.Err() == nil { // or else every total is out, and says nothing new
+	if r.batch.Unread.Err() == nil { // after a bad row every total would be wrong too
 		r.checkTotals()
 		r.checkExpectations(options)
 	}
@@ -131,8 +131,8 @@ func (r *reader) eachRow(ctx context.Context, visit func(*table.Row, role) error
 	return nil
 }
 
-// firstPass is the first pass. It keeps no row, so a file past the limit is refused
-// before it has cost any memory.
+// firstPass counts the rows and events, and settles how the file writes numbers and dates.
+// It keeps no row, so a file past the limit is refused before it has cost any memory.
 func (r *reader) firstPass(ctx context.Context) (rows, count int, err error) {
 	date := &r.slots[events.FieldDate]
 	for _, field := range numeric {

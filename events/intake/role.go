@@ -24,7 +24,8 @@ func (l *layout) roleOf(row *table.Row) role {
 		return ignored
 	}
 	label, isTotal := l.totalsLabel(row)
-	// A totals row is left out only for what it says, such as another fund's name.
+	// A filter leaves out a totals row only for a value that the row gives, such as another
+	// fund's name, and never for its label or an empty cell.
 	applies := func(m *match) bool { return !isTotal || m.column != label && row.Cell(m.column).Text != "" }
 	for i := range l.skip {
 		m := &l.skip[i]

@@ -8,7 +8,7 @@ import (
 	"github.com/fundledger/fundledger/events/intake/internal/table"
 )
 
-// maxTotalsRows bounds the claims, which are all kept until the file ends.
+// maxTotalsRows bounds the stated totals, which are all kept until the file ends.
 const maxTotalsRows = 100_000
 
 // A tally is the sum of one column over some rows, with the file's own signs.
@@ -30,7 +30,7 @@ func (t *tally) add(other tally) {
 		t.event = -1
 	}
 	t.sum = t.sum.Add(other.sum)
-	t.rows = t.rows + other.rows
+	t.rows += other.rows
 }
 
 // A scope is a column, for the rows of one fund or with "" for all. The column
@@ -40,7 +40,8 @@ type scope struct {
 	fund   events.FundID
 }
 
-// tallies keep what a totals row may be the total of.
+// tallies keep the running sums that a totals row may refer to, and the totals that the
+// file states.
 type tallies struct {
 	running      map[scope]*running
 	statedTotals []statedTotal
@@ -147,8 +148,8 @@ func (r *reader) takeTotals(row *table.Row) {
 	}
 }
 
-// mayBeTotal refuses a row with no label that equals the sum of those above.
-// It could be a total, or as well a sponsor's matching contribution.
+// mayBeTotal refuses a row with no label that equals the sum of those above. It could be a
+// total, but it could equally be a sponsor's matching contribution.
 func (r *reader) mayBeTotal(row *table.Row, e *events.Event) bool {
 	if r.tallies.running == nil || len(r.figures) == len(r.header.names) || !r.onlyFigures(row) {
 		return false
@@ -169,11 +170,14 @@ func (r *reader) checkTotals() {
 	if r.total != nil && r.reading.TotalsRows == 0 {
 		r.refuse(events.ControlFailed, 0, "the map describes a totals row, and the file has none; check that it is whole")
 	}
-	adjusted := map[scope]events.Decimal{} // by posting totals, which a grand total then includes
+	// Posting a stated total in place of its rows' sum changes that sum, and a later grand
+	// total includes the change.
+	adjusted := map[scope]events.Decimal{}
 	for _, c := range r.tallies.statedTotals {
 		above := c.above.all
 		whole := r.tallies.of(c.scope).all
-		above.sum, whole.sum = above.sum.Add(adjusted[c.scope]), whole.sum.Add(adjusted[c.scope])
+		above.sum = above.sum.Add(adjusted[c.scope])
+		whole.sum = whole.sum.Add(adjusted[c.scope])
 		nearest := slices.MinFunc([]tally{c.above.section, above, whole}, func(a, b tally) int {
 			return c.stated.Sub(a.sum).Abs().Cmp(c.stated.Sub(b.sum).Abs())
 		})

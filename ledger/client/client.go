@@ -1,5 +1,7 @@
-// Package client reaches a running fundledger serve over NATS. docs/service.md
-// lists the subjects, for clients in other languages.
+// Package client reaches a running fundledger serve over NATS. Start with [Connect] and
+// [Client.Post]. [Call] runs any operation that has no method of its own.
+//
+// docs/reference/service.md lists the subjects, for clients in other languages.
 package client
 
 import (
@@ -33,7 +35,8 @@ type Options struct {
 	Timeout time.Duration
 }
 
-// A Client is safe for concurrent use. Whichever node answers it has all that it has posted.
+// A Client is a connection to the service, and is safe for concurrent use. Its reads always
+// include its own earlier posts, whichever node answers them.
 type Client struct {
 	conn    *nats.Conn
 	options Options
@@ -124,10 +127,18 @@ func (c *Client) Post(ctx context.Context, batch events.Batch, key string) (ledg
 		header.Set("Idempotency-Key", key)
 	}
 	receipt, err := call[ledger.Receipt](ctx, c, "batch", batch, header)
-	for seen := c.posted.Load(); seen < int64(receipt.Last) && !c.posted.CompareAndSwap(seen, int64(receipt.Last)); {
-		seen = c.posted.Load()
-	}
+	c.notePosted(int64(receipt.Last))
 	return receipt, err
+}
+
+// notePosted raises the last posted event, and never lowers it.
+func (c *Client) notePosted(last int64) {
+	for {
+		seen := c.posted.Load()
+		if seen >= last || c.posted.CompareAndSwap(seen, last) {
+			return
+		}
+	}
 }
 
 // Send leaves events in the durable inbox, to be posted as one batch. It returns once
@@ -181,11 +192,12 @@ func (c *Client) Follow(ctx context.Context, from events.Seq) iter.Seq2[*events.
 			poll, cancel := context.WithTimeout(ctx, 2*wait*time.Second)
 			records, err := Call[[]events.Record](poll, c, "log", follow{next, wait})
 			cancel()
-			passing := errors.Is(err, ledger.ErrUnavailable) || errors.Is(err, ledger.ErrOutcomeUnknown)
-			if ctx.Err() != nil || err != nil && (!passing || c.conn.IsClosed()) {
+			temporary := errors.Is(err, ledger.ErrUnavailable) || errors.Is(err, ledger.ErrOutcomeUnknown)
+			if ctx.Err() != nil || err != nil && (!temporary || c.conn.IsClosed()) {
 				yield(nil, cmp.Or(ctx.Err(), err))
 				return
-			} else if passing {
+			}
+			if temporary {
 				time.Sleep(200 * time.Millisecond)
 			}
 			for i := range records {

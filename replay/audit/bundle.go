@@ -25,9 +25,9 @@ type Bundle struct {
 	blocks  *spool
 }
 
-// OpenBundle replays a bundle, and holds each of its parts against the result.
-// Given no trusted key, it shows only that the bundle agrees with a key of its
-// own. If visit is not nil it hears how far the replay has got.
+// OpenBundle replays a bundle, and checks each of its parts against the result. Given no
+// trusted key, it shows only that the bundle agrees with a key that it carries itself. If
+// visit is not nil, it is called with the replay's progress.
 func OpenBundle(ctx context.Context, file io.ReaderAt, size int64, visit func(done, total events.Seq), trusted ...PublicKey) (*Bundle, error) {
 	archive, err := zip.NewReader(file, size)
 	if err != nil {
@@ -53,7 +53,7 @@ func (b *Bundle) Blocks(from events.Seq) iter.Seq2[events.Block, error] { return
 // Close removes the bundle's temporary copy of its events.
 func (b *Bundle) Close() error { return b.blocks.close() }
 
-// read names the part in any error.
+// read passes one part of the archive to work, and names the part in any error.
 func (b *Bundle) read(name string, work func(*bufio.Reader) error) error {
 	part, err := b.archive.Open(name)
 	if err != nil {
@@ -130,7 +130,7 @@ func (b *Bundle) check(ctx context.Context, visit func(done, total events.Seq)) 
 	return err
 }
 
-// compare demands that a part is just what would be written again.
+// compare checks that a part is byte for byte what write produces.
 func (b *Bundle) compare(name, what string, write func(io.Writer) error) error {
 	return b.read(name, func(r *bufio.Reader) error {
 		c := &comparison{part: r, what: what}
@@ -149,7 +149,8 @@ func (b *Bundle) compare(name, what string, write func(io.Writer) error) error {
 	})
 }
 
-// A comparison is written a line at a time.
+// A comparison is a writer that checks what it is given against a part of the bundle. Each
+// write must be one line, so that an error can give the line's number.
 type comparison struct {
 	part  io.Reader
 	what  string
@@ -158,7 +159,7 @@ type comparison struct {
 }
 
 func (c *comparison) Write(line []byte) (int, error) {
-	c.lines = c.lines + 1
+	c.lines++
 	c.found = slices.Grow(c.found[:0], len(line))[:len(line)]
 	if _, err := io.ReadFull(c.part, c.found); err != nil || !bytes.Equal(c.found, line) {
 		return 0, failf("line %d is not %s, which is %.400s", c.lines, c.what, bytes.TrimSpace(line))

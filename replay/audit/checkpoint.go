@@ -115,10 +115,12 @@ func subtrees(ctx context.Context, log replay.Log, size events.Seq) tlog.HashRea
 			hash := tlog.RecordHash(stored)
 			level := 0
 			for ; reached>>level&1 == 1; level++ {
-				edge[level], hash = hash, tlog.NodeHash(edge[level], hash)
+				parent := tlog.NodeHash(edge[level], hash)
+				edge[level] = hash
+				hash = parent
 			}
 			edge[level] = hash
-			reached = reached + 1
+			reached++
 			for _, i := range endingAt[reached] {
 				level, _ := tlog.SplitStoredHashIndex(indexes[i])
 				found[i] = edge[level]

@@ -108,7 +108,7 @@ func writeValues(w io.Writer, books *projections.State) error {
 		v := &values[i]
 		guard := ""
 		if v.Fund[0] == '-' {
-			guard = "'" // or a spreadsheet would run it
+			guard = "'" // otherwise a spreadsheet would take the id for a formula
 		}
 		_, err = fmt.Fprintf(w, "%v,%s%s,%v,%v,%v,%v,%v\n", v.Date, guard, v.Fund, v.UnitValue, v.Units, v.Assets, v.Liability, v.Unfunded)
 	}

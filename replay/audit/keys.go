@@ -1,6 +1,9 @@
-// Package audit makes and checks the evidence that leaves a ledger: signed
-// checkpoints, inclusion proofs and bundles. It needs no NATS and no data folder.
-// docs/evidence.md gives the forms.
+// Package audit makes and checks the evidence that leaves a ledger. It needs no NATS and no
+// data folder. docs/reference/evidence.md gives the forms.
+//
+// Start with [Checkpoint], a signed statement of a log's size and Merkle root. A [Proof]
+// shows that one event is in that log, and a [Bundle] is the whole log, exported for an
+// auditor to replay.
 package audit
 
 import (

@@ -69,7 +69,8 @@ func ParseProof(data []byte) (*Proof, error) {
 	return p, nil
 }
 
-// decodeStrictly refuses anything that a reader might believe and the check would skip.
+// decodeStrictly refuses unknown keys and trailing bytes, since a person reading the file
+// might believe what the check had skipped.
 func decodeStrictly[T any](data []byte, into *T) error {
 	decoder := json.NewDecoder(bytes.NewReader(data))
 	decoder.DisallowUnknownFields()
@@ -88,8 +89,8 @@ type Attestation struct {
 	Key        PublicKey  `json:"key"`
 }
 
-// attest checks a note against the trusted keys and their successors. Given none,
-// it takes the keyring's word for them.
+// attest checks a signed checkpoint against the trusted keys and their successors. Given no
+// trusted key, it trusts every key in the keyring.
 func attest(signed []byte, keys Keyring, trusted []PublicKey) (a Attestation, err error) {
 	if err := keys.Check(); err != nil {
 		return a, err
@@ -118,6 +119,8 @@ func (p *Proof) Check(trusted ...PublicKey) (*events.Record, Attestation, error)
 	return record, attestation, err
 }
 
+// include checks that the proof's hashes lead from its event to the checkpoint's root, and
+// returns the event.
 func (p *Proof) include(in Checkpoint) (*events.Record, error) {
 	var path tlog.RecordProof
 	for _, hash := range p.Hashes {

@@ -44,7 +44,8 @@ func (s *spool) close() error {
 	return s.file.Close()
 }
 
-// fill checks each block before it keeps it, so that no filler can use up the disk.
+// fill copies blocks into the spool. It checks each before it keeps it, so that a bundle
+// padded with rubbish cannot use up the disk.
 func (s *spool) fill(ctx context.Context, r *bufio.Reader, limit events.Seq) error {
 	var tree events.Tree
 	for offset := int64(0); ; {
@@ -69,7 +70,7 @@ func (s *spool) fill(ctx context.Context, r *bufio.Reader, limit events.Seq) err
 			return cmp.Or(err, ctx.Err())
 		}
 		s.places = append(s.places, place{tree.Size(), offset, len(block)})
-		offset = offset + int64(len(block))
+		offset += int64(len(block))
 	}
 }
 
@@ -78,7 +79,8 @@ func (s *spool) from(seq events.Seq) iter.Seq2[events.Block, error] {
 		first, _ := slices.BinarySearchFunc(s.places, seq, func(p place, seq events.Seq) int { return cmp.Compare(p.last, seq) })
 		for _, p := range s.places[first:] {
 			block := make(events.Block, p.size)
-			if _, err := s.file.ReadAt(block, p.offset); !yield(block, err) || err != nil {
+			_, err := s.file.ReadAt(block, p.offset)
+			if !yield(block, err) || err != nil {
 				return
 			}
 		}

@@ -1,5 +1,8 @@
-// Package history answers what admission needs to know of past events: whether
-// something was posted before, and what a reversal refers to.
+// Package history answers what admission needs to know of past events: whether something
+// was posted before, and what a reversal refers to. It owns the keys of the log's index.
+//
+// Start with [History.Screen] in screen.go. repeats.go recognises rows that have no ref,
+// and keys.go says which keys each event is indexed under.
 package history
 
 import (
@@ -21,8 +24,8 @@ type History struct {
 	store  *store.Store
 	finder *replay.Finder
 
-	Pending []events.Block
-	Entries []store.Entry // the index entries of Pending
+	Pending []events.Block // admitted, and not yet stored
+	Entries []store.Entry  // the index entries of Pending
 }
 
 // New returns the history of a store.
@@ -103,7 +106,7 @@ func (h *History) Find(names ...string) (map[string]*events.Record, error) {
 	if err != nil {
 		return nil, err
 	}
-	slices.Sort(ids) // into log order, more or less
+	slices.Sort(ids) // ids begin with their time, so this is roughly log order
 	for _, name := range ids {
 		id := ulid.MustParseStrict(name)
 		if batch, known := batches[NthID(id, 0)]; known && batch[0]+offsetOf(id) <= batch[1] {
@@ -140,7 +143,9 @@ func (h *History) Batch(of *events.Record, visitor func(*events.Record)) error {
 	return nil
 }
 
-// Keyed returns the first record of the batch that has a key's first half, or nil.
+// Keyed returns the first record of the batch that was posted under an idempotency key, or
+// nil. It matches only the first half of [events.Record.Key], so the caller can tell
+// whether the content differs.
 func (h *History) Keyed(key string) (first *events.Record, err error) {
 	err = h.visit([]store.Key{requestKey(key)}, func(r *events.Record) {
 		if strings.HasPrefix(r.Key, key[:len(key)/2]) {

@@ -51,7 +51,8 @@ func batchKey(id ulid.ULID) store.Key { return keyOf('b', string(id[:sharedIDByt
 
 func fingerprintKey(fingerprint events.Hash) store.Key { return keyOf('f', string(fingerprint[:])) }
 
-// requestKey leaves out the second half of a record's key, which is of the content.
+// requestKey indexes an idempotency key. It leaves out the second half of
+// [events.Record.Key], which is the hash of the content.
 func requestKey(key string) store.Key { return keyOf('k', key[:len(key)/2]) }
 
 func reversalKey(target events.Seq) store.Key {
@@ -59,7 +60,8 @@ func reversalKey(target events.Seq) store.Key {
 }
 
 func slotKey(e *events.Event) store.Key {
-	return keyOf('s', string(binary.BigEndian.AppendUint32([]byte{byte(e.Type)}, uint32(e.Date)))+string(e.Fund))
+	typeAndDate := binary.BigEndian.AppendUint32([]byte{byte(e.Type)}, uint32(e.Date))
+	return keyOf('s', string(typeAndDate)+string(e.Fund))
 }
 
 // AppendEntries adds a record's index entries to a list.

@@ -11,8 +11,8 @@ import (
 	"github.com/fundledger/fundledger/ledger/internal/store"
 )
 
-// unkeyed reports whether only its content can tell that an event is a repeat.
-// Strikes and terms need no telling: repeating one changes nothing.
+// unkeyed reports whether an event has no ref, so that only its content can show it to be a
+// repeat. Strikes and terms are left out, since repeating one changes nothing.
 func unkeyed(e *events.Event) bool {
 	return e.Ref == "" && !e.Type.Has(events.Idempotent)
 }
@@ -60,7 +60,8 @@ func fingerprintOf(contents []events.Hash) events.Hash {
 	return events.Hash(hash.Sum(nil))
 }
 
-// findRepeat looks for an earlier batch of the same rows, of which some stand.
+// findRepeat reports whether an earlier batch had the same rows, and some of them have been
+// neither reversed nor replaced.
 func (s *Screening) findRepeat(fingerprint events.Hash) (bool, error) {
 	var earlier []*events.Record
 	err := s.history.visit([]store.Key{fingerprintKey(fingerprint)}, func(r *events.Record) {
@@ -151,6 +152,8 @@ func (h *History) replaced(slots []store.Key) (map[events.Seq]bool, error) {
 	return replaced, err
 }
 
+// A slot is a type of event on one day in one fund. For a type such as a market value, the
+// latest event in a slot replaces the earlier ones.
 type slot struct {
 	kind events.Type
 	fund events.FundID
@@ -195,7 +198,7 @@ func (s *Screening) openLike(rows []int) (map[events.Hash][]events.Seq, error) {
 	var seqs []events.Seq
 	seen := map[slot]bool{}
 	for _, i := range rows {
-		day := (slot{fund: s.Events[i].Fund, date: s.Events[i].Date})
+		day := slot{fund: s.Events[i].Fund, date: s.Events[i].Date}
 		if !seen[day] && (day.fund != "" || s.Events[i].Type == events.Contribution) {
 			seen[day] = true
 			seqs = append(seqs, s.state.OpenEvents(day.fund, day.date)...)

@@ -9,8 +9,8 @@ import (
 	"github.com/fundledger/fundledger/projections"
 )
 
-// A Screening is a batch held against history, ready for admission. Its faults
-// are in the proposal's Unread.
+// A Screening is a batch that has been compared with past events, and is ready for
+// admission. Its faults are in the proposal's Unread.
 type Screening struct {
 	projections.Proposal
 	Skipped     int
@@ -44,10 +44,11 @@ func (h *History) Screen(batch events.Batch, state *projections.State) (*Screeni
 
 func (s *Screening) skip(index int) {
 	s.Skip[index] = true
-	s.Skipped = s.Skipped + 1
+	s.Skipped++
 }
 
-// refuse also keeps the row from admission, which would only say more of it.
+// refuse notes a fault in a row. It also keeps the row from admission, which would only
+// report further faults that follow from this one.
 func (s *Screening) refuse(index int, code events.Code, field events.Field, format string, args ...any) {
 	fault := events.Faultf(code, field.String(), format, args...)
 	fault.Value = s.Events[index].Get(field)
@@ -69,6 +70,8 @@ func (s *Screening) screenRefs() error {
 		}
 	}
 	rows = store.Sorted(rows)
+	// settle skips or refuses the rows, from the given index on, that have the holder's
+	// ref.
 	settle := func(key store.Key, from events.Seq, holder *events.Event, where func() string) {
 		at, _ := slices.BinarySearchFunc(rows, store.Entry{Key: key, Seq: from}, store.Entry.Compare)
 		for ; at < len(rows) && rows[at].Key == key; at++ {
@@ -155,6 +158,8 @@ func trim[Kind any](n *events.Number[Kind]) {
 	}
 }
 
+// screenReversals finds the event that each reversal names, and refuses a second reversal
+// of the same event.
 func (s *Screening) screenReversals() error {
 	var rows []int
 	var names []string

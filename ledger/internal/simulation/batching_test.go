@@ -61,7 +61,8 @@ func (g *generator) shuffled(rows []events.Event) []events.Event {
 	shuffled := rapid.Permutation(rows).Draw(g.t, "order")
 	for i, e := range shuffled {
 		key := rivals(e)
-		shuffled[i], queues[key] = queues[key][0], queues[key][1:]
+		shuffled[i] = queues[key][0]
+		queues[key] = queues[key][1:]
 	}
 	return shuffled
 }

@@ -2,6 +2,9 @@
 // them to the projections alone and to a real ledger, and hold the figures
 // against a separate model in exact fractions.
 //
+// Start with random_history_test.go. generate_test.go draws the events, and
+// model_test.go has the model.
+//
 // The seed is fixed. To search further:
 //
 //	go test ./ledger/internal/simulation -rapid.seed 0 -rapid.checks 2000

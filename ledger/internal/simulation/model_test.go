@@ -166,7 +166,8 @@ func (f *modelFund) move(it *item, units *big.Rat) {
 	if add(f.held(it.member), units).Sign() < 0 {
 		units = neg(f.held(it.member))
 	}
-	it.moved, f.holdings[it.member] = units, add(f.held(it.member), units)
+	it.moved = units
+	f.holdings[it.member] = add(f.held(it.member), units)
 }
 
 // walk takes the open days up to a date, and returns what waits for a strike.

@@ -31,7 +31,8 @@ func sizeOf(tx *bbolt.Tx) events.Seq {
 func (s *Store) Blocks(from events.Seq) iter.Seq2[events.Block, error] {
 	return func(yield func(events.Block, error) bool) {
 		// A writer that must grow the file waits for every reader, so each
-		// transaction is short. The first is for callers that want one block.
+		// transaction is short. The first reads one block, which is all that many
+		// callers want.
 		for next, budget := from, 1; ; budget = 1 << 20 {
 			blocks, err := s.read(next, budget)
 			for _, block := range blocks {
@@ -66,7 +67,7 @@ func (s *Store) read(from events.Seq, budget int) (blocks []events.Block, err er
 				return fmt.Errorf("%w: a block is not under its own key", ErrDamaged)
 			}
 			blocks = append(blocks, bytes.Clone(value))
-			budget = budget - len(value)
+			budget -= len(value)
 			from = last + 1
 		}
 		return nil

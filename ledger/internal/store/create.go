@@ -14,7 +14,7 @@ import (
 // Create makes a log, and has fill add its first events unless that is nil. It
 // returns [fs.ErrExist] if there is a file at the path already.
 func Create(path string, fill func(*Store) error) error {
-	// bbolt's first write is not safe from power loss, so it happens aside.
+	// bbolt's first write is not safe from power loss, so it goes to a temporary file.
 	aside, err := os.CreateTemp(filepath.Dir(path), "new-*.db")
 	if err != nil {
 		return err

@@ -42,7 +42,8 @@ const (
 	mergeLimitBytes = 4 << 20
 )
 
-// A run is entries in order: the key, three bytes that check the entry, and five of its Seq.
+// A run is a sorted list of 16-byte entries. Each has eight bytes of key, three of checksum
+// and five of Seq.
 type run []byte
 
 func (r run) len() int { return len(r) / entryBytes }
@@ -55,13 +56,16 @@ func (r run) entry(i int) Entry {
 
 const seqBits = 40
 
+// mixed returns a hash of the entry, for checksums.
 func (e Entry) mixed() uint64 {
 	return (uint64(e.Key) ^ uint64(e.Seq)*0x9e3779b97f4a7c15 + 1) * 0xbf58476d1ce4e5b9
 }
 
+// checked returns the entry's second word as stored: its checksum and its Seq.
 func (e Entry) checked() uint64 { return e.mixed()>>seqBits<<seqBits | uint64(e.Seq) }
 
-// sound reports whether an entry is as it was written. Those beyond the ends are.
+// sound reports whether an entry matches its checksum. An index outside the run counts as
+// sound.
 func (r run) sound(i int) bool {
 	return i < 0 || i >= r.len() || binary.BigEndian.Uint64(r[i*entryBytes+8:]) == r.entry(i).checked()
 }
@@ -75,8 +79,8 @@ func (r run) whole() bool {
 	return true
 }
 
-// search returns the first entry at or after from whose key is not below key.
-// It gallops, so many keys in order cost about one pass.
+// search returns the first entry at or after from whose key is not below key. It doubles
+// its stride before it bisects, so many keys in order cost about one pass.
 func (r run) search(from int, key Key) int {
 	end := from
 	for stride := 1; end < r.len() && r.key(end) < key; stride *= 2 {
@@ -101,8 +105,8 @@ func (e Entry) Compare(other Entry) int {
 	return cmp.Compare(e.Seq, other.Seq)
 }
 
-// Sorted returns the entries in order. Keys are hashes, so dealing them out by their
-// first bits leaves only a few in each pile.
+// Sorted returns the entries in order. It is a bucket sort: keys are hashes, so dividing
+// them by their first bits leaves only a few in each pile.
 func Sorted(entries []Entry) []Entry {
 	width := min(bits.Len(uint(len(entries)/8)), 17)
 	ends := make([]int32, 1<<width+1)
@@ -132,7 +136,8 @@ func newRun(entries []Entry) run {
 	}
 	r := make(run, 0, len(entries)*entryBytes)
 	for _, e := range entries {
-		r = binary.BigEndian.AppendUint64(binary.BigEndian.AppendUint64(r, uint64(e.Key)), e.checked())
+		r = binary.BigEndian.AppendUint64(r, uint64(e.Key))
+		r = binary.BigEndian.AppendUint64(r, e.checked())
 	}
 	return r
 }
@@ -222,12 +227,13 @@ func (s *Store) Find(keys []Key) (found []Entry, err error) {
 	err = s.eachRun(func(r run) error {
 		at := 0
 		for _, key := range keys {
-			// A search that a damaged entry leads astray ends beside it. A ref that was
-			// missed would be posted twice.
+			// If a damaged entry misleads the search, the search ends beside it, so check
+			// the neighbours too. A ref that was missed would be posted twice.
 			at = r.search(at, key)
 			sound := r.sound(at - 1)
 			for ; at < r.len() && r.key(at) == key; at++ {
-				found, sound = append(found, r.entry(at)), sound && r.sound(at)
+				found = append(found, r.entry(at))
+				sound = sound && r.sound(at)
 			}
 			if !sound || !r.sound(at) {
 				return ErrIndex
@@ -256,8 +262,8 @@ type Tally struct{ count, sum uint64 }
 // Add counts an entry.
 func (t *Tally) Add(e Entry) {
 	mixed := e.mixed()
-	t.count = t.count + 1
-	t.sum = t.sum + (mixed ^ mixed>>31)
+	t.count++
+	t.sum += mixed ^ mixed>>31
 }
 
 // CheckIndex returns [ErrIndex] unless the index is in order and holds just the

@@ -12,9 +12,12 @@ import (
 // is killed, which no recover can catch, so its structure is read here first.
 
 const (
-	branchPage, leafPage, freelistPage = 0x01, 0x02, 0x10
+	branchPage   = 0x01
+	leafPage     = 0x02
+	freelistPage = 0x10
 
-	pageHeaderBytes, elementBytes = 16, 16
+	pageHeaderBytes = 16
+	elementBytes    = 16
 )
 
 var native = binary.NativeEndian
@@ -39,7 +42,8 @@ func damagedPage(id pageID, problem string) error {
 	return fmt.Errorf("%w: page %d %s", ErrDamaged, id, problem)
 }
 
-// checkPages returns [ErrDamaged] unless the file's pages make a tree, beside its free ones.
+// checkPages returns [ErrDamaged] unless the pages in use form a tree, and none of them is
+// also listed as free.
 func checkPages(path string, whole bool) error {
 	file, err := os.Open(path)
 	if err != nil {
@@ -65,6 +69,7 @@ func checkPages(path string, whole bool) error {
 	return c.freelist(native.Uint64(meta[32:]))
 }
 
+// newestMeta returns the later of bbolt's two meta pages that passes its checksum, or nil.
 func (c *pageChecker) newestMeta() (newest []byte) {
 	for id := range uint64(2) {
 		meta := make([]byte, 64)
@@ -84,6 +89,7 @@ func (c *pageChecker) newestMeta() (newest []byte) {
 	return newest
 }
 
+// claim marks a page as used, and fails if it was already.
 func (c *pageChecker) claim(id pageID) error {
 	if id < 2 || id >= c.pages || c.used[id] {
 		return damagedPage(id, "is out of range, or is used twice")
@@ -137,7 +143,8 @@ func (c *pageChecker) tree(id pageID, inLog bool) (leaf bool, err error) {
 			err = c.value(p, pageHeaderBytes+at, element)
 		case pageHeaderBytes+at+uint64(native.Uint32(element))+uint64(native.Uint32(element[4:])) > p.size:
 			err = damagedPage(id, "points past its end")
-		case overLeaves && inLog && !c.whole && at+elementBytes < uint64(len(elements)): // the last is the one that a write reads
+		case overLeaves && inLog && !c.whole && at+elementBytes < uint64(len(elements)):
+			// The quick check reads only the last of these leaves, as a write does.
 			err = c.claim(native.Uint64(element[8:]))
 		default:
 			overLeaves, err = c.tree(native.Uint64(element[8:]), inLog)
@@ -148,7 +155,8 @@ func (c *pageChecker) tree(id pageID, inLog bool) (leaf bool, err error) {
 
 // value checks a leaf's element, and any bucket that it holds.
 func (c *pageChecker) value(p page, at uint64, element []byte) error {
-	const isBucket, bucketHeaderBytes = 1, 16
+	const isBucket = 1
+	const bucketHeaderBytes = 16
 	start := at + uint64(native.Uint32(element[4:]))
 	keySize := uint64(native.Uint32(element[8:]))
 	valueSize := uint64(native.Uint32(element[12:]))
@@ -190,7 +198,7 @@ func (c *pageChecker) freelist(id pageID) error {
 		if err != nil {
 			return err
 		}
-		start = start + 8
+		start += 8
 		count = native.Uint64(long)
 	}
 	if p.kind != freelistPage || count > c.pages {

@@ -9,7 +9,10 @@ type Position struct {
 	Seeding bool   // the stream is being filled from the log, and may be behind
 }
 
-var messageKey, seedingKey = []byte("stream_message"), []byte("stream_seeding")
+var (
+	messageKey = []byte("stream_message")
+	seedingKey = []byte("stream_seeding")
+)
 
 // Position returns the stored position.
 func (s *Store) Position() (p Position, err error) {

@@ -1,5 +1,8 @@
 // Package store keeps the log, and the caches beside it, in one bbolt file.
-// docs/format.md describes the buckets.
+// docs/reference/format.md describes the buckets.
+//
+// Start with [Open], and then blocks.go, which reads and appends events. index.go finds
+// events by key, and pages.go checks the file before bbolt trusts it.
 package store
 
 import (
@@ -38,7 +41,8 @@ var (
 // A Store is an open log file. Reads may run beside one writer.
 type Store struct{ db *bbolt.DB }
 
-// Open locks and opens an existing log, waiting so long for another process.
+// Open locks and opens an existing log. If another process has it, Open waits up to the
+// given time.
 func Open(path string, wait time.Duration) (*Store, error) { return open(path, wait, false) }
 
 // Inspect opens a log that is only to be read, such as a backup.
@@ -58,8 +62,10 @@ func open(path string, wait time.Duration, readOnly bool) (*Store, error) {
 			return err
 		}
 		options := &bbolt.Options{Timeout: wait, FreelistType: bbolt.FreelistMapType, ReadOnly: readOnly}
-		if runtime.GOOS != "windows" && strconv.IntSize == 64 { // where a map beyond the file's end costs nothing
-			options.InitialMmapSize = int(info.Size()) + 256<<20 // since growing it copies all that a commit holds
+		// Growing the memory map copies all that a commit holds, so start with room to
+		// spare on systems where mapping beyond the file's end costs nothing.
+		if runtime.GOOS != "windows" && strconv.IntSize == 64 {
+			options.InitialMmapSize = int(info.Size()) + 256<<20
 		}
 		s.db, err = bbolt.Open(path, 0o600, options)
 		return err
@@ -79,7 +85,8 @@ func open(path string, wait time.Duration, readOnly bool) (*Store, error) {
 	return s, nil
 }
 
-// checkAtRest believes damage only under the lock, since a writer may be at work.
+// checkAtRest checks the file's pages. A writer at work can look like damage, so a failed
+// check is repeated under the file's lock.
 func checkAtRest(path string, wait time.Duration) error {
 	if checkPages(path, false) == nil {
 		return nil
@@ -119,8 +126,8 @@ func (s *Store) Copy(w io.Writer) error {
 // Close releases the file.
 func (s *Store) Close() error { return s.db.Close() }
 
-// guard turns a panic or memory fault into an error, since that is how bbolt
-// meets a bad page.
+// guard turns a panic or memory fault into an error, since that is how bbolt reacts to a
+// damaged page.
 func guard(work func() error) (err error) {
 	defer debug.SetPanicOnFault(debug.SetPanicOnFault(true))
 	defer func() {
@@ -138,7 +145,8 @@ func (s *Store) view(read func(*bbolt.Tx) error) error {
 func (s *Store) update(write func(*bbolt.Tx) error) error {
 	return guard(func() error {
 		return s.db.Update(func(tx *bbolt.Tx) error {
-			s.db.AllocSize = int(min(tx.Size()/16, 16<<20)) // or a small ledger's file would have 16 MiB
+			// Grow the file in proportion. By default even a small ledger would take 16 MiB.
+			s.db.AllocSize = int(min(tx.Size()/16, 16<<20))
 			return write(tx)
 		})
 	})

@@ -22,7 +22,7 @@ func Embed(folder string) (*Stream, error) {
 		NoSigs:     true,
 		JetStream:  true,
 		StoreDir:   folder,
-		SyncAlways: true, // or an acknowledgement comes up to two minutes before the sync
+		SyncAlways: true, // otherwise a write is acknowledged up to two minutes before it is synced
 
 		// The default is a share of the disk that is free at start-up, which
 		// would shut out a stream that has outgrown it.
@@ -59,7 +59,8 @@ func Embed(folder string) (*Stream, error) {
 	return s, nil
 }
 
-// fatalLog keeps why the server could not start or write, which it tells only a logger.
+// A fatalLog records why the server could not start or write. The server reports that only
+// to its logger.
 type fatalLog struct {
 	fatal atomic.Pointer[string]
 	fail  context.CancelCauseFunc

@@ -8,9 +8,9 @@ import (
 	"github.com/fundledger/fundledger/events"
 )
 
-// A Message is all or part of a commit. Every message is fenced on the one
-// before it, so a commit's parts are always adjacent. One that opens while
-// another is unfinished abandons that one for good.
+// A Message is all or part of a commit. Each is sent on condition that the stream ends at
+// the one before, so a commit's parts are always adjacent. A message that opens a commit
+// while another is unfinished abandons that other for good.
 type Message struct {
 	Opens, Closes bool
 	Seeding       bool // a log is being copied in, and has more: nothing new may follow this
@@ -18,10 +18,14 @@ type Message struct {
 }
 
 const (
-	messageVersion         = 1
-	opens, closes, seeding = 1, 2, 4
+	messageVersion = 1
 
-	// Half of a server's default limit.
+	// The flags in a message's second byte.
+	opens   = 1
+	closes  = 2
+	seeding = 4
+
+	// messageBytes is half of a server's default limit on a message.
 	messageBytes = 512 << 10
 )
 

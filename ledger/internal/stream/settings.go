@@ -13,8 +13,9 @@ import (
 	"github.com/nats-io/nats.go/jetstream"
 )
 
-// Check holds the server, and the stream as [Stream.Bounds] last saw it, against what a
-// ledger needs. Faults could lose an acknowledged commit, and risks make that likelier.
+// Check compares the settings of the server, and of the stream as [Stream.Bounds] last saw
+// it, with what a ledger needs. Faults could lose an acknowledged commit, and risks make
+// that likelier.
 func (s *Stream) Check() (faults, risks []string) {
 	c := &s.handle.CachedInfo().Config
 	var major, minor int
@@ -45,7 +46,8 @@ func (s *Stream) Check() (faults, risks []string) {
 	return faults, risks
 }
 
-// SyncsAlways asks a server's monitoring port, since a client's connection can't tell.
+// SyncsAlways reports whether a server syncs each write to disk. It asks the monitoring
+// port, since a client's connection cannot tell.
 func SyncsAlways(ctx context.Context, monitor string) (bool, error) {
 	ctx, cancel := context.WithTimeout(ctx, askAgainAfter)
 	defer cancel()

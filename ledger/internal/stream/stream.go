@@ -1,5 +1,9 @@
-// Package stream keeps a ledger's commits in NATS JetStream, which orders them
-// among writers.
+// Package stream keeps a ledger's commits in NATS JetStream, which orders them among
+// writers.
+//
+// Start with [Stream.Send], whose condition on the last message is what keeps two writers
+// from forking the history. message.go splits a commit into messages, and embedded.go runs
+// a server inside this process.
 package stream
 
 import (
@@ -26,7 +30,10 @@ var (
 const DefaultName = "FUNDLEDGER"
 
 // After an I/O error, or while a cluster chooses a leader, there is no reply at all.
-const replyTimeout, askAgainAfter = 10 * time.Second, 2 * time.Second
+const (
+	replyTimeout  = 10 * time.Second
+	askAgainAfter = 2 * time.Second
+)
 
 // A Stream is a connection to one ledger's stream. It is not safe for
 // concurrent use.
@@ -43,9 +50,14 @@ type Stream struct {
 // Connect reaches an outside server. The stream need not exist yet.
 func Connect(url, name string, options ...nats.Option) (*Stream, error) {
 	return connect(url, name, append([]nats.Option{
-		nats.MaxReconnects(-1), nats.ReconnectWait(250 * time.Millisecond), nats.Timeout(2 * time.Second), nats.IgnoreAuthErrorAbort(),
+		nats.MaxReconnects(-1),
+		nats.ReconnectWait(250 * time.Millisecond),
+		nats.Timeout(2 * time.Second),
+		nats.IgnoreAuthErrorAbort(),
 		// A cut-off writer finds out within seconds, and keeps nothing to send later.
-		nats.PingInterval(time.Second), nats.MaxPingsOutstanding(3), nats.ReconnectBufSize(-1),
+		nats.PingInterval(time.Second),
+		nats.MaxPingsOutstanding(3),
+		nats.ReconnectBufSize(-1),
 	}, options...)...)
 }
 
@@ -85,7 +97,9 @@ func (s *Stream) Create(ctx context.Context, replicas int) error {
 			Replicas:    replicas,
 			Discard:     jetstream.DiscardNew,
 			DenyDelete:  true,
-			Duplicates:  100 * time.Millisecond, // the least; it is not used, and a starting server reads all that is within it
+			// The ledger makes no use of the duplicate window, and a starting server reads
+			// every message within it, so it is the shortest allowed.
+			Duplicates: 100 * time.Millisecond,
 		})
 		return err
 	})
@@ -180,7 +194,8 @@ func (s *Stream) Send(ctx context.Context, after uint64, message Message) error 
 		return context.Cause(s.broken)
 	}
 	if refused, ok := errors.AsType[*jetstream.APIError](err); ok {
-		const writeInFlight, duplicateInFlight = 10164, 10158
+		const writeInFlight = 10164
+		const duplicateInFlight = 10158
 		code := refused.ErrorCode
 		if code == jetstream.JSErrCodeStreamWrongLastSequence || code == writeInFlight || code == duplicateInFlight {
 			return ErrLostRace

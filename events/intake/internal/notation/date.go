@@ -11,7 +11,7 @@ import (
 	"github.com/fundledger/fundledger/events"
 )
 
-// An Order says how to read a date that doesn't speak for itself.
+// An Order says how to read a date that could be read in several ways, such as 03/04/2024.
 type Order string
 
 // The orders. The last two count days as spreadsheets do.

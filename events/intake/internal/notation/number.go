@@ -1,6 +1,8 @@
 // Package notation reads numbers and dates as people write them. Where a text
 // can be read in two ways it reports both, and leaves the choice to whoever can
 // see the whole file.
+//
+// Start with [Split] and [Written.Read] for numbers, and [Date] for dates.
 package notation
 
 import (
@@ -96,7 +98,7 @@ func (w *Written) takeAffixes(before, after string) error {
 	for _, r := range before + after {
 		if strings.ContainsRune(signs, r) {
 			w.negative = r != '+'
-			marks = marks + 1
+			marks++
 		}
 	}
 	switch {

@@ -1,5 +1,6 @@
 // Package sample builds workbooks for tests. It writes their markup itself, so
-// that a test can hold what excelize would never write.
+// that a test can hold what excelize would never write. Start with
+// [Workbook.Bytes].
 package sample
 
 import (

@@ -42,7 +42,9 @@ func openJSON(t *text, scratch *Scratch) (*Table, error) {
 		return nil, err
 	}
 	r := &jsonReader{table: t.table("JSON Lines"), spool: newSpool(scratch), columns: map[string]int{}, byKey: map[string]int{}}
-	r.lines.from, r.rowLimiter.from, r.table.Header = t.reader(), &r.lines, []string{}
+	r.lines.from = t.reader()
+	r.rowLimiter.from = &r.lines
+	r.table.Header = []string{}
 	r.decoder = json.NewDecoder(&r.rowLimiter)
 	if err := r.read(bytes.HasPrefix(bytes.TrimSpace(start), []byte("["))); err != nil {
 		return nil, r.explain(err)
@@ -218,7 +220,7 @@ func (c *lineCounter) Read(data []byte) (int, error) {
 func (c *lineCounter) at(offset int64) int {
 	passed := c.unseen[:max(offset-c.offset, 0)]
 	c.unseen = c.unseen[len(passed):]
-	c.offset = c.offset + int64(len(passed))
-	c.endings = c.endings + bytes.Count(passed, []byte("\n"))
+	c.offset += int64(len(passed))
+	c.endings += bytes.Count(passed, []byte("\n"))
 	return c.endings + 1
 }

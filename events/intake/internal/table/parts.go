@@ -37,8 +37,8 @@ func errLargeWorkbook() error {
 	return overLimit(0, "the workbook unzips to more than 256 MiB, or to more than 16 MiB beside its cells; save the sheet as CSV")
 }
 
-// openArchive bounds the file, which excelize reads whole, and its list of
-// parts, which package zip does.
+// openArchive opens a workbook's ZIP archive. It limits the size of the file, which
+// excelize reads whole, and of the list of parts, which package zip reads whole.
 func openArchive(file *io.SectionReader) (*zip.Reader, error) {
 	if file.Size() > maxUnpackedBytes {
 		return nil, errLargeWorkbook()
@@ -74,7 +74,7 @@ func readParts(archive *zip.Reader) (parts, error) {
 			return p, fmt.Errorf("it holds %s twice", name)
 		}
 		p.files[name] = file
-		unpacked = unpacked + size
+		unpacked += size
 		if !strings.HasPrefix(name, "xl/worksheets/sheet") && name != "xl/sharedstrings.xml" {
 			held += size
 		}

@@ -21,7 +21,7 @@ type Scratch struct {
 func (s *Scratch) Write(data []byte) (int, error) {
 	const memoryBytes = 8 << 20
 	s.pending = append(s.pending, data...)
-	s.size = s.size + int64(len(data))
+	s.size += int64(len(data))
 	if len(s.pending) > memoryBytes {
 		return len(data), s.flush()
 	}
@@ -74,12 +74,16 @@ func (s *spool) add(row *Row) error {
 	data := binary.AppendUvarint(append(s.encoded[:0], 0, 0, 0, 0), uint64(row.Line))
 	for column, cell := range row.Cells {
 		if cell.Text != "" {
-			data = append(binary.AppendUvarint(data, uint64(column)), byte(cell.Kind))
-			data = append(binary.AppendUvarint(data, uint64(len(cell.Text))), cell.Text...)
-			data = append(binary.AppendUvarint(data, uint64(len(cell.Currency))), cell.Currency...)
+			data = binary.AppendUvarint(data, uint64(column))
+			data = append(data, byte(cell.Kind))
+			data = binary.AppendUvarint(data, uint64(len(cell.Text)))
+			data = append(data, cell.Text...)
+			data = binary.AppendUvarint(data, uint64(len(cell.Currency)))
+			data = append(data, cell.Currency...)
 		}
 	}
-	// A workbook can repeat one long string without growing itself.
+	// A small workbook can refer to one long shared string many times, so limit the
+	// rows themselves.
 	if len(data) > 2*maxRowBytes {
 		return longRow(row.Line)
 	}
@@ -131,8 +135,15 @@ func (r *Row) load(reader io.Reader) error {
 		at += length
 		return whole[at-length : at]
 	}
-	for r.Line, r.Cells = number(), r.Cells[:0]; at < len(data); {
-		r.set(number(), Cell{Kind: Kind(number()), Text: text(), Currency: text()})
+	r.Line = number()
+	r.Cells = r.Cells[:0]
+	for at < len(data) {
+		column := number()
+		var cell Cell
+		cell.Kind = Kind(number())
+		cell.Text = text()
+		cell.Currency = text()
+		r.set(column, cell)
 	}
 	return nil
 }

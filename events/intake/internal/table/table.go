@@ -1,5 +1,8 @@
 // Package table turns a file, whatever its format and encoding, into rows of
 // cells. It gives them no meaning, and uses bounded memory.
+//
+// Start with [Open], which picks the format. text.go finds the encoding, and
+// delimited.go, fixed.go, json.go and workbook.go each read one format.
 package table
 
 import (
@@ -29,8 +32,8 @@ type Kind uint8
 // The kinds of cell.
 const (
 	Text   Kind = iota
-	Number      // stored as one, so its mark is a point whatever the file's custom
-	Bad         // of no use, and the text says why
+	Number      // stored as a number, so its decimal mark is always a point
+	Bad         // unusable, and the cell's text says why
 )
 
 // A Cell is one value, trimmed and in Unicode's composed form.

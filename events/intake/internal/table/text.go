@@ -59,7 +59,7 @@ func Decode(data []byte) ([]byte, error) {
 
 func openText(file *io.SectionReader, stated string) (*text, error) {
 	head := make([]byte, 4)
-	n, _ := file.ReadAt(head, 0) // a real failure is met again in the survey
+	n, _ := file.ReadAt(head, 0) // a real failure is met again when the text is read
 	t := &text{file: file, name: "UTF-8"}
 	for _, bom := range byteOrderMarks {
 		if bytes.HasPrefix(head[:n], []byte(bom.mark)) {
@@ -114,7 +114,7 @@ func (t *text) checkUTF8(certain bool) error {
 			}
 		}
 		found.add(chunk[:end])
-		offset = offset + int64(n)
+		offset += int64(n)
 		kept = copy(buffer, chunk[end:])
 	}
 	t.unquoted = !found.quote
@@ -158,7 +158,7 @@ func (f *bytesFound) add(chunk []byte) {
 			f.foreign = f.foreign || run > longestAccentedRun || charmap.Windows1252.DecodeByte(chunk[0]) == utf8.RuneError
 		case r == '\n':
 			run = 0
-			f.lines = f.lines + 1
+			f.lines++
 		default:
 			run = 0
 			f.multibyte = f.multibyte || size > 1
@@ -218,7 +218,7 @@ func (r *lineReader) Read(data []byte) (n int, err error) {
 		n = len(kept)
 	}
 	if n > 0 {
-		r.size = r.size + int64(n)
+		r.size += int64(n)
 		r.last = data[n-1]
 	}
 	return n, err
@@ -226,8 +226,8 @@ func (r *lineReader) Read(data []byte) (n int, err error) {
 
 var errLongRow = errors.New("a row is too long")
 
-// A rowLimiter stops a parser that would buffer one endless value. Whoever reads
-// through it refills it after each.
+// A rowLimiter fails a read past [maxRowBytes], which stops a parser from buffering one
+// endless value. Its user calls refill after each row.
 type rowLimiter struct {
 	from io.Reader
 	left int

@@ -28,7 +28,8 @@ func openWorkbook(file *io.SectionReader, only string, scratch *Scratch) (tables
 			err = fmt.Errorf("%v", cause)
 		}
 		if _, refused := errors.AsType[*events.Refusal](err); err != nil && !refused {
-			tables, err = nil, refuse(0, "not a readable XLSX workbook (%v); open it and save it again, as XLSX or CSV", err)
+			tables = nil
+			err = refuse(0, "not a readable XLSX workbook (%v); open it and save it again, as XLSX or CSV", err)
 		}
 	}()
 	archive, err := openArchive(file)
@@ -48,9 +49,11 @@ func openWorkbook(file *io.SectionReader, only string, scratch *Scratch) (tables
 	if err != nil {
 		return nil, err
 	}
-	if properties, err := book.file.GetWorkbookProps(); err != nil {
+	properties, err := book.file.GetWorkbookProps()
+	if err != nil {
 		return nil, err
-	} else if properties.Date1904 != nil && *properties.Date1904 {
+	}
+	if properties.Date1904 != nil && *properties.Date1904 {
 		book.serials = notation.Serial1904
 	}
 	return book.tables(only, scratch)
@@ -154,7 +157,7 @@ func (b *workbook) cell(markup cellMarkup, text string) Cell {
 	}
 	format, known := b.formats[markup.style]
 	if !known {
-		if style, err := b.file.GetStyle(markup.style); err == nil { // or else it has none
+		if style, err := b.file.GetStyle(markup.style); err == nil { // an error means that the cell has no style
 			format = formatOf(style)
 		}
 		b.formats[markup.style] = format
