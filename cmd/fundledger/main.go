@@ -62,7 +62,7 @@ Exit status: 0 done, 1 refused or a check failed, 2 wrong usage, 3 unavailable o
 		{"Set up:", []*cobra.Command{a.demo(), a.addReplicasFlag(a.init()), a.amend()}},
 		{"Record:", []*cobra.Command{a.post(), a.reverse(), a.strike(), a.pay(), a.publish()}},
 		{"Serve and control:", []*cobra.Command{a.addReplicasFlag(a.serve()), a.ready(), a.user(), a.approvals(), a.approve(), a.reject(), a.refusals()}},
-		{"Report:", []*cobra.Command{a.values(), a.holdings(), a.liability(), a.pensions(), a.deaths(), a.gains(), a.log()}},
+		{"Report:", append(a.lists(), a.deaths(), a.log())},
 		{"Explain:", []*cobra.Command{a.explain(), a.statement(), a.report(), a.reconcile(), a.restate()}},
 		{"Prove:", []*cobra.Command{a.checkpoint(), a.key(), a.prove(), a.export(), a.importBundle()}},
 		{"Calculate:", []*cobra.Command{a.factor(), a.measure(), a.lumpSum(), a.price(), a.cost(), a.compare(), a.livingCosts(), a.assetShares()}},

@@ -19,6 +19,12 @@ type FundQuery struct {
 
 func (q FundQuery) view() replay.View { return q.View }
 
+// AboutFunds is a request that is a [FundQuery], or embeds one.
+type AboutFunds interface{ Funds() FundQuery }
+
+// Funds returns the part of a request that picks the view and the funds.
+func (q FundQuery) Funds() FundQuery { return q }
+
 // A MemberQuery also picks one member or all.
 type MemberQuery struct {
 	FundQuery

@@ -1,0 +1,118 @@
+package main
+
+import (
+	"context"
+
+	"github.com/spf13/cobra"
+
+	"github.com/fundledger/fundledger/cmd/fundledger/internal/api"
+)
+
+// listCommands has a row for each command that runs one operation and writes its
+// table. The help shows them under "Report:". A command that does more has a file
+// of its own, and a line in main.go.
+var listCommands = []listCommand{
+	list(api.Values, addValuesFlags, help{
+		use:   "values",
+		short: "Show the published unit values",
+		long:  "Show each strike, by date and then fund. Units and assets are after the strike's orders have dealt.",
+		example: `  fundledger values --fund equity
+  fundledger values --latest --as-of 2024-12-31 --format json
+  fundledger values --output values.xlsx`,
+	}),
+	listNotingOpen(api.Holdings, addMemberQueryFlags, "units are valued at the unit value in force", help{
+		use:   "holdings",
+		short: "Show members' units and their value",
+		long: `Show each holding that is not zero, by fund and then member, at the unit value in force.
+In a benefit fund the value is the member's pension at each payment.`,
+		example: `  fundledger holdings --member 0042
+  fundledger holdings --fund equity --as-of 2024-12-31 --format csv`,
+	}),
+	listNotingOpen(api.Liability, addFundQueryFlags, "the assets are as posted and the liability is not yet adjusted", help{
+		use:   "liability",
+		short: "Show what each fund owes, owns and lacks",
+		long: `Show each fund's liability, assets and unfunded liability. A surplus is negative.
+Without --as-of, each fund is shown at the last day that moved its books.
+In a fund that follows an index, mismatch is how far the assets have fallen behind it.`,
+		example: `  fundledger liability
+  fundledger liability --fund pension --as-of 2024-06-30`,
+	}),
+	list(api.Pensions, addMemberQueryFlags, help{
+		use:   "pensions",
+		short: "Show each member's pension, its form and its reserve",
+		long: `Show what each holding in a benefit fund pays at its next pay day, with any guarantee.
+A deferred pension is shown as it would be from the member's retirement date.`,
+		example: `  fundledger pensions --member 0042
+  fundledger pensions --as-of 2024-12-31 --output census.xlsx`,
+	}),
+	list(api.Gains, addFundQueryFlags, help{
+		use:   "gains",
+		short: "Show each valuation's gain or loss, by source",
+		long: `Show why each valuation differs from the liability that was expected. A loss is negative.
+In a pooled fund it is the members', and otherwise the sponsor's.`,
+		example: `  fundledger gains --fund pension`,
+	}),
+}
+
+func addFundQueryFlags(command *cobra.Command, q *api.FundQuery) {
+	addFundFlag(command, &q.Fund)
+	addViewFlags(command, &q.View)
+}
+
+func addMemberQueryFlags(command *cobra.Command, q *api.MemberQuery) {
+	addFundQueryFlags(command, &q.FundQuery)
+	addMemberFlag(command, &q.Member)
+}
+
+func addValuesFlags(command *cobra.Command, q *api.ValuesQuery) {
+	addFundQueryFlags(command, &q.FundQuery)
+	command.Flags().BoolVar(&q.Latest, "latest", false, "only each fund's last strike")
+}
+
+// A listCommand makes the command of one row.
+type listCommand func(*app) *cobra.Command
+
+// help is a command's name, and the text of its --help.
+type help struct{ use, short, long, example string }
+
+// list makes a row. Its addFlags binds the command's flags to the operation's request.
+func list[In, Out any](op *api.Op[In, Out], addFlags func(*cobra.Command, *In), text help) listCommand {
+	return newListCommand(addFlags, text, func(ctx context.Context, a *app, in In) error {
+		return report(ctx, a, op, in)
+	})
+}
+
+// listNotingOpen is [list] for figures that the next strike may change. For each fund
+// whose period is open it adds a note, which ends with what that means for them.
+func listNotingOpen[In api.AboutFunds, Out any](op *api.Op[In, Out], addFlags func(*cobra.Command, *In), meaning string, text help) listCommand {
+	return newListCommand(addFlags, text, func(ctx context.Context, a *app, in In) error {
+		return reportOpen(ctx, a, op, in, in.Funds(), meaning)
+	})
+}
+
+func newListCommand[In any](addFlags func(*cobra.Command, *In), text help, write func(context.Context, *app, In) error) listCommand {
+	return func(a *app) *cobra.Command {
+		var in In
+		command := &cobra.Command{
+			Use:     text.use,
+			Short:   text.short,
+			Long:    text.long,
+			Example: text.example,
+			Args:    cobra.NoArgs,
+			RunE: a.run(func(ctx context.Context, _ []string) error {
+				return write(ctx, a, in)
+			}),
+		}
+		addFlags(command, &in)
+		return command
+	}
+}
+
+// lists makes the command of each row.
+func (a *app) lists() []*cobra.Command {
+	var commands []*cobra.Command
+	for _, row := range listCommands {
+		commands = append(commands, row(a))
+	}
+	return commands
+}
