@@ -11,7 +11,6 @@ import (
 )
 
 func approvals(v *visit) error {
-	v.Section = "Approvals"
 	v.Title = "Approvals"
 	v.Lead = "Batches that wait for a second person. They change no figure until they are approved."
 	empty := "Nothing is waiting."
@@ -31,7 +30,7 @@ func approvals(v *visit) error {
 
 func approval(v *visit) error {
 	var waiting api.Waiting
-	v.Section, v.err = "Approvals", v.decode(&waiting)
+	v.err = v.decode(&waiting)
 	r := ask(v, api.Review, waiting)
 	if v.err != nil {
 		return v.err
@@ -97,7 +96,7 @@ func (v *visit) reversed(batch []events.Event) {
 
 func decide(v *visit) error {
 	var rejection api.Rejection
-	v.Section, v.err = "Approvals", v.decode(&rejection)
+	v.err = v.decode(&rejection)
 	if v.value("do") == "approve" {
 		v.conclude(ask(v, api.Approve, rejection.Waiting))
 	} else if ask(v, api.Reject, rejection); v.err == nil {
@@ -113,7 +112,6 @@ func decide(v *visit) error {
 }
 
 func refusals(v *visit) error {
-	v.Section = "Overview"
 	v.Title = "Refused from the inbox"
 	v.Lead = "None of these was posted. Their senders must mend them and send them again."
 	refused := ask(v, api.Refusals, api.Paging{})

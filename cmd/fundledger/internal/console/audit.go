@@ -19,7 +19,6 @@ type progress struct {
 
 func audit(v *visit) error {
 	id := v.chosenFund()
-	v.Section = "Audit"
 	v.Title = "Audit"
 	v.Lead = "Check the whole log, see what corrections would have changed, and take the evidence away."
 	v.verification()
@@ -105,6 +104,7 @@ func startVerifying(v *visit) error {
 }
 
 func bundle(v *visit) error {
-	v.Section, v.file, v.fileName = "Audit", new(ask(v, api.Bundle, api.None{})), "audit.zip"
+	v.file = new(ask(v, api.Bundle, api.None{}))
+	v.fileName = "audit.zip"
 	return nil
 }

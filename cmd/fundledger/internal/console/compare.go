@@ -22,7 +22,6 @@ var otherTerms = []field{
 }
 
 func comparePlans(v *visit) error {
-	v.Section = "Compare"
 	v.Title = "Compare"
 	v.Lead = "The fund's real returns and cash flows, under other terms." + notAdvice
 	fund, found := v.chosenBenefitFund()

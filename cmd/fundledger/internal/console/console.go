@@ -9,11 +9,9 @@ import (
 	"hash/crc32"
 	"html/template"
 	"net/http"
-	"strings"
 	"sync"
 
 	"github.com/fundledger/fundledger/cmd/fundledger/internal/api"
-	"github.com/fundledger/fundledger/ledger/client"
 	"github.com/fundledger/fundledger/projections"
 )
 
@@ -58,37 +56,8 @@ const policy = "default-src 'none'; style-src 'self'; script-src 'self'; img-src
 // Handler serves the paths under [Prefix].
 func (c *Console) Handler() http.Handler {
 	mux := http.NewServeMux()
-	for route, show := range map[string]func(*visit) error{
-		"GET {$}":       overview,
-		"GET fund":      fund,
-		"GET explain":   explain,
-		"GET measure":   measure,
-		"GET compare":   comparePlans,
-		"GET members":   members,
-		"GET member":    member,
-		"GET statement": statement,
-		"GET post":      chooseUpload,
-		"POST post":     takeFile,
-		"POST event":    takeEvent,
-		"GET preview":   preview,
-		"POST preview":  confirm,
-		"GET strike":    previewStrike,
-		"POST strike":   strike,
-		"GET approvals": approvals,
-		"GET approval":  approval,
-		"POST approval": decide,
-		"GET refusals":  refusals,
-		"POST refusals": dismiss,
-		"GET log":       eventLog,
-		"GET event":     event,
-		"GET audit":     audit,
-		"POST audit":    startVerifying,
-		"GET bundle":    bundle,
-		"POST sign-out": signOut,
-		"GET ":          missing,
-	} {
-		method, path, _ := strings.Cut(route, " ")
-		mux.HandleFunc(method+" "+Prefix+path, func(w http.ResponseWriter, r *http.Request) { c.visit(w, r).signedIn(show) })
+	for _, p := range pages {
+		mux.HandleFunc(p.pattern(), func(w http.ResponseWriter, r *http.Request) { c.visit(w, r).signedIn(p.open) })
 	}
 	mux.HandleFunc("GET "+Prefix+"sign-in", func(w http.ResponseWriter, r *http.Request) { c.visit(w, r).serve(askToSignIn) })
 	mux.HandleFunc("POST "+Prefix+"sign-in", func(w http.ResponseWriter, r *http.Request) { c.visit(w, r).serve(signIn) })
@@ -102,10 +71,6 @@ func (c *Console) Handler() http.Handler {
 		w.Header().Set("Referrer-Policy", "same-origin")
 		guarded.ServeHTTP(w, r)
 	})
-}
-
-func missing(*visit) error {
-	return api.Problemf(client.NotFound, "There is no such page. Choose one from the menu.")
 }
 
 var templates = sync.OnceValue(func() *template.Template {

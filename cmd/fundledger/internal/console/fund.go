@@ -36,7 +36,6 @@ func (v *visit) inRange(values []projections.Value) (kept []projections.Value, r
 
 func fund(v *visit) error {
 	q := api.FundQuery{View: v.View, Fund: v.chosenFund()}
-	v.Section = "Funds"
 	v.Title = "Fund " + string(q.Fund)
 	values := ask(v, api.Values, api.ValuesQuery{FundQuery: q})
 	for _, position := range ask(v, api.Liability, q) {
@@ -65,7 +64,7 @@ func fund(v *visit) error {
 
 func explain(v *visit) error {
 	var q api.StrikeQuery
-	v.Section, v.err = "Funds", v.decode(&q)
+	v.err = v.decode(&q)
 	q.At = 0 // a strike's working is the same in every view
 	e := ask(v, api.Explain, q)
 	if v.err != nil {

@@ -34,7 +34,6 @@ func (v *visit) events(t table, q api.LogQuery) {
 }
 
 func eventLog(v *visit) error {
-	v.Section = "Log"
 	v.Title = "Log"
 	v.Lead = "Every event, newest first. None is ever changed or removed."
 	v.add("form", form{Buttons: []button{{Label: "Filter"}}, Fields: []field{
@@ -57,7 +56,7 @@ func eventLog(v *visit) error {
 
 func event(v *visit) error {
 	var q api.ProofQuery
-	v.Section, v.err = "Log", v.decode(&q)
+	v.err = v.decode(&q)
 	rows := ask(v, api.Log, api.LogQuery{FromSeq: q.Seq, Paging: api.Paging{Limit: 1}})
 	if v.err != nil {
 		return v.err

@@ -48,7 +48,6 @@ func (v *visit) rate(name string) (rate events.Decimal) {
 }
 
 func measure(v *visit) error {
-	v.Section = "Measure"
 	v.Title = "Measure"
 	v.Lead = "What the pensions earned so far are worth, on several bases." + notAdvice
 	fund, found := v.chosenBenefitFund()

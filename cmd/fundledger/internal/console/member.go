@@ -15,7 +15,6 @@ import (
 )
 
 func members(v *visit) error {
-	v.Section = "Members"
 	v.Title = "Members"
 	q := api.MembersQuery{View: v.View, Search: strings.TrimSpace(v.value("search"))}
 	found := ask(v, api.Members, q)
@@ -40,7 +39,6 @@ func members(v *visit) error {
 }
 
 func (v *visit) chosenMember() (events.MemberID, error) {
-	v.Section = "Members"
 	if v.value("member") == "" {
 		return "", api.Problemf(client.BadRequest, "Choose a member first.")
 	}

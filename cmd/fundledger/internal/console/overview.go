@@ -12,7 +12,6 @@ import (
 )
 
 func overview(v *visit) error {
-	v.Section = "Overview"
 	v.Title = "Overview"
 	v.Lead = fmt.Sprintf("%s, and amounts in %s.", count(min(cmp.Or(v.View.At, v.Size), v.Size), "event"), v.Plan.Currency)
 	all := api.FundQuery{View: v.View}

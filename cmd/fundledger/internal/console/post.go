@@ -79,13 +79,9 @@ func (c *Console) maps() (names []string) {
 	return names
 }
 
+var postHeading = heading{"Post", "Nothing is posted until you have seen how it was read, and confirmed."}
+
 func chooseUpload(v *visit) error {
-	v.Section = "Post"
-	v.Title = "Post"
-	v.Lead = "Nothing is posted until you have seen how it was read, and confirmed."
-	if err := v.need(events.Poster); err != nil {
-		return err
-	}
 	fields := []field{{
 		Name:     "file",
 		Label:    "Drop a file here, or choose one",
@@ -199,7 +195,6 @@ func takeEvent(v *visit) error {
 }
 
 func confirm(v *visit) error {
-	v.Section = "Post"
 	p, err := v.pending()
 	if err != nil {
 		return err

@@ -15,7 +15,6 @@ import (
 )
 
 func preview(v *visit) error {
-	v.Section = "Post"
 	v.Title = "Check before posting"
 	p, err := v.pending()
 	if err != nil {

@@ -6,19 +6,14 @@ import (
 	"slices"
 
 	"github.com/fundledger/fundledger/cmd/fundledger/internal/api"
-	"github.com/fundledger/fundledger/events"
 	"github.com/fundledger/fundledger/ledger"
 	"github.com/fundledger/fundledger/projections"
 )
 
+var strikeHeading = heading{"Strike", "A strike publishes unit values and closes the books to its date. It cannot be undone."}
+
 func previewStrike(v *visit) error {
-	v.Section = "Strike"
-	v.Title = "Strike"
-	v.Lead = "A strike publishes unit values and closes the books to its date. It cannot be undone."
 	var request api.StrikeRequest
-	if err := v.need(events.Poster); err != nil {
-		return err
-	}
 	v.add("form", form{
 		ID:      "choose",
 		Action:  Prefix + "strike",
@@ -106,7 +101,7 @@ func seen(receipt ledger.Receipt) (text string) {
 // strike goes back to the preview if events have come since that change what it showed.
 func strike(v *visit) error {
 	var request api.StrikeRequest
-	v.Section, v.err = "Strike", v.decode(&request)
+	v.err = v.decode(&request)
 	request.DryRun = true
 	if now := seen(ask(v, api.Strike, request)); v.err == nil && now != v.value("seen") {
 		v.login.tell(note{Tone: warn, Text: "New events have changed the figures, so nothing was published. Check them again."})

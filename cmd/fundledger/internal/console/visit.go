@@ -80,13 +80,13 @@ func (v *visit) serve(show func(*visit) error) {
 	if v.login != nil {
 		v.Notes = append(v.login.told(), v.Notes...)
 	}
-	var page bytes.Buffer
-	if err := templates().ExecuteTemplate(&page, "page", v); err != nil {
+	var html bytes.Buffer
+	if err := templates().ExecuteTemplate(&html, "page", v); err != nil {
 		panic(err)
 	}
 	v.w.Header().Set("Content-Type", "text/html; charset=utf-8")
 	v.w.WriteHeader(status)
-	_, _ = v.w.Write(page.Bytes()) // the browser may have gone
+	_, _ = v.w.Write(html.Bytes()) // the browser may have gone
 }
 
 func (v *visit) readForm(limit int64) error {
@@ -179,24 +179,6 @@ func (v *visit) ViewAction() string {
 
 // Past reports whether the page shows anything but the present.
 func (v *visit) Past() bool { return v.View != replay.View{} }
-
-// Menu lists the sections that the user's role can use.
-func (v *visit) Menu() (menu []link) {
-	for _, item := range []struct {
-		label, page string
-		role        events.Role
-	}{
-		{"Overview", "", events.Reader}, {"Funds", "fund", events.Reader}, {"Members", "members", events.Reader},
-		{"Post", "post", events.Poster}, {"Strike", "strike", events.Poster}, {"Approvals", "approvals", events.Reader},
-		{"Log", "log", events.Reader}, {"Audit", "audit", events.Reader},
-		{"Measure", "measure", events.Reader}, {"Compare", "compare", events.Reader},
-	} {
-		if v.User.Role.Covers(item.role) {
-			menu = append(menu, link{Label: item.label, URL: v.URL(item.page), Current: item.label == v.Section})
-		}
-	}
-	return menu
-}
 
 // need refuses a page that is of no use to the user's role.
 func (v *visit) need(role events.Role) error {
