@@ -85,14 +85,10 @@ var Restate = define(heavy(read("restate", "restatement", "What unit values shou
 	})
 
 func restate(ctx context.Context, s *Session, q RestateQuery) (*projections.Restatement, error) {
-	books, err := s.Books(ctx, replay.View{At: q.At})
-	if err == nil {
-		_, err = books.Values(q.Fund) // which refuses a misspelt one
-	}
-	if err != nil {
+	if err := s.checkNames(ctx, replay.View{At: q.At}, q.Fund, ""); err != nil {
 		return nil, err
 	}
-	r, err := books.Restate(s.Ledger.Events(ctx, 1))
+	r, err := s.Ledger.Restate(ctx, q.At)
 	if err != nil || q.Fund == "" {
 		return r, err
 	}

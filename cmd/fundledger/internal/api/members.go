@@ -180,14 +180,11 @@ func PaymentsTable(payments []events.Event) render.Report[events.Event] {
 var Deaths = list(heavy(read("deaths", "deaths", "What each death ended, continued and overpaid")), DeathsTable, deaths)
 
 func deaths(ctx context.Context, s *Session, q MemberQuery) ([]projections.Death, error) {
-	books, err := s.Books(ctx, q.View)
-	if err == nil {
-		_, err = books.Holdings(q.Fund, q.Member) // which refuses a misspelt one
-	}
-	if err != nil {
+	view := replay.View{AsOf: q.AsOf, At: s.at(q.At)}
+	if err := s.checkNames(ctx, view, q.Fund, q.Member); err != nil {
 		return nil, err
 	}
-	found, err := books.Deaths(s.Ledger.Events(ctx, 1))
+	found, err := s.Ledger.Deaths(ctx, view)
 	return slices.DeleteFunc(found, func(d projections.Death) bool {
 		return q.Fund != "" && d.Fund != q.Fund || q.Member != "" && d.Member != q.Member
 	}), err

@@ -61,3 +61,21 @@ func ofBooks[In viewed, Row, Shown any](name, summary string, table func([]Row) 
 		return find(books, in)
 	})
 }
+
+// checkNames refuses a fund or a member that the books do not know in a view. An
+// operation that filters its own rows calls it, or a misspelt name would just match none.
+func (s *Session) checkNames(ctx context.Context, view replay.View, fund events.FundID, member events.MemberID) error {
+	if fund == "" && member == "" {
+		return nil
+	}
+	books, err := s.Books(ctx, view)
+	if err != nil {
+		return err
+	}
+	if member == "" {
+		_, err = books.Values(fund)
+	} else {
+		_, err = books.Holdings(fund, member)
+	}
+	return err
+}
