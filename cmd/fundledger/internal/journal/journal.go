@@ -1,10 +1,12 @@
 // Package journal writes a ledger's movements as double-entry books, for hledger
-// and beancount. docs/reports.md lists the accounts.
+// and beancount. It owns the names of the accounts and the two programs' syntax.
+// docs/reference/reports.md lists the accounts.
+//
+// Start reading at [Write]. A new [replay.Item] needs a row in counterparts.go.
 package journal
 
 import (
 	"bufio"
-	"cmp"
 	"context"
 	"fmt"
 	"io"
@@ -77,19 +79,6 @@ type posting struct {
 	commodity string
 }
 
-// counterparts says where an item's money comes from or goes, if not to an expense.
-var counterparts = map[replay.Item]string{
-	replay.BroughtIn:     "Equity",
-	replay.Contributions: "Income",
-	replay.Purchases:     "Income",
-	replay.Dividends:     "Income",
-	replay.Market:        "Income",
-	replay.Recoveries:    "Income",
-	replay.Adjustments:   "Income",
-	replay.TransfersIn:   "Equity",
-	replay.TransfersOut:  "Equity",
-}
-
 func (w *writer) transaction(m *replay.Movement) {
 	fund := w.funds.of(string(m.Fund))
 	item := plain(string(m.Item))
@@ -98,7 +87,7 @@ func (w *writer) transaction(m *replay.Movement) {
 		postings = append(postings, posting{debit, amount, commodity}, posting{credit, amount.Neg(), commodity})
 	}
 	if m.Assets.Sign() != 0 {
-		other := cmp.Or(counterparts[m.Item], "Expenses") + ":" + fund + ":" + item
+		other := counterpartOf(m.Item) + ":" + fund + ":" + item
 		if m.Item == replay.Contributions && m.Source != "" {
 			other += ":" + w.sources.of(m.Source)
 		}
