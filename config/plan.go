@@ -1,5 +1,5 @@
 // Package config reads a plan file into plan terms, and the environment into
-// run-time settings. docs/plan.md describes the file.
+// run-time settings. docs/reference/plan-file.md describes the file.
 package config
 
 import (

@@ -1,5 +1,5 @@
 // Package console is the web pages. Each goes through the operations of package api, as its
-// signed-in user. docs/console.md describes them.
+// signed-in user. docs/reference/console.md describes them.
 package console
 
 import (

@@ -1,5 +1,5 @@
 // Package service serves an open ledger over HTTP and NATS, and runs its daily job.
-// docs/service.md describes what it offers.
+// docs/reference/service.md describes what it offers.
 package service
 
 import (

@@ -1,5 +1,5 @@
 // Command bench runs fundledger and its peers in turn on the same data, and prints
-// ratios. docs/speed.md has the method and the figures.
+// ratios. docs/reference/speed.md has the method and the figures.
 package main
 
 import (

@@ -1,3 +1,3 @@
 // Package faults has only tests. They run ledger nodes and NATS servers as processes on
-// loopback, and break them while clients post. docs/survival.md has the method.
+// loopback, and break them while clients post. docs/reference/fault-tests.md has the method.
 package faults
