@@ -51,7 +51,8 @@ func readFile[T any](r *sexReader, into *T, read func(string) (T, error), s *set
 	return err
 }
 
-// readBasis reads [basis], whose keys serve both sexes, and then each sex's own.
+// readBasis reads the mortality on which pensions are valued: first [basis], whose keys
+// serve both sexes, and then each sex's own section.
 func (r *planReader) readBasis() {
 	var shared, own []*setting
 	for i := range r.settings {
@@ -83,12 +84,14 @@ func (r *planReader) readBasis() {
 		return
 	}
 	of := func(sex string) *events.Mortality {
-		return read(both, 2, slices.DeleteFunc(slices.Clone(own), func(s *setting) bool { return s.path[1] != sex })).trimmed()
+		settings := slices.DeleteFunc(slices.Clone(own), func(s *setting) bool { return s.path[1] != sex })
+		return read(both, 2, settings).trimmed()
 	}
 	r.plan.Basis = &events.Basis{Male: of("male"), Female: of("female")}
 }
 
-// trimmed drops a scale's years up to the base year, which nothing reads.
+// trimmed returns the mortality without its scale's years up to the base year. Improvement
+// starts after that year, so they would be stored and never read.
 func (r sexReader) trimmed() *events.Mortality {
 	if r.Scale == nil || r.Scale.FirstYear == 0 || r.BaseYear < r.Scale.FirstYear {
 		return &r.Mortality

@@ -30,7 +30,7 @@ var scheduleTerms = []term[events.Schedule]{
 	{"public", func(into *events.Schedule, s *setting) error { return readFlag(&into.Public, s) }},
 }
 
-// readFundTerm reads a key of a fund's section, which may be of its schedule.
+// readFundTerm reads a key of a fund's section into the fund's terms, or into its schedule.
 func (r *planReader) readFundTerm(s *setting) error {
 	fund := r.fund(s.path[1])
 	terms := slices.Clip(fundTerms)

@@ -52,6 +52,6 @@ func (r *planReader) completeDesign(f *events.Fund) {
 }
 
 func daysAfter(day events.MonthDay, days events.Date) events.MonthDay {
-	_, month, number := (day.In(2002) + days).Time().Date() // no leap day is near
+	_, month, number := (day.In(2002) + days).Time().Date() // neither 2002 nor a year beside it has a leap day
 	return events.MonthDay{Month: month, Day: number}
 }

@@ -31,7 +31,7 @@ func (s *setting) key() string { return strings.Join(s.path, ".") }
 
 func (s *setting) isTable() bool { return s.kind == unstable.Table || s.kind == unstable.InlineTable }
 
-// asUTF8 undoes whichever encoding and line ending an editor chose.
+// asUTF8 converts a file to UTF-8 with Unix line ends, whatever an editor saved it as.
 func asUTF8(data []byte) ([]byte, error) {
 	fallback := encoding.Nop
 	switch {
@@ -51,7 +51,7 @@ func asUTF8(data []byte) ([]byte, error) {
 func parseSettings(data []byte) ([]setting, *events.Fault) {
 	data, err := asUTF8(data)
 	if err == nil {
-		err = toml.Unmarshal(data, new(map[string]any)) // the parser below lets a key repeat
+		err = toml.Unmarshal(data, new(map[string]any)) // this finds repeated keys, which the parser below allows
 	}
 	if err != nil {
 		fault := events.Faultf(events.Malformed, "", `not valid TOML: %s; write each term as key = "value", with straight quotes`,
@@ -86,7 +86,8 @@ func parseSettings(data []byte) ([]setting, *events.Fault) {
 		return s.path
 	}
 	var table []string
-	for parser.Reset(data); parser.NextExpression(); {
+	parser.Reset(data)
+	for parser.NextExpression() {
 		if node := parser.Expression(); node.Kind == unstable.KeyValue {
 			add(table, node)
 		} else {

@@ -1,5 +1,9 @@
-// Package config reads a plan file into plan terms, and the environment into
-// run-time settings. docs/reference/plan-file.md describes the file.
+// Package config reads a plan file into plan terms, mortality tables into rates, and the
+// environment into run-time settings. It owns the keys of the plan file and their defaults;
+// [events.Plan.Check] judges the result. docs/reference/plan-file.md describes the file.
+//
+// Start with [ParsePlan]. terms.go, design.go, controls.go and basis.go list the keys, and
+// rates.go reads mortality tables.
 package config
 
 import (
@@ -54,8 +58,10 @@ func parsePlan(name string, data []byte, policy *events.Policy) (events.Plan, er
 		return events.Plan{}, events.Refuse(*fault)
 	}
 	r := planReader{
-		file: name, settings: settings, policy: policy,
-		plan: events.Plan{Currency: "USD", MoneyPlaces: 2, YearStart: events.MonthDay{Month: time.January, Day: 1}},
+		file:     name,
+		settings: settings,
+		policy:   policy,
+		plan:     events.Plan{Currency: "USD", MoneyPlaces: 2, YearStart: events.MonthDay{Month: time.January, Day: 1}},
 	}
 	for i := range settings {
 		r.read(&settings[i])
@@ -107,7 +113,7 @@ func (r *planReader) read(s *setting) {
 	r.refuse(s, err)
 }
 
-// refuse files a setting's error, if it has one.
+// refuse notes err, unless it is nil, as a fault at the setting's line.
 func (r *planReader) refuse(s *setting, err error) {
 	if err != nil {
 		r.refusal.Add(events.Fault{
@@ -156,11 +162,12 @@ func (r *planReader) find(key string) *setting {
 	return nil
 }
 
-// place files a fault at its key's line, or at its fund's if the key is missing.
+// place notes a fault at its key's line, or at its section's if the key is missing. It
+// drops a fault for a key that has one already.
 func (r *planReader) place(fault events.Fault) {
 	inBasis := func(key string) bool { return strings.HasPrefix(key, "basis") }
 	if slices.Contains(r.faulty, fault.Field) || inBasis(fault.Field) && slices.ContainsFunc(r.faulty, inBasis) {
-		return // a table that is unread makes the rest of the basis look wrong
+		return // one unreadable table would make the rest of the basis look wrong too
 	}
 	fault.File = r.file
 	if s := r.find(fault.Field); s != nil {

@@ -52,6 +52,8 @@ func (g *grid) add(age int, c cell) {
 	g.rows[len(g.rows)-1] = append(g.rows[len(g.rows)-1], c)
 }
 
+// twoWay reports whether any age has several rates, as in a select table or a scale by
+// calendar year.
 func (g *grid) twoWay() bool {
 	return slices.ContainsFunc(g.rows, func(row []cell) bool { return len(row) > 1 })
 }
@@ -195,7 +197,8 @@ func (f *rateFile) rates(g *grid, signed bool) (firstAge int, rows [][]events.De
 
 var rateText = regexp.MustCompile(`^([-+]?(?:\d{1,9}\.?|\d{0,9}\.\d{1,40})(?:[eE][-+]?\d{1,2})?) ?(%?)$`)
 
-// parseRate rounds to twelve places: tables are often printed from floats.
+// parseRate reads a rate, rounded to twelve places because tables are often printed from
+// floats. A signed rate, as in an improvement scale, may be negative.
 func parseRate(text string, signed bool) (events.Decimal, error) {
 	parts := rateText.FindStringSubmatch(strings.NewReplacer(",", ".", "−", "-").Replace(text))
 	if parts == nil {

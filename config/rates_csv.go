@@ -10,11 +10,11 @@ import (
 	"strings"
 )
 
-// The first line that starts with an age shows the delimiter.
+// firstAge matches the first line that starts with an age, which shows the delimiter.
 var firstAge = regexp.MustCompile(`(?m)^ *"?\d{1,3}(?:\.0)?"? *([,;\t|])`)
 
 // readCSV takes lines of an age and its rates, under any titles and a header.
-// That covers the Society's export too, whose titles say what it holds.
+// That also covers the Society of Actuaries' export, whose titles say what it holds.
 func (f *rateFile) readCSV(text []byte) {
 	reader := csv.NewReader(bytes.NewReader(text))
 	reader.FieldsPerRecord = -1

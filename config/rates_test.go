@@ -148,10 +148,12 @@ func FuzzRates(f *testing.F) {
 			return
 		}
 		m := events.Mortality{Table: events.Table{Standard: true}}
-		if table := asTable.table(); asTable.err("f") == nil {
+		table := asTable.table()
+		if asTable.err("f") == nil {
 			m.Table = table
 		}
-		if scale := asScale.scale(); asScale.err("f") == nil {
+		scale := asScale.scale()
+		if asScale.err("f") == nil {
 			m.Scale = &scale
 			m.BaseYear = 2000
 		}

@@ -7,6 +7,8 @@ import (
 	"strings"
 )
 
+// An xtbml is a file in the XML format in which the Society of Actuaries publishes its
+// tables.
 type xtbml struct {
 	XMLName xml.Name `xml:"XTbML"`
 	Name    string   `xml:"ContentClassification>TableName"`
@@ -64,7 +66,7 @@ func (f *rateFile) readXTbML(text []byte) {
 	}
 }
 
-// describe takes what a file says of itself.
+// describe notes the table's name and kind of content, as the file states them.
 func (f *rateFile) describe(name, content string) {
 	name = strings.TrimSpace(name)
 	if name != "" {

@@ -13,7 +13,7 @@ type Settings struct {
 	NATS   string // an outside NATS server's URL, or "" for the embedded one
 	Stream string // the stream's name on an outside server, or "" for the default
 
-	// How to get into that server.
+	// The credentials and TLS files for that server.
 	NATSCreds, NATSCA, NATSCert, NATSKey string
 
 	NATSMonitor string // the URLs of its servers' monitoring ports, with commas between
@@ -29,11 +29,15 @@ func Environment() Settings {
 		NATS:   os.Getenv("FUNDLEDGER_NATS"),
 		Stream: os.Getenv("FUNDLEDGER_STREAM"),
 
-		NATSCreds: os.Getenv("FUNDLEDGER_NATS_CREDS"), NATSCA: os.Getenv("FUNDLEDGER_NATS_CA"),
-		NATSCert: os.Getenv("FUNDLEDGER_NATS_CERT"), NATSKey: os.Getenv("FUNDLEDGER_NATS_KEY"),
+		NATSCreds:   os.Getenv("FUNDLEDGER_NATS_CREDS"),
+		NATSCA:      os.Getenv("FUNDLEDGER_NATS_CA"),
+		NATSCert:    os.Getenv("FUNDLEDGER_NATS_CERT"),
+		NATSKey:     os.Getenv("FUNDLEDGER_NATS_KEY"),
 		NATSMonitor: os.Getenv("FUNDLEDGER_NATS_MONITOR"),
 
-		Server: os.Getenv("FUNDLEDGER_SERVER"), Token: os.Getenv("FUNDLEDGER_TOKEN"), ServerCA: os.Getenv("FUNDLEDGER_SERVER_CA"),
+		Server:   os.Getenv("FUNDLEDGER_SERVER"),
+		Token:    os.Getenv("FUNDLEDGER_TOKEN"),
+		ServerCA: os.Getenv("FUNDLEDGER_SERVER_CA"),
 	}
 }
 

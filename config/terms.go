@@ -47,7 +47,8 @@ var fundTerms = append([]term[events.Fund]{
 	{"market_value_includes_fees", func(f *events.Fund, s *setting) error { return readFlag(&f.MarketValueIncludesFees, s) }},
 }, designTerms...)
 
-// defaults returns a fund of the given method with nothing else said.
+// defaults returns the terms that a fund of the given method has if its section sets no
+// others.
 func defaults(id events.FundID, method events.Method) events.Fund {
 	one, _ := events.ParseDecimal("1")
 	fund := events.Fund{
@@ -72,7 +73,8 @@ func defaults(id events.FundID, method events.Method) events.Fund {
 
 var errUnused = errors.New("not used by this fund's method; remove it")
 
-// These two have zero values that a checked Plan can't tell from absent ones.
+// readIncludesOrders and readPayments refuse their keys in the wrong kind of fund.
+// [events.Plan.Check] could not, since it cannot tell false or 0 from an absent key.
 
 func readIncludesOrders(f *events.Fund, s *setting) error {
 	if f.Method != events.Accumulation {

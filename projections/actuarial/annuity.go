@@ -32,7 +32,8 @@ func (a *Annuity) Factor(rate events.Decimal) (events.Decimal, error) {
 	if faults := a.check(rate); faults != nil {
 		return events.Decimal{}, events.Refuse(faults...)
 	}
-	// The two sexes of a basis stand for the two lives.
+	// A basis has a mortality for each sex. Here the male one is the annuitant's and the
+	// female one the beneficiary's, whatever their real sexes.
 	basis := life.NewBasis(&events.Basis{Male: &a.Mortality, Female: cmp.Or(a.BeneficiaryMortality, &a.Mortality)}, rate)
 	person := a.life(events.Male, a.Age)
 	perYear := cmp.Or(a.PaymentsPerYear, 1)
@@ -55,7 +56,7 @@ func (a *Annuity) Factor(rate events.Decimal) (events.Decimal, error) {
 	key := "age"
 	if err == nil && annuity.First > 0 {
 		key = "defer_to"
-		person.Age = person.Age + annuity.First
+		person.Age += annuity.First
 		_, err = basis.Value(person, life.Annuity{PerYear: 1})
 	}
 	if outside, ok := errors.AsType[*life.OutsideTable](err); ok {

@@ -97,7 +97,7 @@ func (s *Survey) SharesAsEarned(ctx context.Context, assumed Sharing, member eve
 }
 
 func (s *Survey) shares(ctx context.Context, assumed Sharing, member events.MemberID, earned map[events.FundID][]study.Level) ([]Share, error) {
-	if _, err := actuary.Narrow(s.funds, member); err != nil { // it refuses a member with no pension
+	if _, err := actuary.Narrow(s.funds, member); err != nil { // called only to refuse a member with no pension
 		return nil, err
 	}
 	var rows []Share

@@ -1,5 +1,11 @@
-// Package actuary measures and costs the pensions that a survey finds. It posts nothing.
-// docs/measuring.md and docs/funding.md give the methods and their sources.
+// Package actuary measures and costs the pensions of a fund's members, as a [study.Fund]
+// lists them. It posts nothing. docs/reference/measuring-pensions.md and
+// docs/reference/funding.md give the methods and their sources.
+//
+// Start with [MeasureFunds] in measure.go, which values the liability, or [Costs] in
+// cost.go, which spreads the cost of pensions over working lives by the formulas in
+// career.go. insurance.go, moran.go and kingston.go each add one paper's method, and
+// census.go reads members from a file in place of a ledger.
 package actuary
 
 import (
@@ -15,7 +21,8 @@ import (
 
 var lowestRate, _ = events.ParseDecimal("-0.5")
 
-// CheckRates checks yearly rates, within what powers can be taken of.
+// CheckRates notes a fault for each yearly rate that is not from −50% to below 100%, the
+// range in which [precise.NewPowers] works.
 func CheckRates(c *events.Checklist, key string, rates ...events.Decimal) {
 	for _, rate := range rates {
 		c.Need(rate.Cmp(lowestRate) >= 0 && precise.Of(rate).Cmp(precise.One) < 0, key,
@@ -35,7 +42,7 @@ func ParseRates(text string) (rates []events.Decimal, err error) {
 	return rates, nil
 }
 
-// Valued refuses a fund whose members the ledger cannot value.
+// Valued returns a refusal if the fund has no mortality basis to value its members with.
 func Valued(f *study.Fund) error {
 	if f.Basis == nil {
 		return events.Refuse(events.Faultf(events.NoBasis, "",
@@ -44,7 +51,8 @@ func Valued(f *study.Fund) error {
 	return nil
 }
 
-// Narrow keeps one member's holdings, each with its part of the fund's money, or with "" everyone's.
+// Narrow keeps only one member's holdings, or with "" everyone's. Each fund's assets are
+// scaled down to the member's share of its liability.
 func Narrow(funds []study.Fund, member events.MemberID) (kept []study.Fund, err error) {
 	if len(funds) == 0 {
 		return nil, events.Refuse(events.Faultf(events.WrongFund, "",
@@ -78,7 +86,8 @@ func Narrow(funds []study.Fund, member events.MemberID) (kept []study.Fund, err 
 	return kept, err
 }
 
-// DuesOf returns when the reserve of some members falls due, on a basis.
+// DuesOf splits some members' reserve into the present values of the payments at each time
+// before the horizon. size gives each member's pension.
 func DuesOf(members []study.Member, basis *life.Basis, horizon life.Time, size func(*study.Member) precise.Real) ([]life.Due, error) {
 	schedule := basis.Schedule(horizon)
 	for i := range members {
@@ -100,7 +109,7 @@ func sum(figures []precise.Real) (total precise.Real) {
 
 func positive(x precise.Real) precise.Real { return precise.Max(x, precise.Real{}) }
 
-// anniversary returns the last day of so many years from the close of a day.
+// anniversary returns the day that ends the given number of whole years after a date.
 func anniversary(date events.Date, years int) events.Date {
 	year, month, day := (date + 1).Time().Date()
 	return events.NewDate(year+years, month, day) - 1

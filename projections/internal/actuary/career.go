@@ -7,8 +7,9 @@ import (
 	"github.com/fundledger/fundledger/projections/internal/study"
 )
 
-// A career is one member's pension and the factors that cost it. In Rosser's
-// terms the member entered at y, is now x, and retires at r.
+// A career is one member's pension and the factors that cost it. In Rosser's terms the
+// member entered at age y, is now x, and retires at r. D and N are the commutation columns:
+// Dx is the number alive at x, discounted for interest, and Nx is the sum of D from x on.
 type career struct {
 	accrued, accrual, projected precise.Real // pensions: so far, of a year from now, and at r
 
@@ -47,16 +48,19 @@ func careerOf(f *study.Fund, m *study.Member, payGrowth events.Decimal) (career,
 	if err != nil {
 		return c, err
 	}
-	for t, pay := life.Time(0), precise.One; t < m.Left; t, pay = t+life.Year, pay.Mul(growth(payGrowth)) {
+	pay := precise.One
+	for t := life.Time(0); t < m.Left; t += life.Year {
 		year := workYear{min(life.Year, m.Left-t).Years(), pay, endowment(t)}
 		c.years = append(c.years, year)
 		c.projected = c.projected.Add(m.Accrual.Mul(pay).Mul(year.share))
 		c.annuity = c.annuity.Add(year.share.Mul(year.endowment))
 		c.payToCome = c.payToCome.Add(year.share.Mul(year.endowment).Mul(pay))
+		pay = pay.Mul(growth(payGrowth))
 	}
 	var pastPay precise.Real
 	entered := max(-m.Service, earliest)
-	for t, pay := life.Time(0), precise.One; t > entered; t -= life.Year {
+	pay = precise.One
+	for t := life.Time(0); t > entered; t -= life.Year {
 		pay = pay.Quo(growth(payGrowth))
 		from := max(t-life.Year, entered)
 		pastPay = pastPay.Add((t - from).Years().Mul(endowment(from)).Mul(pay))
@@ -87,17 +91,20 @@ type policy struct {
 	entryPremium, entryCashValue precise.Real // had it been bought at y
 }
 
-// A funding splits a career's cost. The parts of the normal cost differ in how they go on.
+// A funding splits a career's cost into the liability for past service and the normal cost,
+// which is paid for each year still to be worked. The normal cost has four parts, which
+// change differently from year to year.
 type funding struct {
 	liability precise.Real
 
 	earned precise.Real // rises with pay and with age
-	single precise.Real // with age
-	linked precise.Real // with pay
-	level  precise.Real
+	single precise.Real // rises with age
+	linked precise.Real // rises with pay
+	level  precise.Real // stays the same
 }
 
-// normalCost returns that of a year of a career, for a member who is still there.
+// normalCost returns the normal cost of one year of a career, from 0, for a member who is
+// still working then.
 func (f funding) normalCost(c *career, year int) precise.Real {
 	if year >= len(c.years) {
 		return precise.Real{}
@@ -116,6 +123,7 @@ func (c *career) benefits(p policy) precise.Real {
 	return c.projected.Mul(c.pension).Add(c.insurance(p))
 }
 
+// unitCredit funds each year's pension in the year in which it is earned.
 func (c *career) unitCredit(p policy) funding {
 	f := funding{liability: c.accrued.Mul(c.pension), earned: c.accrual.Mul(c.pension)}
 	if p.variant == "" {
@@ -136,6 +144,8 @@ func (c *career) unitCredit(p policy) funding {
 	return f
 }
 
+// entryAgeNormal funds the whole projected pension by a level share of pay from entry to
+// retirement.
 func (c *career) entryAgeNormal(p policy) funding {
 	if p.variant != Link {
 		return funding{liability: c.benefits(p).Mul(c.pastShare), linked: c.benefits(p).Mul(c.spread)}

@@ -97,7 +97,9 @@ func SurveyCensus(c *Census, plan events.Plan, fund events.FundID) ([]study.Fund
 			m.Adjusted = f.Money(m.Paid())
 			m.Units = events.Units{}
 		}
-		f.Assets, f.Liability, f.Struck = c.Assets.Show(f.MoneyPlaces), f.Money(f.Reserve()), f.Date
+		f.Assets = c.Assets.Show(f.MoneyPlaces)
+		f.Liability = f.Money(f.Reserve())
+		f.Struck = f.Date
 	}
 	return funds, err
 }
@@ -118,7 +120,9 @@ func (p *Person) check(terms *events.Fund, date events.Date, twice bool) (c even
 }
 
 func (p *Person) events(terms *events.Fund) []events.Event {
-	units, _ := events.UnitsFor(p.Pension, terms.InitialValue, events.MaxPlaces, events.HalfUp) // too many are refused as missing
+	// On overflow the units are not given, and the opening is then refused for lacking
+	// them.
+	units, _ := events.UnitsFor(p.Pension, terms.InitialValue, events.MaxPlaces, events.HalfUp)
 	all := []events.Event{
 		{Type: events.Member, Date: terms.Start, Member: p.Member, BirthDate: p.Birth, Sex: p.Sex},
 		{Type: events.Opening, Date: terms.Start, Fund: terms.ID, Member: p.Member, Units: units, Form: p.Form},

@@ -42,7 +42,9 @@ type Costing struct {
 	Insurance
 }
 
-// A Cost is a fund's first year under one method.
+// A Cost is a fund's first year under one method. The safe minimum is the normal cost plus
+// interest on what is unfunded. The maximum deduction is the normal cost plus a tenth of
+// the initial past-service cost, or what is unfunded if that is less.
 type Cost struct {
 	Date             events.Date   `json:"date"`
 	Fund             events.FundID `json:"fund"`
@@ -132,12 +134,15 @@ func (q *Costing) cost(f *study.Fund) (costs []Cost, err error) {
 			return nil, err
 		}
 		for n := 0; n < len(all); n++ {
-			switch p, err := q.policy(m, &c, all[n].variant); {
+			p, err := q.policy(m, &c, all[n].variant)
+			switch {
 			case err == nil:
 				all[n].add(&c, p)
-			case all[n].variant == Link && q.Variant == "": // it alone needs premiums from the age at entry
+			case all[n].variant == Link && q.Variant == "":
+				// Only this variant needs premiums from the age at entry. It was not
+				// asked for by name, so leave it out.
 				all = slices.Delete(all, n, n+1)
-				n = n - 1
+				n--
 			default:
 				return nil, err
 			}
@@ -174,6 +179,7 @@ func (q *Costing) row(f *study.Fund, t *totals) Cost {
 	row.Unfunded = row.PastServiceCost.Sub(f.Assets)
 	unfunded := positive(precise.Of(row.Unfunded))
 	row.SafeMinimum = row.NormalCost.Add(f.Money(unfunded.Mul(precise.Of(f.Hurdle))))
-	row.MaximumDeduction = row.NormalCost.Add(f.Money(precise.Min(unfunded, positive(precise.Of(cmp.Or(q.InitialCost, row.Unfunded))).Mul(tenth))))
+	initialCost := positive(precise.Of(cmp.Or(q.InitialCost, row.Unfunded)))
+	row.MaximumDeduction = row.NormalCost.Add(f.Money(precise.Min(unfunded, initialCost.Mul(tenth))))
 	return row
 }

@@ -47,7 +47,8 @@ func (q *Insurance) check(c *events.Checklist) {
 
 var thousand = precise.Int(1000)
 
-// rate returns a column's figure for each 1 of cover. A column that is empty gives 0.
+// rate interpolates a column of the premiums at an age, for each 1 of cover. An empty
+// column of cash values or nonforfeiture factors gives 0.
 func (q *Insurance) rate(m *study.Member, age life.Time, name string, column func(Premium) events.Decimal) (precise.Real, error) {
 	rows := slices.DeleteFunc(slices.Clone(q.Premiums), func(p Premium) bool { return !column(p).Given() })
 	if len(rows) == 0 && (name == "cash_value" || name == "nonforfeiture_factor") {
@@ -131,7 +132,7 @@ func (q *Costing) termCosts(rows []TermCost, f *study.Fund, m *study.Member, bas
 	}
 	annuity := func(years int) precise.Real {
 		insured := m.Benefit.Life
-		insured.Age = insured.Age + life.Time(years)*life.Year
+		insured.Age += life.Time(years) * life.Year
 		insured.Selected = false
 		value, outside := basis.Value(insured, life.Annuity{PerYear: 1})
 		if outside != nil && err == nil {
@@ -140,17 +141,26 @@ func (q *Costing) termCosts(rows []TermCost, f *study.Fund, m *study.Member, bas
 		return value
 	}
 	factor, err := q.rate(m, m.Benefit.Life.Age, "nonforfeiture_factor", func(p Premium) events.Decimal { return p.Nonforfeiture })
-	card := factor.Add(discount) // the part that never changes, which Rosser punched on a card
+	// This is P + d, which is the same in every policy year. Rosser punched it on a card.
+	constantPart := factor.Add(discount)
 	if factor.Sign() == 0 {
-		card = precise.One.Quo(annuity(0)) // of the net level premium
+		constantPart = precise.One.Quo(annuity(0)) // P + d for the net level premium
 	}
 	face := q.face(&c)
 	for year := 0; year < len(c.years) && err == nil; year++ {
 		age := m.Benefit.Life.Age + life.Time(year)*life.Year
-		atRisk := face.Mul(precise.Min(card.Mul(annuity(year+1)), precise.One))
+		atRisk := face.Mul(precise.Min(constantPart.Mul(annuity(year+1)), precise.One))
 		rate, missing := q.rate(m, age, "term_rate", func(p Premium) events.Decimal { return p.TermRate })
 		err = cmp.Or(err, missing)
-		rows = append(rows, TermCost{f.ID, m.ID, year + 1, study.Round(age.Years(), 2), f.Money(face), f.Money(face.Sub(atRisk)), f.Money(atRisk.Mul(rate))})
+		rows = append(rows, TermCost{
+			Fund:      f.ID,
+			Member:    m.ID,
+			Year:      year + 1,
+			Age:       study.Round(age.Years(), 2),
+			Cover:     f.Money(face),
+			CashValue: f.Money(face.Sub(atRisk)),
+			TermCost:  f.Money(atRisk.Mul(rate)),
+		})
 	}
 	return rows, err
 }

@@ -30,7 +30,8 @@ type Share struct {
 	Difference  events.Money    `json:"difference"`
 }
 
-// An account is a member's money, with no units.
+// An account is one member's own share of the assets, from which Kingston's method works
+// out the pension without using units.
 type account struct {
 	assets, unfunded, contribution precise.Real
 	pension                        precise.Real
@@ -87,7 +88,15 @@ func Shares(ctx context.Context, q *Sharing, f *study.Fund, wanted func(member e
 			if wanted(m.ID, year+1) {
 				byUnits := m.Pension.Mul(units.value)
 				rows = append(rows, Share{
-					f.ID, m.ID, year + 1, anniversary(f.Date, year+1), f.Money(a.assets), f.Money(a.unfunded), f.Money(a.pension), f.Money(byUnits), f.Money(a.pension.Sub(byUnits)),
+					Fund:        f.ID,
+					Member:      m.ID,
+					Year:        year + 1,
+					Date:        anniversary(f.Date, year+1),
+					Assets:      f.Money(a.assets),
+					Unfunded:    f.Money(a.unfunded),
+					Pension:     f.Money(a.pension),
+					UnitPension: f.Money(byUnits),
+					Difference:  f.Money(a.pension.Sub(byUnits)),
 				})
 			}
 		}
@@ -120,7 +129,8 @@ func (q *Sharing) open(ctx context.Context, f *study.Fund) (accounts []account, 
 	return accounts, reserve, nil
 }
 
-// A unitFund is the ledger's own arithmetic on the same years, with no limits or guarantees.
+// A unitFund runs the same years through the ledger's own unit method, with no limits or
+// guarantees, for comparison with the accounts.
 type unitFund struct {
 	*Scratch
 	id            events.FundID
@@ -128,7 +138,7 @@ type unitFund struct {
 	assets, value precise.Real
 }
 
-func fine(x precise.Real) events.Money { return events.Money(study.Round(x, 4)) }
+func toFourPlaces(x precise.Real) events.Money { return events.Money(study.Round(x, 4)) }
 
 func newUnitFund(f *study.Fund, reserve precise.Real) *unitFund {
 	one := study.Round(precise.One, 0)
@@ -163,22 +173,23 @@ func newUnitFund(f *study.Fund, reserve precise.Real) *unitFund {
 		Type:   events.Opening,
 		Date:   u.start,
 		Fund:   u.id,
-		Amount: fine(u.assets),
-	}, events.Event{Type: events.Opening, Date: u.start, Fund: u.id, Cost: fine(reserve)})
+		Amount: toFourPlaces(u.assets),
+	}, events.Event{Type: events.Opening, Date: u.start, Fund: u.id, Cost: toFourPlaces(reserve)})
 	return u
 }
 
 func (u *unitFund) year(paidIn, paidOut precise.Real, earned events.Decimal) {
 	end := anniversary(u.start-1, 1)
-	in := fine(paidIn)
-	out := fine(paidOut.Mul(u.value))
+	in := toFourPlaces(paidIn)
+	out := toFourPlaces(paidOut.Mul(u.value))
 	invested := u.assets.Add(precise.Of(in.Sub(out)))
-	for _, v := range u.Post(
+	struck := u.Post(
 		events.Event{Type: events.Contribution, Date: u.start, Fund: u.id, Amount: in},
 		events.Event{Type: events.BenefitPayment, Date: u.start, Fund: u.id, Amount: out},
-		events.Event{Type: events.MarketChange, Date: end, Fund: u.id, Amount: fine(invested.Mul(precise.Of(earned)))},
+		events.Event{Type: events.MarketChange, Date: end, Fund: u.id, Amount: toFourPlaces(invested.Mul(precise.Of(earned)))},
 		events.Event{Type: events.Strike, Date: end, Fund: u.id},
-	) {
+	)
+	for _, v := range struck {
 		u.start = end + 1
 		u.assets = precise.Of(v.Assets)
 		u.value = precise.Of(v.UnitValue)
@@ -197,7 +208,9 @@ func YearlyReturns(levels []study.Level, after events.Date) (returns []events.De
 	}
 	const weekend = 4 // a year's last strike may come a few days early
 	for year := 1; len(levels) > 0 && anniversary(after, year) <= levels[len(levels)-1].Date+weekend && year <= 100; year++ {
-		returns = append(returns, study.Round(on(anniversary(after, year)).Quo(on(anniversary(after, year-1))).Sub(precise.One), events.MaxPlaces))
+		opening := on(anniversary(after, year-1))
+		closing := on(anniversary(after, year))
+		returns = append(returns, study.Round(closing.Quo(opening).Sub(precise.One), events.MaxPlaces))
 	}
 	return returns
 }

@@ -69,7 +69,9 @@ func interpolate[Point any](points []Point, at precise.Real, read func(Point) (x
 // An Indexing is an assumption of how pensions will move.
 type Indexing uint8
 
-// The indexings, which are the Academy's methods A, B and C.
+// The indexings, which are the American Academy of Actuaries' methods A, B and C. They
+// assume that the fund earns the discount rate, that it earns the expected return, or
+// that pensions never move.
 const (
 	Consistent Indexing = iota
 	AtExpectedReturn
@@ -87,16 +89,18 @@ func (m *Market) indexings() []Indexing {
 	}
 }
 
-// An outlook projects one fund's payments in a market.
-type outlook struct {
+// A projection works out one fund's future payments, and their value, in a market.
+type projection struct {
 	*Market
 	fund   *study.Fund
 	powers map[string]precise.Powers
 }
 
-func (m *Market) outlook(f *study.Fund) *outlook { return &outlook{m, f, map[string]precise.Powers{}} }
+func (m *Market) projection(f *study.Fund) *projection {
+	return &projection{m, f, map[string]precise.Powers{}}
+}
 
-func (o *outlook) power(base precise.Real, t life.Time) precise.Real {
+func (o *projection) power(base precise.Real, t life.Time) precise.Real {
 	if base.Sign() <= 0 {
 		return precise.Real{}
 	}
@@ -111,7 +115,7 @@ func (o *outlook) power(base precise.Real, t life.Time) precise.Real {
 }
 
 // payment returns what is expected to be paid for a due.
-func (o *outlook) payment(due life.Due, indexing Indexing) precise.Real {
+func (o *projection) payment(due life.Due, indexing Indexing) precise.Real {
 	level := due.Value.Mul(o.fund.Basis.Growth(due.Time))
 	if indexing == NotIndexed || o.fund.Method == events.Fixed {
 		return level
@@ -126,7 +130,7 @@ func (o *outlook) payment(due life.Due, indexing Indexing) precise.Real {
 	return level.Mul(o.power(earned, due.Time)).Quo(o.fund.Basis.Growth(due.Time))
 }
 
-func (o *outlook) value(dues []life.Due, indexing Indexing) (total precise.Real) {
+func (o *projection) value(dues []life.Due, indexing Indexing) (total precise.Real) {
 	for _, due := range dues {
 		total = total.Add(o.payment(due, indexing).Quo(o.power(precise.One.Add(o.spot(due.Time)), due.Time)))
 	}

@@ -100,7 +100,7 @@ func (q *Measuring) measure(f *study.Fund, into *Measurement) error {
 	}
 	reserve := f.Reserve()
 	add(AtHurdle, reserve)
-	o := q.outlook(f)
+	o := q.projection(f)
 	for _, indexing := range q.indexings() {
 		add(measuresByIndexing[indexing], o.value(dues, indexing))
 	}
@@ -111,7 +111,7 @@ func (q *Measuring) measure(f *study.Fund, into *Measurement) error {
 	return nil
 }
 
-func (o *outlook) yearly(dues []life.Due) (years []Payments) {
+func (o *projection) yearly(dues []life.Due) (years []Payments) {
 	f := o.fund
 	for i, value := range life.ByYear(dues) {
 		years = append(years, Payments{Fund: f.ID, Year: i + 1, To: anniversary(f.Date, i+1), PresentValue: f.Money(value)})
@@ -138,7 +138,8 @@ func (o *outlook) yearly(dues []life.Due) (years []Payments) {
 	return years
 }
 
-// A LumpSumMethod is one of the Academy's: A, B or C.
+// A LumpSumMethod is A, B or C, as the American Academy of Actuaries names them. See
+// [Indexing].
 type LumpSumMethod string
 
 // A Quote is a lump sum in place of all of a member's payments from the start of a day.
@@ -166,7 +167,7 @@ func Quotes(m *Market, funds []study.Fund, only LumpSumMethod) (quotes []Quote, 
 		if err := cmp.Or(c.Err(), Valued(f)); err != nil {
 			return nil, err
 		}
-		o := m.outlook(f)
+		o := m.projection(f)
 		for n, member := range f.Members {
 			if member.Died {
 				continue

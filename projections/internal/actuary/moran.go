@@ -19,13 +19,14 @@ type Expectations struct {
 	MaxFall     events.Decimal   `json:"max_fall,omitzero"`     // in purchasing power, in a year
 }
 
-// A Justified is a year's unit value. From the last of a fund's, it stays as it is.
+// A Justified is the unit value that the expectations justify in one year. After a fund's
+// last row, its unit value stays level.
 type Justified struct {
 	Fund            events.FundID    `json:"fund"`
 	Year            int              `json:"year"`
 	From            events.Date      `json:"from"`
 	UnitValue       events.UnitValue `json:"unit_value"`
-	PurchasingPower events.Decimal   `json:"purchasing_power"` // where the unit value in force had 1 before the rise
+	PurchasingPower events.Decimal   `json:"purchasing_power"` // 1 is that of today's unit value before living costs rose
 
 	// In the first year: the value of 1 a year at the hurdle rate, and on this path.
 	Annuity        events.Decimal `json:"annuity,omitzero"`

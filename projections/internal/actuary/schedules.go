@@ -9,8 +9,9 @@ import (
 	"github.com/fundledger/fundledger/projections/internal/study"
 )
 
-// one narrows a costing to one method and variant.
-func (q Costing) one() *Costing {
+// narrowed returns the costing with exactly one method and variant, choosing defaults for
+// any that were left open.
+func (q Costing) narrowed() *Costing {
 	if q.Method == "" && q.Frozen.Given() {
 		q.Method = Frozen
 	} else if q.Method == "" && q.Variant == Link {
@@ -38,17 +39,17 @@ type Step struct {
 //
 //	V(n+1) = D(x+n) / D(x+n+1) × (V(n) + normal cost − premium)
 func RollForward(q Costing, funds []study.Fund) (steps []Step, err error) {
-	one := q.one()
+	costing := q.narrowed()
 	var c events.Checklist
-	c.Need(one.Method != Frozen && one.Method != Aggregate, "method",
+	c.Need(costing.Method != Frozen && costing.Method != Aggregate, "method",
 		"that gives no member a liability of their own; use unit-credit or entry-age-normal")
 	for i := range funds {
 		f := &funds[i]
-		if err := cmp.Or(c.Err(), one.check(funds), Valued(f)); err != nil {
+		if err := cmp.Or(c.Err(), costing.check(funds), Valued(f)); err != nil {
 			return nil, err
 		}
 		for n := range f.Members {
-			steps, err = one.rollForward(steps, f, &f.Members[n])
+			steps, err = costing.rollForward(steps, f, &f.Members[n])
 			if err != nil {
 				return nil, err
 			}
@@ -76,7 +77,15 @@ func (q *Costing) rollForward(steps []Step, f *study.Fund, m *study.Member) ([]S
 		// The plan's own death benefit leaves the liability as a premium does.
 		premium := p.premium.Mul(year.share).Add(ownCover.Mul(f.Basis.Insurance(person, t, min(t+life.Year, m.Left))).Quo(year.endowment))
 		normal := split.normalCost(&c, n)
-		steps = append(steps, Step{f.ID, m.ID, n + 1, study.Round((person.Age + t).Years(), 2), f.Money(liability), f.Money(normal), f.Money(premium)})
+		steps = append(steps, Step{
+			Fund:       f.ID,
+			Member:     m.ID,
+			Year:       n + 1,
+			Age:        study.Round((person.Age + t).Years(), 2),
+			Liability:  f.Money(liability),
+			NormalCost: f.Money(normal),
+			Premium:    f.Money(premium),
+		})
 		liability = liability.Add(normal).Sub(premium).Mul(year.endowment).Quo(next)
 	}
 	return append(steps, Step{
@@ -102,8 +111,9 @@ type Repayment struct {
 	Closing  events.Money  `json:"closing"`
 }
 
-// Amortise pays off each fund's unfunded liability in level sums, at the start of each year.
-// Without a method or premiums, that is the one in the books.
+// Amortise pays off each fund's unfunded liability in level sums, at the start of each
+// year. If the costing has no method, premiums or frozen liability, it pays off the
+// unfunded liability in the books.
 func Amortise(q Costing, funds []study.Fund, years int) (rows []Repayment, err error) {
 	var c events.Checklist
 	c.Need(years >= 1 && years <= 100, "amortise", "use 1 to 100 years")
@@ -114,7 +124,7 @@ func Amortise(q Costing, funds []study.Fund, years int) (rows []Repayment, err e
 		f := &funds[i]
 		debt := f.Liability.Sub(f.Assets)
 		if q.Method != "" || q.Premiums != nil || q.Frozen.Given() {
-			costs, err := q.one().cost(f)
+			costs, err := q.narrowed().cost(f)
 			if err != nil {
 				return nil, err
 			}
@@ -124,7 +134,7 @@ func Amortise(q Costing, funds []study.Fund, years int) (rows []Repayment, err e
 		for year := 1; year <= years && debt.Sign() > 0; year++ {
 			row := Repayment{Fund: f.ID, Year: year, Date: anniversary(f.Date, year-1) + 1, Opening: debt, Payment: level}
 			if year == years || level.Cmp(debt) > 0 {
-				row.Payment = debt // which takes up the rounding
+				row.Payment = debt // the last payment absorbs the rounding
 			}
 			row.Interest = f.Money(precise.Of(debt.Sub(row.Payment)).Mul(precise.Of(f.Hurdle)))
 			row.Closing = debt.Sub(row.Payment).Add(row.Interest)

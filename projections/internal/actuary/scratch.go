@@ -5,7 +5,8 @@ import (
 	"github.com/fundledger/fundledger/projections"
 )
 
-// Scratch is books that are kept only in memory. After an error it takes nothing more.
+// Scratch is a set of books that is kept only in memory. It keeps the first error in Err
+// and ignores later posts, so a caller can check once after several.
 type Scratch struct {
 	*projections.State
 	Err error

@@ -20,10 +20,11 @@ const (
 
 var (
 	usualAccrual = precise.One.Quo(hundred)
-	fewest       = precise.One.Quo(precise.Int(2000)) // of a cohort, below which it has died out
+	extinctBelow = precise.One.Quo(precise.Int(2000)) // of a cohort, below which it has died out
 )
 
-// A cohort is one year's entrants, who are one member of the books. Its units shrink as they die.
+// A cohort is one year's entrants. The books hold them as a single member, whose units
+// shrink as they die.
 type cohort struct {
 	id    events.MemberID
 	birth events.Date
@@ -33,7 +34,13 @@ type cohort struct {
 
 func (m *model) enrol(age int, day events.Date) (cohort, events.Event) {
 	birth := monthAfter(day, -12*age)
-	c := cohort{events.MemberID(fmt.Sprint("born-", birth.Time().Year())), birth, [...]events.Sex{events.Male, events.Female}[birth.Time().Year()%2], precise.One}
+	year := birth.Time().Year()
+	c := cohort{
+		id:    events.MemberID(fmt.Sprint("born-", year)),
+		birth: birth,
+		sex:   [...]events.Sex{events.Male, events.Female}[year%2],
+		alive: precise.One,
+	}
 	return c, events.Event{Type: events.Member, Date: day, Member: c.id, BirthDate: c.birth, Sex: c.sex}
 }
 
@@ -72,13 +79,13 @@ func (m *model) enrolAll() (batch []events.Event) {
 	for age := entryAge; ; age++ {
 		c, enrolment := m.enrol(age, m.start)
 		c.alive = m.survival(&c, entryAge, age)
-		if age > entryAge && (c.alive.Cmp(fewest) < 0 || c.birth < events.MinDate) {
+		if age > entryAge && (c.alive.Cmp(extinctBelow) < 0 || c.birth < events.MinDate) {
 			return batch
 		}
 		m.cohorts = append(m.cohorts, c)
 		batch = append(batch, enrolment)
 		for _, f := range m.funds {
-			if !f.leads {
+			if !f.accrues {
 				continue
 			}
 			service := precise.Int(int64(min(age, f.terms.RetirementAge) - entryAge))
@@ -103,8 +110,8 @@ func (m *model) enrolAll() (batch []events.Event) {
 				}
 			}
 			open(f, variable)
-			if f.beside != "" {
-				open(m.fund(f.beside), service.Sub(variable))
+			if f.companion != "" {
+				open(m.fund(f.companion), service.Sub(variable))
 			}
 		}
 	}
@@ -120,7 +127,8 @@ func (m *model) holdings() map[study.Holder]events.Units {
 	return units
 }
 
-// newYear takes in a cohort, retires another, and has the rest earn. It returns the sponsor's deposits.
+// newYear enrols a new cohort, retires the one that has reached retirement age, and posts a
+// year's accruals for those still working. It returns the sponsor's deposits.
 func (m *model) newYear(day events.Date) []events.Event {
 	var batch []events.Event
 	finalPay := m.pay
@@ -134,7 +142,7 @@ func (m *model) newYear(day events.Date) []events.Event {
 		batch = append(batch, enrolment)
 	}
 	for _, f := range m.funds {
-		for i := 0; i < len(m.cohorts) && f.leads; i++ {
+		for i := 0; i < len(m.cohorts) && f.accrues; i++ {
 			c := &m.cohorts[i]
 			age := c.age(day)
 			switch {
@@ -161,12 +169,12 @@ func (m *model) retire(f *modelFund, c *cohort, day events.Date, finalPay precis
 	m.Err = cmp.Or(m.Err, err)
 	var pension events.Money
 	for _, p := range pensions {
-		if p.Fund == f.terms.ID || p.Fund == f.beside {
+		if p.Fund == f.terms.ID || p.Fund == f.companion {
 			pension = pension.Add(p.Pension)
 		}
 		// A fixed share follows its variable fund into payment.
 		follows := p.Fund == f.terms.FixedFund && held[study.Holder{Fund: f.terms.ID, Member: c.id}].Sign() > 0
-		if (p.Fund == f.terms.ID || p.Fund == f.beside && !follows) && p.Form == events.Deferred {
+		if (p.Fund == f.terms.ID || p.Fund == f.companion && !follows) && p.Form == events.Deferred {
 			batch = append(batch, events.Event{Type: events.Retire, Date: day, Fund: p.Fund, Member: c.id})
 		}
 	}
@@ -177,11 +185,11 @@ func (m *model) retire(f *modelFund, c *cohort, day events.Date, finalPay precis
 // earnFinalAverage keeps the deposit fund's promise at today's pay, and in each of the last
 // years moves an equal part of the whole pension into units.
 func (m *model) earnFinalAverage(f *modelFund, c *cohort, day events.Date, held map[study.Holder]events.Units) (batch []events.Event) {
-	deposit := m.fund(f.beside)
+	deposit := m.fund(f.companion)
 	age := c.age(day)
 	years := precise.Int(int64(age + 1 - entryAge)).Sub(m.bought(f, age))
-	promised := precise.Of(held[study.Holder{Fund: f.beside, Member: c.id}]).Mul(precise.Of(deposit.terms.InitialValue))
-	e := events.Event{Type: events.Accrual, Date: day, Fund: f.beside, Member: c.id}
+	promised := precise.Of(held[study.Holder{Fund: f.companion, Member: c.id}]).Mul(precise.Of(deposit.terms.InitialValue))
+	e := events.Event{Type: events.Accrual, Date: day, Fund: f.companion, Member: c.id}
 	if more := years.Mul(m.accrual(f, c)).Sub(promised); more.Sign() >= 0 {
 		e.Amount = m.money(more)
 	} else {
@@ -192,7 +200,7 @@ func (m *model) earnFinalAverage(f *modelFund, c *cohort, day events.Date, held 
 		batch = append(batch, events.Event{
 			Type:   events.Exchange,
 			Date:   day,
-			Fund:   f.beside,
+			Fund:   f.companion,
 			ToFund: f.terms.ID,
 			Member: c.id,
 			Share:  study.Round(precise.Min(part.Quo(years), precise.One), events.MaxPlaces),
@@ -201,14 +209,15 @@ func (m *model) earnFinalAverage(f *modelFund, c *cohort, day events.Date, held 
 	return append(batch, e)
 }
 
-// deaths takes the year's, as the basis expects them, at its middle.
+// deaths returns the events for a whole year's deaths, as the basis expects them. The model
+// posts them at mid-year.
 func (m *model) deaths(day events.Date) (batch []events.Event) {
 	held := m.holdings()
 	for i := range m.cohorts {
 		c := &m.cohorts[i]
 		lives := m.survival(c, c.age(day), c.age(day)+1)
 		c.alive = c.alive.Mul(lives)
-		if c.alive.Cmp(fewest) < 0 {
+		if c.alive.Cmp(extinctBelow) < 0 {
 			batch = append(batch, events.Event{Type: events.Death, Date: day, Member: c.id})
 			continue
 		}
@@ -226,6 +235,6 @@ func (m *model) deaths(day events.Date) (batch []events.Event) {
 			}
 		}
 	}
-	m.cohorts = slices.DeleteFunc(m.cohorts, func(c cohort) bool { return c.alive.Cmp(fewest) < 0 })
+	m.cohorts = slices.DeleteFunc(m.cohorts, func(c cohort) bool { return c.alive.Cmp(extinctBelow) < 0 })
 	return batch
 }

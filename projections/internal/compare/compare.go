@@ -1,5 +1,10 @@
-// Package compare shows what pensions would have been under several plans: on a ledger's own
-// history, or for a model plan on any history of returns. docs/comparing.md gives the method.
+// Package compare shows what pensions would have been under several plans: on a ledger's
+// own history, or for a model plan on any history of returns.
+// docs/reference/comparing-plans.md gives the method.
+//
+// Start with [OnLedger] and [OnHistory]. rerun.go runs a ledger's events under other terms.
+// model.go runs a made-up plan month by month, with the members of cohorts.go and the
+// returns of history.go. report.go makes the rows of both.
 package compare
 
 import (
@@ -88,7 +93,7 @@ func OnLedger(ctx context.Context, q Request, books *projections.State, log stud
 	if err := q.check(); err != nil {
 		return nil, err
 	}
-	if _, err := books.Values(q.Fund); err != nil { // which refuses a misspelt one
+	if _, err := books.Values(q.Fund); err != nil { // called only to refuse an unknown fund
 		return nil, err
 	}
 	result := &Comparison{Rows: []Row{}, Summary: []Summary{}}
@@ -106,7 +111,7 @@ func OnLedger(ctx context.Context, q Request, books *projections.State, log stud
 	return result, q.model(ctx, &history{levels: run.Levels[source]}, result)
 }
 
-// failed says which plan an error is of, and when.
+// failed adds to a refusal the plan that was being run, and the date that it reached.
 func failed(p *Plan, date events.Date, err error) error {
 	refusal, refused := errors.AsType[*events.Refusal](err)
 	if !refused {

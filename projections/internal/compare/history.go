@@ -23,7 +23,8 @@ type Point struct {
 	given events.Date // before Date was moved to a close
 }
 
-// inOrder returns the points by the day at whose close they stand.
+// inOrder sorts the points by date. If every date is a month's first, it moves each back a
+// day, so that all points stand at a day's close.
 func inOrder(points []Point, key string, c *events.Checklist) []Point {
 	points = slices.SortedStableFunc(slices.Values(points), func(a, b Point) int { return cmp.Compare(a.Date, b.Date) })
 	firsts := !slices.ContainsFunc(points, func(p Point) bool { return p.Date.Time().Day() != 1 })
@@ -44,7 +45,8 @@ type history struct {
 	bonds  []Point
 }
 
-// weekend is how early a month's last figure may come.
+// weekend is how many days before a month's end its last figure may come, since markets
+// close for weekends and holidays.
 const weekend = 4
 
 func (q *Request) history(into *Comparison) (*history, error) {
@@ -141,7 +143,8 @@ func (q *Request) priceIndex() (priceIndex, error) {
 		points = q.Returns
 	}
 	points = slices.DeleteFunc(inOrder(points, "prices", &c), func(p Point) bool { return p.PriceIndex.Sign() <= 0 })
-	var stale events.Date // past the last figure by more than they are apart
+	// The index is unknown after this day, which is one interval past its last figure.
+	var stale events.Date
 	if n := len(points); n > 1 {
 		stale = 2*points[n-1].Date - points[n-2].Date + weekend
 	}

@@ -13,7 +13,8 @@ import (
 	"github.com/fundledger/fundledger/projections/internal/study"
 )
 
-// A model is a made-up membership on books in memory, so the ledger's own rules cost, pay and strike.
+// A model is a made-up membership, run on books in memory so that the ledger's own rules
+// work out its costs, payments and unit values.
 type model struct {
 	*actuary.Scratch
 	events.Policy
@@ -28,14 +29,14 @@ type model struct {
 	pay     precise.Real // of a whole year's entrants, were all alive
 }
 
-// A modelFund is a fund's track, and its money.
+// A modelFund is one fund of a model: its strikes so far, and its investments.
 type modelFund struct {
-	track
+	strikeSeries
 	portfolio
 	Modelled
 	assets, unfunded events.Money
-	leads            bool          // members earn in it
-	beside           events.FundID // its fixed or deposit fund
+	accrues          bool          // members earn in it
+	companion        events.FundID // its fixed or deposit fund
 }
 
 func (q *Request) model(ctx context.Context, h *history, into *Comparison) error {
@@ -67,16 +68,17 @@ func (q *Request) model(ctx context.Context, h *history, into *Comparison) error
 				return failed(p, monthAfter(start, month), cmp.Or(m.Err, ctx.Err()))
 			}
 		}
-		var tracks []track
+		var series []strikeSeries
 		for _, f := range m.funds {
-			tracks = append(tracks, f.track)
+			series = append(series, f.strikeSeries)
 		}
-		q.report(p, tracks, prices, into)
+		q.report(p, series, prices, into)
 	}
 	return nil
 }
 
-// monthAfter returns the first day of the month that is some after a date's.
+// monthAfter returns the first day of the month that is the given number of months after a
+// date's.
 func monthAfter(date events.Date, months int) events.Date {
 	year, month, _ := date.Time().Date()
 	return events.NewDate(year, month+time.Month(months), 1)
@@ -86,24 +88,24 @@ func (m *model) money(x precise.Real) events.Money {
 	return events.Money(study.Round(x, m.plan.MoneyPlaces))
 }
 
-// settle fills in what a model needs of a plan, and drops what is only for running a real one.
-func (m *model) settle(plan events.Plan) error {
+// adaptPlan fills in what a model needs of a plan, and drops what is only for running a real one.
+func (m *model) adaptPlan(plan events.Plan) error {
 	var c events.Checklist
 	given := plan.Funds
 	plan.Funds = nil
 	plan.Schedules = nil
 	plan.Approval = nil
 	plan.Basis = cmp.Or(plan.Basis, &events.Basis{Unisex: &events.Mortality{Table: events.Table{Name: "SULT", Standard: true}}})
-	add := func(f events.Fund, leads bool, equities precise.Real) *modelFund {
-		if m.Equities.Given() && (leads || equities.Sign() > 0) {
+	add := func(f events.Fund, accrues bool, equities precise.Real) *modelFund {
+		if m.Equities.Given() && (accrues || equities.Sign() > 0) {
 			equities = precise.Of(m.Equities)
 		}
 		plan.Funds = append(plan.Funds, f)
 		m.funds = append(m.funds, &modelFund{
-			track:     track{terms: f, weight: precise.One},
-			portfolio: portfolio{share: equities},
-			leads:     leads,
-			beside:    f.FixedFund,
+			strikeSeries: strikeSeries{terms: f, weight: precise.One},
+			portfolio:    portfolio{share: equities},
+			accrues:      accrues,
+			companion:    f.FixedFund,
 		})
 		return m.funds[len(m.funds)-1]
 	}
@@ -118,22 +120,25 @@ func (m *model) settle(plan events.Plan) error {
 			add(f, false, precise.One)
 			continue
 		}
-		if day := f.AdjustOn.In(2002); f.Yearly() { // only a month's end is struck
+		if f.Yearly() {
+			// The model strikes only at month ends, so move the adjustment to one.
+			day := f.AdjustOn.In(2002)
 			_, f.AdjustOn.Month, f.AdjustOn.Day = (monthAfter(day+1, 0) - 1).Time().Date()
 		}
 		f.RetirementAge = cmp.Or(f.RetirementAge, 65)
 		c.Need(f.RetirementAge >= entryAge+10, "funds."+string(f.ID)+".retirement_age",
 			"the model's members enter at %d; use %d or more", entryAge, entryAge+10)
-		leads := !slices.ContainsFunc(given, func(other events.Fund) bool { return other.FixedFund == f.ID })
+		accrues := !slices.ContainsFunc(given, func(other events.Fund) bool { return other.FixedFund == f.ID })
 		equities := precise.One
 		if f.Method == events.Fixed {
 			equities = precise.Real{}
 		}
-		if lead := add(f, leads, equities); leads && m.FinalAverageYears > 0 {
+		added := add(f, accrues, equities)
+		if accrues && m.FinalAverageYears > 0 {
 			c.Need(f.FixedFund == "", "compare.final_average_years", "cannot go with a fixed_share; remove one")
-			lead.beside = f.ID + "-deposit"
+			added.companion = f.ID + "-deposit"
 			add(events.Fund{
-				ID:              lead.beside,
+				ID:              added.companion,
 				Method:          events.Fixed,
 				Start:           f.Start,
 				InitialValue:    f.InitialValue,
@@ -157,7 +162,7 @@ func (m *model) fund(id events.FundID) *modelFund {
 }
 
 func (m *model) open(plan events.Plan) error {
-	if err := m.settle(plan); err != nil {
+	if err := m.adaptPlan(plan); err != nil {
 		return err
 	}
 	m.Scratch = actuary.NewScratch(m.plan)
@@ -204,15 +209,19 @@ func (m *model) deposit(f *modelFund, day events.Date, amount events.Money) even
 	return events.Event{Type: events.Contribution, Date: day, Fund: f.terms.ID, Amount: amount}
 }
 
-// contribute has the sponsor pay for a batch's accruals, and a year's part of what is unfunded. It takes back a surplus in the same way.
+// contribute posts a batch of accruals, and returns the sponsor's deposits: their cost, and
+// a year's instalment of what is unfunded. A surplus is taken back by instalments in the
+// same way.
 func (m *model) contribute(day events.Date, accruals []events.Event) (deposits []events.Event) {
-	var nothing []events.Event // brings each fund's books to the day
+	// A deposit of nothing brings each fund's books up to the day, so that the change in
+	// its liability is the accruals' cost alone.
+	var zeroDeposits []events.Event
 	for _, f := range m.funds {
 		if f.terms.Method != events.Accumulation {
-			nothing = append(nothing, m.deposit(f, day, m.money(precise.Real{})))
+			zeroDeposits = append(zeroDeposits, m.deposit(f, day, m.money(precise.Real{})))
 		}
 	}
-	m.Post(nothing...)
+	m.Post(zeroDeposits...)
 	before, beforeErr := m.Liabilities("")
 	m.Post(accruals...)
 	after, afterErr := m.Liabilities("")
@@ -222,7 +231,9 @@ func (m *model) contribute(day events.Date, accruals []events.Event) (deposits [
 	}
 	for i := range after {
 		f := m.fund(after[i].Fund)
-		due := precise.Of(after[i].Liability.Sub(before[i].Liability)).Add(actuary.Instalment(precise.Of(f.unfunded), f.terms.Hurdle, cmp.Or(m.AmortiseYears, actuary.AmortiseYears)))
+		normalCost := precise.Of(after[i].Liability.Sub(before[i].Liability))
+		years := cmp.Or(m.AmortiseYears, actuary.AmortiseYears)
+		due := normalCost.Add(actuary.Instalment(precise.Of(f.unfunded), f.terms.Hurdle, years))
 		if due.Sign() != 0 && f.terms.Method != events.Accumulation {
 			deposits = append(deposits, m.deposit(f, day, m.money(due)))
 		}
@@ -230,6 +241,7 @@ func (m *model) contribute(day events.Date, accruals []events.Event) (deposits [
 	return deposits
 }
 
+// month runs the model's nth month, from 0: its payments, its returns and its strike.
 func (m *model) month(n int) {
 	first := monthAfter(m.start, n)
 	last := monthAfter(m.start, n+1) - 1
@@ -257,7 +269,9 @@ func (m *model) month(n int) {
 				paidLater = paidLater.Add(precise.Of(e.Amount).Mul(precise.Int(int64(e.Due - first))).Quo(precise.Int(int64(last - first + 1))))
 			}
 		}
-		if f.assets.Sign() <= 0 { // the sponsor pays what the fund cannot, and leaves it a little to show a return on
+		if f.assets.Sign() <= 0 {
+			// The sponsor pays what the fund cannot, and a little more, since a return
+			// cannot be measured on no assets.
 			batch = append(batch, m.deposit(f, first, m.money(m.pay.Quo(hundred)).Sub(f.assets)))
 		}
 		batch = append(batch, m.market(f, first, last, opening, closing, paidLater)...)
@@ -265,7 +279,10 @@ func (m *model) month(n int) {
 			batch = append(batch, events.Event{Type: events.Valuation, Date: last, Fund: f.terms.ID})
 		}
 	}
-	for _, v := range m.Post(append(append(batch, payments...), events.Event{Type: events.Strike, Date: last})...) {
+	batch = append(batch, payments...)
+	batch = append(batch, events.Event{Type: events.Strike, Date: last})
+	struck := m.Post(batch...)
+	for _, v := range struck {
 		f := m.fund(v.Fund)
 		f.assets = v.Assets
 		f.unfunded = v.Unfunded

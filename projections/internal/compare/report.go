@@ -46,8 +46,8 @@ type Summary struct {
 	HighestFirstPension   events.Decimal `json:"highest_first_pension,omitzero"`
 }
 
-// A track is one fund's strikes under one plan.
-type track struct {
+// A strikeSeries is one fund's strikes under one plan.
+type strikeSeries struct {
 	terms    events.Fund
 	values   []projections.Value
 	weight   precise.Real // of its money
@@ -55,7 +55,7 @@ type track struct {
 }
 
 // pension returns what 1 at the fund's start pays after a strike, with any guarantee.
-func (t *track) pension(v *projections.Value) precise.Real {
+func (t *strikeSeries) pension(v *projections.Value) precise.Real {
 	least := precise.Of(t.terms.FloorBenefit)
 	if t.terms.Grandfathered {
 		least = precise.One
@@ -65,10 +65,10 @@ func (t *track) pension(v *projections.Value) precise.Real {
 	return variable.Mul(precise.One.Sub(fixed)).Add(fixed)
 }
 
-// A fall follows a figure's deepest drop from an earlier peak.
-type fall struct{ peak, worst precise.Real }
+// A drawdown follows a figure's deepest fall from an earlier peak.
+type drawdown struct{ peak, worst precise.Real }
 
-func (f *fall) after(x precise.Real) events.Decimal {
+func (f *drawdown) after(x precise.Real) events.Decimal {
 	f.peak = precise.Max(precise.Max(f.peak, x), hundred)
 	f.worst = precise.Max(f.worst, precise.One.Sub(x.Quo(f.peak)))
 	return study.Round(f.worst, 4)
@@ -76,9 +76,9 @@ func (f *fall) after(x precise.Real) events.Decimal {
 
 var hundred = precise.Int(100)
 
-func (q *Request) report(p *Plan, funds []track, prices priceIndex, into *Comparison) {
+func (q *Request) report(p *Plan, funds []strikeSeries, prices priceIndex, into *Comparison) {
 	first := len(into.Rows)
-	slices.SortFunc(funds, func(a, b track) int { return cmp.Compare(a.terms.ID, b.terms.ID) })
+	slices.SortFunc(funds, func(a, b strikeSeries) int { return cmp.Compare(a.terms.ID, b.terms.ID) })
 	for _, t := range funds {
 		if q.Fund == "" || q.Fund == t.terms.ID {
 			q.follow(p, &t, prices, into)
@@ -87,12 +87,12 @@ func (q *Request) report(p *Plan, funds []track, prices priceIndex, into *Compar
 	slices.SortStableFunc(into.Rows[first:], func(a, b Row) int { return cmp.Compare(a.Date, b.Date) })
 }
 
-func (q *Request) follow(p *Plan, t *track, prices priceIndex, into *Comparison) {
+func (q *Request) follow(p *Plan, t *strikeSeries, prices priceIndex, into *Comparison) {
 	var s Summary
-	var nominal, deflated fall
+	var nominal, deflated drawdown
 	began := t.terms.Start - 1
 	base := precise.One
-	broke := false
+	exhausted := false
 	money := func(amount events.Money) events.Money {
 		return events.Money(study.Round(precise.Of(amount).Mul(t.weight), p.Terms.MoneyPlaces))
 	}
@@ -124,12 +124,12 @@ func (q *Request) follow(p *Plan, t *track, prices priceIndex, into *Comparison)
 			row.PurchasingPower = study.Round(pension.Quo(rise), 2)
 			row.WorstRealFall = deflated.after(pension.Quo(rise))
 		}
-		outdo(&s.LowestPurchasingPower, row.PurchasingPower, -1)
-		outdo(&s.HighestUnfunded, row.Unfunded, +1)
-		outdo(&s.LowestFirstPension, row.FirstPension, -1)
-		outdo(&s.HighestFirstPension, row.FirstPension, +1)
-		if !broke && v.Assets.Sign() < 0 {
-			broke = true
+		keepExtreme(&s.LowestPurchasingPower, row.PurchasingPower, -1)
+		keepExtreme(&s.HighestUnfunded, row.Unfunded, +1)
+		keepExtreme(&s.LowestFirstPension, row.FirstPension, -1)
+		keepExtreme(&s.HighestFirstPension, row.FirstPension, +1)
+		if !exhausted && v.Assets.Sign() < 0 {
+			exhausted = true
 			into.note("%s, fund %s: the real contributions leave it with no money by %v, and it earns nothing while it has none",
 				p.Label, t.terms.ID, v.Date)
 		}
@@ -141,8 +141,9 @@ func (q *Request) follow(p *Plan, t *track, prices priceIndex, into *Comparison)
 	}
 }
 
-// outdo replaces a record with a figure that is past it in one direction.
-func outdo[Kind any](record *events.Number[Kind], figure events.Number[Kind], direction int) {
+// keepExtreme keeps in record the lowest figure seen if direction is −1, or the highest if
+// it is +1.
+func keepExtreme[Kind any](record *events.Number[Kind], figure events.Number[Kind], direction int) {
 	if figure.Given() && (!record.Given() || figure.Cmp(*record) == direction) {
 		*record = figure
 	}

@@ -11,9 +11,10 @@ import (
 	"github.com/fundledger/fundledger/projections/internal/study"
 )
 
-// A twins is where a plan's runs are among the ledger's. A fixed share that goes to a fund that the
-// ledger lacks is a second run, all fixed, and the two are then weighted.
-type twins struct {
+// planRuns says where one plan's runs are in the list of reruns. A plan may send a fixed
+// share to a fund that the ledger lacks. It is then run twice, once all variable and once
+// all fixed, and the two results are weighted.
+type planRuns struct {
 	plan            *Plan
 	variable, fixed int
 	split           []events.FundID
@@ -22,10 +23,10 @@ type twins struct {
 func (q *Request) rerun(books *projections.State, log study.Log, into *Comparison) error {
 	run := study.Rerun{Log: log}
 	own := books.Plan()
-	var all []twins
+	var all []planRuns
 	var owners []*Plan
 	for i := range q.Plans {
-		t := twins{plan: &q.Plans[i], variable: len(run.Plans), fixed: len(run.Plans) + 1}
+		t := planRuns{plan: &q.Plans[i], variable: len(run.Plans), fixed: len(run.Plans) + 1}
 		plans, err := t.fit(&own, into)
 		if err != nil {
 			return err
@@ -42,21 +43,22 @@ func (q *Request) rerun(books *projections.State, log study.Log, into *Compariso
 	}
 	prices, err := q.priceIndex()
 	for _, t := range all {
-		var funds []track
+		var funds []strikeSeries
 		for _, terms := range run.Plans[t.variable].Funds {
 			values, _ := states[t.variable].Values(terms.ID) // it is one of the ledger's
-			one := track{terms: terms, values: values, weight: precise.One}
+			one := strikeSeries{terms: terms, values: values, weight: precise.One}
 			if slices.Contains(t.split, terms.ID) {
 				one.terms, _ = t.plan.Terms.Fund(terms.ID)
 				one.terms.Start = terms.Start
 				one.terms.InitialValue = terms.InitialValue
-				fixed := track{terms: events.Fund{
+				fixed := strikeSeries{terms: events.Fund{
 					ID:           one.terms.FixedFund,
 					Start:        terms.Start,
 					InitialValue: terms.InitialValue,
 				}, weight: precise.Of(one.terms.FixedShare)}
 				fixed.values, _ = states[t.fixed].Values(terms.ID)
-				one.weight, funds = precise.One.Sub(fixed.weight), append(funds, fixed)
+				one.weight = precise.One.Sub(fixed.weight)
+				funds = append(funds, fixed)
 			}
 			funds = append(funds, one)
 		}
@@ -68,8 +70,9 @@ func (q *Request) rerun(books *projections.State, log study.Log, into *Compariso
 	return err
 }
 
-// fit returns the plan as the ledger's events can be run under it, and any all-fixed one beside it.
-func (t *twins) fit(own *events.Plan, into *Comparison) ([]events.Plan, error) {
+// fit adapts the plan so that the ledger's events can be run under it. If it needs an
+// all-fixed run too, that plan comes second.
+func (t *planRuns) fit(own *events.Plan, into *Comparison) ([]events.Plan, error) {
 	var c events.Checklist
 	given := &t.plan.Terms
 	variable := *given

@@ -7,7 +7,7 @@ import (
 	"github.com/fundledger/fundledger/projections/internal/precise"
 )
 
-// An Annuity is 1 at each of a run of pay days.
+// An Annuity is a payment of 1 on each of a run of pay days.
 type Annuity struct {
 	PerYear int
 	First   Time // from now to the first pay day; negative if payments are overdue
@@ -112,7 +112,9 @@ func (b *Basis) reversion(l Life, a Annuity, reaches precise.Real, into tally) (
 	both := b.joint(b.pathOf(l), b.pathOf(a.Beneficiary), olderBy)
 	otherAge := l.Age + Time(olderBy)*Year
 	whileOtherLives := into.times(reaches).annuity(y, otherAge, a, a.Skipped)
-	return reaches.Mul(whileOtherLives).Sub(into.times(precise.Int(-1)).annuity(both, l.Age, a, a.Skipped)), nil
+	lessWhileBothLive := into.times(precise.Int(-1))
+	whileBothLive := lessWhileBothLive.annuity(both, l.Age, a, a.Skipped)
+	return reaches.Mul(whileOtherLives).Sub(whileBothLive), nil
 }
 
 // certain is vᵗ·(1 − v^(n/m)) / (1 − v^(1/m)), with t the time to the first payment.

@@ -20,10 +20,11 @@ type columnsKey struct {
 	olderBy     int  // the other life's age, less this one's
 }
 
-// Tables for a hundred cohorts, and for each with its usual spouses, fit well.
+// maxColumns bounds the cache. It leaves ample room for a hundred years of birth, each with
+// the usual ages of a spouse.
 const maxColumns = 10_000
 
-func (b *Basis) remembered(key columnsKey, build func() *columns) *columns {
+func (b *Basis) cachedColumns(key columnsKey, build func() *columns) *columns {
 	c := b.columns[key]
 	if c == nil {
 		c = build()
@@ -45,7 +46,7 @@ func sumsFromEnd(column []precise.Real) []precise.Real {
 }
 
 func (b *Basis) single(p path) *columns {
-	return b.remembered(columnsKey{life: p}, func() *columns {
+	return b.cachedColumns(columnsKey{life: p}, func() *columns {
 		c := &columns{last: -1}
 		var rates []precise.Real
 		for age := range events.MaxAge + 1 {
@@ -81,7 +82,7 @@ func (b *Basis) single(p path) *columns {
 
 // joint returns the columns of two independent lives, by the first one's age.
 func (b *Basis) joint(life, other path, olderBy int) *columns {
-	return b.remembered(columnsKey{life, other, olderBy}, func() *columns {
+	return b.cachedColumns(columnsKey{life, other, olderBy}, func() *columns {
 		x := b.single(life)
 		y := b.single(other)
 		c := &columns{first: max(x.first, y.first-olderBy), last: min(x.last, y.last-olderBy)}
@@ -110,7 +111,8 @@ func (c *columns) check(age Time) error {
 	return nil
 }
 
-// between returns 360 times a column's value at an exact age.
+// between interpolates a column at an exact age. The result is 360 times too large, which
+// cancels in each ratio and saves a division.
 func (c *columns) between(column []precise.Real, age Time) precise.Real {
 	whole := int(age / Year)
 	part := int64(age % Year)

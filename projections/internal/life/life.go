@@ -2,7 +2,12 @@
 //
 // Between whole ages it takes D(x) = vˣ·l(x) to be a straight line. At a whole
 // age that gives the usual monthly annuity, ä − 11/24, and at any other it gives
-// a reserve that rolls forward exactly.
+// a reserve that rolls forward exactly. Here l(x) is the share of people who live to
+// age x, and v is a year's discount.
+//
+// Start with [Basis.Reserve] in annuity.go. mortality.go looks up rates of death,
+// columns.go turns them into commutation columns, and schedule.go splits a reserve
+// into the payments behind it.
 package life
 
 import (
@@ -67,7 +72,8 @@ type Basis struct {
 	discounts map[[2]int64]precise.Real
 }
 
-// NewBasis returns a basis that has been checked, at a rate from −1/2 to 1.
+// NewBasis returns a basis at a rate of interest from −1/2 to 1. The terms must already
+// have been checked.
 func NewBasis(terms *events.Basis, interest events.Decimal) *Basis {
 	b := &Basis{
 		growth:  precise.Of(interest).Add(precise.One),

@@ -5,7 +5,8 @@ import (
 	"github.com/fundledger/fundledger/projections/internal/precise"
 )
 
-// A mortality reads one sex's rates, and remembers the improvements it has met.
+// A mortality looks up one sex's rates of death, and caches the improvement factors that it
+// has worked out.
 type mortality struct {
 	*events.Mortality
 	improved map[int][]precise.Real // by age, then years after the base year
@@ -15,7 +16,8 @@ func newMortality(terms *events.Mortality) *mortality {
 	return &mortality{terms, map[int][]precise.Real{}}
 }
 
-// A path is all that decides the rates that a life meets.
+// A path is all that decides a life's rates of death at every age. Lives with the same path
+// share their commutation columns.
 type path struct {
 	mortality          *mortality
 	cohort, selectedAt int

@@ -11,20 +11,23 @@ import (
 // Forever is past every payment.
 const Forever = 2 * events.MaxAge * Year
 
-// A Schedule says when some benefits' reserve falls due. It hears each term as the
-// basis values it, so its parts add up to the reserve. A year must divide into whole pay days.
+// A Schedule splits the reserve of some benefits by the time at which it will be paid. The
+// basis adds each term to it while valuing the benefit, so its parts add up to the reserve.
+// The pay days must divide a year evenly.
 type Schedule struct {
 	basis   *Basis
 	horizon Time
 	due     map[Time]precise.Real
 
-	// Lives of one age in instalments are added up first, which keeps a large fund quick.
+	// Lives of the same age, counted in pay periods, are added up first. That keeps a large
+	// fund quick.
 	weights map[stream]precise.Real
 	streams []stream // in order of arrival
 }
 
-// A stream is D at every gap from an age, paid at every gap from a time. With no
-// columns it is payments certain, and the age is when they end.
+// A stream is a run of payments, a gap apart, that starts at a time. Each is weighted by
+// the column D at the age then reached. With no columns the payments are certain, and age
+// is the time at which they end.
 type stream struct {
 	columns        *columns
 	age, time, gap Time
@@ -36,12 +39,12 @@ type Due struct {
 	Value precise.Real
 }
 
-// Schedule returns an empty one, for the payments before a horizon.
+// Schedule returns an empty schedule, for the payments before a horizon.
 func (b *Basis) Schedule(horizon Time) *Schedule {
 	return &Schedule{basis: b, horizon: horizon, due: map[Time]precise.Real{}, weights: map[stream]precise.Real{}}
 }
 
-// Add puts in a benefit of some size, none of which is overdue.
+// Add adds a benefit of the given size. None of its payments may be overdue.
 func (s *Schedule) Add(benefit Benefit, size precise.Real) error {
 	_, err := s.basis.reserve(benefit, tally{s, size})
 	return err
@@ -132,7 +135,8 @@ func (s *Schedule) weigh(from stream, weight precise.Real) {
 	}
 }
 
-// A tally passes terms of some weight to a schedule, if there is one.
+// A tally adds the terms of a valuation to a schedule, each times a weight. With no
+// schedule it adds nothing, so that one piece of code serves both uses.
 type tally struct {
 	*Schedule
 	weight precise.Real

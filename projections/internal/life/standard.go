@@ -6,7 +6,10 @@ import (
 	"github.com/fundledger/fundledger/projections/internal/precise"
 )
 
-const firstStandardAge, lastStandardAge = 20, 130
+const (
+	firstStandardAge = 20
+	lastStandardAge  = 130
+)
 
 func standardRate(age int) (precise.Real, bool) {
 	if age < firstStandardAge || age > lastStandardAge {

@@ -1,5 +1,8 @@
-// Package option prices a fund's limits and guarantees by simulation. It uses floats,
-// since nothing that it finds is ever posted. docs/measuring.md gives the model.
+// Package option prices a fund's floors, caps and guarantees by Monte Carlo simulation. It
+// uses floats, since nothing that it finds is ever posted.
+// docs/reference/measuring-pensions.md gives the model.
+//
+// Start with [Prices].
 package option
 
 import (
@@ -110,7 +113,8 @@ func groupsOf(f *study.Fund) (groups []group) {
 // adjusts at every strike steps to the mean time of each year's payments.
 func stepsOf(f *study.Fund, groups []group, rate float64) (steps []step, err error) {
 	var measured, paid life.Time // the next adjustment
-	if now := life.Moment(f.Date + 1); f.Yearly() {
+	if f.Yearly() {
+		now := life.Moment(f.Date + 1)
 		from := f.PaidFrom.In(f.Adjusts.Time().Year())
 		if from <= f.Adjusts {
 			from = f.PaidFrom.In(f.Adjusts.Time().Year() + 1)
@@ -136,7 +140,9 @@ func stepsOf(f *study.Fund, groups []group, rate float64) (steps []step, err err
 				weights = append(weights, 0)
 			}
 			value := float(due.Value.Mul(f.Basis.Growth(due.Time))) * math.Pow(1+rate, -t)
-			steps[n].values[g], times[n], weights[n] = steps[n].values[g]+value, times[n]+t*value, weights[n]+value
+			steps[n].values[g] += value
+			times[n] += t * value
+			weights[n] += value
 		}
 	}
 	for n, last := 1, 0.0; n < len(steps); n++ {
@@ -187,7 +193,8 @@ type simulation struct {
 func (s *simulation) value(d design) (total float64) {
 	level := 1.0
 	for n, step := range s.steps {
-		if change := s.changes[n]; n == 1 && s.Excess == events.ToSponsor { // the limits apply to the whole year
+		change := s.changes[n]
+		if n == 1 && s.Excess == events.ToSponsor { // the limits apply to the whole year
 			level = min(max(s.earned*change, d.lowest), d.highest) / s.limited
 		} else if n > 0 {
 			level *= min(max(change, d.lowest), d.highest)
@@ -234,7 +241,7 @@ func (m *Model) price(ctx context.Context, f *study.Fund) (prices []Price, err e
 			shocks[n] = random.NormFloat64()
 		}
 		added := make([]float64, len(designs))
-		for _, sign := range [...]float64{1, -1} { // each path has its mirror image
+		for _, sign := range [...]float64{1, -1} { // antithetic paths, to reduce the error
 			for n, step := range s.steps {
 				earned := grown[n] * math.Exp(volatility*(sign*shocks[n]*math.Sqrt(step.years)-volatility*step.years/2))
 				if f.Adjustment == events.Difference {
@@ -249,7 +256,8 @@ func (m *Model) price(ctx context.Context, f *study.Fund) (prices []Price, err e
 			}
 		}
 		for i, x := range added {
-			sums[i], squares[i] = sums[i]+x, squares[i]+x*x
+			sums[i] += x
+			squares[i] += x * x
 		}
 	}
 	var plain precise.Real
@@ -263,7 +271,8 @@ func (m *Model) price(ctx context.Context, f *study.Fund) (prices []Price, err e
 	for i, d := range designs {
 		n := float64(pairs)
 		mean := sums[i] / n
-		prices = append(prices, Price{f.Date, f.ID, d.feature, money(mean), money(math.Sqrt(max(squares[i]/n-mean*mean, 0) / (n - 1))), f.Money(plain)})
+		standardError := math.Sqrt(max(squares[i]/n-mean*mean, 0) / (n - 1))
+		prices = append(prices, Price{f.Date, f.ID, d.feature, money(mean), money(standardError), f.Money(plain)})
 	}
 	return prices, nil
 }

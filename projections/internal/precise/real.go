@@ -3,6 +3,8 @@
 //
 // It uses only the operations of apd that work in integers throughout, so
 // every processor gives the same digits.
+//
+// Start with [Real]. [Powers] gives the fractional powers that interest needs.
 package precise
 
 import (

@@ -53,7 +53,8 @@ func (a *Account) Posted() precise.Real {
 	return balance
 }
 
-// MoneyDays returns the sum of the balances at the close of each day, up to one after every flow.
+// MoneyDays returns the sum of the balances at the close of each day up to last. No flow
+// may be later than that day.
 func (a *Account) MoneyDays(last events.Date) precise.Real {
 	sum := a.Opening.Mul(precise.Int(int64(last - a.Start + 1)))
 	for _, flow := range a.Flows {
@@ -62,7 +63,8 @@ func (a *Account) MoneyDays(last events.Date) precise.Real {
 	return sum
 }
 
-// Show puts [Account.Grown] on a sheet that has g, h and the opening balance.
+// Show writes the steps of [Account.Grown] on a sheet, which must already have g, h and the
+// opening balance.
 func (a *Account) Show(sheet *worksheet.Sheet, growth *Growth, day events.Date, name, opening, what string) {
 	if sheet == nil {
 		return

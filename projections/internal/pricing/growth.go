@@ -10,7 +10,8 @@ import (
 	"github.com/fundledger/fundledger/projections/internal/precise"
 )
 
-// A day is 1/365 or 1/366 of its plan year, and so a whole number of ticks.
+// ticksPerYear is chosen so that a day, which is 1/365 or 1/366 of its plan year, is always
+// a whole number of ticks.
 const ticksPerYear = 365 * 366
 
 // Growth is a fund's hurdle rate over time:

@@ -8,7 +8,8 @@ import (
 	"github.com/fundledger/fundledger/projections/internal/precise"
 )
 
-// Each gives 1 + r, or false where the period has no return to measure.
+// returns has a function for each way to measure a fund's return r. Each gives 1 + r, or
+// false if the period has no return to measure.
 var returns = map[events.ReturnRule]func(*Period) (precise.Real, bool){
 	events.TimeWeighted: timeWeightedReturn,
 	events.Balanced:     balancedReturn,

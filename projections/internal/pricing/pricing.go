@@ -1,6 +1,11 @@
 // Package pricing holds the methods that move a benefit fund's unit value.
 // Each gives a factor f for a period. The unit value is multiplied by f, and
-// the liability becomes the expected liability times f.
+// the liability becomes the expected liability times f. The expected liability is
+// what the liability would be if the unit value had not moved, and the hurdle rate is
+// the return at which it would not move.
+//
+// Start with [Period] and [Period.Factor]. Each method has a file of its own, with its
+// formula, and docs/reference/formulas.md defines the symbols.
 package pricing
 
 import (
@@ -55,7 +60,8 @@ func (p *Period) factor(formula string, f precise.Real) precise.Real {
 	return p.show("f", "the factor of the "+string(p.Terms.Method)+" method", formula, f)
 }
 
-// unmoved is the factor where a divisor is not positive.
+// unmoved returns a factor of 1, which leaves the unit value as it is, and shows why on the
+// sheet.
 func (p *Period) unmoved(why string) precise.Real {
 	return p.show("f", "the factor, since "+why, "", precise.One)
 }

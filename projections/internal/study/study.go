@@ -1,5 +1,9 @@
-// Package study is what the books tell the actuary's calculations, which stay out of the
-// Go API and can never change a stored figure.
+// Package study names the data that the books hand to the actuary's calculations. These
+// types stay out of the Go API, and nothing done with them can change a stored figure.
+//
+// Start with [Fund] and [Member], which answer a [Survey]. A [Rerun] asks for the same
+// history under other terms. In comments here, V* is the unit value before it is rounded
+// for publication.
 package study
 
 import (
@@ -34,7 +38,7 @@ type Holder struct {
 // A Career is when someone was hired, and their yearly pay or the pension that it earns.
 type Career struct {
 	Hired   events.Date
-	Exact   bool // that is no mere date of enrolment
+	Exact   bool // Hired is the real date, and not just that of enrolment
 	Pay     events.Money
 	Accrual precise.Real
 }
@@ -112,7 +116,8 @@ type Rerun struct {
 	Levels map[events.FundID][]Level // the answer: what each fund really earned
 }
 
-// A Level is what 1 has become by the close of a day, without and with income.
+// A Level is what an investment of 1 has become by the close of a day: Price without its
+// income, and Total with it.
 type Level struct {
 	Date         events.Date
 	Price, Total precise.Real

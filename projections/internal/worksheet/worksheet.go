@@ -1,4 +1,5 @@
-// Package worksheet shows a calculation as steps that a calculator can repeat.
+// Package worksheet shows a calculation as steps that a calculator can repeat. It is how a
+// strike is explained. Start with [Sheet.Step].
 package worksheet
 
 import (

@@ -72,7 +72,10 @@ func anyFund(t *rapid.T, method string) []study.Fund {
 		if age < 64*365 {
 			p.Hired = census.Date - events.Date(rapid.IntRange(0, int(age)-21*365).Draw(t, "service"))
 			p.Pay = events.Money(number("50000"))
-		} else if p.Form = rapid.SampledFrom([]events.Form{"life", "joint-60", "certain-10", "deferred"}).Draw(t, "form"); p.Form == "joint-60" {
+		} else {
+			p.Form = rapid.SampledFrom([]events.Form{"life", "joint-60", "certain-10", "deferred"}).Draw(t, "form")
+		}
+		if p.Form == "joint-60" {
 			p.BeneficiaryBirth = p.Birth + events.Date(rapid.IntRange(-3000, 3000).Draw(t, "gap"))
 		}
 		census.People = append(census.People, p)
