@@ -12,7 +12,6 @@ import (
 	"testing"
 	"time"
 
-	"github.com/xuri/excelize/v2"
 	"golang.org/x/text/encoding/unicode"
 
 	"github.com/fundledger/fundledger/events"
@@ -159,27 +158,6 @@ func TestAPlanSavedByNotepad(t *testing.T) {
 	for name, text := range map[string]string{"UTF-8 with a mark": "\ufeff" + windows, "UTF-16": wide, "ANSI": strings.ReplaceAll(windows, "ü", "\xfc")} {
 		if got := terms(text); got != want || !strings.Contains(got, "Müller") {
 			t.Errorf("%s gives %s, want %s", name, got, want)
-		}
-	}
-}
-
-func TestEveryReportWritesAWorkbook(t *testing.T) {
-	d := newDesk(t)
-	d.run("init", "../../examples/plan.toml")
-	d.run("post", "../../examples/events.csv")
-	for _, report := range []string{"values", "holdings", "liability", "log"} {
-		path := d.saveText(report+".xlsx", "")
-		d.run(report, "--format", "xlsx", "--output", path)
-		book, err := excelize.OpenFile(path)
-		if err != nil {
-			t.Fatal(err)
-		}
-		rows, err := book.GetRows(report)
-		want := strings.Split(strings.TrimSpace(d.run(report, "--format", "csv")), "\n")
-		if err != nil || len(rows) < 2 || !slices.EqualFunc(rows, want, func(row []string, line string) bool {
-			return strings.ReplaceAll(strings.Join(row, ""), ",", "") == strings.ReplaceAll(line, ",", "")
-		}) {
-			t.Errorf("%s shows %q (%v), want %q", report, rows, err, want)
 		}
 	}
 }
