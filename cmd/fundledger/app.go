@@ -31,7 +31,7 @@ type app struct {
 	outputIsFolder, outputIsSecret bool
 	running                        bool // the command line has been accepted
 	writing                        bool
-	afterRefusal                   string // what a refusal leaves the ledger as
+	afterRefusal                   string // what to tell the user about the ledger if the command is refused
 }
 
 func newApp() *app { return &app{progress: newProgress(os.Stderr)} }
@@ -113,7 +113,7 @@ func (a *app) run(action func(ctx context.Context, args []string) error) func(*c
 }
 
 func (a *app) natsOptions(credentials string) (options []nats.Option) {
-	text, _ := os.ReadFile(credentials) // connecting meets any error
+	text, _ := os.ReadFile(credentials) // an unreadable file is reported when connecting
 	user, password, plain := strings.Cut(strings.TrimSpace(string(text)), ":")
 	if plain && !strings.Contains(user+password, "\n") {
 		options = append(options, nats.UserInfo(user, password))
@@ -143,7 +143,7 @@ func (a *app) options() ledger.Options {
 		Monitors: strings.FieldsFunc(a.settings.NATSMonitor, func(r rune) bool { return r == ',' || r == ' ' }),
 		Progress: func(p ledger.Progress) { a.progress.show(p.Work, p.Done, p.Total) },
 		Warn: func(err error) {
-			if !a.writing || errors.Is(err, ledger.ErrRisk) { // a writer gets the same trouble as an error
+			if !a.writing || errors.Is(err, ledger.ErrRisk) { // a command that writes fails on the other troubles, so it needs no warning
 				a.say("warning: %v", err)
 			}
 		},

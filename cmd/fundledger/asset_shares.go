@@ -21,6 +21,7 @@ earn. It lists everyone's last year, or with --member that member's every year.`
 	command.Flags().Var(ratesFlag(&q.Returns), "returns", "of each year")
 	command.Flags().IntVar(&q.Amortise, "amortise", actuarial.AmortiseYears, "the `YEARS` in which what is unfunded is paid in")
 	c := a.calculator(command, &q.Subject)
-	c.everyone, command.RunE = true, showing(c, api.AssetShares, &q)
+	c.everyone = true
+	command.RunE = showing(c, api.AssetShares, &q)
 	return command
 }

@@ -84,7 +84,7 @@ func (a *app) restore() *cobra.Command {
 			var summary ledger.Summary
 			a.writes("")
 			err = a.connected(ctx, func(conn api.Conn) (err error) {
-				if conn.Session != nil { // reading alone would pass over a stream that does not match
+				if conn.Session != nil { // a mere read would not notice that the stream differs from the log
 					err = conn.Session.Ledger.Ready(ctx)
 				}
 				if err == nil {

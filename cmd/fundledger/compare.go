@@ -92,7 +92,7 @@ func yearOrDateFlag(into *events.Date, month time.Month, day int) parsed[events.
 	}}
 }
 
-// readPlans labels each by its name, or by its file if two share a name.
+// readPlans reads the plan files, and labels each plan by its name, or by its file if two share a name.
 func readPlans(paths []string) (plans []actuarial.ComparePlan, err error) {
 	plans = make([]actuarial.ComparePlan, len(paths))
 	names := map[string]int{}

@@ -49,7 +49,10 @@ func TestCompareOnACenturyOfReturns(t *testing.T) {
 			prices = figure(t, cells[4])
 			if last == nil {
 				firstPrices = prices
-			} else if value *= (figure(t, cells[1]) + figure(t, last[2])/12) / figure(t, last[1]); strings.HasSuffix(cells[0], "-01-01") {
+			} else {
+				value *= (figure(t, cells[1]) + figure(t, last[2])/12) / figure(t, last[1])
+			}
+			if last != nil && strings.HasSuffix(cells[0], "-01-01") {
 				value /= 1.04
 				peak = max(peak, value)
 				worst = max(worst, 1-value/peak)

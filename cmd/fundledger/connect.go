@@ -50,7 +50,8 @@ func (a *app) connected(ctx context.Context, work func(api.Conn) error) error {
 	return errors.Join(work(api.Conn{Session: session}), l.Close())
 }
 
-// openOrFind waits for whoever holds the folder, unless that is a service.
+// openOrFind opens the ledger, waiting a little if another command holds its folder.
+// If a service holds the folder, it returns that service instead.
 func (a *app) openOrFind(ctx context.Context) (*ledger.Ledger, *api.Remote, error) {
 	const patience, poll = 5 * time.Second, 50 * time.Millisecond
 	options := a.options()

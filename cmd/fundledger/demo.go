@@ -20,7 +20,7 @@ import (
 type demoResult struct {
 	ledger.Summary
 	Data      string                 `json:"data"`
-	Built     bool                   `json:"built"` // or else it was there already
+	Built     bool                   `json:"built"` // false if the demo ledger was there already
 	Values    []projections.Value    `json:"values"`
 	Liability []projections.Position `json:"liability"`
 }
@@ -111,7 +111,7 @@ func (r *demoResult) gather(ctx context.Context, l *ledger.Ledger) (err error) {
 	if err != nil {
 		return err
 	}
-	for len(values) > 0 { // each year's last
+	for len(values) > 0 { // keep each fund's last value of each year
 		year := values[0].Date.Time().Year()
 		end := 0
 		for end < len(values) && values[end].Date.Time().Year() == year {

@@ -42,7 +42,7 @@ func aboutCheckpoint(path string, err error) error {
 	return err
 }
 
-// readSmall returns a checkpoint, proof or key as UTF-8, though PowerShell saved it as UTF-16.
+// readSmall returns a checkpoint, proof or key as UTF-8, even if PowerShell saved it as UTF-16.
 func readSmall(path string) ([]byte, error) {
 	file, err := os.Open(path)
 	if err != nil {
@@ -52,7 +52,7 @@ func readSmall(path string) ([]byte, error) {
 	return io.ReadAll(io.LimitReader(transform.NewReader(file, unicode.BOMOverride(transform.Nop)), 32<<20))
 }
 
-// readCheckpoint takes a note, or the JSON that holds one. No path gives none.
+// readCheckpoint reads a signed checkpoint, as text or inside JSON. An empty path gives no checkpoint.
 func readCheckpoint(path string) (audit.Checkpoint, error) {
 	if path == "" {
 		return audit.Checkpoint{}, nil

@@ -12,7 +12,7 @@ import (
 	"github.com/fundledger/fundledger/projections/actuarial"
 )
 
-// A factoring is one run of the factor command.
+// A factoring holds the flags of one run of the factor command.
 type factoring struct {
 	*app
 	annuity                             actuarial.Annuity
@@ -83,7 +83,8 @@ func (f *factoring) run(given func(flag string) bool) error {
 	if n.PaymentsPerYear == 0 {
 		return usagef("--payments-per-year: use 1 to 366")
 	}
-	if whole, _, _ := strings.Cut(n.Age.String(), "."); n.SelectAge == nil && !given("ultimate") {
+	if n.SelectAge == nil && !given("ultimate") {
+		whole, _, _ := strings.Cut(n.Age.String(), ".")
 		n.SelectAge, _ = parseCount(whole) // a bad age is refused below
 	}
 	factor, err := n.Factor(f.rate)

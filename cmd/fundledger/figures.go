@@ -101,7 +101,8 @@ var premiumColumns = []intake.Column[actuarial.Premium]{
 	{Names: []string{"term_rate"}, Number: func(p *actuarial.Premium) *events.Decimal { return &p.TermRate }},
 }
 
-// A marketRow is a row of a history. Shiller's file gives its bond rate in percent, with no sign of that, and 0 for none.
+// A marketRow is a row of a market history. Shiller's file gives its bond rate in
+// percent but without a percent sign, and writes 0 where it has no rate.
 type marketRow struct {
 	actuarial.ComparePoint
 	percent events.Decimal

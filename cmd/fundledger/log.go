@@ -25,7 +25,7 @@ func (a *app) log() *cobra.Command {
 		RunE: a.run(func(ctx context.Context, _ []string) error {
 			filter.Last = int(min(last, math.MaxInt32))
 			return a.emit(api.LogTable(func(yield func(*api.LogRow, error) bool) {
-				// The ledger is let go before a table is paged through.
+				// Connecting here releases the ledger after the last row, before a table is printed.
 				if err := a.connected(ctx, func(conn api.Conn) error { return eachEvent(ctx, conn, filter, limit, yield) }); err != nil {
 					yield(nil, err)
 				}
@@ -64,7 +64,7 @@ func moreTypes(types []events.Type, names string) ([]events.Type, error) {
 	return types, nil
 }
 
-// eachEvent asks a page at a time, up to a limit unless that is 0.
+// eachEvent yields the matching events, fetching a page at a time. A limit of 0 means all.
 func eachEvent(ctx context.Context, conn api.Conn, q api.LogQuery, limit uint, yield func(*api.LogRow, error) bool) error {
 	q.Limit = int(min(limit, api.LogPage))
 	for shown := uint(0); ; {

@@ -16,7 +16,7 @@ func (a *app) lumpSum() *cobra.Command {
 	var q api.QuoteQuery
 	var date events.Date
 	var post bool
-	batch := events.Batch{Again: true} // a repeat finds no units
+	batch := events.Batch{Again: true} // a second payment is refused anyway, because the units are gone
 	command := &cobra.Command{
 		Use:   "lump-sum --member M --date D",
 		Short: "Quote a lump sum in place of a pension, or pay it",
@@ -81,7 +81,7 @@ func (a *app) payLumpSums(ctx context.Context, batch events.Batch) error {
 	}
 	a.say("note: posted as %s; the money is now to be paid", span(&receipt))
 	for _, e := range batch.Events {
-		left, _ := call(ctx, a, api.Holdings, api.MemberQuery{FundQuery: api.FundQuery{Fund: e.Fund}, Member: e.Member}) // it is posted either way
+		left, _ := call(ctx, a, api.Holdings, api.MemberQuery{FundQuery: api.FundQuery{Fund: e.Fund}, Member: e.Member}) // the payment stands even if this fails
 		for _, h := range left {
 			a.say("warning: member %s still has %v units of fund %s, from that day or later", h.Member, h.Units, h.Fund)
 		}

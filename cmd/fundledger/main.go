@@ -1,4 +1,12 @@
 // Command fundledger keeps the book of record for a unitised pension plan.
+//
+// This package owns the command line: it parses flags, calls an operation of package
+// api, and prints the result. The same operation runs on a data folder or through a
+// service, so no command needs to know which it has.
+//
+// Start reading at root, below, which lists the commands. A plain list is a row in
+// list_commands.go, and any other command has a file of its name. connect.go finds the
+// ledger, and output.go writes results.
 package main
 
 import (

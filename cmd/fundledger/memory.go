@@ -23,7 +23,7 @@ func reserve(size, percent int) {
 	prepare(make([]byte, size))
 	runtime.KeepAlive(used)
 	runtime.GC()
-	debug.SetMemoryLimit(int64(size + size/12 + 16<<20)) // which counts more than the heap
+	debug.SetMemoryLimit(int64(size + size/12 + 16<<20)) // the limit covers more than the heap
 	runtime.AddCleanup(new([32]byte), func(percent int) {
 		debug.SetGCPercent(percent)
 		debug.SetMemoryLimit(math.MaxInt64)

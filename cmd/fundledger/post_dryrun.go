@@ -35,7 +35,7 @@ func (p *posting) rehearse(ctx context.Context, conn api.Conn, batches []events.
 			}
 			break
 		}
-		// Show the figure even so, if force would give one.
+		// The strike would be refused. Show its unit value anyway, if --force would allow it.
 		at := len(receipts) - len(batches)
 		if strike := &strikes[at].Events[0]; strike.Force == "" {
 			p.say("warning: a strike on %v would be refused: %v", strike.Date, refusal.Faults[0])

@@ -32,7 +32,8 @@ func (p *posting) show() error {
 	report := render.Report[fileResult]{Name: "posted", Columns: columns, Rows: render.Each(p.result.Files)}
 	return emitResult(p.app, p.result, report, func(page *page) {
 		for i := range p.result.Files {
-			if file := &p.result.Files[i]; p.result.DryRun {
+			file := &p.result.Files[i]
+			if p.result.DryRun {
 				page.rehearsed(file)
 			} else {
 				page.posted(file)

@@ -26,7 +26,7 @@ type serving struct {
 	service.Config
 	cert, key, clientCreds, plan string
 	maxRequestMiB                uint16
-	link                         bool // print one that signs in as admin
+	link                         bool // print a link that signs a browser in as admin
 	level                        slog.Level
 }
 
@@ -83,7 +83,8 @@ func (s *serving) configure() error {
 	}
 	s.Connect = s.natsOptions(s.clientCreds)
 	if s.NATS == "" {
-		s.NATS, s.Connect = s.settings.NATS, s.natsOptions(cmp.Or(s.clientCreds, s.settings.NATSCreds))
+		s.NATS = s.settings.NATS
+		s.Connect = s.natsOptions(cmp.Or(s.clientCreds, s.settings.NATSCreds))
 	}
 	s.Data = s.settings.Data
 	s.Stream = s.settings.Stream
@@ -96,7 +97,8 @@ func (s *serving) configure() error {
 
 func (s *serving) open(ctx context.Context) (*ledger.Ledger, error) {
 	options := s.options()
-	options.Progress, options.Warn = nil, func(err error) { s.Log.Warn(err.Error()) }
+	options.Progress = nil
+	options.Warn = func(err error) { s.Log.Warn(err.Error()) }
 	if options.NATS != "" && options.Monitors == nil {
 		s.Log.Warn("nothing shows that NATS has sync_interval: always, without which a power cut loses acknowledged events; give --nats-monitor")
 	}

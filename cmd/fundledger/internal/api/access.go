@@ -48,7 +48,7 @@ type NewUser struct {
 	Role events.Role `json:"role"`
 }
 
-// A Token is shown once.
+// A Token is a new user's secret. The ledger keeps only its hash, so it is shown once.
 type Token struct {
 	NewUser
 	Token string `json:"token"`
@@ -105,7 +105,7 @@ func Grounds(grounds []events.Ground) string {
 	return strings.Join(words, ", ")
 }
 
-// A Waiting picks a request.
+// A Waiting picks a batch that waits for approval.
 type Waiting struct {
 	Request events.Seq `json:"request"`
 }

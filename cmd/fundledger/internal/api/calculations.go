@@ -19,10 +19,11 @@ type Subject struct {
 // Of returns the subject of a request that embeds one.
 func (s Subject) Of() Subject { return s }
 
-// About is a request that has a subject.
+// About is a request that embeds a [Subject].
 type About interface{ Of() Subject }
 
-// A Calculation is an operation on a ledger's members that a census's may stand in for.
+// A Calculation is an operation on a ledger's members. Its On function runs the same
+// calculation on members from elsewhere, such as a census file.
 type Calculation[In About, Out any] struct {
 	*Op[In, Out]
 	On func(context.Context, *actuarial.Survey, In) (Out, error)
@@ -51,6 +52,7 @@ func (s *Session) survey(ctx context.Context, of Subject, careers bool) (*actuar
 	return actuarial.SurveyBooks(books, of.Fund, of.Member, log)
 }
 
+// listed makes no rows an empty list, which JSON shows as [] and not as null.
 func listed[Row any](rows []Row, err error) ([]Row, error) { return append([]Row{}, rows...), err }
 
 // A MeasureQuery asks for liabilities. Payments chooses which list a table has.
@@ -161,7 +163,7 @@ func PricesTable(rows []actuarial.OptionPrice) render.Report[actuarial.OptionPri
 type CostQuery struct {
 	Subject
 	actuarial.Costing
-	Amortise    int  `json:"amortise,omitzero"` // in so many years
+	Amortise    int  `json:"amortise,omitzero"` // the years over which to pay off what is unfunded
 	RollForward bool `json:"roll_forward,omitzero"`
 	TermCosts   bool `json:"term_costs,omitzero"`
 }

@@ -42,7 +42,7 @@ type Verification struct {
 type Verified struct {
 	ledger.Summary
 	Bundle  *audit.Attestation `json:"bundle,omitzero"`
-	Extends *audit.Attestation `json:"extends,omitzero"` // with no key if none is known
+	Extends *audit.Attestation `json:"extends,omitzero"` // its key is empty if there was none to check against
 }
 
 // Verify replays the log, and checks the invariants, the caches and any checkpoint.
@@ -102,7 +102,7 @@ var Keys = define(read("keys", "keys", "The public keys, oldest first"), func(ct
 	keys, err := s.Ledger.Keys()
 	if err == nil && keys == nil {
 		_, err = checkpoint(ctx, s, None{})
-		if err == nil { // which makes one
+		if err == nil { // signing has made the first key
 			return s.Ledger.Keys()
 		}
 	}

@@ -23,7 +23,7 @@ type Refused struct {
 	Received time.Time       `json:"received"`
 	By       string          `json:"by"`
 	Problem  *client.Problem `json:"problem"`
-	Message  string          `json:"message"` // its start
+	Message  string          `json:"message"` // only the start of a long one
 }
 
 // Refusals lists the inbox's messages that were refused.

@@ -24,14 +24,14 @@ type LogQuery struct {
 	Paging
 	Fund    events.FundID   `json:"fund,omitzero"`
 	Member  events.MemberID `json:"member,omitzero"`
-	Ref     string          `json:"ref,omitzero"` // or an id
+	Ref     string          `json:"ref,omitzero"` // a ref, or an event's id
 	Types   []events.Type   `json:"type,omitzero"`
 	From    events.Date     `json:"from,omitzero"`
 	To      events.Date     `json:"to,omitzero"`
 	FromSeq events.Seq      `json:"from_seq,omitzero"`
 	ToSeq   events.Seq      `json:"to_seq,omitzero"`
 	Last    int             `json:"last,omitzero"`
-	Wait    int             `json:"wait,omitzero"` // seconds, for a first event
+	Wait    int             `json:"wait,omitzero"` // how many seconds to wait if no event matches yet
 }
 
 // LogPage is how many events come at once, unless a limit asks for fewer.
@@ -159,10 +159,13 @@ func (q *LogQuery) find(ctx context.Context, s *Session, size events.Seq) (rows 
 		return q.scan(ctx, s, q.FromSeq, to)
 	}
 	rows = []LogRow{}
-	for length := events.Seq(LogPage); to >= max(q.FromSeq, 1) && len(rows) < q.Last && err == nil; to, length = to-length, 2*length {
+	length := events.Seq(LogPage)
+	for to >= max(q.FromSeq, 1) && len(rows) < q.Last && err == nil {
 		var earlier []LogRow
 		earlier, err = q.scan(ctx, s, max(to-length+1, q.FromSeq), to)
 		rows = append(earlier, rows...)
+		to -= length
+		length *= 2
 	}
 	return rows[max(len(rows)-q.Last, 0):], err
 }
@@ -187,7 +190,7 @@ func (q *LogQuery) scan(ctx context.Context, s *Session, from, to events.Seq) ([
 			break
 		}
 		named := q.names(record)
-		if !named && record.Target != 0 { // or what was reversed would seem to stand
+		if !named && record.Target != 0 { // a reversal matches if its target does, or the target would seem to stand
 			target, err := finder.Record(record.Target)
 			if err != nil {
 				return nil, err
@@ -207,7 +210,8 @@ func (q *LogQuery) scan(ctx context.Context, s *Session, from, to events.Seq) ([
 	return rows, nil
 }
 
-// A sieve is the blocks of a log, up to an event, that hold some text or a reversal.
+// A sieve is a log that skips the blocks in which no event can match. It keeps those,
+// up to an event, that contain some text or a reversal.
 type sieve struct {
 	log  replay.Log
 	to   events.Seq

@@ -143,7 +143,8 @@ type PaymentsQuery struct {
 // Payments lists the payments of an earlier pay run.
 var Payments = list(heavy(read("payments", "payments", "The list of an earlier pay run")), PaymentsTable, paidOn)
 
-// paidOn returns the standing payments of a date that name their pay day or a death.
+// paidOn returns what a pay run posted on a date: the pensions that name the day they
+// were due, and death benefits. It leaves out any that have since been reversed.
 func paidOn(ctx context.Context, s *Session, run PaymentsQuery) (payments []events.Event, err error) {
 	var seqs []events.Seq
 	for r, err := range s.Ledger.Events(ctx, 1) {

@@ -1,5 +1,3 @@
-// Package api is the list of what can be asked of a ledger. The commands, HTTP and
-// NATS all go through it, so each has the same checks, roles and results.
 package api
 
 import (
@@ -14,7 +12,7 @@ import (
 
 // Info describes an operation.
 type Info struct {
-	Name         string // the last part of its subject
+	Name         string // the last part of its NATS subject
 	Method, Path string // its route
 	Role         events.Role
 	Summary      string
@@ -50,28 +48,33 @@ type Answer struct {
 
 var operations []Operation
 
-// Operations returns all of them.
+// Operations returns every operation that has been defined.
 func Operations() []Operation { return operations }
 
+// define registers an operation, so that the service offers it.
 func define[In, Out any](info Info, do func(context.Context, *Session, In) (Out, error)) *Op[In, Out] {
 	op := &Op[In, Out]{Info: info, do: do}
 	operations = append(operations, op)
 	return op
 }
 
+// shown gives an operation a table, for the formats other than JSON.
 func (op *Op[In, Out]) shown(table func(In, Out) Table) *Op[In, Out] {
 	op.table = table
 	return op
 }
 
+// read describes a GET under /v1/, which any role may call.
 func read(name, path, summary string) Info {
 	return Info{Name: name, Method: http.MethodGet, Path: "/v1/" + path, Role: events.Reader, Summary: summary}
 }
 
+// write describes a POST under /v1/, which needs at least the given role.
 func write(role events.Role, name, path, summary string) Info {
 	return Info{Name: name, Method: http.MethodPost, Path: "/v1/" + path, Role: role, Summary: summary}
 }
 
+// heavy marks an operation that reads the whole log. The service runs only a few at once.
 func heavy(info Info) Info {
 	info.Heavy = true
 	return info
@@ -80,7 +83,7 @@ func heavy(info Info) Info {
 // About describes the operation.
 func (op *Op[In, Out]) About() Info { return op.Info }
 
-// Types returns those of the request and the result.
+// Types returns the types of the request and the result.
 func (op *Op[In, Out]) Types() (in, out reflect.Type) {
 	return reflect.TypeFor[In](), reflect.TypeFor[Out]()
 }

@@ -81,7 +81,8 @@ func (s schemas) operation(op Operation) object {
 	if out == reflect.TypeFor[Download]() {
 		result = object{"*/*": file}
 	} else if op.Tabular() {
-		result["text/csv"], result[XLSX] = object{"schema": text}, file
+		result["text/csv"] = object{"schema": text}
+		result[XLSX] = file
 	}
 	responses := object{
 		"200":     object{"description": "Done", "content": result},

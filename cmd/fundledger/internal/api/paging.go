@@ -40,6 +40,8 @@ func list[In paged, Row, Shown any](info Info, table func([]Row) render.Report[S
 	return op.shown(func(_ In, rows []Row) Table { return table(rows).Write })
 }
 
+// pin notes the page's offset, and the log's size at the first page, so that events
+// posted between pages do not shift the rows.
 func (s *Session) pin(ctx context.Context, p Paging) (err error) {
 	s.pinned = 0
 	s.offset = 0

@@ -23,7 +23,7 @@ type Upload struct {
 	Again  bool   `json:"again,omitzero"`
 	DryRun bool   `json:"dry_run,omitzero"`
 
-	Name        string       `json:"name,omitzero"` // for faults
+	Name        string       `json:"name,omitzero"` // the file's name, for messages about its faults
 	DateFormat  string       `json:"date_format,omitzero"`
 	Decimal     string       `json:"decimal,omitzero"`
 	Encoding    string       `json:"encoding,omitzero"`
@@ -188,7 +188,7 @@ func ReceiptTable(receipt ledger.Receipt) render.Report[ledger.Receipt] {
 	return render.Report[ledger.Receipt]{Name: "receipt", Columns: columns, Rows: render.Each([]ledger.Receipt{receipt})}
 }
 
-// ReceiptColumns are those of any row that has a receipt.
+// ReceiptColumns returns a receipt's columns, for any row that holds one.
 func ReceiptColumns[Row any](of func(*Row) *ledger.Receipt) []render.Column[Row] {
 	return []render.Column[Row]{
 		render.Count("posted", func(r *Row) int { return of(r).Posted }),
@@ -200,7 +200,7 @@ func ReceiptColumns[Row any](of func(*Row) *ledger.Receipt) []render.Column[Row]
 	}
 }
 
-// A Total is of one type of event in one fund, duplicates included.
+// A Total sums a batch's events of one type in one fund, duplicates included.
 type Total struct {
 	Type   events.Type   `json:"type"`
 	Fund   events.FundID `json:"fund,omitzero"`

@@ -65,7 +65,8 @@ func (s *Session) weigh(ctx context.Context) error {
 
 // reach waits a little for the event that the caller has asked for.
 func (s *Session) reach(ctx context.Context) error {
-	if known := s.Ledger.Known(); s.MinSeq == 0 || known != nil && known.Size() >= s.MinSeq {
+	known := s.Ledger.Known()
+	if s.MinSeq == 0 || known != nil && known.Size() >= s.MinSeq {
 		return nil
 	}
 	patience, cancel := context.WithTimeout(ctx, 5*time.Second)
@@ -77,7 +78,7 @@ func (s *Session) reach(ctx context.Context) error {
 	return err
 }
 
-// at keeps every page of a list to what was known at the first.
+// at limits a view to the events that were in the log when the first page was asked for.
 func (s *Session) at(at events.Seq) events.Seq {
 	if s.pinned == 0 {
 		return at
@@ -111,7 +112,8 @@ func (s *Session) Books(ctx context.Context, view replay.View) (*projections.Sta
 	return s.recall(view, books), nil
 }
 
-// recall returns the books that are kept for a view, having kept any that it is given.
+// recall returns the cached books of a view. If there are none, it caches and returns
+// the given books, which may be nil.
 func (s *Service) recall(view replay.View, books *projections.State) *projections.State {
 	const kept = 6
 	s.mutex.Lock()

@@ -71,7 +71,7 @@ func (v *visit) decision(r *ledger.Review) form {
 	f.Buttons = []button{{Label: "Reject", Value: "reject", Quiet: true}}
 	if strings.EqualFold(r.By, v.User.Name) {
 		f.Lead = "You sent this, so someone else must approve it."
-	} else if r.Refusal == nil { // after Reject, which is what Enter in the reason means
+	} else if r.Refusal == nil { // Approve comes second, so that pressing Enter in the reason rejects
 		f.Buttons = append(f.Buttons, button{Label: "Approve and post", Value: "approve"})
 	}
 	return f
@@ -99,9 +99,8 @@ func decide(v *visit) error {
 	v.err = v.decode(&rejection)
 	if v.value("do") == "approve" {
 		v.conclude(ask(v, api.Approve, rejection.Waiting))
-	} else if ask(v, api.Reject, rejection); v.err == nil {
-		v.login.tell(note{Tone: good, Text: fmt.Sprintf("Rejected request %d. Nothing was posted.", rejection.Request)})
-		v.redirect = v.URL("approvals")
+	} else {
+		v.reject(rejection)
 	}
 	if v.err != nil && api.ProblemOf(v.err).Code == events.NotWaiting { // as after a double click
 		v.login.tell(note{Text: fmt.Sprintf("Request %d has been decided.", rejection.Request)})
@@ -109,6 +108,14 @@ func decide(v *visit) error {
 		v.err = nil
 	}
 	return nil
+}
+
+func (v *visit) reject(rejection api.Rejection) {
+	ask(v, api.Reject, rejection)
+	if v.err == nil {
+		v.login.tell(note{Tone: good, Text: fmt.Sprintf("Rejected request %d. Nothing was posted.", rejection.Request)})
+		v.redirect = v.URL("approvals")
+	}
 }
 
 func refusals(v *visit) error {
@@ -133,7 +140,8 @@ func refusals(v *visit) error {
 
 func dismiss(v *visit) error {
 	var number api.Number
-	v.err, v.redirect = v.decode(&number), v.URL("refusals")
+	v.err = v.decode(&number)
+	v.redirect = v.URL("refusals")
 	ask(v, api.Dismiss, number)
 	return nil
 }

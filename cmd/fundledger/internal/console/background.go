@@ -24,7 +24,7 @@ type background[Result any] struct {
 type outcome[Result any] struct {
 	result Result
 	err    error
-	size   events.Seq // of the log that it was for, or 0 before the first
+	size   events.Seq // the size of the log that the work covered, or 0 if none has run
 	when   time.Time
 	past   bool // the log was longer than that when it began
 
@@ -47,7 +47,7 @@ func (b *background[Result]) start(v *visit, size events.Seq, work func(context.
 	b.running.Go(func() {
 		done := outcome[Result]{size: size, past: past}
 		defer func() {
-			if cause := recover(); cause != nil { // which would end the service
+			if cause := recover(); cause != nil { // a panic here would otherwise end the service
 				done.err = fmt.Errorf("a fault in fundledger; please report it: %v", cause)
 			}
 			b.mutex.Lock()
@@ -99,6 +99,7 @@ func (v *visit) restated() (found outcome[*projections.Restatement], current boo
 		})
 		found = job.look(moment)
 	}
-	// On a busy ledger one for the very latest event would never be ready.
+	// A restatement of a few seconds ago counts as current, because on a busy ledger one
+	// that includes the very latest event would never be ready.
 	return found, found.size == size || found.size != 0 && v.View.At == 0 && time.Since(found.when) < 5*time.Second && !found.past
 }

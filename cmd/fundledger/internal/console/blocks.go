@@ -44,13 +44,13 @@ func noteOf(problem *client.Problem) note {
 	return n
 }
 
-// notes is a card of them.
+// notes is a card that lists notes.
 type notes struct {
 	Title string
 	Notes []note
 }
 
-// figures is a card of a few large ones.
+// figures is a card of a few figures in large type.
 type figures struct {
 	Title, URL, Aside string
 	Half              bool
@@ -82,8 +82,8 @@ type form struct {
 	Hidden              url.Values
 	Facts               []fact
 	ID                  string
-	Fields, More        []field // the latter are folded away
-	Open                bool    // unless one has a value
+	Fields, More        []field // More are folded away
+	Open                bool    // More are unfolded, because one of them has a value
 	Buttons             []button
 }
 
@@ -91,7 +91,7 @@ type field struct {
 	Name, Label, Kind, Value string
 	Hint, Example            string
 	Choices                  []string
-	None                     string // what no choice is called
+	None                     string // the label of the empty choice
 	Required, Wide           bool
 }
 
@@ -147,7 +147,7 @@ func typeField(none string, official bool) field {
 func grouped(number string) string {
 	digits := strings.TrimPrefix(number, "-")
 	whole, _, _ := strings.Cut(digits, ".")
-	for at := len(whole) - 3; at > 0 && !strings.Contains(whole, "-"); at -= 3 { // a date has none
+	for at := len(whole) - 3; at > 0 && !strings.Contains(whole, "-"); at -= 3 { // a date gets no commas
 		digits = digits[:at] + "," + digits[at:]
 	}
 	if strings.HasPrefix(number, "-") {

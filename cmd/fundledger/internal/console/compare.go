@@ -72,7 +72,8 @@ func comparePlans(v *visit) error {
 	return nil
 }
 
-// combined returns a plan's rows for a fund, with what is unfunded in its made-up fixed half.
+// combined returns a plan's rows for a fund. If the plan splits the fund into a variable
+// and a fixed half, it adds the fixed half's unfunded liability to each row.
 func combined(all []actuarial.CompareRow, plan string, fund events.FundID) (rows []actuarial.CompareRow) {
 	half := map[events.Date]events.Money{}
 	for _, r := range all {
@@ -118,7 +119,7 @@ func (v *visit) plansFor(own events.Fund) (plans []actuarial.ComparePlan) {
 	return plans
 }
 
-// byMethod returns a fund under another method, without the terms that that has no use for.
+// byMethod returns a fund under another method, without the terms that the method does not use.
 func byMethod(f events.Fund, method events.Method) events.Fund {
 	if method == f.Method {
 		return f
@@ -155,7 +156,9 @@ func byMethod(f events.Fund, method events.Method) events.Fund {
 
 func (v *visit) changed(own events.Fund) events.Fund {
 	f := byMethod(own, cmp.Or(events.Method(v.value("method")), own.Method))
-	f.Hurdle, f.Cap, f.Floor = cmp.Or(v.rate("hurdle"), f.Hurdle), cmp.Or(v.rate("cap"), f.Cap), cmp.Or(v.rate("floor"), f.Floor)
+	f.Hurdle = cmp.Or(v.rate("hurdle"), f.Hurdle)
+	f.Cap = cmp.Or(v.rate("cap"), f.Cap)
+	f.Floor = cmp.Or(v.rate("floor"), f.Floor)
 	if text := v.value("smoothing_years"); text != "" {
 		var err error
 		f.SmoothingYears, err = strconv.Atoi(text)

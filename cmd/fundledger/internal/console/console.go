@@ -1,5 +1,9 @@
-// Package console is the web pages. Each goes through the operations of package api, as its
-// signed-in user. docs/reference/console.md describes them.
+// Package console serves the web pages. It owns sign-ins, forms and layout. Each page
+// gets its figures from the operations of package api, as its signed-in user.
+// docs/reference/console.md describes the pages.
+//
+// Start reading at pages.go, which lists each page with its menu item and role, and
+// then at visit.go, which is what a page's function works with.
 package console
 
 import (
@@ -45,7 +49,7 @@ type Console struct {
 // New returns a console with nobody signed in.
 func New(host Host) *Console { return &Console{Host: host} }
 
-// Wait returns once background work has ended, which it does with the host's life.
+// Wait returns once background work has ended. Cancelling [Host.Life] ends it.
 func (c *Console) Wait() {
 	c.verification.running.Wait()
 	c.restatement.running.Wait()
@@ -62,7 +66,7 @@ func (c *Console) Handler() http.Handler {
 	mux.HandleFunc("GET "+Prefix+"sign-in", func(w http.ResponseWriter, r *http.Request) { c.visit(w, r).serve(askToSignIn) })
 	mux.HandleFunc("POST "+Prefix+"sign-in", func(w http.ResponseWriter, r *http.Request) { c.visit(w, r).serve(signIn) })
 	mux.HandleFunc("GET "+Prefix+"static/{file}", func(w http.ResponseWriter, r *http.Request) {
-		w.Header().Set("Cache-Control", "max-age=31536000, immutable") // pages name each by its hash
+		w.Header().Set("Cache-Control", "max-age=31536000, immutable") // a file's address includes its hash, so it never goes stale
 		http.ServeFileFS(w, r, files, "static/"+r.PathValue("file"))
 	})
 	guarded := http.NewCrossOriginProtection().Handler(mux)

@@ -11,7 +11,7 @@ import (
 	"github.com/fundledger/fundledger/ledger/client"
 )
 
-// mostEvents is how many a download of the log has. The bundle has them all.
+// mostEvents limits the events in a download of the log. The audit bundle has them all.
 const mostEvents = 100_000
 
 // events shows a page of the log, newest first.

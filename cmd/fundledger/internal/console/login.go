@@ -28,8 +28,8 @@ const (
 
 // A login is a signed-in browser. The cookie names it, and never holds the token.
 type login struct {
-	user  projections.User // one with no token's hash came by a link, and is not in the log
-	guard string           // which its forms must carry
+	user  projections.User // a user with no token hash signed in by a link, and is not in the log
+	guard string           // a secret that its forms must carry, against forged requests
 	ends  time.Time
 
 	mutex   sync.Mutex
@@ -192,7 +192,12 @@ func (v *visit) signedIn(show func(*visit) error) {
 }
 
 func (v *visit) admit(found *login, books *projections.State, show func(*visit) error) error {
-	v.login, v.User, v.Guard, v.Plan, v.Size, v.Waiting = found, &found.user, found.guard, books.Plan(), books.Size(), len(books.Waiting())
+	v.login = found
+	v.User = &found.user
+	v.Guard = found.guard
+	v.Plan = books.Plan()
+	v.Size = books.Size()
+	v.Waiting = len(books.Waiting())
 	size := v.r.ContentLength
 	if size < 0 || size > v.console.MaxRequest {
 		size = v.console.MaxRequest
@@ -201,7 +206,8 @@ func (v *visit) admit(found *login, books *projections.State, show func(*visit) 
 	if err != nil {
 		return err
 	}
-	v.conn.Session, v.end = session, end
+	v.conn.Session = session
+	v.end = end
 	if v.r.Method == http.MethodPost {
 		if err := v.readForm(v.console.MaxRequest); err != nil {
 			return err

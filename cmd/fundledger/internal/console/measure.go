@@ -75,7 +75,9 @@ func measure(v *visit) error {
 		v.add("notes", notes{"Nothing to show", []note{{Text: "The fund had not started by this date."}}})
 		return nil
 	}
-	q.SegmentRates, q.ExpectedReturn, q.PayGrowth = v.rates("segment_rates"), v.rate("expected_return"), v.rate("pay_growth")
+	q.SegmentRates = v.rates("segment_rates")
+	q.ExpectedReturn = v.rate("expected_return")
+	q.PayGrowth = v.rate("pay_growth")
 	result := ask(v, api.Measure.Op, q)
 	if v.err != nil {
 		return v.err

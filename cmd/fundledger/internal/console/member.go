@@ -116,7 +116,9 @@ func statement(v *visit) error {
 		return err
 	}
 	var q api.StatementQuery
-	v.Title, v.Printable, v.Actions = "Statement of "+string(id), true, []link{{Label: "Back to the member", URL: v.URL("member", "member", id)}}
+	v.Title = "Statement of " + string(id)
+	v.Printable = true
+	v.Actions = []link{{Label: "Back to the member", URL: v.URL("member", "member", id)}}
 	v.add("form", form{Hidden: url.Values{"member": {string(id)}}, Buttons: []button{{Label: "Show"}}, Fields: []field{
 		{Name: "from", Label: "From", Kind: "date"}, {Name: "to", Label: "To", Kind: "date"},
 	}})

@@ -23,7 +23,9 @@ func overview(v *visit) error {
 	for _, position := range positions {
 		own := slices.DeleteFunc(slices.Clone(values), func(value projections.Value) bool { return value.Fund != position.Fund })
 		card := v.fundFigures(position, own)
-		card.Title, card.URL, card.Half = string(position.Fund), v.URL("fund", "fund", position.Fund), len(positions) > 1
+		card.Title = string(position.Fund)
+		card.URL = v.URL("fund", "fund", position.Fund)
+		card.Half = len(positions) > 1
 		if len(own) > 1 {
 			own = lastDays(own, 365)
 			line := seriesOf("", own, func(value *projections.Value) events.UnitValue { return value.UnitValue })

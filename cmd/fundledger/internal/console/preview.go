@@ -20,12 +20,15 @@ func preview(v *visit) error {
 	if err != nil {
 		return err
 	}
-	v.Lead, v.Actions = render.Escape(p.Name), []link{{Label: "Start again", URL: v.URL("post")}}
+	v.Lead = render.Escape(p.Name)
+	v.Actions = []link{{Label: "Start again", URL: v.URL("post")}}
 	batch, reading, err := p.Read(v.r.Context(), v.conn.Session)
 	var tried api.Rehearsed
 	if refusal, refused := errors.AsType[*events.Refusal](err); refused {
 		tried.Refusal = refusal
-	} else if v.err = err; err == nil {
+	} else if err != nil {
+		v.err = err
+	} else {
 		tried = ask(v, api.Rehearse, api.Rehearsal{Batches: []events.Batch{batch}})
 	}
 	if reading.Warnings != nil {
@@ -142,7 +145,7 @@ func faultsTable(faults []events.Fault) render.Report[events.Fault] {
 	}}
 }
 
-// A fault's cure names a flag, and the page has an option in its place.
+// inPageWords rewords a fault's advice, which names a flag, to name the page's option instead.
 var inPageWords = strings.NewReplacer(
 	"post with --enrol", `tick "Enrol unknown members"`, "post with --again", `tick "Post even if it looks like a repeat"`,
 	"post with --late REASON", "give a reason for a closed period",

@@ -57,7 +57,8 @@ func (v *visit) table(t table, rows api.Table) {
 	grid := &render.Grid{Skip: max(skip, 0), Limit: cmp.Or(t.PerPage, 50)}
 	v.err = rows(render.Target{Grid: grid})
 	t.fill(v, grid)
-	if end := grid.Skip + len(grid.Rows); grid.Total > len(grid.Rows) {
+	if grid.Total > len(grid.Rows) {
+		end := grid.Skip + len(grid.Rows)
 		t.Range = fmt.Sprintf("%s to %s of %s", grouped(fmt.Sprint(grid.Skip+1)), grouped(fmt.Sprint(end)), grouped(fmt.Sprint(grid.Total)))
 		if grid.Skip > 0 {
 			t.Pages = append(t.Pages, link{Label: "Previous", URL: v.Here(t.ID+"_from", max(grid.Skip-grid.Limit, 0)) + "#" + t.ID})
@@ -129,12 +130,12 @@ func (v *visit) target(id string, grid *render.Grid, row []string, at int) strin
 	name := grid.Columns[at].Name
 	text := row[at]
 	switch {
-	case text == "" || strings.HasPrefix(id, "proposed"): // which may name what isn't there yet
+	case text == "" || strings.HasPrefix(id, "proposed"): // a proposed event may name a member or a fund that has no page yet
 		return ""
 	case name == "member" || name == "beneficiary" || name == "deceased":
 		return v.URL("member", "member", text)
 	case name == "fund" || name == "to_fund":
-		if _, known := v.Plan.Fund(events.FundID(text)); !known { // a comparison makes some up
+		if _, known := v.Plan.Fund(events.FundID(text)); !known { // a comparison invents funds, which have no page
 			return ""
 		}
 		return v.URL("fund", "fund", text)

@@ -45,7 +45,7 @@ type visit struct {
 	Printable            bool
 	Refresh              bool // work is going on
 
-	// In place of the page.
+	// These answer the request in place of the page.
 	redirect string
 	file     *api.Download
 	fileName string
@@ -134,7 +134,7 @@ func (v *visit) add(name string, block any) {
 	}
 	var html strings.Builder
 	v.err = templates().ExecuteTemplate(&html, name, block)
-	v.Blocks = append(v.Blocks, template.HTML(html.String())) // which the template has escaped
+	v.Blocks = append(v.Blocks, template.HTML(html.String())) // the template has escaped it
 }
 
 // URL returns the address of a page in the same view, with some pairs of keys and values.
@@ -160,7 +160,7 @@ func address(path string, query url.Values, pairs []any) string {
 	return path + "?" + query.Encode()
 }
 
-// Kept returns what the control of the view must carry along.
+// Kept returns the address's parameters that must survive when the user changes the view.
 func (v *visit) Kept() url.Values {
 	kept := maps.Clone(v.query)
 	maps.DeleteFunc(kept, func(key string, _ []string) bool {
@@ -169,7 +169,8 @@ func (v *visit) Kept() url.Values {
 	return kept
 }
 
-// ViewAction is where the control of the view leads. A page that answers a form has no address of its own.
+// ViewAction is the address to which the form that changes the view is sent. A page that
+// answers a POST has no address of its own, so there it is the overview.
 func (v *visit) ViewAction() string {
 	if v.r.Method == http.MethodGet {
 		return v.r.URL.Path

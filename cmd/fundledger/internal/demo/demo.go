@@ -1,4 +1,7 @@
 // Package demo makes up a plan and three years of its events, the same each time.
+// The plan is plan.toml, people.go has the members, and market.go has the prices.
+//
+// Start reading at [Post].
 package demo
 
 import (
@@ -31,7 +34,7 @@ const (
 	firstYear  = 2023
 )
 
-// A story knows what a payroll office and a custodian would. Money is in cents.
+// A story keeps the facts that a payroll office and a custodian would have. Money is in cents.
 type story struct {
 	ledger           *ledger.Ledger
 	random           *rand.PCG // its output is fixed for good, unlike rand.Rand's
@@ -130,6 +133,6 @@ func money(cents int64) events.Money {
 }
 
 func cents(amount events.Money) int64 {
-	n, _ := strconv.ParseInt(strings.Replace(amount.Show(2).String(), ".", "", 1), 10, 64) // the plan is small
+	n, _ := strconv.ParseInt(strings.Replace(amount.Show(2).String(), ".", "", 1), 10, 64) // the demo's amounts are too small to overflow
 	return n
 }

@@ -24,7 +24,7 @@ func (p *person) form() events.Form {
 	return events.Life
 }
 
-// enrol adds a member of an age within the given ones, and every other one's spouse.
+// enrol adds a member whose age is in the given range, and a spouse if they are married.
 func (s *story) enrol(id string, married bool, date events.Date, youngest, oldest int64) person {
 	p := person{id: events.MemberID(id), born: date - events.Date(s.between(youngest*366, oldest*365)), married: married}
 	member := events.Event{Type: events.Member, Date: date, Member: p.id, BirthDate: p.born}

@@ -56,7 +56,7 @@ func Write(ctx context.Context, out io.Writer, dialect Dialect, log replay.Log, 
 	if dialect == Beancount {
 		w.printf("option \"operating_currency\" \"%s\"\n", w.currency)
 	} else {
-		w.printf("commodity %s\n  format 1000.%s %[1]s\n", w.currency, strings.Repeat("0", first.Plan.MoneyPlaces)) // or the prices' places would show
+		w.printf("commodity %s\n  format 1000.%s %[1]s\n", w.currency, strings.Repeat("0", first.Plan.MoneyPlaces)) // without a format, amounts would show as many places as prices
 	}
 	moves := func(m *projections.Movement) bool {
 		return m.Units.Sign() != 0 || m.Assets.Sign() != 0 || m.Liability.Sign() != 0
@@ -127,7 +127,8 @@ func (w *writer) holder(fund events.FundID, member events.MemberID) string {
 	return account
 }
 
-// open comes before any date, since a late event can be the first to use an account.
+// open declares an account at its first use. It gives the earliest date, because a
+// late event may use the account on an earlier day.
 func (w *writer) open(account string) {
 	if !w.opened[account] && w.dialect == Beancount {
 		w.printf("\n%v open %s\n", events.MinDate, account)
@@ -135,7 +136,7 @@ func (w *writer) open(account string) {
 	w.opened[account] = true
 }
 
-// unit returns a fund's commodity, which beancount allows 24 capitals and digits.
+// unit returns the name of a fund's commodity. Beancount allows at most 24 capitals and digits.
 func (w *writer) unit(fund events.FundID) string {
 	name := fmt.Sprintf("U-%.17s", strings.ToUpper(w.funds.of(string(fund))))
 	name = w.commodities.claim(string(fund), strings.TrimRight(name, "-"))
@@ -190,7 +191,7 @@ func (w *writer) close(books *projections.State) error {
 	}
 	for _, b := range balances {
 		w.open(b.account)
-		if w.dialect == Beancount { // which checks at the start of a day
+		if w.dialect == Beancount { // beancount checks a balance at the start of its day, so use the next
 			w.printf("%v balance %s %v ~ 0 %s\n", w.last+1, b.account, b.amount, b.commodity)
 		} else {
 			w.printf("  %s  0 %s = %v %[2]s\n", b.account, b.commodity, b.amount)

@@ -1,4 +1,8 @@
-// Package publication writes the day's files for whoever collects unit values.
+// Package publication writes the day's files for whoever collects unit values. It owns
+// their names and the order in which they are replaced, and takes their columns from
+// package api.
+//
+// Start reading at [Write].
 package publication
 
 import (

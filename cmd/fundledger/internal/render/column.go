@@ -22,8 +22,8 @@ type Column[Row any] struct {
 	value func(*Row) string
 }
 
-// IfAny returns those of some further columns in which any row has a value. They
-// are for figures that only some plans have.
+// IfAny returns the given columns, without those that are empty in every row. It is
+// for figures that only some plans have.
 func IfAny[Row any](rows []Row, columns ...Column[Row]) []Column[Row] {
 	return slices.DeleteFunc(columns, func(c Column[Row]) bool {
 		return !slices.ContainsFunc(rows, func(row Row) bool { return c.value(&row) != "" })
@@ -60,7 +60,8 @@ func Seq[Row any](name string, value func(*Row) events.Seq) Column[Row] {
 	}}
 }
 
-// Turned has a row for each of a report's columns that has a value, and a column under a heading for each of its rows.
+// Turned transposes a report. Each column that has a value becomes a row, and each row
+// becomes a column under one of the headings.
 func Turned[Row any](report Report[Row], rows []Row, headings []string) Report[Column[Row]] {
 	turned := Report[Column[Row]]{Name: report.Name, Rows: Each(IfAny(rows, slices.Clone(report.Columns)...))}
 	turned.Columns = []Column[Column[Row]]{{"item", textKind, func(c *Column[Row]) string { return c.name }}}

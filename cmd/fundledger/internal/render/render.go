@@ -1,5 +1,8 @@
 // Package render writes a report's typed rows as a table, CSV, JSON or XLSX.
-// Whatever a user typed stays text in each.
+// It owns the formats and their escaping: whatever a user typed stays text in each,
+// and is never run as a formula or a terminal's control code.
+//
+// Start reading at [Report] and [Column].
 package render
 
 import (

@@ -52,7 +52,7 @@ func (s *sheet) head(names []string, widths []int) error {
 	bold, err := s.file.NewStyle(&excelize.Style{Font: &excelize.Font{Bold: true}})
 	errs := []error{err}
 	for i, name := range names {
-		column, _ := excelize.ColumnNumberToName(i + 1) // a report has few
+		column, _ := excelize.ColumnNumberToName(i + 1) // no report has too many columns
 		errs = append(errs,
 			s.file.SetCellStr(s.name, column+"1", name),
 			s.file.SetCellStyle(s.name, column+"1", column+"1", bold),
@@ -90,7 +90,8 @@ func (s *sheet) set(column, line int, kind kind, text string) error {
 		}
 	case kind == dateKind:
 		if date, err := events.ParseDate(text); err == nil && date >= firstSerialDate {
-			format, text = "yyyy-mm-dd", strconv.Itoa(int(date-serialEpoch))
+			format = "yyyy-mm-dd"
+			text = strconv.Itoa(int(date - serialEpoch))
 		}
 	}
 	if format == "@" {

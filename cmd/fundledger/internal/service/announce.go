@@ -73,13 +73,14 @@ func (a *announcer) repair(bucket jetstream.Stream, message *nats.Msg) {
 		return
 	}
 	for fund, date := range a.done {
-		if values, _ := books.Values(fund); message.Subject == "$KV."+a.bucket()+"."+keyOf(fund) {
+		if message.Subject == "$KV."+a.bucket()+"."+keyOf(fund) {
+			values, _ := books.Values(fund)
 			data, _ := json.Marshal(values[slices.IndexFunc(values, func(v projections.Value) bool { return v.Date == date })])
 			_, _ = a.latest.Put(a.life, keyOf(fund), data) // or else the next strike mends it
 			return
 		}
 	}
-	a.pause(100 * time.Millisecond) // for the stream to store it
+	a.pause(100 * time.Millisecond) // give the stream time to store the message
 	_ = bucket.Purge(a.life, jetstream.WithPurgeSubject(message.Subject))
 }
 
@@ -97,8 +98,8 @@ func (a *announcer) catchUp(books *projections.State) error {
 	return nil
 }
 
-// publish sends what is newer than the bucket's value, and so what was struck while
-// no service ran. A crash between the two sends a value twice.
+// publish announces each unit value that is newer than the bucket's, including any struck
+// while no service ran. A crash between announcing and storing sends a value twice.
 func (a *announcer) publish(books *projections.State, fund events.FundID) error {
 	values, err := books.Values(fund)
 	if err != nil {

@@ -28,12 +28,12 @@ func (s *Server) mountConsole(front door, mux *http.ServeMux) {
 		request := *x.r
 		request.Body = io.NopCloser(x)
 		pages.ServeHTTP(pageWriter{x}, &request)
-		_, _ = x.Write(nil) // which sends the status of an answer with no body
+		_, _ = x.Write(nil) // this sends the status of an answer that has no body
 		return nil
 	}))
 }
 
-// A pageWriter gives the console an exchange's patience with a slow reader.
+// A pageWriter writes a page through an exchange, so that a slow reader meets the same deadlines.
 type pageWriter struct{ *exchange }
 
 func (p pageWriter) Header() http.Header { return p.w.Header() }

@@ -32,7 +32,7 @@ type exchange struct {
 
 	began   time.Time
 	read    int64
-	started bool // to answer
+	started bool // the answer has begun
 	status  int
 }
 

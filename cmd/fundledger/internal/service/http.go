@@ -19,7 +19,7 @@ import (
 	"github.com/fundledger/fundledger/projections"
 )
 
-// A door is one listener's way of knowing who calls.
+// A door is how one listener works out who is calling.
 type door struct {
 	*Server
 	identify   func(*http.Request) (projections.User, error)
@@ -29,7 +29,7 @@ type door struct {
 func (s *Server) serveHTTP(ctx context.Context) error {
 	front := door{s, func(r *http.Request) (projections.User, error) {
 		bearer := byToken(r.Header.Get("Authorization"))
-		if r.URL.Path == "/metrics" { // which matter most while the stream is out of reach
+		if r.URL.Path == "/metrics" { // metrics matter most while the stream is out of reach
 			return bearer(s.api.Ledger.Known())
 		}
 		return s.settle(r.Context(), bearer)

@@ -13,7 +13,7 @@ import (
 var errUnauthenticated = api.Problemf(client.Unauthenticated,
 	"no token, or one that is unknown or revoked; send Authorization: Bearer TOKEN, with one from fundledger user add")
 
-// A claim says who is calling, by some books.
+// A claim finds the calling user in the given books, or refuses the caller.
 type claim func(*projections.State) (projections.User, error)
 
 func byToken(authorization string) claim {
@@ -27,7 +27,7 @@ func byToken(authorization string) claim {
 	}
 }
 
-// byName is for a subject that the server ties to its user.
+// byName trusts a user's name. It is for a subject that NATS lets only that user send to.
 func byName(name string) claim {
 	return func(books *projections.State) (projections.User, error) {
 		user, known := books.User(func(u *projections.User) bool { return u.Name == name })
@@ -41,7 +41,7 @@ func byName(name string) claim {
 // settle checks a claim against the present books, so that another node's revocation counts.
 func (s *Server) settle(ctx context.Context, c claim) (projections.User, error) {
 	books, err := s.api.Ledger.Read(ctx, replay.View{})
-	if err != nil { // which is not for a stranger to read
+	if err != nil { // the caller is not yet known, so must not see the cause
 		return projections.User{}, api.Problemf(client.Unavailable, "the service cannot reach its stream; nothing was done, so try again")
 	}
 	return c(books)

@@ -47,7 +47,7 @@ func (s *Server) openInbox(ctx context.Context, js jetstream.JetStream) error {
 		Description:       "Inbox messages that a fundledger refused",
 		Subjects:          []string{s.subject("refused", "*")},
 		DenyPurge:         true,
-		MaxMsgsPerSubject: 1000, // a sender's latest
+		MaxMsgsPerSubject: 1000, // keep each sender's latest
 	})
 	if err != nil {
 		return err

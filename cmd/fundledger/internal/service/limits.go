@@ -14,7 +14,7 @@ import (
 const (
 	maxInFlight    = 128
 	maxLargeBodies = 8  // of the largest size, or as much in smaller ones
-	maxHeavy       = 16 // that read the whole log; one runs, and the others wait
+	maxHeavy       = 16 // requests that read the whole log; one runs, and the others wait
 
 	heavyAtOnce = 2 // for all users together
 
@@ -43,7 +43,7 @@ func newLimits(maxRequest int64) *limits {
 	}
 }
 
-// A ticket is what one request holds.
+// A ticket is the part of a user's limits that one request uses until it is released.
 type ticket struct {
 	limits *limits
 	usage  *usage

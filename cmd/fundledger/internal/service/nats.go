@@ -38,9 +38,12 @@ func (s *Server) serveNATS(ctx context.Context) (err error) {
 	var worker *nats.Conn
 	if s.config.NATSListen != "" {
 		worker, r.conn, err = s.embed()
-	} else if worker, err = s.connect(s.config.NATS, s.config.Connect...); err == nil {
-		r.conn = worker
-		s.NATS = worker.ConnectedUrlRedacted()
+	} else {
+		worker, err = s.connect(s.config.NATS, s.config.Connect...)
+		if err == nil {
+			r.conn = worker
+			s.NATS = worker.ConnectedUrlRedacted()
+		}
 	}
 	if err != nil {
 		return err
@@ -97,7 +100,8 @@ func (r *responder) register() error {
 	return r.conn.Flush()
 }
 
-// take is called for one request at a time, so it only admits it.
+// take admits a request, and leaves the work to another goroutine, because NATS
+// calls it for one request at a time.
 func (r *responder) take(op api.Operation, request micro.Request) {
 	began := time.Now()
 	parts := strings.Split(request.Subject(), ".")

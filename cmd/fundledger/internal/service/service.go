@@ -1,5 +1,8 @@
-// Package service serves an open ledger over HTTP and NATS, and runs its daily job.
-// docs/reference/service.md describes what it offers.
+// Package service serves the operations of package api over HTTP and NATS, mounts the
+// console, and runs the daily job. It owns the connections, who is calling, each
+// user's limits, and the inbox. docs/reference/service.md describes what it offers.
+//
+// Start reading at [Start]. http.go and nats.go each follow a request from there.
 package service
 
 import (
@@ -37,7 +40,7 @@ type Config struct {
 
 	Listen, NATSListen string
 	TLS                *tls.Config // or nil
-	Plaintext          bool        // may listen beyond loopback without it
+	Plaintext          bool        // allows listening beyond loopback without TLS
 
 	// Without NATSListen, clients are met on this outside server, if there is one.
 	NATS          string
@@ -49,7 +52,7 @@ type Config struct {
 	Publish    string // the daily job's folder, or "" for no job
 	Maps       string // the folder of maps that the console offers, or ""
 	MaxRequest int64
-	Patience   time.Duration // with a slow client
+	Patience   time.Duration // how long to wait for a slow client
 }
 
 // Addresses say where a server can be reached.
@@ -74,7 +77,7 @@ type Server struct {
 	Failed chan error
 
 	stopping atomic.Bool
-	life     context.Context // ends when background work and waiting must
+	life     context.Context // cancelled to end background work and waiting
 	end      context.CancelFunc
 	workers  sync.WaitGroup
 	closers  []func() // run in reverse

@@ -21,7 +21,8 @@ func (b *bench) coldTimes(days int) (names []string, times []time.Duration) {
 	defer b.remove("cold")
 	var contenders []func() run
 	add := func(name string, args func() []string) {
-		names, contenders = append(names, name), append(contenders, func() run { return b.ours("cold", args()...) })
+		names = append(names, name)
+		contenders = append(contenders, func() run { return b.ours("cold", args()...) })
 	}
 	fixed := func(name, args string) { add(name, func() []string { return strings.Fields(args) }) }
 	fixed("replay", "replay")

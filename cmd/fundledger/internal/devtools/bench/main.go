@@ -1,5 +1,7 @@
 // Command bench runs fundledger and its peers in turn on the same data, and prints
-// ratios. docs/reference/speed.md has the method and the figures.
+// ratios. It is no part of what ships. docs/reference/speed.md has the method and the figures.
+//
+// Start reading at jobs, below. work.go makes the data.
 package main
 
 import (

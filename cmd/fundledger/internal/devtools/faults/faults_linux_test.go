@@ -94,7 +94,8 @@ func rounds() (all []round) {
 	var bags [2][]fault // alone, and clustered
 	all = []round{{clustered: false}, {clustered: true}}
 	for _, f := range faults {
-		bags[0], bags[1] = append(bags[0], slices.Repeat([]fault{f}, f.alone)...), append(bags[1], slices.Repeat([]fault{f}, f.clustered)...)
+		bags[0] = append(bags[0], slices.Repeat([]fault{f}, f.alone)...)
+		bags[1] = append(bags[1], slices.Repeat([]fault{f}, f.clustered)...)
 		if f.alone > 0 {
 			all[0].faults = append(all[0].faults, f)
 		}

@@ -65,7 +65,8 @@ func newRig(t *testing.T, seed uint64, clustered bool) *rig {
 	var token string
 	for i, url := range urls {
 		n := &node{process: r.newProcess(fmt.Sprint("node", i), []*wire{newWire(t)})}
-		n.NATS, r.nodes = url, append(r.nodes, n)
+		n.NATS = url
+		r.nodes = append(r.nodes, n)
 		if i == 0 {
 			token = r.found(n.Dir, n.options())
 		}
@@ -96,7 +97,9 @@ func (r *rig) startCluster() (urls []string) {
 			r.routes[from][to] = newWire(r.t)
 		}
 		s := r.newProcess(fmt.Sprint("nats", to), []*wire{newWire(r.t)}, []*wire{r.routes[0][to], r.routes[1][to], r.routes[2][to]})
-		s.Advertise, r.servers, urls = nowhere, append(r.servers, s), append(urls, "nats://"+s.wires[0][0].address())
+		s.Advertise = nowhere
+		r.servers = append(r.servers, s)
+		urls = append(urls, "nats://"+s.wires[0][0].address())
 	}
 	for from, s := range r.servers {
 		for to := range r.servers {
