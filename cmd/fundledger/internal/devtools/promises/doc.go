@@ -14,5 +14,7 @@
 // which rewrites only the additions. A new command also needs a line in
 // testdata/commands.txtar.
 //
+// structure_test.go holds the rules on where code lives and which package may import which.
+//
 // The package has only tests. Start reading at lists_test.go.
 package promises

@@ -1,0 +1,191 @@
+package promises
+
+import (
+	"go/parser"
+	"go/token"
+	"maps"
+	"path"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"strings"
+	"testing"
+)
+
+// codeFolders are the only top-level folders that may hold Go code.
+var codeFolders = []string{"cmd", "config", "events", "ledger", "projections", "replay"}
+
+// Prefixes of the paths below.
+const (
+	inEngine  = "projections/internal/"
+	inCommand = "cmd/fundledger/internal/"
+)
+
+// Groups of packages that several rules allow.
+var (
+	formulaPackages = under(inEngine, "precise", "life", "pricing", "worksheet")
+	belowBooks      = slices.Concat(formulaPackages, under(inEngine, "sharedlist", "paydays", "membership", "access"))
+	booksAndBelow   = slices.Concat(belowBooks, under(inEngine, "books"))
+	forCalculations = slices.Concat(under(inEngine, "study", "life", "precise", "actuary"), []string{"projections"})
+
+	publicPackages = []string{
+		"config", "events/intake", "ledger", "ledger/client", "projections", "projections/actuarial", "replay", "replay/audit",
+	}
+	belowAPI    = slices.Concat(publicPackages, under(inCommand, "render", "journal"))
+	apiAndBelow = slices.Concat(belowAPI, under(inCommand, "api"))
+	anyShipped  = slices.Concat(apiAndBelow, under(inCommand, "console", "demo", "publication", "service"))
+)
+
+// mayImport has a row for each package of the module, with the others that it may
+// import. Any package may also import events. The rules do not bind test files.
+var mayImport = map[string][]string{
+	"events":                          nil,
+	"events/intake":                   under("events/intake/internal/", "notation", "table"),
+	"events/intake/internal/notation": nil,
+	"events/intake/internal/sample":   nil,
+	"events/intake/internal/table":    {"events/intake/internal/notation"},
+	"config":                          nil,
+
+	inEngine + "precise":    nil,
+	inEngine + "life":       formulaPackages,
+	inEngine + "pricing":    formulaPackages,
+	inEngine + "worksheet":  formulaPackages,
+	inEngine + "sharedlist": nil,
+	inEngine + "paydays":    nil,
+	inEngine + "membership": nil,
+	inEngine + "access":     nil,
+
+	// The books never import admit, so replay cannot judge an old log by new controls.
+	inEngine + "books":   belowBooks,
+	inEngine + "admit":   booksAndBelow,
+	inEngine + "restate": booksAndBelow,
+	inEngine + "study":   under(inEngine, "life", "precise"),
+	inEngine + "whatif":  slices.Concat(booksAndBelow, under(inEngine, "study")),
+	"projections":        slices.Concat(booksAndBelow, under(inEngine, "admit", "restate", "study", "whatif")),
+
+	// The calculations see the books only through projections, so they cannot change them.
+	inEngine + "actuary":    forCalculations,
+	inEngine + "option":     forCalculations,
+	inEngine + "compare":    forCalculations,
+	"projections/actuarial": slices.Concat(forCalculations, under(inEngine, "option", "compare")),
+
+	// An auditor's replay needs neither NATS nor a data folder.
+	"replay":       {"projections"},
+	"replay/audit": {"projections", "replay"},
+
+	"ledger/internal/store":      nil,
+	"ledger/internal/stream":     nil,
+	"ledger/internal/history":    {"ledger/internal/store", "projections", "replay"},
+	"ledger/internal/simulation": nil,
+	"ledger":                     append(under("ledger/internal/", "history", "store", "stream"), "config", "projections", "replay", "replay/audit"),
+	"ledger/client":              {"ledger", "projections", "replay"},
+
+	inCommand + "render":      nil,
+	inCommand + "journal":     {"projections", "replay"},
+	inCommand + "demo":        publicPackages,
+	inCommand + "api":         belowAPI,
+	inCommand + "publication": apiAndBelow,
+	inCommand + "console":     apiAndBelow,
+	inCommand + "service":     slices.Concat(apiAndBelow, under(inCommand, "console", "publication")),
+	"cmd/fundledger":          anyShipped,
+
+	// No row allows these, so none of them can end up in the product.
+	inCommand + "devtools/bench":    anyShipped,
+	inCommand + "devtools/faults":   anyShipped,
+	inCommand + "devtools/promises": anyShipped,
+	inCommand + "devtools/release":  anyShipped,
+}
+
+func under(prefix string, names ...string) []string {
+	var paths []string
+	for _, name := range names {
+		paths = append(paths, prefix+name)
+	}
+	return paths
+}
+
+func TestEachPackageImportsOnlyWhatItsRuleAllows(t *testing.T) {
+	t.Parallel()
+	packages := readPackageHeaders(t)
+	for _, folder := range slices.Sorted(maps.Keys(packages)) {
+		allowed, hasRule := mayImport[folder]
+		if !hasRule {
+			t.Errorf("%s has no rule; give it a row in mayImport", folder)
+			continue
+		}
+		for imported, file := range packages[folder].imports {
+			if imported != "events" && !slices.Contains(allowed, imported) {
+				t.Errorf("%s imports %s, which the rule for %s does not allow", file, imported, folder)
+			}
+		}
+	}
+	for folder := range mayImport {
+		if packages[folder] == nil {
+			t.Errorf("there is no package %s; remove its row from mayImport", folder)
+		}
+	}
+}
+
+func TestGoCodeIsOnlyInTheCodeFolders(t *testing.T) {
+	t.Parallel()
+	for _, file := range moduleFiles(t) {
+		top, _, _ := strings.Cut(file, "/")
+		if path.Ext(file) == ".go" && !slices.Contains(codeFolders, top) {
+			t.Errorf("%s is outside %s", file, strings.Join(codeFolders, ", "))
+		}
+	}
+}
+
+func TestEveryPackageHasADocComment(t *testing.T) {
+	t.Parallel()
+	for folder, header := range readPackageHeaders(t) {
+		if !header.documented {
+			t.Errorf(`%s has no doc comment; begin one with "Package %s", and say what it owns and where to start reading`,
+				folder, path.Base(folder))
+		}
+	}
+}
+
+// A packageHeader is what the tops of a package's files say, leaving out its tests.
+type packageHeader struct {
+	documented bool
+	imports    map[string]string // for each package of this module, a file that imports it
+}
+
+// readPackageHeaders returns each package by its folder. It reads the files of every
+// operating system, which go list would not.
+func readPackageHeaders(t *testing.T) map[string]*packageHeader {
+	t.Helper()
+	packages := map[string]*packageHeader{}
+	for _, file := range moduleFiles(t) {
+		if path.Ext(file) != ".go" || strings.Contains(file, "/testdata/") {
+			continue
+		}
+		folder := path.Dir(file)
+		if packages[folder] == nil {
+			packages[folder] = &packageHeader{imports: map[string]string{}}
+		}
+		if !strings.HasSuffix(file, "_test.go") {
+			packages[folder].read(t, file)
+		}
+	}
+	return packages
+}
+
+func (h *packageHeader) read(t *testing.T, file string) {
+	t.Helper()
+	source := readFile(t, filepath.Join(moduleRoot, file))
+	parsed, err := parser.ParseFile(token.NewFileSet(), file, source, parser.ImportsOnly|parser.ParseComments)
+	must(t, err)
+	doc := parsed.Doc.Text()
+	if strings.HasPrefix(doc, "Package "+parsed.Name.Name+" ") || strings.HasPrefix(doc, "Command ") {
+		h.documented = true
+	}
+	for _, spec := range parsed.Imports {
+		imported, err := strconv.Unquote(spec.Path.Value)
+		must(t, err)
+		if folder, ours := strings.CutPrefix(imported, modulePath+"/"); ours {
+			h.imports[folder] = file
+		}
+	}
+}
