@@ -25,7 +25,7 @@ func TestEveryItemHasACounterpart(t *testing.T) {
 	}
 }
 
-// declaredItems returns the constants of type [replay.Item] by name. It reads that
+// declaredItems returns the exported constants of type [replay.Item] by name. It reads that
 // package's source, because a running program cannot list constants.
 func declaredItems(t *testing.T) map[string]replay.Item {
 	t.Helper()
@@ -52,7 +52,7 @@ func declaredItems(t *testing.T) map[string]replay.Item {
 	items := map[string]replay.Item{}
 	for _, name := range checked.Scope().Names() {
 		declared, isConstant := checked.Scope().Lookup(name).(*types.Const)
-		if isConstant && declared.Type().String() == "replay.Item" {
+		if isConstant && declared.Exported() && declared.Type().String() == "replay.Item" {
 			items[name] = replay.Item(constant.StringVal(declared.Val()))
 		}
 	}
