@@ -70,7 +70,7 @@ func eachEvent(ctx context.Context, conn api.Conn, q api.LogQuery, limit uint, y
 	for shown := uint(0); ; {
 		rows, err := api.Log.Call(ctx, conn, q)
 		for i := range rows {
-			shown = shown + 1
+			shown++
 			q.FromSeq = rows[i].Seq + 1
 			if !yield(&rows[i], nil) || shown == limit {
 				return nil

@@ -135,8 +135,8 @@ func TestTermCosts(t *testing.T) {
 	for n := 1.0; n <= 3; n++ {
 		var insurance, annuity float64
 		for k := 0.0; k < 70; k++ {
-			insurance = insurance + math.Pow(v, k+1)*(lives(62+n, k)-lives(62+n, k+1))
-			annuity = annuity + math.Pow(v, k)*lives(62+n, k)
+			insurance += math.Pow(v, k+1) * (lives(62+n, k) - lives(62+n, k+1))
+			annuity += math.Pow(v, k) * lives(62+n, k)
 		}
 		cash := 20000 * (insurance - 0.028*annuity)
 		want = append(want, fmt.Sprintf("20000,%.2f,%.2f", cash, (20000-cash)*(0.020+0.002*(n-1))))

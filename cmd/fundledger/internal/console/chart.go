@@ -137,8 +137,8 @@ func (c *chart) markUp(s scale) scale {
 	first := math.Floor(s.low / step)
 	last := math.Ceil(s.high / step)
 	if first == last {
-		first = first - 1
-		last = last + 1
+		first--
+		last++
 	}
 	s = scale{first * step, last * step}
 	unit := 1.0

@@ -153,7 +153,7 @@ func (x *exchange) unwrap(body []byte, upload *api.Upload) error {
 		case part.FormName() == "file":
 			upload.Content = content
 			upload.Name = part.FileName()
-			files = files + 1
+			files++
 		case part.FormName() == "map":
 			upload.Map = content
 		default:

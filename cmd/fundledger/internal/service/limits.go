@@ -65,8 +65,8 @@ func (l *limits) enter(user string, bytes int64) (*ticket, error) {
 			"%s has too much in progress; nothing was done, so send at most %d requests and %d MiB at once",
 			user, maxInFlight, l.maxBytes>>20)
 	}
-	u.requests = u.requests + 1
-	u.bytes = u.bytes + bytes
+	u.requests++
+	u.bytes += bytes
 	return &ticket{limits: l, usage: u, bytes: bytes}, nil
 }
 
@@ -107,8 +107,8 @@ func (t *ticket) release() {
 	t.lighten()
 	t.limits.mutex.Lock()
 	defer t.limits.mutex.Unlock()
-	t.usage.requests = t.usage.requests - 1
-	t.usage.bytes = t.usage.bytes - t.bytes
+	t.usage.requests--
+	t.usage.bytes -= t.bytes
 	if t.heavy {
 		t.usage.heavy--
 	}

@@ -58,7 +58,7 @@ func (b *bench) growth() {
 	var total time.Duration
 	var peak int64
 	for _, posted := range b.fill("days-1000", 1000) {
-		total = total + posted.took
+		total += posted.took
 		peak = max(peak, posted.peakMB)
 	}
 	line("post, in ten files", "%.1f s: %.2f times the cost an event, in at most %d MB",

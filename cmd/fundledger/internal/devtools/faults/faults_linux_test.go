@@ -76,8 +76,8 @@ func TestFaults(t *testing.T) {
 			defer mutex.Unlock()
 			for _, f := range round.faults {
 				if !t.Failed() {
-					counts[f.name] = counts[f.name] + 1
-					total = total + 1
+					counts[f.name]++
+					total++
 				}
 			}
 			size += events

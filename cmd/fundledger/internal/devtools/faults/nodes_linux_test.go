@@ -124,8 +124,8 @@ func (r *rig) failing(errno unix.Errno, call uint32) {
 func flipBits(r *rig, log []byte) []byte {
 	for flipped := 0; flipped < 1+r.random.IntN(3); {
 		if at := r.random.IntN(len(log)); log[at] != 0 {
-			log[at] = log[at] ^ 1<<r.random.IntN(8)
-			flipped = flipped + 1
+			log[at] ^= 1 << r.random.IntN(8)
+			flipped++
 		}
 	}
 	return log
