@@ -17,9 +17,9 @@ import (
 // checkoutRoot is the top of the repository, seen from this package.
 const checkoutRoot = "../.."
 
-// guidesTestedElsewhere need a Go toolchain or a package manager, so they show
-// their commands in sh blocks and have tests of their own.
-var guidesTestedElsewhere = []string{"add-a-report.md", "add-an-event-type.md", "install.md"}
+// guidesNotRun need a Go toolchain or a package manager, so they show
+// their commands in sh blocks, which this test does not run.
+var guidesNotRun = []string{"add-a-report.md", "add-an-event-type.md", "install.md"}
 
 // TestGuides follows the README and each guide as a reader would, in a fresh
 // folder. docs/README.md gives the conventions that a page keeps to.
@@ -35,7 +35,7 @@ func TestGuides(t *testing.T) {
 			t.Parallel()
 			reader := newGuideReader(t)
 			reader.follow(readFile(t, path))
-			if reader.commandsRun == 0 && !slices.Contains(guidesTestedElsewhere, name) {
+			if reader.commandsRun == 0 && !slices.Contains(guidesNotRun, name) {
 				t.Error("the page has no command in a console block, so nothing tests it")
 			}
 		})

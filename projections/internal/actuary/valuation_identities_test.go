@@ -213,7 +213,7 @@ func TestKingstonsConjectureHoldsWhenFullyFunded(t *testing.T) {
 	})
 }
 
-// The fifth year's figures are pinned because docs/comparing.md quotes them.
+// The fifth year's figures are pinned because docs/reference/comparing-plans.md quotes them.
 func TestAssetSharesPartWhenUnderfunded(t *testing.T) {
 	census := actuary.Census{Date: events.NewDate(2023, time.December, 31), People: []actuary.Person{
 		{Member: "deferred", Birth: events.NewDate(1979, time.January, 1), Pension: events.Money(number("1000"))},
