@@ -130,12 +130,12 @@ func TestBenefitFundsComeBackToALedgerWithNoErrors(t *testing.T) {
 		for range rapid.IntRange(1, 5).Draw(t, "periods") {
 			paid := rapid.IntRange(0, 50_000).Draw(t, "paid")
 			both("accrual date=%v member=C amount=%d\ncontribution date=%v amount=%d\npurchase date=%[1]v member=B amount=7000", date+5, paid/150, date+20, paid)
-			date = date + 40
+			date += 40
 			assets = (assets + paid) * rapid.IntRange(90, 110).Draw(t, "growth") / 100
 			right.do(fmt.Sprintf("market_value date=%v amount=%d\nstrike date=%[1]v", date, assets))
 			wrong.do(fmt.Sprintf("market_value date=%v amount=%d ref=%[1]v\nstrike date=%[1]v", date, assets*rapid.IntRange(90, 110).Draw(t, "keyed")/100))
 			corrections = append(corrections, fmt.Sprintf("reversal reverses=%v\nmarket_value date=%[1]v amount=%d", date, assets))
-			assets = assets + 7000
+			assets += 7000
 		}
 		wrong.do(strings.Join(corrections, "\n"))
 		for range 2 {
