@@ -96,6 +96,8 @@ func (r *planReader) read(s *setting) {
 	case s.path[0] == "basis":
 	case s.path[0] == "compare":
 		err = r.readPolicy(s)
+	case s.path[0] == "corrections":
+		err = r.readCorrections(s)
 	case s.path[0] == "approval":
 		err = r.readApproval(s)
 	case s.path[0] != "funds":

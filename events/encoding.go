@@ -29,6 +29,8 @@ const (
 	tagOffice
 	tagOpaque
 	tagKey
+	tagAdopts
+	tagSets
 )
 
 // append adds the record's stored form, which docs/reference/format.md describes.
@@ -45,7 +47,7 @@ func (r *Record) append(data []byte) []byte {
 		data = appendText(data, tagTarget, strconv.FormatInt(int64(r.Target), 10))
 	}
 	data = appendNumber(data, tagUnitValue, Decimal(r.UnitValue))
-	if r.Rules != 0 {
+	if r.Rules != 0 && r.Type == Strike {
 		data = appendText(data, tagRules, strconv.Itoa(r.Rules))
 	}
 	if r.Fingerprint != (Hash{}) {
@@ -58,7 +60,12 @@ func (r *Record) append(data []byte) []byte {
 	data = appendText(data, tagDealsFrom, r.DealsFrom.String())
 	data = appendJSON(data, tagOffice, r.Office)
 	data = appendText(data, tagOpaque, r.Opaque)
-	return appendText(data, tagKey, r.Key)
+	data = appendText(data, tagKey, r.Key)
+	if r.Rules != 0 && r.Type != Strike {
+		// The first release does not know this tag, so it stops here and misreads nothing after.
+		data = appendText(data, tagAdopts, strconv.Itoa(r.Rules))
+	}
+	return appendText(data, tagSets, r.Sets)
 }
 
 func (e *Event) appendFields(data []byte) []byte {
@@ -68,7 +75,7 @@ func (e *Event) appendFields(data []byte) []byte {
 		} else if number := e.number(field); number != nil {
 			data = appendNumber(data, byte(field), *number)
 		} else {
-			data = appendText(data, byte(field), e.date(field).String())
+			data = appendText(data, byte(field), e.Get(field))
 		}
 	}
 	return appendJSON(data, tagPlan, e.Plan)
@@ -193,7 +200,9 @@ func (r *Record) decodeField(tag byte, value string) (err error) {
 		r.Target = Seq(target)
 	case tagUnitValue:
 		r.UnitValue, err = parseNumber[unitValue](value)
-	case tagRules:
+	case tagSets:
+		r.Sets = value
+	case tagRules, tagAdopts:
 		r.Rules, err = strconv.Atoi(value)
 	case tagFingerprint:
 		copy(r.Fingerprint[:], value)

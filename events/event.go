@@ -44,10 +44,19 @@ type Event struct {
 	Share       Decimal    `json:"share,omitzero"`    // of a holding, from 0 to 1
 	Rate        Decimal    `json:"rate,omitzero"`     // the market rate of a conversion
 	Deceased    MemberID   `json:"deceased,omitzero"` // whose death a payment follows from
+
+	// CashDate is when the money reached or left the custodian, if not on the day that
+	// the event took effect.
+	CashDate Date `json:"cash_date,omitzero"`
+	// NoCash says, of a reversal, that the money of the event it cancels never moved.
+	NoCash bool `json:"no_cash,omitzero"`
 }
 
 // Restatement is the source of the events that make good a restatement.
 const Restatement = "restatement"
+
+// InterestOnArrears is the source of the disbursements by which a pay run pays that interest.
+const InterestOnArrears = "interest_on_arrears"
 
 // Check returns the faults that e would have in any plan.
 func (e *Event) Check() []Fault {
@@ -94,6 +103,9 @@ func (e *Event) inspect(field Field) (given bool, problem string) {
 			problem = errDateRange.Error()
 		}
 		return *date != 0, problem
+	}
+	if field == FieldNoCash {
+		return e.NoCash, ""
 	}
 	text := *e.text(field)
 	switch {

@@ -1,8 +1,10 @@
 package events
 
 import (
+	"errors"
 	"fmt"
 	"math/bits"
+	"strings"
 )
 
 // A Field is one of the things that a poster says about an event. CSV columns
@@ -35,6 +37,8 @@ const (
 	FieldRate
 	FieldDue
 	FieldDeceased
+	FieldCashDate
+	FieldNoCash
 	fieldCount
 )
 
@@ -55,6 +59,7 @@ func (s fieldSet) has(f Field) bool { return s&(1<<f) != 0 }
 var fieldNames = [fieldCount]string{
 	"type", "date", "fund", "member", "amount", "units", "cost", "source", "ref", "memo", "reverses", "reason", "force",
 	"birth_date", "sex", "beneficiary", "allocation", "pay", "form", "to_fund", "share", "rate", "due", "deceased",
+	"cash_date", "no_cash",
 }
 
 // Fields returns every field, in the order of a file's columns.
@@ -86,7 +91,8 @@ func (e *Event) given() fieldSet {
 		bit(FieldMemo, e.Memo != "") | bit(FieldReverses, e.Reverses != "") | bit(FieldReason, e.Reason != "") | bit(FieldForce, e.Force != "") |
 		bit(FieldBirthDate, e.BirthDate != 0) | bit(FieldSex, e.Sex != "") | bit(FieldBeneficiary, e.Beneficiary != "") |
 		bit(FieldAllocation, e.Allocation != "") | bit(FieldPay, e.Pay.given) | bit(FieldForm, e.Form != "") | bit(FieldToFund, e.ToFund != "") |
-		bit(FieldShare, e.Share.given) | bit(FieldRate, e.Rate.given) | bit(FieldDue, e.Due != 0) | bit(FieldDeceased, e.Deceased != "")
+		bit(FieldShare, e.Share.given) | bit(FieldRate, e.Rate.given) | bit(FieldDue, e.Due != 0) | bit(FieldDeceased, e.Deceased != "") |
+		bit(FieldCashDate, e.CashDate != 0) | bit(FieldNoCash, e.NoCash)
 }
 
 // all yields the fields in order.
@@ -161,6 +167,8 @@ func (e *Event) date(f Field) *Date {
 		return &e.BirthDate
 	case FieldDue:
 		return &e.Due
+	case FieldCashDate:
+		return &e.CashDate
 	default:
 		return nil
 	}
@@ -194,6 +202,9 @@ func (e *Event) Get(f Field) string {
 	if date := e.date(f); date != nil {
 		return date.String()
 	}
+	if f == FieldNoCash && e.NoCash {
+		return "true"
+	}
 	if f == FieldType {
 		return e.Type.String()
 	}
@@ -210,10 +221,23 @@ func (e *Event) Set(f Field, value string) (err error) {
 		*e.number(f), err = ParseDecimal(value)
 	case e.date(f) != nil:
 		*e.date(f), err = ParseDate(value)
+	case f == FieldNoCash:
+		e.NoCash, err = parseFlag(value)
 	case f == FieldType:
 		e.Type, err = ParseType(value)
 	default:
 		err = fmt.Errorf("an event has no %v", f)
 	}
 	return err
+}
+
+func parseFlag(text string) (bool, error) {
+	switch strings.ToLower(text) {
+	case "true", "yes", "1":
+		return true, nil
+	case "false", "no", "0", "":
+		return false, nil
+	default:
+		return false, errors.New("write true or false")
+	}
 }

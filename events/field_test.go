@@ -6,6 +6,8 @@ func TestGivenKnowsEveryField(t *testing.T) {
 	for _, field := range Fields()[FieldDate:] {
 		var e Event
 		switch {
+		case field == FieldNoCash:
+			e.NoCash = true
 		case e.text(field) != nil:
 			*e.text(field) = "x"
 		case e.number(field) != nil:

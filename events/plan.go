@@ -21,6 +21,8 @@ type Plan struct {
 
 	Schedules []Schedule `json:"schedules,omitzero"` // in order of fund
 	Approval  *Approval  `json:"approval,omitzero"`
+
+	Corrections *CorrectionTerms `json:"corrections,omitzero"`
 }
 
 // A Fund holds one fund's terms. Those that its method doesn't use are zero.
@@ -141,6 +143,9 @@ func (p *Plan) Check() []Fault {
 	}
 	for i := range p.Schedules {
 		c.schedule(p, &p.Schedules[i])
+	}
+	if p.Corrections != nil {
+		c.corrections(p.Corrections)
 	}
 	if p.Approval != nil {
 		c.approval(p.Approval)

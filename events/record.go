@@ -22,11 +22,14 @@ type Record struct {
 	Late      string    `json:"late,omitzero"`       // why it was accepted for a closed period
 	Target    Seq       `json:"target,omitzero"`     // the event that a reversal cancels
 	UnitValue UnitValue `json:"unit_value,omitzero"` // what a strike published
-	Rules     int       `json:"rules,omitzero"`      // the version of the rules that it used
+	Rules     int       `json:"rules,omitzero"`      // the version of the rules, on each strike and on the first event under a new one
 
 	ApprovedBy string  `json:"approved_by,omitzero"` // the second person
 	DealsFrom  Date    `json:"deals_from,omitzero"`  // of an order that missed the cut-off
 	Office     *Office `json:"office,omitzero"`
+
+	// Sets is what a correction sets, as JSON. docs/reference/format.md gives its keys.
+	Sets string `json:"sets,omitzero"`
 
 	// Opaque is the hash of a user's token, or a piece of a request's batch.
 	Opaque string `json:"-"`

@@ -36,6 +36,14 @@ const (
 	FeePayment     Type = 23
 	Repricing      Type = 24
 	LumpSum        Type = 28
+	Hold           Type = 30
+	Release        Type = 31
+	Refund         Type = 32
+	WriteOff       Type = 33
+	SetOff         Type = 34
+
+	// A Correction is worked out by the ledger, and says what a corrected history sets.
+	Correction Type = 29
 
 	// These are about the people who keep the ledger, and cannot be posted as events.
 	User     Type = 25
@@ -75,17 +83,17 @@ var typeTable = [...]typeRow{
 	Contribution: {
 		name:  "contribution",
 		needs: setOf(FieldDate, FieldAmount),
-		may:   setOf(FieldFund, FieldMember, FieldAllocation),
+		may:   setOf(FieldFund, FieldMember, FieldAllocation, FieldCashDate),
 	},
 	Disbursement: {
 		name:  "disbursement",
 		needs: setOf(FieldDate, FieldFund),
-		may:   setOf(FieldMember, FieldAmount, FieldUnits),
+		may:   setOf(FieldMember, FieldAmount, FieldUnits, FieldCashDate),
 	},
 	BenefitPayment: {
 		name:  "benefit_payment",
 		needs: setOf(FieldDate, FieldFund),
-		may:   setOf(FieldMember, FieldAmount, FieldUnits, FieldDue, FieldDeceased),
+		may:   setOf(FieldMember, FieldAmount, FieldUnits, FieldDue, FieldDeceased, FieldCashDate),
 	},
 	BenefitDue: {
 		name:  "benefit_due",
@@ -137,12 +145,13 @@ var typeTable = [...]typeRow{
 	Reversal: {
 		name:   "reversal",
 		needs:  setOf(FieldReverses),
-		may:    setOf(FieldDate, FieldFund, FieldReason),
+		may:    setOf(FieldDate, FieldFund, FieldReason, FieldNoCash),
 		traits: Final,
 	},
 	Purchase: {
 		name:  "purchase",
 		needs: setOf(FieldDate, FieldFund, FieldMember, FieldAmount),
+		may:   setOf(FieldCashDate),
 	},
 	Exchange: {
 		name:  "exchange",
@@ -163,10 +172,12 @@ var typeTable = [...]typeRow{
 	DeathBenefit: {
 		name:  "death_benefit",
 		needs: setOf(FieldDate, FieldFund, FieldMember, FieldAmount, FieldDeceased),
+		may:   setOf(FieldCashDate),
 	},
 	Recovery: {
 		name:  "recovery",
 		needs: setOf(FieldDate, FieldFund, FieldMember, FieldAmount),
+		may:   setOf(FieldDeceased, FieldCashDate),
 	},
 	FeePayment: {
 		name:  "fee_payment",
@@ -181,7 +192,40 @@ var typeTable = [...]typeRow{
 	LumpSum: {
 		name:  "lump_sum",
 		needs: setOf(FieldDate, FieldFund, FieldMember, FieldAmount),
-		may:   setOf(FieldUnits),
+		may:   setOf(FieldUnits, FieldCost, FieldCashDate),
+	},
+	Correction: {
+		name:   "correction",
+		needs:  setOf(FieldDate, FieldFund),
+		may:    setOf(FieldMember, FieldAmount, FieldUnits, FieldCost),
+		traits: Final,
+	},
+	Hold: {
+		name:   "hold",
+		needs:  setOf(FieldDate, FieldMember),
+		may:    setOf(FieldReason),
+		traits: AboutMember,
+	},
+	Release: {
+		name:   "release",
+		needs:  setOf(FieldDate, FieldMember),
+		may:    setOf(FieldReason),
+		traits: AboutMember,
+	},
+	Refund: {
+		name:  "refund",
+		needs: setOf(FieldDate, FieldFund, FieldMember, FieldAmount),
+	},
+	WriteOff: {
+		name:   "write_off",
+		needs:  setOf(FieldDate, FieldFund, FieldMember, FieldAmount),
+		may:    setOf(FieldDeceased, FieldReason),
+		traits: CountsAsAdjustment,
+	},
+	SetOff: {
+		name:  "set_off",
+		needs: setOf(FieldDate, FieldFund, FieldMember, FieldAmount),
+		may:   setOf(FieldDue, FieldDeceased),
 	},
 	User: {
 		name:   "user",
@@ -223,7 +267,7 @@ func ParseType(name string) (Type, error) {
 	}
 	var names []string
 	for _, t := range Types() {
-		if t != Terms && !t.Official() {
+		if t != Terms && t != Correction && !t.Official() {
 			names = append(names, t.String())
 		}
 	}

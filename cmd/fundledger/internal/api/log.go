@@ -97,6 +97,8 @@ func LogTable(rows iter.Seq2[*LogRow, error]) render.Report[LogRow] {
 		render.Text("recorded", func(r *row) string { return r.Recorded.Format(time.RFC3339) }),
 		render.Text("approved_by", func(r *row) string { return r.ApprovedBy }),
 		render.Date("deals_from", func(r *row) events.Date { return r.DealsFrom }),
+		render.Date("cash_date", func(r *row) events.Date { return r.CashDate }),
+		text(events.FieldNoCash),
 	}}
 }
 
@@ -116,7 +118,9 @@ func ProposedTable(batch []events.Event, moneyPlaces int) render.Report[LogRow] 
 			}
 		}
 	})
-	report.Columns = report.Columns[2 : 2+len(events.Fields())]
+	// Fields that were added after the first release are the log's last columns.
+	first, later := int(events.FieldCashDate), len(events.Fields())-int(events.FieldCashDate)
+	report.Columns = slices.Concat(report.Columns[2:2+first], report.Columns[len(report.Columns)-later:])
 	return report
 }
 
