@@ -15,6 +15,10 @@ type Batch struct {
 	Late  string `json:"late,omitzero"`  // the reason for accepting events dated in a closed period, or orders past the cut-off
 	Enrol bool   `json:"enrol,omitzero"` // enrol unknown members instead of refusing them
 	Again bool   `json:"again,omitzero"` // post events without refs even if they look like a repeat
+
+	// Repost lets a row take over the ref of an event that is reversed, earlier or by this
+	// batch. A ref whose holder stands is skipped or refused as ever, so a retry is safe.
+	Repost bool `json:"repost,omitzero"`
 }
 
 // Line returns where the event at the given index came from: its line in the

@@ -203,7 +203,7 @@ func (c *commit) admitApproved(approver string, held projections.Request) (Recei
 	if err != nil {
 		return Receipt{}, err
 	}
-	r := &request{instruction: stored, caller: Caller{User: held.By}, approvedBy: approver}
+	r := &request{instruction: stored, caller: Caller{User: held.By}, approvedBy: approver, heldAt: held.Seq}
 	before := c.head.State
 	receipt, err := c.admit(r)
 	if err == nil && approvalHash(&r.Batch, before, receipt.Values) != held.Content {
@@ -211,6 +211,20 @@ func (c *commit) admitApproved(approver string, held projections.Request) (Recei
 			"the books have changed what request %d would post or publish; reject it, and run it again", held.Seq))
 	}
 	return receipt, err
+}
+
+// checkTargets refuses an approved batch in which a reversal's ref has passed to another
+// event since the request. Its poster never asked to cancel that one.
+func (r *request) checkTargets(targets map[int]*events.Record) error {
+	var newest events.Seq
+	for _, target := range targets {
+		newest = max(newest, target.Seq)
+	}
+	if r.heldAt == 0 || newest < r.heldAt {
+		return nil
+	}
+	return events.Refuse(events.Faultf(events.StaleRequest, "",
+		"request %d would now reverse event %d, which was posted after it; reject it, and send it again if that is meant", r.heldAt, newest))
 }
 
 // Reject ends a waiting request without posting it.

@@ -94,6 +94,9 @@ func (c *commit) admitBatch(r *request) (Receipt, error) {
 	if err == nil {
 		err = c.setClock(&screening.Proposal)
 	}
+	if err == nil {
+		err = r.checkTargets(screening.Targets)
+	}
 	if err != nil {
 		return Receipt{}, err
 	}
@@ -107,6 +110,7 @@ func (c *commit) admitBatch(r *request) (Receipt, error) {
 	receipt := Receipt{
 		Posted:     admission.Len(),
 		Skipped:    screening.Skipped + admission.Skipped,
+		Reversed:   screening.Reversed,
 		Enrolled:   admission.Enrolled,
 		Values:     admission.Values,
 		Notices:    append(screening.Notices, admission.Notices...),

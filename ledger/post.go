@@ -15,6 +15,9 @@ type Receipt struct {
 	Skipped  int `json:"skipped"`  // rows that the ledger had already
 	Enrolled int `json:"enrolled"` // of those posted, enrolments added by Batch.Enrol
 
+	// Reversed counts the skipped rows whose events no longer stand. See [events.Batch.Repost].
+	Reversed int `json:"reversed,omitzero"`
+
 	// Duplicates are the skipped rows that repeat a ref or a file, by their lines.
 	Duplicates []Lines `json:"duplicates,omitzero"`
 

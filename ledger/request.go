@@ -26,6 +26,9 @@ func (i *instruction) workedOut() bool { return i.Pay != nil || i.MakeGood }
 func contentOf(batch *events.Batch) events.Hash {
 	hash := sha256.New()
 	fmt.Fprintf(hash, "%q %t %t\n", batch.Late, batch.Enrol, batch.Again)
+	if batch.Repost { // written only if set, since logs hold the hashes of batches without it
+		fmt.Fprintln(hash, "repost")
+	}
 	for i := range batch.Events {
 		content := batch.Events[i].Content()
 		hash.Write(content[:])
@@ -50,7 +53,8 @@ type request struct {
 	creating   bool // this must be the ledger's first write
 	dryRun     bool
 	approvedBy string
-	key        string // the idempotency key, as in [events.Record.Key]
+	heldAt     events.Seq // the request for approval, if there was one
+	key        string     // the idempotency key, as in [events.Record.Key]
 
 	restatement *projections.Restatement
 	receipt     Receipt

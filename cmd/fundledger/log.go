@@ -35,7 +35,7 @@ func (a *app) log() *cobra.Command {
 	flags := command.Flags()
 	addFundFlag(command, &filter.Fund)
 	addMemberFlag(command, &filter.Member)
-	flags.Var(textFlag(&filter.Ref, "ID_OR_REF"), "ref", "only the event with this ref or id")
+	flags.Var(textFlag(&filter.Ref, "ID_OR_REF"), "ref", "only the event with this id, or the latest with this ref")
 	flags.Var(parsed[[]events.Type]{&filter.Types, "TYPES", func(names string) ([]events.Type, error) { return moreTypes(filter.Types, names) }}, "type",
 		"only these types, separated by commas")
 	flags.Var(dateFlag(&filter.From), "from", "only events dated on or after this")

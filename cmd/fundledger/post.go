@@ -35,7 +35,8 @@ func (a *app) post() *cobra.Command {
 A file may be CSV, TSV, XLSX, JSON or JSON Lines. Its columns are named as an event's
 fields (type, date, fund, member, amount, units, cost, source, ref, memo), or by a --map.
 
-Posting a file twice is safe: rows are known by their refs, and a file without refs by its content.`,
+Posting a file twice is safe: rows are known by their refs, and a file without refs by its content.
+To correct a file with refs, reverse its batch and post the right one with --repost.`,
 		Example: `  fundledger post events.csv
   fundledger post march.xlsx --map payroll.toml --expect-total 48210.75 --dry-run
   fundledger post missed.csv --late "payroll office sent it in May"`,
@@ -47,6 +48,7 @@ Posting a file twice is safe: rows are known by their refs, and a file without r
 	flags.BoolVar(&p.batch.Enrol, "enrol", false, "enrol unknown members instead of refusing them")
 	flags.Var(textFlag(&p.batch.Late, "REASON"), "late", "accept events dated in a closed period, and orders past the cut-off")
 	flags.BoolVar(&p.batch.Again, "again", false, "post rows without refs even if they look like a repeat")
+	flags.BoolVar(&p.batch.Repost, "repost", false, "post rows again under the refs of events that are reversed")
 	p.input.addFlags(command)
 	flags.Var(parsed[events.Money]{&p.reading.ExpectTotal, "AMOUNT", parseTotal}, "expect-total",
 		"refuse the file unless its amounts add up to this")
@@ -162,6 +164,7 @@ func (p *posting) read(ctx context.Context, file *intake.File, plan events.Plan)
 	batch.Late = p.batch.Late
 	batch.Enrol = p.batch.Enrol
 	batch.Again = p.batch.Again
+	batch.Repost = p.batch.Repost
 	return batch, fileResult{File: batch.File, Reading: reading, Totals: api.TotalsOf(batch.Events, plan.MoneyPlaces)}, err
 }
 

@@ -55,6 +55,8 @@ func (p *page) posted(f *fileResult) {
 		p.line("%s: %s", f.File, waits(&f.Receipt))
 	case f.Posted > 0:
 		p.line("%s: posted %s, as %s.", f.File, outcome(f), span(&f.Receipt))
+	case f.Reversed > 0:
+		p.line("%s: skipped %s, and nothing changed.", f.File, api.Skipped(&f.Receipt, count))
 	case f.Skipped > 0:
 		p.line("%s: already posted; skipped %s, and nothing changed.", f.File, count(f.Skipped, "duplicate"))
 	default:
@@ -73,7 +75,7 @@ func outcome(f *fileResult) string {
 		notes = append(notes, "enrolling "+count(f.Enrolled, "member"))
 	}
 	if f.Skipped > 0 {
-		notes = append(notes, count(f.Skipped, "duplicate")+" skipped")
+		notes = append(notes, api.Skipped(&f.Receipt, count)+" skipped")
 	}
 	if notes != nil {
 		text += " (" + strings.Join(notes, "; ") + ")"
@@ -104,7 +106,7 @@ func (p *page) rehearsed(f *fileResult) {
 	}
 	p.line("%s read, %d left out by the map, %s checked.", count(r.Rows, "row"), r.SkippedRows, count(r.TotalsRows, "totals row"))
 	p.line("Would post %s, enrolling %s, and skip %s.",
-		count(f.Posted, "event"), count(f.Enrolled, "member"), count(f.Skipped, "duplicate"))
+		count(f.Posted, "event"), count(f.Enrolled, "member"), api.Skipped(&f.Receipt, count))
 	p.duplicates(f.Duplicates)
 	p.table("Totals of the file", api.TotalsTable(f.Totals).Write)
 	p.strikes(f.Values)

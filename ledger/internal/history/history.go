@@ -1,8 +1,8 @@
 // Package history answers what admission needs to know of past events: whether something
 // was posted before, and what a reversal refers to. It owns the keys of the log's index.
 //
-// Start with [History.Screen] in screen.go. repeats.go recognises rows that have no ref,
-// and keys.go says which keys each event is indexed under.
+// Start with [History.Screen] in screen.go. refs.go recognises rows by their refs, and
+// repeats.go those that have none. keys.go says which keys each event is indexed under.
 package history
 
 import (
@@ -83,7 +83,7 @@ func (h *History) visit(keys []store.Key, visitor func(*events.Record)) error {
 }
 
 // Find returns the events with the given ids or refs, under those names. A name
-// that is both means the id.
+// that is both means the id. A ref that was reposted means its latest holder.
 func (h *History) Find(names ...string) (map[string]*events.Record, error) {
 	found := make(map[string]*events.Record, len(names))
 	var keys []store.Key

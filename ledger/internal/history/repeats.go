@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"cmp"
 	"crypto/sha256"
+	"fmt"
 	"slices"
 	"time"
 
@@ -80,11 +81,15 @@ func (s *Screening) findRepeat(fingerprint events.Hash) (bool, error) {
 		if standing == 0 {
 			continue
 		}
-		s.notify("already posted at %s by %s, in events %d to %d; post with --again if these are new events",
-			first.Recorded().Format(time.RFC3339), first.By, first.First, first.Last)
-		if standing < all {
-			s.notify("of those events, %d have since been reversed or replaced, and stay so", all-standing)
+		when := fmt.Sprintf("at %s by %s, in events %d to %d", first.Recorded().Format(time.RFC3339), first.By, first.First, first.Last)
+		if standing == all {
+			s.notify("already posted %s; post with --again if these are new events", when)
+			return true, nil
 		}
+		s.Reversed += all - standing
+		s.notify("the same rows came %s; post with --again if these are new events", when)
+		s.notify("of those events, %d have since been reversed or replaced, and stay so; if they should stand, post them in a file of their own",
+			all-standing)
 		return true, nil
 	}
 	return false, nil

@@ -159,6 +159,9 @@ func findEvents(ctx context.Context, s *Session, q LogQuery) ([]LogRow, error) {
 // find looks for the last events from the end of the log, in ever longer stretches.
 func (q *LogQuery) find(ctx context.Context, s *Session, size events.Seq) (rows []LogRow, err error) {
 	to := min(cmp.Or(q.ToSeq, size), cmp.Or(q.At, size), size)
+	if q.Ref != "" {
+		return q.findByRef(ctx, s, to)
+	}
 	if q.Last == 0 {
 		return q.scan(ctx, s, q.FromSeq, to)
 	}
@@ -172,6 +175,33 @@ func (q *LogQuery) find(ctx context.Context, s *Session, size events.Seq) (rows 
 		length *= 2
 	}
 	return rows[max(len(rows)-q.Last, 0):], err
+}
+
+// findByRef finds an event and its reversal. A ref that was reposted has had several
+// holders, and names the latest, whatever the other filters are.
+func (q *LogQuery) findByRef(ctx context.Context, s *Session, to events.Seq) ([]LogRow, error) {
+	all := LogQuery{Ref: q.Ref, Last: LogPage}
+	all.At = q.At
+	found, err := all.scan(ctx, s, 1, to)
+	var holder *events.Record
+	for i := range found {
+		if all.names(&found[i].Record) {
+			holder = &found[i].Record
+		}
+	}
+	rows := []LogRow{}
+	if holder == nil || !q.names(holder) {
+		return rows, err
+	}
+	for _, row := range found {
+		if (row.Seq == holder.Seq || row.Target == holder.Seq) && row.Seq >= q.FromSeq && q.matches(&row.Record) {
+			rows = append(rows, row)
+		}
+	}
+	if q.Last > 0 {
+		return rows[max(len(rows)-q.Last, 0):], err
+	}
+	return rows[:min(len(rows), q.limit())], err
 }
 
 func (q *LogQuery) scan(ctx context.Context, s *Session, from, to events.Seq) ([]LogRow, error) {

@@ -21,6 +21,7 @@ type Upload struct {
 	Late   string `json:"late,omitzero"`
 	Enrol  bool   `json:"enrol,omitzero"`
 	Again  bool   `json:"again,omitzero"`
+	Repost bool   `json:"repost,omitzero"`
 	DryRun bool   `json:"dry_run,omitzero"`
 
 	Name        string       `json:"name,omitzero"` // the file's name, for messages about its faults
@@ -92,7 +93,23 @@ func (u *Upload) Read(ctx context.Context, s *Session) (batch events.Batch, read
 	batch.Late = u.Late
 	batch.Enrol = u.Enrol
 	batch.Again = u.Again
+	batch.Repost = u.Repost
 	return batch, reading, err
+}
+
+// Skipped names the rows that a batch skipped, keeping those that no longer stand apart
+// from the duplicates. The count function writes a number with its noun.
+func Skipped(r *ledger.Receipt, count func(int, string) string) string {
+	duplicates := count(r.Skipped-r.Reversed, "duplicate")
+	reversed := count(r.Reversed, "row") + " since reversed or replaced"
+	switch r.Reversed {
+	case 0:
+		return duplicates
+	case r.Skipped:
+		return reversed
+	default:
+		return duplicates + " and " + reversed
+	}
 }
 
 // DescribeReading says in a phrase how a file was read.

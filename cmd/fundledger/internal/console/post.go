@@ -51,6 +51,7 @@ func postOptions() []field {
 			Label: "Enrol unknown members",
 			Kind:  "checkbox",
 		}, {Name: "again", Label: "Post even if it looks like a repeat", Kind: "checkbox"},
+		{Name: "repost", Label: "Post reversed rows again", Kind: "checkbox"},
 		{Name: "late", Label: "Reason for a closed period", Wide: true},
 	}
 }
@@ -227,6 +228,8 @@ func (v *visit) conclude(receipt ledger.Receipt) {
 	case receipt.Posted > 0:
 		said.Text = "Posted " + count(receipt.Posted, "event") + "."
 		v.redirect = address(Prefix+"log", url.Values{}, []any{"from_seq", receipt.First, "to_seq", receipt.Last})
+	case receipt.Reversed > 0:
+		said = note{Tone: warn, Text: "Nothing changed. Skipped " + api.Skipped(&receipt, count) + "."}
 	}
 	for _, value := range api.LatestValues(receipt.Values) {
 		said.Text += fmt.Sprintf(" Fund %s is published at %v for %v.", value.Fund, value.UnitValue, value.Date)
@@ -239,7 +242,7 @@ func noticesOf(receipt ledger.Receipt) (all []note) {
 		all = []note{{Tone: warn, Text: "Take note:"}}
 	}
 	for _, notice := range receipt.Notices {
-		all[0].Items = append(all[0].Items, notice.String())
+		all[0].Items = append(all[0].Items, inPageWords.Replace(notice.String()))
 	}
 	return all
 }

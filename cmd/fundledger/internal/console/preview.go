@@ -48,7 +48,7 @@ func preview(v *visit) error {
 			Hidden: maps.Clone(id),
 			Lead: fmt.Sprintf(
 				"This would post %s, enrol %s and skip %s.",
-				count(receipt.Posted, "event"), count(receipt.Enrolled, "member"), count(receipt.Skipped, "duplicate")),
+				count(receipt.Posted, "event"), count(receipt.Enrolled, "member"), api.Skipped(&receipt, count)),
 		}
 		v.Notes = append(v.Notes, noticesOf(receipt)...)
 		switch {
@@ -148,6 +148,7 @@ func faultsTable(faults []events.Fault) render.Report[events.Fault] {
 // inPageWords rewords a fault's advice, which names a flag, to name the page's option instead.
 var inPageWords = strings.NewReplacer(
 	"post with --enrol", `tick "Enrol unknown members"`, "post with --again", `tick "Post even if it looks like a repeat"`,
+	"post with --repost", `tick "Post reversed rows again"`,
 	"post with --late REASON", "give a reason for a closed period",
 	"run with --decimal point or --decimal comma", "choose the decimal mark",
 	"--date-format", `"Dates"`, "--decimal", `"Decimal mark"`, "--expect-total", "the expected total", "--expect-count", "the expected events",
