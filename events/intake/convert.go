@@ -141,6 +141,8 @@ func (r *reader) set(e *events.Event, slot int, cell table.Cell, line int) bool 
 		e.ToFund = r.fund(cell.Text)
 	case field == events.FieldDue:
 		e.Due, err = r.dates.read(cell)
+	case field == events.FieldCashDate:
+		e.CashDate, err = r.dates.read(cell)
 	case field == events.FieldBirthDate:
 		e.BirthDate, err = r.readBirthDate(cell)
 	case field == events.FieldShare:

@@ -29,10 +29,10 @@ func (r *reader) passOver(e *events.Event, slot int, cell table.Cell, line int) 
 	return pay
 }
 
-// observeLife counts rates, shares, birth dates and due dates as evidence of how the file
-// writes numbers and dates.
+// observeLife counts rates, shares, and dates other than the event's own as evidence of how
+// the file writes numbers and dates.
 func (r *reader) observeLife(row *table.Row) {
-	for _, field := range [...]events.Field{events.FieldBirthDate, events.FieldDue, events.FieldShare, events.FieldRate} {
+	for _, field := range [...]events.Field{events.FieldBirthDate, events.FieldDue, events.FieldCashDate, events.FieldShare, events.FieldRate} {
 		if r.slots[field].columns == nil || r.passesOver(int(field), row) {
 			continue
 		}
