@@ -1,0 +1,263 @@
+package projections
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+
+	"github.com/fundledger/fundledger/events"
+	"github.com/fundledger/fundledger/projections/internal/books"
+	"github.com/fundledger/fundledger/projections/internal/membership"
+)
+
+// A Change is one thing about a person that differs between two states of the books.
+// Before and After are numbers, dates or names, written as the reports write them.
+type Change struct {
+	Member events.MemberID `json:"member"`
+	Fund   events.FundID   `json:"fund,omitzero"` // none for a member's own details
+	What   Aspect          `json:"what"`
+	Before string          `json:"before"`
+	After  string          `json:"after"`
+}
+
+// An Aspect names what a [Change] is to, such as "units", "pension" or "owed_refund".
+// docs/reference/reports.md lists them.
+type Aspect string
+
+// ChangesTo returns what differs for each person in some later books, by member and fund.
+// Both are read at the later of their last days, so time alone changes nothing.
+func (s *State) ChangesTo(later *State) ([]Change, error) {
+	var found changeList
+	found.members(s.Members(""), later.Members(""))
+	day := max(s.lastDay(), later.lastDay())
+	before, err := s.standingOn(day)
+	if err != nil {
+		return nil, err
+	}
+	after, err := later.standingOn(day)
+	if err != nil {
+		return nil, err
+	}
+	found.holdings(before.holdings, after.holdings)
+	found.orders(before.orders, after.orders)
+	found.pensions(before.pensions, after.pensions)
+	found.payees(before.pensions, after.pensions)
+	found.debts(before.debts, after.debts)
+	slices.SortStableFunc(found, func(a, b Change) int { return accountOf(a.Member, a.Fund).compare(accountOf(b.Member, b.Fund)) })
+	return found, nil
+}
+
+// lastDay returns the last day that any of the reports would reach, or on which an order waits.
+func (s *State) lastDay() (day events.Date) {
+	for _, f := range s.books.Funds {
+		day = max(day, s.books.ViewDate(f))
+		if len(f.Open) > 0 {
+			day = max(day, f.Open[len(f.Open)-1].Date)
+		}
+	}
+	return day
+}
+
+// A standing is the reports that say where everyone stands on a day.
+type standing struct {
+	holdings []Holding
+	orders   []waitingOrders
+	pensions []Pension
+	debts    []Debt
+}
+
+func (s *State) standingOn(day events.Date) (all standing, err error) {
+	then := *s
+	then.books.AsOf = day
+	all.orders = then.waitingOrders()
+	all.holdings, err = then.Holdings("", "")
+	if err == nil {
+		all.pensions, err = then.Pensions("", "")
+	}
+	if err == nil {
+		all.debts, err = then.Owed("")
+	}
+	return all, err
+}
+
+// waitingOrders sums one member's orders that wait for a fund's next strike.
+type waitingOrders struct {
+	account
+	toBuy, toSell events.Money
+	unitsToSell   events.Units
+}
+
+// waitingOrders reads the open entries as they are, which costs no walk through the period.
+func (s *State) waitingOrders() (all []waitingOrders) {
+	for _, f := range s.books.Funds {
+		places := map[membership.Index]int{}
+		for i := range f.Open {
+			for e := range f.Open[i].Standing {
+				if e.Member == membership.None || e.Effect != books.Buys && e.Effect != books.Sells {
+					continue
+				}
+				at, known := places[e.Member]
+				if !known {
+					at = len(all)
+					places[e.Member] = at
+					all = append(all, noOrders(s.books.Members.ID(e.Member), f.Terms))
+				}
+				all[at].add(e)
+			}
+		}
+	}
+	return all
+}
+
+func noOrders(id events.MemberID, t *books.Terms) waitingOrders {
+	money := events.Money{}.Show(t.MoneyPlaces)
+	return waitingOrders{accountOf(id, t.ID), money, money, events.Units{}.Show(t.UnitPlaces)}
+}
+
+func (w *waitingOrders) add(order *books.Entry) {
+	switch {
+	case order.Effect == books.Buys:
+		w.toBuy = w.toBuy.Add(order.Amount)
+	case order.Units.Given():
+		w.unitsToSell = w.unitsToSell.Add(order.Units)
+	default:
+		w.toSell = w.toSell.Add(order.Amount)
+	}
+}
+
+// An account is a person in a fund, or with no fund the person alone.
+type account struct {
+	member events.MemberID
+	fund   events.FundID
+}
+
+func accountOf(member events.MemberID, fund events.FundID) account { return account{member, fund} }
+
+func (a account) compare(b account) int {
+	if a.member != b.member {
+		return cmp.Compare(a.member, b.member)
+	}
+	return cmp.Compare(a.fund, b.fund)
+}
+
+// eachAccount visits every account that either report has, with its rows in each.
+// It sorts both reports.
+func eachAccount[Row any](before, after []Row, of func(*Row) account, visit func(at account, was, is []Row)) {
+	for _, rows := range [...][]Row{before, after} {
+		slices.SortStableFunc(rows, func(a, b Row) int { return of(&a).compare(of(&b)) })
+	}
+	take := func(rows *[]Row, at account) []Row {
+		end := 0
+		for end < len(*rows) && of(&(*rows)[end]) == at {
+			end++
+		}
+		taken := (*rows)[:end]
+		*rows = (*rows)[end:]
+		return taken
+	}
+	for len(before) > 0 || len(after) > 0 {
+		next := before
+		if len(before) == 0 || len(after) > 0 && of(&after[0]).compare(of(&before[0])) < 0 {
+			next = after
+		}
+		at := of(&next[0])
+		visit(at, take(&before, at), take(&after, at))
+	}
+}
+
+type changeList []Change
+
+// noteSum adds a change if a figure's total differs. A side with no rows shows zero.
+func noteSum[Row, Kind any](found *changeList, at account, what Aspect, was, is []Row, figure func(*Row) events.Number[Kind]) {
+	var sums [2]events.Number[Kind]
+	for side, rows := range [...][]Row{was, is} {
+		for i := range rows {
+			sums[side] = sums[side].Add(figure(&rows[i]))
+		}
+	}
+	if sums[0].Cmp(sums[1]) == 0 {
+		return
+	}
+	zero := sums[0].Sub(sums[0]).Add(sums[1].Sub(sums[1])) // with the places of either side
+	*found = append(*found, Change{at.member, at.fund, what, zero.Add(sums[0]).String(), zero.Add(sums[1]).String()})
+}
+
+// noteText adds a change if a name or a date differs. Several rows' values are listed.
+func noteText[Row any](found *changeList, at account, what Aspect, was, is []Row, text func(*Row) string) {
+	var listed [2]string
+	for side, rows := range [...][]Row{was, is} {
+		for i := range rows {
+			listed[side] = strings.TrimSpace(listed[side] + " " + text(&rows[i]))
+		}
+	}
+	if listed[0] != listed[1] {
+		*found = append(*found, Change{at.member, at.fund, what, listed[0], listed[1]})
+	}
+}
+
+func (found *changeList) members(before, after []Member) {
+	eachAccount(before, after, func(m *Member) account { return accountOf(m.ID, "") }, func(at account, was, is []Member) {
+		if slices.Equal(was, is) {
+			return
+		}
+		noteText(found, at, "birth_date", was, is, func(m *Member) string { return m.BirthDate.String() })
+		noteText(found, at, "sex", was, is, func(m *Member) string { return string(m.Sex) })
+		noteText(found, at, "beneficiary", was, is, func(m *Member) string { return string(m.Beneficiary) })
+		noteText(found, at, "allocation", was, is, func(m *Member) string { return string(m.Allocation) })
+		noteText(found, at, "died", was, is, func(m *Member) string { return m.Died.String() })
+	})
+}
+
+func (found *changeList) holdings(before, after []Holding) {
+	eachAccount(before, after, func(h *Holding) account { return accountOf(h.Member, h.Fund) }, func(at account, was, is []Holding) {
+		noteSum(found, at, "units", was, is, func(h *Holding) events.Units { return h.Units })
+	})
+}
+
+func (found *changeList) orders(before, after []waitingOrders) {
+	eachAccount(before, after, func(w *waitingOrders) account { return w.account }, func(at account, was, is []waitingOrders) {
+		noteSum(found, at, "waiting_to_buy", was, is, func(w *waitingOrders) events.Money { return w.toBuy })
+		noteSum(found, at, "waiting_to_sell", was, is, func(w *waitingOrders) events.Money { return w.toSell })
+		noteSum(found, at, "units_to_sell", was, is, func(w *waitingOrders) events.Units { return w.unitsToSell })
+	})
+}
+
+// pensions compares what each person is paid, with whatever they receive as a survivor.
+func (found *changeList) pensions(before, after []Pension) {
+	eachAccount(before, after, func(p *Pension) account { return accountOf(p.Member, p.Fund) }, func(at account, was, is []Pension) {
+		if slices.Equal(was, is) {
+			return
+		}
+		noteSum(found, at, "pension", was, is, func(p *Pension) events.Money { return p.Pension })
+		noteText(found, at, "form", was, is, func(p *Pension) string { return string(p.Form) })
+		noteText(found, at, "start", was, is, func(p *Pension) string { return p.Start.String() })
+		noteText(found, at, "beneficiary", was, is, func(p *Pension) string { return string(p.Beneficiary) })
+	})
+}
+
+// payees lists a pension that passes from one person to another under the member who earned it.
+func (found *changeList) payees(before, after []Pension) {
+	earner := func(p *Pension) account { return accountOf(cmp.Or(p.Deceased, p.Member), p.Fund) }
+	eachAccount(before, after, earner, func(at account, was, is []Pension) {
+		both := min(len(was), len(is)) // a pension that only begins or ends has passed to nobody
+		noteText(found, at, "payee", was[:both], is[:both], func(p *Pension) string { return string(p.Member) })
+	})
+}
+
+func (found *changeList) debts(before, after []Debt) {
+	eachAccount(before, after, func(d *Debt) account { return accountOf(d.Member, d.Fund) }, func(at account, was, is []Debt) {
+		var kinds []DebtKind
+		for _, debt := range slices.Concat(was, is) {
+			kinds = append(kinds, debt.Kind)
+		}
+		slices.Sort(kinds)
+		for _, kind := range slices.Compact(kinds) {
+			noteSum(found, at, Aspect("owed_"+kind), was, is, func(d *Debt) (amount events.Money) {
+				if d.Kind == kind {
+					amount = d.Amount
+				}
+				return amount
+			})
+		}
+	})
+}
