@@ -105,6 +105,8 @@ func (i *instruction) summary() string {
 		text = "the pay run of " + i.Pay.Date.String()
 	case i.MakeGood:
 		text = "making good a restatement"
+	case i.Correct != nil:
+		text = fmt.Sprintf("a correction of event %s: %s", i.Correct.Event, i.Correct.Reason)
 	case i.Batch.File != "":
 		text += " from " + i.Batch.File
 	}

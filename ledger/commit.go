@@ -21,6 +21,7 @@ type commit struct {
 	head    replay.Head
 	history *history.History
 	now     time.Time
+	dryRun  bool // it will be dropped
 
 	milestones []milestone
 }
@@ -64,7 +65,7 @@ func (c *commit) admit(r *request) (receipt Receipt, err error) {
 	if !r.workedOut() {
 		return c.admitBatch(r)
 	}
-	notices, err := r.workOut(c)
+	notices, err := c.makeBatch(r)
 	if err != nil {
 		return Receipt{}, err
 	}
@@ -74,6 +75,15 @@ func (c *commit) admit(r *request) (receipt Receipt, err error) {
 	}
 	receipt.Notices = append(notices, receipt.Notices...)
 	return receipt, err
+}
+
+// makeBatch gives a request the batch that it leaves the ledger to work out.
+func (c *commit) makeBatch(r *request) (notices []projections.Notice, err error) {
+	if r.Correct == nil {
+		return r.workOut(c)
+	}
+	r.Batch, err = r.Correct.batch(c)
+	return nil, err
 }
 
 // admitBatch screens a batch for repeats and checks it against the books. It then adds the
@@ -133,10 +143,18 @@ func (c *commit) admitBatch(r *request) (Receipt, error) {
 		receipt.Last = admission.State.Size()
 	}
 	c.history.Entries = slices.Grow(c.history.Entries, receipt.Posted+3)
-	err = c.pack(r, admission.Records(), screening.Fingerprint, admission.Milestones...)
+	err = c.pack(r, receipt.countCorrections(admission.Records()), screening.Fingerprint, admission.Milestones...)
+	if receipt.Corrections > 0 || c.dryRun && receipt.Posted > 0 && !onlyStrikes(&r.Batch) {
+		receipt.noteChanges(c.head.State, admission.State)
+	}
 	c.head.State = admission.State
 	receipt.Root = c.head.Tree.Root()
 	return receipt, err
+}
+
+// onlyStrikes reports whether a batch's unit values say all that it does.
+func onlyStrikes(batch *events.Batch) bool {
+	return !slices.ContainsFunc(batch.Events, func(e events.Event) bool { return e.Type != events.Strike })
 }
 
 // pack gives a batch's records their ids and poster, and encodes them into the commit's

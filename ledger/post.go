@@ -2,10 +2,9 @@ package ledger
 
 import (
 	"context"
-	"strings"
+	"iter"
 
 	"github.com/fundledger/fundledger/events"
-	"github.com/fundledger/fundledger/ledger/internal/history"
 	"github.com/fundledger/fundledger/projections"
 )
 
@@ -17,6 +16,9 @@ type Receipt struct {
 
 	// Reversed counts the skipped rows whose events no longer stand. See [events.Batch.Repost].
 	Reversed int `json:"reversed,omitzero"`
+
+	// Corrections counts, of those posted, the ledger's own records of what a corrected history sets.
+	Corrections int `json:"corrections,omitzero"`
 
 	// Duplicates are the skipped rows that repeat a ref or a file, by their lines.
 	Duplicates []Lines `json:"duplicates,omitzero"`
@@ -36,6 +38,10 @@ type Receipt struct {
 	Values  []projections.Value  `json:"values,omitzero"` // of the batch's strikes
 	Notices []projections.Notice `json:"notices,omitzero"`
 	Deaths  []projections.Death  `json:"deaths,omitzero"` // that the batch reports, with what was overpaid
+
+	// Changes are what differs for each person, before and after. A dry run has them,
+	// unless it only strikes, and so has a batch that corrects a closed period.
+	Changes []projections.Change `json:"changes,omitzero"`
 }
 
 // Waits reports whether the batch waits for a second person.
@@ -91,6 +97,7 @@ func (l *Ledger) dryRun(ctx context.Context, requests ...*request) (receipts []R
 		if err != nil {
 			return err
 		}
+		c.dryRun = true
 		for _, r := range requests {
 			r.caller = Caller{User: l.caller.User}
 			r.dryRun = true
@@ -106,6 +113,46 @@ func (l *Ledger) dryRun(ctx context.Context, requests ...*request) (receipts []R
 	return receipts, err
 }
 
+// submitOrTry posts a request, or in a dry run only returns its receipt.
+func (l *Ledger) submitOrTry(ctx context.Context, r *request, dryRun bool) (Receipt, error) {
+	if !dryRun {
+		return l.submit(ctx, r)
+	}
+	receipts, err := l.dryRun(ctx, r)
+	if err != nil {
+		return Receipt{}, err
+	}
+	return receipts[0], nil
+}
+
+// countCorrections counts the corrections among some records as they pass, which saves
+// reading a large batch once more.
+func (r *Receipt) countCorrections(records iter.Seq[*events.Record]) iter.Seq[*events.Record] {
+	return func(yield func(*events.Record) bool) {
+		for record := range records {
+			if record.Type == events.Correction {
+				r.Corrections++
+			}
+			if !yield(record) {
+				return
+			}
+		}
+	}
+}
+
+// noteChanges adds what a batch changes for each person. A report that fails is no
+// reason to refuse a batch that the books accept.
+func (r *Receipt) noteChanges(before, after *projections.State) {
+	changes, err := before.ChangesTo(after)
+	if err != nil {
+		r.Notices = append(r.Notices, projections.Notice{
+			Kind:    projections.Incomplete,
+			Message: "what changes for each person cannot be shown: " + err.Error(),
+		})
+	}
+	r.Changes = changes
+}
+
 // Strike publishes the unit value of a fund, or with "" of every fund, and
 // closes the books to the date. For a date that is struck already it returns the
 // published value. To force a strike, post a strike event with Force set.
@@ -114,74 +161,12 @@ func (l *Ledger) Strike(ctx context.Context, date events.Date, fund events.FundI
 }
 
 // Amend replaces the plan's terms from a date: the day after the last strike of
-// each fund that it changes. The same terms again change nothing.
+// each fund that it changes. The same terms again change nothing. To correct terms
+// from a closed date, post a terms event in a batch that has Late set.
 func (l *Ledger) Amend(ctx context.Context, plan events.Plan, date events.Date) (Receipt, error) {
 	return l.Post(ctx, termsBatch(plan, date))
 }
 
 func termsBatch(plan events.Plan, date events.Date) events.Batch {
 	return events.Batch{Events: []events.Event{{Type: events.Terms, Date: date, Plan: &plan}}}
-}
-
-// Reverse cancels the events with the given ids or refs, all or none. The reason
-// also serves for those in a closed period.
-func (l *Ledger) Reverse(ctx context.Context, reason string, idsOrRefs ...string) (Receipt, error) {
-	if strings.TrimSpace(reason) == "" {
-		return Receipt{}, events.Refuse(events.Faultf(events.Malformed, "reason", "missing; say why, for the auditor"))
-	}
-	batch := events.Batch{Again: true} // so a second try is refused as already reversed, not skipped
-	for _, name := range idsOrRefs {
-		batch.Events = append(batch.Events, events.Event{Type: events.Reversal, Reverses: name, Reason: reason})
-	}
-	return l.Post(ctx, batch)
-}
-
-// ReverseBatch cancels what still stands of the batch that holds the given
-// event, apart from its enrolments, strikes and reversals.
-func (l *Ledger) ReverseBatch(ctx context.Context, reason, idOrRef string) (Receipt, error) {
-	var ids []string
-	err := l.exclusively(ctx, func() (err error) {
-		err = l.catchUpToRead(ctx)
-		if err == nil {
-			err = l.ensureIndex(ctx)
-		}
-		if err == nil {
-			ids, err = standingIn(history.New(l.store), idOrRef)
-		}
-		return err
-	})
-	if err != nil {
-		return Receipt{}, err
-	}
-	return l.Reverse(ctx, reason, ids...)
-}
-
-// standingIn returns the ids of the events that can still be reversed in the batch that
-// holds the named one.
-func standingIn(past *history.History, idOrRef string) (ids []string, err error) {
-	found, err := past.Find(idOrRef)
-	named := found[idOrRef]
-	if err != nil || named == nil {
-		return []string{idOrRef}, err // admission explains an unknown event
-	}
-	var seqs []events.Seq
-	err = past.Batch(named, func(r *events.Record) {
-		if !r.Type.Has(events.Final) && r.Type != events.Member {
-			seqs = append(seqs, r.Seq)
-		}
-	})
-	if err != nil {
-		return nil, err
-	}
-	reversals, err := past.Reversals(seqs)
-	for _, seq := range seqs {
-		if reversals[seq] == 0 {
-			ids = append(ids, history.NthID(named.ID, seq-named.First).String())
-		}
-	}
-	if err == nil && len(ids) == 0 {
-		err = events.Refuse(events.Faultf(events.AlreadyReversed, "",
-			"events %d to %d have nothing left that can be reversed", named.First, named.Last))
-	}
-	return ids, err
 }

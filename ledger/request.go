@@ -17,10 +17,11 @@ type instruction struct {
 	Batch    events.Batch `json:"batch"`
 	Pay      *PayRun      `json:"pay,omitzero"`
 	MakeGood bool         `json:"make_good,omitzero"`
+	Correct  *Correction  `json:"correct,omitzero"`
 }
 
 // workedOut reports whether the ledger, and not the caller, makes the batch.
-func (i *instruction) workedOut() bool { return i.Pay != nil || i.MakeGood }
+func (i *instruction) workedOut() bool { return i.Pay != nil || i.MakeGood || i.Correct != nil }
 
 // contentOf hashes what a batch asks for, wherever it was read from.
 func contentOf(batch *events.Batch) events.Hash {
@@ -38,7 +39,7 @@ func contentOf(batch *events.Batch) events.Hash {
 
 func (i *instruction) content() events.Hash {
 	if i.workedOut() {
-		text, _ := json.Marshal(instruction{Pay: i.Pay, MakeGood: i.MakeGood}) // it holds nothing that can fail
+		text, _ := json.Marshal(instruction{Pay: i.Pay, MakeGood: i.MakeGood, Correct: i.Correct}) // it holds nothing that can fail
 		return sha256.Sum256(text)
 	}
 	return contentOf(&i.Batch)

@@ -122,12 +122,24 @@ func send[Request any](ctx context.Context, c *Client, subject string, request R
 
 // Post is [ledger.Ledger.Post]. A key that is not empty makes it safe to repeat even with Again.
 func (c *Client) Post(ctx context.Context, batch events.Batch, key string) (ledger.Receipt, error) {
+	return write(ctx, c, "batch", batch, key)
+}
+
+// Correct is [ledger.Ledger.Correct]. A key that is not empty makes it safe to repeat.
+func (c *Client) Correct(ctx context.Context, correction ledger.Correction, key string) (ledger.Receipt, error) {
+	return write(ctx, c, "correct", correction, key)
+}
+
+// write runs an operation that gives a receipt.
+func write[Request any](ctx context.Context, c *Client, operation string, request Request, key string) (ledger.Receipt, error) {
 	header := nats.Header{}
 	if key != "" {
 		header.Set("Idempotency-Key", key)
 	}
-	receipt, err := call[ledger.Receipt](ctx, c, "batch", batch, header)
-	c.notePosted(int64(receipt.Last))
+	receipt, err := call[ledger.Receipt](ctx, c, operation, request, header)
+	if receipt.Root != (events.Hash{}) { // a dry run's events will never come
+		c.notePosted(int64(receipt.Last))
+	}
 	return receipt, err
 }
 
@@ -177,6 +189,11 @@ func (c *Client) Values(ctx context.Context, view replay.View, fund events.FundI
 // Holdings returns holdings. An empty fund or member means all.
 func (c *Client) Holdings(ctx context.Context, view replay.View, fund events.FundID, member events.MemberID) ([]projections.Holding, error) {
 	return Call[[]projections.Holding](ctx, c, "holdings", query{view, fund, member})
+}
+
+// Owed returns what is owed to or by a person, or with "" anyone.
+func (c *Client) Owed(ctx context.Context, view replay.View, member events.MemberID) ([]projections.Debt, error) {
+	return Call[[]projections.Debt](ctx, c, "owed", query{View: view, Member: member})
 }
 
 // Follow yields every accepted event in order from the given one, and waits for more.
