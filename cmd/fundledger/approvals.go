@@ -55,6 +55,7 @@ func (p *page) review(r *ledger.Review, held render.Report[api.LogRow]) {
 		p.table("The plan as it would stand", func(to render.Target) error { return render.Object(to.Writer, plan) })
 	}
 	p.strikes(r.Receipt.Values)
+	p.changes(r.Receipt.Changes)
 	if r.Refusal != nil {
 		p.line("")
 		p.line("It can no longer be posted:")

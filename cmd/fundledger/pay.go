@@ -6,6 +6,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/fundledger/fundledger/cmd/fundledger/internal/api"
+	"github.com/fundledger/fundledger/cmd/fundledger/internal/render"
 	"github.com/fundledger/fundledger/events"
 	"github.com/fundledger/fundledger/ledger"
 )
@@ -46,7 +47,7 @@ list again from the log.`,
 			} else {
 				a.sumUp(paid.Payments, &run, false)
 			}
-			return a.emit(api.PaymentsTable(paid.Payments).Write)
+			return a.emit(func(to render.Target) error { return writePaid(to, &paid) })
 		}),
 	}
 	flags := command.Flags()
@@ -58,6 +59,16 @@ list again from the log.`,
 	command.MarkFlagsMutuallyExclusive("reprint", "dry-run")
 	must(command.MarkFlagRequired("date"))
 	return command
+}
+
+// writePaid writes a run's list. Only a person is shown the changes too, since a bank's
+// file must hold nothing but payments.
+func writePaid(to render.Target, paid *api.Paid) error {
+	p := page{to: to, err: api.PaymentsTable(paid.Payments).Write(to)}
+	if to.Format == render.Table {
+		p.changes(paid.Changes)
+	}
+	return p.err
 }
 
 func (a *app) sumUp(payments []events.Event, run *ledger.PayRun, reprint bool) {

@@ -65,6 +65,7 @@ func (p *page) posted(f *fileResult) {
 	if f.Posted > 0 {
 		p.strikes(f.Values)
 		p.deaths(f.Deaths)
+		p.changes(f.Changes)
 	}
 }
 
@@ -111,6 +112,7 @@ func (p *page) rehearsed(f *fileResult) {
 	p.table("Totals of the file", api.TotalsTable(f.Totals).Write)
 	p.strikes(f.Values)
 	p.deaths(f.Deaths)
+	p.changes(f.Changes)
 }
 
 func (p *page) duplicates(runs []ledger.Lines) {

@@ -5,6 +5,7 @@ import (
 
 	"github.com/fundledger/fundledger/cmd/fundledger/internal/api"
 	"github.com/fundledger/fundledger/ledger"
+	"github.com/fundledger/fundledger/projections"
 )
 
 // span names the events that a receipt is for.
@@ -17,13 +18,32 @@ func span(r *ledger.Receipt) string {
 
 // emitReceipt passes on a receipt's notices, and uses the prose unless the batch waits.
 func emitReceipt(a *app, receipt ledger.Receipt, prose func(*page)) error {
+	return emitReceiptIn(a, receipt, receipt, prose)
+}
+
+// emitReceiptIn is [emitReceipt] for a result that has more than its receipt.
+func emitReceiptIn[T any](a *app, result T, receipt ledger.Receipt, prose func(*page)) error {
 	a.notify("", receipt.Notices)
 	if receipt.Waits() {
 		prose = func(p *page) { p.line("%s", waits(&receipt)) }
 	} else {
 		a.noteNeeds("", &receipt)
 	}
-	return emitResult(a, receipt, api.ReceiptTable(receipt), prose)
+	return emitResult(a, result, api.ReceiptTable(receipt), func(p *page) {
+		prose(p)
+		p.changes(receipt.Changes)
+	})
+}
+
+// changes shows the first of what differs for each person.
+func (p *page) changes(changes []projections.Change) {
+	const most = 40
+	if len(changes) > 0 {
+		p.table("Changes for each person", api.PersonalChangesTable(changes[:min(len(changes), most)]).Write)
+	}
+	if len(changes) > most {
+		p.line("And %s.", count(len(changes)-most, "more change"))
+	}
 }
 
 func waits(r *ledger.Receipt) string {

@@ -7,7 +7,8 @@
 //
 //	funds.go         terms, unit values, strikes, liabilities and roll-forwards
 //	members.go       members, holdings, statements, pensions and deaths
-//	posting.go       posting files and batches, dry runs and reversals
+//	posting.go       posting files and batches, and dry runs
+//	corrections.go   reversals, corrections, what they change and what is owed
 //	log.go           the events
 //	audit.go         explanations, restatement and reconciliation
 //	evidence.go      replay, verification, checkpoints, exports and repairs

@@ -25,13 +25,14 @@ type Amendment struct {
 	Plan   events.Plan `json:"plan"`
 	Date   events.Date `json:"date"`
 	File   string      `json:"file,omitzero"`
+	Late   string      `json:"late,omitzero"` // the reason, if the date is in a closed period
 	DryRun bool        `json:"dry_run,omitzero"`
 }
 
-// Amend adds funds, or changes the plan's terms from an open date.
-var Amend = receipted(write(events.Admin, "amend", "amendments", "Add funds, or change terms from an open date"),
+// Amend adds funds, or changes the plan's terms.
+var Amend = receipted(write(events.Admin, "amend", "amendments", "Add funds, or change terms from a date"),
 	func(ctx context.Context, s *Session, a Amendment) (ledger.Receipt, error) {
-		return s.submit(ctx, events.Batch{File: a.File, Events: []events.Event{{
+		return s.submit(ctx, events.Batch{File: a.File, Late: a.Late, Events: []events.Event{{
 			Type: events.Terms,
 			Date: a.Date,
 			Plan: &a.Plan,

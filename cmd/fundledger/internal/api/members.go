@@ -143,8 +143,19 @@ type PaymentsQuery struct {
 // Payments lists the payments of an earlier pay run.
 var Payments = list(heavy(read("payments", "payments", "The list of an earlier pay run")), PaymentsTable, paidOn)
 
-// paidOn returns what a pay run posted on a date: the pensions that name the day they
-// were due, and death benefits. It leaves out any that have since been reversed.
+// ofPayRun reports whether an event is a payment of the kind that a pay run makes.
+func ofPayRun(e *events.Event) bool {
+	switch e.Type {
+	case events.BenefitPayment:
+		return e.Due != 0
+	case events.Disbursement:
+		return e.Source == events.InterestOnArrears
+	default:
+		return e.Type == events.DeathBenefit || e.Type == events.Refund
+	}
+}
+
+// paidOn returns what a pay run paid on a date. It leaves out any payments that have since been reversed.
 func paidOn(ctx context.Context, s *Session, run PaymentsQuery) (payments []events.Event, err error) {
 	var seqs []events.Seq
 	for r, err := range s.Ledger.Events(ctx, 1) {
@@ -154,7 +165,7 @@ func paidOn(ctx context.Context, s *Session, run PaymentsQuery) (payments []even
 		if at, found := slices.BinarySearch(seqs, r.Target); found {
 			payments[at].Type = 0
 		}
-		if r.Date == run.Date && (r.Type == events.BenefitPayment && r.Due != 0 || r.Type == events.DeathBenefit) && (run.Fund == "" || r.Fund == run.Fund) {
+		if r.Date == run.Date && ofPayRun(&r.Event) && (run.Fund == "" || r.Fund == run.Fund) {
 			seqs = append(seqs, r.Seq)
 			payments = append(payments, r.Event)
 		}

@@ -139,6 +139,8 @@ func (s schemas) of(t reflect.Type) object {
 		return object{"type": "boolean"}
 	case t.Kind() == reflect.Slice:
 		return object{"type": "array", "items": s.of(t.Elem())}
+	case t.Kind() == reflect.Map:
+		return object{"type": "object", "additionalProperties": s.of(t.Elem())}
 	case t.Kind() != reflect.Struct:
 		return object{"type": "integer", "format": "int64"}
 	}

@@ -157,26 +157,6 @@ var Rehearse = define(write(events.Poster, "rehearse", "rehearsals", "Try severa
 		return result, err
 	})
 
-// A Reversal cancels events by id or ref, or the whole batch of one.
-type Reversal struct {
-	Events []string `json:"events"`
-	Reason string   `json:"reason"`
-	Batch  bool     `json:"batch,omitzero"`
-}
-
-// Reverse cancels events that were posted in error.
-var Reverse = receipted(write(events.Poster, "reverse", "reversals", "Cancel events that were posted in error"),
-	func(ctx context.Context, s *Session, r Reversal) (ledger.Receipt, error) {
-		switch {
-		case len(r.Events) == 0 || r.Batch && len(r.Events) > 1:
-			return ledger.Receipt{}, Problemf(client.BadRequest, "events: give the ids or refs, or with batch just one")
-		case r.Batch:
-			return s.writer().ReverseBatch(ctx, r.Reason, r.Events[0])
-		default:
-			return s.writer().Reverse(ctx, r.Reason, r.Events...)
-		}
-	})
-
 func (s *Session) submit(ctx context.Context, batch events.Batch, dryRun bool) (ledger.Receipt, error) {
 	for i := range batch.Events {
 		if batch.Events[i].Plan != nil {

@@ -74,6 +74,9 @@ func event(v *visit) error {
 			card.Facts = append(card.Facts, fact{sentence(c.Name), legible(c.Name, grid.Rows[0][at]), v.target("", grid, grid.Rows[0], at), c.Name == "id"})
 		}
 	}
+	if r.Sets != "" {
+		card.Facts = append(card.Facts, fact{Label: "Sets", Value: r.Sets, Code: true})
+	}
 	v.add("facts", card)
 	v.Actions = []link{
 		{Label: "Its batch", URL: v.URL("log", "from_seq", r.First, "to_seq", r.Last)}, {Label: "The books as known then", URL: v.URL("", "at", r.Last)},

@@ -88,6 +88,9 @@ func member(v *visit) error {
 	if len(pensions) > 0 {
 		v.table(table{ID: "pensions", Title: "Pension", Hide: own}, api.PensionsTable(pensions).Write)
 	}
+	if debts := ask(v, api.Owed, api.OwedQuery{View: v.View, Member: id}); len(debts) > 0 {
+		v.table(table{ID: "owed", Title: "Owed", Lead: owedSigns, Hide: own}, api.OwedTable(debts).Write)
+	}
 	v.events(table{
 		ID:      "history",
 		Title:   "History",

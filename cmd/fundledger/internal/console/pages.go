@@ -42,6 +42,8 @@ var pages = []page{
 	{route: "GET member", show: member, section: "Members"},
 	{route: "GET statement", show: statement, section: "Members"},
 
+	{route: "GET owed", show: owed, section: "Owed", inMenu: true},
+
 	{route: "GET post", show: chooseUpload, section: "Post", inMenu: true, role: events.Poster, heading: postHeading},
 	{route: "POST post", show: takeFile, section: "Post", role: events.Poster, heading: postHeading},
 	{route: "POST event", show: takeEvent, section: "Post", role: events.Poster, heading: postHeading},

@@ -137,12 +137,15 @@ func chooseUpload(v *visit) error {
 	single.More = postOptions()
 	for _, f := range events.Fields() {
 		if f != events.FieldForce && !slices.ContainsFunc(single.Fields, func(shown field) bool { return shown.Name == f.String() }) {
-			single.More = append(single.More, field{Name: f.String(), Label: sentence(f.String())})
+			single.More = append(single.More, field{Name: f.String(), Label: sentence(f.String()), Kind: inputKinds[f]})
 		}
 	}
 	v.add("form", single)
 	return nil
 }
+
+// inputKinds has the fields of an event that are not typed as text.
+var inputKinds = map[events.Field]string{events.FieldCashDate: "date", events.FieldNoCash: "checkbox"}
 
 // part returns an uploaded file, or nil.
 func (v *visit) part(name string) (content []byte, fileName string) {

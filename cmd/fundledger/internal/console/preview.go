@@ -110,6 +110,13 @@ func (v *visit) effects(receipt ledger.Receipt) {
 			PerPage: 15,
 		}, api.DeathsTable(receipt.Deaths).Write)
 	}
+	if len(receipt.Changes) > 0 {
+		v.table(table{
+			ID:      "proposed-changes",
+			Title:   "What would change for each person",
+			PerPage: 15,
+		}, api.PersonalChangesTable(receipt.Changes).Write)
+	}
 }
 
 func howRead(r *intake.Reading) facts {

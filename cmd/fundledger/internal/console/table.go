@@ -90,7 +90,7 @@ func (t *table) fill(v *visit, grid *render.Grid) {
 				shown.Class = "number"
 			case slices.Contains(prose, c.Name):
 				shown.Class = "prose"
-			case c.Name == "type" || c.Name == "item" || c.Name == "measure":
+			case c.Name == "type" || c.Name == "item" || c.Name == "measure" || c.Name == "kind" || c.Name == "what":
 				shown.Text = sentence(shown.Text)
 			default:
 				shown.Text = legible(c.Name, shown.Text)

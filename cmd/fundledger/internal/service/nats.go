@@ -177,13 +177,17 @@ func decodeMessage(data []byte, header http.Header, into any) error {
 
 func (r *responder) respond(subject string, answer api.Answer, err error) (problem *client.Problem) {
 	reply := &nats.Msg{Subject: subject}
+	room := r.conn.MaxPayload() - 1024 // the headers count too
 	if err == nil {
 		reply.Data, err = json.Marshal(answer.Value)
+		if int64(len(reply.Data)) > room {
+			reply.Data, err = json.Marshal(api.WithoutChanges(answer.Value))
+		}
 		if answer.Next != "" {
 			reply.Header = nats.Header{NextHeader: {answer.Next}}
 		}
 	}
-	if err == nil && int64(len(reply.Data)) > r.conn.MaxPayload()-1024 {
+	if err == nil && int64(len(reply.Data)) > room {
 		err = api.Problemf(client.TooLarge,
 			"it was done, but the answer is larger than a message; ask for a list with a limit, or use HTTP")
 	}

@@ -22,9 +22,9 @@ import (
 
 // Written out, so that a new operation or a changed role must be thought about here too.
 var leastRole = map[events.Role]string{
-	events.Reader: "plan members due values holdings liability pensions gains deaths statement changes units funding explain restate reconcile payments " +
+	events.Reader: "plan members due values holdings liability pensions gains deaths owed statement changes units funding explain restate reconcile payments " +
 		"log replay verify checkpoint keys prove bundle journal backup approvals review refusals measure quote price cost living_costs asset_shares compare",
-	events.Poster:   "post batch rehearse strike reverse pay make_good publish dismiss",
+	events.Poster:   "post batch rehearse strike reverse correct pay make_good publish dismiss",
 	events.Approver: "approve reject",
 	events.Admin:    "amend users add_user revoke_user rotate_key rebuild_caches reseed trim",
 }

@@ -1,0 +1,64 @@
+package service_test
+
+import (
+	"fmt"
+	"net/http"
+	"strings"
+	"testing"
+
+	"github.com/fundledger/fundledger/cmd/fundledger/internal/api"
+	"github.com/fundledger/fundledger/events"
+	"github.com/fundledger/fundledger/ledger"
+	"github.com/fundledger/fundledger/ledger/client"
+	"github.com/fundledger/fundledger/projections"
+	"github.com/fundledger/fundledger/replay"
+)
+
+const wrongContribution = "type,date,fund,member,amount,ref\ncontribution,2025-03-03,equity,A,10,c\n"
+
+func TestCorrectingOverHTTPAndNATS(t *testing.T) {
+	t.Parallel()
+	s := newSite(t)
+	s.want(http.StatusOK, "poster", "POST /v1/events?enrol", wrongContribution)
+	const correction = `{"event":"c","set":{"amount":"$20"},"reason":"mistyped"}`
+	first := decoded[api.Corrected](t, s.want(http.StatusOK, "poster", "POST /v1/corrections", correction, "Idempotency-Key: 1").body)
+	again := decoded[api.Corrected](t, s.want(http.StatusOK, "poster", "POST /v1/corrections", correction, "Idempotency-Key: 1").body)
+	equal(t, "a retry", again.Repeated && again.Last == first.Last && s.size() == first.Last, true)
+
+	poster := s.client("poster")
+	tried, err := poster.Correct(t.Context(), ledger.Correction{Event: "c", Set: map[string]string{"amount": "30"}, Reason: "mistyped", DryRun: true}, "")
+	must(t, err)
+	equal(t, "the change", tried.Changes[0], projections.Change{Member: "A", Fund: "equity", What: "waiting_to_buy", Before: "20.00", After: "30.00"})
+	// The client must not now wait for the dry run's events.
+	_, err = poster.Owed(t.Context(), replay.View{}, "A")
+	must(t, err)
+}
+
+func TestChangesGiveWayInAMessageThatTheyWouldOverfill(t *testing.T) {
+	t.Parallel()
+	s := newSite(t)
+	poster := s.client("poster")
+	batch := events.Batch{Enrol: true}
+	for i := range 60_000 {
+		member := events.MemberID(fmt.Sprintf("%0100d", i))
+		batch.Events = append(batch.Events, events.Event{Type: events.Contribution, Date: march(3), Fund: "equity", Member: member, Amount: money("1")})
+	}
+	posted, err := s.ledger.Post(t.Context(), batch)
+	must(t, err)
+	tried, err := client.Call[ledger.Receipt](t.Context(), poster, "reverse",
+		api.Reversal{Events: []string{fmt.Sprint("#", posted.Last)}, Batch: true, Reason: "wrong file", DryRun: true})
+	must(t, err)
+	equal(t, "reversals", tried.Posted, 60_000)
+	equal(t, "changes", len(tried.Changes), 0)
+	equal(t, "the notice", strings.Contains(tried.Notices[len(tried.Notices)-1].Message, "60000 changes"), true)
+}
+
+func TestThePreviewShowsWhatWouldChange(t *testing.T) {
+	t.Parallel()
+	s := newSite(t)
+	s.want(http.StatusOK, "poster", "POST /v1/events?enrol", wrongContribution)
+	page := s.guest("poster").submit("event", "type=reversal&reverses=c&reason=bounced&no_cash=true").body
+	for _, text := range []string{"What would change for each person", "Waiting to buy", "No cash"} {
+		equal(t, text, strings.Contains(page, text), true)
+	}
+}
