@@ -29,6 +29,20 @@ func clockOf(schedule *events.Schedule, now time.Time) (projections.CutOff, erro
 	return projections.CutOff{Today: events.NewDate(local.Date()), Passed: passed}, nil
 }
 
+// Today returns the day at which current figures stop: the date on the ledger's clock, or
+// in a fund's time zone if it is later there. See [projections.State.Current].
+func (l *Ledger) Today() events.Date {
+	now := l.options.Now()
+	today := events.NewDate(now.Date())
+	if books := l.Known(); books != nil {
+		for _, schedule := range books.Plan().Schedules {
+			clock, _ := clockOf(&schedule, now) // a zone was checked when its terms were posted
+			today = max(today, clock.Today)
+		}
+	}
+	return today
+}
+
 func (c *commit) today() events.Date { return events.NewDate(c.now.Date()) }
 
 // setClock gives a proposal today's date and each fund's cut-off, since the projections

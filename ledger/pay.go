@@ -86,7 +86,7 @@ func (l *Ledger) Deaths(ctx context.Context, view replay.View) ([]projections.De
 	if err != nil {
 		return nil, err
 	}
-	return books.Deaths(l.Events(ctx, 1))
+	return books.Current(l.Today()).Deaths(l.Events(ctx, 1))
 }
 
 // deathsIn returns the deaths that a batch reports.

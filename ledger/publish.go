@@ -70,7 +70,7 @@ func (l *Ledger) NextStrikes(ctx context.Context) (next []HeldStrike, err error)
 	if err != nil {
 		return nil, err
 	}
-	positions, err := books.Liabilities("")
+	positions, err := books.Current(l.Today()).Liabilities("")
 	plan := books.Plan()
 	dates := slices.Sorted(maps.Keys(calendar))
 	for _, position := range positions {

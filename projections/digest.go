@@ -11,6 +11,7 @@ import (
 // nothing else. The same business history gives the same digest on any ledger.
 // docs/reference/format.md gives the text that is hashed.
 func (s *State) Digest() (events.Hash, error) {
+	s = s.Current(0) // a digest is the same on any day
 	values, err := s.Values("")
 	if err != nil {
 		return events.Hash{}, err

@@ -15,6 +15,10 @@ func (s *State) Fold() *Fold { return &Fold{fold: *s.books.Fold()} }
 // State returns the state so far. The fold can go on without changing it.
 func (f *Fold) State() *State { return stateOf(f.fold.State()) }
 
+// Current has [Fold.TraceOpen] stop at today, as [State.Current] does. Call it after the
+// last event.
+func (f *Fold) Current(today events.Date) { f.fold.Books.Today = today }
+
 // Apply takes the log's next record, and with a reversal the record that it
 // cancels. A strike is worked out afresh and must give the stored unit value.
 // After an error the fold is of no use.

@@ -57,7 +57,7 @@ func (f *Fold) Trace(trace Trace) {
 func (f *Fold) TraceOpen() error {
 	s := &f.fold.Books
 	for _, fund := range s.Funds {
-		view, err := s.ViewAt(fund, s.ViewDate(fund), &f.fold.Observer)
+		view, err := s.ViewAt(s.Present(fund), s.ViewDate(fund), &f.fold.Observer)
 		if err != nil {
 			return err
 		}

@@ -39,7 +39,7 @@ func (s *State) Pensions(fund events.FundID, id events.MemberID) ([]Pension, err
 		if f.Terms.Accumulates() {
 			continue
 		}
-		view, err := s.books.View(f)
+		view, err := s.books.ViewOfUnpaid(f)
 		if err != nil {
 			return nil, err
 		}

@@ -26,6 +26,15 @@ func stateOf(b *books.State) *State {
 	return &State{books: *b}
 }
 
+// Current returns the same books, with reports that stop at today. Each fund is shown at
+// today or at its last event, whichever is earlier, but always with its first open day. An
+// as-of date overrides it, and 0 takes in all that is posted. It costs no replay.
+func (s *State) Current(today events.Date) *State {
+	current := *s
+	current.books.Today = today
+	return &current
+}
+
 // Size returns the number of events applied.
 func (s *State) Size() events.Seq { return s.books.Size }
 

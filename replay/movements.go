@@ -12,6 +12,9 @@ type Span struct {
 	From events.Date `json:"from,omitzero"` // or 0 for the beginning
 	To   events.Date `json:"to,omitzero"`   // or 0 for all that has been posted
 	At   events.Seq  `json:"at,omitzero"`   // as in a [View]
+
+	// Today, if set, ends a span that has no To, as in [projections.State.Current].
+	Today events.Date `json:"-"`
 }
 
 // A Movement is a change to a fund's books, with what the log says of it.
@@ -44,6 +47,7 @@ func (r *runner) trace(ctx context.Context, log Log, from events.Tree, span Span
 	}})
 	head, err := r.run(ctx, log, from, span.At)
 	if err == nil {
+		fold.Current(span.Today)
 		err = fold.TraceOpen()
 	}
 	if err == nil {
@@ -52,7 +56,7 @@ func (r *runner) trace(ctx context.Context, log Log, from events.Tree, span Span
 	if err != nil {
 		return nil, err
 	}
-	return head.State, nil
+	return head.State.Current(span.Today), nil
 }
 
 // A movementNamer looks up the event behind each movement, to give it a report item, a

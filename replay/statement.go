@@ -34,18 +34,49 @@ type StatementLine struct {
 // Statement replays a log into a member's statement, by fund then date.
 func Statement(ctx context.Context, log Log, span Span, member events.MemberID) ([]StatementLine, error) {
 	r := &runner{fold: projections.New(span.To).Fold()}
-	return r.statement(ctx, log, events.Tree{}, span, member)
+	return r.statement(ctx, log, events.Tree{}, span, member, nil)
 }
 
-func (r *runner) statement(ctx context.Context, log Log, from events.Tree, span Span, member events.MemberID) ([]StatementLine, error) {
+// statement replays from a tree. The records are those about the member, if they are at hand.
+func (r *runner) statement(ctx context.Context, log Log, from events.Tree, span Span, member events.MemberID, records []events.Record) ([]StatementLine, error) {
 	var moved []Movement
 	keep := func(m *projections.Movement) bool { return m.Member == member }
 	collect := func(m *Movement) { moved = append(moved, *m) }
 	books, err := r.trace(ctx, log, from, span, keep, collect)
+	current := span.To == 0 && span.Today != 0
+	if err == nil && current && records == nil {
+		records, err = recordsAbout(ctx, log, books.Size(), member)
+	}
 	if err != nil {
 		return nil, err
 	}
+	if current {
+		moved = append(moved, paidAhead(books, span.Today, member, records)...)
+	}
 	return statementOf(books, span, member, moved)
+}
+
+// paidAhead returns a member's payments that are posted for days that have not come. They
+// move no units, so a statement can list them and still close at today.
+func paidAhead(books *projections.State, today events.Date, member events.MemberID, records []events.Record) (paid []Movement) {
+	reversed := map[events.Seq]bool{}
+	for i := range records {
+		reversed[records[i].Target] = true
+	}
+	plan := books.Plan()
+	for i := range records {
+		r := &records[i]
+		if r.Type != events.BenefitPayment && r.Type != events.DeathBenefit || r.Member != member || reversed[r.Seq] {
+			continue
+		}
+		terms, _ := plan.Fund(r.Fund)
+		if terms.Method == events.Accumulation || r.Date <= max(today, books.Closed(r.Fund)+1) {
+			continue
+		}
+		m := projections.Movement{Date: r.Date, Fund: r.Fund, Member: member, Kind: projections.Posted, Seq: r.Seq, Assets: r.Amount.Neg()}
+		paid = append(paid, Movement{Movement: m, Item: itemOf(&m, &r.Event), Source: r.Source, Ref: r.Ref})
+	}
+	return paid
 }
 
 // Statement is [Statement] with less replaying. If the member has only openings and orders
@@ -63,10 +94,11 @@ func (c Cache) Statement(ctx context.Context, span Span, member events.MemberID)
 	if err != nil {
 		return nil, err
 	}
-	plain, all := head.State.PlainMovements(member, records)
+	books := head.State.Current(span.Today)
+	plain, all := books.PlainMovements(member, records)
 	if !all {
 		r, tree := c.resume(View{span.To, span.At}, max(span.From, 1))
-		return r.statement(ctx, c.Log, tree, span, member)
+		return r.statement(ctx, c.Log, tree, span, member, records)
 	}
 	moved := make([]Movement, len(plain))
 	for i := range plain {
@@ -78,7 +110,7 @@ func (c Cache) Statement(ctx context.Context, span Span, member events.MemberID)
 			Ref:      records[at].Ref,
 		}
 	}
-	return statementOf(head.State, span, member, moved)
+	return statementOf(books, span, member, moved)
 }
 
 func findRecord(records []events.Record, seq events.Seq) (int, bool) {
@@ -119,7 +151,7 @@ func statementOf(books *projections.State, span Span, member events.MemberID, mo
 	slices.SortStableFunc(moved, func(a, b Movement) int { return cmp.Compare(a.Date, b.Date) })
 	var lines []StatementLine
 	for _, position := range positions {
-		section, err := sectionOf(books, position.Fund, Span{From: span.From, To: position.Date}, moved)
+		section, err := sectionOf(books, position.Fund, Span{From: span.From, To: position.Date, Today: span.Today}, moved)
 		if err != nil {
 			return nil, err
 		}
@@ -168,7 +200,9 @@ func sectionOf(books *projections.State, fund events.FundID, span Span, moved []
 		}
 		if line.Amount.Given() || line.Units.Given() {
 			lines = append(lines, line)
-			span.To = max(span.To, m.Date)
+			if span.Today == 0 || m.Date <= span.Today || line.Units.Given() {
+				span.To = max(span.To, m.Date)
+			}
 		}
 	}
 	if len(lines) == 1 && balance.Sign() == 0 {

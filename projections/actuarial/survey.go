@@ -24,6 +24,17 @@ func SurveyBooks(books *projections.State, fund events.FundID, member events.Mem
 	return surveyOf(funds, member)
 }
 
+// SurveyForLumpSums surveys a ledger's books for [Survey.Quote], at the point in a day at
+// which lump sums are paid: after its openings, accruals, retirements and payments. No
+// benefit fund may be struck on or after that day. A day of 0 means the one after the books' date.
+func SurveyForLumpSums(books *projections.State, day events.Date, fund events.FundID, member events.MemberID) (*Survey, error) {
+	funds, err := books.Survey(study.Survey{Fund: fund, Member: member, LumpSums: true, PaidOn: day})
+	if err != nil {
+		return nil, err
+	}
+	return surveyOf(funds, member)
+}
+
 // SurveyCensus surveys a census under a plan's terms. An empty fund or member means all.
 func SurveyCensus(census *Census, plan events.Plan, fund events.FundID, member events.MemberID) (*Survey, error) {
 	funds, err := actuary.SurveyCensus(census, plan, fund)

@@ -92,12 +92,39 @@ func (m *Market) indexings() []Indexing {
 // A projection works out one fund's future payments, and their value, in a market.
 type projection struct {
 	*Market
-	fund   *study.Fund
-	powers map[string]precise.Powers
+	fund     *study.Fund
+	indexing Indexing
+	basis    *life.Basis // that the payments are read from
+	powers   map[string]precise.Powers
 }
 
-func (m *Market) projection(f *study.Fund) *projection {
-	return &projection{m, f, map[string]precise.Powers{}}
+// typicalTerm picks the one rate that stands for a curve, or for the three segments.
+const typicalTerm = 10 * life.Year
+
+// projection reads the payments from a basis at the rate that really discounts them:
+//
+//	(1 + I) / (a year's indexing) − 1
+//
+// Between birthdays a basis takes vˣ·l(x) to be straight, so the chances of living that it
+// gives depend a little on its rate. On the fund's own basis, the value of a level pension
+// at a stated rate would move with the hurdle, which has no part in it.
+func (m *Market) projection(f *study.Fund, indexing Indexing) *projection {
+	o := &projection{m, f, indexing, f.Basis, map[string]precise.Powers{}}
+	if !m.given() {
+		return o
+	}
+	indexed := o.indexed(typicalTerm)
+	if indexed.Sign() <= 0 {
+		return o
+	}
+	two := precise.Int(2)
+	net := precise.One.Add(m.spot(typicalTerm)).Quo(indexed)
+	net = precise.Min(precise.Max(net, precise.One.Quo(two)), two) // the rates that a basis can have
+	const places = 12
+	if rate := study.Round(net.Sub(precise.One), places); rate.Cmp(f.Hurdle) != 0 {
+		o.basis = life.NewBasis(f.Mortality, rate)
+	}
+	return o
 }
 
 func (o *projection) power(base precise.Real, t life.Time) precise.Real {
@@ -107,6 +134,9 @@ func (o *projection) power(base precise.Real, t life.Time) precise.Real {
 	if base.Cmp(precise.One.Quo(precise.Int(2))) < 0 { // too far from 1 for its root to be found
 		return o.power(base.Mul(precise.Int(2)), t).Quo(o.power(precise.Int(2), t))
 	}
+	if base.Cmp(precise.Int(2)) > 0 {
+		return o.power(base.Quo(precise.Int(2)), t).Mul(o.power(precise.Int(2), t))
+	}
 	key := base.Digits(true)
 	if _, known := o.powers[key]; !known {
 		o.powers[key] = precise.NewPowers(base, int64(life.Year))
@@ -114,25 +144,41 @@ func (o *projection) power(base precise.Real, t life.Time) precise.Real {
 	return o.powers[key].At(int64(t))
 }
 
-// payment returns what is expected to be paid for a due.
-func (o *projection) payment(due life.Due, indexing Indexing) precise.Real {
-	level := due.Value.Mul(o.fund.Basis.Growth(due.Time))
-	if indexing == NotIndexed || o.fund.Method == events.Fixed {
-		return level
+// indexed returns the yearly factor by which a pension moves until a time.
+func (o *projection) indexed(t life.Time) precise.Real {
+	if o.indexing == NotIndexed || o.fund.Method == events.Fixed {
+		return precise.One
 	}
 	earned := growth(o.ExpectedReturn)
-	if indexing == Consistent {
-		earned = precise.One.Add(o.spot(due.Time))
+	if o.indexing == Consistent {
+		earned = precise.One.Add(o.spot(t))
 	}
 	if o.fund.Adjustment == events.Difference {
-		return level.Mul(o.power(earned.Sub(precise.Of(o.fund.Hurdle)), due.Time))
+		return earned.Sub(precise.Of(o.fund.Hurdle))
 	}
-	return level.Mul(o.power(earned, due.Time)).Quo(o.fund.Basis.Growth(due.Time))
+	return earned.Quo(growth(o.fund.Hurdle))
 }
 
-func (o *projection) value(dues []life.Due, indexing Indexing) (total precise.Real) {
-	for _, due := range dues {
-		total = total.Add(o.payment(due, indexing).Quo(o.power(precise.One.Add(o.spot(due.Time)), due.Time)))
+// payments returns what is expected to be paid to some members at each time.
+func (o *projection) payments(members []study.Member) ([]life.Due, error) {
+	dues, err := DuesOf(members, o.basis, life.Forever, (*study.Member).Paid)
+	return o.paymentsOf(dues), err
+}
+
+// paymentsOf turns present values on the projection's basis into the payments themselves.
+func (o *projection) paymentsOf(dues []life.Due) []life.Due {
+	payments := make([]life.Due, len(dues))
+	for i, due := range dues {
+		level := due.Value.Mul(o.basis.Growth(due.Time))
+		payments[i] = life.Due{Time: due.Time, Value: level.Mul(o.power(o.indexed(due.Time), due.Time))}
+	}
+	return payments
+}
+
+// value discounts payments in the market.
+func (o *projection) value(payments []life.Due) (total precise.Real) {
+	for _, paid := range payments {
+		total = total.Add(paid.Value.Quo(o.power(precise.One.Add(o.spot(paid.Time)), paid.Time)))
 	}
 	return total
 }

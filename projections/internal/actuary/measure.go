@@ -2,7 +2,6 @@ package actuary
 
 import (
 	"cmp"
-	"slices"
 
 	"github.com/fundledger/fundledger/events"
 	"github.com/fundledger/fundledger/projections/internal/life"
@@ -100,38 +99,45 @@ func (q *Measuring) measure(f *study.Fund, into *Measurement) error {
 	}
 	reserve := f.Reserve()
 	add(AtHurdle, reserve)
-	o := q.projection(f)
+	payments := map[Indexing][]life.Due{}
+	if !q.given() {
+		payments[NotIndexed] = q.projection(f, NotIndexed).paymentsOf(dues)
+	}
 	for _, indexing := range q.indexings() {
-		add(measuresByIndexing[indexing], o.value(dues, indexing))
+		o := q.projection(f, indexing)
+		payments[indexing], err = o.payments(f.Members)
+		if err != nil {
+			return err
+		}
+		add(measuresByIndexing[indexing], o.value(payments[indexing]))
 	}
 	add(Accumulated, reserve)
 	add(Projected, projected)
 	add(EntryAge, entryAge)
-	into.Payments = append(into.Payments, o.yearly(append([]life.Due{{Value: f.Owed}}, dues...))...)
+	into.Payments = append(into.Payments, yearly(f, dues, payments)...)
 	return nil
 }
 
-func (o *projection) yearly(dues []life.Due) (years []Payments) {
-	f := o.fund
-	for i, value := range life.ByYear(dues) {
+// yearly adds up by year the dues at the hurdle rate, and the payments under each indexing.
+// What is owed already falls in the first year.
+func yearly(f *study.Fund, dues []life.Due, payments map[Indexing][]life.Due) (years []Payments) {
+	byYear := func(dues []life.Due) []precise.Real { return life.ByYear(append([]life.Due{{Value: f.Owed}}, dues...)) }
+	for i, value := range byYear(dues) {
 		years = append(years, Payments{Fund: f.ID, Year: i + 1, To: anniversary(f.Date, i+1), PresentValue: f.Money(value)})
 	}
 	column := func(indexing Indexing, of func(*Payments) *events.Money) {
-		paid := make([]life.Due, len(dues))
-		for i, due := range dues {
-			paid[i] = life.Due{Time: due.Time, Value: o.payment(due, indexing)}
+		paid, projected := payments[indexing]
+		if !projected {
+			return
 		}
-		for i, amount := range life.ByYear(paid) {
+		amounts := byYear(paid)
+		for i, amount := range amounts[:min(len(amounts), len(years))] {
 			*of(&years[i]) = f.Money(amount)
 		}
 	}
 	column(NotIndexed, func(p *Payments) *events.Money { return &p.NotIndexed })
-	if slices.Contains(o.indexings(), Consistent) {
-		column(Consistent, func(p *Payments) *events.Money { return &p.Consistent })
-	}
-	if slices.Contains(o.indexings(), AtExpectedReturn) {
-		column(AtExpectedReturn, func(p *Payments) *events.Money { return &p.ExpectedReturn })
-	}
+	column(Consistent, func(p *Payments) *events.Money { return &p.Consistent })
+	column(AtExpectedReturn, func(p *Payments) *events.Money { return &p.ExpectedReturn })
 	for len(years) > 0 && years[len(years)-1].NotIndexed.Sign() == 0 {
 		years = years[:len(years)-1]
 	}
@@ -167,14 +173,13 @@ func Quotes(m *Market, funds []study.Fund, only LumpSumMethod) (quotes []Quote, 
 		if err := cmp.Or(c.Err(), Valued(f)); err != nil {
 			return nil, err
 		}
-		o := m.projection(f)
+		projections := map[Indexing]*projection{}
+		for _, indexing := range m.indexings() {
+			projections[indexing] = m.projection(f, indexing)
+		}
 		for n, member := range f.Members {
 			if member.Died {
 				continue
-			}
-			dues, err := DuesOf(f.Members[n:n+1], f.Basis, life.Forever, (*study.Member).Paid)
-			if err != nil {
-				return nil, err
 			}
 			reserve := f.Money(member.Reserve())
 			q := Quote{f.Date + 1, f.ID, member.ID, "A", member.Units, member.Adjusted, reserve, reserve, f.Struck}
@@ -183,10 +188,16 @@ func Quotes(m *Market, funds []study.Fund, only LumpSumMethod) (quotes []Quote, 
 			}
 			for _, indexing := range m.indexings() {
 				q.Method = LumpSumMethod('A' + rune(indexing))
-				if only == "" || only == q.Method {
-					q.LumpSum = f.Money(o.value(dues, indexing))
-					quotes = append(quotes, q)
+				if only != "" && only != q.Method {
+					continue
 				}
+				o := projections[indexing]
+				payments, err := o.payments(f.Members[n : n+1])
+				if err != nil {
+					return nil, err
+				}
+				q.LumpSum = f.Money(o.value(payments))
+				quotes = append(quotes, q)
 			}
 		}
 	}

@@ -35,6 +35,7 @@ func (a *admitter) screen() []*row {
 			a.refuse(r, faults...)
 			continue
 		}
+		a.screenFarFuture(r)
 		a.screenCutOff(r)
 		a.screenEvent(r)
 		rows = append(rows, r)

@@ -95,8 +95,9 @@ func (f *Fold) Milestone() (Snapshot, bool) {
 // books of the same log, if the events between can change none of its figures.
 func (f *Fold) SkipTo(later *State) (*State, bool) {
 	s := &f.Books
+	// A fund that starts on the next day counts, since a lump sum is quoted from the eve of its day.
 	for _, then := range later.Funds {
-		if now := s.Fund(then.Terms.ID); (now == nil || !now.frozen) && then.Terms.Start <= s.AsOf {
+		if now := s.Fund(then.Terms.ID); (now == nil || !now.frozen) && then.Terms.Start <= s.AsOf+1 {
 			return nil, false
 		}
 	}
@@ -110,7 +111,7 @@ func (f *Fold) SkipTo(later *State) (*State, bool) {
 	skipped.Funds = make([]*Fund, len(later.Funds))
 	for i, then := range later.Funds {
 		skipped.Funds[i] = NewFund(then.Terms)
-		if then.Terms.Start <= s.AsOf {
+		if then.Terms.Start <= s.AsOf+1 {
 			skipped.Funds[i] = s.Fund(then.Terms.ID).Fork()
 		}
 	}

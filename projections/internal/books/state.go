@@ -28,6 +28,10 @@ type State struct {
 	Access  access.Registry
 
 	LastDeath events.Date // the latest that was ever posted
+
+	// Today, if set, is a day that reports do not pass. It is no part of the books, so
+	// neither a fork nor a snapshot has it.
+	Today events.Date
 }
 
 // New returns the state before any event. With a date, its reports stop at the
@@ -47,6 +51,7 @@ func (s *State) Fund(id events.FundID) *Fund {
 // are copied only when they are first written.
 func (s *State) Fork() State {
 	forked := *s
+	forked.Today = 0
 	forked.Members = s.Members.Fork()
 	forked.Funds = make([]*Fund, len(s.Funds))
 	for i, f := range s.Funds {

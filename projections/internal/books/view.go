@@ -91,7 +91,8 @@ func (f *Fund) position(date events.Date, liability precise.Real) (Position, err
 	return p, err
 }
 
-// ReportDate is the as-of date, or else the last day that moved the fund's view.
+// ReportDate is the as-of date, or else the last day that moved the fund's view, up to
+// [State.LastShown].
 func (s *State) ReportDate(f *Fund) events.Date {
 	if s.AsOf != 0 {
 		return s.AsOf
@@ -99,7 +100,7 @@ func (s *State) ReportDate(f *Fund) events.Date {
 	for _, day := range slices.Backward(f.Open) {
 		for e := range day.Standing {
 			if !e.Effect.IsOrder() {
-				return day.Date
+				return min(day.Date, s.LastShown(f))
 			}
 		}
 	}
@@ -110,7 +111,7 @@ func (s *State) ReportDate(f *Fund) events.Date {
 }
 
 // View walks a copy of the fund's books to the close of the report's date.
-func (s *State) View(f *Fund) (*Period, error) { return s.ViewAt(f, s.ViewDate(f), nil) }
+func (s *State) View(f *Fund) (*Period, error) { return s.ViewAt(s.Present(f), s.ViewDate(f), nil) }
 
 // ViewDate takes in every death that has been posted, unless there is an as-of date.
 func (s *State) ViewDate(f *Fund) events.Date {

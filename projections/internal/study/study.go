@@ -27,6 +27,11 @@ type Survey struct {
 	Careers map[Holder]Career
 
 	Opening bool // stand at the start of the funds' first day
+
+	// LumpSums stands at the point in a day at which lump sums are paid. The day is PaidOn,
+	// or else the one after each fund's report.
+	LumpSums bool
+	PaidOn   events.Date
 }
 
 // A Holder is a member of one fund.

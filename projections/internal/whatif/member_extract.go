@@ -19,7 +19,9 @@ func Extract(s *books.State, q study.Survey) (found []study.Fund, err error) {
 	if err != nil {
 		return nil, err
 	}
-	funds = slices.DeleteFunc(slices.Clone(funds), func(f *books.Fund) bool { return f.Terms.Accumulates() || s.ReportDate(f) < f.Terms.Start })
+	funds = slices.DeleteFunc(slices.Clone(funds), func(f *books.Fund) bool {
+		return f.Terms.Accumulates() || cmp.Or(q.PaidOn, s.ReportDate(f)) < f.Terms.Start
+	})
 	if q.Log != nil && len(funds) > 0 {
 		q.Careers, err = careers(s, q.Log)
 		if err != nil {
@@ -36,12 +38,22 @@ func Extract(s *books.State, q study.Survey) (found []study.Fund, err error) {
 	return found, nil
 }
 
-func survey(s *books.State, f *books.Fund, q *study.Survey) (study.Fund, error) {
+// viewOf returns a fund as a survey sees it. A lump sum needs no position.
+func viewOf(s *books.State, f *books.Fund, q *study.Survey) (*books.Period, books.Position, error) {
+	if q.LumpSums {
+		p, err := s.ViewForLumpSums(f, cmp.Or(q.PaidOn, s.ViewDate(f)+1))
+		return p, books.Position{}, err
+	}
 	positions, err := s.Liabilities(f.Terms.ID)
 	if err != nil {
-		return study.Fund{}, err
+		return nil, books.Position{}, err
 	}
 	p, err := s.View(f)
+	return p, positions[0], err
+}
+
+func survey(s *books.State, f *books.Fund, q *study.Survey) (study.Fund, error) {
+	p, position, err := viewOf(s, f, q)
 	if err != nil {
 		return study.Fund{}, err
 	}
@@ -51,7 +63,7 @@ func survey(s *books.State, f *books.Fund, q *study.Survey) (study.Fund, error) 
 	t := f.Terms
 	found := study.Fund{
 		Fund: t.Fund, MoneyPlaces: t.MoneyPlaces, Date: p.Now() - 1, Struck: f.Closed, Mortality: t.Mortality, Basis: t.Basis,
-		Value: p.ExactValue, Assets: positions[0].Assets, Liability: positions[0].Liability,
+		Value: p.ExactValue, Assets: position.Assets, Liability: position.Liability,
 	}
 	if t.Yearly() {
 		found.Adjusts = books.NextAnniversary(p.Year.Measured, t.AdjustOn)
@@ -77,6 +89,9 @@ func survey(s *books.State, f *books.Fund, q *study.Survey) (study.Fund, error) 
 			continue
 		}
 		one, err := surveyMember(p, m, career)
+		if err == nil && q.LumpSums {
+			err = leaveOutPaid(p, m, &one)
+		}
 		found.Members = append(found.Members, one)
 		if err != nil {
 			faults.Add(books.FaultsOf(err)...)
@@ -84,6 +99,20 @@ func survey(s *books.State, f *books.Fund, q *study.Survey) (study.Fund, error) 
 	}
 	slices.SortStableFunc(found.Members, func(a, b study.Member) int { return cmp.Compare(a.ID, b.ID) })
 	return found, faults.Err()
+}
+
+// leaveOutPaid takes today's pension out of a member's benefit if it has been paid, so
+// that a lump sum does not pay it again.
+func leaveOutPaid(p *books.Period, m membership.Index, one *study.Member) (err error) {
+	a := p.Account(m)
+	if a.Pension == nil || one.Died || a.Paid.Count(p.Terms.PayDays.Next(p.Now())) <= 0 {
+		return nil
+	}
+	annuity := &one.Benefit.Annuity
+	annuity.First += life.Year / life.Time(annuity.PerYear)
+	annuity.Certain = max(annuity.Certain-1, 0)
+	one.Factor, err = p.Terms.Basis.Reserve(one.Benefit)
+	return err
 }
 
 func surveyMember(p *books.Period, m membership.Index, career study.Career) (one study.Member, err error) {

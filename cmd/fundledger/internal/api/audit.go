@@ -151,7 +151,11 @@ type Reconciliation struct {
 var Reconcile = list(heavy(write(events.Reader, "reconcile", "reconciliations",
 	"Where outside balances differ from the ledger")), DifferencesTable,
 	func(ctx context.Context, s *Session, r Reconciliation) ([]replay.Difference, error) {
-		return replay.Reconcile(ctx, s.Ledger, replay.View{AsOf: r.AsOf, At: s.at(r.At)}, r.Balances, r.Tolerance)
+		view, err := s.notAfterToday(ctx, replay.View{AsOf: r.AsOf, At: s.at(r.At)})
+		if err != nil {
+			return nil, err
+		}
+		return replay.Reconcile(ctx, s.Ledger, view, r.Balances, r.Tolerance)
 	})
 
 // DifferencesTable has a row for each figure that a reconciliation finds.

@@ -2,6 +2,7 @@ package api
 
 import (
 	"context"
+	"slices"
 
 	"github.com/fundledger/fundledger/cmd/fundledger/internal/render"
 	"github.com/fundledger/fundledger/events"
@@ -109,14 +110,45 @@ type QuoteQuery struct {
 }
 
 // Quote works out a lump sum in place of a pension.
-var Quote = calculation("quote", "quotes", "A lump sum in place of a pension", false,
-	func(_ context.Context, survey *actuarial.Survey, q QuoteQuery) ([]actuarial.Quote, error) {
-		if q.Member == "" {
-			return nil, missing("member")
+var Quote = Calculation[QuoteQuery, []actuarial.Quote]{
+	define(heavy(write(events.Reader, "quote", "quotes", "A lump sum in place of a pension")), quoteFromLedger).
+		shown(func(_ QuoteQuery, quotes []actuarial.Quote) Table { return QuotesTable(quotes).Write }),
+	quote,
+}
+
+func quote(_ context.Context, survey *actuarial.Survey, q QuoteQuery) ([]actuarial.Quote, error) {
+	if q.Member == "" {
+		return nil, missing("member")
+	}
+	return listed(survey.Quote(q.Market, q.Method))
+}
+
+// quoteFromLedger quotes from the books of the day of payment, which have that day's terms.
+// If that day has been struck, only the books of its eve still have its start.
+func quoteFromLedger(ctx context.Context, s *Session, q QuoteQuery) ([]actuarial.Quote, error) {
+	var day events.Date
+	if q.AsOf != 0 {
+		day = q.AsOf + 1
+	}
+	books, err := s.Books(ctx, replay.View{AsOf: day, At: q.At})
+	if err != nil {
+		return nil, err
+	}
+	struck := func(f events.Fund) bool {
+		return f.Method != events.Accumulation && (q.Fund == "" || q.Fund == f.ID) && f.Start <= day && books.Closed(f.ID) >= day
+	}
+	if slices.ContainsFunc(books.Plan().Funds, struck) {
+		books, err = s.Books(ctx, q.View)
+		if err != nil {
+			return nil, err
 		}
-		return listed(survey.Quote(q.Market, q.Method))
-	},
-	func(_ QuoteQuery, quotes []actuarial.Quote) Table { return QuotesTable(quotes).Write })
+	}
+	survey, err := actuarial.SurveyForLumpSums(books, day, q.Fund, q.Member)
+	if err != nil {
+		return nil, err
+	}
+	return quote(ctx, survey, q)
+}
 
 // QuotesTable has a row for each method of each lump sum.
 func QuotesTable(rows []actuarial.Quote) render.Report[actuarial.Quote] {

@@ -40,6 +40,7 @@ type SpanQuery struct {
 
 func (s *Session) span(span replay.Span) (replay.Span, error) {
 	span.At = s.at(span.At)
+	span.Today = s.Ledger.Today()
 	if span.To != 0 && span.From > span.To {
 		return span, Problemf(client.BadRequest, "from is after to; swap them")
 	}

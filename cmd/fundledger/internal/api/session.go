@@ -86,8 +86,36 @@ func (s *Session) at(at events.Seq) events.Seq {
 	return min(cmp.Or(at, s.pinned), s.pinned)
 }
 
-// Books returns the books in a view. A few past ones are kept, since each costs a replay.
+// Books returns the books in a view. Without an as-of date, their reports stop at today.
 func (s *Session) Books(ctx context.Context, view replay.View) (*projections.State, error) {
+	books, err := s.undated(ctx, view)
+	if err != nil {
+		return nil, err
+	}
+	return books.Current(s.Ledger.Today()), nil
+}
+
+// notAfterToday dates a view at today if it has no date, and the books run past today.
+func (s *Session) notAfterToday(ctx context.Context, view replay.View) (replay.View, error) {
+	if view.AsOf != 0 {
+		return view, nil
+	}
+	books, err := s.undated(ctx, view)
+	if err != nil {
+		return view, err
+	}
+	today := s.Ledger.Today()
+	positions, err := books.Current(0).Liabilities("")
+	for _, position := range positions {
+		if position.Date > max(today, books.Closed(position.Fund)+1) {
+			view.AsOf = today
+		}
+	}
+	return view, err
+}
+
+// undated returns the books in a view. A few past ones are kept, since each costs a replay.
+func (s *Session) undated(ctx context.Context, view replay.View) (*projections.State, error) {
 	view.At = s.at(view.At)
 	if view == (replay.View{}) {
 		return s.Ledger.Read(ctx, view)
