@@ -45,6 +45,16 @@ func (l *Ledger) Today() events.Date {
 
 func (c *commit) today() events.Date { return events.NewDate(c.now.Date()) }
 
+// lastDayOf returns today, or a batch's own last day if that is later. A receipt's figures
+// stop there, whatever the ledger holds for later days.
+func (c *commit) lastDayOf(admission *projections.Admission) events.Date {
+	day := c.ledger.Today()
+	for r := range admission.Records() {
+		day = max(day, r.Date, r.DealsFrom)
+	}
+	return day
+}
+
 // setClock gives a proposal today's date and each fund's cut-off, since the projections
 // have no clock. For an amendment it uses the new schedules, which also checks their time
 // zones.

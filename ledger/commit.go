@@ -133,7 +133,7 @@ func (c *commit) admitBatch(r *request) (Receipt, error) {
 		}
 	}
 	if admission.Deaths > 0 {
-		receipt.Deaths, err = deathsIn(admission, c.history)
+		receipt.Deaths, err = deathsIn(admission, c.lastDayOf(admission), c.history)
 		if err != nil {
 			return Receipt{}, err
 		}
@@ -145,7 +145,8 @@ func (c *commit) admitBatch(r *request) (Receipt, error) {
 	c.history.Entries = slices.Grow(c.history.Entries, receipt.Posted+3)
 	err = c.pack(r, receipt.countCorrections(admission.Records()), screening.Fingerprint, admission.Milestones...)
 	if receipt.Corrections > 0 || c.dryRun && receipt.Posted > 0 && !onlyStrikes(&r.Batch) {
-		receipt.noteChanges(c.head.State, admission.State)
+		day := c.lastDayOf(admission)
+		receipt.noteChanges(c.head.State.Current(day), admission.State.Current(day))
 	}
 	c.head.State = admission.State
 	receipt.Root = c.head.Tree.Root()

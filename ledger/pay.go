@@ -90,8 +90,8 @@ func (l *Ledger) Deaths(ctx context.Context, view replay.View) ([]projections.De
 }
 
 // deathsIn returns the deaths that a batch reports.
-func deathsIn(admission *projections.Admission, past replay.Log) ([]projections.Death, error) {
-	deaths, err := admission.State.Deaths(func(yield func(*events.Record, error) bool) {
+func deathsIn(admission *projections.Admission, day events.Date, past replay.Log) ([]projections.Death, error) {
+	deaths, err := admission.State.Current(day).Deaths(func(yield func(*events.Record, error) bool) {
 		for record, err := range replay.Events(context.Background(), past, 1) {
 			if !yield(record, err) {
 				return

@@ -52,7 +52,7 @@ func (s *State) lastDay() (day events.Date) {
 	for _, f := range s.books.Funds {
 		day = max(day, s.books.ViewDate(f))
 		if len(f.Open) > 0 {
-			day = max(day, f.Open[len(f.Open)-1].Date)
+			day = max(day, min(f.Open[len(f.Open)-1].Date, s.books.LastShown(f)))
 		}
 	}
 	return day

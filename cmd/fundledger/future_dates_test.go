@@ -134,6 +134,11 @@ func TestCurrentFiguresStopAtToday(t *testing.T) {
 		}
 	}
 	p.shows(",4000.00,", "pensions") // four pay days have come
+	p.shows(",pension,4000.00\n", "owed")
+	payment := p.rows(fmt.Sprintf("benefit_payment,%v,pension,P,1000", p.today))
+	if got := p.run("post", "--dry-run", payment, "--format", "json"); !strings.Contains(got, `"3000.00"`) {
+		t.Errorf("a dry run does not show what is owed today:\n%s", got)
+	}
 	p.run("reconcile", p.file("custodian.csv", "fund,assets\npension,400000\n"))
 
 	l, err := ledger.Open(t.Context(), p.data, ledger.Options{User: "test", Now: far.Time})
@@ -160,6 +165,9 @@ func TestAPayRunAheadIsNeitherUnpaidNorMissing(t *testing.T) {
 	day := p.today + 20
 	payments := strings.Count(p.shows("", "pay", "--date", day.String()), ",benefit_payment,")
 	p.shows(",0.00,,\n", "pensions")
+	if got := p.shows("", "owed"); strings.Contains(got, "P,pension,") {
+		t.Errorf("the payments are still owed:\n%s", got)
+	}
 	p.shows(",400000.00,", "liability", "--fund", "pension")
 	p.shows(p.today.String()+",savings,0.00,0.00,", "liability")
 	if got := p.run("liability", "--fund", "savings", "--format", "json"); !strings.Contains(got, `"waiting_orders":1`) {
