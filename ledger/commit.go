@@ -110,6 +110,8 @@ func (c *commit) admitBatch(r *request) (Receipt, error) {
 	if err != nil {
 		return Receipt{}, err
 	}
+	screening.History = c.history.Naming
+	screening.WorkedOut = r.Pay != nil || r.MakeGood
 	admission, err := c.head.State.Admit(screening.Proposal)
 	if err != nil {
 		return Receipt{}, err

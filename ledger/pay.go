@@ -35,26 +35,31 @@ func (l *Ledger) Pay(ctx context.Context, run PayRun) ([]events.Event, Receipt, 
 		if receipt.Repeated {
 			return l.postedIn(ctx, receipt)
 		}
-		return r.Batch.Events, receipt, nil
+		return sent(r.Batch.Events), receipt, nil
 	}
 	receipts, err := l.dryRun(ctx, r)
 	if err != nil {
 		return nil, Receipt{}, err
 	}
-	return r.Batch.Events, receipts[0], nil
+	return sent(r.Batch.Events), receipts[0], nil
+}
+
+// sent leaves out of a run's events the set-offs, for which nobody is sent money.
+func sent(run []events.Event) []events.Event {
+	return slices.DeleteFunc(slices.Clone(run), func(e events.Event) bool { return e.Type == events.SetOff })
 }
 
 func (l *Ledger) postedIn(ctx context.Context, receipt Receipt) (posted []events.Event, _ Receipt, err error) {
 	for record, err := range l.Events(ctx, receipt.First) {
 		if err != nil || record.Seq > receipt.Last {
-			return posted, receipt, err
+			return sent(posted), receipt, err
 		}
 		posted = append(posted, record.Event)
 	}
-	return posted, receipt, nil
+	return sent(posted), receipt, nil
 }
 
-func (run *PayRun) workOut(books *projections.State, today events.Date) (events.Batch, []projections.Notice, error) {
+func (run *PayRun) workOut(books *projections.State, today events.Date, log projections.History) (events.Batch, []projections.Notice, error) {
 	fault := events.Fault{Code: events.Malformed, Field: "date", Value: run.Date.String()}
 	switch {
 	case run.Date < events.MinDate:
@@ -62,7 +67,7 @@ func (run *PayRun) workOut(books *projections.State, today events.Date) (events.
 	case run.Date > today+maxDaysAhead:
 		fault.Message = fmt.Sprintf("more than %d days ahead; check the year, or pay nearer the day", maxDaysAhead)
 	default:
-		payments, notices, err := books.PayRun(run.Date, run.Fund)
+		payments, notices, err := books.PayRunWithInterest(run.Date, run.Fund, log)
 		return events.Batch{Events: payments, Late: run.Late, Again: true}, notices, err
 	}
 	return events.Batch{}, nil, events.Refuse(fault)

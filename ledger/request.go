@@ -67,7 +67,7 @@ type request struct {
 // books in between.
 func (r *request) workOut(c *commit) (notices []projections.Notice, err error) {
 	if r.Pay != nil {
-		r.Batch, notices, err = r.Pay.workOut(c.head.State, c.today())
+		r.Batch, notices, err = r.Pay.workOut(c.head.State, c.today(), c.history.Naming)
 		return notices, err
 	}
 	r.restatement, err = c.head.State.Restate(replay.Events(context.Background(), c.history, 1))

@@ -3,6 +3,7 @@ package projections_test
 import (
 	"encoding/csv"
 	"fmt"
+	"iter"
 	"slices"
 	"strings"
 
@@ -74,6 +75,16 @@ func (b *books) postCSV(text string) {
 	must(b.t, b.admit(b.parse(text)))
 }
 
+func (b *books) history(...events.MemberID) iter.Seq2[*events.Record, error] {
+	return func(yield func(*events.Record, error) bool) {
+		for i := range b.log {
+			if !yield(&b.log[i], nil) {
+				return
+			}
+		}
+	}
+}
+
 func (b *books) admit(batch []events.Event) error {
 	b.t.Helper()
 	targets := map[int]*events.Record{}
@@ -86,7 +97,7 @@ func (b *books) admit(batch []events.Event) error {
 		}
 	}
 	admission, err := b.folded.Admit(projections.Proposal{
-		Batch: &events.Batch{Events: batch, Late: "a test", Enrol: true}, Today: events.MaxDate, Targets: targets,
+		Batch: &events.Batch{Events: batch, Late: "a test", Enrol: true}, Today: events.MaxDate, Targets: targets, History: b.history,
 	})
 	if err != nil {
 		return err

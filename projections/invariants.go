@@ -6,20 +6,48 @@ import (
 
 	"github.com/fundledger/fundledger/events"
 	"github.com/fundledger/fundledger/projections/internal/books"
+	"github.com/fundledger/fundledger/projections/internal/membership"
 )
 
 // Check returns an error for each invariant that the books break, at the last
 // strike or with the open events in.
 func (s *State) Check() error {
 	var broken []error
+	var views []*books.Period
 	for _, f := range s.books.Funds {
-		view, err := s.books.View(f)
+		view, err := s.books.ViewAt(f, s.books.ViewDate(f), nil)
 		if err != nil {
 			return err
 		}
 		broken = append(broken, checkFund(&s.books, f), checkFund(&s.books, view.Fund))
+		views = append(views, view)
+	}
+	if s.books.AsOf == 0 { // funds that strike on different days would be seen at different moments
+		broken = append(broken, checkTransfers(&s.books, views))
 	}
 	return errors.Join(broken...)
+}
+
+// checkTransfers holds that money is always somewhere. All that has left a member's account in
+// one fund has bought in another, is waiting to, or is owed back.
+func checkTransfers(s *books.State, views []*books.Period) error {
+	missing := make([]events.Money, len(s.Members.IDs))
+	for _, view := range views {
+		for m := range membership.Index(len(view.Accounts)) {
+			missing[m] = missing[m].Sub(view.Account(m).Transferred)
+		}
+		for _, order := range view.Purchases {
+			if order.IsArrival() {
+				missing[order.Member] = missing[order.Member].Sub(order.Amount)
+			}
+		}
+	}
+	for m, amount := range missing {
+		if amount.Sign() != 0 {
+			return fmt.Errorf("member %s has moved %v out of one fund that is in no other, and is not on its way", s.Members.IDs[m], amount)
+		}
+	}
+	return nil
 }
 
 func checkFund(s *books.State, f *books.Fund) error {

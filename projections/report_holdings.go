@@ -39,7 +39,7 @@ func (s *State) Holdings(fund events.FundID, id events.MemberID) ([]Holding, err
 		held := holdingsIn(view, id)
 		holdings = slices.Grow(holdings, len(held))
 		for _, h := range held {
-			h.Value, err = events.MoneyFor(h.Units, f.Value, f.Terms.MoneyPlaces, events.HalfUp)
+			h.Value, err = events.MoneyFor(h.Units, h.UnitValue, f.Terms.MoneyPlaces, events.HalfUp)
 			if err != nil {
 				return nil, fmt.Errorf("fund %s, member %s: value: %w", f.Terms.ID, h.Member, err)
 			}

@@ -123,7 +123,7 @@ func (t *tracer) onNextDay(p *books.Period, day events.Date) {
 }
 
 func (t *tracer) onDayEnd(p *books.Period) {
-	custody := p.Assets.Add(p.FeesOwed)
+	custody := p.Assets.Add(p.FeesOwed).Add(p.CashAhead())
 	if p.Terms.MarketValueIncludesOrders && !p.Today.Over {
 		custody = custody.Add(p.Waiting)
 	}

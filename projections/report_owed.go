@@ -1,6 +1,13 @@
 package projections
 
-import "github.com/fundledger/fundledger/events"
+import (
+	"cmp"
+	"slices"
+
+	"github.com/fundledger/fundledger/events"
+	"github.com/fundledger/fundledger/projections/internal/books"
+	"github.com/fundledger/fundledger/projections/internal/membership"
+)
 
 // A Debt is money that is owed to a person or by one, or that is on its way between funds.
 type Debt struct {
@@ -24,5 +31,71 @@ const (
 
 // Owed returns what is owed to or by a person, or with "" anyone, by member, fund and kind.
 func (s *State) Owed(id events.MemberID) ([]Debt, error) {
-	return nil, s.books.CheckKnown(id)
+	if err := s.books.CheckKnown(id); err != nil {
+		return nil, err
+	}
+	sums := map[Debt]events.Money{}
+	latest := s.books.UnderLatestRules()
+	for _, f := range latest.Funds {
+		view, err := latest.ViewOfUnpaid(f)
+		if err != nil {
+			return nil, err
+		}
+		for _, debt := range debtsIn(view) {
+			if id == "" || debt.Member == id {
+				key := Debt{Member: debt.Member, Fund: debt.Fund, Kind: debt.Kind}
+				sums[key] = sums[key].Add(debt.Amount)
+			}
+		}
+	}
+	var debts []Debt
+	for debt, amount := range sums { // sorted below
+		if amount.Sign() != 0 {
+			debt.Amount = amount.Show(latest.Plan.MoneyPlaces)
+			debts = append(debts, debt)
+		}
+	}
+	slices.SortFunc(debts, func(a, b Debt) int {
+		return cmp.Or(cmp.Compare(a.Member, b.Member), cmp.Compare(a.Fund, b.Fund), cmp.Compare(a.Kind, b.Kind))
+	})
+	return debts, nil
+}
+
+func debtsIn(p *books.Period) (debts []Debt) {
+	add := func(m membership.Index, kind DebtKind, amount events.Money) {
+		if amount.Sign() != 0 {
+			debts = append(debts, Debt{Member: p.Members.ID(m), Fund: p.Terms.ID, Kind: kind, Amount: amount})
+		}
+	}
+	for m := range membership.Index(len(p.Accounts)) {
+		for _, o := range p.Owings(m, p.Today.Date) {
+			add(o.Payee, Overpaid, o.Overpaid.Neg())
+			for _, due := range o.Dues {
+				add(o.Payee, kindOf(&due, p.Terms), due.Amount)
+			}
+		}
+		a := p.Account(m)
+		if refund := a.RefundDue.Sub(a.Refunded); refund.Sign() > 0 {
+			add(m, UnpaidRefund, refund)
+		} else {
+			add(m, Overpaid, refund)
+		}
+	}
+	for _, order := range p.Purchases {
+		if order.IsArrival() {
+			add(order.Member, InTransit, order.Amount)
+		}
+	}
+	return debts
+}
+
+func kindOf(due *books.PaymentDue, t *books.Terms) DebtKind {
+	switch {
+	case due.LumpSum:
+		return UnpaidDeathBenefit
+	case t.Accumulates():
+		return UnpaidRefund
+	default:
+		return UnpaidPension
+	}
 }

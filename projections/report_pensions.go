@@ -86,6 +86,8 @@ func pensionOf(p *books.Period, m membership.Index) Pension {
 		reserve, _ := one.Liability(p.ExactValue).Round(t.MoneyPlaces, events.HalfUp)
 		row.Reserve = events.Money(reserve)
 	}
-	row.Unpaid = row.Unpaid.Add(one.Unpaid)
+	for _, o := range p.Owings(m, p.Now()-1) {
+		row.Unpaid = row.Unpaid.Add(o.Net()).Add(o.Overpaid)
+	}
 	return row
 }

@@ -5,6 +5,7 @@ import (
 	"github.com/fundledger/fundledger/projections/internal/admit"
 	"github.com/fundledger/fundledger/projections/internal/books"
 	"github.com/fundledger/fundledger/projections/internal/restate"
+	"github.com/fundledger/fundledger/projections/internal/truehistory"
 )
 
 // The plain data that reports and admissions return. A new exported field or
@@ -28,6 +29,9 @@ type (
 	Request = access.Request
 	// A Proposal is a batch, with what only the log and the clock know about it.
 	Proposal = admit.Proposal
+	// A History yields a log's events in order. Given members, it may leave out any event
+	// that names none of them and is no reversal.
+	History = truehistory.Log
 	// A CutOff is how the clock stands for a fund that has one.
 	CutOff = admit.CutOff
 	// A Restatement is what the books would say had every event come on time, and no
@@ -56,6 +60,9 @@ const (
 	Repriced      = books.Repriced      // a restatement corrects a benefit fund's unit value
 	Deferred      = books.Deferred      // orders missed the cut-off
 	Omitted       = books.Omitted       // there were more notices than are listed
+	Corrected     = books.Corrected     // a closed period has changed, so compensation may be due
+	Held          = books.Held          // a pay run has left out a payee
+	Unowned       = books.Unowned       // a fund has assets and no units
 )
 
 // The sources of gain or loss.
@@ -85,4 +92,5 @@ const (
 	Indexed    = books.Indexed    // and moves with the unit value
 	Rebased    = books.Rebased    // and with an amended basis
 	Closed     = books.Closed     // nothing moves: a day ends, or a strike does
+	Restated   = books.Restated   // a restatement corrects what the market did to the assets
 )

@@ -47,6 +47,7 @@ var itemsByKind = map[projections.MovementKind]Item{
 	projections.Converted:  Conversions,
 	projections.Interest:   Interest,
 	projections.Indexed:    Indexation,
+	projections.Restated:   Market,
 	projections.Rebased:    Valuation,
 }
 
@@ -73,6 +74,12 @@ var itemsByType = map[events.Type]Item{
 	events.Retire:         TransfersIn,
 	events.Member:         noLine,
 	events.Index:          noLine,
+	events.Correction:     Adjustments,
+	events.WriteOff:       Adjustments,
+	events.SetOff:         Benefits,
+	events.Refund:         noLine,
+	events.Hold:           noLine,
+	events.Release:        noLine,
 	events.FeePayment:     noLine,
 }
 
@@ -84,6 +91,8 @@ func itemOf(m *projections.Movement, cause *events.Event) Item {
 	}
 	item = itemsByType[cause.Type]
 	switch {
+	case cause.Source == events.InterestOnArrears:
+		return Benefits
 	case item == Withdrawals && cause.Member == "":
 		return Expenses
 	case item == TransfersIn && cause.Fund == m.Fund:

@@ -7,6 +7,7 @@ package history
 
 import (
 	"cmp"
+	"context"
 	"iter"
 	"slices"
 	"strings"
@@ -160,3 +161,43 @@ func (h *History) Record(seq events.Seq) (*events.Record, error) { return h.find
 
 // Forget drops what has been read, after pending batches have been taken back.
 func (h *History) Forget() { h.finder = replay.NewFinder(h) }
+
+// fewMembers is how many ids can be looked for in a block's bytes more quickly than it can be decoded.
+const fewMembers = 8
+
+// Naming yields the events that may name one of some members, and every reversal. Given no
+// member, it yields every event.
+func (h *History) Naming(members ...events.MemberID) iter.Seq2[*events.Record, error] {
+	if len(members) == 0 || len(members) > fewMembers {
+		return replay.Events(context.Background(), h, 1)
+	}
+	return func(yield func(*events.Record, error) bool) {
+		for block, err := range h.Blocks(1) {
+			var found []events.Record
+			if err == nil {
+				found, err = mentioning(block, members)
+			}
+			if err != nil {
+				yield(nil, err)
+				return
+			}
+			for i := range found {
+				if !yield(&found[i], nil) {
+					return
+				}
+			}
+		}
+	}
+}
+
+func mentioning(block events.Block, members []events.MemberID) (found []events.Record, err error) {
+	for _, id := range members {
+		more, err := block.Mentioning(id)
+		if err != nil {
+			return nil, err
+		}
+		found = append(found, more...)
+	}
+	slices.SortFunc(found, func(a, b events.Record) int { return cmp.Compare(a.Seq, b.Seq) })
+	return slices.CompactFunc(found, func(a, b events.Record) bool { return a.Seq == b.Seq }), nil
+}

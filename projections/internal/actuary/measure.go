@@ -208,7 +208,8 @@ func Quotes(m *Market, funds []study.Fund, only LumpSumMethod) (quotes []Quote, 
 	return quotes, err
 }
 
-// Event returns the event that pays the lump sum.
+// Event returns the event that pays the lump sum. It cancels all of the member's units, and names
+// the reserve that it was worked out on, so that what is due follows any later correction.
 func (q *Quote) Event() events.Event {
 	return events.Event{
 		Type:   events.LumpSum,
@@ -216,7 +217,7 @@ func (q *Quote) Event() events.Event {
 		Fund:   q.Fund,
 		Member: q.Member,
 		Amount: q.LumpSum,
-		Units:  q.Units,
+		Cost:   q.Reserve,
 		Memo:   "method " + string(q.Method),
 	}
 }

@@ -37,6 +37,10 @@ func (a *Admission) Records() iter.Seq[*events.Record] {
 		var record events.Record
 		for _, r := range a.accepted {
 			record = events.Record{Seq: r.seq, Event: *r.event, Filled: r.filled, First: a.first, Last: a.State.Size}
+			record.Sets = r.sets
+			if r.seq == a.first && a.State.Rules != a.before.Rules {
+				record.Rules = a.State.Rules
+			}
 			if r.late {
 				record.Late = a.late
 			}
@@ -56,7 +60,7 @@ func (a *Admission) Records() iter.Seq[*events.Record] {
 				}
 			case r.value != nil:
 				record.UnitValue = *r.value
-				record.Rules = books.RulesVersion
+				record.Rules = a.State.Rules
 			case record.Fund != "":
 				pad(a.State.Fund(record.Fund).Terms, &record.Event)
 			case record.Amount.Given():
@@ -99,6 +103,13 @@ func (a *Admission) Moved() events.Money {
 			e = r.target.event
 		}
 		if books.RuleOf(e.Type).MovesNoMoney {
+			continue
+		}
+		if e.Type == events.LumpSum { // its cost is the reserve that it was worked out on
+			total = total.Add(e.Amount)
+			continue
+		}
+		if e.Type == events.Correction && e.Source != events.Restatement { // its cause has been counted
 			continue
 		}
 		if e.Type == events.Accrual { // its amount is a pension, and not money

@@ -10,9 +10,12 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/fundledger/fundledger/events"
 	"github.com/fundledger/fundledger/projections/internal/books"
+	"github.com/fundledger/fundledger/projections/internal/membership"
+	"github.com/fundledger/fundledger/projections/internal/truehistory"
 )
 
 // A Proposal is a batch, with what only the log and the clock know about it.
@@ -22,6 +25,12 @@ type Proposal struct {
 	Skip    []bool                 // by index: events that were posted before
 	Targets map[int]*events.Record // by index: the stored event that a reversal names
 	CutOffs map[events.FundID]CutOff
+
+	// History reads the log behind the books, from which corrections are worked out. Without
+	// it, books that are under the first version of the rules stay so.
+	History truehistory.Log
+	// WorkedOut says that the ledger made the batch from what it owes, as in a pay run.
+	WorkedOut bool
 }
 
 // A row is an event on its way through admission.
@@ -36,6 +45,7 @@ type row struct {
 	seq    events.Seq
 	target *row              // of a reversal
 	value  *events.UnitValue // of a strike
+	sets   string            // of a correction
 }
 
 // admitter is the work of one call to [Batch].
@@ -54,6 +64,11 @@ type admitter struct {
 
 	toDryRun map[*books.Fund]*row // funds to try, each with the first row that gives cause
 	costs    map[events.FundID]costs
+
+	pending pending
+	changed map[membership.Index]bool // whose facts the batch changes
+	named   map[events.Seq]bool       // the older events that it is known to make impossible
+	failure error                     // that is no fault of the batch
 }
 
 // Batch checks a batch against the books, which it leaves as they are. It
@@ -66,19 +81,27 @@ func Batch(s *books.State, p Proposal) (*Admission, error) {
 		Proposal: p, Admission: Admission{before: s, first: s.Size + 1, late: p.Late},
 		books: s.Fork(), needs: map[*books.Fund][]unitsNeeded{}, broken: map[*books.Fund]bool{},
 		toDryRun: map[*books.Fund]*row{}, costs: map[events.FundID]costs{},
+		changed: map[membership.Index]bool{}, named: map[events.Seq]bool{},
+		pending: pending{former: map[membership.Index]*membership.Person{}, transfers: map[membership.Index]bool{}},
+	}
+	if p.History != nil {
+		a.books.Adopt(books.RulesVersion)
 	}
 	if p.Unread != nil {
 		a.refusal = events.Refusal{Faults: slices.Clone(p.Unread.Faults), More: p.Unread.More}
 	}
 	if len(p.Events) == 1 && p.Events[0].Plan != nil && p.Events[0].Type == events.Terms {
 		a.takeTerms(&row{event: &p.Events[0]})
-	} else if rows := a.screen(); a.refusal.Err() == nil {
-		// Figures worked out around a faulty row would only add false faults.
-		a.takeAll(rows)
+	} else {
+		a.takeEvents()
+	}
+	if a.failure != nil {
+		return nil, a.failure
 	}
 	if a.refusal.Err() != nil {
 		return nil, &events.Refusal{Faults: a.refusal.Faults, More: a.refusal.More}
 	}
+	a.noteClosedPeriod()
 	if a.deferred > 0 {
 		a.Notices = append(a.Notices, books.Notice{Kind: books.Deferred, Message: fmt.Sprintf(
 			"orders that came after the cut-off, and deal at the first strike that is still to come: %d", a.deferred)})
@@ -88,6 +111,9 @@ func Batch(s *books.State, p Proposal) (*Admission, error) {
 	}
 	admission := a.Admission
 	after := a.books // a copy, so that the admitter can be freed
+	if len(a.accepted) == 0 {
+		after = s.Fork() // no event says that the rules have changed
+	}
 	admission.State = &after
 	return &admission, nil
 }
@@ -121,6 +147,7 @@ func (a *admitter) note(notices ...books.Notice) {
 }
 
 func (a *admitter) number(r *row) {
+	a.books.NoteCorrection(r.event, r.late)
 	a.books.Size++
 	r.seq = a.books.Size
 	a.accepted = append(a.accepted, r)
@@ -131,7 +158,7 @@ func (a *admitter) takeTerms(r *row) {
 	if a.refusal.Err() != nil {
 		return
 	}
-	amendment := checkAmendment(&a.books, r.event.Plan, r.event.Date)
+	amendment := checkAmendment(&a.books, r.event.Plan, r.event.Date, a.books.Rules > 1 && strings.TrimSpace(a.Late) != "")
 	a.refuse(r, amendment.Faults...)
 	if a.refusal.Err() != nil {
 		return
@@ -142,69 +169,86 @@ func (a *admitter) takeTerms(r *row) {
 	}
 	plan := *r.event.Plan // the caller keeps its own
 	plan.Funds = slices.Clone(plan.Funds)
-	a.books.Amend(&plan)
+	r.late = amendment.late
+	if r.late {
+		a.screenReason()
+		a.books.AmendFrom(&plan, r.event.Date)
+		a.refuse(r, a.books.Plan.Check()...) // with what later amendments changed
+	} else {
+		a.books.Amend(&plan)
+	}
 	a.number(r)
+	if a.books.Rules > 1 {
+		a.reachOpenAccruals(r)
+		a.settle()
+	}
 	a.markAllForDryRun(r)
 	for _, f := range a.books.Funds {
 		a.dryRun(f)
 	}
 }
 
-func (a *admitter) takeAll(rows []*row) {
+func (a *admitter) takeEvents() {
+	rows := a.screen()
+	if a.refusal.Err() != nil { // figures worked out around a faulty row would only add false faults
+		return
+	}
 	a.accepted = make([]*row, 0, len(rows))
+	a.takeRestatement()
 	for _, r := range rows {
 		switch {
 		case r.event.Type == events.Strike:
+			a.settle()
 			a.takeStrike(r)
 		case r.event.Type == events.Reversal:
 			a.takeReversal(r)
 		case !a.checkAlive(r):
 		case r.event.Type.Has(events.AboutMember):
 			a.number(r)
-			books.MemberRules[r.event.Type].Take(&a.books, r.seq, r.event)
+			a.takePersonal(r)
 			if r.event.Type == events.Death {
 				a.Deaths++
-			}
-			if r.event.Type == events.Death || books.Describes(r.event) {
-				a.markAllForDryRun(r)
 			}
 		case a.fill(r):
 			a.takeInFunds(r)
 		}
 	}
+	a.settle()
 	for _, f := range a.books.Funds {
 		a.checkUnitsNeeded(f)
 		a.dryRun(f)
 		a.noteCosts(f)
-		if a.Deaths > 0 {
-			a.noteLumpSums(f)
-		}
 	}
-	var retractions []*row
 	for _, r := range a.accepted {
-		switch {
-		case r.target == nil:
-		case r.target.event.Type == events.Member:
+		if r.target != nil && r.target.event.Type == events.Member {
 			a.checkEnrolmentReversal(r)
-		case r.target.event.Type.Takes(events.FieldForm) || r.target.event.Type.Takes(events.FieldToFund):
-			retractions = append(retractions, r)
 		}
 	}
-	a.checkRetractions(retractions)
+	if a.books.Rules == 1 {
+		a.checkRetractions()
+	}
 }
 
 func (a *admitter) takeInFunds(r *row) {
 	a.number(r)
+	corrects := false
 	_ = a.books.EachLeg(r.event, func(leg *events.Event) error {
 		f := a.books.Fund(leg.Fund)
-		entry, matters, err := f.Enter(a.books.EntryFor(f, r.seq, leg), r.date, a.books.Members.View)
+		entry, outcome, err := a.books.File(f, r.seq, leg)
 		if err != nil {
 			a.fail(r, f, err)
 			return nil
 		}
-		a.review(r, leg, f, &entry, matters)
+		corrects = corrects || outcome == books.NeedsCorrection
+		a.review(r, leg, f, &entry, outcome)
+		if to := a.books.Fund(leg.ToFund); to != nil && !to.Terms.Accumulates() && outcome == books.Booked {
+			a.pending.transfers[entry.Member] = true
+		}
 		return nil
 	})
+	if corrects {
+		a.cause(r, false)
+	}
 }
 
 func (a *admitter) takeReversal(r *row) {
@@ -212,39 +256,49 @@ func (a *admitter) takeReversal(r *row) {
 		return // it is in this batch, and has been refused
 	}
 	a.number(r)
-	if target := r.target.event; target.Type.Has(events.AboutMember) {
-		books.MemberRules[target.Type].Undo(&a.books, r.seq, r.target.seq, target)
-		a.markAllForDryRun(r)
-		if target.Type == events.Death {
-			a.noteRevival(target)
-		}
+	if r.target.event.Type.Has(events.AboutMember) {
+		a.takePersonal(r)
 		return
 	}
+	corrects := a.books.CancelRefiled(r.target.seq, r.target.event)
+	settled := false
 	_ = a.books.EachLeg(r.target.event, func(leg *events.Event) error {
 		f := a.books.Fund(leg.Fund)
 		if a.broken[f] {
 			return nil
 		}
-		original, undo, matters, err := a.books.ReverseLeg(r.seq, r.target.seq, leg)
+		original, undo, outcome, err := a.books.Reverse(r.seq, r.target.seq, leg)
 		if err != nil {
 			a.fail(r, f, err)
 			return nil
 		}
-		if original.Effect == books.Accrues || original.Effect <= books.Flows && original.Units.Sign() > 0 {
+		corrects = corrects || outcome == books.NeedsCorrection
+		settled = settled || undo.SettlesClaim()
+		if a.books.Rules == 1 && (original.Effect == books.Accrues || original.Effect <= books.Flows && original.Units.Sign() > 0) {
 			a.needs[f] = append(a.needs[f], unitsNeeded{row: r, member: original.Member})
 			undo.Units = events.Units{} // claimed just now
 		}
-		a.review(r, leg, f, &undo, matters)
+		a.review(r, leg, f, &undo, outcome)
+		if a.books.Rules > 1 && original.Member != membership.None {
+			a.changed[original.Member] = true
+		}
 		if leg.ToFund != "" {
 			a.markForDryRun(r, a.books.Fund(leg.ToFund))
 		}
 		return nil
 	})
+	// Only the member's history can say which claim a recovery was for.
+	if corrects || settled && a.books.Rules > 1 {
+		a.cause(r, !corrects)
+	}
 }
 
 // review follows up an entry that a row made, for itself or to undo another.
-func (a *admitter) review(r *row, subject *events.Event, f *books.Fund, e *books.Entry, matters bool) {
-	if !matters || r.late && subject.Type == events.Valuation && e.Late && e.Carried.Sign() == 0 {
+func (a *admitter) review(r *row, subject *events.Event, f *books.Fund, e *books.Entry, outcome books.Outcome) {
+	if outcome == books.NeedsCorrection {
+		return
+	}
+	if outcome == books.ChangesNothing || r.late && subject.Type == events.Valuation && e.Late && e.Carried.Sign() == 0 {
 		a.note(books.Notice{
 			Kind: books.NoEffect, Fund: subject.Fund, Date: subject.Date,
 			Message: fmt.Sprintf("event %d is recorded, but changes no figure: it concerns a closed day's %v", r.seq, subject.Type),
@@ -254,7 +308,7 @@ func (a *admitter) review(r *row, subject *events.Event, f *books.Fund, e *books
 	a.noteUnitsNeeded(r, f, e)
 	step := books.Effects[e.Effect].Step
 	valuesLives := f.Terms.Basis != nil && step != books.Earning && step != books.Marking
-	touchesPension := e.Pension != nil && (f.HasPensions || e.Pension.Form != "" || e.Pension.To != nil)
+	touchesPension := e.Pension != nil && (f.HasPensions || f.HasCorrections() || e.SettlesClaim() || e.Pension.Form != "" || e.Pension.To != nil)
 	if valuesLives || touchesPension {
 		a.markForDryRun(r, f)
 	}

@@ -11,8 +11,9 @@ import (
 
 // An amendment holds a new plan against the one in force.
 type amendment struct {
-	date    events.Date
-	changes bool
+	date            events.Date
+	changes         bool
+	mayBeLate, late bool
 	events.Checklist
 }
 
@@ -24,14 +25,15 @@ type word string
 
 func (w word) String() string { return string(w) }
 
-func checkAmendment(s *books.State, plan *events.Plan, date events.Date) amendment {
-	a := amendment{date: date, changes: true}
+func checkAmendment(s *books.State, plan *events.Plan, date events.Date, mayBeLate bool) amendment {
+	a := amendment{date: date, mayBeLate: mayBeLate, changes: true}
 	a.Add(plan.Check()...)
 	if s.Plan == nil || a.Faults != nil {
 		return a
 	}
 	a.changes = plan.Name != s.Plan.Name || books.MaterialityOf(plan).Cmp(books.MaterialityOf(s.Plan)) != 0 ||
 		!reflect.DeepEqual(plan.Schedules, s.Plan.Schedules) || !reflect.DeepEqual(plan.Approval, s.Plan.Approval) ||
+		!reflect.DeepEqual(plan.Corrections, s.Plan.Corrections) ||
 		len(plan.Funds) != len(s.Funds) || !reflect.DeepEqual(plan.Basis, s.Plan.Basis)
 	a.NeedAs(events.BadTerms, plan.Basis != nil || s.Plan.Basis == nil, "basis",
 		"missing; an amendment is the whole plan, and a basis is changed but never removed")
@@ -40,16 +42,21 @@ func checkAmendment(s *books.State, plan *events.Plan, date events.Date) amendme
 	for _, f := range s.Funds {
 		given, kept := plan.Fund(f.Terms.ID)
 		a.NeedAs(events.BadTerms, kept, "funds."+string(f.Terms.ID), "missing; an amendment is the whole plan, and a fund is never removed")
-		if kept && !f.Terms.UnchangedIn(plan, given) {
-			a.changes = true
-			a.checkFund(f, &given)
+		was := f.Terms
+		if mayBeLate {
+			was = f.TermsOn(date)
 		}
+		if kept && !was.UnchangedIn(plan, given) {
+			a.changes = true
+			a.checkFund(f, was, &given)
+		}
+		// A fund that was amended since keeps those changes, though the file lacks them.
+		a.late = a.late || mayBeLate && date <= f.Closed && f.Closed >= f.Terms.Start
 	}
 	return a
 }
 
-func (a *amendment) checkFund(f *books.Fund, given *events.Fund) {
-	was := f.Terms
+func (a *amendment) checkFund(f *books.Fund, was *books.Terms, given *events.Fund) {
 	key := "funds." + string(given.ID)
 	before := len(a.Faults)
 	a.keep(given.Method == was.Method, key+".method", word(was.Method))
@@ -58,7 +65,7 @@ func (a *amendment) checkFund(f *books.Fund, given *events.Fund) {
 	if given.Return == events.Indexed && was.Return == events.Indexed {
 		a.keep(given.InitialIndex.Cmp(was.InitialIndex) == 0, key+".initial_index", was.InitialIndex)
 	}
-	if was.Basis != nil {
+	if was.Basis != nil && (!a.mayBeLate || a.date > was.Start) { // a correction may say that it never was so
 		a.keep(given.RetirementAge == was.RetirementAge, key+".retirement_age", word(strconv.Itoa(was.RetirementAge)))
 	}
 	if was.Basis != nil || runsPensions(f) { // these say what a member's unit is
@@ -74,8 +81,11 @@ func (a *amendment) checkFund(f *books.Fund, given *events.Fund) {
 	}
 	firstOpen := f.Closed + 1
 	switch {
+	case a.date < firstOpen && a.mayBeLate && f.Closed >= was.Start:
+		from := periodStart(f, a.date)
+		a.NeedAs(events.BadTerms, a.date <= from, key, "terms change at the start of a period; amend with --date %v", from)
 	case a.date < firstOpen:
-		a.NeedAs(events.Closed, false, key, "the fund's first open day is %v; amend with --date %[1]v", firstOpen)
+		a.NeedAs(events.Closed, false, key, "the fund's first open day is %v; amend with --date %[1]v, or correct closed periods with --late REASON", firstOpen)
 	case a.date > firstOpen:
 		a.NeedAs(events.BadTerms, false, key,
 			"new terms start on the day after a strike; strike the fund on %v first, or amend with --date %v", a.date-1, firstOpen)
@@ -83,6 +93,15 @@ func (a *amendment) checkFund(f *books.Fund, given *events.Fund) {
 		a.NeedAs(events.NoValuation, false, key+".hurdle",
 			"a new rate changes the liability; first post a valuation at that rate, dated %v", firstOpen)
 	}
+}
+
+// periodStart returns the first day of the closed period that holds a date.
+func periodStart(f *books.Fund, date events.Date) events.Date {
+	earlier := len(f.Strikes.Items) - len(f.StrikesFrom(date))
+	if earlier == 0 {
+		return f.Terms.Start
+	}
+	return f.Strikes.Items[earlier-1].Date + 1
 }
 
 func runsPensions(f *books.Fund) bool {

@@ -54,6 +54,18 @@ func (a *admitter) takeFindings(cause *row, p *books.Period) bool {
 		}
 		a.broken[a.books.Fund(p.Terms.ID)] = true
 	}
+	for _, found := range p.Lapsed {
+		if found.Seq < a.first && a.changed[found.Member] && !a.named[found.Seq] && p.End == events.MaxDate { // a strike names its own
+			a.named[found.Seq] = true
+			a.note(books.Notice{
+				Kind:    books.Lapsed,
+				Fund:    p.Terms.ID,
+				Date:    p.Closed + 1,
+				Member:  p.Members.ID(found.Member),
+				Message: fmt.Sprintf("open event %d has no effect: %v", found.Seq, found.Err),
+			})
+		}
+	}
 	if p.Costed > 0 {
 		total := a.costs[p.Terms.ID]
 		a.costs[p.Terms.ID] = costs{total.count + p.Costed, total.cost.Add(p.Cost)}

@@ -1,6 +1,9 @@
 package admit
 
 import (
+	"fmt"
+	"math"
+
 	"github.com/fundledger/fundledger/events"
 	"github.com/fundledger/fundledger/projections/internal/books"
 	"github.com/fundledger/fundledger/projections/internal/membership"
@@ -42,11 +45,20 @@ func (a *admitter) checkUnitsNeeded(f *books.Fund) {
 	if len(needs) == 0 || a.broken[f] {
 		return
 	}
+	lastCorrection := events.Seq(0)
+	if f.HasCorrections() {
+		corrected, err := f.AfterCorrections(a.books.Members.View)
+		if err != nil {
+			return // the dry run reports it
+		}
+		f = corrected.Fund
+		lastCorrection = math.MaxInt64
+	}
 	holdings := map[membership.Index]*projectedHolding{}
 	for _, c := range needs {
 		holdings[c.member] = &projectedHolding{held: f.OwnUnits(c.member)}
 	}
-	projectHoldings(f, holdings)
+	projectHoldings(f, holdings, lastCorrection)
 	for _, c := range needs {
 		p := holdings[c.member]
 		id := a.books.Members.IDs[c.member]
@@ -56,7 +68,12 @@ func (a *admitter) checkUnitsNeeded(f *books.Fund) {
 			field = events.FieldReverses
 		}
 		available := p.held.Add(p.buying)
+		short := c.sale && (c.units.Cmp(available) > 0 || p.held.Sign() <= 0 && !p.waiting)
 		switch {
+		case short && c.row.late && a.books.Rules > 1 && a.History != nil && a.heldUnitsBefore(c.member, f):
+			// The units may have gone only since its date.
+			a.note(books.Notice{Kind: books.Shortfall, Fund: f.Terms.ID, Date: c.row.event.Date, Member: id, Message: fmt.Sprintf(
+				"event %d asks for more units than are held now; it sells what there is, and a restatement finds what it would have paid on its date", c.row.seq)})
 		case !c.sale && p.lowest.Sign() < 0:
 			a.refuse(c.row, books.FaultAt(c.row.event, events.TooFewUnits, field,
 				"would leave member %s with %v units of fund %s; a holding cannot be negative", id, p.lowest.Show(places), f.Terms.ID))
@@ -71,13 +88,14 @@ func (a *admitter) checkUnitsNeeded(f *books.Fund) {
 	}
 }
 
-// projectHoldings runs the given members' holdings through the open days.
-func projectHoldings(f *books.Fund, holdings map[membership.Index]*projectedHolding) {
+// projectHoldings runs the given members' holdings through the open days, but for the late
+// entries up to an event, which the fund has taken already.
+func projectHoldings(f *books.Fund, holdings map[membership.Index]*projectedHolding, taken events.Seq) {
 	for i := range f.Open {
 		var reduced []*projectedHolding
 		for e := range f.Open[i].Standing {
 			p := holdings[e.Member]
-			if p == nil || p.held.Add(p.buying).Cmp(books.MaxUnits) > 0 {
+			if p == nil || e.ComesFirst(taken) || p.held.Add(p.buying).Cmp(books.MaxUnits) > 0 {
 				continue
 			}
 			units, _ := f.SinceAdded(e)

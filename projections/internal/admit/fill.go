@@ -5,39 +5,20 @@ import (
 	"github.com/fundledger/fundledger/projections/internal/books"
 )
 
-// fill stores with an event what the terms in force make of it, so that the log
-// shows that and a reversal undoes the same.
+// fill stores with an event what the terms of its date make of it, so that the log shows that.
 func (a *admitter) fill(r *row) bool {
-	given := r.event
-	f := a.books.Fund(given.Fund)
-	partlyFixed := f != nil && f.Terms.FixedShare.Sign() > 0 && books.Rules[given.Type].SharedWithFixedFund
-	if f != nil && !partlyFixed && (given.Type != events.Accrual || given.Amount.Given()) {
-		return true
-	}
-	e := *given
-	r.event = &e
-	if e.Type == events.Accrual && !e.Amount.Given() {
-		e.Amount = f.Terms.Earned(e.Pay)
-		r.filled = r.filled.With(events.FieldAmount)
-	}
+	r.event, r.filled = a.books.Fill(r.event)
+	e := r.event
 	switch {
-	case partlyFixed:
-		e.Allocation, _ = events.NewAllocation( // of checked terms
-			events.Part{Fund: e.Fund, Share: books.Whole.Sub(f.Terms.FixedShare)}, events.Part{Fund: f.Terms.FixedFund, Share: f.Terms.FixedShare})
-	case f != nil:
+	case e.Allocation != "":
+		return a.screenLegs(r)
+	case e.Fund == "":
+		a.refuse(r, books.FaultAt(e, events.Malformed, events.FieldFund,
+			"missing; name one, or give member %s an allocation in a member event", e.Member))
+		return false
+	default:
 		return true
-	case e.Allocation == "":
-		e.Allocation = a.books.Members.DetailsOn(a.books.Members.IndexOf(e.Member), e.Date).Allocation
-		if e.Allocation == "" {
-			a.refuse(r, books.FaultAt(&e, events.Malformed, events.FieldFund,
-				"missing; name one, or give member %s an allocation in a member event", e.Member))
-			return false
-		}
 	}
-	if given.Allocation == "" {
-		r.filled = r.filled.With(events.FieldAllocation)
-	}
-	return a.screenLegs(r)
 }
 
 func (a *admitter) screenLegs(r *row) bool {

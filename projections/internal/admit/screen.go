@@ -16,15 +16,11 @@ func (a *admitter) screen() []*row {
 		a.refusal.Add(events.Faultf(events.BadTerms, "", "the ledger has no plan yet; run init"))
 		return nil
 	}
-	reason := events.Event{Type: events.Reversal, Reverses: "-", Reason: a.Late}
-	for _, fault := range reason.Check() {
-		fault.Field = "--late"
-		a.refusal.Add(fault)
-	}
+	a.screenReason()
 	room := make([]row, len(a.Events))
 	rows := make([]*row, 0, len(a.Events)+len(a.Events)/16)
 	for i := range a.Events {
-		if i < len(a.Skip) && a.Skip[i] {
+		if i < len(a.Skip) && a.Skip[i] || a.Events[i].Type == events.Correction { // takeRestatement checks those
 			continue
 		}
 		r := &room[i]
@@ -43,6 +39,14 @@ func (a *admitter) screen() []*row {
 	rows = a.screenMembers(rows)
 	a.screenReversals(rows)
 	return inDayOrder(rows)
+}
+
+func (a *admitter) screenReason() {
+	reason := events.Event{Type: events.Reversal, Reverses: "-", Reason: a.Late}
+	for _, fault := range reason.Check() {
+		fault.Field = "--late"
+		a.refusal.Add(fault)
+	}
 }
 
 // inDayOrder sorts by date, step and place in the batch. It sorts the runs that are
@@ -111,6 +115,7 @@ func (a *admitter) screenEvent(r *row) {
 			i.To = to.Terms
 		}
 		i.NeedPlaces()
+		i.NeedAmountForCashDate()
 		books.Rules[e.Type].Check(i)
 		a.refuse(r, i.Faults...)
 		if e.Date <= f.Closed {
@@ -148,6 +153,9 @@ func (a *admitter) screenReversals(rows []*row) {
 		// batch never sees the event.
 		r.date = r.target.date
 		r.step = books.Reversing
+		if r.target.seq != 0 && a.books.Rules > 1 { // a stored event goes first, so that another can take its place
+			r.date = 0
+		}
 	}
 }
 
@@ -198,12 +206,13 @@ func (a *admitter) screenReversal(r *row, reversed map[[2]int64]bool) bool {
 
 // irreversible gives the cure for reversing an event that is final.
 var irreversible = map[events.Type]string{
-	events.Strike:   "a published unit value never changes; correct the events behind it instead",
-	events.Terms:    "terms cannot be reversed; amend the plan again",
-	events.User:     "use fundledger user revoke",
-	events.Request:  "use fundledger reject",
-	events.Decision: "a decision stands; post the batch again, or reverse its events",
-	events.Reversal: "a reversal cannot be reversed; post the original event again",
+	events.Strike:     "a published unit value never changes; correct the events behind it instead",
+	events.Terms:      "terms cannot be reversed; amend the plan again",
+	events.User:       "use fundledger user revoke",
+	events.Request:    "use fundledger reject",
+	events.Decision:   "a decision stands; post the batch again, or reverse its events",
+	events.Correction: "it only follows from other events; correct or reverse those",
+	events.Reversal:   "a reversal cannot be reversed; post the original event again",
 }
 
 // reasonOf lets a file with only the usual columns give a reason as its memo.

@@ -62,7 +62,6 @@ func (a *admitter) takeStrike(r *row) {
 func (a *admitter) strikeFund(r *row, f *books.Fund) {
 	id := f.Terms.ID
 	date := r.event.Date
-	previous := f.Value
 	a.checkUnitsNeeded(f)
 	if lacksValuationFor(f, f.Terms.Hurdle) {
 		a.refuse(r, events.Faultf(events.NoValuation, "",
@@ -77,6 +76,7 @@ func (a *admitter) strikeFund(r *row, f *books.Fund) {
 	if !a.takeFindings(r, p) {
 		return
 	}
+	previous := p.Value
 	p.Problems = nil
 	p.Costed = 0
 	const cure = "or strike with --fund %[1]s --force REASON"
@@ -84,6 +84,7 @@ func (a *admitter) strikeFund(r *row, f *books.Fund) {
 		a.refuse(r, events.Faultf(events.NoMarketValue, "", "fund %s has no market value dated %v; post one, "+cure, id, date))
 	}
 	warnOfWaitingCash(p)
+	warnOfUnownedAssets(p)
 	value, err := p.Strike(r.seq)
 	if !a.takeFindings(r, p) {
 		return
@@ -150,5 +151,14 @@ func warnOfWaitingCash(p *books.Period) {
 		p.Notify(books.CountedTwice, nil, "the day's gain of %v is close to the %v waiting to buy units, which may be counted twice; "+
 			"if market values include that cash, set market_value_includes_orders",
 			p.Today.Gain.Show(p.Terms.MoneyPlaces), p.Waiting.Show(p.Terms.MoneyPlaces))
+	}
+}
+
+// warnOfUnownedAssets notices that the first buyer into an empty fund is about to be given what
+// is left in it. Less than one of the currency is only the rounding of earlier sales.
+func warnOfUnownedAssets(p *books.Period) {
+	if left := p.Unowned(); len(p.Purchases) > 0 && left.Cmp(events.Money(books.Whole)) >= 0 {
+		p.Notify(books.Unowned, nil, "the fund has assets of %v and no units, so the next strike will give them to today's buyers; "+
+			"before then, pay them out with a disbursement, or post the opening units that are missing", left.Show(p.Terms.MoneyPlaces))
 	}
 }

@@ -25,8 +25,19 @@ type Account struct {
 	DeathBenefit  events.Money
 	named         []membership.Index // whose joint pensions name this member
 
+	SoldAtDeath events.Units // of an accumulation fund, for the death benefit
+
+	Claims []Claim // by payee
+	// Shortpaid is what withdrawals and lump sums should have paid, less what they did.
+	// ShortpaidByHand is the same for pensions that the ledger does not run.
+	Shortpaid, ShortpaidByHand events.Money
+	RefundDue, Refunded        events.Money // for purchases that had no effect
+	Transferred                events.Money // from other funds, less to them
+
+	// Only rules 1 add to these.
 	Paid, PaidToSurvivor paydays.PaidCounts
 	PaidOnDeath          events.Money
+	PaidAtStrike         events.Money // of the death benefit, by the strike that sold the units
 
 	Deals *Deal
 }
@@ -115,6 +126,9 @@ func (f *Fund) edit(m membership.Index) *Account {
 	return &edited
 }
 
+// EditAccount changes a member's account, in a fund that no other state shares.
+func (f *Fund) EditAccount(m membership.Index, change func(*Account)) { change(f.edit(m)) }
+
 // OwnUnits returns the units that are a member's, or were in life.
 func (f *Fund) OwnUnits(m membership.Index) events.Units {
 	if a := f.Account(m); a.Died != 0 {
@@ -153,11 +167,34 @@ func (p *Period) recordPensionAmount(m membership.Index) {
 	}
 	a := p.edit(m)
 	resized := *a.Pension
-	resized.amounts = &PensionAmount{from: p.Now(), Units: p.OwnUnits(m), Guarantee: a.Guarantee, earlier: resized.amounts}
-	if earlier := resized.amounts.earlier; earlier != nil && earlier.from == p.Now() {
-		resized.amounts.earlier = earlier.earlier
+	latest := resized.amounts
+	switch {
+	case latest.from > p.Now() && !p.underRules1(): // a transfer deals as of its departure
+		resized.amounts = latest.plus(p.Now(), p.OwnUnits(m).Sub(latest.Units))
+	case latest.from == p.Now():
+		resized.amounts = &PensionAmount{from: p.Now(), Units: p.OwnUnits(m), Guarantee: a.Guarantee, earlier: latest.earlier}
+	default:
+		resized.amounts = &PensionAmount{from: p.Now(), Units: p.OwnUnits(m), Guarantee: a.Guarantee, earlier: latest}
 	}
 	a.Pension = &resized
+	counted := func(c Claim) bool { return c.countedTo > p.Terms.PayDays.Next(p.Now()) }
+	if slices.ContainsFunc(a.Claims, counted) {
+		p.recountDue(m)
+	}
+}
+
+// plus returns the amounts with units added from a day on.
+func (s *PensionAmount) plus(from events.Date, units events.Units) *PensionAmount {
+	more := *s
+	more.Units = s.Units.Add(units)
+	switch {
+	case s.from < from:
+		more.from = from
+		more.earlier = s
+	case s.from > from && s.earlier != nil:
+		more.earlier = s.earlier.plus(from, units)
+	}
+	return &more
 }
 
 // Holder returns whose an account's holding is: the member's, or a survivor's.

@@ -14,8 +14,8 @@ func (s *State) Amend(plan *events.Plan) {
 		f := s.Fund(given.ID)
 		switch {
 		case f == nil:
-			f = NewFund(newTerms(plan, given))
-		case f.frozen || s.AsOf != 0 && f.Closed >= s.AsOf || f.Terms.UnchangedIn(plan, given):
+			f = NewFund(newTerms(plan, given), s.Rules)
+		case s.keepsTerms(f) || f.Terms.UnchangedIn(plan, given):
 		default:
 			f.SetTerms(newTerms(plan, given))
 		}
@@ -24,6 +24,9 @@ func (s *State) Amend(plan *events.Plan) {
 	s.Plan = plan
 	s.Funds = funds
 }
+
+// keepsTerms reports whether an as-of view of a fund is past any amendment's reach.
+func (s *State) keepsTerms(f *Fund) bool { return f.frozen || s.AsOf != 0 && f.Closed >= s.AsOf }
 
 // SetTerms puts new terms in force from the first open day.
 func (f *Fund) SetTerms(t *Terms) {
@@ -45,17 +48,17 @@ func (t *Terms) UnchangedIn(plan *events.Plan, given events.Fund) bool {
 }
 
 // SameTerms compares by value, so that 0.04 and 0.040 are alike.
-func SameTerms(a, b events.Fund) bool {
-	for _, f := range [...]*events.Fund{&a, &b} {
-		f.InitialValue = f.InitialValue.Show(0)
-		for _, number := range [...]*events.Decimal{
-			&f.Tolerance, &f.Hurdle, &f.InitialIndex, &f.K, &f.Fee, &f.AccrualRate, (*events.Decimal)(&f.AccrualAmount),
-			&f.FixedShare, &f.MarketRate, &f.FloorBenefit, &f.Cap, &f.Floor,
-		} {
-			if number.Given() {
-				*number = number.Show(0)
-			}
+func SameTerms(a, b events.Fund) bool { return withoutTrailingZeros(a) == withoutTrailingZeros(b) }
+
+func withoutTrailingZeros(f events.Fund) events.Fund {
+	f.InitialValue = f.InitialValue.Show(0)
+	for _, number := range [...]*events.Decimal{
+		&f.Tolerance, &f.Hurdle, &f.InitialIndex, &f.K, &f.Fee, &f.AccrualRate, (*events.Decimal)(&f.AccrualAmount),
+		&f.FixedShare, &f.MarketRate, &f.FloorBenefit, &f.Cap, &f.Floor,
+	} {
+		if number.Given() {
+			*number = number.Show(0)
 		}
 	}
-	return a == b
+	return f
 }

@@ -3,6 +3,7 @@ package books
 import (
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/fundledger/fundledger/events"
 )
@@ -32,15 +33,25 @@ func (f *Fold) Apply(r, target *events.Record) error {
 	if r.Seq != s.Size+1 {
 		return fmt.Errorf("out of order: event %d was expected", s.Size+1)
 	}
+	if r.Rules > RulesVersion {
+		return fmt.Errorf("it uses version %d of the rules: %w", r.Rules, events.ErrNewerFormat)
+	}
+	s.Adopt(r.Rules)
 	s.Size = r.Seq
 	if faults := storedFaults(r, target); faults != nil {
 		return faults
 	}
 	r = r.Dealing()
 	target = target.Dealing()
+	s.NoteCorrection(&r.Event, r.Late != "")
 	switch {
 	case r.Type.Official():
 		return s.Access.Apply(r)
+	case r.Type == events.Correction:
+		return s.Correct(r.Seq, &r.Event, r.Sets)
+	case r.Type == events.Terms && r.Late != "":
+		s.AmendFrom(r.Plan, r.Date)
+		return nil
 	case r.Type == events.Terms:
 		s.Amend(r.Plan)
 		return nil
@@ -53,10 +64,23 @@ func (f *Fold) Apply(r, target *events.Record) error {
 		MemberRules[target.Type].Undo(s, r.Seq, target.Seq, &target.Event)
 		return nil
 	default:
+		s.CancelRefiled(target.Seq, &target.Event)
 		return s.EachLeg(&target.Event, func(leg *events.Event) error {
-			_, _, _, err := s.ReverseLeg(r.Seq, target.Seq, leg)
+			_, _, _, err := s.Reverse(r.Seq, target.Seq, leg)
 			return err
 		})
+	}
+}
+
+// NoteCorrection comes before each event, and notes whether it may change what a strike has closed.
+func (s *State) NoteCorrection(e *events.Event, late bool) {
+	switch {
+	case late, e.Type == events.Reversal, e.Type == events.Correction, e.Source == events.Restatement:
+		s.HasCorrections = true
+	case e.Type == events.Member && Describes(e) && s.Members.Enrolled(e.Member):
+		s.HasCorrections = true
+	case e.Type == events.Death && slices.ContainsFunc(s.Funds, func(f *Fund) bool { return e.Date <= f.Closed }):
+		s.HasCorrections = true
 	}
 }
 
@@ -78,23 +102,9 @@ func (s *State) applyLeg(r *events.Record, e *events.Event, w *Observer) error {
 	case fund.Terms.Accumulates() && e.Type == events.Contribution && e.Member == "":
 		return errors.New("it is an order with no member")
 	default:
-		_, _, err := fund.Enter(s.EntryFor(fund, r.Seq, e), e.Date, s.Members.View)
+		_, _, err := s.File(fund, r.Seq, e)
 		return err
 	}
-}
-
-// ReverseLeg cancels an event in one of its funds, and wherever its proceeds went.
-func (s *State) ReverseLeg(seq, target events.Seq, e *events.Event) (original, undo Entry, matters bool, err error) {
-	f := s.Fund(e.Fund)
-	if f == nil {
-		return original, undo, false, fmt.Errorf("the plan has no fund %q", e.Fund)
-	}
-	original = s.EntryFor(f, target, e)
-	s.recallTransfer(seq, target, f, original.Member)
-	if !f.frozen {
-		undo, matters, err = f.reverse(seq, original, e.Date)
-	}
-	return original, undo, matters, err
 }
 
 // storedFaults finds what no release could have accepted, and the fold could
@@ -124,6 +134,7 @@ func storedFaults(r, target *events.Record) error {
 func (s *State) EntryFor(f *Fund, seq events.Seq, e *events.Event) Entry {
 	entry := Rules[e.Type].Entry(f.Terms, e)
 	entry.Seq = seq
+	entry.Timed = e.CashDate != 0
 	entry.Member = s.Members.IndexOf(e.Member)
 	if p := entry.Pension; p != nil {
 		p.Date = e.Date
@@ -140,8 +151,8 @@ func (s *State) EntryFor(f *Fund, seq events.Seq, e *events.Event) Entry {
 // restrike works a stored strike out afresh, and holds it against the stored unit value.
 func (s *State) restrike(f *Fund, r *events.Record, w *Observer) error {
 	switch {
-	case r.Rules != RulesVersion:
-		return fmt.Errorf("it uses version %d of the rules: %w", r.Rules, events.ErrNewerFormat)
+	case r.Rules != s.Rules:
+		return fmt.Errorf("it uses version %d of the rules, and version %d is in force", r.Rules, s.Rules)
 	case r.Date <= f.Closed:
 		return fmt.Errorf("fund %s was already closed to %v", r.Fund, f.Closed)
 	case s.AsOf != 0 && r.Date > s.AsOf:

@@ -6,34 +6,8 @@ import (
 
 	"github.com/fundledger/fundledger/events"
 	"github.com/fundledger/fundledger/projections/internal/life"
-	"github.com/fundledger/fundledger/projections/internal/membership"
 	"github.com/fundledger/fundledger/projections/internal/precise"
-	"github.com/fundledger/fundledger/projections/internal/worksheet"
 )
-
-// strikeAccumulation sets V* = A / N. With Duncan's accumulation unit, dividends
-// I buy units instead: V* = (A − I) / N, and a holder of n units receives I·n / (N·V).
-func (p *Period) strikeAccumulation() error {
-	exact := p.ExactValue
-	distributed := events.Money{}
-	formula := ""
-	worksheet.Exact(p.sheet, "N", "the units before dealing", "", p.Units.Show(p.Terms.UnitPlaces))
-	if p.Units.Sign() > 0 {
-		formula = "A / N"
-		if p.Terms.Dividends == events.RaiseUnits && p.Dividends.Sign() > 0 {
-			distributed = p.Dividends
-			formula = "(A − I) / N"
-		}
-		exact = precise.Of(p.Assets.Sub(distributed)).Quo(precise.Of(p.Units))
-	}
-	if err := p.publish(formula, exact); err != nil {
-		return err
-	}
-	if distributed.Sign() > 0 {
-		return p.distribute(distributed)
-	}
-	return nil
-}
 
 func (p *Period) takePurchase(e *Entry) error {
 	if len(p.Purchases) == cap(p.Purchases) {
@@ -41,7 +15,7 @@ func (p *Period) takePurchase(e *Entry) error {
 	}
 	p.Purchases = append(p.Purchases, e)
 	p.tryOrder(e)
-	if e.Effect == Buys && e.Pension == nil { // the proceeds of an exchange are not yet with the custodian
+	if e.Effect == Buys && e.Pension == nil && !e.Timed { // the proceeds of an exchange are not yet with the custodian
 		p.Waiting = p.Waiting.Add(e.Amount)
 	}
 	return nil
@@ -55,6 +29,11 @@ func (p *Period) takeSale(e *Entry) error {
 
 // deal takes the waiting orders at the new unit value, purchases first.
 func (p *Period) deal() error {
+	if p.Unsettled != nil {
+		if err := p.settleCorrections(); err != nil {
+			return err
+		}
+	}
 	for _, order := range p.Purchases {
 		if err := p.buy(order); err != nil {
 			return err
@@ -71,27 +50,6 @@ func (p *Period) deal() error {
 	}
 	if p.Terms.Accumulates() {
 		return p.payOutDeaths()
-	}
-	return nil
-}
-
-func (p *Period) distribute(dividends events.Money) error {
-	income := precise.Of(dividends)
-	outstanding := precise.Of(p.Units)
-	value := precise.Of(p.Value)
-	p.sheet.Step("D", "new units for each one held; a holder's are rounded down", "I / (N × V)", income.Quo(outstanding.Mul(value)))
-	for m := range membership.Index(len(p.Holdings)) {
-		if p.Holdings[m].Sign() == 0 {
-			continue
-		}
-		share, err := precise.Share(income, precise.Of(p.Holdings[m]), outstanding, value, p.Terms.UnitPlaces)
-		if err == nil {
-			err = p.MoveUnits(m, events.Units(share))
-			p.emit(Move{Kind: Reinvested, Member: m})
-		}
-		if err != nil {
-			return err
-		}
 	}
 	return nil
 }
@@ -120,6 +78,17 @@ func (t *Terms) SaleInFull(order *Entry, value events.UnitValue) (units events.U
 }
 
 func (p *Period) buy(order *Entry) error {
+	if order.IsArrival() {
+		a := p.edit(order.Member)
+		a.Transferred = a.Transferred.Add(order.Amount)
+	}
+	if p.dealsFromDeparture(order) {
+		return p.buyFromDeparture(order)
+	}
+	return p.buyNow(order)
+}
+
+func (p *Period) buyNow(order *Entry) error {
 	err := p.ReadyToBuy(order)
 	var q Quote
 	if err == nil {
@@ -165,7 +134,7 @@ func (p *Period) sell(order *Entry) error {
 			Seq:     order.Seq,
 			Effect:  order.Effect,
 			Member:  m,
-			Units:   p.Terms.ShareOf(held, order.Pension.share).Show(0),
+			Units:   p.shareOfHolding(m, order.Pension.share).Show(0),
 			Pension: order.Pension,
 		}
 	}
@@ -182,7 +151,7 @@ func (p *Period) sell(order *Entry) error {
 			return err
 		}
 	}
-	if transfers && !p.Terms.Accumulates() && paid.Cmp(p.Assets) > 0 { // the member would lose the difference
+	if transfers && !p.Terms.Accumulates() && p.lacks(paid) { // the member would lose the difference
 		p.lapse(order, refusef(events.TooFewUnits,
 			"fund %s has less than the reserve of %v; post it again once the fund has the money", p.Terms.ID, paid))
 		return nil
@@ -206,6 +175,8 @@ func (p *Period) sell(order *Entry) error {
 
 func (p *Period) withinAssets(payment events.Money) events.Money {
 	switch {
+	case p.whole != nil:
+		return payment
 	case p.Assets.Sign() < 0:
 		return events.Money{}
 	case payment.Cmp(p.Assets) > 0:
@@ -213,22 +184,6 @@ func (p *Period) withinAssets(payment events.Money) events.Money {
 	default:
 		return payment
 	}
-}
-
-// chargeSponsor reports the gap between an order's original money and what
-// undoing its units costs now. No other member bears it.
-func (p *Period) chargeSponsor(reversal *Entry, cost events.Money) {
-	if cost.Sign() == 0 {
-		return
-	}
-	outcome := "cost"
-	if cost.Sign() < 0 {
-		outcome = "gain"
-	}
-	p.sponsorCost = p.sponsorCost.Add(cost)
-	p.Notify(SponsorCost, reversal, "event %d undoes %v units that first dealt for %v; the difference of %v is the sponsor's %s",
-		reversal.Seq, reversal.Units.Show(p.Terms.UnitPlaces), reversal.Amount.Show(p.Terms.MoneyPlaces),
-		cost.Abs().Show(p.Terms.MoneyPlaces), outcome)
 }
 
 // A Quote is the money that one of a member's units deals for, and what it adds to
@@ -299,7 +254,11 @@ func (p *Period) ReadyToBuy(order *Entry) error {
 	if died := p.Members.DiedBy(m, p.Today.Date); died != 0 {
 		return refusef(events.AfterDeath, "member %s died on %v", p.Members.ID(m), died)
 	}
-	if order.Pension == nil || order.Pension.Form == "" || p.Account(m).Pension != nil {
+	if err := p.joinsAccount(order); err != nil {
+		return err
+	}
+	inPayment := p.Account(m).Pension != nil && (p.underRules1() || p.OwnUnits(m).Sign() > 0)
+	if order.Pension == nil || order.Pension.Form == "" || inPayment {
 		return p.IncreaseForLateRetirement(m)
 	}
 	pension, err := p.newPension(m, order.Pension, p.Now())
@@ -312,12 +271,15 @@ func (p *Period) ReadyToBuy(order *Entry) error {
 // tryOrder holds a new order against the member's facts, so that it is refused
 // when posted rather than lapsing at the strike.
 func (p *Period) tryOrder(order *Entry) {
+	if p.newFrom != 0 && order.Pension != nil {
+		p.tryShare(order)
+	}
 	if p.newFrom == 0 || order.Seq < p.newFrom || order.Effect != Buys && order.Effect != Sells && order.Effect != Retires {
 		return
 	}
 	_, err := p.Quote(order, p.Account(order.Member))
 	if err == nil && order.Pension != nil && order.Pension.To != nil {
-		there := Period{Fund: NewFund(order.Pension.To), Members: p.Members, Today: p.Today}
+		there := Period{Fund: NewFund(order.Pension.To, p.Rules), Members: p.Members, Today: p.Today}
 		arrival := p.arrivalOf(order, events.Money{})
 		err = there.ReadyToBuy(&arrival)
 		if err == nil {

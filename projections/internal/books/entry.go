@@ -13,6 +13,7 @@ type Entry struct {
 	Seq        events.Seq
 	Effect     Effect
 	Late       bool
+	Timed      bool  // its money moves on a day of its own
 	MakesGood  bool  // it is part of a restatement
 	GainSource uint8 // of the gain that it makes, from 1; see GainSourceOf
 	Member     membership.Index
@@ -32,7 +33,7 @@ type PensionDetails struct {
 	Form         events.Form
 	Beneficiary  membership.Index
 	certainUntil events.Date // if it carries on from another fund
-	linked       bool        // it starts only if it can, with another fund's
+	linked       bool        // it starts only if it can: with another fund's, or in whatever form is in payment
 
 	// Of a transfer.
 	To          *Terms
@@ -45,7 +46,13 @@ type PensionDetails struct {
 	Deceased membership.Index
 	lumpSum  bool
 
-	// Of a late reversal.
+	// Of money that stands for no instalment.
+	settles settlement
+	paid    events.Money
+
+	sets *correction
+
+	// Of a late reversal under rules 1.
 	added  events.Date // the day that the units came in
 	target events.Seq
 }

@@ -42,7 +42,16 @@ func (t *Terms) Earned(pay events.Money) events.Money {
 // takeAccrual turns a pension into units. Without a cost of its own it costs
 // amount × the member's factor.
 func (p *Period) takeAccrual(e *Entry) error {
-	units, err := p.Terms.UnitsReceived(e.Amount, p.Value)
+	if died := p.Members.DiedBy(e.Member, p.Today.Date-1); died != 0 && !p.underRules1() {
+		p.lapse(e, refusef(events.AfterDeath, "member %s died on %v", p.Members.ID(e.Member), died))
+		return nil
+	}
+	// A unit pays the pension value, and costs the unit value. They differ where pensions are adjusted yearly.
+	pays := p.Value
+	if p.Terms.Yearly() && !p.underRules1() {
+		pays = p.PensionValueOn(p.Today.Date)
+	}
+	units, err := p.Terms.UnitsReceived(e.Amount, pays)
 	if err != nil {
 		return err
 	}
@@ -55,6 +64,9 @@ func (p *Period) takeAccrual(e *Entry) error {
 		}
 		if err != nil {
 			p.failEntry(e, err)
+		}
+		if pays.Cmp(p.Value) != 0 {
+			factor = factor.Mul(precise.Of(p.Value)).Quo(precise.Of(pays))
 		}
 		reserve := p.Terms.Money(precise.Of(e.Amount).Mul(factor))
 		if cost.Given() {
@@ -73,19 +85,4 @@ func (p *Period) takeAccrual(e *Entry) error {
 		defer p.emit(Move{Kind: Posted, Entry: e, Member: e.Member, Liability: precise.Of(cost)})
 	}
 	return p.MoveUnits(e.Member, units)
-}
-
-func (f *Fund) undoAccrual(e Entry, day events.Date) (Entry, error) {
-	period := &f.StrikesFrom(day)[0]
-	units, err := period.Terms.UnitsReceived(e.Amount, period.ValueBefore)
-	undo := Entry{
-		Effect:  Flows,
-		Units:   units.Neg(),
-		Pension: &PensionDetails{added: day, guarantee: Guarantee{accrued: e.Amount.Neg()}},
-	}
-	if e.Cost.Given() { // or else the units are valued as they go
-		undo.GainSource = GainSourceOf(Accruals)
-		undo.Carried = f.carry(e.Cost, day).Neg()
-	}
-	return undo, err
 }

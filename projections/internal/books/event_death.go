@@ -27,7 +27,7 @@ func (s *State) undoDeath(reversal, target events.Seq, e *events.Event) {
 	})
 	s.queueDeath(m)
 	for _, f := range s.Funds {
-		if !f.frozen && f.Account(m).Deals.Find(target) != nil { // the holding was paid out
+		if f.underRules1() && !f.frozen && f.Account(m).Deals.Find(target) != nil { // the holding was paid out
 			f.fileUnwinding(reversal, target, m)
 		}
 	}
@@ -44,11 +44,13 @@ func (s *State) queueDeath(m membership.Index) {
 }
 
 func checkDeathBenefit(i *Inspection) {
-	i.needBenefitFund("the strike after a death pays out the units")
 	i.needNoSign(paidOutIsPositive)
 }
 
-func deathBenefitEntry(_ *Terms, e *events.Event) Entry {
+func deathBenefitEntry(t *Terms, e *events.Event) Entry {
+	if t.Accumulates() {
+		return settles(t, paysArrears, e.Amount)
+	}
 	return Entry{Effect: Flows, Amount: e.Amount.Neg(), Cost: e.Amount.Neg(), Pension: &PensionDetails{Payments: 1, lumpSum: true}}
 }
 
@@ -121,6 +123,7 @@ func (p *Period) settleDeath(m membership.Index) error {
 	before := p.owedTo(m)
 	*p.edit(m) = is
 	err := p.MoveHolding(m, held.Sub(p.Holding(m)))
+	p.recountDue(m)
 	p.gain(Deaths, before.Sub(p.owedTo(m)))
 	p.emit(Move{Kind: Died, Entry: &Entry{Seq: p.Members.Person(m).Death}, Member: m, Date: p.settledOn(&is)})
 	return err
@@ -139,10 +142,7 @@ func (p *Period) settledOn(a *Account) events.Date {
 
 // deathBenefitOf returns the lump sum for a member who died before retiring.
 func (p *Period) deathBenefitOf(a *Account) events.Money {
-	terms := p.Terms
-	if closed := p.StrikesFrom(a.Died); len(closed) > 0 {
-		terms = closed[0].Terms
-	}
+	terms := p.TermsOn(a.Died)
 	if terms.DeathBenefitPayments == 0 || a.Pension != nil && a.Pension.Start <= a.Died {
 		return events.Money{}
 	}
@@ -157,7 +157,10 @@ func (p *Period) owedTo(m membership.Index) precise.Real {
 	if p.Terms.Basis == nil || p.ValueMember(m, &one) != nil {
 		return precise.Real{}
 	}
-	paid := p.Account(m).PaidOnDeath
+	var paid events.Money
+	if p.underRules1() {
+		paid = p.Account(m).PaidOnDeath
+	}
 	return one.units.Mul(p.ExactValue).Add(precise.Of(one.Unpaid.Add(paid)))
 }
 
@@ -179,8 +182,20 @@ func (p *Period) payOutDeaths() error {
 		paid = p.withinAssets(paid)
 		p.MoveMoney(paid.Neg())
 		p.recordDeal(m, Deal{Seq: person.Death, Kind: Sold, Units: held, Amount: paid})
+		payee := "the estate"
+		if heir := p.DeathPayee(m); heir != m {
+			payee = "member " + string(p.Members.ID(heir))
+		}
+		if p.underRules1() {
+			p.payOutUnderRules1(m, held, paid)
+		} else {
+			a := p.edit(m)
+			a.SoldAtDeath = a.SoldAtDeath.Add(held)
+			a.DeathBenefit = a.DeathBenefit.Add(paid)
+			payee += " by the next pay run"
+		}
 		p.Notify(Payable, &Entry{Member: m}, "died on %v; %v units were sold, and %v is payable to %s",
-			person.Died, held.Show(p.Terms.UnitPlaces), paid.Show(p.Terms.MoneyPlaces), p.heirOf(m))
+			person.Died, held.Show(p.Terms.UnitPlaces), paid.Show(p.Terms.MoneyPlaces), payee)
 		if err := p.MoveHolding(m, held.Neg()); err != nil {
 			return err
 		}
@@ -207,11 +222,4 @@ func (p *Period) Payee(m membership.Index, day events.Date) membership.Index {
 		return m
 	}
 	return heir
-}
-
-func (p *Period) heirOf(m membership.Index) string {
-	if heir := p.Payee(m, p.Today.Date); heir != m {
-		return "member " + string(p.Members.ID(heir))
-	}
-	return "the estate"
 }

@@ -44,6 +44,13 @@ func (p *Period) takeFlow(e *Entry) error {
 		p.emitFlow(e)
 		return nil
 	}
+	if e.SettlesClaim() {
+		p.Today.settlements = append(p.Today.settlements, e)
+		if !p.underRules1() { // the next valuation expects it
+			p.emitFlow(e)
+			return nil
+		}
+	}
 	return p.takeUnits(e)
 }
 
@@ -129,7 +136,8 @@ func (f *Fund) undoFlow(e Entry, _ events.Date) (Entry, error) {
 	}
 	if e.Pension != nil {
 		unpaid := *e.Pension
-		unpaid.Payments = -1
+		unpaid.Payments = -unpaid.Payments
+		unpaid.paid = unpaid.paid.Neg()
 		undo.Pension = &unpaid
 	}
 	return undo, nil

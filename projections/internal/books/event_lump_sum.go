@@ -24,8 +24,16 @@ func (p *Period) takeLumpSum(e *Entry) error {
 func (p *Period) payLumpSum(e *Entry) error {
 	m := e.Member
 	a := p.Account(e.Member)
+	if died := p.Members.DiedBy(m, p.Today.Date-1); died != 0 && !p.underRules1() {
+		p.lapse(e, refusef(events.AfterDeath, "member %s died on %v, so its %v is overpaid", p.Members.ID(m), died, e.Amount.Show(p.Terms.MoneyPlaces)))
+		p.MoveMoney(e.Amount.Neg())
+		p.Today.cash = p.Today.cash.Sub(e.Amount)
+		p.emit(Move{Kind: Posted, Entry: e, Member: m, Amount: e.Amount.Neg()})
+		p.oweOnLumpSum(e, e.Amount.Neg())
+		return nil
+	}
 	held := p.OwnUnits(m)
-	units := p.OwnUnits(m)
+	units := held
 	switch {
 	case held.Sign() == 0 || e.Units.Cmp(held) > 0:
 		p.refuseIfNew(e, events.TooFewUnits, "member %s has %v units of fund %s on %v; check the member and the fund, or quote the lump sum again",
@@ -35,11 +43,11 @@ func (p *Period) payLumpSum(e *Entry) error {
 	case e.Units.Given():
 		units = e.Units
 	}
-	if a.Pension != nil && a.Paid.PaidFrom(p.Terms.PayDays.Next(p.Today.Date)) {
+	if a.Pension != nil && p.whole == nil && a.ClaimOf(m).Covered.PaidFrom(p.Terms.PayDays.Next(p.Today.Date)) {
 		p.refuseIfNew(e, events.WrongStatus, "member %s has been paid a pension that this would replace; date it after that pay day, or reverse the payment",
 			p.Members.ID(m))
 	}
-	if e.Amount.Cmp(p.Assets) > 0 {
+	if p.lacks(e.Amount) {
 		p.refuseIfNew(e, events.TooFewUnits, "fund %s has only %v on %v; post it again once the fund has the money",
 			p.Terms.ID, p.Assets.Show(p.Terms.MoneyPlaces), p.Today.Date)
 	}
@@ -49,8 +57,50 @@ func (p *Period) payLumpSum(e *Entry) error {
 	}
 	amount := p.scaledFigure(e, e.Amount, func() precise.Real { return precise.Of(units).Mul(p.ExactValue) })
 	p.recordDeal(m, Deal{Seq: e.Seq, Kind: Commuted, Units: units, Amount: amount, guarantee: givenUp, Through: p.Today.Date})
-	p.Commuted = append(p.Commuted, m)
+	if !p.underRules1() {
+		p.weighLumpSum(e, units, givenUp)
+	}
 	return p.commute(e, units.Neg(), amount.Neg(), givenUp.neg())
+}
+
+// weighLumpSum holds a lump sum against what it cancels. If it was worked out on a reserve
+// that has since changed, or on more units than there are, what was due changes in step.
+func (p *Period) weighLumpSum(e *Entry, units events.Units, givenUp Guarantee) {
+	factor, _ := p.Factor(e.Member, p.Account(e.Member), p.Now(), p.Terms.Basis) // commute reports an error
+	variable := precise.Of(units).Mul(p.ExactValue).Mul(factor)
+	reserve := precise.Max(variable, p.Terms.Minimum(givenUp).Mul(factor))
+	// The liability holds guarantees only as far as the last valuation put them there.
+	guaranteed := precise.Min(reserve.Sub(variable), p.experience.pending.Of(Guarantees))
+	if guaranteed.Sign() > 0 {
+		p.Today.carried = p.Today.carried.Sub(guaranteed)
+		p.gain(Guarantees, guaranteed.Neg())
+		p.experience.booked.Add(Conversions, guaranteed)
+		p.EmitLiability(Posted, e, guaranteed.Neg())
+	}
+	share := precise.One
+	switch {
+	case p.scalesFigures(): // a comparison has resized it already
+	case e.Cost.Sign() > 0:
+		now := precise.Of(p.Terms.Money(reserve)).Quo(precise.Of(e.Cost))
+		if now.Sub(precise.One).Abs().Mul(precise.Int(1e6)).Cmp(precise.One) > 0 { // less is only the rounding of units
+			share = now
+		}
+	case e.Units.Sign() > 0:
+		share = precise.Of(units).Quo(precise.Of(e.Units))
+	case units.Sign() == 0:
+		share = precise.Real{}
+	}
+	if short := p.Terms.Money(precise.Of(e.Amount).Mul(share)).Sub(e.Amount); short.Sign() != 0 {
+		p.experience.booked.Add(Conversions, precise.Of(short).Neg())
+		p.oweOnLumpSum(e, short)
+	}
+}
+
+func (p *Period) oweOnLumpSum(e *Entry, short events.Money) {
+	a := p.edit(e.Member)
+	a.Shortpaid = a.Shortpaid.Add(short)
+	p.Today.owed = p.Today.owed.Add(short)
+	p.EmitLiability(Posted, e, precise.Of(short))
 }
 
 // commute moves money against units. The liability moves by their reserve, and the

@@ -16,7 +16,7 @@ func checkIndex(i *Inspection) {
 }
 
 func (p *Period) takeDividend(e *Entry) error {
-	amount := p.scaledFigure(e, e.Amount, p.invested)
+	amount := p.marketFigure(e, e.Amount)
 	p.Assets = p.Assets.Add(amount)
 	p.Dividends = p.Dividends.Add(amount)
 	p.Totals.Dividends = p.Totals.Dividends.Add(amount)
@@ -24,11 +24,11 @@ func (p *Period) takeDividend(e *Entry) error {
 	return nil
 }
 
-// invested returns the mean of the money at work since the market last moved the assets.
-func (p *Period) invested() precise.Real {
-	span := pricing.Account{Start: p.Cash.Start, Opening: p.Cash.Opening}
+// Invested returns the mean of the money at work since the market last moved the assets.
+func (p *Period) Invested() precise.Real {
+	span := pricing.Account{Start: p.InvestedSince(), Opening: p.Cash.Opening}
 	if n := len(p.marks); n > 0 {
-		span = pricing.Account{Start: p.marks[n-1].Day + 1, Opening: p.marks[n-1].Assets}
+		span.Opening = p.marks[n-1].Assets
 	}
 	for _, flow := range p.Cash.Flows {
 		if flow.Day >= span.Start {
@@ -39,6 +39,23 @@ func (p *Period) invested() precise.Real {
 	return span.MoneyDays(p.Today.Date).Quo(precise.Int(int64(p.Today.Date - span.Start + 1)))
 }
 
+// InvestedSince returns the day after the market last moved the assets, or the period's first.
+func (p *Period) InvestedSince() events.Date {
+	if n := len(p.marks); n > 0 {
+		return p.marks[n-1].Day + 1
+	}
+	return p.Cash.Start
+}
+
+// EarnHurdle gives a benefit fund's assets the hurdle rate for a period in which nothing
+// says what they earned. It returns the gain.
+func (p *Period) EarnHurdle() events.Money {
+	gain := p.Terms.Money(p.Cash.Grown(p.Terms.Growth, p.End).Sub(p.Cash.Posted()))
+	p.Assets = p.Assets.Add(gain)
+	p.Totals.MarketMovement = p.Totals.MarketMovement.Add(gain)
+	return gain
+}
+
 func (p *Period) takeMarketChange(e *Entry) error {
 	p.moveMarket(e, e.Amount)
 	p.Today.Priced = p.Today.Priced || !e.Late
@@ -46,7 +63,7 @@ func (p *Period) takeMarketChange(e *Entry) error {
 }
 
 func (p *Period) moveMarket(e *Entry, change events.Money) {
-	change = p.scaledFigure(e, change, p.invested)
+	change = p.marketFigure(e, change)
 	p.Assets = p.Assets.Add(change)
 	p.Today.Gain = p.Today.Gain.Add(change)
 	p.Today.marked = true
@@ -60,6 +77,7 @@ func (p *Period) markTo(marketValue *Entry) {
 	if p.Terms.MarketValueIncludesOrders {
 		waiting = p.Waiting
 	}
+	waiting = waiting.Add(p.CashAhead())
 	p.showMarketValue(marketValue, waiting)
 	p.moveMarket(marketValue, marketValue.Amount.Sub(p.FeesOwed).Sub(waiting).Sub(p.Assets))
 }

@@ -26,6 +26,7 @@ func (s *State) takeMember(seq events.Seq, e *events.Event) {
 		Sex:         Clone(e.Sex),
 		Beneficiary: s.Members.IndexOf(e.Beneficiary),
 		Allocation:  Clone(e.Allocation),
+		Corrects:    s.Rules > 1,
 	}
 	byDate := func(d membership.Details, date events.Date) int { return cmp.Compare(d.Date, date) }
 	s.Members.Update(m, func(p *membership.Person) {

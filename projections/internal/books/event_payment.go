@@ -41,12 +41,16 @@ func paymentEntry(t *Terms, e *events.Event) Entry {
 	case t.Accumulates() && e.Member != "":
 		return Entry{Effect: Sells, Amount: e.Amount, Units: e.Units}
 	case e.Type == events.BenefitPayment && e.Source == events.Restatement:
-		return madeGood(e.Amount.Neg())
+		return arrearsEntry(t, e)
 	case e.Type == events.BenefitPayment:
-		return Entry{Effect: Flows, Amount: e.Amount.Neg(), Cost: e.Amount.Neg(), Pension: &PensionDetails{Payments: 1}}
+		return pensionPaymentEntry(e.Amount)
 	default:
 		return Entry{Effect: Flows, Amount: e.Amount.Neg()}
 	}
+}
+
+func pensionPaymentEntry(amount events.Money) Entry {
+	return Entry{Effect: Flows, Amount: amount.Neg(), Cost: amount.Neg(), Pension: &PensionDetails{Payments: 1}}
 }
 
 func checkBenefitDue(i *Inspection) {
@@ -60,27 +64,11 @@ func benefitDueEntry(_ *Terms, e *events.Event) Entry {
 	return Entry{Effect: Flows, Cost: e.Amount.Neg(), Pension: &PensionDetails{Payments: 1}}
 }
 
-func checkRecovery(i *Inspection) {
-	i.needBenefitFund("money paid back is a contribution")
-	i.needNoSign("money that is recovered is written without a minus sign")
-}
-
-// A recovery undoes part of a benefit payment, so the liability rises with the assets.
-func recoveryEntry(_ *Terms, e *events.Event) Entry {
-	if e.Source == events.Restatement {
-		return madeGood(e.Amount)
-	}
-	return Entry{Effect: Flows, GainSource: GainSourceOf(Deaths), Amount: e.Amount, Cost: e.Amount}
-}
-
-// madeGood is money that settles past pensions, and stands for no instalment.
-func madeGood(amount events.Money) Entry {
-	return Entry{Effect: Flows, MakesGood: true, GainSource: GainSourceOf(Adjustments), Amount: amount, Cost: amount}
-}
-
-// notePayment marks a benefit as paid, or after a reversal as unpaid again. A
-// payment stands for the whole instalment in which it was due, whatever its amount.
+// notePayment counts a benefit as paid, or after a reversal as unpaid again.
 func (p *Period) notePayment(e *Entry) error {
+	if p.underRules1() {
+		return p.notePaymentUnderRules1(e)
+	}
 	holder := e.Member
 	survivor := e.Pension.Deceased != membership.None
 	if survivor {
@@ -88,44 +76,54 @@ func (p *Period) notePayment(e *Entry) error {
 	}
 	paid := p.scalePayment(e, holder, survivor)
 	if e.Pension.lumpSum {
-		a := p.edit(holder)
-		a.PaidOnDeath = a.PaidOnDeath.Add(paid)
-		p.emitPayment(e, func() events.Money { return a.DeathBenefit })
+		if p.TermsOn(cmp.Or(p.Members.Person(holder).Died, e.Pension.Date)).DeathBenefitPayments > 0 { // or else the trustees chose the sum
+			p.payClaim(holder, e.Member, paid)
+		}
 		return nil
 	}
 	day := cmp.Or(e.Pension.due, e.Pension.Date)
-	scheduled := false
-	var units precise.Real
-	if days := p.Terms.PayDays; holder != membership.None && days != nil {
-		a := p.edit(holder)
-		i := days.Containing(day)
-		covered := &a.Paid
-		if survivor {
-			covered = &a.PaidToSurvivor
-		}
-		before := covered.Count(i)
-		*covered = covered.With(i, e.Pension.Payments)
-		scheduled = a.Pension != nil && i >= a.Pension.First && (before == 0 || covered.Count(i) == 0)
-		if scheduled {
-			day = days.Day(i)
-			units = precise.Of(p.dueOn(a, day, survivor).Units).Mul(precise.Int(int64(e.Pension.Payments)))
-		}
-		p.checkPayee(e, a)
+	if holder != membership.None {
+		p.checkPayee(e, p.Account(holder))
 	}
-	p.emitPayment(e, func() events.Money { return p.pensionOn(holder, day, survivor) })
-	released := units.Mul(p.ExactValue)
-	if p.Terms.Excess == events.Carried {
-		value := precise.Of(p.PensionValueOn(day))
-		released = units.Mul(value)
-		if !scheduled {
-			units = precise.Of(paid).Quo(value)
-		}
-		p.Carried = p.Carried.Add(units.Mul(p.ExactValue.Sub(value)))
+	if !p.isOnClaim(e, holder) {
+		p.emitPaymentByHand(e, day)
+		p.releaseReserve(PaymentDue{Amount: paid}, day)
+		return nil
 	}
-	if p.Terms.Basis != nil {
-		p.gain(Payments, released.Sub(precise.Of(paid)))
+	due := p.payInstalment(holder, e.Member, p.Terms.PayDays.Containing(day), e.Pension.Payments, paid)
+	if due.Amount.Sign() != 0 {
+		p.releaseReserve(due, day)
 	}
 	return nil
+}
+
+// isOnClaim reports whether a payment is for a pension that the ledger runs, or once ran.
+func (p *Period) isOnClaim(e *Entry, holder membership.Index) bool {
+	if holder == membership.None || p.Terms.PayDays == nil {
+		return false
+	}
+	pension := p.Account(holder).Pension
+	return e.Pension.due != 0 || pension != nil && p.Terms.PayDays.Containing(e.Pension.Date) >= pension.First
+}
+
+// releaseReserve books the gap between an instalment and the reserve that its units held.
+// A payment for a pension that is run by hand has no units.
+func (p *Period) releaseReserve(due PaymentDue, day events.Date) {
+	units := precise.Of(due.Units)
+	if p.Terms.Excess != events.Carried {
+		if p.Terms.Basis != nil {
+			p.gain(Payments, units.Mul(p.ExactValue).Sub(precise.Of(due.Amount)))
+		}
+		return
+	}
+	value := precise.Of(cmp.Or(due.Value, p.PensionValueOn(day)))
+	if p.Terms.Basis != nil {
+		p.gain(Payments, units.Mul(value).Sub(precise.Of(due.Amount)))
+	}
+	if !due.Units.Given() {
+		units = precise.Of(due.Amount).Quo(value)
+	}
+	p.Carried = p.Carried.Add(units.Mul(p.ExactValue.Sub(value)))
 }
 
 // scalePayment returns a payment in step with the pension that it is for, and books any change.

@@ -121,7 +121,8 @@ func (p *Period) newPension(m membership.Index, elected *PensionDetails, start e
 // That covers early and late retirement, and the cost of the form.
 func (p *Period) startPension(seq events.Seq, m membership.Index, started *Pension) error {
 	deferred := *p.Account(m)
-	deferred.Died = 0 // it may be news from before the death
+	deferred.Pension = nil // any earlier one has ended
+	deferred.Died = 0      // it may be news from before the death
 	paying := deferred
 	paying.Pension = started
 	before, err := p.Factor(m, &deferred, started.Start, p.Terms.Basis)
@@ -156,33 +157,29 @@ func (p *Period) convert(seq events.Seq, m membership.Index, ratio precise.Real)
 
 func (p *Period) putInPayment(m membership.Index, started *Pension) {
 	a := p.edit(m)
+	started.amounts = &PensionAmount{from: started.Start, Units: p.OwnUnits(m), Guarantee: a.Guarantee}
+	if ended := a.Pension; ended != nil { // what it paid is still its member's due
+		started.First = ended.First
+		started.amounts.earlier = ended.amounts
+	}
 	a.Pension = started
 	p.HasPensions = true
-	started.amounts = &PensionAmount{from: started.Start, Units: p.OwnUnits(m), Guarantee: a.Guarantee}
-	if started.survivorShare.Sign() > 0 {
+	p.nameBeneficiary(m, started)
+	p.recountDue(m)
+}
+
+// nameBeneficiary lets a beneficiary's death reach a pension.
+func (p *Period) nameBeneficiary(m membership.Index, started *Pension) {
+	if started.survivorShare.Sign() > 0 && !slices.Contains(p.Account(started.Beneficiary).named, m) {
 		beneficiary := p.edit(started.Beneficiary)
 		beneficiary.named = append(slices.Clip(beneficiary.named), m)
 	}
-	if a.Died != 0 || p.Members.Person(started.Beneficiary).Died != 0 {
+	if p.Members.Person(started.Beneficiary).Died != 0 && !p.underRules1() {
+		p.DeathsToSettle.Add(started.Beneficiary)
+	}
+	if p.Account(m).Died != 0 || p.Members.Person(started.Beneficiary).Died != 0 {
 		p.DeathsToSettle.Add(m)
 	}
-}
-
-// unretire converts a pension back. If nothing has been added or taken since,
-// the member gets exactly the units that there were.
-func (p *Period) unretire(m membership.Index, d *Deal) error {
-	a := p.edit(m)
-	own := p.OwnUnits(m)
-	a.Pension = nil
-	a.Widowed = 0
-	a.Continuing = events.Decimal{}
-	a.Guarantee = a.Guarantee.Times(precise.One.Quo(d.ratio))
-	since := own.Sub(Scaled(d.Units, d.ratio, p.Terms.UnitPlaces))
-	restored := d.Units.Add(Scaled(since, precise.One.Quo(d.ratio), p.Terms.UnitPlaces))
-	if restored.Sign() < 0 || own.Sign() == 0 {
-		restored = events.Units{}
-	}
-	return p.MoveUnits(m, restored.Sub(own))
 }
 
 // IncreaseForLateRetirement comes before units are added for a member who is working past

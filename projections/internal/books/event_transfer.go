@@ -1,8 +1,6 @@
 package books
 
 import (
-	"cmp"
-
 	"github.com/fundledger/fundledger/events"
 	"github.com/fundledger/fundledger/projections/internal/membership"
 	"github.com/fundledger/fundledger/projections/internal/precise"
@@ -54,6 +52,8 @@ func (p *Period) queueTransfer(order *Entry, units events.Units, paid events.Mon
 	sale := p.recordDeal(m, Deal{Seq: order.Seq, Kind: Sold, Units: units, Amount: paid, guarantee: givenUp, to: order.Pension.To.ID})
 	p.departures = append(p.departures, departure{p.arrivalOf(order, paid), sale})
 	p.MoveGuarantee(m, givenUp.neg())
+	a := p.edit(m)
+	a.Transferred = a.Transferred.Sub(paid)
 }
 
 // arrivalOf returns the purchase that a sale's proceeds make. A pension in payment
@@ -75,8 +75,9 @@ func (p *Period) arrivalOf(sale *Entry, amount events.Money) Entry {
 			carried.Beneficiary = membership.None
 		}
 	}
-	if carried.converts {
-		carried.Form = cmp.Or(carried.Form, events.Life)
+	if carried.converts && carried.Form == "" {
+		carried.Form = events.Life
+		carried.linked = true
 	}
 	return Entry{Seq: sale.Seq, Effect: Buys, Member: sale.Member, Amount: amount, Pension: &carried}
 }
@@ -85,6 +86,9 @@ func (p *Period) arrivalOf(sale *Entry, amount events.Money) Entry {
 // strike. Funds that one batch strikes on one date count as struck together, so
 // the order of their ids decides nothing. It returns any periods that it added to.
 func (s *State) SendTransfers(from *Period, batch events.Seq) (reopened []*Period, err error) {
+	if from.whole == nil {
+		from.StrikesFrom(from.End)[0].Batch = batch // no other state has seen this strike yet
+	}
 	for _, d := range from.departures {
 		to := s.Fund(d.sale.to)
 		last := to.StrikesFrom(from.End)
@@ -105,7 +109,7 @@ func (s *State) SendTransfers(from *Period, batch events.Seq) (reopened []*Perio
 			}
 			p.emitDayEnd()
 			reopened = append(reopened, p)
-			if p.describe(&last[0]) != nil { // nor this strike
+			if to.whole == nil && p.describe(&last[0]) != nil { // nor this strike
 				return nil, events.ErrRange
 			}
 		default:
@@ -116,18 +120,53 @@ func (s *State) SendTransfers(from *Period, batch events.Seq) (reopened []*Perio
 	return reopened, nil
 }
 
-// recallTransfer undoes the far side of a transfer that has left its fund.
-func (s *State) recallTransfer(seq, target events.Seq, from *Fund, m membership.Index) {
-	sale := from.Account(m).Deals.Find(target)
-	if sale == nil || sale.to == "" {
+// sharesSold is a member's holding before a strike's first sale by share, and the shares sold since.
+type sharesSold struct {
+	of   events.Units
+	sold events.Decimal
+}
+
+// shareOfHolding returns the units that a sale by share asks for. Shares that deal at one
+// strike are all of the same holding, and the one that completes 100% takes what is left.
+func (p *Period) shareOfHolding(m membership.Index, share events.Decimal) events.Units {
+	held := p.OwnUnits(m)
+	if p.underRules1() || share.Cmp(Whole) == 0 {
+		return p.Terms.ShareOf(held, share)
+	}
+	if p.shares == nil {
+		p.shares = map[membership.Index]sharesSold{}
+	}
+	shares, begun := p.shares[m]
+	if !begun {
+		shares.of = held
+	}
+	shares.sold = shares.sold.Add(share)
+	p.shares[m] = shares
+	if shares.sold.Cmp(Whole) == 0 {
+		return held
+	}
+	return p.Terms.ShareOf(shares.of, share)
+}
+
+type memberDay struct {
+	member membership.Index
+	day    events.Date
+}
+
+// tryShare refuses shares of one holding that come to more than all of it on one day. A
+// retirement of the whole holding takes whatever is left.
+func (p *Period) tryShare(order *Entry) {
+	share := order.Pension.share
+	if p.underRules1() || order.Pension.To == nil || !share.Given() || order.Pension.converts && share.Cmp(Whole) == 0 {
 		return
 	}
-	to := s.Fund(sale.to)
-	switch {
-	case to.frozen:
-	case sale.arrives > to.Closed:
-		to.Open.Day(sale.arrives).cancelled.Add(target)
-	default:
-		to.fileUnwinding(seq, target, m)
+	if p.sharesAsked == nil {
+		p.sharesAsked = map[memberDay]events.Decimal{}
+	}
+	key := memberDay{order.Member, p.Today.Date}
+	p.sharesAsked[key] = p.sharesAsked[key].Add(share)
+	if p.sharesAsked[key].Cmp(Whole) > 0 {
+		p.refuseIfNew(order, events.TooFewUnits, "member %s's shares of fund %s on %v come to more than 100%%; each is a share of the holding before any of them",
+			p.Members.ID(order.Member), p.Terms.ID, p.Today.Date)
 	}
 }

@@ -40,6 +40,7 @@ type Valuation struct {
 	Date       events.Date
 	Difference precise.Real // what it added to the liability
 	Reversed   bool
+	ByLedger   bool // the ledger valued the members
 
 	Liability precise.Real
 	Members   int
@@ -89,7 +90,7 @@ func (p *Period) valueMembersFor(valuations []*Entry) *MemberValuation {
 // bookValuations returns the liability after the day's valuations.
 func (p *Period) bookValuations(liability precise.Real, found *MemberValuation) precise.Real {
 	for _, e := range p.Today.valuations {
-		booked := Valuation{Seq: e.Seq, Date: p.Today.Date, Liability: p.stated(e, liability)}
+		booked := Valuation{Seq: e.Seq, Date: p.Today.Date, ByLedger: e.LeavesFigureToLedger(), Liability: p.stated(e, liability)}
 		analysed := (*MemberValuation)(nil)
 		if e.LeavesFigureToLedger() {
 			booked.Liability = found.Liability(p.ExactValue)
@@ -130,7 +131,7 @@ func (p *Period) valueAtClose() error {
 // that figure already holds the difference, and nothing is booked.
 func (f *Fund) valueLate(e Entry, date events.Date, members membership.View) (Entry, error) {
 	liability, exactValue := f.LiabilityOn(date)
-	booked := Valuation{Seq: e.Seq, Date: date, Liability: StatedLiability(&e, exactValue)}
+	booked := Valuation{Seq: e.Seq, Date: date, ByLedger: e.LeavesFigureToLedger(), Liability: StatedLiability(&e, exactValue)}
 	later := slices.IndexFunc(f.Valuations.Items, func(v Valuation) bool { return v.Date > date })
 	if later >= 0 {
 		f.Valuations = sharedlist.List[Valuation]{Items: slices.Insert(slices.Clone(f.Valuations.Items), later, booked)}
@@ -163,12 +164,12 @@ func (f *Fund) LiabilityOn(date events.Date) (liability, exactValue precise.Real
 	holder := &from[0]
 	earlier := len(f.Strikes.Items) - len(from)
 	liability = holder.exactLiability.Sub(holder.dealt)
-	exactValue = holder.exactValue
+	exactValue = holder.Price.Exact
 	if holder.Date != date {
 		liability = holder.owed.Grown(holder.Terms.Growth, date)
 		exactValue = precise.Of(f.Terms.InitialValue)
 		if earlier > 0 {
-			exactValue = f.Strikes.Items[earlier-1].exactValue
+			exactValue = f.Strikes.Items[earlier-1].Price.Exact
 		}
 	}
 	for _, r := range f.rebookings.Items {
@@ -194,4 +195,14 @@ func (f *Fund) undoValuation(e Entry, _ events.Date) (Entry, error) {
 	}
 	f.Valuations = sharedlist.List[Valuation]{Items: booked}
 	return undo, nil
+}
+
+// LastValuation returns the closed valuation that the liability rests on, or nil.
+func (f *Fund) LastValuation() *Valuation {
+	for i := range slices.Backward(f.Valuations.Items) {
+		if v := &f.Valuations.Items[i]; !v.Reversed {
+			return v
+		}
+	}
+	return nil
 }

@@ -15,6 +15,8 @@ import (
 // Entries touch the books only when a strike or a report walks through them by
 // date, so the order in which they were posted cannot matter.
 type Fund struct {
+	Rules  int   // the version in force
+	whole  *Fund // of a part of a fund; see [NewPart]
 	Terms  *Terms
 	Closed events.Date // the last strike, or the day before the start
 
@@ -42,9 +44,11 @@ type Fund struct {
 	DeathsToSettle sharedlist.List[membership.Index] // whose deaths may not be in their accounts yet
 	experience     experience
 	Year           Year
-	pensionValues  sharedlist.List[pensionValue]
+	pensionValues  sharedlist.List[PensionValue]
 
-	Open OpenDays
+	Open        OpenDays
+	cashTimings sharedlist.List[cashTiming]
+	hasRefiled  bool // a correction has filed an event afresh
 
 	// What a late reversal or valuation needs to know of closed periods.
 	Strikes    sharedlist.List[ClosedPeriod]
@@ -60,11 +64,11 @@ type Totals struct {
 
 // A ClosedPeriod is a strike, with the unrounded figures behind it.
 type ClosedPeriod struct {
-	Value
+	Value          // as published
+	Price          Price
+	Batch          events.Seq
 	Terms          *Terms
 	ValueBefore    events.UnitValue
-	exactValue     precise.Real
-	Factor         precise.Real
 	exactLiability precise.Real // after the orders
 	dealt          precise.Real // what they added to it
 	owed           pricing.Account
@@ -78,8 +82,8 @@ type PartialFill struct {
 }
 
 // NewFund returns a fund as it stands before its first day.
-func NewFund(t *Terms) *Fund {
-	f := &Fund{Closed: t.Start - 1, Value: t.InitialValue.Show(t.ValuePlaces), ExactValue: precise.Of(t.InitialValue)}
+func NewFund(t *Terms, rules int) *Fund {
+	f := &Fund{Rules: rules, Closed: t.Start - 1, Value: t.InitialValue.Show(t.ValuePlaces), ExactValue: precise.Of(t.InitialValue)}
 	f.SetTerms(t)
 	return f
 }
@@ -145,4 +149,14 @@ func (f *Fund) EffectiveDay(seq events.Seq, date events.Date) events.Date {
 		return date
 	}
 	return max(date, f.Strikes.Items[earlier-1].Date+1)
+}
+
+// PartialFill returns what an event moved if it was cut short.
+func (f *Fund) PartialFill(seq events.Seq) (PartialFill, bool) {
+	for _, m := range f.cutShort.Items {
+		if m.seq == seq {
+			return m, true
+		}
+	}
+	return PartialFill{}, false
 }

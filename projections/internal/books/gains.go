@@ -111,3 +111,6 @@ func (p *Period) gainOnData() (gain precise.Real) {
 	}
 	return gain
 }
+
+// Of returns one source's figure.
+func (g *Gains) Of(source Source) precise.Real { return g[slices.Index(Sources[:], source)] }

@@ -1,110 +1,217 @@
 package books
 
 import (
+	"fmt"
+
 	"github.com/fundledger/fundledger/events"
 	"github.com/fundledger/fundledger/projections/internal/membership"
 	"github.com/fundledger/fundledger/projections/internal/precise"
 )
 
-// Enter files an entry under its date, or under the first open day if that date
-// is closed. It reports whether the entry can change any figure.
-func (f *Fund) Enter(e Entry, date events.Date, members membership.View) (filed Entry, matters bool, err error) {
-	if date <= f.Closed {
-		seq := e.Seq
-		member := e.Member
-		switch e.Effect {
-		case SetsMarketValue, SetsIndex:
-			return e, false, nil // a price says nothing about another day
-		case Opens:
-			e.Effect = Flows
-		case SetsLiability:
-			e, err = f.valueLate(e, date, members)
-			if err != nil {
-				return e, false, err
-			}
-		default:
-		}
-		e.Seq = seq
-		e.Member = member
-		e.Late = true
-		date = f.Closed + 1
+// A closed period never changes, so a late event or a late reversal acts in one of two ways:
+//
+//   - Money that is no more than money, such as an expense or a payment, is booked on the
+//     first open day. So is a member's order for outside money, which deals at the next strike.
+//   - Anything that changes what a member held is not booked here at all, apart from its
+//     money. Package correct reruns the member's history, and a correction sets the result.
+
+// An Outcome says what filing an event or its reversal came to.
+type Outcome uint8
+
+// The outcomes.
+const (
+	Booked          Outcome = iota
+	ChangesNothing          // it is a price for a closed day
+	NeedsCorrection         // it changes a member's closed history
+)
+
+// File enters an event in one of its funds.
+func (s *State) File(f *Fund, seq events.Seq, leg *events.Event) (Entry, Outcome, error) {
+	e := s.EntryFor(f, seq, leg)
+	f.timeCash(&e, e.Cash(), leg.CashDate, max(leg.Date, f.Closed+1))
+	switch {
+	case leg.Date > f.Closed:
+		f.Open.Day(leg.Date).Entries.Add(e)
+		return e, Booked, nil
+	case f.underRules1() || e.IsBookedLate():
+		return f.fileLate(e, leg.Date, s.Members.View)
+	default:
+		f.fileMoneyOf(&e, seq, e.Cash())
+		return e, NeedsCorrection, nil
 	}
-	f.Open.Day(date).Entries.Add(e)
-	return e, true, nil
 }
 
-// reverse cancels the original entry of an event with the given date. One that
-// is still open simply no longer stands. One that a strike has closed is undone
-// by a new entry on the first open day, which reverse returns.
-func (f *Fund) reverse(seq events.Seq, original Entry, date events.Date) (undo Entry, matters bool, err error) {
+// IsBookedLate reports whether an entry that comes late is simply booked on the first open day.
+func (e *Entry) IsBookedLate() bool {
+	switch {
+	case e.Member == membership.None:
+		return true
+	case e.Effect.IsOrder():
+		return e.Pension == nil
+	default:
+		return e.Effect == Flows && e.Units.Sign() == 0
+	}
+}
+
+func (f *Fund) fileLate(e Entry, date events.Date, members membership.View) (Entry, Outcome, error) {
+	switch e.Effect {
+	case SetsMarketValue, SetsIndex:
+		return e, ChangesNothing, nil // a price says nothing about another day
+	case Opens:
+		e.Effect = Flows
+	case SetsLiability:
+		booked, err := f.valueLate(e, date, members)
+		if err != nil {
+			return e, ChangesNothing, err
+		}
+		booked.Seq = e.Seq
+		booked.Member = e.Member
+		e = booked
+	default:
+	}
+	e.Late = true
+	f.Open.Day(f.Closed + 1).Entries.Add(e)
+	return e, Booked, nil
+}
+
+// fileMoneyOf books the money of an entry whose other effects are left to a correction.
+// An order's money is the correction's too, since only its deal says how much it is.
+func (f *Fund) fileMoneyOf(e *Entry, seq events.Seq, amount events.Money) {
+	if amount.Sign() != 0 && !e.Effect.IsOrder() {
+		f.Open.Day(f.Closed + 1).Entries.Add(Entry{Seq: seq, Effect: Flows, Late: true, Member: e.Member, Amount: amount})
+	}
+}
+
+// Reverse cancels an event in one of its funds. It returns the event's entry, and any that undoes it.
+func (s *State) Reverse(seq, target events.Seq, leg *events.Event) (original, undo Entry, outcome Outcome, err error) {
+	f := s.Fund(leg.Fund)
+	if f == nil {
+		return original, undo, outcome, fmt.Errorf("the plan has no fund %q", leg.Fund)
+	}
+	original = s.EntryFor(f, target, leg)
+	if s.Rules == 1 {
+		s.recallTransfer(seq, target, f, original.Member)
+	}
+	if f.frozen {
+		return original, undo, ChangesNothing, nil
+	}
+	day := f.EffectiveDay(target, leg.Date)
+	f.timeCash(&original, original.Cash().Neg(), leg.CashDate, day)
+	if f.underRules1() || original.IsBookedLate() && !original.Effect.IsOrder() {
+		undo, outcome, err = f.reverseEntry(seq, original, leg.Date)
+		return original, undo, outcome, err
+	}
+	if f.canCancel(&original, leg.Date, day) {
+		f.Open.Day(day).Cancel(target)
+	} else {
+		f.fileMoneyOf(&original, seq, original.Cash().Neg())
+	}
+	if day <= f.Closed || leg.Date <= f.Closed && !original.IsBookedLate() {
+		outcome = NeedsCorrection
+	}
+	return original, Entry{Effect: Flows, Member: original.Member}, outcome, nil
+}
+
+// canCancel reports whether an entry is still open, and no correction has taken it into account.
+func (f *Fund) canCancel(e *Entry, date, day events.Date) bool {
+	if day <= f.Closed {
+		return false
+	}
+	return day == date || e.Effect.IsOrder() || e.Effect != SetsLiability && f.Open.Day(day).lastCorrection < e.Seq
+}
+
+// reverseEntry cancels an entry that is still open. One that a strike has closed is undone
+// by a new entry on the first open day, which it returns.
+func (f *Fund) reverseEntry(seq events.Seq, original Entry, date events.Date) (Entry, Outcome, error) {
 	day := f.EffectiveDay(original.Seq, date)
-	bookedLate := original.Effect == SetsLiability && day != date
-	if day > f.Closed && !bookedLate {
-		f.Open.Day(day).cancelled.Add(original.Seq)
-		return Entry{Effect: Flows, Member: original.Member}, day == date || Effects[original.Effect].undo != nil, nil
+	opposite := Effects[original.Effect].undo
+	if f.canCancel(&original, date, day) {
+		f.Open.Day(day).Cancel(original.Seq)
+		if day == date || opposite != nil {
+			return Entry{Effect: Flows, Member: original.Member}, Booked, nil
+		}
 	}
-	if Effects[original.Effect].undo == nil {
-		return Entry{}, false, nil
+	if opposite == nil {
+		return Entry{}, ChangesNothing, nil
 	}
-	undo, err = Effects[original.Effect].undo(f, original, day)
+	undo, err := opposite(f, original, day)
 	if err != nil {
-		return Entry{}, false, err
+		return Entry{}, ChangesNothing, err
 	}
 	undo.Seq = seq
 	undo.Member = original.Member
 	undo.Late = true
 	f.Open.Day(f.Closed + 1).Entries.Add(undo)
-	if original.Pension != nil && original.Pension.Form != "" && original.Effect == Opens { // it started a pension
+	if original.Pension != nil && original.Pension.Form != "" && original.Effect == Opens { // rules 1: it started a pension
 		f.fileUnwinding(seq, original.Seq, original.Member)
 	}
-	return undo, true, nil
+	return undo, Booked, nil
 }
 
-// PartialFill returns what an event moved if it was cut short.
-func (f *Fund) PartialFill(seq events.Seq) (PartialFill, bool) {
-	for _, m := range f.cutShort.Items {
-		if m.seq == seq {
-			return m, true
-		}
+// CancelRefiled cancels an event wherever a correction has filed it afresh. It reports
+// whether that may have been in a period that is now closed.
+func (s *State) CancelRefiled(target events.Seq, e *events.Event) (closed bool) {
+	if s.Rules == 1 || e.Allocation == "" && !Rules[e.Type].SharedWithFixedFund {
+		return false
 	}
-	return PartialFill{}, false
+	for _, f := range s.Funds {
+		if f.frozen || !f.hasRefiled {
+			continue
+		}
+		day := f.EffectiveDay(target, e.Date)
+		if at, found := f.Open.search(day); found && day > f.Closed {
+			f.Open[at].Cancel(target)
+		}
+		closed = closed || day <= f.Closed
+	}
+	return closed
 }
 
 func (f *Fund) undoAmount(e Entry, _ events.Date) (Entry, error) {
 	return Entry{Effect: e.Effect, Amount: e.Amount.Neg()}, nil
 }
 
-// carry returns the liability that a cost booked on a closed day has become: it
-// took the hurdle rate and the factor of every strike since.
+// carry returns the liability that a cost booked on a closed day has become: it took the
+// hurdle rate and the factor of every strike since, unless a valuation has replaced it.
 func (f *Fund) carry(cost events.Money, day events.Date) precise.Real {
 	liability := precise.Of(cost)
-	if liability.Sign() == 0 {
-		return liability
+	valued := f.LastValuation()
+	if liability.Sign() == 0 || !f.underRules1() && valued != nil && valued.Date >= day {
+		return precise.Real{}
 	}
 	for _, s := range f.StrikesFrom(day) {
-		liability = liability.Mul(s.Terms.Growth.Over(day, s.Date)).Mul(s.Factor)
+		liability = liability.Mul(s.Terms.Growth.Over(day, s.Date)).Mul(s.Price.Factor)
 		day = s.Date + 1
 	}
 	return liability
 }
 
-func (f *Fund) undoPurchase(e Entry, day events.Date) (Entry, error) {
-	if f.keepsDealFor(&e) {
-		return f.undoDeals(e, day)
+// RealDeal returns the units and the money that an order really brought into the fund, or
+// if negative took out. It returns nothing for one that has not dealt.
+func (f *Fund) RealDeal(order *Entry, date events.Date) (units events.Units, amount events.Money) {
+	dealt := f.StrikesFrom(f.EffectiveDay(order.Seq, date))
+	if f.keepsDealFor(order) {
+		for d := f.Account(order.Member).Deals.Find(order.Seq); d != nil; d = d.Earlier.Find(order.Seq) {
+			switch d.Kind {
+			case Bought:
+				return d.Units, d.Amount
+			case Sold:
+				return d.Units.Neg(), d.Amount.Neg()
+			default:
+			}
+		}
+		return units, amount
 	}
-	dealt := &f.StrikesFrom(day)[0]
-	units, err := dealt.Terms.UnitsReceived(e.Amount, dealt.UnitValue)
-	return Entry{Effect: UndoesPurchase, Units: units, Amount: e.Amount}, err
-}
-
-func (f *Fund) undoSale(e Entry, day events.Date) (Entry, error) {
-	if f.keepsDealFor(&e) {
-		return f.undoDeals(e, day)
+	if len(dealt) == 0 {
+		return units, amount
 	}
-	if moved, short := f.PartialFill(e.Seq); short {
-		return Entry{Effect: UndoesSale, Units: moved.units, Amount: moved.amount}, nil
+	if order.Effect == Buys { // the strike has done these sums without an error
+		units, _ = dealt[0].Terms.UnitsReceived(order.Amount, dealt[0].UnitValue)
+		return units, order.Amount
 	}
-	dealt := &f.StrikesFrom(day)[0]
-	units, amount, err := dealt.Terms.SaleInFull(&e, dealt.UnitValue)
-	return Entry{Effect: UndoesSale, Units: units, Amount: amount}, err
+	if moved, short := f.PartialFill(order.Seq); short {
+		return moved.units.Neg(), moved.amount.Neg()
+	}
+	units, amount, _ = dealt[0].Terms.SaleInFull(order, dealt[0].UnitValue)
+	return units.Neg(), amount.Neg()
 }

@@ -17,7 +17,7 @@ func (s *State) Legs(e *events.Event) []events.Event {
 		legs[0].Allocation = ""
 	}
 	for i, part := range parts {
-		leg := events.Event{Type: e.Type, Date: e.Date, Fund: part.Fund, Member: e.Member, Amount: amounts[i]}
+		leg := events.Event{Type: e.Type, Date: e.Date, Fund: part.Fund, Member: e.Member, Amount: amounts[i], CashDate: e.CashDate}
 		f := s.Fund(part.Fund)
 		switch {
 		case e.Type == events.Retire && part.Fund == e.Fund, e.Type != events.Retire && leg.Amount.Sign() == 0 && costs[i].Sign() == 0:
@@ -50,4 +50,41 @@ func (s *State) EachLeg(e *events.Event, visit func(*events.Event) error) error 
 		}
 	}
 	return nil
+}
+
+// Fill returns an event with what the terms and the member's details of its date make of
+// it: an accrual's amount, and the allocation between funds. It returns the same event if
+// there is nothing to fill in. A contribution that names no fund may be left without an allocation.
+func (s *State) Fill(given *events.Event) (*events.Event, events.Filled) {
+	var filled events.Filled
+	f := s.Fund(given.Fund)
+	if f == nil {
+		if given.Allocation != "" {
+			return given, filled
+		}
+		e := *given
+		e.Allocation = s.Members.DetailsOn(s.Members.IndexOf(e.Member), e.Date).Allocation
+		return &e, filled.With(events.FieldAllocation)
+	}
+	if !Rules[given.Type].SharedWithFixedFund {
+		return given, filled
+	}
+	t := f.TermsOn(given.Date)
+	if f.underRules1() {
+		t = f.Terms
+	}
+	e := *given
+	if e.Type == events.Accrual && !e.Amount.Given() {
+		e.Amount = t.Earned(e.Pay)
+		filled = filled.With(events.FieldAmount)
+	}
+	if t.FixedShare.Sign() > 0 {
+		variable := events.Part{Fund: e.Fund, Share: Whole.Sub(t.FixedShare)}
+		e.Allocation, _ = events.NewAllocation(variable, events.Part{Fund: t.FixedFund, Share: t.FixedShare}) // of checked terms
+		filled = filled.With(events.FieldAllocation)
+	}
+	if filled == 0 {
+		return given, filled
+	}
+	return &e, filled
 }

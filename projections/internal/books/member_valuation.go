@@ -10,7 +10,7 @@ import (
 
 // A MemberValuation values every member on the plan's basis:
 //
-//	L = Σ max(units × V*, guaranteed pension) × factor + what is due and unpaid
+//	L = Σ max(units × V*, guaranteed pension) × factor + what is due and unpaid − what is overpaid
 //
 // It leaves V* open, since a strike may be about to move it.
 type MemberValuation struct {
@@ -39,7 +39,10 @@ func (a *MemberValuation) Liability(exactValue precise.Real) precise.Real {
 func (p *Period) valueMembers() (*MemberValuation, error) {
 	var all MemberValuation
 	var faults events.Refusal
-	for m := range membership.Index(len(p.Holdings)) {
+	if p.unsettledMoney.Sign() != 0 { // that part of the reserves joins the liability with its money, at the strike
+		all.units = precise.Of(p.unsettledMoney).Quo(p.ExactValue).Neg()
+	}
+	for m := range membership.Index(max(len(p.Holdings), len(p.Accounts))) {
 		if err := p.ValueMember(m, &all); err != nil {
 			faults.Add(FaultsOf(err)...)
 		}
@@ -50,9 +53,7 @@ func (p *Period) valueMembers() (*MemberValuation, error) {
 // ValueMember adds one member to a valuation.
 func (p *Period) ValueMember(m membership.Index, into *MemberValuation) error {
 	a := p.Account(m)
-	for _, due := range p.Unpaid(m, p.Now()-1) {
-		into.Unpaid = into.Unpaid.Add(due.Amount)
-	}
+	into.Unpaid = into.Unpaid.Add(p.NetOwed(m, p.Now()-1))
 	if p.Holding(m).Sign() == 0 {
 		return nil
 	}

@@ -35,6 +35,9 @@ const (
 	Repriced      NoticeKind = "repriced"       // a restatement corrects a benefit fund's unit value
 	Deferred      NoticeKind = "deferred"       // orders missed the cut-off
 	Omitted       NoticeKind = "omitted"        // there were more notices than are listed
+	Corrected     NoticeKind = "corrected"      // a closed period has changed, so compensation may be due
+	Held          NoticeKind = "held"           // a pay run has left out a payee
+	Unowned       NoticeKind = "unowned"        // a fund has assets and no units
 )
 
 // String gives the notice as a line for a person.

@@ -7,15 +7,20 @@ import (
 	"github.com/fundledger/fundledger/projections/internal/worksheet"
 )
 
-// An Observer follows what a walk does. Each callback is optional, and only Resize may change a figure.
+// An Observer follows what a walk does. Each callback is optional, and only Resize and OnMarket may change a figure.
 type Observer struct {
 	OnMove    func(*Period, *Move)
-	OnPayment func(p *Period, payment *Entry, pension events.Money)
 	OnDayEnd  func(*Period) // before any strike
 	OnNextDay func(*Period, events.Date)
 
+	// OnPaymentByHand follows a payment of a pension that the ledger does not run, with what the member's units pay.
+	OnPaymentByHand func(p *Period, payment *Entry, pension events.Money)
+
 	// Resize returns an entry's figure, given another that it goes in step with.
 	Resize func(p *Period, e *Entry, figure, base precise.Real) precise.Real
+
+	// OnMarket returns the change in the assets to book for a dividend or a move of the market.
+	OnMarket func(p *Period, e *Entry, change events.Money) events.Money
 
 	// SheetFor returns where to show the working of a fund's period, or nil.
 	SheetFor func(f *Fund, end events.Date) *worksheet.Sheet
@@ -68,12 +73,6 @@ func (p *Period) emitDayEnd() {
 	}
 }
 
-func (p *Period) emitPayment(payment *Entry, pension func() events.Money) {
-	if p.observer != nil && p.observer.OnPayment != nil {
-		p.observer.OnPayment(p, payment, pension())
-	}
-}
-
 func (p *Period) scalesFigures() bool { return p.observer != nil && p.observer.Resize != nil }
 
 func (p *Period) scaledFigure(e *Entry, amount events.Money, base func() precise.Real) events.Money {
@@ -98,4 +97,19 @@ const (
 	Indexed                        // and moves with the unit value
 	Rebased                        // and with an amended basis
 	Closed                         // nothing moves: a day ends, or a strike does
+	Restated                       // a restatement corrects what the market did to the assets
 )
+
+func (p *Period) emitPaymentByHand(payment *Entry, day events.Date) {
+	if p.observer != nil && p.observer.OnPaymentByHand != nil && payment.Member != membership.None && payment.Pension.Deceased == membership.None {
+		p.observer.OnPaymentByHand(p, payment, p.pensionOn(payment.Member, day, false))
+	}
+}
+
+// marketFigure returns what a dividend or a move of the market does to these books.
+func (p *Period) marketFigure(e *Entry, change events.Money) events.Money {
+	if p.observer != nil && p.observer.OnMarket != nil {
+		return p.observer.OnMarket(p, e, change)
+	}
+	return p.scaledFigure(e, change, p.Invested)
+}

@@ -16,7 +16,23 @@ type OpenDays []OpenDay
 type OpenDay struct {
 	Date      events.Date
 	Entries   entryList // in log order
-	cancelled sharedlist.List[events.Seq]
+	cancelled sharedlist.List[cancellation]
+
+	lastCorrection events.Seq
+	cashTimings    sharedlist.List[cashTiming] // that begin on this day
+}
+
+// A cancellation strikes out an event's entries among the first so many of a day. A
+// correction may file the same event again after them.
+type cancellation struct {
+	seq    events.Seq
+	before int
+}
+
+// Cancel strikes out the entries that an event has on the day.
+func (d *OpenDay) Cancel(seq events.Seq) {
+	count := len(d.Entries.full.Items)*piece + len(d.Entries.last.Items)
+	d.cancelled.Add(cancellation{seq: seq, before: count})
 }
 
 // An entryList is a shared list in pieces, so that a pay day's entries aren't copied as they grow.
@@ -25,8 +41,9 @@ type entryList struct {
 	last sharedlist.List[Entry]
 }
 
+const piece = 256
+
 func (l *entryList) Add(e Entry) {
-	const piece = 256
 	if len(l.last.Items) >= piece {
 		l.full.Add(l.last.Items)
 		l.last = sharedlist.WithCapacity[Entry](piece)
@@ -80,10 +97,19 @@ func (c OpenDays) On(date events.Date) iter.Seq[*Entry] {
 
 // Standing yields the day's entries that have not been reversed.
 func (d *OpenDay) Standing(yield func(*Entry) bool) {
-	cancelled := slices.Sorted(slices.Values(d.cancelled.Items))
+	if len(d.cancelled.Items) == 0 {
+		d.Entries.all(yield)
+		return
+	}
+	cancelledBefore := make(map[events.Seq]int, len(d.cancelled.Items))
+	for _, c := range d.cancelled.Items {
+		cancelledBefore[c.seq] = c.before
+	}
+	position := 0
 	for entry := range d.Entries.all {
-		if _, gone := slices.BinarySearch(cancelled, entry.Seq); !gone && !yield(entry) {
+		if position >= cancelledBefore[entry.Seq] && !yield(entry) {
 			return
 		}
+		position++
 	}
 }

@@ -1,8 +1,6 @@
 package books
 
 import (
-	"cmp"
-
 	"github.com/fundledger/fundledger/events"
 	"github.com/fundledger/fundledger/projections/internal/membership"
 )
@@ -12,6 +10,7 @@ type PaymentDue struct {
 	Day      events.Date
 	Survivor bool // it follows the member's death
 	LumpSum  bool
+	Arrears  bool // it is the balance of what has been paid too little, up to its day if it has one
 	Units    events.Units
 	Value    events.UnitValue
 	Amount   events.Money
@@ -40,12 +39,16 @@ func (p *Period) dueOn(a *Account, day events.Date, survivor bool) PaymentDue {
 		share = a.continuingOn(p.Terms.PayDays, day)
 	}
 	value := p.PensionValueOn(day)
+	terms := p.TermsOn(day)
+	if p.underRules1() {
+		terms = p.Terms
+	}
 	return PaymentDue{
 		Day:      day,
 		Survivor: survivor,
-		Units:    p.Terms.ShareOf(size.Units, share),
+		Units:    terms.ShareOf(size.Units, share),
 		Value:    value,
-		Amount:   p.Terms.Pension(size, share, value),
+		Amount:   terms.Pension(size, share, value),
 	}
 }
 
@@ -60,32 +63,4 @@ func (p *Period) pensionOn(m membership.Index, day events.Date, survivor bool) e
 	default:
 		return p.Terms.Pension(&PensionAmount{Units: p.OwnUnits(m), Guarantee: a.Guarantee}, Whole, p.PensionValueOn(day))
 	}
-}
-
-// Unpaid returns what an account is owed up to a day, oldest first.
-func (p *Period) Unpaid(m membership.Index, upTo events.Date) (dues []PaymentDue) {
-	a := p.Account(m)
-	days := p.Terms.PayDays
-	if owed := a.DeathBenefit.Sub(a.PaidOnDeath); owed.Sign() > 0 && a.Died <= upTo {
-		dues = append(dues, PaymentDue{Day: a.Died, Survivor: true, LumpSum: true, Amount: owed})
-	}
-	if a.Pension == nil || a.Pension.halted {
-		return dues
-	}
-	add := func(d PaymentDue) {
-		if d.Amount.Sign() > 0 {
-			dues = append(dues, d)
-		}
-	}
-	alive := min(upTo, cmp.Or(a.Died, upTo))
-	for i := a.Paid.Unpaid(a.Pension.First); days.Day(i) <= alive; i = a.Paid.Unpaid(i + 1) {
-		add(p.dueOn(a, days.Day(i), false))
-	}
-	if a.Died == 0 {
-		return dues
-	}
-	for i := a.PaidToSurvivor.Unpaid(days.Next(a.Died + 1)); days.Day(i) <= upTo && a.continuingOn(days, days.Day(i)).Sign() > 0; i = a.PaidToSurvivor.Unpaid(i + 1) {
-		add(p.dueOn(a, days.Day(i), true))
-	}
-	return dues
 }

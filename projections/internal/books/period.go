@@ -37,25 +37,32 @@ type Period struct {
 	indexUnits       precise.Real // the assets and the money since, each over the index level of its day
 	level            events.Decimal
 
-	dealt      precise.Real // what the orders added to the liability
-	departures []departure
-	Commuted   []membership.Index
+	dealt       precise.Real // what the orders added to the liability
+	departures  []departure
+	shares      map[membership.Index]sharesSold
+	sharesAsked map[memberDay]events.Decimal
+
+	Unsettled      map[membership.Index]Unsettled
+	unsettledUnits events.Units
+	unsettledMoney events.Money
 
 	Costed int // new accruals that the ledger costed, and for how much
 	Cost   events.Money
 
 	Problems               []Problem
+	Lapsed                 []Problem // the entries that had no effect
 	shortfall, sponsorCost events.Money
 	Notices                []Notice
 }
 
 // Today holds what waits for a later step of the day being walked.
 type Today struct {
-	Date                                                    events.Date
-	Over                                                    bool // it is the close
-	cash, owed                                              events.Money
-	carried                                                 precise.Real
-	reductions, unwindings, retirements, payments, lumpSums []*Entry
+	Date                                events.Date
+	Over                                bool // it is the close
+	cash, owed                          events.Money
+	carried                             precise.Real
+	reductions, unwindings, retirements []*Entry
+	payments, lumpSums, settlements     []*Entry
 
 	MarketValue *Entry
 	marked      bool // the market moved the assets
@@ -77,18 +84,12 @@ func (p *Period) Now() events.Date {
 // valuations to the caller, since a strike treats them differently. Entries from
 // newFrom, unless that is 0, are of a batch that is being admitted.
 func (f *Fund) Walk(end events.Date, members membership.View, newFrom events.Seq, w *Observer) (*Period, error) {
-	start := f.Closed + 1
-	p := &Period{
-		Fund: f, Members: members, End: end, newFrom: newFrom, observer: w, Today: Today{Date: start},
-		Cash:    pricing.Account{Start: start, Opening: precise.Of(f.Assets)},
-		Owed:    pricing.Account{Start: start, Opening: f.Liability},
-		FeeFrom: start, grownTo: start, level: f.Index,
+	p := f.begin(end, members, newFrom, w)
+	if f.HasCorrections() && end > f.Closed {
+		if err := p.takeCorrections(f.Open[0].lastCorrection); err != nil {
+			return nil, err
+		}
 	}
-	if w != nil && w.SheetFor != nil {
-		p.sheet = w.SheetFor(f, end)
-	}
-	p.showOpening()
-	p.followIndex(f.Assets)
 	if err := p.rebase(); err != nil {
 		return nil, err
 	}
@@ -108,17 +109,45 @@ func (f *Fund) Walk(end events.Date, members membership.View, newFrom events.Seq
 	return p, nil
 }
 
+func (f *Fund) begin(end events.Date, members membership.View, newFrom events.Seq, w *Observer) *Period {
+	start := f.Closed + 1
+	p := &Period{Fund: f, Members: members, End: end, newFrom: newFrom, observer: w, Today: Today{Date: start}, FeeFrom: start, grownTo: start}
+	if w != nil && w.SheetFor != nil {
+		p.sheet = w.SheetFor(f, end)
+	}
+	p.open()
+	return p
+}
+
+// open takes the fund's figures as those that the period starts from.
+func (p *Period) open() {
+	p.Cash = pricing.Account{Start: p.Closed + 1, Opening: precise.Of(p.Assets)}
+	p.Owed = pricing.Account{Start: p.Closed + 1, Opening: p.Liability}
+	p.level = p.Index
+	p.indexUnits = precise.Real{}
+	p.showOpening()
+	p.followIndex(p.Assets)
+}
+
 func (p *Period) walkDay(d *OpenDay) error {
 	if err := p.valueAtClose(); err != nil {
 		return err
 	}
 	p.EmitNextDay(d.Date)
-	p.Today = Today{Date: d.Date}
+	if p.Today.Date != d.Date { // corrections may have begun the first day
+		p.Today = Today{Date: d.Date}
+	}
 	p.accrueFee(d.Date - 1)
 	if err := p.catchUp(); err != nil {
 		return err
 	}
+	for _, timing := range d.cashTimings.Items {
+		p.cashTimings.Add(timing)
+	}
 	for entry := range d.Standing {
+		if entry.ComesFirst(d.lastCorrection) {
+			continue
+		}
 		if err := Effects[entry.Effect].take(p, entry); err != nil {
 			return fmt.Errorf("event %d: %w", entry.Seq, err)
 		}
@@ -189,7 +218,7 @@ func (p *Period) finishFlows() error {
 		take    func(*Entry) error
 	}{
 		{reversed, p.notePayment}, {p.Today.reductions, p.reduceUnits}, {p.Today.unwindings, p.beginUnwinding}, {p.Today.retirements, p.retire}, {made, p.notePayment},
-		{p.Today.lumpSums, p.payLumpSum},
+		{p.Today.lumpSums, p.payLumpSum}, {p.Today.settlements, p.settleClaim},
 	} {
 		for _, e := range stage.entries {
 			if err := stage.take(e); err != nil {
@@ -197,5 +226,7 @@ func (p *Period) finishFlows() error {
 			}
 		}
 	}
+	day := &p.Today
+	day.reductions, day.unwindings, day.retirements, day.payments, day.lumpSums, day.settlements = nil, nil, nil, nil, nil, nil
 	return nil
 }

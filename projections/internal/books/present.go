@@ -55,10 +55,13 @@ func (s *State) ViewOfUnpaid(f *Fund) (*Period, error) {
 	ahead := s.daysAhead(f)
 	for i := range ahead {
 		for e := range ahead[i].Standing {
-			if e.Effect != Flows || e.Pension == nil || e.Pension.Payments == 0 {
+			note := view.notePayment
+			if e.SettlesClaim() {
+				note = view.settleClaim
+			} else if e.Effect != Flows || e.Pension == nil || e.Pension.Payments == 0 {
 				continue
 			}
-			if err := view.notePayment(e); err != nil {
+			if err := note(e); err != nil {
 				return nil, fmt.Errorf("fund %s: event %d: %w", f.Terms.ID, e.Seq, err)
 			}
 		}

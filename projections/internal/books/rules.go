@@ -38,10 +38,13 @@ var Rules = [...]Rule{
 	events.Purchase:       {Check: checkPurchase, Entry: verbatim(Buys), NeedsLivingMember: true, BenefitFundOnly: true},
 	events.Exchange:       {Check: checkExchange, Entry: exchangeEntry, NeedsLivingMember: true},
 	events.Retire:         {Check: checkRetire, Entry: retireEntry, NeedsLivingMember: true, SharedWithFixedFund: true},
-	events.DeathBenefit:   {Check: checkDeathBenefit, Entry: deathBenefitEntry, NeedsLivingMember: true, BenefitFundOnly: true},
-	events.Recovery:       {Check: checkRecovery, Entry: recoveryEntry, BenefitFundOnly: true},
+	events.DeathBenefit:   {Check: checkDeathBenefit, Entry: deathBenefitEntry, NeedsLivingMember: true},
+	events.Recovery:       {Check: checkRecovery, Entry: recoveryEntry},
 	events.FeePayment:     {Check: checkFeePayment, Entry: verbatim(PaysFee)},
 	events.LumpSum:        {Check: checkLumpSum, Entry: verbatim(Commutes), NeedsLivingMember: true, BenefitFundOnly: true},
+	events.Refund:         {Check: checkRefund, Entry: refundEntry},
+	events.WriteOff:       {Check: checkWriteOff, Entry: writeOffEntry},
+	events.SetOff:         {Check: checkSetOff, Entry: setOffEntry},
 	events.Repricing:      {Check: checkRepricing, Entry: repricingEntry, MovesNoMoney: true, BenefitFundOnly: true},
 }
 
@@ -64,8 +67,10 @@ type MemberRule struct {
 
 // MemberRules has a row for each type with the trait [events.AboutMember].
 var MemberRules = [...]MemberRule{
-	events.Member: {(*State).takeMember, (*State).undoMember},
-	events.Death:  {(*State).takeDeath, (*State).undoDeath},
+	events.Member:  {(*State).takeMember, (*State).undoMember},
+	events.Death:   {(*State).takeDeath, (*State).undoDeath},
+	events.Hold:    {(*State).takeHold, (*State).undoHold},
+	events.Release: {(*State).takeHold, (*State).undoHold},
 }
 
 func checkNothing(*Inspection) {}
@@ -99,6 +104,7 @@ const (
 	PaysFee
 	Reprices
 	Commutes
+	Corrects
 
 	effectCount
 )
@@ -127,7 +133,8 @@ const (
 
 // Effects lists, for each effect, its step, what it does when its day is
 // walked, and the entry that undoes it once its period is closed. Without an
-// undo, a late reversal changes nothing.
+// undo, a late reversal changes nothing. Since rules 2, only entries that
+// [Entry.IsBookedLate] and are not orders are undone in this way.
 var Effects = [...]struct {
 	Step Step
 	take func(*Period, *Entry) error
@@ -149,6 +156,7 @@ var Effects = [...]struct {
 	Unwinds:         {Retiring, (*Period).takeUnwinding, nil},
 	PaysFee:         {Flowing, (*Period).takeFeePayment, (*Fund).undoAmount},
 	Commutes:        {Retiring, (*Period).takeLumpSum, (*Fund).undoDeals},
+	Corrects:        {Opening, (*Period).takeCorrection, nil},
 	Reprices:        {Opening, (*Period).takeRepricing, (*Fund).undoRepricing},
 }
 

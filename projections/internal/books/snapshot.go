@@ -110,7 +110,7 @@ func (f *Fold) SkipTo(later *State) (*State, bool) {
 	skipped.AsOf = s.AsOf
 	skipped.Funds = make([]*Fund, len(later.Funds))
 	for i, then := range later.Funds {
-		skipped.Funds[i] = NewFund(then.Terms)
+		skipped.Funds[i] = NewFund(then.Terms, then.Rules)
 		if then.Terms.Start <= s.AsOf+1 {
 			skipped.Funds[i] = s.Fund(then.Terms.ID).Fork()
 		}

@@ -12,11 +12,13 @@ import (
 
 // layoutVersion must rise with any change to this file, or to what a fold leaves in a
 // state, so that older snapshots are passed over.
-const layoutVersion = 2
+const layoutVersion = 3
 
 func (c *coder) state(s *State) {
 	integer(c, &s.Size)
 	integer(c, &s.LastDeath)
+	integer(c, &s.Rules)
+	c.flags(&s.HasOlderRules, &s.HasCorrections)
 	asJSON(c, &s.Plan)
 	list(c, &s.Members.IDs, func(id *events.MemberID) { texts(c, id) })
 	c.ids = s.Members.IDs
@@ -51,6 +53,12 @@ func (c *coder) person(p *membership.Person) {
 		integer(c, &d.Beneficiary)
 		texts(c, &d.Sex)
 		texts(c, &d.Allocation)
+		c.flags(&d.Corrects)
+	})
+	list(c, &p.Holds, func(h *membership.Hold) {
+		integer(c, &h.Seq)
+		integer(c, &h.Date)
+		c.flags(&h.Held)
 	})
 }
 
@@ -79,7 +87,9 @@ func (c *coder) fund(f *Fund) {
 	numbers(c, &f.Value)
 	numbers(c, &f.Index)
 	c.reals(&f.Liability, &f.ExactValue, &f.mismatch, &f.Year.Opening, &f.Year.Earned, &f.Year.pension, &f.Year.highest)
-	c.flags(&f.HasPensions)
+	c.flags(&f.HasPensions, &f.hasRefiled)
+	integer(c, &f.Rules)
+	list(c, &f.cashTimings.Items, c.cashTiming)
 	list(c, &f.Holdings, func(units *events.Units) { numbers(c, units) })
 	list(c, &f.Accounts, func(a **Account) { optional(c, a, c.account) })
 	list(c, &f.DeathsToSettle.Items, c.member)
@@ -88,9 +98,9 @@ func (c *coder) fund(f *Fund) {
 	c.members(&f.experience.valued)
 	list(c, &f.Year.values, c.real)
 	list(c, &f.Year.levels, c.real)
-	list(c, &f.pensionValues.Items, func(p *pensionValue) {
-		integer(c, &p.from)
-		numbers(c, &p.value)
+	list(c, &f.pensionValues.Items, func(p *PensionValue) {
+		integer(c, &p.From)
+		numbers(c, &p.Value)
 	})
 	list(c, &f.Open, c.day)
 	list(c, &f.Strikes.Items, c.closedPeriod)
@@ -108,7 +118,7 @@ func (c *coder) fund(f *Fund) {
 		integer(c, &v.Date)
 		integer(c, &v.Members)
 		c.reals(&v.Difference, &v.Liability)
-		c.flags(&v.Reversed)
+		c.flags(&v.Reversed, &v.ByLedger)
 		optional(c, &v.Gains, c.gains)
 	})
 }
@@ -127,7 +137,12 @@ func (c *coder) closedPeriod(s *ClosedPeriod) {
 	numbers(c, &s.Units)
 	numbers(c, &s.Assets, &s.Liability, &s.Unfunded, &s.SponsorCost, &s.Shortfall, &s.Fee, &s.StabilisationReserve)
 	c.termsOf(&s.Terms)
-	c.reals(&s.exactValue, &s.Factor, &s.exactLiability, &s.dealt, &s.owed.Opening)
+	integer(c, &s.Batch)
+	integer(c, &s.Price.Date)
+	numbers(c, &s.Price.UnitValue)
+	numbers(c, &s.Price.Distributed)
+	numbers(c, &s.Price.Outstanding)
+	c.reals(&s.Price.Exact, &s.Price.Factor, &s.exactLiability, &s.dealt, &s.owed.Opening)
 	list(c, &s.owed.Flows, func(f *pricing.Flow) {
 		integer(c, &f.Day)
 		c.flags(&f.AtClose)
@@ -139,7 +154,12 @@ func (c *coder) day(d *OpenDay) {
 	integer(c, &d.Date)
 	list(c, &d.Entries.full.Items, func(piece *[]Entry) { list(c, piece, c.entry) })
 	list(c, &d.Entries.last.Items, c.entry)
-	list(c, &d.cancelled.Items, func(seq *events.Seq) { integer(c, seq) })
+	list(c, &d.cancelled.Items, func(gone *cancellation) {
+		integer(c, &gone.seq)
+		integer(c, &gone.before)
+	})
+	integer(c, &d.lastCorrection)
+	list(c, &d.cashTimings.Items, c.cashTiming)
 }
 
 func (c *coder) entry(e *Entry) {
@@ -147,7 +167,7 @@ func (c *coder) entry(e *Entry) {
 	integer(c, &e.Effect)
 	integer(c, &e.GainSource)
 	integer(c, &e.Member)
-	c.flags(&e.Late, &e.MakesGood)
+	c.flags(&e.Late, &e.MakesGood, &e.Timed)
 	numbers(c, &e.Amount, &e.Cost)
 	numbers(c, &e.Units)
 	c.reals(&e.Carried)
@@ -161,7 +181,34 @@ func (c *coder) entry(e *Entry) {
 		texts(c, &p.Form)
 		numbers(c, &p.share, &p.rate)
 		c.termsOf(&p.To)
+		integer(c, &p.settles)
+		numbers(c, &p.paid)
+		optional(c, &p.sets, c.correction)
 	})
+}
+
+func (c *coder) correction(sets *correction) {
+	integer(c, &sets.cause)
+	optional(c, &sets.account, c.account)
+	numbers(c, &sets.unitsAtStrike)
+	numbers(c, &sets.moneyAtStrike)
+	asJSON(c, &sets.strikes)
+	asJSON(c, &sets.fund)
+}
+
+func (c *coder) paidCounts(paid *paydays.PaidCounts) {
+	list(c, paid, func(change *paydays.CountChange) {
+		integer(c, &change.From)
+		integer(c, &change.Count)
+	})
+}
+
+func (c *coder) claim(claim *Claim) {
+	integer(c, &claim.Payee)
+	c.paidCounts(&claim.Covered)
+	numbers(c, &claim.Paid, &claim.WrittenOff, &claim.KeptBack, &claim.takenAsPaid, &claim.due)
+	integer(c, &claim.OverpaidSince)
+	integer(c, &claim.countedTo)
 }
 
 func (c *coder) guarantee(g *Guarantee) { numbers(c, &g.accrued, &g.Opening) }
@@ -170,16 +217,13 @@ func (c *coder) account(a *Account) {
 	integers(c, &a.deferredFrom, &a.Died, &a.Widowed)
 	integer(c, &a.Heir)
 	c.guarantee(&a.Guarantee)
-	numbers(c, &a.own)
+	numbers(c, &a.own, &a.SoldAtDeath)
 	numbers(c, &a.Continuing)
-	numbers(c, &a.DeathBenefit, &a.PaidOnDeath)
+	numbers(c, &a.DeathBenefit, &a.PaidOnDeath, &a.PaidAtStrike, &a.Shortpaid, &a.ShortpaidByHand, &a.RefundDue, &a.Refunded, &a.Transferred)
 	list(c, &a.named, c.member)
-	for _, paid := range [...]*paydays.PaidCounts{&a.Paid, &a.PaidToSurvivor} {
-		list(c, paid, func(change *paydays.CountChange) {
-			integer(c, &change.From)
-			integer(c, &change.Count)
-		})
-	}
+	c.paidCounts(&a.Paid)
+	c.paidCounts(&a.PaidToSurvivor)
+	list(c, &a.Claims, c.claim)
 	optional(c, &a.Deals, c.deal)
 	optional(c, &a.Pension, func(p *Pension) {
 		integer(c, &p.Start)
@@ -209,4 +253,10 @@ func (c *coder) deal(d *Deal) {
 	c.reals(&d.ratio)
 	texts(c, &d.to)
 	optional(c, &d.Earlier, c.deal)
+}
+
+func (c *coder) cashTiming(t *cashTiming) {
+	numbers(c, &t.amount)
+	integers(c, &t.moves, &t.booked)
+	c.flags(&t.atStrike)
 }

@@ -12,10 +12,6 @@ import (
 	"github.com/fundledger/fundledger/projections/internal/membership"
 )
 
-// RulesVersion is stored with each strike. A change to any formula needs a new
-// version, with the old one kept for the strikes that name it.
-const RulesVersion = 1
-
 // A State is the books after some number of events. It never changes, and is
 // safe for concurrent use. Its size follows members, open events, days, and deals
 // in benefit units; it keeps no closed event.
@@ -31,12 +27,16 @@ type State struct {
 
 	// Today, if set, is a day that reports do not pass. It is no part of the books, so
 	// neither a fork nor a snapshot has it.
-	Today events.Date
+	Today         events.Date
+	Rules         int  // the version in force
+	HasOlderRules bool // some events were posted under an earlier one
+	// HasCorrections is set once any event may have changed a closed period, or what is known of a member in one.
+	HasCorrections bool
 }
 
 // New returns the state before any event. With a date, its reports stop at the
 // close of that day, whatever later events are applied.
-func New(asOf events.Date) *State { return &State{AsOf: asOf} }
+func New(asOf events.Date) *State { return &State{AsOf: asOf, Rules: 1} }
 
 // Fund returns the fund with an id, or nil.
 func (s *State) Fund(id events.FundID) *Fund {

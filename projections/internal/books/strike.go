@@ -32,7 +32,7 @@ type Value struct {
 // Strike publishes the unit value at the period's end, deals the orders and
 // closes the books. After an error the fund is of no use.
 func (p *Period) Strike(seq events.Seq) (Value, error) {
-	closing := ClosedPeriod{Terms: p.Terms, ValueBefore: p.Value, Factor: precise.One}
+	closing := ClosedPeriod{Terms: p.Terms, ValueBefore: p.Value, Price: Price{Date: p.End, Factor: precise.One}}
 	p.EmitNextDay(p.End)
 	if err := errors.Join(p.endDay(), p.deductFee()); err != nil {
 		return Value{}, err
@@ -40,24 +40,26 @@ func (p *Period) Strike(seq events.Seq) (Value, error) {
 	var err error
 	p.showAssets()
 	if p.Terms.Accumulates() {
-		err = p.strikeAccumulation()
+		err = p.strikeAccumulation(&closing.Price)
 	} else {
-		closing.Factor, err = p.strikeBenefit()
+		closing.Price.Factor, err = p.strikeBenefit()
 	}
 	if err != nil {
 		return Value{}, err
 	}
-	closing.exactValue = p.ExactValue
+	closing.Price.Exact = p.ExactValue
+	closing.Price.UnitValue = p.Value
 	closing.owed = p.Owed
 	closing.Value = Value{Date: p.End, Fund: p.Terms.ID, UnitValue: p.Value, Seq: seq, Fee: p.fee}
 	if p.Terms.Yearly() {
 		latest := p.pensionValues.Items[len(p.pensionValues.Items)-1]
-		closing.PensionValue = latest.value
-		closing.PaidFrom = latest.from
+		closing.PensionValue = latest.Value
+		closing.PaidFrom = latest.From
 	}
 	p.Closed = p.End
 	p.Strikes.Add(closing)
 	last := &p.StrikesFrom(p.End)[0]
+	p.forgetSettledCash()
 	if err := p.deal(); err != nil {
 		return Value{}, err
 	}

@@ -21,10 +21,10 @@ type Year struct {
 	values, levels   []precise.Real // V* and the index at past adjustments, latest last
 }
 
-// A pensionValue is what a unit pays from a day. If not given, it pays the unit value.
-type pensionValue struct {
-	from  events.Date
-	value events.UnitValue
+// A PensionValue is what a unit pays from a day. If not given, it pays the unit value.
+type PensionValue struct {
+	From  events.Date      `json:"from"`
+	Value events.UnitValue `json:"value,omitzero"`
 }
 
 // adoptYearlyTerms starts, restarts or ends yearly adjustment for terms that are about to apply.
@@ -40,12 +40,15 @@ func (f *Fund) adoptYearlyTerms(t *Terms) {
 			highest:  f.ExactValue,
 			values:   []precise.Real{f.ExactValue},
 		}
-		f.pensionValues.Add(pensionValue{f.Closed + 1, f.Value})
+		f.pensionValues.Add(PensionValue{f.Closed + 1, f.Value})
 	case t.Yearly() && t.Excess != was.Excess:
 		f.Year.Opening = f.ExactValue
 		f.Year.Earned = precise.One
 	case !t.Yearly() && was != nil && was.Yearly():
-		f.pensionValues.Add(pensionValue{from: f.Closed + 1})
+		f.pensionValues.Add(PensionValue{From: f.Closed + 1})
+	}
+	if t.Yearly() && was != nil && t.AdjustOn != was.AdjustOn && !f.underRules1() {
+		f.Year.Measured = f.Closed // the new day counts only from the amendment
 	}
 	if t.DampingYears != 0 && (was == nil || was.DampingYears == 0) {
 		f.Year.levels = []precise.Real{precise.Of(f.Index)}
@@ -55,9 +58,9 @@ func (f *Fund) adoptYearlyTerms(t *Terms) {
 // PensionValueOn returns what a unit pays at the start of a day.
 func (f *Fund) PensionValueOn(day events.Date) events.UnitValue {
 	for _, v := range slices.Backward(f.pensionValues.Items) {
-		if v.from <= day {
-			if v.value.Given() {
-				return v.value
+		if v.From <= day {
+			if v.Value.Given() {
+				return v.Value
 			}
 			break
 		}
@@ -161,7 +164,7 @@ func (p *Period) adjust() error {
 	value, err := p.round(paid)
 	p.showRounded("P", "the pension value: P*", value)
 	y.highest = precise.Max(y.highest, paid)
-	p.pensionValues.Add(pensionValue{NextAnniversary(y.Measured, p.Terms.PaidFrom), value})
+	p.pensionValues.Add(PensionValue{NextAnniversary(y.Measured, p.Terms.PaidFrom), value})
 	return err
 }
 

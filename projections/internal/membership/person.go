@@ -12,6 +12,14 @@ type Person struct {
 	Details []Details // by date, then log order
 	Died    events.Date
 	Death   events.Seq
+	Holds   []Hold // in log order
+}
+
+// A Hold stops payments to a person from a date, or if Held is false lets them go on.
+type Hold struct {
+	Seq  events.Seq
+	Date events.Date
+	Held bool
 }
 
 // Details are what one member event says, or what several add up to.
@@ -22,6 +30,9 @@ type Details struct {
 	Sex         events.Sex
 	Beneficiary Index
 	Allocation  events.Allocation
+
+	// Corrects says that the birth date and sex hold from any date, in place of those posted before.
+	Corrects bool
 }
 
 // A View is the members as a fund sees them.
@@ -63,7 +74,14 @@ func (c View) DiedBy(m Index, day events.Date) events.Date {
 // date, as an enrolment does, and so do the first birth date and sex.
 func (c View) DetailsOn(m Index, day events.Date) Details {
 	known := Details{Beneficiary: None}
+	var birth, sex Details // the latest corrections
 	for i, d := range c.Person(m).Details {
+		if d.Corrects && d.Birth != 0 && d.Seq > birth.Seq {
+			birth = d
+		}
+		if d.Corrects && d.Sex != "" && d.Seq > sex.Seq {
+			sex = d
+		}
 		if i > 0 && d.Date > day {
 			known.Birth = cmp.Or(known.Birth, d.Birth)
 			known.Sex = cmp.Or(known.Sex, d.Sex)
@@ -76,5 +94,18 @@ func (c View) DetailsOn(m Index, day events.Date) Details {
 			known.Beneficiary = d.Beneficiary
 		}
 	}
+	known.Birth = cmp.Or(birth.Birth, known.Birth)
+	known.Sex = cmp.Or(sex.Sex, known.Sex)
 	return known
+}
+
+// HeldOn reports whether payments to a person are held on a day.
+func (c View) HeldOn(m Index, day events.Date) bool {
+	var latest Hold
+	for _, h := range c.Person(m).Holds {
+		if h.Date <= day && h.Date >= latest.Date {
+			latest = h
+		}
+	}
+	return latest.Held
 }

@@ -2,6 +2,7 @@ package paydays
 
 import (
 	"cmp"
+	"iter"
 	"slices"
 )
 
@@ -36,7 +37,10 @@ func (c PaidCounts) With(i Instalment, change int32) PaidCounts {
 	changed = append(changed, c[c.after(i+1):]...)
 	changed = slices.CompactFunc(changed, func(a, b CountChange) bool { return a.Count == b.Count })
 	if changed[0].Count == 0 {
-		return changed[1:]
+		changed = changed[1:]
+	}
+	if len(changed) == 0 {
+		return nil
 	}
 	return changed
 }
@@ -51,3 +55,19 @@ func (c PaidCounts) Unpaid(from Instalment) Instalment {
 
 // PaidFrom reports whether any instalment from the given one has a payment.
 func (c PaidCounts) PaidFrom(i Instalment) bool { return len(c) > 0 && c[len(c)-1].From > i }
+
+// Last returns the latest instalment that has a payment. There must be one.
+func (c PaidCounts) Last() Instalment { return c[len(c)-1].From - 1 }
+
+// From yields each instalment that has a payment, from the given one on.
+func (c PaidCounts) From(first Instalment) iter.Seq[Instalment] {
+	return func(yield func(Instalment) bool) {
+		for at := max(c.after(first)-1, 0); at+1 < len(c); at++ {
+			for i := max(c[at].From, first); c[at].Count > 0 && i < c[at+1].From; i++ {
+				if !yield(i) {
+					return
+				}
+			}
+		}
+	}
+}

@@ -170,3 +170,12 @@ func Parse(digits string) (x Real, err error) {
 	}
 	return x, err
 }
+
+// MarshalText writes every digit.
+func (x Real) MarshalText() ([]byte, error) { return []byte(x.Digits(false)), nil }
+
+// UnmarshalText reads what [Real.MarshalText] wrote.
+func (x *Real) UnmarshalText(digits []byte) (err error) {
+	*x, err = Parse(string(digits))
+	return err
+}

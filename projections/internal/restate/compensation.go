@@ -2,6 +2,7 @@ package restate
 
 import (
 	"cmp"
+	"maps"
 	"slices"
 
 	"github.com/fundledger/fundledger/events"
@@ -11,237 +12,241 @@ import (
 )
 
 // A Due is what a restatement finds for one member in one fund, after whatever has
-// been made good.
+// been made good. One with no member is for the fund as a whole, such as a fee that was too high.
 type Due struct {
 	Fund   events.FundID   `json:"fund"`
 	Member events.MemberID `json:"member"`
 	Units  events.Units    `json:"units_due"` // negative if the member has too many
 	Value  events.Money    `json:"value"`     // of those, at the latest restated unit value
 
-	WrittenOff  events.Units `json:"written_off"`  // of units to be taken back, those that the member no longer has
+	WrittenOff  events.Units `json:"written_off"`  // the units that a member who has left was paid for and never had
 	SponsorOwes events.Money `json:"sponsor_owes"` // to the fund; negative if the fund owes the sponsor
-	Pension     events.Money `json:"pension_due"`  // underpaid, or if negative overpaid
+	Pension     events.Money `json:"pension_due"`  // benefits and withdrawals underpaid, or if negative overpaid
 }
 
-// A payment is a benefit that has been met in the real books or their corrected copy, but
-// not yet in both.
-type payment struct{ paid, due, restated events.Money }
+const madeGoodMemo = "to the true history"
 
-func (r *restater) onActualPayment(p *books.Period, e *books.Entry, due events.Money) {
-	r.matchPayment(p, e, func(found *payment) {
-		found.paid = e.Cost.Neg()
-		found.due = due.Show(0)
-	})
-}
+// pricesPerEvent keeps a correction well within one message of the stream.
+const pricesPerEvent = 500
 
-func (r *restater) onCorrectedPayment(p *books.Period, e *books.Entry, restated events.Money) {
-	r.matchPayment(p, e, func(found *payment) { found.restated = restated.Show(0) })
-}
-
-// matchPayment counts only the error in a pension, and not a payment that was never
-// meant to equal it.
-func (r *restater) matchPayment(p *books.Period, e *books.Entry, fill func(*payment)) {
-	if r.reversed[e.Seq] || e.Member == membership.None {
-		return
+func (r *restater) compensate() error {
+	members := make([]membership.Index, len(r.books.Members.IDs))
+	for m := range members {
+		members[m] = membership.Index(m)
 	}
-	found := cmp.Or(r.payments[e.Seq], new(payment))
-	fill(found)
-	if !found.due.Given() || !found.restated.Given() {
-		r.payments[e.Seq] = found
-		return
-	}
-	delete(r.payments, e.Seq)
-	if found.due.Sign() > 0 && found.restated.Cmp(found.due) != 0 {
-		owed := p.Terms.Money(precise.Of(found.paid).Mul(precise.Of(found.restated)).Quo(precise.Of(found.due)))
-		balance := r.corrected[p.Terms.ID].pensionBalance(e.Member)
-		balance.underpaid = balance.underpaid.Add(owed.Sub(found.paid))
-	}
-}
-
-// A pensionBalance is how one payee's pensions stand.
-type pensionBalance struct{ underpaid, recovered events.Money }
-
-func (s *correctedFund) pensionBalance(m membership.Index) *pensionBalance {
-	if s.pensions[m] == nil {
-		s.pensions[m] = new(pensionBalance)
-	}
-	return s.pensions[m]
-}
-
-// settle takes arrears that left the fund, or the sponsor's money that came in.
-func (b *pensionBalance) settle(amount events.Money) {
-	if amount.Sign() < 0 {
-		b.underpaid = b.underpaid.Add(amount)
-	} else {
-		b.recovered = b.recovered.Add(amount)
-	}
-}
-
-// due never turns what the sponsor has paid into money for the member.
-func (b *pensionBalance) due() events.Money {
-	switch {
-	case b == nil:
-		return events.Money{}
-	case b.underpaid.Sign() >= 0:
-		return b.underpaid
-	case b.underpaid.Add(b.recovered).Sign() < 0:
-		return b.underpaid.Add(b.recovered)
-	default:
-		return events.Money{}
-	}
-}
-
-// An openPeriod is what a fund's open entries mean for making good.
-type openPeriod struct {
-	waiting   map[membership.Index]bool        // a reversal has yet to deal
-	firstFree map[membership.Index]events.Date // after whatever an adjustment must not alter
-	unsettled bool                             // a correction has yet to reach a strike
-	repriced  bool
-}
-
-func (r *restater) openPeriodOf(f *books.Fund) openPeriod {
-	open := openPeriod{waiting: map[membership.Index]bool{}, firstFree: map[membership.Index]events.Date{}}
-	for i := range f.Open {
-		day := &f.Open[i]
-		for e := range day.Standing {
-			switch e.Effect {
-			case books.Unwinds, books.UndoesPurchase, books.UndoesSale:
-				open.waiting[e.Member] = true
-				r.note(books.Incomplete, f, day.Date, e.Member, "left out until reversal %d has dealt; strike, then restate again", e.Seq)
-			case books.Buys, books.Sells:
-				if _, late := r.ownDates[e.Seq]; late {
-					r.note(books.Incomplete, f, day.Date, e.Member, "late order %d has not dealt; strike, then restate again", e.Seq)
-				}
-			case books.Reprices:
-				open.repriced = true
-			default:
-				open.unsettled = open.unsettled || e.Late
-				open.firstFree[e.Member] = max(open.firstFree[e.Member], day.Date)
-				if e.Effect == books.Retires || e.Pension != nil && e.Pension.Payments != 0 {
-					open.firstFree[e.Member] = day.Date + 1
-					open.firstFree[e.Pension.Deceased] = day.Date + 1
-				}
-			}
+	slices.SortFunc(members, func(a, b membership.Index) int { return cmp.Compare(r.books.Members.ID(a), r.books.Members.ID(b)) })
+	for i := range r.books.Funds {
+		if err := r.correctFund(i, members); err != nil {
+			return err
 		}
 	}
-	return open
+	for i := range r.result.Corrections {
+		c := &r.result.Corrections[i]
+		c.Source = events.Restatement
+		c.Memo = madeGoodMemo
+		r.result.Events = append(r.result.Events, c.Event)
+	}
+	return r.listDues()
 }
 
-// settle holds a fund against its corrected copy, with their open periods in.
-func (r *restater) settle(f *books.Fund) error {
-	corrected, err := r.follow(f, events.MaxDate)
+// correctFund adds the corrections that bring a fund and its accounts to the true history.
+func (r *restater) correctFund(fund int, members []membership.Index) error {
+	actual := r.actual.Periods[fund]
+	truth := r.truth.Books.Funds[fund]
+	if err := r.addOpenPaymentsByHand(truth, actual.Terms); err != nil {
+		return err
+	}
+	differences, err := r.truth.Differences(fund, members)
 	if err != nil {
 		return err
 	}
-	actual, err := f.Fork().Walk(events.MaxDate, r.actual.Books.Members.View, 0, &books.Observer{OnPayment: r.onActualPayment})
-	if err != nil {
+	target, sponsor := r.closeGap(actual, truth, members)
+	var corrections []books.Correction
+	for i := range differences {
+		d := &differences[i]
+		c := d.Correction(actual)
+		c.Amount = books.Plain(sponsor[d.Member])
+		if d.Exists() || c.Amount.Given() {
+			corrections = append(corrections, c)
+		}
+	}
+	whole := books.Correction{Event: events.Event{Type: events.Correction, Date: actual.Closed + 1, Fund: actual.Terms.ID}}
+	for prices := range slices.Chunk(restatedPrices(actual.Fund, truth), pricesPerEvent) {
+		whole.Sets = books.Sets{Strikes: prices}
+		corrections = append(corrections, whole)
+	}
+	whole.Amount = books.Plain(sponsor[membership.None])
+	whole.Sets = books.Sets{Fund: target}
+	if len(truth.Strikes.Items) > 0 && (corrections != nil || whole.Amount.Given() || !actual.StandsAt(target)) {
+		corrections = append(corrections, whole)
+		if actual.Value.Cmp(target.UnitValue) != 0 {
+			r.note(books.Repriced, truth, truth.Closed, membership.None,
+				"making good puts a unit value of %v in force in place of %v, and the next strike goes on from that", target.UnitValue, actual.Value)
+		}
+	}
+	r.result.Corrections = append(r.result.Corrections, corrections...)
+	return nil
+}
+
+// addOpenPaymentsByHand counts the errors in payments that no strike has closed yet.
+func (r *restater) addOpenPaymentsByHand(truth *books.Fund, terms *books.Terms) error {
+	if terms.Accumulates() {
+		return nil
+	}
+	open := truth.Fork()
+	open.TakeTerms(terms)
+	if _, err := open.Walk(events.MaxDate, r.truth.Books.Members.View, 0, &books.Observer{OnPaymentByHand: r.onTruePayment}); err != nil {
 		return err
 	}
-	restated, err := corrected.Fork().Walk(events.MaxDate, r.membersAsKnown(), 0, &books.Observer{OnPayment: r.onCorrectedPayment})
-	if err != nil {
-		return err
-	}
-	open := r.openPeriodOf(f)
-	r.reprice(f, corrected, &open)
-	byID := make([]membership.Index, corrected.members)
-	for m := range byID {
-		byID[m] = membership.Index(m)
-	}
-	slices.SortFunc(byID, func(a, b membership.Index) int { return cmp.Compare(actual.Members.ID(a), actual.Members.ID(b)) })
-	for _, m := range byID {
-		if !open.waiting[m] {
-			r.makeGood(corrected, m, restated.OwnUnits(m), actual.OwnUnits(m), max(f.Closed+1, open.firstFree[m]))
+	for m := range membership.Index(len(open.Accounts)) {
+		if short := open.Account(m).ShortpaidByHand; short.Cmp(truth.Account(m).ShortpaidByHand) != 0 {
+			truth.EditAccount(m, func(a *books.Account) { a.ShortpaidByHand = short })
 		}
 	}
 	return nil
 }
 
-const madeGoodMemo = "to the restated unit values"
-
-func (r *restater) makeGood(corrected *correctedFund, m membership.Index, restated, held events.Units, date events.Date) {
-	t := corrected.Terms
-	due := Due{
-		Fund:    t.ID,
-		Member:  r.final.Members.ID(m),
-		Units:   restated.Sub(held).Show(t.UnitPlaces),
-		Pension: corrected.pensions[m].due().Show(t.MoneyPlaces),
-	}
-	due.WrittenOff = due.WrittenOff.Show(t.UnitPlaces)
-	if restated.Sign() < 0 {
-		due.WrittenOff = restated.Neg().Show(t.UnitPlaces)
-	}
-	due.SponsorOwes = t.Money(corrected.stake(m).Neg())
-	event := events.Event{Date: date, Fund: t.ID, Member: due.Member, Source: events.Restatement}
-	before := len(r.result.Events)
-	if units := due.Units.Add(due.WrittenOff); units.Sign() != 0 || due.SponsorOwes.Sign() != 0 {
-		adjustment := event
-		adjustment.Type = events.Adjustment
-		adjustment.Units = units
-		adjustment.Memo = madeGoodMemo
-		if due.SponsorOwes.Sign() != 0 {
-			adjustment.Amount = due.SponsorOwes
-			if !t.Accumulates() {
-				adjustment.Cost = due.SponsorOwes
-			}
+func restatedPrices(actual, truth *books.Fund) (prices []books.Price) {
+	for i := range truth.Strikes.Items {
+		if price := &truth.Strikes.Items[i].Price; !price.Like(&actual.Strikes.Items[i].Price, truth.Terms) {
+			prices = append(prices, *price)
 		}
-		r.result.Events = append(r.result.Events, adjustment)
 	}
-	event.Amount = due.Pension.Abs()
-	switch due.Pension.Sign() {
-	case 1:
-		event.Type = events.BenefitPayment
-		event.Memo = "arrears"
-		if r.final.Members.DiedBy(m, date-1) != 0 {
-			event.Deceased = event.Member // to the estate
-		}
-		r.result.Events = append(r.result.Events, event)
-	case -1:
-		event.Type = events.Recovery
-		event.Memo = "overpaid pensions, from the sponsor"
-		r.result.Events = append(r.result.Events, event)
-		due.SponsorOwes = due.SponsorOwes.Add(event.Amount)
-	}
-	if len(r.result.Events) == before {
-		return
-	}
-	due.Value = t.Money(precise.Of(due.Units).Mul(precise.Of(corrected.Value)))
-	r.result.Members = append(r.result.Members, due)
-	if corrected.adjusted[m] != 0 {
-		r.note(books.Incomplete, corrected.Fund, date, m,
-			"adjustment %d is not counted as making good, since its source is not %q", corrected.adjusted[m], events.Restatement)
-	}
+	return prices
 }
 
-// reprice brings a benefit fund's V* and liability to their restated figures. While
-// an error is still on its way through the books, the next strike would do some of
-// that again, so it waits.
-func (r *restater) reprice(f *books.Fund, corrected *correctedFund, open *openPeriod) {
-	if f.Terms.Accumulates() || open.repriced {
-		return
+// closeGap returns how the real fund should stand, and what the sponsor must pay in for
+// each member to bring the custodian's money to that. Money that earlier corrections
+// have left for the next strike still moves then.
+func (r *restater) closeGap(actual *books.Period, truth *books.Fund, members []membership.Index) (*books.FundState, map[membership.Index]events.Money) {
+	t := actual.Terms
+	g := r.gaps[t.ID]
+	g.reach(actual.Closed + 1)
+	g.updateStakes()
+	target := truth.State()
+	sponsor := map[membership.Index]events.Money{}
+	var forMembers events.Money
+	largest := membership.None
+	for _, m := range members {
+		coming := actual.Unsettled[m].Money
+		if t.Accumulates() {
+			coming = t.Money(precise.Of(actual.Unsettled[m].Units).Mul(precise.Of(truth.Value)))
+		} else {
+			target.Liability = target.Liability.Sub(precise.Of(coming))
+		}
+		target.Assets = target.Assets.Sub(coming)
+		if owed := t.Money(g.stake(m)).Add(coming).Neg(); owed.Sign() != 0 {
+			sponsor[m] = owed
+			forMembers = forMembers.Add(owed)
+			if owed.Abs().Cmp(sponsor[largest].Abs()) > 0 {
+				largest = m
+			}
+		}
 	}
-	ratio := corrected.ExactValue.Quo(f.ExactValue)
-	factor, _ := ratio.Round(events.MaxIndexPlaces, events.HalfUp)
-	cost := f.Terms.Money(corrected.Liability.Sub(f.Liability))
-	// An earlier repricing leaves less than this, since it was rounded.
-	coarse, _ := ratio.Round(events.MaxIndexPlaces-2, events.HalfUp)
-	coarseCost, _ := precise.Of(cost).Quo(precise.Int(10)).Round(f.Terms.MoneyPlaces, events.Down)
-	switch {
-	case (corrected.Value.Cmp(f.Value) == 0 || coarse.Cmp(books.Whole) == 0) && coarseCost.Sign() == 0:
-	case open.unsettled || corrected.Assets.Cmp(f.Assets) != 0 || corrected.Index.Cmp(f.Index) != 0:
-		r.note(books.Incomplete, f, f.Closed, membership.None,
-			"a correction has yet to reach the unit value; strike on a true market value, then restate again")
-	default:
-		r.result.Events = append(r.result.Events, events.Event{
-			Type:   events.Repricing,
-			Date:   f.Closed + 1,
-			Fund:   f.Terms.ID,
-			Amount: events.Money(factor),
-			Cost:   cost,
-			Source: events.Restatement,
-			Memo:   madeGoodMemo,
+	if target.Assets.Sign() < 0 && actual.Assets.Sign() >= 0 && !t.Accumulates() {
+		target.Assets = events.Money{}.Show(t.MoneyPlaces) // the sponsor has met payments that the fund could not
+	}
+	// Fees that were owed in error are still with the custodian, and come back with no money moving.
+	custody := truth.Assets.Add(g.invested).Add(actual.FeesOwed.Sub(target.FeesOwed))
+	rest := target.Assets.Sub(custody).Sub(forMembers)
+	if t.Money(g.stake(membership.None)).Sign() != 0 {
+		largest = membership.None
+	}
+	sponsor[largest] = sponsor[largest].Add(rest)
+	return target, sponsor
+}
+
+// listDues makes the corrections in a copy of the books, to see what they change for each
+// member. It adds a payment of the arrears that they bring to light.
+func (r *restater) listDues() error {
+	if r.result.Corrections == nil {
+		return nil
+	}
+	corrected := r.books.Fork()
+	for i := range r.result.Corrections {
+		c := &r.result.Corrections[i]
+		if err := corrected.Correct(r.books.Size+events.Seq(i)+1, &c.Event, c.Sets.Encode()); err != nil {
+			return err
+		}
+	}
+	var arrears []events.Event
+	overpaid := map[events.MemberID]bool{}
+	for i, f := range r.books.Funds {
+		day := max(r.books.ViewDate(f), corrected.ViewDate(corrected.Funds[i]))
+		before, err := r.books.ViewAt(f, day, nil)
+		if err != nil {
+			return err
+		}
+		after, err := corrected.ViewAt(corrected.Funds[i], day, nil)
+		if err != nil {
+			return err
+		}
+		arrears = append(arrears, r.listFund(before, after, overpaid)...)
+	}
+	// A pay run sets arrears off against an overpayment elsewhere.
+	r.result.Events = append(r.result.Events, slices.DeleteFunc(arrears, func(e events.Event) bool { return overpaid[e.Member] })...)
+	return nil
+}
+
+func (r *restater) listFund(before, after *books.Period, overpaid map[events.MemberID]bool) (arrears []events.Event) {
+	t := after.Terms
+	dues := map[events.MemberID]Due{}
+	for i := range r.result.Corrections {
+		if c := &r.result.Corrections[i]; c.Fund == t.ID && (c.Units.Given() || c.Amount.Given()) {
+			dues[c.Member] = Due{Units: c.Units, SponsorOwes: c.Amount}
+		}
+	}
+	for m := range membership.Index(max(len(before.Accounts), len(after.Accounts))) {
+		id := after.Members.ID(m)
+		more := netOwed(after, m).Sub(netOwed(before, m))
+		if more.Sign() != 0 {
+			due := dues[id]
+			due.Pension = more
+			if t.Accumulates() && more.Sign() < 0 && after.Holding(m).Sign() == 0 {
+				due.WrittenOff, _ = t.UnitsReceived(more.Neg(), after.Value) // fewer than were sold
+			}
+			dues[id] = due
+		}
+		for _, o := range after.Owings(m, after.Today.Date) {
+			payee := after.Members.ID(o.Payee)
+			overpaid[payee] = overpaid[payee] || o.Overpaid.Sign() > 0
+			if more.Sign() > 0 && !t.Accumulates() && len(o.Dues) > 0 && o.Dues[0].Arrears && !after.Members.HeldOn(o.Payee, events.MaxDate) {
+				arrears = append(arrears, arrearsPayment(after, m, &o))
+			}
+		}
+	}
+	for _, id := range slices.Sorted(maps.Keys(dues)) {
+		due := dues[id]
+		r.result.Members = append(r.result.Members, Due{
+			Fund:        t.ID,
+			Member:      id,
+			Units:       due.Units.Show(t.UnitPlaces),
+			Value:       t.Money(precise.Of(due.Units).Mul(precise.Of(after.Value))),
+			WrittenOff:  due.WrittenOff.Show(t.UnitPlaces),
+			SponsorOwes: due.SponsorOwes.Show(t.MoneyPlaces),
+			Pension:     due.Pension.Show(t.MoneyPlaces),
 		})
-		r.note(books.Repriced, f, f.Closed, membership.None,
-			"an error lasts in the unit value; making good multiplies it by %v and adds %v to the liability, from the next strike",
-			factor, cost)
 	}
+	return arrears
+}
+
+// netOwed leaves out the instalments that have yet to be paid for the first time in the open period.
+func netOwed(p *books.Period, m membership.Index) events.Money {
+	return p.NetOwed(m, p.Today.Date).Sub(p.FirstDueAfter(m, p.Closed))
+}
+
+func arrearsPayment(p *books.Period, m membership.Index, o *books.Owing) events.Event {
+	e := events.Event{
+		Type:   events.BenefitPayment,
+		Date:   p.Closed + 1,
+		Fund:   p.Terms.ID,
+		Member: p.Members.ID(o.Payee),
+		Amount: o.Dues[0].Amount.Show(p.Terms.MoneyPlaces),
+		Source: events.Restatement,
+		Memo:   "arrears",
+	}
+	if o.Payee != m || p.Members.Person(m).Died != 0 {
+		e.Deceased = p.Members.ID(m)
+	}
+	return e
 }

@@ -1,5 +1,6 @@
-// Package restate works out what an error cost each member. It runs the log beside
-// a corrected copy of each fund, and changes no state that it is given. Start with [Run].
+// Package restate works out what errors cost every member. It runs the true history of the whole
+// plan, with the returns that the funds really earned, and holds the real books against it. It
+// changes no state that it is given. Start with [Run].
 package restate
 
 import (
@@ -13,10 +14,11 @@ import (
 	"github.com/fundledger/fundledger/projections/internal/books"
 	"github.com/fundledger/fundledger/projections/internal/membership"
 	"github.com/fundledger/fundledger/projections/internal/precise"
+	"github.com/fundledger/fundledger/projections/internal/truehistory"
 )
 
 // A Restatement is what the books would say had every event come on time, and no
-// reversed one at all. docs/concepts/restatement.md gives the rules.
+// reversed one at all. docs/concepts/corrections.md gives the rules.
 type Restatement struct {
 	Values  []RestatedValue `json:"values"`  // the strikes that differ, by date then fund
 	Members []Due           `json:"members"` // by fund then member
@@ -34,155 +36,185 @@ type RestatedValue struct {
 	Material  bool             `json:"material"`
 }
 
-// Run runs the log that gave these books twice more: to find its corrections,
-// and then beside a corrected copy of each fund that has them at their true dates.
-func Run(s *books.State, log iter.Seq2[*events.Record, error]) (*Restatement, error) {
+// A Result is a restatement, with what its corrections set. They are the first of its events.
+type Result struct {
+	Restatement
+	Corrections []books.Correction
+}
+
+// Records is a log, from its first event.
+type Records = iter.Seq2[*events.Record, error]
+
+// Run restates the books, given their log.
+func Run(s *books.State, log Records) (*Result, error) {
 	if s.AsOf != 0 {
 		return nil, errors.New("projections: books as of a past date cannot be restated")
 	}
-	r := &restater{
-		final:     s,
-		actual:    books.New(0).Fold(),
-		result:    Restatement{Values: []RestatedValue{}, Members: []Due{}, Events: []events.Event{}},
-		reversed:  map[events.Seq]bool{},
-		targets:   map[events.Seq]*events.Record{},
-		ownDates:  map[events.Seq]events.Date{},
-		corrected: map[events.FundID]*correctedFund{},
-		closed:    map[events.FundID]events.Date{},
-		late:      map[events.FundID][]lateEntry{},
-		payments:  map[events.Seq]*payment{},
+	r := newRestater(s)
+	if !r.books.HasCorrections && !r.books.HasOlderRules {
+		return &r.result, nil
 	}
-	err := s.EachRecord(log, r.survey)
-	if err != nil || len(r.reversed)+len(r.late)+len(r.ownDates) == 0 && !r.madeGood {
-		return &r.result, err
-	}
-	for _, f := range s.Funds {
-		slices.SortStableFunc(r.late[f.Terms.ID], func(a, b lateEntry) int { return cmp.Compare(a.date, b.date) })
-	}
-	r.actual.Observer = books.Observer{OnMove: r.onDeal, OnDayEnd: r.onDayEnd, OnPayment: r.onActualPayment}
-	if err := s.EachRecord(log, r.take); err != nil {
+	if err := r.rerun(log); err != nil {
 		return nil, err
 	}
-	for _, f := range r.actual.Books.Funds {
-		if err := r.settle(f); err != nil {
-			return nil, err
+	if err := r.listValues(); err != nil {
+		return nil, err
+	}
+	if r.mustWait() {
+		return &r.result, nil
+	}
+	return &r.result, r.compensate()
+}
+
+// A restater is the work of one call to [Run].
+type restater struct {
+	books  *books.State
+	actual *truehistory.Actual
+	truth  *truehistory.Run
+	result Result
+
+	reversals map[events.Seq]reversal // by target
+	gaps      map[events.FundID]*gap
+	// cashAsTrue holds the orders whose money the custodian had just as the true history does.
+	cashAsTrue map[legKey]bool
+	// byHand holds what members' units paid when a pension was paid by hand.
+	byHand map[legKey]events.Money
+
+	onMarket func(fund events.FundID, e *books.Entry, change events.Money) // or nil
+}
+
+type legKey struct {
+	fund events.FundID
+	seq  events.Seq
+}
+
+type reversal struct {
+	seq    events.Seq
+	noCash bool
+	rules1 bool
+}
+
+func newRestater(s *books.State) *restater {
+	r := &restater{
+		books:      s.UnderLatestRules(),
+		reversals:  map[events.Seq]reversal{},
+		gaps:       map[events.FundID]*gap{},
+		cashAsTrue: map[legKey]bool{},
+		byHand:     map[legKey]events.Money{},
+	}
+	r.result.Restatement = Restatement{Values: []RestatedValue{}, Members: []Due{}, Events: []events.Event{}}
+	for _, f := range s.Funds {
+		r.gaps[f.Terms.ID] = newGap()
+	}
+	return r
+}
+
+// rerun reads the log three times: for its reversals, for the true history, and for the money that really moved.
+func (r *restater) rerun(log Records) (err error) {
+	r.actual, err = truehistory.NewActual(r.books)
+	if err != nil {
+		return err
+	}
+	r.truth = truehistory.OfPlan(r.actual)
+	rules := 1
+	err = r.books.EachRecord(log, func(record *events.Record) error {
+		rules = max(rules, record.Rules)
+		if record.Type == events.Reversal {
+			r.reversals[record.Target] = reversal{seq: record.Seq, noCash: record.NoCash, rules1: rules == 1}
+		}
+		return nil
+	})
+	if err == nil {
+		err = r.books.EachRecord(log, r.file)
+	}
+	if err == nil {
+		err = r.followActual(log)
+	}
+	if err != nil {
+		return err
+	}
+	for _, f := range r.books.Funds {
+		r.gaps[f.Terms.ID].sort()
+	}
+	r.truth.Observer = books.Observer{OnMove: r.onTrueMove, OnMarket: r.shareMarket, OnPaymentByHand: r.onTruePayment}
+	return r.truth.Strikes(r.beforeStrike)
+}
+
+func (r *restater) file(record *events.Record) error {
+	_, reversed := r.reversals[record.Seq]
+	var legs []events.Event
+	if truehistory.Counts(record) && !reversed {
+		legs = r.truth.Legs(record)
+	}
+	r.noteCash(record, legs)
+	return r.truth.File(record.Seq, legs)
+}
+
+func (r *restater) beforeStrike(strike truehistory.Strike, p *books.Period) {
+	g := r.gaps[p.Terms.ID]
+	g.reach(p.End)
+	switch {
+	case p.Today.Priced || p.Assets.Sign() == 0:
+	case p.Assets.Add(g.invested).Sign() > 0 && g.priced[p.End]:
+		r.note(books.Incomplete, p.Fund, strike.Date, membership.None,
+			"its market value was reversed and not posted again, so it is restated on older figures; post the true one with --late")
+	case p.Assets.Add(g.invested).Sign() <= 0 && !p.Terms.Accumulates() && p.InvestedSince() == p.Cash.Start:
+		// The real fund was empty, so it has no return to give.
+		g.invested = g.invested.Sub(p.EarnHurdle())
+	}
+}
+
+func (r *restater) listValues() error {
+	materiality := precise.Of(books.MaterialityOf(r.books.Plan))
+	for i, f := range r.books.Funds {
+		for at := range f.Strikes.Items {
+			published := &f.Strikes.Items[at]
+			restated := r.truth.Books.Funds[i].Strikes.Items[at].UnitValue
+			if restated.Cmp(published.UnitValue) == 0 {
+				continue
+			}
+			share := precise.Of(published.UnitValue.Sub(restated)).Quo(precise.Of(restated))
+			points, err := share.Mul(precise.Int(10_000)).Round(2, events.HalfUp)
+			if err != nil {
+				return err
+			}
+			r.result.Values = append(r.result.Values, RestatedValue{
+				Date:      published.Date,
+				Fund:      f.Terms.ID,
+				Published: published.UnitValue,
+				Restated:  restated,
+				ErrorBP:   points,
+				Material:  share.Abs().Cmp(materiality) >= 0,
+			})
 		}
 	}
-	slices.SortFunc(r.result.Values, func(a, b RestatedValue) int { return cmp.Or(cmp.Compare(a.Date, b.Date), cmp.Compare(a.Fund, b.Fund)) })
-	return &r.result, nil
-}
-
-// A restater is the work of one call to Restate.
-type restater struct {
-	final  *books.State
-	result Restatement
-
-	// What the survey finds.
-	reversed map[events.Seq]bool // both reversals and their targets
-	late     map[events.FundID][]lateEntry
-	ownDates map[events.Seq]events.Date // of late orders
-	closed   map[events.FundID]events.Date
-	madeGood bool
-
-	actual    *books.Fold
-	targets   map[events.Seq]*events.Record
-	corrected map[events.FundID]*correctedFund
-	early     []membership.Index // whom late entries name, perhaps before they were enrolled
-	payments  map[events.Seq]*payment
-
-	// What the latest strike really did.
-	struck *books.Period
-	deals  []fundDeal
-}
-
-type lateEntry struct {
-	date  events.Date
-	entry books.Entry
-}
-
-type fundDeal struct {
-	fund events.FundID
-	books.Move
-}
-
-func (r *restater) survey(record *events.Record) error {
-	r.madeGood = r.madeGood || record.Source == events.Restatement
-	switch {
-	case record.Type == events.Strike:
-		r.closed[record.Fund] = record.Date
-	case record.Type == events.Reversal:
-		r.reversed[record.Seq] = true
-		r.reversed[record.Target] = true
-	case record.Late != "" && books.HasRule(record.Type):
-		kept := *record
-		return r.final.EachLeg(&kept.Event, func(leg *events.Event) error {
-			if leg.Date > r.closed[leg.Fund] {
-				return nil
-			}
-			e := r.final.EntryFor(r.final.Fund(leg.Fund), kept.Seq, leg)
-			if e.Effect.IsOrder() || e.Effect == books.Retires {
-				r.ownDates[e.Seq] = leg.Date
-			}
-			if !e.Effect.IsOrder() {
-				r.late[leg.Fund] = append(r.late[leg.Fund], lateEntry{leg.Date, e})
-			}
-			return nil
-		})
-	}
+	slices.SortStableFunc(r.result.Values, func(a, b RestatedValue) int { return cmp.Compare(a.Date, b.Date) })
 	return nil
 }
 
-// take applies a record to the real books, and repeats a strike in their corrected copy.
-func (r *restater) take(record *events.Record) error {
-	if r.reversed[record.Seq] && record.Target == 0 {
-		r.targets[record.Seq] = new(*record)
+// mustWait names what is still on its way to a strike. It reports whether any of that
+// would be made good twice.
+func (r *restater) mustWait() (wait bool) {
+	for _, f := range r.books.Funds {
+		if seq := f.WaitsUnderRules1(func(membership.Index) bool { return true }); seq != 0 {
+			wait = true
+			r.note(books.Incomplete, f, f.Closed+1, membership.None, "event %d, which an earlier release accepted, has yet to deal; strike, then restate again", seq)
+		}
+		for i := range f.Open {
+			for e := range f.Open[i].Standing {
+				switch {
+				case e.Late && e.Effect.IsOrder() && e.IsBookedLate():
+					r.note(books.Incomplete, f, f.Open[i].Date, e.Member, "late order %d has not dealt; strike, then restate again", e.Seq)
+				case e.MakesGood && !e.Late && (e.Effect == books.Reprices || e.Units.Given()):
+					if !wait {
+						r.note(books.Incomplete, f, f.Open[i].Date, e.Member, "event %d makes something good already; strike, then restate again", e.Seq)
+					}
+					wait = true
+				}
+			}
+		}
 	}
-	target := r.targets[record.Target]
-	delete(r.targets, record.Target)
-	if record.Type != events.Strike {
-		return r.actual.Apply(record, target)
-	}
-	corrected, err := r.follow(r.actual.Books.Fund(record.Fund), record.Date)
-	if err == nil {
-		r.deals = r.deals[:0]
-		err = r.actual.Apply(record, nil)
-	}
-	if err == nil {
-		err = r.strike(corrected, record)
-	}
-	for i := 0; i < len(r.deals) && err == nil; i++ {
-		err = r.deal(r.corrected[r.deals[i].fund], &r.deals[i].Move)
-	}
-	if refused, ok := errors.AsType[*events.Refusal](err); ok {
-		fault := refused.Faults[0]
-		fault.Message = fmt.Sprintf("the strike of %v cannot be restated, with its corrections in place: %s", record.Date, fault.Message)
-		return events.Refuse(fault)
-	}
-	return err
-}
-
-func (r *restater) onDeal(p *books.Period, m *books.Move) {
-	if m.Kind == books.Dealt {
-		r.deals = append(r.deals, fundDeal{p.Terms.ID, *m})
-	}
-}
-
-func (r *restater) onDayEnd(p *books.Period) {
-	if p.Today.Over && p.Cash.Start != 0 { // not a period reopened for a transfer
-		r.struck = p
-	}
-}
-
-// compare lists a restated value if it differs from the one that was published.
-func (r *restater) compare(strike *events.Record, restated events.UnitValue) error {
-	if restated.Cmp(strike.UnitValue) == 0 {
-		return nil
-	}
-	share := precise.Of(strike.UnitValue.Sub(restated)).Quo(precise.Of(restated))
-	points, err := share.Mul(precise.Int(10_000)).Round(2, events.HalfUp)
-	material := share.Abs().Cmp(precise.Of(books.MaterialityOf(r.final.Plan))) >= 0
-	r.result.Values = append(r.result.Values, RestatedValue{Date: strike.Date, Fund: books.Clone(strike.Fund), Published: strike.UnitValue, Restated: restated, ErrorBP: points, Material: material})
-	return err
+	return wait
 }
 
 func (r *restater) note(kind books.NoticeKind, f *books.Fund, date events.Date, m membership.Index, format string, args ...any) {
@@ -191,27 +223,8 @@ func (r *restater) note(kind books.NoticeKind, f *books.Fund, date events.Date, 
 			Kind:    kind,
 			Fund:    f.Terms.ID,
 			Date:    date,
-			Member:  r.final.Members.ID(m),
+			Member:  r.books.Members.ID(m),
 			Message: fmt.Sprintf(format, args...),
 		})
 	}
-}
-
-// membersAsKnown returns the members as they were known at the time, so that a death or a
-// corrected birth date is experience and not an error. Only those who came with a
-// late event are known ahead of time.
-func (r *restater) membersAsKnown() membership.View {
-	known := membership.View{IDs: r.final.Members.IDs, People: r.actual.Books.Members.People}
-	slices.Sort(r.early)
-	r.early = slices.DeleteFunc(slices.Compact(r.early), func(m membership.Index) bool {
-		return known.DetailsOn(m, 0).Birth != 0 || r.final.Members.DetailsOn(m, 0).Birth == 0
-	})
-	if len(r.early) > 0 {
-		known.People = append(slices.Clone(known.People), make([]*membership.Person, len(known.IDs)-len(known.People))...)
-	}
-	for _, m := range r.early {
-		ahead := *known.Person(m)
-		ahead.Details, known.People[m] = r.final.Members.Person(m).Details, &ahead
-	}
-	return known
 }

@@ -32,7 +32,7 @@ func (t *alternativeBooks) amend(record *events.Record) {
 		}
 		at := slices.IndexFunc(plan.Funds, func(f events.Fund) bool { return f.ID == own.ID })
 		if at >= 0 && given && !books.SameTerms(own, other) {
-			plan.Funds[at] = other
+			plan.Funds[at] = overlay(&plan, at, own, other)
 		}
 	}
 	t.Books.Amend(&plan)
@@ -43,7 +43,26 @@ func (t *alternativeBooks) amend(record *events.Record) {
 	}
 }
 
+// overlay changes in a fund's terms only the keys in which the other plan differs from the
+// latest. If those do not go with the terms of that time, the other plan's apply whole.
+func overlay(plan *events.Plan, at int, latest, other events.Fund) events.Fund {
+	changed := *plan
+	changed.Funds = slices.Clone(plan.Funds)
+	changed.Funds[at] = books.Overlay(plan.Funds[at], latest, other)
+	if f := &changed.Funds[at]; !f.Yearly() && (f.Cap.Given() || f.Floor.Given() || f.SmoothingYears != 0 || f.DampingYears != 0) {
+		// A limit needs its yearly adjustment, which the ledger's own terms had only later.
+		f.AdjustOn = other.AdjustOn
+		f.PaidFrom = other.PaidFrom
+		f.Excess = other.Excess
+	}
+	if changed.Check() != nil {
+		return other
+	}
+	return changed.Funds[at]
+}
+
 func (t *alternativeBooks) take(given *events.Record, actual *books.State, reversed bool) error {
+	t.Books.Adopt(given.Rules)
 	if given.Type == events.Terms {
 		t.Books.Size++
 		t.amend(given)
@@ -102,6 +121,7 @@ func (t *alternativeBooks) value(r *events.Record, f, actual *books.Fund) {
 
 func (t *alternativeBooks) strike(record *events.Record, actual *books.Fund, level study.Level) error {
 	s := &t.Books
+	s.Adopt(record.Rules)
 	s.Size++
 	p, err := s.Fund(record.Fund).Walk(record.Date, s.Members.View, 0, &t.Observer)
 	if err != nil {

@@ -81,9 +81,7 @@ func survey(s *books.State, f *books.Fund, q *study.Survey) (study.Fund, error) 
 		if q.Member != "" && p.Members.ID(p.Holder(m)) != q.Member {
 			continue
 		}
-		for _, due := range p.Unpaid(m, p.Now()-1) {
-			found.Owed = found.Owed.Add(precise.Of(due.Amount))
-		}
+		found.Owed = found.Owed.Add(precise.Of(p.NetOwed(m, p.Now()-1)))
 		career := careerOf(s, q, t, p.Members.ID(m))
 		if p.Holding(m).Sign() == 0 && (!q.Opening || career.Accrual.Sign() == 0) {
 			continue
@@ -105,7 +103,7 @@ func survey(s *books.State, f *books.Fund, q *study.Survey) (study.Fund, error) 
 // that a lump sum does not pay it again.
 func leaveOutPaid(p *books.Period, m membership.Index, one *study.Member) (err error) {
 	a := p.Account(m)
-	if a.Pension == nil || one.Died || a.Paid.Count(p.Terms.PayDays.Next(p.Now())) <= 0 {
+	if a.Pension == nil || one.Died || a.ClaimOf(m).Covered.Count(p.Terms.PayDays.Next(p.Now())) <= 0 {
 		return nil
 	}
 	annuity := &one.Benefit.Annuity

@@ -10,16 +10,21 @@ import (
 	"github.com/fundledger/fundledger/events"
 	"github.com/fundledger/fundledger/projections/internal/books"
 	"github.com/fundledger/fundledger/projections/internal/precise"
+	"github.com/fundledger/fundledger/projections/internal/restate"
 	"github.com/fundledger/fundledger/projections/internal/study"
 )
 
 // Rerun returns the books that this log would have made under each of some other plans.
 //
-// Each takes the real events. What the market did, what was paid and what an actuary
+// Each takes the real events, with every mistake corrected. What the market did, what was paid and what an actuary
 // stated are resized, in step with its own assets, pensions and liability.
 func Rerun(s *books.State, q *study.Rerun) ([]*books.State, error) {
 	if s.AsOf != 0 {
 		return nil, errors.New("projections: books as of a past date cannot be run again")
+	}
+	s, log, err := restate.TrueLog(s, q.Log)
+	if err != nil {
+		return nil, err
 	}
 	r := &rerun{Rerun: q, actual: books.New(0).Fold(), sizes: map[sizeKey][]sized{}, markets: map[events.FundID]*market{}}
 	r.actual.Observer.Resize = r.onActualFigure
@@ -36,12 +41,12 @@ func Rerun(s *books.State, q *study.Rerun) ([]*books.State, error) {
 		r.alternatives = append(r.alternatives, t)
 	}
 	r.targets = map[events.Seq]*events.Record{}
-	err := s.EachRecord(q.Log, func(record *events.Record) error {
+	err = s.EachRecord(log, func(record *events.Record) error {
 		r.targets[record.Target] = nil
 		return nil
 	})
 	if err == nil {
-		err = s.EachRecord(q.Log, r.take)
+		err = s.EachRecord(log, r.take)
 	}
 	var states []*books.State
 	for _, t := range r.alternatives {

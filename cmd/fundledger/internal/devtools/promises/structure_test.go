@@ -56,12 +56,15 @@ var mayImport = map[string][]string{
 	inEngine + "access":     nil,
 
 	// The books never import admit, so replay cannot judge an old log by new controls.
-	inEngine + "books":   belowBooks,
-	inEngine + "admit":   booksAndBelow,
-	inEngine + "restate": booksAndBelow,
-	inEngine + "study":   under(inEngine, "life", "precise"),
-	inEngine + "whatif":  slices.Concat(booksAndBelow, under(inEngine, "study")),
-	"projections":        slices.Concat(booksAndBelow, under(inEngine, "admit", "restate", "study", "whatif")),
+	inEngine + "books":       belowBooks,
+	inEngine + "truehistory": booksAndBelow,
+	inEngine + "correct":     slices.Concat(booksAndBelow, under(inEngine, "truehistory")),
+	inEngine + "restate":     slices.Concat(booksAndBelow, under(inEngine, "truehistory")),
+	inEngine + "payrun":      slices.Concat(booksAndBelow, under(inEngine, "truehistory")),
+	inEngine + "admit":       slices.Concat(booksAndBelow, under(inEngine, "truehistory", "correct", "restate")),
+	inEngine + "study":       under(inEngine, "life", "precise"),
+	inEngine + "whatif":      slices.Concat(booksAndBelow, under(inEngine, "study", "restate")),
+	"projections":            slices.Concat(booksAndBelow, under(inEngine, "admit", "payrun", "restate", "study", "truehistory", "whatif")),
 
 	// The calculations see the books only through projections, so they cannot change them.
 	inEngine + "actuary":    forCalculations,

@@ -1,0 +1,278 @@
+package admit
+
+import (
+	"errors"
+	"fmt"
+	"iter"
+	"slices"
+
+	"github.com/fundledger/fundledger/events"
+	"github.com/fundledger/fundledger/projections/internal/books"
+	"github.com/fundledger/fundledger/projections/internal/correct"
+	"github.com/fundledger/fundledger/projections/internal/membership"
+	"github.com/fundledger/fundledger/projections/internal/restate"
+)
+
+// pending is what a batch has changed in members' histories since its last corrections.
+type pending struct {
+	causes    []correct.Cause
+	elections []correct.Cause                         // of an allocation, which may reach contributions that are waiting
+	former    map[membership.Index]*membership.Person // as they were known before those
+	transfers map[membership.Index]bool
+}
+
+// cause notes a row that changes a member's history.
+func (a *admitter) cause(r *row, booked bool) {
+	a.pending.causes = append(a.pending.causes, a.causeOf(r, booked))
+}
+
+func (a *admitter) causeOf(r *row, booked bool) correct.Cause {
+	cause := correct.Cause{Seq: r.seq, Subject: r.event, Booked: booked}
+	if r.target != nil {
+		cause.Subject = r.target.event
+		cause.Target = r.target.seq
+		cause.NoCash = r.event.NoCash
+	}
+	cause.Member = a.books.Members.IndexOf(cause.Subject.Member)
+	return cause
+}
+
+// takePersonal applies a fact about a member, or its reversal, and notes whether it reaches back.
+func (a *admitter) takePersonal(r *row) {
+	e := r.event
+	if r.target != nil {
+		e = r.target.event
+	}
+	members := &a.books.Members
+	m := members.IndexOf(e.Member)
+	known := members.Enrolled(e.Member) || r.target != nil || a.before.Members.Enrolled(e.Member)
+	was := members.DetailsOn(m, e.Date)
+	person := members.Person(m)
+	if r.target == nil {
+		books.MemberRules[e.Type].Take(&a.books, r.seq, e)
+	} else {
+		books.MemberRules[e.Type].Undo(&a.books, r.seq, r.target.seq, e)
+	}
+	if e.Type == events.Death || books.Describes(e) {
+		a.markAllForDryRun(r)
+		a.changed[m] = true
+	}
+	if a.books.Rules == 1 || !known {
+		return
+	}
+	is := members.DetailsOn(m, e.Date)
+	closed := slices.ContainsFunc(a.books.Funds, func(f *books.Fund) bool { return e.Date <= f.Closed && f.Closed >= f.Terms.Start })
+	lifeChanged := was.Birth != 0 && is.Birth != was.Birth || was.Sex != "" && is.Sex != was.Sex
+	switch {
+	case lifeChanged, closed && (e.Type == events.Death || is.Beneficiary != was.Beneficiary || is.Allocation != was.Allocation):
+		a.cause(r, false)
+	case is.Beneficiary != was.Beneficiary && person.Died != 0:
+		a.cause(r, false)
+	case is.Allocation != was.Allocation:
+		a.pending.elections = append(a.pending.elections, a.causeOf(r, false))
+	default:
+		return
+	}
+	if a.pending.former[m] == nil {
+		a.pending.former[m] = person
+	}
+}
+
+// reachOpenEntries makes a cause of each election that comes after a contribution which it should have divided.
+func (a *admitter) reachOpenEntries() {
+	if a.pending.elections == nil {
+		return
+	}
+	latest := map[membership.Index]events.Date{}
+	for _, election := range a.pending.elections {
+		latest[election.Member] = 0
+	}
+	for _, f := range a.books.Funds {
+		for i := range f.Open {
+			for e := range f.Open[i].Standing {
+				if _, elected := latest[e.Member]; elected && e.Effect == books.Buys && e.Seq < a.first {
+					latest[e.Member] = max(latest[e.Member], f.Open[i].Date)
+				}
+			}
+		}
+	}
+	for _, election := range a.pending.elections {
+		if latest[election.Member] >= election.Subject.Date {
+			a.pending.causes = append(a.pending.causes, election)
+		}
+	}
+	a.pending.elections = nil
+}
+
+// reachOpenAccruals makes an amendment a cause for each member whose open accruals it may change.
+func (a *admitter) reachOpenAccruals(r *row) {
+	seen := map[membership.Index]bool{}
+	for _, f := range a.books.Funds {
+		was := a.before.Fund(f.Terms.ID)
+		if was == nil || sameAccruals(was.Terms, f.Terms) {
+			continue
+		}
+		for i := range f.Open {
+			for e := range f.Open[i].Standing {
+				if (e.Effect == books.Accrues || e.Effect == books.Retires) && !seen[e.Member] {
+					seen[e.Member] = true
+					a.pending.causes = append(a.pending.causes, correct.Cause{Seq: r.seq, Member: e.Member, Subject: r.event})
+				}
+			}
+		}
+	}
+}
+
+func sameAccruals(a, b *books.Terms) bool {
+	return a.AccrualRate.Cmp(b.AccrualRate) == 0 && a.AccrualAmount.Cmp(b.AccrualAmount) == 0 && a.FixedShare.Cmp(b.FixedShare) == 0 &&
+		a.FixedFund == b.FixedFund && a.PaymentsPerYear == b.PaymentsPerYear
+}
+
+// settle adds the corrections that the batch needs so far. It comes before each strike, and at the end.
+func (a *admitter) settle() {
+	a.reachOpenEntries()
+	if len(a.pending.causes) > 0 && a.refusal.Err() == nil {
+		a.correct()
+	}
+	a.pending.causes = nil
+	clear(a.pending.former)
+	if len(a.pending.transfers) > 0 && a.refusal.Err() == nil {
+		for _, found := range a.books.TryArrivals(a.pending.transfers) {
+			if found.Seq >= a.first {
+				a.refuse(a.accepted[found.Seq-a.first], books.FaultsOf(found.Err)...)
+			}
+		}
+	}
+	clear(a.pending.transfers)
+}
+
+func (a *admitter) correct() {
+	first := a.accepted[a.pending.causes[0].Seq-a.first]
+	if a.History == nil {
+		a.refuse(first, events.Faultf(events.Closed, "", "it changes a member's history, so the proposal needs its History"))
+		return
+	}
+	people := slices.Clone(a.books.Members.People)
+	for m, person := range a.pending.former { // each has a place of its own, so the order does not matter
+		if int(m) < len(people) {
+			people[m] = person
+		}
+	}
+	result, err := correct.Members(correct.Request{Books: &a.books, Log: a.logSoFar, Causes: a.pending.causes, People: people, NewFrom: a.first})
+	if _, refused := errors.AsType[*events.Refusal](err); refused || errors.Is(err, events.ErrRange) {
+		a.refuse(first, books.FaultsOf(err)...)
+		return
+	}
+	if err != nil {
+		a.failure = err
+		return
+	}
+	for _, found := range result.Problems {
+		for _, fault := range books.FaultsOf(found.Err) {
+			if found.Seq >= a.first {
+				a.refuse(a.accepted[found.Seq-a.first], fault)
+				continue
+			}
+			fault.Message = fmt.Sprintf("event %d: %s", found.Seq, fault.Message)
+			a.refuse(first, fault)
+		}
+	}
+	for _, m := range result.Members {
+		a.changed[m] = true
+	}
+	a.note(result.Notices...)
+	a.takeCorrections(first, result.Corrections)
+}
+
+func (a *admitter) takeCorrections(cause *row, corrections []books.Correction) {
+	for i := range corrections {
+		c := &corrections[i]
+		r := &row{event: &c.Event, index: cause.index, sets: c.Sets.Encode()}
+		a.number(r)
+		f := a.books.Fund(c.Fund)
+		if err := a.books.Correct(r.seq, r.event, r.sets); err != nil {
+			a.failure = err
+		}
+		a.markForDryRun(cause, f)
+	}
+}
+
+// logSoFar is the stored log, followed by the rows that have been accepted.
+func (a *admitter) logSoFar(members ...events.MemberID) iter.Seq2[*events.Record, error] {
+	return func(yield func(*events.Record, error) bool) {
+		for record, err := range a.History(members...) {
+			if err == nil && record.Seq >= a.first {
+				break
+			}
+			if !yield(record, err) || err != nil {
+				return
+			}
+		}
+		sofar := a.Admission
+		sofar.State = &a.books
+		for record := range sofar.Records() {
+			if !yield(record, nil) {
+				return
+			}
+		}
+	}
+}
+
+// takeRestatement takes a batch's correction events. Only a restatement can say what they set,
+// so they must be the ones that it finds now.
+func (a *admitter) takeRestatement() {
+	first := slices.IndexFunc(a.Events, func(e events.Event) bool { return e.Type == events.Correction })
+	if first < 0 {
+		return
+	}
+	r := &row{event: &a.Events[first], index: int32(first)}
+	refuse := func() {
+		a.refuse(r, books.FaultAt(r.event, events.Malformed, events.FieldType,
+			"only the ledger works these out; use fundledger correct, reverse or restate --post"))
+	}
+	if a.History == nil || r.event.Source != events.Restatement {
+		refuse()
+		return
+	}
+	result, err := restate.Run(a.before, a.History())
+	if err != nil {
+		a.failure = err
+		return
+	}
+	count := len(result.Corrections)
+	same := func(e events.Event, c books.Correction) bool { return e.Content() == c.Content() }
+	isCorrection := func(e events.Event) bool { return e.Type == events.Correction }
+	if count > len(a.Events) || !slices.EqualFunc(a.Events[:count], result.Corrections, same) || slices.ContainsFunc(a.Events[count:], isCorrection) {
+		refuse()
+		return
+	}
+	a.takeCorrections(r, result.Corrections)
+}
+
+// noteClosedPeriod says when a batch has changed a closed period in a way that may have cost others.
+func (a *admitter) noteClosedPeriod() {
+	changes := func(r *row) bool {
+		return r.late || r.sets != "" && r.event.Source != events.Restatement && r.event.Units.Given()
+	}
+	if a.books.Rules > 1 && slices.ContainsFunc(a.accepted, changes) {
+		a.note(books.Notice{Kind: books.Corrected, Message: "this changes a closed period, so compensation may be due; see fundledger restate --members"})
+	}
+}
+
+// heldUnitsBefore reports whether a member has had anything in a fund.
+func (a *admitter) heldUnitsBefore(m membership.Index, f *books.Fund) bool {
+	if f.Account(m) != books.BlankAccount {
+		return true
+	}
+	id := a.books.Members.ID(m)
+	for record, err := range a.History(id) {
+		if err != nil {
+			return false
+		}
+		inFund := func(part events.Part) bool { return part.Fund == f.Terms.ID }
+		if record.Member == id && books.HasRule(record.Type) && (record.Fund == f.Terms.ID || slices.ContainsFunc(record.Allocation.Parts(), inFund)) {
+			return true
+		}
+	}
+	return false
+}
