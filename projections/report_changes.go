@@ -43,8 +43,10 @@ func (s *State) ChangesTo(later *State) ([]Change, error) {
 	found.pensions(before.pensions, after.pensions)
 	found.payees(before.pensions, after.pensions)
 	found.debts(before.debts, after.debts)
-	slices.SortStableFunc(found, func(a, b Change) int { return accountOf(a.Member, a.Fund).compare(accountOf(b.Member, b.Fund)) })
-	return found, nil
+	if found == nil {
+		return nil, nil
+	}
+	return sortedByAccount(found, func(c *Change) account { return accountOf(c.Member, c.Fund) }), nil
 }
 
 // lastDay returns the last day that any of the reports would reach, or on which an order waits.
@@ -69,15 +71,44 @@ type standing struct {
 func (s *State) standingOn(day events.Date) (all standing, err error) {
 	then := *s
 	then.books.AsOf = day
+	for _, f := range then.books.Funds {
+		view, err := then.books.View(f) // one walk serves both reports
+		if err != nil {
+			return all, err
+		}
+		all.holdings = append(all.holdings, holdingsIn(view, "")...)
+		for m := range membership.Index(len(view.Holdings)) {
+			if !f.Terms.Accumulates() && view.Holdings[m].Sign() != 0 {
+				all.pensions = append(all.pensions, unvaluedPension(view, m))
+			}
+		}
+	}
 	all.orders = then.waitingOrders()
-	all.holdings, err = then.Holdings("", "")
-	if err == nil {
-		all.pensions, err = then.Pensions("", "")
-	}
-	if err == nil {
-		all.debts, err = then.Owed("")
-	}
+	all.debts, err = then.Owed("")
 	return all, err
+}
+
+// unvaluedPension is a row of [State.Pensions] without its units, reserve or what is unpaid.
+// Valuing every life would take seconds in a large plan, however small the batch.
+func unvaluedPension(p *books.Period, m membership.Index) Pension {
+	a := p.Account(m)
+	share := books.Whole
+	row := Pension{Fund: p.Terms.ID, Member: p.Members.ID(p.Holder(m)), Form: events.Deferred}
+	if a.Died != 0 {
+		share = a.Continuing
+		row.Deceased = p.Members.ID(m)
+	}
+	if a.Pension != nil {
+		row.Form = a.Pension.Form
+		row.Start = a.Pension.Start
+		if a.Died == 0 && a.Widowed == 0 {
+			row.Beneficiary = p.Members.ID(a.Pension.Beneficiary)
+		}
+	} else if _, birth, err := p.LifeOf(m, p.Now()); err == nil {
+		row.Start = p.DeferredUntil(a, birth)
+	}
+	row.Pension = p.Terms.Pension(&books.PensionAmount{Units: p.OwnUnits(m), Guarantee: a.Guarantee}, share, p.PensionValueOn(p.Now()))
+	return row
 }
 
 // waitingOrders sums one member's orders that wait for a fund's next strike.
@@ -90,19 +121,20 @@ type waitingOrders struct {
 // waitingOrders reads the open entries as they are, which costs no walk through the period.
 func (s *State) waitingOrders() (all []waitingOrders) {
 	for _, f := range s.books.Funds {
-		places := map[membership.Index]int{}
+		var places []int // by member, from 1
 		for i := range f.Open {
 			for e := range f.Open[i].Standing {
 				if e.Member == membership.None || e.Effect != books.Buys && e.Effect != books.Sells {
 					continue
 				}
-				at, known := places[e.Member]
-				if !known {
-					at = len(all)
-					places[e.Member] = at
-					all = append(all, noOrders(s.books.Members.ID(e.Member), f.Terms))
+				if places == nil {
+					places = make([]int, len(s.books.Members.IDs))
 				}
-				all[at].add(e)
+				if places[e.Member] == 0 {
+					all = append(all, noOrders(s.books.Members.ID(e.Member), f.Terms))
+					places[e.Member] = len(all)
+				}
+				all[places[e.Member]-1].add(e)
 			}
 		}
 	}
@@ -140,12 +172,13 @@ func (a account) compare(b account) int {
 	return cmp.Compare(a.fund, b.fund)
 }
 
-// eachAccount visits every account that either report has, with its rows in each.
-// It sorts both reports.
-func eachAccount[Row any](before, after []Row, of func(*Row) account, visit func(at account, was, is []Row)) {
-	for _, rows := range [...][]Row{before, after} {
-		slices.SortStableFunc(rows, func(a, b Row) int { return of(&a).compare(of(&b)) })
+// eachAccount visits every account whose rows differ in two reports, with its rows in each.
+func eachAccount[Row comparable](before, after []Row, of func(*Row) account, visit func(at account, was, is []Row)) {
+	if slices.Equal(before, after) {
+		return
 	}
+	was := sortedByAccount(before, of)
+	is := sortedByAccount(after, of)
 	take := func(rows *[]Row, at account) []Row {
 		end := 0
 		for end < len(*rows) && of(&(*rows)[end]) == at {
@@ -155,14 +188,31 @@ func eachAccount[Row any](before, after []Row, of func(*Row) account, visit func
 		*rows = (*rows)[end:]
 		return taken
 	}
-	for len(before) > 0 || len(after) > 0 {
-		next := before
-		if len(before) == 0 || len(after) > 0 && of(&after[0]).compare(of(&before[0])) < 0 {
-			next = after
+	for len(was) > 0 || len(is) > 0 {
+		next := was
+		if len(was) == 0 || len(is) > 0 && of(&is[0]).compare(of(&was[0])) < 0 {
+			next = is
 		}
 		at := of(&next[0])
-		visit(at, take(&before, at), take(&after, at))
+		if earlier, later := take(&was, at), take(&is, at); !slices.Equal(earlier, later) {
+			visit(at, earlier, later)
+		}
 	}
+}
+
+// sortedByAccount returns a sorted copy that keeps the order of each account's rows. It
+// sorts their positions, since a stable sort of the rows themselves is many times slower.
+func sortedByAccount[Row any](rows []Row, of func(*Row) account) []Row {
+	positions := make([]int, len(rows))
+	for i := range positions {
+		positions[i] = i
+	}
+	slices.SortFunc(positions, func(a, b int) int { return cmp.Or(of(&rows[a]).compare(of(&rows[b])), a-b) })
+	sorted := make([]Row, len(rows))
+	for i, position := range positions {
+		sorted[i] = rows[position]
+	}
+	return sorted
 }
 
 type changeList []Change
@@ -197,9 +247,6 @@ func noteText[Row any](found *changeList, at account, what Aspect, was, is []Row
 
 func (found *changeList) members(before, after []Member) {
 	eachAccount(before, after, func(m *Member) account { return accountOf(m.ID, "") }, func(at account, was, is []Member) {
-		if slices.Equal(was, is) {
-			return
-		}
 		noteText(found, at, "birth_date", was, is, func(m *Member) string { return m.BirthDate.String() })
 		noteText(found, at, "sex", was, is, func(m *Member) string { return string(m.Sex) })
 		noteText(found, at, "beneficiary", was, is, func(m *Member) string { return string(m.Beneficiary) })
@@ -225,9 +272,6 @@ func (found *changeList) orders(before, after []waitingOrders) {
 // pensions compares what each person is paid, with whatever they receive as a survivor.
 func (found *changeList) pensions(before, after []Pension) {
 	eachAccount(before, after, func(p *Pension) account { return accountOf(p.Member, p.Fund) }, func(at account, was, is []Pension) {
-		if slices.Equal(was, is) {
-			return
-		}
 		noteSum(found, at, "pension", was, is, func(p *Pension) events.Money { return p.Pension })
 		noteText(found, at, "form", was, is, func(p *Pension) string { return string(p.Form) })
 		noteText(found, at, "start", was, is, func(p *Pension) string { return p.Start.String() })
