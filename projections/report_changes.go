@@ -52,6 +52,9 @@ func (s *State) ChangesTo(later *State) ([]Change, error) {
 // lastDay returns the last day that any of the reports would reach, or on which an order waits.
 func (s *State) lastDay() (day events.Date) {
 	for _, f := range s.books.Funds {
+		if s.books.Today != 0 && f.Terms.Start > s.books.Today {
+			continue // or a fund that has yet to start would take the others into the future
+		}
 		day = max(day, s.books.ViewDate(f))
 		if len(f.Open) > 0 {
 			day = max(day, min(f.Open[len(f.Open)-1].Date, s.books.LastShown(f)))
