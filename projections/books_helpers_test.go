@@ -47,12 +47,15 @@ func newBooks(t rapid.TB, plan string) *books {
 	return b
 }
 
-func (b *books) amend(text, date string) error {
+// amend gives no reason for being late, so it cannot reach a closed period.
+func (b *books) amend(text, date string) error { return b.amendLate(text, date, "") }
+
+func (b *books) amendLate(text, date, reason string) error {
 	plan, err := config.ParsePlan("plan.toml", []byte(text))
 	must(b.t, err)
 	terms := events.Event{Type: events.Terms, Plan: &plan}
 	must(b.t, terms.Set(events.FieldDate, date))
-	return b.admit([]events.Event{terms})
+	return b.admitLate([]events.Event{terms}, reason)
 }
 
 func (b *books) parse(text string) (batch []events.Event) {
@@ -85,7 +88,9 @@ func (b *books) history(...events.MemberID) iter.Seq2[*events.Record, error] {
 	}
 }
 
-func (b *books) admit(batch []events.Event) error {
+func (b *books) admit(batch []events.Event) error { return b.admitLate(batch, "a test") }
+
+func (b *books) admitLate(batch []events.Event, reason string) error {
 	b.t.Helper()
 	targets := map[int]*events.Record{}
 	for i, e := range batch {
@@ -97,7 +102,7 @@ func (b *books) admit(batch []events.Event) error {
 		}
 	}
 	admission, err := b.folded.Admit(projections.Proposal{
-		Batch: &events.Batch{Events: batch, Late: "a test", Enrol: true}, Today: events.MaxDate, Targets: targets, History: b.history,
+		Batch: &events.Batch{Events: batch, Late: reason, Enrol: true}, Today: events.MaxDate, Targets: targets, History: b.history,
 	})
 	if err != nil {
 		return err

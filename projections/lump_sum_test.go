@@ -49,17 +49,20 @@ func TestALateReversalOfALumpSumGivesBackUnitsAndGuarantee(t *testing.T) {
 	b.same("the guaranteed pension", []string{short(pensions[0].Pension)}, "100")
 }
 
-func TestARestatementSaysThatALumpSumWasMispriced(t *testing.T) {
+// A quarter of the units, with a reserve of 100, was quoted at twice that on a doubled unit value.
+func TestALumpSumOnAWrongUnitValueIsOverpaid(t *testing.T) {
 	b := newPensioner(t, hurdleFund)
 	b.pay("2023-01-01")
 	b.do("market_value date=2023-03-31 amount=800 ref=keyed\nstrike date=2023-03-31")
-	b.do("lump_sum date=2023-04-01 member=A amount=200 units=25\nmarket_value date=2023-06-30 amount=200\nstrike date=2023-06-30")
+	b.do("lump_sum date=2023-04-01 member=A amount=200 units=25 cost=200\nmarket_value date=2023-06-30 amount=200\nstrike date=2023-06-30")
+	b.owed("")
 	b.do("reversal reverses=keyed\nmarket_value date=2023-03-31 amount=400")
-	b.same("notice", []string{b.restate().Notices[0].String()},
-		"fund pension, 2023-06-30, member A: a lump sum was paid while the unit value was wrong, and is not restated; the unit value should have been 1.000000")
+	b.makeGood()
+	b.owed("A pension overpaid -100")
+	b.holds("pension A 75")
 }
 
-func TestADeathBeforeALumpSumIsPointedOut(t *testing.T) {
+func TestALumpSumAfterADeathIsOverpaid(t *testing.T) {
 	for _, closed := range []bool{false, true} {
 		b := newLives(t, hurdleFund)
 		b.do("opening date=2023-01-01 member=A units=100 cost=650 form=joint-50\nopening date=2023-01-01 amount=650")
@@ -70,10 +73,13 @@ func TestADeathBeforeALumpSumIsPointedOut(t *testing.T) {
 			b.do("market_value date=2023-06-30 amount=0\nstrike date=2023-06-30")
 		}
 		b.do("death date=2023-05-01 member=A")
-		if len(b.notices) != 1 || !strings.Contains(b.notices[0].Message, "paid a lump sum after this death") {
+		if len(b.notices) == 0 || !strings.Contains(b.notices[0].Message, "event 8 has no effect") {
 			t.Errorf("closed is %t, and the notices are %v", closed, b.notices)
 		}
-		b.do("reversal reverses=void")
 		b.holds("pension B 50")
+		b.owed("A pension overpaid -550")
+		b.do("reversal reverses=void") // the money comes back
+		b.holds("pension B 50")
+		b.owed("")
 	}
 }

@@ -188,3 +188,14 @@ func (b *books) died(want string) {
 	}
 	b.same("deaths", rows, want)
 }
+
+func (b *books) owed(want string) {
+	b.t.Helper()
+	debts, err := b.folded.Owed("")
+	must(b.t, err)
+	var rows []string
+	for _, d := range debts {
+		rows = append(rows, short(d.Member, d.Fund, d.Kind, d.Amount))
+	}
+	b.same("owed", rows, want)
+}

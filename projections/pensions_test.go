@@ -138,7 +138,9 @@ func TestAccumulationUnitsBecomeAnnuityUnits(t *testing.T) {
 	b.holds("pension A 800") // four payments from 66, and half of three more
 	b.owes("pension", "4400 0")
 	b.pays("2024-01-01", "A 2024-01-01 800")
-	b.refuses("reversal reverses=r", "has been paid this pension")
+	b.do("reversal reverses=r") // the payment has been sent, and stands
+	b.holds("savings A 4400")
+	b.owed("A pension overpaid -800")
 }
 
 func TestReversingARetirementRestoresTheUnits(t *testing.T) {
@@ -156,7 +158,7 @@ func TestReversingARetirementRestoresTheUnits(t *testing.T) {
 	// An accrual is taken back as it has since been converted.
 	b.do("reversal reverses=extra")
 	b.holds("pension B 625")
-	b.owes("pension", "4375 5062.5") // seven payments are left, and the sponsor has lost what was overpaid
+	b.owes("pension", "4312.5 5000") // seven payments of 625 are left, less the 62.50 that was overpaid
 }
 
 func TestArrearsArePaidAtTheirOwnValueAndUnits(t *testing.T) {
@@ -166,9 +168,9 @@ func TestArrearsArePaidAtTheirOwnValueAndUnits(t *testing.T) {
 	b.do("adjustment date=2024-06-01 member=A units=10")
 	b.year(2024, "1320")
 	b.do("benefit_payment date=2025-01-05 member=A amount=1 ref=by-hand")
-	b.pays("2025-01-10", "A 2023-01-01 100; A 2024-01-01 110")
+	b.pays("2025-01-10", "A 2023-01-01 100; A 2024-01-01 110; A 2025-01-01 144.2") // 110 units at 1.32, less the 1
 	b.do("reversal reverses=by-hand")
-	b.pays("2025-01-10", "A 2025-01-01 145.2")
+	b.pays("2025-01-10", "A 2025-01-01 1")
 }
 
 func TestLateNewsOfADeath(t *testing.T) {
@@ -184,8 +186,8 @@ func TestLateNewsOfADeath(t *testing.T) {
 	b.pays("2025-01-01", "B 2024-01-01 50; B 2025-01-01 50")
 	b.do("recovery date=2025-02-01 member=A amount=60\nvaluation date=2025-12-31")
 	b.died("A pension B 50 benefit 0 overpaid 100 recovered 60")
-	b.owes("pension", "250 -160") // B is 65, with five payments of 50 to come
-	b.gains("deaths 160")
+	b.owes("pension", "210 -200") // B is 65, with five payments of 50 to come, and 40 is still to be recovered
+	b.gains("deaths 200")
 
 	b.do("death date=2026-06-01 member=B")
 	b.holds("")
@@ -201,11 +203,12 @@ func TestReversingADeathRestoresThePension(t *testing.T) {
 		strike date=2023-12-31 fund=`)
 	b.holds("")
 	b.died("A pension benefit 0 overpaid 0 recovered 0; A savings benefit 75 overpaid 0 recovered 0")
-	b.pays("2024-01-01", "A 2023-01-01 100")
+	b.pays("2024-01-01", "A 2023-01-01 100; B death_benefit 75")
 	b.do("reversal reverses=mistake\nstrike date=2024-01-31 fund=savings")
 	b.holds("pension A 100; savings A 75")
 	b.died("")
 	b.pays("2024-02-01", "A 2024-01-01 100")
+	b.owed("B savings overpaid -75")
 }
 
 func TestCertainPaymentsOutliveTheMember(t *testing.T) {
@@ -234,12 +237,13 @@ func TestGainsBySource(t *testing.T) {
 		accrual date=2023-01-01 member=B amount=10 cost=47
 		adjustment date=2023-01-01 member=C units=8
 		benefit_payment date=2023-01-01 member=A amount=101
-		valuation date=2023-12-31`)
-	b.gains("openings 20; accruals -3; adjustments -40; payments -1")
+		valuation date=2023-12-31
+		strike date=2023-12-31 force=unpriced`)
+	b.gains("openings 20; accruals -3; adjustments -40") // the 1 that was overpaid is owed back, and no loss
 	b.do("member date=2024-01-01 member=A birth_date=1959-01-01\nvaluation date=2024-01-01")
 	b.gains("data -100")
 	b.do("valuation date=2024-02-01 amount=1000")
-	b.gains("stated -410")
+	b.gains("stated -411") // from 500 + 50 + 40 − 1
 }
 
 func TestValuationOfTheLastStrikesDate(t *testing.T) {

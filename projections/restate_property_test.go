@@ -178,7 +178,7 @@ func TestLivesWithNothingLateNeedNoRestating(t *testing.T) {
 			folded := w.folded
 			size := len(w.log)
 			w.step()
-			if len(w.log) > size && w.log[size].Late != "" {
+			if len(w.log) > size && (w.log[size].Late != "" || w.log[size].Type == events.Member) { // a new birth date corrects the old
 				w.folded = folded
 				w.log = w.log[:size]
 			}

@@ -110,10 +110,11 @@ func TestTheSponsorPaysForALeaver(t *testing.T) {
 	b.rekey(1, "11000")
 	b.restates("11 10 1000 true; 9.9 10 -100 true", "B units -10 value -100 pension 0 off 10 sponsor 100")
 	b.makeGood()
-	b.do("contribution date=2023-01-03 member=B amount=500") // coming back revives no debt
+	b.do("contribution date=2023-01-03 member=B amount=500") // the debt stays a debt, and takes no units
 	b.strikesAt(3, "10000", "10")
 	b.restates("11 10 1000 true; 9.9 10 -100 true", "")
 	b.holds("pension A 1000; pension B 50")
+	b.owed("B pension overpaid -100")
 }
 
 func TestAReversedOrderLeavesNothingDue(t *testing.T) {
@@ -122,9 +123,7 @@ func TestAReversedOrderLeavesNothingDue(t *testing.T) {
 	b.day(1, "10000")
 	b.do("reversal reverses=wrong")
 	b.restates("", "")
-	if len(b.restate().Notices) != 1 {
-		t.Error("nothing says that the reversal is waiting")
-	}
+	b.holds("pension A 1000")
 	b.strikesAt(2, "8800", "8")
 	b.restates("", "")
 }
@@ -140,7 +139,7 @@ func TestAnAdjustmentMakesGoodOnlyIfItSaysSo(t *testing.T) {
 
 func TestPensionsPaidOnAWrongValue(t *testing.T) {
 	for keyed, want := range map[string]string{
-		"4400": "A units 0 value 0 pension -100 off 0 sponsor 100; C units 10 value 10 pension 0 off 0 sponsor 0",
+		"4400": "A units 0 value 0 pension -100 off 0 sponsor 0; C units 10 value 10 pension 0 off 0 sponsor 0",
 		"2000": "A units 0 value 0 pension 500 off 0 sponsor 0; C units -110 value -110 pension 0 off 0 sponsor 0",
 	} {
 		b := newLives(t, hurdleFund)
@@ -152,16 +151,11 @@ func TestPensionsPaidOnAWrongValue(t *testing.T) {
 		b.restates(map[string]string{"4400": "1.1 1 1000 true", "2000": "0.5 1 -5000 true"}[keyed], want)
 		b.makeGood()
 
-		// The fund is back at 3,000 and earns nothing. The pension paid in between has
-		// left an error in the return, which only a repricing takes out.
-		b.year(2024, "3000")
-		if b.lastValue("pension").UnitValue.String() == "1.000000" {
-			t.Fatal("the error should have lasted")
-		}
-		b.makeGood()
-		b.year(2025, "3000")
+		// The fund earns nothing. Arrears have been paid, and an overpayment is still owed to it.
+		b.year(2024, map[string]string{"4400": "2900", "2000": "3000"}[keyed])
 		b.same("unit value", []string{short(b.lastValue("pension").UnitValue)}, "1")
 		b.holds("pension A 1000; pension C 110")
-		b.owes("pension", "3550 550")
+		b.owed(map[string]string{"4400": "A pension overpaid -100", "2000": ""}[keyed])
+		b.owes("pension", map[string]string{"4400": "3450 550", "2000": "3550 550"}[keyed])
 	}
 }

@@ -9,13 +9,16 @@ import (
 
 	"github.com/fundledger/fundledger/config"
 	"github.com/fundledger/fundledger/events"
+	"github.com/fundledger/fundledger/projections"
 	"github.com/fundledger/fundledger/projections/internal/precise"
 	"github.com/fundledger/fundledger/projections/internal/study"
 )
 
-func TestAnyHistoryRerunsToItself(t *testing.T) {
+// A rerun is of the true history, so it gives the restated unit values.
+func TestAnyHistoryRerunsToItsRestatedValues(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		w := newWild(t)
+		w.do("opening date=2023-01-01 fund=savings amount=50000\nopening date=2023-01-01 fund=savings member=Z units=50000") // so late units are worth something
 		for range rapid.IntRange(10, 50).Draw(t, "steps") {
 			w.step()
 		}
@@ -25,11 +28,21 @@ func TestAnyHistoryRerunsToItself(t *testing.T) {
 		}
 		twins, err := w.folded.Rerun(&study.Rerun{Log: w.events, Plans: []events.Plan{w.folded.Plan(), other}})
 		must(t, err)
+		want, err := w.folded.Values("")
+		must(t, err)
+		for _, restated := range w.restate().Values {
+			at := slices.IndexFunc(want, func(v projections.Value) bool { return v.Date == restated.Date && v.Fund == restated.Fund })
+			want[at].UnitValue = restated.Restated
+		}
 		for _, twin := range twins {
-			got := figures(t, twin)
-			want := figures(t, w.folded)
-			if got != want {
-				t.Fatalf("got %s\nwant %s", got, want)
+			got, err := twin.Values("")
+			must(t, err)
+			if !slices.EqualFunc(got, want, func(a, b projections.Value) bool { return a.UnitValue.Cmp(b.UnitValue) == 0 }) {
+				t.Fatalf("got %v\nwant %v", got, want)
+			}
+			corrected := slices.ContainsFunc(w.log[4:], func(r events.Record) bool { return r.Late != "" || r.Target != 0 || r.BirthDate != 0 })
+			if !corrected && figures(t, twin) != figures(t, w.folded) {
+				t.Fatalf("got %s\nwant %s", figures(t, twin), figures(t, w.folded))
 			}
 		}
 	})

@@ -21,10 +21,14 @@ type Sets struct {
 	// Cause is the event under whose line reports show the change.
 	Cause events.Seq `json:"cause,omitzero"`
 
+	// Experience says that the event's cost follows from a death or a birth date, so that the
+	// next valuation reports it as a gain or a loss.
+	Experience bool `json:"experience,omitzero"`
+
 	// Account is how the member's account stands at the last strike.
 	Account *AccountState `json:"account,omitzero"`
-	// The next strike moves MoneyAtStrike into a benefit fund. An accumulation fund gets the
-	// worth of UnitsAtStrike, and the difference from MoneyAtStrike is the sponsor's.
+	// The next strike moves into the fund what UnitsAtStrike are then worth, or in a benefit fund
+	// what a reserve of MoneyAtStrike has become. The difference from MoneyAtStrike is the sponsor's.
 	UnitsAtStrike events.Units `json:"units_at_strike,omitzero"`
 	MoneyAtStrike events.Money `json:"money_at_strike,omitzero"`
 
@@ -101,6 +105,7 @@ func (s *Sets) Encode() string {
 // A correction is the part of [Sets] that waits for the first open day.
 type correction struct {
 	cause         events.Seq
+	experience    bool
 	account       *Account // with its member's units in own
 	unitsAtStrike events.Units
 	moneyAtStrike events.Money
@@ -131,7 +136,7 @@ func (s *State) Correct(seq events.Seq, e *events.Event, stored string) error {
 	if err := s.refile(f, m, &sets); err != nil {
 		return err
 	}
-	c := &correction{cause: sets.Cause, unitsAtStrike: sets.UnitsAtStrike, moneyAtStrike: sets.MoneyAtStrike, strikes: sets.Strikes, fund: sets.Fund}
+	c := &correction{cause: sets.Cause, experience: sets.Experience, unitsAtStrike: sets.UnitsAtStrike, moneyAtStrike: sets.MoneyAtStrike, strikes: sets.Strikes, fund: sets.Fund}
 	if sets.Account != nil {
 		if f.Terms.PayDays == nil && sets.Account.needsPayDays() {
 			return errors.New("it gives a pension to a fund without pay days")
@@ -224,6 +229,9 @@ func (p *Period) takeCorrection(e *Entry) error {
 	if p.Terms.Basis != nil {
 		p.gain(Adjustments, precise.Of(e.Cost.Add(c.moneyAtStrike)))
 	}
+	if c.experience {
+		p.experience.booked.Add(Adjustments, precise.Of(e.Cost).Neg())
+	}
 	if c.account != nil {
 		if err := p.setAccount(e.Member, c.account); err != nil {
 			return err
@@ -264,20 +272,23 @@ func (p *Period) awaitStrike(cause *Entry, units events.Units, money events.Mone
 // accumulation fund a unit is worth its part of the assets before any dividends became units.
 func (p *Period) settleCorrections() error {
 	worth := p.Value
-	if last := p.StrikesFrom(p.End)[0].Price; last.Distributed.Sign() > 0 {
-		worth = worth.Add(Scaled(events.UnitValue(last.Distributed), precise.One.Quo(precise.Of(last.Outstanding)), events.MaxPlaces))
+	price := &p.StrikesFrom(p.End)[0].Price
+	if price.Distributed.Sign() > 0 {
+		worth = worth.Add(Scaled(events.UnitValue(price.Distributed), precise.One.Quo(precise.Of(price.Outstanding)), events.MaxPlaces))
 	}
 	members := slices.Sorted(maps.Keys(p.Unsettled))
 	for _, inward := range [...]bool{true, false} {
 		for _, m := range members {
 			u := p.Unsettled[m]
-			amount := u.Money
+			var amount events.Money
 			if p.Terms.Accumulates() {
 				var err error
 				amount, err = p.Terms.moneyFor(u.Units, worth)
 				if err != nil {
 					return err
 				}
+			} else {
+				amount = p.Terms.Money(precise.Of(u.Money).Mul(p.Terms.Growth.Over(p.Owed.Start, p.End)).Mul(price.Factor))
 			}
 			if inward == (amount.Sign() >= 0) {
 				p.moveCorrectionMoney(&u, amount)
@@ -301,16 +312,16 @@ func (t *Terms) moneyFor(units events.Units, value events.UnitValue) (events.Mon
 }
 
 func (p *Period) moveCorrectionMoney(u *Unsettled, amount events.Money) {
-	if amount.Sign() < 0 {
-		amount = p.withinAssets(amount.Neg()).Neg()
-	}
 	var reserve precise.Real
-	p.MoveMoney(amount)
 	if !p.Terms.Accumulates() {
-		reserve = precise.Of(u.Money)
+		reserve = precise.Of(amount)
 		p.Liability = p.Liability.Add(reserve)
 		p.dealt = p.dealt.Add(reserve)
 	}
+	if amount.Sign() < 0 {
+		amount = p.withinAssets(amount.Neg()).Neg()
+	}
+	p.MoveMoney(amount)
 	p.emit(Move{Kind: Dealt, Entry: u.cause, Member: u.cause.Member, Amount: amount, Liability: reserve, Price: p.Value})
 	cost := amount.Sub(u.Money)
 	if cost.Sign() == 0 {

@@ -160,3 +160,11 @@ func (f *Fund) PartialFill(seq events.Seq) (PartialFill, bool) {
 	}
 	return PartialFill{}, false
 }
+
+// UnitsMovedBy returns the units that a closed opening or adjustment really moved.
+func (f *Fund) UnitsMovedBy(e *Entry) events.Units {
+	if moved, short := f.PartialFill(e.Seq); short {
+		return moved.units
+	}
+	return e.Units
+}

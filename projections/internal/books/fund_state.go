@@ -101,7 +101,7 @@ func (p *Period) LiabilityNow() precise.Real {
 
 // StandsAt reports whether a fund, taken after its corrections, would gain nothing by being set to a state.
 func (p *Period) StandsAt(state *FundState) bool {
-	set := &Period{Fund: p.Fund.Fork(), Members: p.Members}
+	set := &Period{Fund: p.Fork(), Members: p.Members}
 	set.setFund(nil, state)
 	a := p.State()
 	b := set.State()

@@ -40,7 +40,7 @@ func (p *Period) valueMembers() (*MemberValuation, error) {
 	var all MemberValuation
 	var faults events.Refusal
 	if p.unsettledMoney.Sign() != 0 { // that part of the reserves joins the liability with its money, at the strike
-		all.units = precise.Of(p.unsettledMoney).Quo(p.ExactValue).Neg()
+		all.units = precise.Of(p.unsettledMoney).Mul(p.Terms.Growth.Over(p.Owed.Start, p.Now()-1)).Quo(p.ExactValue).Neg()
 	}
 	for m := range membership.Index(max(len(p.Holdings), len(p.Accounts))) {
 		if err := p.ValueMember(m, &all); err != nil {

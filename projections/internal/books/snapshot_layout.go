@@ -189,6 +189,7 @@ func (c *coder) entry(e *Entry) {
 
 func (c *coder) correction(sets *correction) {
 	integer(c, &sets.cause)
+	c.flags(&sets.experience)
 	optional(c, &sets.account, c.account)
 	numbers(c, &sets.unitsAtStrike)
 	numbers(c, &sets.moneyAtStrike)

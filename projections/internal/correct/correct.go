@@ -167,7 +167,9 @@ func (c *corrector) correctFund(fund int) error {
 		if len(corrections) != 1 {
 			corrections = append(corrections, books.Correction{Event: events.Event{Type: events.Correction, Date: actual.Closed + 1, Fund: actual.Terms.ID}})
 		}
-		corrections[len(corrections)-1].Cost = cost
+		last := &corrections[len(corrections)-1]
+		last.Cost = cost
+		last.Sets.Experience = !slices.ContainsFunc(c.Causes, func(cause Cause) bool { return !cause.Subject.Type.Has(events.AboutMember) })
 	}
 	c.result.Corrections = append(c.result.Corrections, corrections...)
 	return nil
@@ -185,7 +187,8 @@ func (c *corrector) addMoney(correction *books.Correction, d *truehistory.Differ
 	if actual.Terms.Accumulates() { // what it owes is kept outside it
 		money = money.Sub(d.True.DeathPayout.Sub(d.Actual.DeathPayout))
 		money = money.Sub(d.True.Shortpaid.Sub(d.Actual.Shortpaid))
-		correction.Sets.UnitsAtStrike = books.Plain(d.Units().Add(units))
+		given := c.after.UnitsGiven(holder).Sub(c.before.UnitsGiven(holder)) // no money goes with these
+		correction.Sets.UnitsAtStrike = books.Plain(d.Units().Add(units).Sub(given))
 	}
 	correction.Sets.MoneyAtStrike = books.Plain(money.Add(amount))
 }

@@ -59,7 +59,7 @@ func Make(s *books.State, date events.Date, fund events.FundID, log truehistory.
 		}
 	}
 	slices.SortStableFunc(r.events, func(a, b events.Event) int {
-		return cmp.Or(cmp.Compare(a.Fund, b.Fund), cmp.Compare(a.Member, b.Member))
+		return cmp.Or(cmp.Compare(a.Fund, b.Fund), cmp.Compare(a.Member, b.Member), cmp.Compare(cmp.Or(a.Due, a.Date), cmp.Or(b.Due, b.Date)))
 	})
 	return r.events, r.notices, nil
 }

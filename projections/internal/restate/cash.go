@@ -73,6 +73,9 @@ func (r *restater) addFlow(fund events.FundID, f flow) {
 // went back on the first day that was open then.
 func (r *restater) noteMoney(f *books.Fund, e *books.Entry, leg *events.Event, gone reversal) {
 	moved := cmp.Or(leg.CashDate, leg.Date)
+	if leg.Date > f.Closed && e.MakesGood { // see madeGoodByHand
+		return
+	}
 	r.addFlow(f.Terms.ID, flow{day: moved, member: e.Member, amount: e.Cash()})
 	if gone.seq != 0 {
 		r.addFlow(f.Terms.ID, flow{day: f.EffectiveDay(gone.seq, moved), member: e.Member, amount: e.Cash().Neg()})

@@ -19,7 +19,7 @@ type Due struct {
 	Units  events.Units    `json:"units_due"` // negative if the member has too many
 	Value  events.Money    `json:"value"`     // of those, at the latest restated unit value
 
-	WrittenOff  events.Units `json:"written_off"`  // the units that a member who has left was paid for and never had
+	WrittenOff  events.Units `json:"written_off"`  // of units to be taken back, those that the member no longer has
 	SponsorOwes events.Money `json:"sponsor_owes"` // to the fund; negative if the fund owes the sponsor
 	Pension     events.Money `json:"pension_due"`  // benefits and withdrawals underpaid, or if negative overpaid
 }
@@ -60,10 +60,12 @@ func (r *restater) correctFund(fund int, members []membership.Index) error {
 	if err != nil {
 		return err
 	}
-	target, sponsor := r.closeGap(actual, truth, members)
+	byHand := madeGoodByHand(actual)
+	target, sponsor := r.closeGap(actual, truth, members, byHand)
 	var corrections []books.Correction
 	for i := range differences {
 		d := &differences[i]
+		d.True.Units = books.Plain(d.True.Units.Sub(byHand[d.Member].Units))
 		c := d.Correction(actual)
 		c.Amount = books.Plain(sponsor[d.Member])
 		if d.Exists() || c.Amount.Given() {
@@ -106,6 +108,20 @@ func (r *restater) addOpenPaymentsByHand(truth *books.Fund, terms *books.Terms) 
 	return nil
 }
 
+// madeGoodByHand returns the open adjustments that an administrator has posted to make good
+// in an accumulation fund. They will come on top of whatever is set now.
+func madeGoodByHand(actual *books.Period) map[membership.Index]books.Unsettled {
+	sums := map[membership.Index]books.Unsettled{}
+	for i := range actual.Open {
+		for e := range actual.Open[i].Standing {
+			if e.MakesGood && !e.Late && e.Units.Given() {
+				sums[e.Member] = books.Unsettled{Units: sums[e.Member].Units.Add(e.Units), Money: sums[e.Member].Money.Add(e.Amount)}
+			}
+		}
+	}
+	return sums
+}
+
 func restatedPrices(actual, truth *books.Fund) (prices []books.Price) {
 	for i := range truth.Strikes.Items {
 		if price := &truth.Strikes.Items[i].Price; !price.Like(&actual.Strikes.Items[i].Price, truth.Terms) {
@@ -118,7 +134,7 @@ func restatedPrices(actual, truth *books.Fund) (prices []books.Price) {
 // closeGap returns how the real fund should stand, and what the sponsor must pay in for
 // each member to bring the custodian's money to that. Money that earlier corrections
 // have left for the next strike still moves then.
-func (r *restater) closeGap(actual *books.Period, truth *books.Fund, members []membership.Index) (*books.FundState, map[membership.Index]events.Money) {
+func (r *restater) closeGap(actual *books.Period, truth *books.Fund, members []membership.Index, byHand map[membership.Index]books.Unsettled) (*books.FundState, map[membership.Index]events.Money) {
 	t := actual.Terms
 	g := r.gaps[t.ID]
 	g.reach(actual.Closed + 1)
@@ -130,7 +146,7 @@ func (r *restater) closeGap(actual *books.Period, truth *books.Fund, members []m
 	for _, m := range members {
 		coming := actual.Unsettled[m].Money
 		if t.Accumulates() {
-			coming = t.Money(precise.Of(actual.Unsettled[m].Units).Mul(precise.Of(truth.Value)))
+			coming = t.Money(precise.Of(actual.Unsettled[m].Units).Mul(precise.Of(truth.Value))).Add(byHand[m].Money)
 		} else {
 			target.Liability = target.Liability.Sub(precise.Of(coming))
 		}
@@ -192,18 +208,22 @@ func (r *restater) listFund(before, after *books.Period, overpaid map[events.Mem
 	t := after.Terms
 	dues := map[events.MemberID]Due{}
 	for i := range r.result.Corrections {
-		if c := &r.result.Corrections[i]; c.Fund == t.ID && (c.Units.Given() || c.Amount.Given()) {
-			dues[c.Member] = Due{Units: c.Units, SponsorOwes: c.Amount}
+		if c := &r.result.Corrections[i]; c.Fund == t.ID && c.Amount.Given() {
+			dues[c.Member] = Due{SponsorOwes: c.Amount}
 		}
 	}
-	for m := range membership.Index(max(len(before.Accounts), len(after.Accounts))) {
+	for m := range membership.Index(max(len(before.Holdings), len(after.Holdings), len(before.Accounts), len(after.Accounts))) {
 		id := after.Members.ID(m)
 		more := netOwed(after, m).Sub(netOwed(before, m))
-		if more.Sign() != 0 {
+		units := after.OwnUnits(m).Sub(before.OwnUnits(m))
+		if more.Sign() != 0 || units.Sign() != 0 {
 			due := dues[id]
+			due.Units = units
 			due.Pension = more
 			if t.Accumulates() && more.Sign() < 0 && after.Holding(m).Sign() == 0 {
 				due.WrittenOff, _ = t.UnitsReceived(more.Neg(), after.Value) // fewer than were sold
+				due.Units = units.Sub(due.WrittenOff)
+				due.Pension = events.Money{}
 			}
 			dues[id] = due
 		}

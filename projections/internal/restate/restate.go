@@ -205,7 +205,7 @@ func (r *restater) mustWait() (wait bool) {
 				switch {
 				case e.Late && e.Effect.IsOrder() && e.IsBookedLate():
 					r.note(books.Incomplete, f, f.Open[i].Date, e.Member, "late order %d has not dealt; strike, then restate again", e.Seq)
-				case e.MakesGood && !e.Late && (e.Effect == books.Reprices || e.Units.Given()):
+				case e.MakesGood && !e.Late && !f.Terms.Accumulates() && (e.Effect == books.Reprices || e.Units.Given()):
 					if !wait {
 						r.note(books.Incomplete, f, f.Open[i].Date, e.Member, "event %d makes something good already; strike, then restate again", e.Seq)
 					}

@@ -55,6 +55,8 @@ type Run struct {
 	// Outside is the money that members' closed orders brought into the plan, less what they really took out.
 	Outside map[Holder]events.Money
 
+	given map[Holder][]books.Entry // the closed openings and adjustments of units
+
 	Problems, Lapsed []books.Problem
 	Notices          []books.Notice
 
@@ -102,6 +104,7 @@ func OfMembers(actual *Actual, members []membership.Index, people []*membership.
 func newRun(actual *Actual, people []*membership.Person) *Run {
 	r := &Run{
 		Outside:  map[Holder]events.Money{},
+		given:    map[Holder][]books.Entry{},
 		actual:   actual,
 		known:    actual.State,
 		paid:     map[legKey]events.Money{},
@@ -192,6 +195,8 @@ func (r *Run) fileLeg(seq events.Seq, leg *events.Event) error {
 		_, amount := actual.RealDeal(&e, leg.Date)
 		r.paid[key] = amount.Neg()
 		r.Outside[holder] = r.Outside[holder].Add(amount)
+	case (e.Effect == books.Opens || e.Effect == books.Flows) && e.Units.Sign() != 0:
+		r.given[holder] = append(r.given[holder], e)
 	case outside && !r.whole:
 		r.Outside[holder] = r.Outside[holder].Add(e.Amount)
 	}
@@ -202,6 +207,14 @@ func (r *Run) fileLeg(seq events.Seq, leg *events.Event) error {
 	}
 	_, _, err := r.Books.File(f, seq, leg)
 	return err
+}
+
+// UnitsGiven returns the units that closed openings and adjustments gave a member, with no deal.
+func (r *Run) UnitsGiven(holder Holder) (units events.Units) {
+	for _, e := range r.given[holder] {
+		units = units.Add(r.Books.Fund(holder.Fund).UnitsMovedBy(&e))
+	}
+	return units
 }
 
 // onMove holds each withdrawal against what it really paid.
