@@ -29,6 +29,7 @@ type Aspect string
 func (s *State) ChangesTo(later *State) ([]Change, error) {
 	var found changeList
 	found.members(s.Members(""), later.Members(""))
+	found.holds(s.held(), later.held())
 	day := max(s.lastDay(), later.lastDay())
 	before, err := s.standingOn(day)
 	if err != nil {
@@ -47,6 +48,21 @@ func (s *State) ChangesTo(later *State) ([]Change, error) {
 		return nil, nil
 	}
 	return sortedByAccount(found, func(c *Change) account { return accountOf(c.Member, c.Fund) }), nil
+}
+
+// OnHold reports whether a person's payments are held, at the as-of date or else today.
+func (s *State) OnHold(id events.MemberID) bool {
+	m, known := s.books.Members.Indexes[id]
+	return known && s.books.Members.HeldOn(m, cmp.Or(s.books.AsOf, s.books.Today, events.MaxDate))
+}
+
+func (s *State) held() (ids []events.MemberID) {
+	for m, person := range s.books.Members.People {
+		if id := s.books.Members.IDs[m]; person != nil && len(person.Holds) > 0 && s.OnHold(id) {
+			ids = append(ids, id)
+		}
+	}
+	return ids
 }
 
 // lastDay returns the last day that any of the reports would reach, or on which an order waits.
@@ -73,7 +89,9 @@ type standing struct {
 
 func (s *State) standingOn(day events.Date) (all standing, err error) {
 	then := *s
-	then.books.AsOf = day
+	// Every report reaches the last death, so this brings them all to the day. An as-of
+	// date would not do: at a strike it hides the late events that came after it.
+	then.books.LastDeath = day
 	for _, f := range then.books.Funds {
 		view, err := then.books.View(f) // one walk serves both reports
 		if err != nil {
@@ -255,6 +273,12 @@ func (found *changeList) members(before, after []Member) {
 		noteText(found, at, "beneficiary", was, is, func(m *Member) string { return string(m.Beneficiary) })
 		noteText(found, at, "allocation", was, is, func(m *Member) string { return string(m.Allocation) })
 		noteText(found, at, "died", was, is, func(m *Member) string { return m.Died.String() })
+	})
+}
+
+func (found *changeList) holds(before, after []events.MemberID) {
+	eachAccount(before, after, func(id *events.MemberID) account { return accountOf(*id, "") }, func(at account, was, is []events.MemberID) {
+		noteText(found, at, "payments", was, is, func(*events.MemberID) string { return "held" })
 	})
 }
 

@@ -63,6 +63,9 @@ func member(v *visit) error {
 			v.Lead = describe(m)
 		}
 	}
+	if books, err := v.conn.Session.Books(v.r.Context(), v.View); err == nil && books.OnHold(id) {
+		v.Notes = append(v.Notes, note{Tone: warn, Text: "Payments to this person are on hold. What falls due stays owed until a release is posted."})
+	}
 	var cards []figure
 	for _, h := range holdings {
 		if terms, _ := v.Plan.Fund(h.Fund); terms.Method == events.Accumulation {

@@ -62,3 +62,24 @@ func TestThePreviewShowsWhatWouldChange(t *testing.T) {
 		equal(t, text, strings.Contains(page, text), true)
 	}
 }
+
+func TestAMembersPageShowsAHoldAndWhatIsOwed(t *testing.T) {
+	t.Parallel()
+	s := newSite(t)
+	s.want(http.StatusOK, "poster", "POST /v1/events?enrol", "type,date,fund,member,amount,units,to_fund\n"+
+		"opening,2025-03-03,equity,A,,10,\nopening,2025-03-03,equity,,100,,\nexchange,2025-03-03,equity,A,,4,bonds\n"+
+		"market_value,2025-03-03,equity,,100,,\nhold,2025-03-03,,A,,,\n")
+	s.at("03 18:00")
+	s.want(http.StatusOK, "poster", "POST /v1/strikes", `{"date":"2025-03-03","fund":"equity"}`)
+	// Four units at 10 have left equity, and bonds has not been struck.
+	equal(t, "owed", s.want(http.StatusOK, "reader", "GET /v1/owed?format=csv", "").body, "member,fund,kind,amount\nA,bonds,in_transit,40.00\n")
+	reader := s.guest("reader")
+	shows := func(page, text string) bool {
+		return strings.Contains(reader.want(http.StatusOK, "", "GET /console/"+page, "").body, text)
+	}
+	equal(t, "the Owed page", shows("owed", "In transit"), true)
+	equal(t, "the member's debt", shows("member?member=A", "In transit"), true)
+	equal(t, "the hold", shows("member?member=A", "on hold"), true)
+	s.want(http.StatusOK, "poster", "POST /v1/events", "type,date,member\nrelease,2025-03-03,A\n")
+	equal(t, "the hold after a release", shows("member?member=A", "on hold"), false)
+}
