@@ -146,7 +146,7 @@ func (c *commit) admitBatch(r *request) (Receipt, error) {
 	}
 	c.history.Entries = slices.Grow(c.history.Entries, receipt.Posted+3)
 	err = c.pack(r, receipt.countCorrections(admission.Records()), screening.Fingerprint, admission.Milestones...)
-	if receipt.Corrections > 0 || c.dryRun && receipt.Posted > 0 && !onlyStrikes(&r.Batch) {
+	if receipt.Corrections > 0 || r.Correct != nil || c.dryRun && receipt.Posted > 0 && !onlyStrikes(&r.Batch) {
 		day := c.lastDayOf(admission)
 		receipt.noteChanges(c.head.State.Current(day), admission.State.Current(day))
 	}

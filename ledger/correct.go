@@ -43,11 +43,7 @@ func (l *Ledger) Correct(ctx context.Context, c Correction) ([]events.Event, Rec
 		return r.Batch.Events, receipt, nil
 	}
 	posted, _, err := l.postedIn(ctx, receipt)
-	posted = slices.DeleteFunc(posted, func(e events.Event) bool { return e.Type == events.Correction })
-	if len(posted) > 0 && posted[0].Type != events.Reversal {
-		slices.Reverse(posted) // the log has them in the order of a day
-	}
-	return posted, receipt, err
+	return slices.DeleteFunc(posted, func(e events.Event) bool { return e.Type == events.Correction }), receipt, err
 }
 
 // batch works out the reversal and the corrected event from the books as they stand.
@@ -64,8 +60,11 @@ func (c *Correction) batch(present *commit) (events.Batch, error) {
 		return events.Batch{}, err
 	}
 	books := present.head.State
+	if original.Type == events.Member && corrected.Member == original.Member {
+		c.keepLaterDetails(books, &corrected)
+	}
 	order := isOrder(books, &original.Event)
-	if _, stated := c.Set[events.FieldCashDate.String()]; c.NoCash && order && !stated && corrected.CashDate == 0 {
+	if c.NoCash && order && !c.sets(events.FieldCashDate) && corrected.CashDate == 0 {
 		corrected.CashDate = timelyCashDate(books, original, &corrected)
 	}
 	reversal := events.Event{Type: events.Reversal, Reverses: original.ID.String(), Reason: c.Reason, NoCash: c.NoCash || !order}
@@ -97,6 +96,27 @@ func (c *Correction) apply(original *events.Record) (events.Event, error) {
 		corrected.Date = original.DealsFrom
 	}
 	return corrected, nil
+}
+
+// keepLaterDetails stops a corrected member event from bringing back a birth date or sex
+// that a later one replaced, as the last to be posted would.
+func (c *Correction) keepLaterDetails(books *projections.State, corrected *events.Event) {
+	for _, known := range books.Members(string(corrected.Member)) {
+		if known.ID != corrected.Member {
+			continue
+		}
+		if !c.sets(events.FieldBirthDate) && corrected.BirthDate != 0 {
+			corrected.BirthDate = known.BirthDate
+		}
+		if !c.sets(events.FieldSex) && corrected.Sex != "" {
+			corrected.Sex = known.Sex
+		}
+	}
+}
+
+func (c *Correction) sets(field events.Field) bool {
+	_, set := c.Set[field.String()]
+	return set
 }
 
 func setField(e *events.Event, name, value string) error {

@@ -59,7 +59,7 @@ func TestACorrectionWaitsForASecondPerson(t *testing.T) {
 	}
 	receipt, err := checker.Approve(t.Context(), held.Request)
 	must(t, err)
-	if record := stored(t, l, receipt.First); record.Ref != "c" || record.Amount.String() != "2.00" || record.ApprovedBy != "checker" {
+	if record := stored(t, l, receipt.Last); record.Ref != "c" || record.Amount.String() != "2.00" || record.ApprovedBy != "checker" {
 		t.Errorf("the log has %+v", record)
 	}
 	// The ref now names an event that the other request's poster never saw.

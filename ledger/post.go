@@ -40,7 +40,7 @@ type Receipt struct {
 	Deaths  []projections.Death  `json:"deaths,omitzero"` // that the batch reports, with what was overpaid
 
 	// Changes are what differs for each person, before and after. A dry run has them,
-	// unless it only strikes, and so has a batch that corrects a closed period.
+	// unless it only strikes, and so do [Ledger.Correct] and a batch with Corrections.
 	Changes []projections.Change `json:"changes,omitzero"`
 }
 
