@@ -1,6 +1,7 @@
 package ledger
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"maps"
@@ -145,15 +146,15 @@ func without(e *events.Event, cleared events.Field) (rest events.Event) {
 	return rest
 }
 
+var cureForFinal = map[events.Type]string{
+	events.Terms:    "use fundledger amend --late REASON",
+	events.Reversal: "post the original event again",
+}
+
 // checkCorrectable refuses an event that is final, or that no longer stands.
 func (c *commit) checkCorrectable(name string, r *events.Record) error {
 	if r.Type.Has(events.Final) {
-		cure := "correct the events behind it instead"
-		if r.Type == events.Terms {
-			cure = "use fundledger amend --late REASON"
-		} else if r.Type == events.Reversal {
-			cure = "post the original event again"
-		}
+		cure := cmp.Or(cureForFinal[r.Type], "correct the events behind it instead")
 		return refuseEvent(events.Irreversible, name, "event %d is a %v, which is final; %s", r.Seq, r.Type, cure)
 	}
 	reversal, err := c.reversalOf(r)
