@@ -73,6 +73,11 @@ func newWild(t *rapid.T) *wild {
 		accrual date=2023-01-01 fund=annuity member=C amount=1000
 		contribution date=2023-01-01 fund=annuity amount=60000`)
 	w.refs = []string{"opening"}
+	t.Cleanup(func() {
+		if t.Failed() {
+			t.Log(w.story())
+		}
+	})
 	return w
 }
 
@@ -89,6 +94,21 @@ func (w *wild) event(date events.Date) string {
 	}
 	w.refs = append(w.refs, fmt.Sprint("r", len(w.refs)))
 	return fmt.Sprintf("%s date=%v ref=%s", strings.Join(words, " "), date, w.refs[len(w.refs)-1])
+}
+
+// story gives the log as lines that a test could post.
+func (w *wild) story() string {
+	var text strings.Builder
+	for i := range w.log {
+		r := &w.log[i]
+		fmt.Fprintf(&text, "\n%d: %v", r.Seq, r.Type)
+		for _, field := range events.Fields()[events.FieldDate:] {
+			if value := r.Get(field); value != "" {
+				fmt.Fprintf(&text, " %v=%s", field, value)
+			}
+		}
+	}
+	return text.String()
 }
 
 // try posts what may well be refused.

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math/big"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -169,6 +170,11 @@ func TestAnyLivesAreMadeGoodOnce(t *testing.T) {
 	})
 }
 
+// corrects reports whether an event changes the past. A new birth date corrects the old one.
+func corrects(r events.Record) bool {
+	return r.Late != "" || r.BirthDate != 0 || r.Type == events.Correction
+}
+
 // A reversal makes the restatement run, and one of an open event must find nothing.
 func TestLivesWithNothingLateNeedNoRestating(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
@@ -178,7 +184,7 @@ func TestLivesWithNothingLateNeedNoRestating(t *testing.T) {
 			folded := w.folded
 			size := len(w.log)
 			w.step()
-			if len(w.log) > size && (w.log[size].Late != "" || w.log[size].Type == events.Member) { // a new birth date corrects the old
+			if slices.ContainsFunc(w.log[size:], corrects) {
 				w.folded = folded
 				w.log = w.log[:size]
 			}

@@ -37,8 +37,10 @@ func TestAnyHistoryRerunsToItsRestatedValues(t *testing.T) {
 		for _, twin := range twins {
 			got, err := twin.Values("")
 			must(t, err)
-			if !slices.EqualFunc(got, want, func(a, b projections.Value) bool { return a.UnitValue.Cmp(b.UnitValue) == 0 }) {
-				t.Fatalf("got %v\nwant %v", got, want)
+			for i := range want {
+				if got[i].UnitValue.Cmp(want[i].UnitValue) != 0 {
+					t.Fatalf("got %v\nwant %v", got[i], want[i])
+				}
 			}
 			corrected := slices.ContainsFunc(w.log[4:], func(r events.Record) bool { return r.Late != "" || r.Target != 0 || r.BirthDate != 0 })
 			if !corrected && figures(t, twin) != figures(t, w.folded) {

@@ -58,14 +58,14 @@ func (p *Period) payLumpSum(e *Entry) error {
 	amount := p.scaledFigure(e, e.Amount, func() precise.Real { return precise.Of(units).Mul(p.ExactValue) })
 	p.recordDeal(m, Deal{Seq: e.Seq, Kind: Commuted, Units: units, Amount: amount, guarantee: givenUp, Through: p.Today.Date})
 	if !p.underRules1() {
-		p.weighLumpSum(e, units, givenUp)
+		p.weighLumpSum(e, amount, units, givenUp)
 	}
 	return p.commute(e, units.Neg(), amount.Neg(), givenUp.neg())
 }
 
 // weighLumpSum holds a lump sum against what it cancels. If it was worked out on a reserve
 // that has since changed, or on more units than there are, what was due changes in step.
-func (p *Period) weighLumpSum(e *Entry, units events.Units, givenUp Guarantee) {
+func (p *Period) weighLumpSum(e *Entry, paid events.Money, units events.Units, givenUp Guarantee) {
 	factor, _ := p.Factor(e.Member, p.Account(e.Member), p.Now(), p.Terms.Basis) // commute reports an error
 	variable := precise.Of(units).Mul(p.ExactValue).Mul(factor)
 	reserve := precise.Max(variable, p.Terms.Minimum(givenUp).Mul(factor))
@@ -79,7 +79,7 @@ func (p *Period) weighLumpSum(e *Entry, units events.Units, givenUp Guarantee) {
 	}
 	share := precise.One
 	switch {
-	case p.scalesFigures(): // a comparison has resized it already
+	case paid.Cmp(e.Amount) != 0: // a comparison has resized it already
 	case e.Cost.Sign() > 0:
 		now := precise.Of(p.Terms.Money(reserve)).Quo(precise.Of(e.Cost))
 		if now.Sub(precise.One).Abs().Mul(precise.Int(1e6)).Cmp(precise.One) > 0 { // less is only the rounding of units

@@ -138,7 +138,7 @@ func (p *Period) claimsNamedBy(e *Entry, holder membership.Index) iter.Seq[claim
 			return slices.ContainsFunc(p.Account(m).Claims, func(c Claim) bool { return c.Payee == e.Member })
 		}
 		a := p.Account(holder)
-		if (has(holder) || a.Shortpaid.Sign() != 0 || a.ShortpaidByHand.Sign() != 0 || a.PaidAtStrike.Sign() != 0) && !yield(claimant{holder, e.Member}) {
+		if (has(holder) || a.Pension != nil || a.Shortpaid.Sign() != 0 || a.ShortpaidByHand.Sign() != 0 || a.PaidAtStrike.Sign() != 0) && !yield(claimant{holder, e.Member}) {
 			return
 		}
 		if holder != e.Member {

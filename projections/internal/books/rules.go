@@ -38,7 +38,7 @@ var Rules = [...]Rule{
 	events.Purchase:       {Check: checkPurchase, Entry: verbatim(Buys), NeedsLivingMember: true, BenefitFundOnly: true},
 	events.Exchange:       {Check: checkExchange, Entry: exchangeEntry, NeedsLivingMember: true},
 	events.Retire:         {Check: checkRetire, Entry: retireEntry, NeedsLivingMember: true, SharedWithFixedFund: true},
-	events.DeathBenefit:   {Check: checkDeathBenefit, Entry: deathBenefitEntry, NeedsLivingMember: true},
+	events.DeathBenefit:   {Check: checkDeathBenefit, Entry: deathBenefitEntry},
 	events.Recovery:       {Check: checkRecovery, Entry: recoveryEntry},
 	events.FeePayment:     {Check: checkFeePayment, Entry: verbatim(PaysFee)},
 	events.LumpSum:        {Check: checkLumpSum, Entry: verbatim(Commutes), NeedsLivingMember: true, BenefitFundOnly: true},

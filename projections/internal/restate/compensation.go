@@ -230,7 +230,7 @@ func (r *restater) listFund(before, after *books.Period, overpaid map[events.Mem
 		for _, o := range after.Owings(m, after.Today.Date) {
 			payee := after.Members.ID(o.Payee)
 			overpaid[payee] = overpaid[payee] || o.Overpaid.Sign() > 0
-			if more.Sign() > 0 && !t.Accumulates() && len(o.Dues) > 0 && o.Dues[0].Arrears && !after.Members.HeldOn(o.Payee, events.MaxDate) {
+			if more.Sign() > 0 && !t.Accumulates() && !r.arrearsEarnInterest() && len(o.Dues) > 0 && o.Dues[0].Arrears && !after.Members.HeldOn(o.Payee, events.MaxDate) {
 				arrears = append(arrears, arrearsPayment(after, m, &o))
 			}
 		}
@@ -248,6 +248,11 @@ func (r *restater) listFund(before, after *books.Period, overpaid map[events.Mem
 		})
 	}
 	return arrears
+}
+
+// arrearsEarnInterest reports whether arrears are better left to a pay run, which adds that.
+func (r *restater) arrearsEarnInterest() bool {
+	return r.books.Plan.Corrections != nil && r.books.Plan.Corrections.ArrearsInterest.Sign() > 0
 }
 
 // netOwed leaves out the instalments that have yet to be paid for the first time in the open period.

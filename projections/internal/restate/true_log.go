@@ -57,6 +57,9 @@ func (w *trueLog) trueRecord(record *events.Record, earned map[events.Seq]events
 	if e.Fund == "" && e.Allocation == "" {
 		truth.Allocation = record.Allocation
 	}
+	for _, leg := range w.truth.Legs(record) {
+		truth.Date = max(truth.Date, w.truth.DayOf(record.Seq, &leg))
+	}
 	if change, closed := earned[record.Seq]; closed {
 		truth.Amount = change
 		if truth.Type == events.MarketValue {

@@ -177,16 +177,28 @@ func (r *Run) File(seq events.Seq, legs []events.Event) error {
 	return nil
 }
 
+// DayOf returns the day on which a leg counts in the true history.
+func (r *Run) DayOf(seq events.Seq, leg *events.Event) events.Date {
+	actual := r.actual.Fund(leg.Fund)
+	e := r.Books.EntryFor(actual, seq, leg)
+	return dayOf(actual, &e, leg.Date)
+}
+
+// dayOf is an entry's own date, but a late order's money has not moved until it has dealt.
+func dayOf(actual *books.Fund, e *books.Entry, date events.Date) events.Date {
+	if effective := actual.EffectiveDay(e.Seq, date); effective > actual.Closed && e.Effect.IsOrder() && e.IsBookedLate() {
+		return effective
+	}
+	return date
+}
+
 func (r *Run) fileLeg(seq events.Seq, leg *events.Event) error {
 	f := r.Books.Fund(leg.Fund)
 	actual := r.actual.Fund(leg.Fund)
 	key := legKey{f.Terms.ID, seq}
 	e := r.Books.EntryFor(f, seq, leg)
 	outside := e.Effect.IsOrder() && e.IsBookedLate()
-	day := leg.Date
-	if effective := actual.EffectiveDay(seq, leg.Date); outside && effective > actual.Closed {
-		day = effective // a late order's money has not moved until it has dealt
-	}
+	day := dayOf(actual, &e, leg.Date)
 	holder := Holder{f.Terms.ID, e.Member}
 	switch {
 	case day > actual.Closed:
