@@ -89,6 +89,54 @@ func TestFaults(t *testing.T) {
 	}
 }
 
+func TestCorrectionTerms(t *testing.T) {
+	for section, want := range map[string]string{
+		``:                          `null`,
+		`arrears_interest = "4.5%"`: `{"arrears_interest":"0.045"}`,
+		`arrears_interest = 0`:      `{"arrears_interest":"0"}`,
+		`recover_from_payment = 1`:  `{"recover_from_payment":"1"}`,
+		"recover_from_payment = '10%'\nrecover_each_year = 0.25\nrecover_within_years = 3": `{"recover_from_payment":"0.1","recover_each_year":"0.25","recover_within_years":3}`,
+	} {
+		plan, err := ParsePlan("plan.toml", []byte(hurdlePlan+"hurdle = 0\n[corrections]\n"+section))
+		if err != nil {
+			t.Errorf("%q gives %v", section, err)
+			continue
+		}
+		if got, err := json.Marshal(plan.Corrections); err != nil || string(got) != want {
+			t.Errorf("%q gives %s (%v), want %s", section, got, err, want)
+		}
+	}
+}
+
+func TestFaultsInCorrectionTerms(t *testing.T) {
+	const recovers = "recover_from_payment = 0.1\n"
+	for _, test := range []struct{ section, want string }{
+		{`arrears_interest = 4`, `plan.toml:7: corrections.arrears_interest "4": use a rate from 0 to below 1`},
+		{`arrears_interest = -0.01`, `plan.toml:7: corrections.arrears_interest "-0.01": use a rate from 0 to below 1`},
+		{`arrears_interest = "some"`, `plan.toml:7: corrections.arrears_interest "some": not a number`},
+		{`recover_from_payment = 0`, `plan.toml:7: corrections.recover_from_payment "0": use more than 0 and at most 1; write ten percent as 0.1 or "10%"`},
+		{`recover_from_payment = 10`, `plan.toml:7: corrections.recover_from_payment "10": use more than 0 and at most 1`},
+		{`recover_each_year = 0.1`, `plan.toml:7: corrections.recover_each_year "0.1": only for a plan with recover_from_payment`},
+		{`recover_within_years = 3`, `plan.toml:7: corrections.recover_within_years "3": only for a plan with recover_from_payment`},
+		{recovers + `recover_each_year = 0`, `plan.toml:8: corrections.recover_each_year "0": use more than 0 and at most 1`},
+		{recovers + `recover_each_year = "101%"`, `plan.toml:8: corrections.recover_each_year "101%": use more than 0 and at most 1`},
+		{recovers + `recover_within_years = 101`, `plan.toml:8: corrections.recover_within_years "101": use 1 to 100`},
+		{recovers + `recover_within_years = 0`, `plan.toml:8: corrections.recover_within_years "0": use 1 to 100`},
+		{recovers + `recover_within_years = -1`, `plan.toml:8: corrections.recover_within_years "-1": `},
+		{recovers + `recover_within_years = 2.5`, `plan.toml:8: corrections.recover_within_years "2.5": `},
+		{`interest = 0.04`, `plan.toml:7: corrections.interest "0.04": unknown key`},
+	} {
+		_, err := ParsePlan("plan.toml", []byte(hurdlePlan+"hurdle = 0\n[corrections]\n"+test.section))
+		if refusal, ok := errors.AsType[*events.Refusal](err); !ok || !strings.HasPrefix(refusal.Error(), test.want) {
+			t.Errorf("%q gives %v, want %s", test.section, err, test.want)
+		}
+	}
+	_, err := ParsePlan("plan.toml", []byte("corrections = true\n"+hurdlePlan+"hurdle = 0"))
+	if err == nil || !strings.Contains(err.Error(), "write it as a section, [corrections]") {
+		t.Errorf("a key in place of the section gives %v", err)
+	}
+}
+
 func FuzzParsePlan(f *testing.F) {
 	f.Add(hurdlePlan + `hurdle = "4%"`)
 	f.Add(`name = "x"` + "\nfunds = { a = { method = 'accumulation', start = 2024-01-01 } }")

@@ -23,6 +23,7 @@ var samplePlan = Plan{
 // spelt has a value for each field that takes only some.
 var spelt = map[Field]string{
 	FieldType: "dividend", FieldDate: "2024-01-01", FieldBirthDate: "1960-02-29", FieldDue: "2024-01-01",
+	FieldCashDate: "2024-01-02", FieldNoCash: "true",
 	FieldSex: "female", FieldForm: "joint-50", FieldAllocation: "a=40%;b=60%",
 }
 
@@ -36,12 +37,15 @@ var records = rapid.Custom(func(t *rapid.T) Record {
 		},
 		By: rapid.String().Draw(t, "by"), Late: rapid.String().Draw(t, "late"),
 		Target: Seq(rapid.Int64Min(0).Draw(t, "target")), Rules: rapid.IntRange(0, 3).Draw(t, "rules"),
+		Sets: rapid.String().Draw(t, "sets"),
 	}
 	r.First = r.Seq - Seq(rapid.IntRange(0, 1<<24-1).Draw(t, "before"))
 	r.Last = r.Seq + Seq(rapid.IntRange(0, 1<<24-1).Draw(t, "after"))
 	for field := FieldFund; field < fieldCount; field++ {
 		switch {
 		case rapid.Bool().Draw(t, "absent"):
+		case field == FieldNoCash:
+			r.NoCash = true
 		case r.number(field) != nil:
 			*r.number(field) = number(numerals.Draw(t, "number"))
 		case r.date(field) != nil:
@@ -89,6 +93,46 @@ func TestRecordBytesAreAsDocumented(t *testing.T) {
 	}
 	if got := r.append(nil); string(got) != sample(t) {
 		t.Errorf("stored as %x", got)
+	}
+}
+
+// Each field is a tag, a length and a text, in the order of the tags. The version of the rules
+// has another tag on a strike, where every release reads it, than on any other record, where
+// a release that knows only rules 1 must stop.
+func TestFieldsOfCorrectionsAreStoredUnderTheirTags(t *testing.T) {
+	for _, test := range []struct {
+		name   string
+		record Record
+		want   string
+	}{
+		{"cash date", Record{Event: Event{Type: Contribution, CashDate: NewDate(2024, time.February, 2)}}, "\x18\x0a2024-02-02"},
+		{"no cash", Record{Event: Event{Type: Reversal, NoCash: true}}, "\x19\x04true"},
+		{"rules on a strike", Record{Event: Event{Type: Strike}, Rules: 2}, "\x45\x012"},
+		{"rules on another record", Record{Event: Event{Type: Contribution}, Rules: 2}, "\x4d\x012"},
+		{"sets", Record{Event: Event{Type: Correction}, Rules: 2, Sets: `{"cause":7}`}, "\x4d\x012\x4e\x0b" + `{"cause":7}`},
+	} {
+		bare := Record{Seq: 1, First: 1, Last: 1, Event: Event{Type: test.record.Type, Date: MinDate}}
+		test.record.Seq, test.record.First, test.record.Last, test.record.Date = 1, 1, 1, MinDate
+		stored := string(test.record.append(nil))
+		if want := string(bare.append(nil)) + test.want; stored != want {
+			t.Errorf("%s is stored as %x, want %x", test.name, stored, want)
+		}
+		var got Record
+		if err := got.decode(stored); err != nil || got != test.record {
+			t.Errorf("%s is read as %+v, %v", test.name, got, err)
+		}
+	}
+}
+
+func TestNoCashIsReadAsAFlag(t *testing.T) {
+	for text, want := range map[string]string{"true": "true", "Yes": "true", "1": "true", "FALSE": "", "no": "", "0": "", "": ""} {
+		e := Event{NoCash: want == ""}
+		if err := e.Set(FieldNoCash, text); err != nil || e.Get(FieldNoCash) != want {
+			t.Errorf("%q is read as %q, %v", text, e.Get(FieldNoCash), err)
+		}
+	}
+	if err := new(Event).Set(FieldNoCash, "maybe"); err == nil {
+		t.Error(`"maybe" is read as a flag`)
 	}
 }
 
