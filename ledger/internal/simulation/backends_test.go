@@ -51,7 +51,17 @@ func (b *pureBooks) admit(batch events.Batch) (*projections.Admission, error) {
 			}
 		}
 	}
-	return b.state.Admit(projections.Proposal{Batch: &batch, Today: events.MaxDate, Targets: targets})
+	return b.state.Admit(projections.Proposal{Batch: &batch, Today: events.MaxDate, Targets: targets, History: b.history})
+}
+
+func (b *pureBooks) history(...events.MemberID) iter.Seq2[*events.Record, error] {
+	return func(yield func(*events.Record, error) bool) {
+		for _, record := range b.log {
+			if !yield(&record, nil) {
+				return
+			}
+		}
+	}
 }
 
 func (b *pureBooks) dryRun(batch events.Batch) ([]projections.Value, error) {

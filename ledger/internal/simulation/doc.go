@@ -3,7 +3,8 @@
 // against a separate model in exact fractions.
 //
 // Start with random_history_test.go. generate_test.go draws the events, and
-// model_test.go has the model.
+// model_test.go has the model. model_corrections_test.go has its part for late
+// events and reversals.
 //
 // The seed is fixed. To search further:
 //

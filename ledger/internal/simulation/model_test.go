@@ -1,6 +1,7 @@
 package simulation
 
 import (
+	"cmp"
 	"maps"
 	"math/big"
 	"slices"
@@ -19,6 +20,11 @@ type model struct {
 	moneyPlaces int
 	funds       map[events.FundID]*modelFund
 	items       map[events.Seq]*item
+
+	// These last until the next strike or the end of the batch.
+	changed map[events.MemberID]bool // whose closed history has changed
+	stated  map[holder]*big.Rat      // the units in the ledger's corrections
+	amended bool
 }
 
 type modelFund struct {
@@ -28,6 +34,26 @@ type modelFund struct {
 	assets   *big.Rat
 	holdings map[events.MemberID]*big.Rat
 	open     []*item // in log order
+
+	standing []*item // members' events that are not reversed, in log order
+	strikes  []modelStrike
+	given    map[events.MemberID]*big.Rat // of the holdings, what openings and adjustments moved
+	unpaid   map[events.MemberID]*big.Rat // of the holdings, corrections whose money has yet to move
+}
+
+// A modelStrike is what a strike published, and the terms that it had.
+type modelStrike struct {
+	date      events.Date
+	terms     events.Fund
+	value     *big.Rat
+	dividends *big.Rat // for each unit, if they became units
+}
+
+func newModelFund(terms events.Fund) *modelFund {
+	return &modelFund{
+		terms: terms, closed: terms.Start - 1, value: exact(terms.InitialValue), assets: zero,
+		holdings: map[events.MemberID]*big.Rat{}, given: map[events.MemberID]*big.Rat{}, unpaid: map[events.MemberID]*big.Rat{},
+	}
 }
 
 type kind int
@@ -39,20 +65,22 @@ const (
 	marketValue
 	purchase
 	sale
-	buyBack // of exact units, undoing a sale
 )
 
 type item struct {
 	kind        kind
-	day         events.Date
+	date, day   events.Date // its own, and the one on which it is booked
 	member      events.MemberID
 	cash, units *big.Rat
-	inUnits     bool     // a sale that asks for units, not cash
-	moved       *big.Rat // the units that it moved in the end, signed
+	inUnits     bool // a sale that asks for units, not cash
+	holds       bool // it is an opening, an accrual or an adjustment that changes a holding
 }
 
 func newModel(t *rapid.T) *model {
-	return &model{t: t, funds: map[events.FundID]*modelFund{}, items: map[events.Seq]*item{}}
+	return &model{
+		t: t, funds: map[events.FundID]*modelFund{}, items: map[events.Seq]*item{},
+		changed: map[events.MemberID]bool{}, stated: map[holder]*big.Rat{},
+	}
 }
 
 // take follows stored events, and checks each strike against the state's row.
@@ -65,35 +93,44 @@ func (m *model) take(records []events.Record, state *projections.State) {
 		case r.Type == events.Terms:
 			m.amend(r.Plan)
 		case f == nil:
+		case r.Type == events.Correction:
+			m.noteCorrection(&r)
 		case r.Type == events.Strike:
+			m.correct()
 			at := slices.IndexFunc(values, func(v projections.Value) bool { return v.Seq == r.Seq })
 			m.strike(f, values[at])
 		case r.Type == events.Reversal:
-			f.reverse(m.items[r.Target])
+			m.reverse(f, m.items[r.Target])
 		default:
 			if it := f.itemOf(&r.Event); it != nil {
 				m.items[r.Seq] = it
-				f.open = append(f.open, it)
+				m.file(f, it)
 			}
+		}
+		if r.Seq == r.Last {
+			m.correct()
 		}
 	}
 }
 
 func (m *model) amend(plan *events.Plan) {
 	m.moneyPlaces = plan.MoneyPlaces
+	m.amended = true
 	for _, terms := range plan.Funds {
 		if m.funds[terms.ID] == nil {
-			m.funds[terms.ID] = &modelFund{closed: terms.Start - 1, value: exact(terms.InitialValue), assets: zero, holdings: map[events.MemberID]*big.Rat{}}
+			m.funds[terms.ID] = newModelFund(terms)
 		}
 		m.funds[terms.ID].terms = terms
 	}
 }
 
 func (f *modelFund) itemOf(e *events.Event) *item {
-	it := &item{day: max(e.Date, f.closed+1), member: e.Member, cash: exact(e.Amount), units: exact(e.Units), moved: zero}
+	it := &item{date: e.Date, day: max(e.Date, f.closed+1), member: e.Member, cash: exact(e.Amount), units: exact(e.Units)}
 	order := f.terms.Method == events.Accumulation && e.Member != ""
 	switch e.Type {
-	case events.Opening, events.Adjustment, events.MarketChange:
+	case events.Opening, events.Adjustment:
+		it.holds = it.units.Sign() != 0 || e.Type == events.Opening && e.Member != ""
+	case events.MarketChange:
 	case events.Contribution:
 		if order && it.cash.Sign() < 0 {
 			it.kind = sale
@@ -110,6 +147,7 @@ func (f *modelFund) itemOf(e *events.Event) *item {
 		}
 	case events.Accrual:
 		it.kind = accrual
+		it.holds = true
 	case events.Dividend:
 		it.kind = dividend
 	case events.MarketValue:
@@ -123,51 +161,30 @@ func (f *modelFund) itemOf(e *events.Event) *item {
 	return it
 }
 
-func (f *modelFund) reverse(it *item) {
-	if it == nil || it.day > f.closed {
-		f.open = slices.DeleteFunc(f.open, func(other *item) bool { return other == it })
-		return
-	}
-	undo := &item{kind: it.kind, day: f.closed + 1, member: it.member, cash: neg(it.cash), units: neg(it.moved)}
-	switch it.kind {
-	case marketValue:
-		return
-	case accrual:
-		undo.kind = flow
-		undo.cash = zero
-	case purchase:
-		undo.kind = sale
-		undo.units = it.moved
-		undo.inUnits = true
-	case sale:
-		undo.kind = buyBack
-	default:
-	}
-	f.open = append(f.open, undo)
-}
+func (it *item) isOrder() bool { return it.kind == purchase || it.kind == sale }
 
-func (f *modelFund) held(id events.MemberID) *big.Rat {
-	if units := f.holdings[id]; units != nil {
-		return units
-	}
-	return zero
-}
+func (f *modelFund) held(id events.MemberID) *big.Rat { return cmp.Or(f.holdings[id], zero) }
 
-func (f *modelFund) units() *big.Rat {
+func (f *modelFund) units() *big.Rat { return sum(f.holdings) }
+
+func sum(units map[events.MemberID]*big.Rat) *big.Rat {
 	total := zero
-	for _, units := range f.holdings {
-		total = add(total, units)
+	for _, part := range units {
+		total = add(total, part)
 	}
 	return total
 }
 
-// move changes a holding, but never to below nothing.
-func (f *modelFund) move(it *item, units *big.Rat) {
+// move changes a holding, but never to below nothing. It returns the change.
+func (f *modelFund) move(it *item, units *big.Rat) *big.Rat {
 	if add(f.held(it.member), units).Sign() < 0 {
 		units = neg(f.held(it.member))
 	}
-	it.moved = units
 	f.holdings[it.member] = add(f.held(it.member), units)
+	if it.kind == flow {
+		f.given[it.member] = add(cmp.Or(f.given[it.member], zero), units)
+	}
+	return units
 }
 
 // walk takes the open days up to a date, and returns what waits for a strike.
@@ -205,8 +222,6 @@ func (f *modelFund) walk(end events.Date) (purchases, sales []*item, dividends *
 			case purchase:
 				purchases = append(purchases, it)
 				waiting = add(waiting, it.cash)
-			case buyBack:
-				purchases = append(purchases, it)
 			case sale:
 				sales = append(sales, it)
 			}
@@ -229,6 +244,7 @@ func (m *model) strike(f *modelFund, row projections.Value) {
 	previous := f.value
 	f.closed = row.Date
 	f.value = exact(row.UnitValue)
+	f.strikes = append(f.strikes, modelStrike{date: row.Date, terms: f.terms, value: f.value, dividends: zero})
 	switch f.terms.Method {
 	case events.Accumulation:
 		m.deal(f, row, purchases, sales, dividends)
@@ -243,8 +259,8 @@ func (m *model) strike(f *modelFund, row projections.Value) {
 }
 
 func (m *model) deal(f *modelFund, row projections.Value, purchases, sales []*item, dividends *big.Rat) {
-	outstanding := f.units()
-	places := f.terms.UnitPlaces
+	outstanding := sub(f.units(), sum(f.unpaid))
+	strike := &f.strikes[len(f.strikes)-1]
 	var unrounded *big.Rat
 	if outstanding.Sign() > 0 {
 		if f.terms.Dividends != events.RaiseUnits || dividends.Sign() < 0 {
@@ -252,43 +268,52 @@ func (m *model) deal(f *modelFund, row projections.Value, purchases, sales []*it
 		}
 		unrounded = quo(sub(f.assets, dividends), outstanding)
 		m.equal("unit value", row, f.value, round(unrounded, f.terms.ValuePlaces, f.terms.ValueRounding))
-		for id, held := range f.holdings {
-			f.holdings[id] = add(held, round(quo(mul(dividends, held), mul(outstanding, f.value)), places, events.Down))
-		}
+		strike.dividends = quo(dividends, outstanding)
+		f.distribute(strike.dividends)
 	}
+	m.payForCorrections(f, strike)
 	for _, it := range slices.Concat(purchases, sales) {
 		before := f.assets
-		switch it.kind {
-		case purchase:
-			f.move(it, round(quo(it.cash, f.value), places, events.Down))
-			f.assets = add(f.assets, it.cash)
-		case buyBack:
-			f.move(it, it.units)
-			f.assets = add(f.assets, round(mul(it.units, f.value), m.moneyPlaces, events.Up))
-		default:
-			m.sell(f, it)
-		}
+		moved := m.fill(f, it)
 		// The others pay for whatever the units are worth at V* beyond the money.
 		// The figures are the ledger's too, as its totals must equal the model's.
 		if unrounded != nil {
-			cost := sub(mul(it.moved, unrounded), sub(f.assets, before))
-			if limit := new(big.Rat).Abs(mul(it.moved, sub(f.value, unrounded))); cost.Cmp(limit) > 0 {
+			cost := sub(mul(moved, unrounded), sub(f.assets, before))
+			if limit := new(big.Rat).Abs(mul(moved, sub(f.value, unrounded))); cost.Cmp(limit) > 0 {
 				m.t.Fatalf("%v: an order of %s cost the others %s, above %s", row, it.member, cost.FloatString(14), limit.FloatString(14))
 			}
 		}
 	}
 }
 
-func (m *model) sell(f *modelFund, it *item) {
+// distribute turns the dividends on each unit into more units.
+func (f *modelFund) distribute(dividends *big.Rat) {
+	for id, held := range f.holdings {
+		f.holdings[id] = add(held, round(quo(mul(dividends, held), f.value), f.terms.UnitPlaces, events.Down))
+	}
+}
+
+// fill deals an order, and returns the units that it moved, signed.
+func (m *model) fill(f *modelFund, it *item) *big.Rat {
+	if it.kind == purchase {
+		f.assets = add(f.assets, it.cash)
+		return f.move(it, round(quo(it.cash, f.value), f.terms.UnitPlaces, events.Down))
+	}
 	asked := it.units
 	paid := it.cash
 	if !it.inUnits {
 		asked = round(quo(it.cash, f.value), f.terms.UnitPlaces, events.Up)
 	}
-	f.move(it, neg(asked))
-	if it.inUnits || neg(it.moved).Cmp(asked) < 0 {
-		paid = round(mul(neg(it.moved), f.value), m.moneyPlaces, events.Down)
+	moved := f.move(it, neg(asked))
+	if it.inUnits || neg(moved).Cmp(asked) < 0 {
+		paid = round(mul(neg(moved), f.value), m.moneyPlaces, events.Down)
 	}
+	f.payOut(paid)
+	return moved
+}
+
+// payOut takes money from the fund, as far as it has any.
+func (f *modelFund) payOut(paid *big.Rat) {
 	switch {
 	case paid.Cmp(f.assets) <= 0:
 		f.assets = sub(f.assets, paid)
@@ -303,6 +328,7 @@ func (m *model) check(state *projections.State) {
 	for _, id := range slices.Sorted(maps.Keys(m.funds)) {
 		f := *m.funds[id]
 		f.holdings = maps.Clone(f.holdings)
+		f.given = maps.Clone(f.given)
 		f.walk(events.MaxDate)
 		positions, err := state.Liabilities(id)
 		must(m.t, err)

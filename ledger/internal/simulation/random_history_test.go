@@ -62,7 +62,7 @@ func TestRandomHistories(t *testing.T) {
 	})
 	t.Log(tally)
 	if !t.Failed() && !flagsGiven["rapid.checks"] {
-		for _, event := range []string{"strike", "terms", "reversal", "late reversal", "late valuation", "late contribution", "refused", "dry run"} {
+		for _, event := range []string{"strike", "terms", "reversal", "late reversal", "late valuation", "late contribution", "late accrual", "late adjustment", "correction", "refused", "dry run"} {
 			if tally[event] == 0 {
 				t.Errorf("the generator no longer reaches a %s", event)
 			}
