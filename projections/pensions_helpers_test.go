@@ -142,7 +142,7 @@ func (b *books) pay(date string) (rows []string) {
 	b.t.Helper()
 	day, err := events.ParseDate(date)
 	must(b.t, err)
-	payments, _, err := b.folded.PayRun(day, "")
+	payments, _, err := b.folded.PayRunWithInterest(day, "", b.history)
 	must(b.t, err)
 	for _, e := range payments {
 		rows = append(rows, short(e.Member, cmp.Or(e.Due.String(), e.Type.String()), e.Amount))

@@ -50,12 +50,6 @@ func (s *State) ChangesTo(later *State) ([]Change, error) {
 	return sortedByAccount(found, func(c *Change) account { return accountOf(c.Member, c.Fund) }), nil
 }
 
-// OnHold reports whether a person's payments are held, at the as-of date or else today.
-func (s *State) OnHold(id events.MemberID) bool {
-	m, known := s.books.Members.Indexes[id]
-	return known && s.books.Members.HeldOn(m, cmp.Or(s.books.AsOf, s.books.Today, events.MaxDate))
-}
-
 func (s *State) held() (ids []events.MemberID) {
 	for m, person := range s.books.Members.People {
 		if id := s.books.Members.IDs[m]; person != nil && len(person.Holds) > 0 && s.OnHold(id) {
@@ -107,29 +101,6 @@ func (s *State) standingOn(day events.Date) (all standing, err error) {
 	all.orders = then.waitingOrders()
 	all.debts, err = then.Owed("")
 	return all, err
-}
-
-// unvaluedPension is a row of [State.Pensions] without its units, reserve or what is unpaid.
-// Valuing every life would take seconds in a large plan, however small the batch.
-func unvaluedPension(p *books.Period, m membership.Index) Pension {
-	a := p.Account(m)
-	share := books.Whole
-	row := Pension{Fund: p.Terms.ID, Member: p.Members.ID(p.Holder(m)), Form: events.Deferred}
-	if a.Died != 0 {
-		share = a.Continuing
-		row.Deceased = p.Members.ID(m)
-	}
-	if a.Pension != nil {
-		row.Form = a.Pension.Form
-		row.Start = a.Pension.Start
-		if a.Died == 0 && a.Widowed == 0 {
-			row.Beneficiary = p.Members.ID(a.Pension.Beneficiary)
-		}
-	} else if _, birth, err := p.LifeOf(m, p.Now()); err == nil {
-		row.Start = p.DeferredUntil(a, birth)
-	}
-	row.Pension = p.Terms.Pension(&books.PensionAmount{Units: p.OwnUnits(m), Guarantee: a.Guarantee}, share, p.PensionValueOn(p.Now()))
-	return row
 }
 
 // waitingOrders sums one member's orders that wait for a fund's next strike.

@@ -33,3 +33,9 @@ func (s *State) Members(containing string) (found []Member) {
 	slices.SortFunc(found, func(a, b Member) int { return cmp.Compare(a.ID, b.ID) })
 	return found
 }
+
+// OnHold reports whether a person's payments are held, at the as-of date or else today.
+func (s *State) OnHold(id events.MemberID) bool {
+	m, known := s.books.Members.Indexes[id]
+	return known && s.books.Members.HeldOn(m, cmp.Or(s.books.AsOf, s.books.Today, events.MaxDate))
+}

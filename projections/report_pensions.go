@@ -56,17 +56,12 @@ func (s *State) Pensions(fund events.FundID, id events.MemberID) ([]Pension, err
 	return pensions, nil
 }
 
-func pensionOf(p *books.Period, m membership.Index) Pension {
+// unvaluedPension is a row of [State.Pensions] without its units, reserve or what is unpaid.
+// Valuing every life takes seconds in a large plan.
+func unvaluedPension(p *books.Period, m membership.Index) Pension {
 	a := p.Account(m)
 	share := books.Whole
-	t := p.Terms
-	row := Pension{
-		Fund:   t.ID,
-		Member: p.Members.ID(p.Holder(m)),
-		Form:   events.Deferred,
-		Units:  p.Holding(m).Show(t.UnitPlaces),
-		Unpaid: events.Money{}.Show(t.MoneyPlaces),
-	}
+	row := Pension{Fund: p.Terms.ID, Member: p.Members.ID(p.Holder(m)), Form: events.Deferred}
 	if a.Died != 0 {
 		share = a.Continuing
 		row.Deceased = p.Members.ID(m)
@@ -80,12 +75,19 @@ func pensionOf(p *books.Period, m membership.Index) Pension {
 	} else if _, birth, err := p.LifeOf(m, p.Now()); err == nil {
 		row.Start = p.DeferredUntil(a, birth)
 	}
-	row.Pension = t.Pension(&books.PensionAmount{Units: p.OwnUnits(m), Guarantee: a.Guarantee}, share, p.PensionValueOn(p.Now()))
+	row.Pension = p.Terms.Pension(&books.PensionAmount{Units: p.OwnUnits(m), Guarantee: a.Guarantee}, share, p.PensionValueOn(p.Now()))
+	return row
+}
+
+func pensionOf(p *books.Period, m membership.Index) Pension {
+	t := p.Terms
+	row := unvaluedPension(p, m)
+	row.Units = p.Holding(m).Show(t.UnitPlaces)
 	var one books.MemberValuation
 	if err := p.ValueMember(m, &one); err == nil && t.Basis != nil { // or else the row shows none
-		reserve, _ := one.Liability(p.ExactValue).Round(t.MoneyPlaces, events.HalfUp)
-		row.Reserve = events.Money(reserve)
+		row.Reserve = t.Money(one.Liability(p.ExactValue))
 	}
+	row.Unpaid = events.Money{}.Show(t.MoneyPlaces)
 	for _, o := range p.Owings(m, p.Now()-1) {
 		row.Unpaid = row.Unpaid.Add(o.Net()).Add(o.Overpaid)
 	}

@@ -151,7 +151,7 @@ func statementOf(books *projections.State, span Span, member events.MemberID, mo
 	slices.SortStableFunc(moved, func(a, b Movement) int { return cmp.Compare(a.Date, b.Date) })
 	var lines []StatementLine
 	for _, position := range positions {
-		section, err := sectionOf(books, position.Fund, Span{From: span.From, To: position.Date, Today: span.Today}, moved)
+		section, err := sectionOf(books, member, position.Fund, Span{From: span.From, To: position.Date, Today: span.Today}, moved)
 		if err != nil {
 			return nil, err
 		}
@@ -166,7 +166,7 @@ func statementOf(books *projections.State, span Span, member events.MemberID, mo
 }
 
 // sectionOf returns a fund's lines, or none if the member had nothing to do with it.
-func sectionOf(books *projections.State, fund events.FundID, span Span, moved []Movement) ([]StatementLine, error) {
+func sectionOf(books *projections.State, member events.MemberID, fund events.FundID, span Span, moved []Movement) ([]StatementLine, error) {
 	plan := books.Plan()
 	terms, _ := plan.Fund(fund)
 	balance := events.Units{}.Show(terms.UnitPlaces)
@@ -209,6 +209,10 @@ func sectionOf(books *projections.State, fund events.FundID, span Span, moved []
 		return nil, nil
 	}
 	lines = append(lines, StatementLine{Fund: fund, Date: span.To, Item: Closing, Balance: balance})
+	holdings, err := books.Holdings(fund, member)
+	if err != nil {
+		return nil, err
+	}
 	values, err := books.Values(fund)
 	for _, end := range []struct {
 		line   *StatementLine
@@ -218,6 +222,9 @@ func sectionOf(books *projections.State, fund events.FundID, span Span, moved []
 		at, _ := slices.BinarySearchFunc(values, end.before, func(v projections.Value, d events.Date) int { return cmp.Compare(v.Date, d) })
 		if at > 0 {
 			end.line.UnitValue = values[at-1].UnitValue
+		}
+		if end.line.Item == Closing && len(holdings) > 0 { // a restatement may have put another value in force
+			end.line.UnitValue = holdings[0].UnitValue
 		}
 		if err == nil {
 			end.line.Value, err = events.MoneyFor(end.line.Balance, end.line.UnitValue, plan.MoneyPlaces, events.HalfUp)

@@ -301,7 +301,7 @@ func (a *admitter) review(r *row, subject *events.Event, f *books.Fund, e *books
 	if outcome == books.ChangesNothing || r.late && subject.Type == events.Valuation && e.Late && e.Carried.Sign() == 0 {
 		a.note(books.Notice{
 			Kind: books.NoEffect, Fund: subject.Fund, Date: subject.Date,
-			Message: fmt.Sprintf("event %d is recorded, but changes no figure: it concerns a closed day's %v", r.seq, subject.Type),
+			Message: fmt.Sprintf("event %d is recorded, but changes no figure until a restatement: it concerns a closed day's %v", r.seq, subject.Type),
 		})
 		return
 	}

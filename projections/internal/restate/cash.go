@@ -42,9 +42,7 @@ func (r *restater) noteCash(record *events.Record, trueLegs []events.Event) {
 			}
 		case gone.noCash:
 		case stands:
-			if f.EffectiveDay(e.Seq, leg.Date) != leg.Date && arrival(f, &e, leg) != 0 {
-				r.cashAsTrue[legKey{f.Terms.ID, e.Seq}] = true
-			}
+			r.noteLateOrder(f, &e, leg)
 		default:
 			r.noteWaiting(f, &e, leg, e.Cash(), f.EffectiveDay(e.Seq, leg.Date), gone)
 		}
@@ -88,6 +86,20 @@ func arrival(f *books.Fund, e *books.Entry, leg *events.Event) events.Date {
 		return leg.Date
 	}
 	return leg.CashDate
+}
+
+// noteLateOrder takes a late order whose money moved on a known day. Once it has dealt, the
+// custodian had that money just as the true history has. Until then it was only waiting.
+func (r *restater) noteLateOrder(f *books.Fund, e *books.Entry, leg *events.Event) {
+	day := f.EffectiveDay(e.Seq, leg.Date)
+	moved := arrival(f, e, leg)
+	switch {
+	case day == leg.Date || moved == 0:
+	case day <= f.Closed:
+		r.cashAsTrue[legKey{f.Terms.ID, e.Seq}] = true
+	default:
+		r.addFlow(f.Terms.ID, flow{day: moved, idle: true, amount: e.Cash()})
+	}
 }
 
 // noteWaiting adds an order's money for the days between its moving and its deal, if only one history has the order.
