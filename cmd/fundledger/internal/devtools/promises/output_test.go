@@ -50,7 +50,7 @@ func TestCommandOutput(t *testing.T) {
 		term := newTerminal(t)
 		commands.writeFiles(term)
 		for _, line := range commands.lines {
-			result := term.run(append(strings.Fields(line), "--format", format)...)
+			result := term.run(append(term.arguments(line), "--format", format)...)
 			status := fmt.Sprintf("%s: exit status %d", line, result.status)
 			observed[status] = true
 			if result.status != 0 && !frozen[status] {
@@ -69,6 +69,29 @@ func TestCommandOutput(t *testing.T) {
 		}
 	}
 	checkPromises(t, "output.txt", observed)
+}
+
+// releasedRequest is the number that the script's waiting batch had in release fb3c03b.
+// The lists quote it, but how many events come before a request is no promise.
+const releasedRequest = "21"
+
+// arguments splits a line of the script, and gives a request the number that it has now.
+func (term terminal) arguments(line string) []string {
+	term.t.Helper()
+	args := strings.Fields(line)
+	takesRequest := slices.Contains([]string{"approvals", "approve", "reject"}, args[0])
+	if !takesRequest || len(args) < 2 || args[1] != releasedRequest {
+		return args
+	}
+	data := args[slices.Index(args, "--data")+1]
+	listed := term.output("approvals", "--data", data, "--format", "json")
+	var waiting []struct{ Request json.Number }
+	must(term.t, json.Unmarshal([]byte(listed), &waiting))
+	if len(waiting) != 1 {
+		term.t.Fatalf("%s: %d requests are waiting, want 1", line, len(waiting))
+	}
+	args[1] = waiting[0].Request.String()
+	return args
 }
 
 func TestScriptRunsEveryCommand(t *testing.T) {
