@@ -29,8 +29,9 @@ func goOnWithFunds(t *testing.T, l *ledger.Ledger) int {
 	stillKnows(t, l, fixtureJanuary)
 	_, err := l.Reverse(t.Context(), "a later release", "accrual-b")
 	must(t, err)
+	holds(t, l, "hurdle", "B", "")
 	post(t, l, rows(t, "market_change, date=2024-03-31, fund=hurdle, amount=12.34", "index, date=2024-03-31, fund=hurdle, amount=103", "strike, date=2024-03-31, fund=hurdle"))
-	return 4
+	return 5 // the reversal, its correction and those three
 }
 
 const fixturePlan = `name = "Fixture"

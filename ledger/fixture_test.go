@@ -5,23 +5,29 @@ import (
 	"compress/gzip"
 	"errors"
 	"flag"
+	"fmt"
 	"io"
 	"os"
 	"path/filepath"
+	"slices"
+	"strings"
 	"testing"
 
 	"github.com/fundledger/fundledger/events"
 	"github.com/fundledger/fundledger/ledger"
 )
 
-// Ledgers written by earlier releases. No line here may ever change; see
-// testdata/README.md.
-var fixtures = []struct {
+// A fixture is a stored ledger, what it must replay to, and what is then posted to it.
+type fixture struct {
 	file         string
 	events       int
 	root, digest string
 	goOn         func(*testing.T, *ledger.Ledger) (added int)
-}{
+}
+
+// Ledgers written by earlier releases. No line here may ever change; see
+// testdata/README.md.
+var fixtures = []fixture{
 	{
 		"format-1.db.gz", 40,
 		"c6206d6fb7fedbcf33e47cb42468ae2fb09deb3da46f0e7569c460b1adfcb1d6",
@@ -49,10 +55,32 @@ var fixtures = []struct {
 	},
 }
 
+// unreleased returns the ledgers whose rules are in no release yet. Until they are,
+// -regenerate may write them again, so their figures are in a file beside each.
+func unreleased(t *testing.T) []fixture {
+	t.Helper()
+	list := []fixture{
+		{file: correctedFixture, goOn: goOnCorrected},
+		{file: upgradedFixture, goOn: goOnUpgraded},
+	}
+	for i := range list {
+		f := &list[i]
+		pins, err := os.ReadFile(pinsOf(f.file))
+		must(t, err)
+		_, err = fmt.Sscan(string(pins), &f.events, &f.root, &f.digest)
+		must(t, err)
+	}
+	return list
+}
+
+func pinsOf(file string) string {
+	return filepath.Join("testdata", strings.TrimSuffix(file, ".db.gz")+".txt")
+}
+
 func TestStoredLedgersStillOpen(t *testing.T) {
 	t.Parallel()
 	stored := map[events.Type]bool{}
-	for _, fixture := range fixtures {
+	for _, fixture := range slices.Concat(fixtures, unreleased(t)) {
 		t.Run(fixture.file, func(t *testing.T) {
 			dir := unpack(t, fixture.file)
 			l := open(t, dir, ledger.Options{Warn: func(err error) { t.Error(err) }})
@@ -104,12 +132,32 @@ func keep(t *testing.T, l *ledger.Ledger, dir string, size events.Seq) {
 	if *newFixture == "" {
 		return
 	}
+	pack(t, dir, *newFixture, os.O_EXCL)
+	t.Logf("%d events, root %v, digest %v", summary.Events, summary.Root, summary.Digest)
+}
+
+var regenerate = flag.Bool("regenerate", false, "write the unreleased fixtures and their figures again")
+
+// keepUnreleased verifies and closes a ledger, and with -regenerate stores it over the named one.
+func keepUnreleased(t *testing.T, l *ledger.Ledger, dir, name string) {
+	t.Helper()
+	summary, err := l.Verify(t.Context())
+	must(t, errors.Join(err, l.Close()))
+	if !*regenerate {
+		return
+	}
+	pack(t, dir, name, os.O_TRUNC)
+	pins := fmt.Sprintf("%d\n%v\n%v\n", summary.Events, summary.Root, summary.Digest)
+	must(t, os.WriteFile(pinsOf(name), []byte(pins), 0o644))
+}
+
+func pack(t *testing.T, dir, name string, ifPresent int) {
+	t.Helper()
 	data, err := os.ReadFile(filepath.Join(dir, "ledger.db"))
 	must(t, err)
-	file, err := os.OpenFile(filepath.Join("testdata", *newFixture), os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o644)
+	file, err := os.OpenFile(filepath.Join("testdata", name), os.O_WRONLY|os.O_CREATE|ifPresent, 0o644)
 	must(t, err)
 	packer := gzip.NewWriter(file)
 	_, err = packer.Write(data)
 	must(t, errors.Join(err, packer.Close(), file.Close()))
-	t.Logf("%d events, root %v, digest %v", summary.Events, summary.Root, summary.Digest)
 }

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -117,6 +118,38 @@ func verify(t *testing.T, l *ledger.Ledger, size int) ledger.Summary {
 		t.Fatalf("the ledger has %d events, want %d", summary.Events, size)
 	}
 	return summary
+}
+
+// holds demands a member's units in a fund, or with "" that there are none.
+func holds(t *testing.T, l *ledger.Ledger, fund events.FundID, member events.MemberID, want string) {
+	t.Helper()
+	books, err := l.Read(t.Context(), replay.View{})
+	must(t, err)
+	holdings, err := books.Holdings(fund, member)
+	must(t, err)
+	var got string
+	for _, holding := range holdings {
+		got += holding.Units.String()
+	}
+	if got != want {
+		t.Errorf("%s has %q units of %s, want %q", member, got, fund, want)
+	}
+}
+
+// owes demands exactly these debts, each written as "member fund kind amount".
+func owes(t *testing.T, l *ledger.Ledger, want ...string) {
+	t.Helper()
+	books, err := l.Read(t.Context(), replay.View{})
+	must(t, err)
+	debts, err := books.Owed("")
+	must(t, err)
+	var got []string
+	for _, debt := range debts {
+		got = append(got, fmt.Sprintf("%s %s %s %v", debt.Member, debt.Fund, debt.Kind, debt.Amount))
+	}
+	if !slices.Equal(got, want) {
+		t.Errorf("the debts are %q, want %q", got, want)
+	}
 }
 
 func same(t *testing.T, got, want ledger.Summary) {

@@ -17,6 +17,8 @@ func TestRacingRestatementsMakeGoodOnce(t *testing.T) {
 	late.Late = "keyed wrongly"
 	size := post(t, l, late).Last
 	writers := []*ledger.Ledger{l, open(t, copyLog(t, dir, t.TempDir()), options)}
+	due, err := l.Restate(t.Context(), 0)
+	must(t, err)
 	var racing sync.WaitGroup
 	for i := range 6 {
 		racing.Go(func() {
@@ -26,5 +28,7 @@ func TestRacingRestatementsMakeGoodOnce(t *testing.T) {
 		})
 	}
 	racing.Wait()
-	verify(t, l, int(size)+1)
+	verify(t, l, int(size)+len(due.Events))
+	// A's 1,100.00 should have bought 110 units at 10, and not 100 at 11.
+	holds(t, l, "equity", "A", "1110.000000")
 }
