@@ -37,6 +37,8 @@ func approvalNeeded(books *projections.State, admission *projections.Admission) 
 		noteIfInPlan(events.LateEvents, r.Late != "")
 		noteIfInPlan(events.Reversals, r.Type == events.Reversal)
 		noteIfInPlan(events.Adjustments, r.Type.Has(events.CountsAsAdjustment))
+		// Any other correction is judged by the event that caused it.
+		noteIfInPlan(events.Adjustments, r.Type == events.Correction && r.Source == events.Restatement)
 		noteIfInPlan(events.ForcedStrikes, r.Force != "")
 		noteIfInPlan(events.Amendments, r.Type == events.Terms)
 		// A change to the approval rules always needs approval. Otherwise one person
