@@ -3,6 +3,7 @@ package main
 import (
 	"cmp"
 	"encoding/csv"
+	"path/filepath"
 	"regexp"
 	"slices"
 	"strings"
@@ -20,6 +21,25 @@ func TestCorrections(t *testing.T) {
 		Dir:                 "testdata/corrections",
 		RequireExplicitExec: true,
 		Cmds:                map[string]func(*testscript.TestScript, bool, []string){"exits": exits, "total": total},
+	})
+}
+
+// TestReleasedLedgers opens ledgers in which release fb3c03b got a correction wrong. Each must
+// replay to the digest that the release printed, and then be put right.
+func TestReleasedLedgers(t *testing.T) {
+	const folder = "testdata/released"
+	bundles, err := filepath.Abs(folder)
+	if err != nil {
+		t.Fatal(err)
+	}
+	testscript.Run(t, testscript.Params{
+		Dir:                 folder,
+		RequireExplicitExec: true,
+		Setup: func(env *testscript.Env) error {
+			env.Setenv("BUNDLES", bundles)
+			return nil
+		},
+		Cmds: map[string]func(*testscript.TestScript, bool, []string){"total": total},
 	})
 }
 

@@ -47,8 +47,10 @@ func (a *app) showOwed(ctx context.Context, q api.OwedQuery) error {
 		return err
 	case restateErr != nil: // the rows are right all the same
 		a.say("warning: compensation may be due, but restate fails: %v", restateErr)
-	case len(restated.Events) > 0:
+	case len(restated.Events) > 0 && len(restated.Members) > 0:
 		a.say("warning: compensation is due; see fundledger restate --members")
+	case len(restated.Events) > 0:
+		a.say("warning: the books differ from the true history; see fundledger restate")
 	}
 	return ctx.Err()
 }

@@ -7,6 +7,7 @@ import (
 
 	"github.com/fundledger/fundledger/cmd/fundledger/internal/api"
 	"github.com/fundledger/fundledger/events"
+	"github.com/fundledger/fundledger/projections"
 )
 
 func (a *app) restate() *cobra.Command {
@@ -19,7 +20,8 @@ func (a *app) restate() *cobra.Command {
 that differs. Every order's money still moves when it really moved. Published values never change.
 
 --members lists what each member is due, and what the sponsor owes. --post posts that, including
-the sponsor's money and any arrears of pension, which must then really be paid.`,
+the sponsor's money, which must then really move. It says which arrears it has posted as paid,
+and which it leaves to the next pay run.`,
 		Example: `  fundledger restate
   fundledger restate --members
   fundledger restate --post`,
@@ -33,9 +35,12 @@ the sponsor's money and any arrears of pension, which must then really be paid.`
 				return err
 			}
 			a.notify("", found.Notices)
-			if len(found.Events) == 0 {
+			switch {
+			case len(found.Events) == 0:
 				a.say("note: nothing is due")
-			} else if !q.Members {
+			case len(found.Members) == 0:
+				a.say("note: no units or money are due, but the books differ from the true history; put that right with restate --post")
+			case !q.Members:
 				a.say("note: compensation is due; see restate --members, and make it good with restate --post")
 			}
 			return a.emit(api.Restate.Table(q, found))
@@ -67,20 +72,41 @@ func (a *app) makeGood(ctx context.Context) error {
 	default:
 		a.say("note: posted %s, as %s", count(made.Posted, "event"), span(&made.Receipt))
 	}
-	var sponsor, arrears events.Money
+	a.saySponsorsMoney(found)
+	a.sayArrears(found, made.First)
+	return a.emit(api.DuesTable(found.Members).Write)
+}
+
+func (a *app) saySponsorsMoney(found *projections.Restatement) {
+	var sponsor events.Money
 	for _, due := range found.Members {
 		sponsor = sponsor.Add(due.SponsorOwes)
-		if due.Pension.Sign() > 0 {
-			arrears = arrears.Add(due.Pension)
-		}
 	}
 	if sponsor.Sign() > 0 {
 		a.say("warning: the books now hold %v from the sponsor; it must reach the custodian before the next market value", sponsor)
 	} else if sponsor.Sign() < 0 {
 		a.say("warning: the books have now paid %v to the sponsor; it must leave the custodian before the next market value", sponsor.Neg())
 	}
-	if arrears.Sign() > 0 {
-		a.say("warning: the books have now paid %v of arrears; pay each member's pension_due", arrears)
+}
+
+// sayArrears tells the arrears that were posted from those that are left to a pay run.
+// Someone who sent the second kind by hand would pay them twice.
+func (a *app) sayArrears(found *projections.Restatement, first events.Seq) {
+	var underpaid, paid events.Money
+	for _, due := range found.Members {
+		if due.Pension.Sign() > 0 {
+			underpaid = underpaid.Add(due.Pension)
+		}
 	}
-	return a.emit(api.DuesTable(found.Members).Write)
+	for _, e := range found.Events {
+		if e.Type == events.BenefitPayment {
+			paid = paid.Add(e.Amount)
+		}
+	}
+	if paid.Sign() > 0 {
+		a.say("warning: the books have now paid %v of arrears; send the payments that log --type benefit_payment --from-seq %d lists", paid, first)
+	}
+	if left := underpaid.Sub(paid); left.Sign() > 0 {
+		a.say("note: %v of pension_due is left to the next pay run, so do not send it by hand; see fundledger owed", left)
+	}
 }
