@@ -83,3 +83,78 @@ func TestAMembersPageShowsAHoldAndWhatIsOwed(t *testing.T) {
 	s.want(http.StatusOK, "poster", "POST /v1/events", "type,date,member\nrelease,2025-03-03,A\n")
 	equal(t, "the hold after a release", shows("member?member=A", "on hold"), false)
 }
+
+// A channel posts a CSV file as the poster, and returns the code of the problem, or "".
+type channel func(file, options string) events.Code
+
+func onBothChannels(t *testing.T, test func(*testing.T, *site, channel)) {
+	t.Parallel()
+	t.Run("HTTP", func(t *testing.T) {
+		t.Parallel()
+		s := newSite(t)
+		test(t, s, func(file, options string) events.Code { return s.do("poster", "POST /v1/events?"+options, file).code() })
+	})
+	t.Run("NATS", func(t *testing.T) {
+		t.Parallel()
+		s := newSite(t)
+		conn := s.bare("poster")
+		test(t, s, func(file, options string) events.Code {
+			return conn.ask(t, prefix+"api.poster.post", file, "Options: "+options)
+		})
+	})
+}
+
+func TestRepostingOverHTTPAndNATS(t *testing.T) {
+	onBothChannels(t, func(t *testing.T, s *site, post channel) {
+		right := strings.Replace(wrongContribution, ",10,", ",30,", 1)
+		equal(t, "the wrong file", post(wrongContribution, "enrol"), "")
+		equal(t, "its reversal", post("type,reverses,reason\nreversal,c,mistyped\n", ""), "")
+		reversed := s.size()
+		equal(t, "a plain retry", post(wrongContribution, ""), "")
+		equal(t, "the right file is refused without the option", post(right, "") != "", true)
+		equal(t, "the size before a repost", s.size(), reversed)
+		equal(t, "a repost", post(right, "repost"), "")
+		equal(t, "its retry", post(right, "repost"), "")
+		equal(t, "the size after both", s.size(), reversed+1)
+		s.at("03 18:00")
+		s.want(http.StatusOK, "poster", "POST /v1/strikes", `{"date":"2025-03-03","fund":"equity"}`)
+		equal(t, "holdings", s.want(http.StatusOK, "reader", "GET /v1/holdings?format=csv", "").body,
+			"fund,member,units,unit_value,value\nequity,A,3.000000,10.000000,30.00\n")
+	})
+}
+
+func TestHoldsAndWriteOffsOverHTTPAndNATS(t *testing.T) {
+	onBothChannels(t, func(t *testing.T, s *site, post channel) {
+		poster := s.client("poster")
+		owed := func() string {
+			debts, err := poster.Owed(t.Context(), replay.View{}, "A")
+			must(t, err)
+			return fmt.Sprint(debts)
+		}
+		onHold := func() bool {
+			books, err := s.ledger.Read(t.Context(), replay.View{})
+			must(t, err)
+			return books.OnHold("A")
+		}
+		// A withdraws all of 10 units at 10, and should have had only 6.
+		equal(t, "the first day", post("type,date,fund,member,amount,units,ref\n"+
+			"opening,2025-03-03,equity,A,,10,a\nopening,2025-03-03,equity,B,,10,\nopening,2025-03-03,equity,,200,,\n"+
+			"disbursement,2025-03-03,equity,A,,10,\nmarket_value,2025-03-03,equity,,200,,\n", "enrol"), "")
+		s.at("03 18:00")
+		s.want(http.StatusOK, "poster", "POST /v1/strikes", `{"date":"2025-03-03","fund":"equity"}`)
+		s.at("04 09:00")
+		_, err := poster.Correct(t.Context(), ledger.Correction{Event: "a", Set: map[string]string{"units": "6"}, Reason: "mistyped"}, "")
+		must(t, err)
+		equal(t, "the overpayment", owed(), "[{A equity overpaid -40.00}]")
+
+		equal(t, "a hold", post("type,date,member\nhold,2025-03-04,A\n", ""), "")
+		equal(t, "on hold", onHold(), true)
+		equal(t, "a release", post("type,date,member\nrelease,2025-03-04,A\n", ""), "")
+		equal(t, "on hold after it", onHold(), false)
+
+		const writeOff = "type,date,fund,member,amount,reason\nwrite_off,2025-03-04,equity,A,%d,too small to chase\n"
+		equal(t, "too large a write-off", post(fmt.Sprintf(writeOff, 41), ""), events.WrongStatus)
+		equal(t, "a write-off", post(fmt.Sprintf(writeOff, 15), ""), "")
+		equal(t, "what is left", owed(), "[{A equity overpaid -25.00}]")
+	})
+}
