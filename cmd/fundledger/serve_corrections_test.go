@@ -94,7 +94,7 @@ func TestPensionsAreCorrectedThroughTheServiceUnderApproval(t *testing.T) {
 	// A hold moves no money, so it needs no second person.
 	o.as("clerk", "hold P --date 2024-02-01")
 	o.shows("pay --date 2024-02-01", "")
-	o.shows("owed", "P,pension,pension,2000.00\n")
+	o.shows("owed --as-of 2024-02-01", "P,pension,pension,2000.00\n")
 	o.as("clerk", "release P --date 2024-02-01")
 	o.as("clerk", "pay --date 2024-02-01")
 	o.shows("owed", "")
