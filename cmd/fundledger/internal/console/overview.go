@@ -111,6 +111,8 @@ func (v *visit) attention() (found []note) {
 	case restated.size != 0 && !restated.past && len(restated.result.Members) > 0:
 		add(warn, "See who", v.URL("audit")+"#dues",
 			"Compensation is due after a correction, on %s.", count(len(restated.result.Members), "holding"))
+	case restated.size != 0 && !restated.past && len(restated.result.Events) > 0:
+		add(warn, "See how", v.URL("audit"), "The books differ from the true history, until fundledger restate --post is run.")
 	case !current:
 		add(plain, "Look again", v.Here(), "The log is being checked for compensation that is due.")
 	}

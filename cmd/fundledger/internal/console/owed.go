@@ -14,7 +14,7 @@ func owed(v *visit) error {
 		Empty: "Nothing is owed at this date.",
 	}, api.OwedTable(ask(v, api.Owed, api.OwedQuery{View: v.View})).Write)
 	// A restatement may take a while, so this page shows only one that is ready.
-	if restated, current := v.restated(); current && restated.err == nil && len(restated.result.Events) > 0 {
+	if restated, current := v.restated(); current && restated.err == nil && len(restated.result.Members) > 0 {
 		v.Notes = append(v.Notes, note{
 			Tone: warn,
 			Text: "Compensation is due as well, for dealing at a wrong or later price.",

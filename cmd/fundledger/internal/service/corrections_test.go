@@ -158,3 +158,19 @@ func TestHoldsAndWriteOffsOverHTTPAndNATS(t *testing.T) {
 		equal(t, "what is left", owed(), "[{A equity overpaid -25.00}]")
 	})
 }
+
+func TestTheOverviewShowsAWrongPriceAtWhichNobodyDealt(t *testing.T) {
+	t.Parallel()
+	s := newSite(t)
+	s.want(http.StatusOK, "poster", "POST /v1/events?enrol", "type,date,fund,member,amount,units,ref\n"+
+		"opening,2025-03-03,equity,A,,10,\nopening,2025-03-03,equity,,100,,\nmarket_value,2025-03-03,equity,,105,,v\n")
+	s.at("03 18:00")
+	s.want(http.StatusOK, "poster", "POST /v1/strikes", `{"date":"2025-03-03","fund":"equity"}`)
+	s.want(http.StatusOK, "poster", "POST /v1/corrections", `{"event":"v","set":{"amount":"100"},"reason":"mistyped"}`)
+	reader := s.guest("reader")
+	shows := func(page, text string) bool {
+		return strings.Contains(reader.want(http.StatusOK, "", "GET /console/"+page, "").body, text)
+	}
+	eventually(t, "the overview's warning", func() bool { return shows("", "differ from the true history") })
+	equal(t, "compensation on the Owed page", shows("owed", "Compensation is due"), false)
+}
