@@ -1,0 +1,106 @@
+package proof
+
+import (
+	"errors"
+	"flag"
+	"fmt"
+	"slices"
+	"testing"
+)
+
+var (
+	histories = flag.Int("histories", 200, "how many histories to try")
+	firstSeed = flag.Uint64("seed", 1, "the seed of the first")
+	showSets  = flag.Bool("sets", false, "show what each correction sets, with a failure")
+)
+
+// A trial is one story, told both ways.
+type trial struct {
+	careful, careless *office
+	outcome           outcome // of the careless office
+}
+
+// errNoStory marks a story that not even the careful office can get through.
+var errNoStory = errors.New("the careful office fails")
+
+func try(s *story, n names, oldRules bool) (t trial, err error) {
+	t.careful, s, err = tellCarefully(s)
+	if err != nil {
+		return t, fmt.Errorf("%w: %w", errNoStory, err)
+	}
+	want, err := t.careful.outcome(n)
+	if err != nil {
+		return t, fmt.Errorf("%w: %w", errNoStory, err)
+	}
+	t.careless, err = tellCarelessly(s, oldRules)
+	if err != nil {
+		return t, err
+	}
+	t.outcome, err = t.careless.outcome(n)
+	if err != nil {
+		return t, err
+	}
+	return t, t.outcome.differences(want, s.design.tolerance())
+}
+
+func TestEveryoneStandsWhereTheyWouldHaveStood(t *testing.T) {
+	for seed := *firstSeed; seed < *firstSeed+uint64(*histories); seed++ {
+		s := newStory(seed, names{})
+		_, err := try(s, names{}, false)
+		if err != nil {
+			t.Errorf("seed %d: %v", seed, err)
+			if *histories == 1 {
+				t.Log(shortestFailure(s, err))
+			}
+			continue
+		}
+	}
+}
+
+// shortestFailure leaves out of a story whatever it can while it still fails, and shows what is left.
+func shortestFailure(s *story, original error) string {
+	fails := func(shorter story) bool {
+		_, err := try(&shorter, names{}, false)
+		if err == nil || errors.Is(err, errNoStory) != errors.Is(original, errNoStory) {
+			return false
+		}
+		*s = shorter
+		return true
+	}
+	for range 2 {
+		for i := len(s.facts) - 1; i >= 0; i-- {
+			without, onTime := *s, *s
+			without.facts = slices.Delete(slices.Clone(s.facts), i, i+1)
+			onTime.facts = slices.Clone(s.facts)
+			onTime.facts[i] = fact{period: s.facts[i].period, truth: s.facts[i].truth, putRight: s.facts[i].period}
+			keepsFundsGoing := i <= 2*len(s.design.funds)
+			_ = !keepsFundsGoing && fails(without) || fails(onTime)
+		}
+		for i := range slices.Backward(s.chores) {
+			without := *s
+			without.chores = slices.Delete(slices.Clone(s.chores), i, i+1)
+			fails(without)
+		}
+		for i := range slices.Backward(s.changes) {
+			without := *s
+			without.changes = slices.Delete(slices.Clone(s.changes), i, i+1)
+			fails(without)
+		}
+		for i, p := range s.prices {
+			for _, plainer := range []price{{period: p.period, fund: p.fund, index: p.index}, {period: p.period, fund: p.fund, index: p.index, growth: p.growth}} {
+				flat := *s
+				flat.prices = slices.Clone(s.prices)
+				flat.prices[i] = plainer
+				if fails(flat) {
+					break
+				}
+			}
+		}
+	}
+	result, err := try(s, names{}, false)
+	shown := result.careless
+	if shown == nil {
+		shown = result.careful
+	}
+	return fmt.Sprintf("at its shortest: %v\nterms: %v\nchanges: %+v\nchores: %v\n%v", err, s.design.terms, s.changes, s.chores, shown)
+}

@@ -1,0 +1,131 @@
+package proof
+
+import (
+	"errors"
+	"fmt"
+	"maps"
+	"math/big"
+	"slices"
+	"strings"
+
+	"github.com/fundledger/fundledger/events"
+)
+
+// An outcome is where everyone stands at the end of a story, each figure under its name.
+type outcome map[string]figure
+
+// A figure has a worth in money, by which a difference in it is judged.
+type figure struct {
+	text  string
+	worth *big.Rat
+}
+
+func exactly(number fmt.Stringer) *big.Rat {
+	worth, ok := new(big.Rat).SetString(number.String())
+	if !ok {
+		return new(big.Rat)
+	}
+	return worth
+}
+
+// outcome also holds the books against their invariants, and against a replay.
+func (o *office) outcome(n names) (outcome, error) {
+	if !o.fold.State().Equal(o.books) {
+		return nil, errors.New("a replay gives other books")
+	}
+	values, valuesErr := o.books.Values("")
+	holdings, holdingsErr := o.books.Holdings("", "")
+	pensions, pensionsErr := o.books.Pensions("", "")
+	paid, paidErr := o.paidPlusOwed()
+	found := outcome{}
+	put := func(worth *big.Rat, text any, name ...string) {
+		for i := 1; i < len(name); i++ {
+			name[i] = n.forwards(name[i])
+		}
+		found[strings.TrimSpace(strings.Join(name, " "))] = figure{fmt.Sprint(text), worth}
+	}
+	for _, v := range values { // the last one stays; each is judged as 100,000 units
+		put(new(big.Rat).Mul(exactly(v.UnitValue), big.NewRat(100_000, 1)), v.UnitValue, "unit value of", string(v.Fund))
+	}
+	for _, h := range holdings {
+		put(exactly(h.Value), h.Units, "holding", string(h.Fund), string(h.Member))
+	}
+	for _, p := range pensions {
+		terms := fmt.Sprintf("%s pension from %v, payee and beneficiary", p.Form, p.Start)
+		put(exactly(p.Pension), p.Pension, terms, string(p.Fund), string(p.Member), string(p.Beneficiary), string(p.Deceased))
+	}
+	for member, sum := range paid {
+		put(big.NewRat(sum, 100), money(sum), "paid plus owed", string(member))
+	}
+	return found, errors.Join(valuesErr, holdingsErr, pensionsErr, paidErr, o.books.Check())
+}
+
+// paidPlusOwed leaves out interest on arrears, which pays for the wait.
+func (o *office) paidPlusOwed() (map[events.MemberID]int64, error) {
+	sums := map[events.MemberID]int64{}
+	for _, r := range o.log {
+		switch {
+		case r.Member == "" || r.Source == events.InterestOnArrears || o.isReversed(r.Seq):
+		case o.design.isOrder(&r.Event):
+			if r.ToFund == "" && o.design.accumulates(r.Fund) {
+				sums[r.Member] -= o.dealt[r.Seq]
+			}
+		case r.Type == events.Recovery, r.Type == events.WriteOff:
+			sums[r.Member] -= cents(r.Amount)
+		case slices.Contains([]events.Type{events.BenefitPayment, events.DeathBenefit, events.Refund, events.LumpSum, events.SetOff}, r.Type):
+			sums[r.Member] += cents(r.Amount)
+		}
+	}
+	debts, err := o.books.Owed("")
+	for _, debt := range debts {
+		sums[debt.Member] += cents(debt.Amount)
+	}
+	return sums, err
+}
+
+// A tolerance is some money, and a share of the figure.
+type tolerance struct{ money, share *big.Rat }
+
+var (
+	// Each instalment and each deal is rounded to a cent, at unit values that may differ in their last place.
+	rounding = tolerance{big.NewRat(1, 2), big.NewRat(5, 1_000_000)}
+	// A payment that was sent is a fact, and in some funds the unit value rests a little on its day.
+	paymentDays = tolerance{big.NewRat(5, 1), big.NewRat(1, 1000)}
+)
+
+// followsPayments reports whether a fund's unit value depends on the days on which pensions were paid.
+func (d *design) followsPayments(id events.FundID) bool {
+	return slices.ContainsFunc(d.terms, func(t term) bool {
+		return t.section == sectionOf(id) && (t.key == "top_up" || slices.Contains([]string{"'pooled'", "'smith-mckelvey'", "'carry'", "'balanced'"}, t.value))
+	})
+}
+
+func (d *design) tolerance() tolerance {
+	if slices.ContainsFunc(d.funds, func(f fundDesign) bool { return d.followsPayments(f.id) }) {
+		return paymentDays
+	}
+	return rounding
+}
+
+// differences names each figure that is further from the right one than a tolerance allows.
+func (got outcome) differences(want outcome, within tolerance) error {
+	all := maps.Clone(want)
+	maps.Copy(all, got)
+	var found []error
+	for _, name := range slices.Sorted(maps.Keys(all)) {
+		is, should := got.orZero(name), want.orZero(name)
+		gap := new(big.Rat).Sub(is.worth, should.worth)
+		allowed := new(big.Rat).Mul(new(big.Rat).Abs(should.worth), within.share)
+		if gap.Abs(gap).Cmp(allowed.Add(allowed, within.money)) > 0 {
+			found = append(found, fmt.Errorf("%s is %s, and should be %s", name, is.text, should.text))
+		}
+	}
+	return errors.Join(found...)
+}
+
+func (got outcome) orZero(name string) figure {
+	if f, known := got[name]; known {
+		return f
+	}
+	return figure{"nothing", new(big.Rat)}
+}
