@@ -110,7 +110,7 @@ func (a *admitter) screenEvent(r *row) {
 		a.refuse(r, notStarted(e, f))
 	case e.Type != events.Strike:
 		i := &a.inspection
-		*i = books.Inspection{Event: e, Terms: f.Terms, Closed: f.Closed}
+		*i = books.Inspection{Event: e, Terms: f.Terms}
 		if to != nil {
 			i.To = to.Terms
 		}

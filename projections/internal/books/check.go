@@ -9,7 +9,6 @@ type Inspection struct {
 	Event  *events.Event
 	Terms  *Terms
 	To     *Terms // of the event's to_fund
-	Closed events.Date
 	events.Checklist
 }
 

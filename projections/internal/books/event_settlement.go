@@ -66,9 +66,13 @@ func writeOffEntry(t *Terms, e *events.Event) Entry {
 	return entry
 }
 
-func checkRefund(i *Inspection) { i.needNoSign(paidOutIsPositive) }
+func checkRefund(i *Inspection) {
+	if i.Terms.Accumulates() {
+		i.needNoSign("money that comes back is a recovery")
+	}
+}
 
-// A refund pays money that is in no fund.
+// A refund pays money that is in no fund, or if negative gets it back.
 func refundEntry(_ *Terms, e *events.Event) Entry {
 	return Entry{Effect: Flows, Pension: &PensionDetails{settles: refunds, paid: e.Amount}}
 }
@@ -104,6 +108,10 @@ func (p *Period) settleClaim(e *Entry) error {
 	case e.Pension.settles == refunds && !p.Terms.Accumulates():
 		a := p.edit(e.Member)
 		p.needOwed(e, a.RefundDue.Sub(a.Refunded))
+		if paid.Sign() < 0 && !e.Late && paid.Neg().Cmp(a.overRefunded()) > 0 {
+			p.refuseIfNew(e, events.WrongStatus, "member %s has been refunded only %v too much by fund %s; see fundledger owed",
+				p.Members.ID(e.Member), a.overRefunded().Show(p.Terms.MoneyPlaces), p.Terms.ID)
+		}
 		a.Refunded = a.Refunded.Add(paid)
 	case e.Pension.settles == recovers || e.Pension.settles == writesOff:
 		p.lessenOverpayment(e, holder)
@@ -182,19 +190,47 @@ func (p *Period) lessenOverpayment(e *Entry, holder membership.Index) {
 			break
 		}
 	}
+	if e.Pension.settles == writesOff && !e.MakesGood {
+		left = left.Sub(p.writeOffRefund(e, left))
+	}
 	if left.Sign() == 0 || p.underRules1() && !e.MakesGood {
 		return
 	}
 	// A fund whose pensions are run by hand has no claims, and takes any recovery.
-	byHand := first == nil && e.Pension.settles == recovers && !p.Terms.Accumulates()
+	byHand := first == nil && e.Pension.settles == recovers && !p.Terms.Accumulates() && p.Terms.Basis == nil
 	if left.Sign() > 0 && !byHand && !e.MakesGood {
-		p.refuseIfNew(e, events.WrongStatus,
-			"member %s has been overpaid only %v by fund %s on %v; first post the death or correction that shows more, or see fundledger owed",
-			p.Members.ID(e.Member), e.Pension.paid.Neg().Sub(left).Show(p.Terms.MoneyPlaces), p.Terms.ID, p.Today.Date)
+		cure := "first post the death or correction that shows more, or see fundledger owed"
+		if p.Account(e.Member).overRefunded().Sign() > 0 {
+			cure = "a refund was never in the fund, so record one that comes back as a negative refund"
+		}
+		p.refuseIfNew(e, events.WrongStatus, "member %s has been overpaid only %v by fund %s on %v; %s",
+			p.Members.ID(e.Member), e.Pension.paid.Neg().Sub(left).Show(p.Terms.MoneyPlaces), p.Terms.ID, p.Today.Date, cure)
 	}
-	if first != nil {
+	switch {
+	case first != nil:
 		lessen(*first, left)
-	} else if !p.underRules1() && p.Terms.Basis != nil {
+	case byHand || p.underRules1():
+	case !e.MakesGood:
+		lessen(claimant{holder, e.Member}, left)
+	case p.Terms.Basis != nil:
 		p.gain(Deaths, precise.Of(e.Cost))
 	}
+}
+
+// overRefunded returns what has been refunded for purchases, and turns out not to have been due.
+func (a *Account) overRefunded() events.Money {
+	return Lesser(a.RefundDue.Sub(a.Refunded), events.Money{}).Neg()
+}
+
+// writeOffRefund gives up to some amount of that, and returns how much. The liability was never net of it.
+func (p *Period) writeOffRefund(e *Entry, most events.Money) events.Money {
+	part := Lesser(most, p.Account(e.Member).overRefunded())
+	if part.Sign() <= 0 {
+		return events.Money{}
+	}
+	a := p.edit(e.Member)
+	a.Refunded = a.Refunded.Sub(part)
+	p.Today.owed = p.Today.owed.Sub(part)
+	p.EmitLiability(Posted, e, precise.Of(part).Neg())
+	return part
 }

@@ -20,8 +20,6 @@ func checkValuation(i *Inspection) {
 	case !e.Amount.Given() && !e.Units.Given():
 		i.need(i.Terms.Basis != nil, events.NoBasis, events.FieldAmount,
 			"missing; give the liability as amount or units, or %s so that the ledger works it out", AddBasis)
-		i.need(e.Date >= i.Closed, events.Closed, events.FieldDate,
-			"the ledger can value its members from the last strike, %v; date it so, or give the figure", i.Closed)
 	default:
 		i.need(e.Amount.Given() != e.Units.Given(), events.Malformed, events.FieldAmount, "give the liability as either amount or units")
 	}

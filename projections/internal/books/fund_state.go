@@ -158,18 +158,17 @@ func (p *Period) setFund(cause *Entry, to *FundState) {
 	p.Dividends = events.Money{}
 	p.Carried = precise.Real{}
 	p.open()
-	if p.Terms.Accumulates() {
-		return
-	}
-	for m := range membership.Index(len(p.Accounts)) {
-		p.followRestatedValues(m)
+	if !p.Terms.Accumulates() {
+		p.followChangedValues()
 	}
 }
 
-// followRestatedValues works out again what an account was due on days that are closed.
-func (p *Period) followRestatedValues(m membership.Index) {
-	if was := p.Account(m); was.Died != 0 {
-		p.edit(m).DeathBenefit = p.deathBenefitOf(was)
+// followChangedValues works out again what each account was due on days that are past.
+func (p *Period) followChangedValues() {
+	for m := range membership.Index(len(p.Accounts)) {
+		if was := p.Account(m); was.Died != 0 {
+			p.edit(m).DeathBenefit = p.deathBenefitOf(was)
+		}
+		p.recountDue(m)
 	}
-	p.recountDue(m)
 }

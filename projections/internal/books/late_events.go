@@ -60,6 +60,9 @@ func (f *Fund) fileLate(e Entry, date events.Date, members membership.View) (Ent
 	case Opens:
 		e.Effect = Flows
 	case SetsLiability:
+		if e.LeavesFigureToLedger() && date < f.Closed {
+			return e, ChangesNothing, nil // only a restatement has the members as they were then
+		}
 		booked, err := f.valueLate(e, date, members)
 		if err != nil {
 			return e, ChangesNothing, err

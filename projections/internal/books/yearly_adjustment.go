@@ -164,7 +164,11 @@ func (p *Period) adjust() error {
 	value, err := p.round(paid)
 	p.showRounded("P", "the pension value: P*", value)
 	y.highest = precise.Max(y.highest, paid)
-	p.pensionValues.Add(PensionValue{NextAnniversary(y.Measured, p.Terms.PaidFrom), value})
+	from := NextAnniversary(y.Measured, p.Terms.PaidFrom)
+	p.pensionValues.Add(PensionValue{from, value})
+	if from <= p.End && !p.underRules1() { // it was struck late, and a member may have died since
+		p.followChangedValues()
+	}
 	return err
 }
 

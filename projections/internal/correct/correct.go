@@ -252,7 +252,7 @@ func (c *corrector) review() {
 		}
 	}
 	for _, cause := range c.Causes {
-		if e := cause.Subject; late[cause.Seq] && e.ToFund != "" && c.after.Books.Fund(e.Fund).Account(cause.Member).Deals.Find(cause.Seq) == nil {
+		if e := cause.Subject; late[cause.Seq] && e.ToFund != "" && c.foundNothingToMove(&cause) {
 			fault := books.FaultAt(e, events.TooFewUnits, events.FieldMember, "had no units of fund %s to move on %v; check the member, the fund and the date", e.Fund, e.Date)
 			c.result.Problems = append(c.result.Problems, books.Problem{Seq: cause.Seq, Err: events.Refuse(fault)})
 		}
@@ -266,4 +266,19 @@ func (c *corrector) review() {
 			c.result.Notices = append(c.result.Notices, notice)
 		}
 	}
+}
+
+// foundNothingToMove reports whether a late transfer sold nothing, and has no late purchase to
+// wait for. Such a purchase joins the true history once it has dealt.
+func (c *corrector) foundNothingToMove(transfer *Cause) bool {
+	f := c.after.Books.Fund(transfer.Subject.Fund)
+	if f.Account(transfer.Member).Deals.Find(transfer.Seq) != nil {
+		return false
+	}
+	for e := range f.Open.On(f.Closed + 1) {
+		if e.Late && e.Effect == books.Buys && e.Member == transfer.Member {
+			return false
+		}
+	}
+	return true
 }

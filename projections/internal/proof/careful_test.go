@@ -32,7 +32,12 @@ func tellCarefully(s *story) (*office, *story, error) {
 			return o, nil, fmt.Errorf("closing %v: %w", s.end(period), err)
 		}
 	}
-	return o, &happened, o.payRun(s.periods + quietPeriods)
+	happened.lapsed = map[string]bool{}
+	for _, r := range o.log {
+		_, dealt := o.dealt[r.Seq]
+		happened.lapsed[r.Ref] = r.ToFund != "" && !dealt
+	}
+	return o, &happened, o.finish()
 }
 
 func (o *office) takeTerms(period int, happened *story) error {

@@ -29,7 +29,7 @@ func tellCarelessly(s *story, oldRules bool) (*office, error) {
 			return o.office, err
 		}
 	}
-	return o.office, cmp.Or(o.payRun(s.periods+quietPeriods), o.writeOff(s.periods+quietPeriods))
+	return o.office, cmp.Or(o.finish(), o.writeOff(s.periods+quietPeriods))
 }
 
 func (o *careless) runPeriod(period int) error {
@@ -94,7 +94,7 @@ func (o *careless) moveCashOf(f *fact) {
 	if f.told != nil {
 		// Money that came before its deal and has to go back is beyond this custodian.
 		f.cashMoved = f.cashMoved && f.told.CashDate == 0 && o.design.arrival(f.told) == 0
-		o.cashApart[f.told.Ref] = !f.cashMoved
+		o.cashApart[f.told.Ref] = !f.cashMoved && o.design.isOrder(f.told)
 	}
 	if f.told != nil && f.cashMoved {
 		o.moveCash(f.told)
@@ -127,7 +127,7 @@ func (o *careless) putRight(period int) error {
 	}
 	for waiting := -1; waiting != len(o.backlog); {
 		waiting = len(o.backlog)
-		o.backlog = slices.DeleteFunc(o.backlog, func(e events.Event) bool { return o.post(e) == nil })
+		o.backlog = slices.DeleteFunc(o.backlog, func(e events.Event) bool { return o.post(e) == nil || o.lapsed[e.Ref] })
 	}
 	if period >= o.periods && len(o.backlog) > 0 {
 		return fmt.Errorf("a true event is refused: %w", o.post(o.backlog[0]))
@@ -240,12 +240,17 @@ func (o *careless) eachDebt(period int, settle func(projections.Debt, *events.Ev
 		return err
 	}
 	for _, debt := range debts {
-		e := events.Event{Date: o.end(period), Fund: debt.Fund, Member: debt.Member, Ref: fmt.Sprint("debt-", len(o.log))}
+		e := events.Event{Date: o.start(period), Fund: debt.Fund, Member: debt.Member, Ref: fmt.Sprint("debt-", len(o.log))}
 		settle(debt, &e)
 		if e.Amount.Sign() == 0 {
 			continue
 		}
 		err := o.post(e)
+		if err != nil && e.Type == events.Recovery { // what was overpaid may be a refund
+			e.Type = events.Refund
+			e.Amount = e.Amount.Neg()
+			err = o.post(e)
+		}
 		if err == nil {
 			o.moveCash(&e)
 		} else if period >= o.periods { // before that, instalments up to its date may have absorbed it
@@ -260,7 +265,7 @@ func (o *careless) returnLastPayment(member events.MemberID) error {
 	for _, f := range o.design.funds {
 		for _, r := range slices.Backward(o.log) {
 			sent := r.Type == events.BenefitPayment && r.Due != 0 || r.Type == events.DeathBenefit || r.Type == events.Recovery || r.Type == events.Refund
-			if !sent || r.Member != member || r.Fund != f.id || o.isReversed(r.Seq) {
+			if !sent || r.Member != member || r.Fund != f.id || o.reversed[r.Seq] {
 				continue
 			}
 			if err := o.post(events.Event{Type: events.Reversal, Reverses: r.Ref, Reason: "returned"}); err != nil {

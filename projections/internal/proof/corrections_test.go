@@ -40,7 +40,7 @@ func try(s *story, n names, oldRules bool) (t trial, err error) {
 	if err != nil {
 		return t, err
 	}
-	return t, t.outcome.differences(want, s.design.tolerance())
+	return t, t.outcome.differences(want, toleranceBetween(t.careful, t.careless))
 }
 
 func TestEveryoneStandsWhereTheyWouldHaveStood(t *testing.T) {
@@ -61,7 +61,7 @@ func TestEveryoneStandsWhereTheyWouldHaveStood(t *testing.T) {
 func shortestFailure(s *story, original error) string {
 	fails := func(shorter story) bool {
 		_, err := try(&shorter, names{}, false)
-		if err == nil || errors.Is(err, errNoStory) != errors.Is(original, errNoStory) {
+		if err == nil || err.Error()[:12] != original.Error()[:12] { // another fault would mislead
 			return false
 		}
 		*s = shorter

@@ -27,7 +27,10 @@ var happenings = []happening{
 	sponsorMoney, valuation, repricing, feePayment,
 }
 
-const households = 3
+const (
+	households    = 3
+	openingAssets = 2_400_000 // of each fund
+)
 
 func (a *author) makeLives() {
 	a.openFunds()
@@ -94,11 +97,10 @@ func (a *author) openFunds() {
 		if f.method != events.Accumulation {
 			holding = "units=20000 cost=2300000 form=deferred"
 		}
-		assets := 2_400_000
 		if a.design.has(f.id, "initial_value") && f.method != events.Accumulation {
 			holding = "units=2000 cost=2300000 form=deferred"
 		}
-		a.add(0, event("opening date=%v fund=%s amount=%d", firstDay, f.id, assets))
+		a.add(0, event("opening date=%v fund=%s amount=%d", firstDay, f.id, openingAssets))
 		a.add(0, event("opening date=%v fund=%s member=%s %s", firstDay, f.id, id, holding))
 	}
 }

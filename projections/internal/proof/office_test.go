@@ -19,6 +19,7 @@ type office struct {
 	books *projections.State
 	fold  *projections.Fold
 	log   []*events.Record
+	reversed map[events.Seq]bool
 	diary []string // to show with a failure
 
 	custodians map[events.FundID]*custodian
@@ -32,6 +33,7 @@ func newOffice(s *story, oldRules bool) *office {
 		oldRules:   oldRules,
 		books:      projections.New(0),
 		custodians: map[events.FundID]*custodian{},
+		reversed: map[events.Seq]bool{},
 		cashApart:  map[string]bool{},
 		dealt:      map[events.Seq]int64{},
 	}
@@ -129,6 +131,7 @@ func (o *office) admit(batch []events.Event, workedOut bool) error {
 		var target *events.Record
 		if record.Target != 0 {
 			target = o.log[record.Target-1]
+			o.reversed[record.Target] = true
 		}
 		if err := o.fold.Apply(record, target); err != nil {
 			panic(fmt.Sprintf("event %d is accepted, and cannot be replayed: %v", record.Seq, err))
@@ -169,6 +172,16 @@ func (o *office) payRun(period int) error {
 	return nil
 }
 
+// finish brings every fund to the same day, for its reports, and pays.
+func (o *office) finish() error {
+	period := o.periods + quietPeriods
+	var batch []events.Event
+	for _, f := range o.design.funds {
+		batch = append(batch, *event("market_change date=%v fund=%s amount=0", o.start(period), f.id))
+	}
+	return cmp.Or(o.post(batch...), o.payRun(period))
+}
+
 // marketEvents has the custodian earn a period's return, and report it.
 func (o *office) marketEvents(p *price) (report []events.Event) {
 	day := o.end(p.period)
@@ -205,10 +218,6 @@ func (o *office) strike(period int) error {
 		strikes[i].Force = "checked"
 	}
 	return o.post(strikes...)
-}
-
-func (o *office) isReversed(seq events.Seq) bool {
-	return slices.ContainsFunc(o.log, func(r *events.Record) bool { return r.Target == seq })
 }
 
 func (o *office) String() string {

@@ -65,7 +65,7 @@ func (o *office) paidPlusOwed() (map[events.MemberID]int64, error) {
 	sums := map[events.MemberID]int64{}
 	for _, r := range o.log {
 		switch {
-		case r.Member == "" || r.Source == events.InterestOnArrears || o.isReversed(r.Seq):
+		case r.Member == "" || r.Source == events.InterestOnArrears || o.reversed[r.Seq]:
 		case o.design.isOrder(&r.Event):
 			if r.ToFund == "" && o.design.accumulates(r.Fund) {
 				sums[r.Member] -= o.dealt[r.Seq]
@@ -86,25 +86,45 @@ func (o *office) paidPlusOwed() (map[events.MemberID]int64, error) {
 // A tolerance is some money, and a share of the figure.
 type tolerance struct{ money, share *big.Rat }
 
-var (
-	// Each instalment and each deal is rounded to a cent, at unit values that may differ in their last place.
-	rounding = tolerance{big.NewRat(1, 2), big.NewRat(5, 1_000_000)}
-	// A payment that was sent is a fact, and in some funds the unit value rests a little on its day.
-	paymentDays = tolerance{big.NewRat(5, 1), big.NewRat(1, 1000)}
-)
+// rounding allows for each instalment and each deal being rounded to a cent, at unit
+// values that may differ in their last place.
+var rounding = tolerance{big.NewRat(1, 2), big.NewRat(5, 1_000_000)}
 
 // followsPayments reports whether a fund's unit value depends on the days on which pensions were paid.
 func (d *design) followsPayments(id events.FundID) bool {
 	return slices.ContainsFunc(d.terms, func(t term) bool {
-		return t.section == sectionOf(id) && (t.key == "top_up" || slices.Contains([]string{"'pooled'", "'smith-mckelvey'", "'carry'", "'balanced'"}, t.value))
+		return t.section == sectionOf(id) && (t.key == "top_up" || slices.Contains([]string{"'pooled'", "'smith-mckelvey'", "'carry'", "'balanced'", "'dietz'"}, t.value))
 	})
 }
 
-func (d *design) tolerance() tolerance {
-	if slices.ContainsFunc(d.funds, func(f fundDesign) bool { return d.followsPayments(f.id) }) {
-		return paymentDays
+// toleranceBetween is the rounding, and more where a unit value follows payments. A payment that was
+// sent is a fact, so such a fund keeps what it earned or lost on money that it paid on another day.
+// That is taken as at most half of that money in each period.
+func toleranceBetween(careful, careless *office) tolerance {
+	var mistimed int64
+	for _, f := range careful.design.funds {
+		for period := range careful.periods + quietPeriods {
+			if careful.design.followsPayments(f.id) {
+				gap := careless.paidBy(f.id, careful.end(period)) - careful.paidBy(f.id, careful.end(period))
+				mistimed += max(gap, -gap)
+			}
+		}
 	}
-	return rounding
+	share := big.NewRat(mistimed, 2*openingAssets*100)
+	return tolerance{
+		money: new(big.Rat).Add(rounding.money, new(big.Rat).Mul(share, big.NewRat(50_000, 1))), // a lump sum less what it was due
+		share: new(big.Rat).Add(rounding.share, share),
+	}
+}
+
+// paidBy returns the benefits that a fund has paid up to a day, less what it has recovered.
+func (o *office) paidBy(fund events.FundID, day events.Date) (sum int64) {
+	for _, r := range o.log {
+		if r.Fund == fund && r.Date <= day && r.Member != "" && r.Type != events.Correction && !o.reversed[r.Seq] {
+			sum -= o.design.cashOf(&r.Event)
+		}
+	}
+	return sum
 }
 
 // differences names each figure that is further from the right one than a tolerance allows.

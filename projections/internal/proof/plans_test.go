@@ -20,6 +20,7 @@ type fundDesign struct {
 	id         events.FundID
 	method     events.Method
 	needsIndex bool
+	yearly     bool // it cannot pay unless it is struck
 }
 
 // A term is one line of a plan file.
@@ -136,6 +137,7 @@ func (a *author) makePlan() {
 		}
 		d.set(sectionOf(f.id), lines...)
 		f.needsIndex = d.has(f.id, "initial_index")
+		f.yearly = slices.ContainsFunc([]string{"adjust_on", "cap", "smoothing_years", "damping_years"}, func(key string) bool { return d.has(f.id, key) })
 		d.funds = append(d.funds, f)
 	}
 	for period := range a.periods {

@@ -19,6 +19,8 @@ type story struct {
 	facts   []fact
 	changes []change
 	chores  []chore
+	// lapsed holds the refs of transfers that came to nothing. The ledger may refuse one that is late.
+	lapsed map[string]bool
 }
 
 // quietPeriods follow a story: for late orders to deal, for a restatement, and to compare.
@@ -186,7 +188,7 @@ func (a *author) dayIn(period int) events.Date {
 func (a *author) makePrices() {
 	for period := range a.periods + quietPeriods {
 		for _, f := range a.design.funds {
-			if period > 0 && period < a.periods && a.oneIn(8) {
+			if period > 0 && period < a.periods && !f.yearly && a.oneIn(8) {
 				continue
 			}
 			p := price{period: period, fund: f.id, growth: int64(a.between(-600, 800)), asChange: a.oneIn(5)}

@@ -74,9 +74,15 @@ func (r *restater) noteMoney(f *books.Fund, e *books.Entry, leg *events.Event, g
 	if leg.Date > f.Closed && e.MakesGood { // see madeGoodByHand
 		return
 	}
-	r.addFlow(f.Terms.ID, flow{day: moved, member: e.Member, amount: e.Cash()})
+	money := flow{day: moved, member: e.Member, amount: e.Cash()}
+	if leg.Type == events.FeePayment { // fees that are owed are not at work
+		money = flow{day: moved, idle: true, amount: leg.Amount.Neg()}
+	}
+	r.addFlow(f.Terms.ID, money)
 	if gone.seq != 0 {
-		r.addFlow(f.Terms.ID, flow{day: f.EffectiveDay(gone.seq, moved), member: e.Member, amount: e.Cash().Neg()})
+		money.day = f.EffectiveDay(gone.seq, moved)
+		money.amount = money.amount.Neg()
+		r.addFlow(f.Terms.ID, money)
 	}
 }
 
@@ -130,10 +136,30 @@ func (r *restater) followActual(log Records) error {
 		if record.Type == events.Correction && record.Source == events.Restatement && record.Seq == record.First {
 			r.followOpenPayments(&fold.Books) // they were made at the values that this replaces
 		}
+		if record.Type == events.Correction && record.Source == events.Restatement && record.Member == "" {
+			return r.followFeesOwed(fold, record)
+		}
 		return fold.Apply(record, targets[record.Target])
 	})
 	r.followOpenPayments(&fold.Books)
 	return err
+}
+
+// followFeesOwed applies a restatement of a fund. Fees that it finds were owed in error
+// are still with the custodian, and go back to work.
+func (r *restater) followFeesOwed(fold *books.Fold, record *events.Record) error {
+	feesOwed := func() events.Money {
+		p, _ := fold.Books.Fund(record.Fund).AfterCorrections(fold.Books.Members.View) // a report would show any error
+		return p.FeesOwed
+	}
+	before := feesOwed()
+	if err := fold.Apply(record, nil); err != nil {
+		return err
+	}
+	freed := before.Sub(feesOwed())
+	r.addFlow(record.Fund, flow{day: record.Date, member: membership.None, amount: freed})
+	r.addFlow(record.Fund, flow{day: record.Date, idle: true, amount: freed.Neg()})
+	return nil
 }
 
 func (r *restater) followOpenPayments(s *books.State) {

@@ -141,7 +141,11 @@ func (r *restater) rerun(log Records) (err error) {
 }
 
 func (r *restater) file(record *events.Record) error {
-	_, reversed := r.reversals[record.Seq]
+	gone, reversed := r.reversals[record.Seq]
+	if gone.noCash && !books.HasRule(record.Type) { // a death has no money of its own, and what a strike sold for it did leave
+		gone.noCash = false
+		r.reversals[record.Seq] = gone
+	}
 	var legs []events.Event
 	if truehistory.Counts(record) && !reversed {
 		legs = r.truth.Legs(record)
