@@ -32,10 +32,12 @@ func tellCarefully(s *story) (*office, *story, error) {
 			return o, nil, fmt.Errorf("closing %v: %w", s.end(period), err)
 		}
 	}
-	happened.lapsed = map[string]bool{}
+	// A transfer that came to nothing is rightly refused if it is late, so it is no part of the story.
 	for _, r := range o.log {
-		_, dealt := o.dealt[r.Seq]
-		happened.lapsed[r.Ref] = r.ToFund != "" && !dealt
+		if left, dealt := o.dealt[r.Seq]; r.ToFund != "" && (!dealt || left != 0) {
+			happened.facts = slices.DeleteFunc(happened.facts, func(f fact) bool { return f.truth != nil && f.truth.Ref == r.Ref })
+			return tellCarefully(&happened)
+		}
 	}
 	return o, &happened, o.finish()
 }

@@ -94,6 +94,8 @@ func (o *careless) moveCashOf(f *fact) {
 	if f.told != nil {
 		// Money that came before its deal and has to go back is beyond this custodian.
 		f.cashMoved = f.cashMoved && f.told.CashDate == 0 && o.design.arrival(f.told) == 0
+		// A strike moves the money of a late transfer, whether or not it was a mistake.
+		f.cashMoved = f.cashMoved || f.told.ToFund != "" && f.told.Date <= o.books.Closed(f.told.Fund)
 		o.cashApart[f.told.Ref] = !f.cashMoved && o.design.isOrder(f.told)
 	}
 	if f.told != nil && f.cashMoved {
@@ -127,7 +129,7 @@ func (o *careless) putRight(period int) error {
 	}
 	for waiting := -1; waiting != len(o.backlog); {
 		waiting = len(o.backlog)
-		o.backlog = slices.DeleteFunc(o.backlog, func(e events.Event) bool { return o.post(e) == nil || o.lapsed[e.Ref] })
+		o.backlog = slices.DeleteFunc(o.backlog, func(e events.Event) bool { return o.post(e) == nil })
 	}
 	if period >= o.periods && len(o.backlog) > 0 {
 		return fmt.Errorf("a true event is refused: %w", o.post(o.backlog[0]))

@@ -101,16 +101,14 @@ func (d *design) followsPayments(id events.FundID) bool {
 // sent is a fact, so such a fund keeps what it earned or lost on money that it paid on another day.
 // That is taken as at most half of that money in each period.
 func toleranceBetween(careful, careless *office) tolerance {
-	var mistimed int64
-	for _, f := range careful.design.funds {
-		for period := range careful.periods + quietPeriods {
-			if careful.design.followsPayments(f.id) {
-				gap := careless.paidBy(f.id, careful.end(period)) - careful.paidBy(f.id, careful.end(period))
-				mistimed += max(gap, -gap)
-			}
+	share := new(big.Rat)
+	strikes, _ := careful.books.Values("")
+	for _, strike := range strikes {
+		if careful.design.followsPayments(strike.Fund) {
+			mistimed := careless.paidBy(strike.Fund, strike.Date) - careful.paidBy(strike.Fund, strike.Date)
+			share.Add(share, big.NewRat(max(mistimed, -mistimed), 2*cents(strike.Liability)))
 		}
 	}
-	share := big.NewRat(mistimed, 2*openingAssets*100)
 	return tolerance{
 		money: new(big.Rat).Add(rounding.money, new(big.Rat).Mul(share, big.NewRat(50_000, 1))), // a lump sum less what it was due
 		share: new(big.Rat).Add(rounding.share, share),

@@ -19,8 +19,6 @@ type story struct {
 	facts   []fact
 	changes []change
 	chores  []chore
-	// lapsed holds the refs of transfers that came to nothing. The ledger may refuse one that is late.
-	lapsed map[string]bool
 }
 
 // quietPeriods follow a story: for late orders to deal, for a restatement, and to compare.

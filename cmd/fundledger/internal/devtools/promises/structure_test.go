@@ -62,6 +62,7 @@ var mayImport = map[string][]string{
 	inEngine + "restate":     slices.Concat(booksAndBelow, under(inEngine, "truehistory")),
 	inEngine + "payrun":      slices.Concat(booksAndBelow, under(inEngine, "truehistory")),
 	inEngine + "admit":       slices.Concat(booksAndBelow, under(inEngine, "truehistory", "correct", "restate")),
+	inEngine + "proof":       nil,
 	inEngine + "study":       under(inEngine, "life", "precise"),
 	inEngine + "whatif":      slices.Concat(booksAndBelow, under(inEngine, "study", "restate")),
 	"projections":            slices.Concat(booksAndBelow, under(inEngine, "admit", "payrun", "restate", "study", "truehistory", "whatif")),
