@@ -94,7 +94,10 @@ func (o *careless) moveCashOf(f *fact) {
 	if f.told != nil {
 		// Money that came before its deal and has to go back is beyond this custodian.
 		f.cashMoved = f.cashMoved && f.told.CashDate == 0 && o.design.arrival(f.told) == 0
-		// A strike moves the money of a late transfer, whether or not it was a mistake.
+		// Money cannot follow a mistake into the past, but a strike moves that of any late transfer.
+		if f.told.Date < o.start(f.period) && !o.design.isOrder(f.told) {
+			f.cashMoved = false
+		}
 		f.cashMoved = f.cashMoved || f.told.ToFund != "" && f.told.Date <= o.books.Closed(f.told.Fund)
 		o.cashApart[f.told.Ref] = !f.cashMoved && o.design.isOrder(f.told)
 	}
@@ -131,7 +134,7 @@ func (o *careless) putRight(period int) error {
 		waiting = len(o.backlog)
 		o.backlog = slices.DeleteFunc(o.backlog, func(e events.Event) bool { return o.post(e) == nil })
 	}
-	if period >= o.periods && len(o.backlog) > 0 {
+	if period > o.periods && len(o.backlog) > 0 { // one may have had to wait for a late purchase to deal
 		return fmt.Errorf("a true event is refused: %w", o.post(o.backlog[0]))
 	}
 	return nil
@@ -177,7 +180,7 @@ func (o *careless) doChores(period int) (err error) {
 			err = o.returnLastPayment(c.member)
 		}
 	}
-	if period != o.periods+1 || err != nil {
+	if period <= o.periods || err != nil {
 		return err
 	}
 	if _, err := o.makeGood(); err != nil {

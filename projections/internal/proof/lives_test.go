@@ -95,10 +95,11 @@ func (a *author) openFunds() {
 	for _, f := range a.design.funds {
 		holding := "units=2000000"
 		if f.method != events.Accumulation {
-			holding = "units=20000 cost=2300000 form=deferred"
-		}
-		if a.design.has(f.id, "initial_value") && f.method != events.Accumulation {
-			holding = "units=2000 cost=2300000 form=deferred"
+			form := events.Deferred
+			if a.design.has(f.id, "top_up") { // spread over a few small pensions, it would magnify every rounding
+				form = events.Life
+			}
+			holding = fmt.Sprintf("units=%d cost=2300000 form=%s", a.unitsFor(f.id, 15_000), form)
 		}
 		a.add(0, event("opening date=%v fund=%s amount=%d", firstDay, f.id, openingAssets))
 		a.add(0, event("opening date=%v fund=%s member=%s %s", firstDay, f.id, id, holding))
@@ -119,10 +120,7 @@ func (a *author) enrolHousehold(first int) {
 		}
 		e := event("opening date=%v fund=%s member=%s units=%d", firstDay, f.id, p.id, a.between(20_000, 60_000))
 		if f.method != events.Accumulation {
-			units := a.between(100, 600)
-			if a.design.has(f.id, "initial_value") {
-				units /= 10
-			}
+			units := a.unitsFor(f.id, a.between(100, 600))
 			e = event("opening date=%v fund=%s member=%s units=%d cost=50000 form=deferred", firstDay, f.id, p.id, units)
 			if born < 1960 && !a.oneIn(4) {
 				e.Form = a.form()
@@ -131,6 +129,14 @@ func (a *author) enrolHousehold(first int) {
 		a.add(0, e)
 		a.remember(e)
 	}
+}
+
+// unitsFor returns the units that pay a pension on a fund's first day.
+func (a *author) unitsFor(fund events.FundID, pension int) int {
+	if a.design.has(fund, "initial_value") {
+		return pension / 10
+	}
+	return pension
 }
 
 func (a *author) form() events.Form {

@@ -102,11 +102,15 @@ func (d *design) followsPayments(id events.FundID) bool {
 // That is taken as at most half of that money in each period.
 func toleranceBetween(careful, careless *office) tolerance {
 	share := new(big.Rat)
-	strikes, _ := careful.books.Values("")
-	for _, strike := range strikes {
-		if careful.design.followsPayments(strike.Fund) {
-			mistimed := careless.paidBy(strike.Fund, strike.Date) - careful.paidBy(strike.Fund, strike.Date)
-			share.Add(share, big.NewRat(max(mistimed, -mistimed), 2*cents(strike.Liability)))
+	for _, f := range careful.design.funds {
+		if !careful.design.followsPayments(f.id) {
+			continue
+		}
+		strikes, _ := careful.books.Values(f.id)
+		least := slices.MinFunc(strikes, func(a, b projections.Value) int { return a.Liability.Cmp(b.Liability) }).Liability
+		for period := range careful.periods + quietPeriods {
+			mistimed := careless.paidBy(f.id, careful.end(period)) - careful.paidBy(f.id, careful.end(period))
+			share.Add(share, big.NewRat(max(mistimed, -mistimed), 2*cents(least)))
 		}
 	}
 	return tolerance{

@@ -19,6 +19,7 @@ type gap struct {
 
 	invested events.Money
 	idle     events.Money // waiting to deal, or owed as fees
+	income   events.Money // of invested: dividends since the market last moved
 
 	// Each member's part is kept at a worth of 1, so that one product moves them all.
 	worth  precise.Real
@@ -89,6 +90,7 @@ func (g *gap) atWork(p *books.Period) (theirs, gaps precise.Real) {
 		g.recent = nil
 		return precise.Of(p.Assets), gaps
 	}
+	gaps = gaps.Sub(precise.Of(g.income))
 	start := p.InvestedSince()
 	g.recent = slices.DeleteFunc(g.recent, func(f flow) bool { return f.day <= start })
 	days := precise.Int(int64(p.Today.Date - start + 1))
@@ -120,5 +122,10 @@ func (g *gap) share(p *books.Period, e *books.Entry, change events.Money) events
 		g.worth = g.worth.Mul(grown).Quo(all)
 	}
 	g.invested = g.invested.Add(gain.Sub(part))
+	if e.Effect == books.Earns {
+		g.income = g.income.Add(gain.Sub(part))
+	} else {
+		g.income = events.Money{}
+	}
 	return part
 }
