@@ -45,8 +45,9 @@ func (s *State) Deaths(log iter.Seq2[*events.Record, error]) ([]Death, error) {
 		return nil, err
 	}
 	var deaths []Death
-	for _, f := range s.books.Funds {
-		view, err := s.books.ViewOfUnpaid(f)
+	latest := s.books.UnderLatestRules()
+	for _, f := range latest.Funds {
+		view, err := latest.ViewOfUnpaid(f)
 		if err != nil {
 			return nil, err
 		}
@@ -80,6 +81,9 @@ func deathOf(p *books.Period, m membership.Index) *Death {
 		DeathBenefit: a.DeathBenefit.Show(p.Terms.MoneyPlaces),
 		Overpaid:     none,
 		Recovered:    none,
+	}
+	if excess := a.PaidAtStrike.Sub(a.DeathBenefit); excess.Sign() > 0 { // under rules 1 a strike paid it, with no event
+		death.Overpaid = excess
 	}
 	if a.Continuing.Sign() > 0 {
 		death.Survivor = p.Members.ID(a.Heir)

@@ -41,7 +41,7 @@ func (s *State) Owed(id events.MemberID) ([]Debt, error) {
 		if err != nil {
 			return nil, err
 		}
-		for _, debt := range debtsIn(view) {
+		for _, debt := range debtsIn(view, latest.LastShown(f)) {
 			if id == "" || debt.Member == id {
 				key := Debt{Member: debt.Member, Fund: debt.Fund, Kind: debt.Kind}
 				sums[key] = sums[key].Add(debt.Amount)
@@ -61,14 +61,18 @@ func (s *State) Owed(id events.MemberID) ([]Debt, error) {
 	return debts, nil
 }
 
-func debtsIn(p *books.Period) (debts []Debt) {
+func debtsIn(p *books.Period, lastShown events.Date) (debts []Debt) {
 	add := func(m membership.Index, kind DebtKind, amount events.Money) {
 		if amount.Sign() != 0 {
 			debts = append(debts, Debt{Member: p.Members.ID(m), Fund: p.Terms.ID, Kind: kind, Amount: amount})
 		}
 	}
 	for m := range membership.Index(len(p.Accounts)) {
-		for _, o := range p.Owings(m, p.Today.Date) {
+		upTo := p.Today.Date
+		for _, hold := range p.Members.Person(p.Holder(m)).Holds { // a run that pays nobody leaves no other trace of its day
+			upTo = max(upTo, min(hold.Date, lastShown))
+		}
+		for _, o := range p.Owings(m, upTo) {
 			add(o.Payee, Overpaid, o.Overpaid.Neg())
 			for _, due := range o.Dues {
 				add(o.Payee, kindOf(&due, p.Terms), due.Amount)

@@ -88,10 +88,26 @@ func (s *Screening) screenReversals() error {
 	}
 	reversals, err := s.history.Reversals(targets)
 	for _, i := range rows {
-		if target := s.Targets[i]; target != nil && reversals[target.Seq] != 0 {
-			s.refuse(i, events.AlreadyReversed, events.FieldReverses,
-				"already reversed by event %d; an event is reversed once", reversals[target.Seq])
+		if target := s.Targets[i]; err == nil && target != nil && reversals[target.Seq] != 0 {
+			err = s.screenSecondReversal(i, reversals[target.Seq])
 		}
 	}
 	return err
+}
+
+// screenSecondReversal lets one through only to add that the money never moved.
+func (s *Screening) screenSecondReversal(row int, earlier events.Seq) error {
+	reversal, err := s.history.Record(earlier)
+	if err != nil {
+		return err
+	}
+	if reversal.NoCash || !s.Events[row].NoCash {
+		s.refuse(row, events.AlreadyReversed, events.FieldReverses, "already reversed by event %d; an event is reversed once", earlier)
+		return nil
+	}
+	if s.ReversedBy == nil {
+		s.ReversedBy = map[int]events.Seq{}
+	}
+	s.ReversedBy[row] = earlier
+	return nil
 }

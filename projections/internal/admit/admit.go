@@ -25,6 +25,8 @@ type Proposal struct {
 	Skip    []bool                 // by index: events that were posted before
 	Targets map[int]*events.Record // by index: the stored event that a reversal names
 	CutOffs map[events.FundID]CutOff
+	// ReversedBy holds, by index, the earlier reversal of an event whose money a row says never moved.
+	ReversedBy map[int]events.Seq
 
 	// History reads the log behind the books, from which corrections are worked out. Without
 	// it, books that are under the first version of the rules stay so.
@@ -255,11 +257,16 @@ func (a *admitter) takeReversal(r *row) {
 	if r.target.seq == 0 {
 		return // it is in this batch, and has been refused
 	}
+	if earlier := a.ReversedBy[int(r.index)]; earlier != 0 {
+		a.takeNoCash(r, earlier)
+		return
+	}
 	a.number(r)
 	if r.target.event.Type.Has(events.AboutMember) {
 		a.takePersonal(r)
 		return
 	}
+	a.warnOfMovedTransfer(r)
 	corrects := a.books.CancelRefiled(r.target.seq, r.target.event)
 	settled := false
 	_ = a.books.EachLeg(r.target.event, func(leg *events.Event) error {

@@ -78,6 +78,39 @@ func (a *admitter) takePersonal(r *row) {
 	}
 }
 
+// takeNoCash takes a second reversal, which only tells a restatement that the money never moved.
+func (a *admitter) takeNoCash(r *row, earlier events.Seq) {
+	if !books.HasRule(r.target.event.Type) || a.books.Rules == 1 {
+		a.refuse(r, books.FaultAt(r.event, events.AlreadyReversed, events.FieldReverses, "already reversed by event %d; an event is reversed once", earlier))
+		return
+	}
+	_ = a.books.EachLeg(r.target.event, func(leg *events.Event) error {
+		for _, id := range []events.FundID{leg.Fund, leg.ToFund} {
+			if f := a.books.Fund(id); f != nil && f.EffectiveDay(earlier, leg.Date) > f.Closed {
+				a.refuse(r, books.FaultAt(r.event, events.WrongStatus, events.FieldReverses,
+					"event %d reversed it, and the books take its money back at the next strike of fund %s; move no money, strike, and then post this again", earlier, id))
+			}
+		}
+		return nil
+	})
+	r.late = true
+	r.sets = (&books.Sets{Cause: earlier}).Encode()
+	a.number(r)
+}
+
+// warnOfMovedTransfer says when it is too late to claim that a late transfer's money never moved.
+func (a *admitter) warnOfMovedTransfer(r *row) {
+	e := r.target.event
+	if !r.event.NoCash || e.ToFund == "" {
+		return
+	}
+	f := a.books.Fund(e.Fund)
+	if day := f.EffectiveDay(r.target.seq, e.Date); day != e.Date && day <= f.Closed {
+		a.note(books.Notice{Kind: books.Corrected, Fund: e.Fund, Member: e.Member, Date: e.Date, Message: fmt.Sprintf(
+			"event %d was late, and a strike has moved its money to fund %s; the next strike moves it back, in spite of --no-cash", r.target.seq, e.ToFund)})
+	}
+}
+
 // reachOpenEntries makes a cause of each election that comes after a contribution which it should have divided.
 func (a *admitter) reachOpenEntries() {
 	if a.pending.elections == nil {

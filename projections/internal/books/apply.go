@@ -60,6 +60,8 @@ func (f *Fold) Apply(r, target *events.Record) error {
 		return nil
 	case r.Type != events.Reversal:
 		return s.EachLeg(&r.Event, func(leg *events.Event) error { return s.applyLeg(r, leg, &f.Observer) })
+	case r.Sets != "": // a second reversal, which only a restatement reads
+		return nil
 	case target.Type.Has(events.AboutMember):
 		MemberRules[target.Type].Undo(s, r.Seq, target.Seq, &target.Event)
 		return nil

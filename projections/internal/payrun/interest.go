@@ -45,6 +45,7 @@ func readPayments(owings []*owing, log truehistory.Log) (paymentHistory, error) 
 		}
 		if reversed, found := payments[r.Target]; found {
 			past[reversed.key] = past[reversed.key].Sub(reversed.amount)
+			delete(payments, r.Target)
 		}
 		days := calendars[r.Fund]
 		if !wanted[r.Member] || days == nil || !r.Type.Takes(events.FieldDue) || r.Source == events.Restatement || r.Amount.Sign() <= 0 {

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/fundledger/fundledger/events"
 	"github.com/fundledger/fundledger/projections"
@@ -29,7 +30,13 @@ func tellCarelessly(s *story, oldRules bool) (*office, error) {
 			return o.office, err
 		}
 	}
-	return o.office, cmp.Or(o.finish(), o.writeOff(s.periods+quietPeriods))
+	last := s.periods + quietPeriods
+	if s.does(0, paymentsBounce) { // nothing could be returned then
+		if err := cmp.Or(o.writeOff(last), o.returnPayments(s.start(last))); err != nil {
+			return o.office, err
+		}
+	}
+	return o.office, cmp.Or(o.finish(), o.writeOff(last))
 }
 
 func (o *careless) runPeriod(period int) error {
@@ -177,7 +184,7 @@ func (o *careless) doChores(period int) (err error) {
 		case c.kind == settlesDebts:
 			err = o.settleDebts(period)
 		case c.kind == paymentsBounce:
-			err = o.returnLastPayment(c.member)
+			err = o.returnPayments(o.start(period - 1))
 		}
 	}
 	if period <= o.periods || err != nil {
@@ -265,20 +272,21 @@ func (o *careless) eachDebt(period int, settle func(projections.Debt, *events.Ev
 	return nil
 }
 
-// returnLastPayment reverses a person's latest payment or recovery in each fund, as when a bank sends it back.
-func (o *careless) returnLastPayment(member events.MemberID) error {
-	for _, f := range o.design.funds {
-		for _, r := range slices.Backward(o.log) {
-			sent := r.Type == events.BenefitPayment && r.Due != 0 || r.Type == events.DeathBenefit || r.Type == events.Recovery || r.Type == events.Refund
-			if !sent || r.Member != member || r.Fund != f.id || o.reversed[r.Seq] {
-				continue
-			}
-			if err := o.post(events.Event{Type: events.Reversal, Reverses: r.Ref, Reason: "returned"}); err != nil {
-				return fmt.Errorf("a returned payment is refused: %w", err)
-			}
-			o.sendBack(&r.Event)
-			break
+// returnPayments reverses all that was paid, recovered, set off or written off from a day on, as when a bank rejects a file.
+func (o *careless) returnPayments(from events.Date) error {
+	var reversals []events.Event
+	var returned []*events.Record
+	for _, r := range o.log {
+		if sent := strings.HasPrefix(r.Ref, "debt-") || strings.HasPrefix(r.Ref, "pay-"); sent && r.Date >= from && !o.reversed[r.Seq] {
+			reversals = append(reversals, events.Event{Type: events.Reversal, Reverses: r.Ref, Reason: "returned"})
+			returned = append(returned, r)
 		}
+	}
+	if err := o.post(reversals...); err != nil {
+		return fmt.Errorf("a returned payment is refused: %w", err)
+	}
+	for _, r := range returned {
+		o.sendBack(&r.Event)
 	}
 	return nil
 }

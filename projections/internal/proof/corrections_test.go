@@ -1,15 +1,19 @@
 package proof
 
 import (
+	"cmp"
 	"errors"
 	"flag"
 	"fmt"
-	"slices"
+	"strings"
 	"testing"
 )
 
+// quickRun is enough histories for every event type and term to come up.
+const quickRun = 200
+
 var (
-	histories = flag.Int("histories", 200, "how many histories to try")
+	histories = flag.Int("histories", quickRun, "how many histories to try")
 	firstSeed = flag.Uint64("seed", 1, "the seed of the first")
 	showSets  = flag.Bool("sets", false, "show what each correction sets, with a failure")
 )
@@ -44,63 +48,33 @@ func try(s *story, n names, oldRules bool) (t trial, err error) {
 }
 
 func TestEveryoneStandsWhereTheyWouldHaveStood(t *testing.T) {
+	t.Parallel()
+	made := newCoverage()
 	for seed := *firstSeed; seed < *firstSeed+uint64(*histories); seed++ {
 		s := newStory(seed, names{})
-		_, err := try(s, names{}, false)
-		if err != nil {
-			t.Errorf("seed %d: %v", seed, err)
-			if *histories == 1 {
-				t.Log(shortestFailure(s, err))
-			}
-			continue
+		result, err := try(s, names{}, false)
+		switch {
+		case err != nil && *histories == 1:
+			t.Errorf("seed %d: %v\n%s", seed, err, shortestFailure(s, err))
+		case err != nil:
+			t.Errorf("seed %d: %v\nsee why with -histories 1 -seed %[1]d", seed, err)
+		default:
+			made.add(result.careless.log)
 		}
+	}
+	if missing := made.missing(); *histories >= quickRun && len(missing) > 0 {
+		t.Errorf("no history has these, so add them to the generator: %s", strings.Join(missing, ", "))
 	}
 }
 
-// shortestFailure leaves out of a story whatever it can while it still fails, and shows what is left.
-func shortestFailure(s *story, original error) string {
-	fails := func(shorter story) bool {
-		_, err := try(&shorter, names{}, false)
-		if err == nil || err.Error()[:12] != original.Error()[:12] { // another fault would mislead
-			return false
-		}
-		*s = shorter
-		return true
-	}
-	for range 2 {
-		for i := len(s.facts) - 1; i >= 0; i-- {
-			without, onTime := *s, *s
-			without.facts = slices.Delete(slices.Clone(s.facts), i, i+1)
-			onTime.facts = slices.Clone(s.facts)
-			onTime.facts[i] = fact{period: s.facts[i].period, truth: s.facts[i].truth, putRight: s.facts[i].period}
-			keepsFundsGoing := i <= 2*len(s.design.funds)
-			_ = !keepsFundsGoing && fails(without) || fails(onTime)
-		}
-		for i := range slices.Backward(s.chores) {
-			without := *s
-			without.chores = slices.Delete(slices.Clone(s.chores), i, i+1)
-			fails(without)
-		}
-		for i := range slices.Backward(s.changes) {
-			without := *s
-			without.changes = slices.Delete(slices.Clone(s.changes), i, i+1)
-			fails(without)
-		}
-		for i, p := range s.prices {
-			for _, plainer := range []price{{period: p.period, fund: p.fund, index: p.index}, {period: p.period, fund: p.fund, index: p.index, growth: p.growth}} {
-				flat := *s
-				flat.prices = slices.Clone(s.prices)
-				flat.prices[i] = plainer
-				if fails(flat) {
-					break
-				}
-			}
+func TestRenamingFundsAndMembersChangesNothing(t *testing.T) {
+	t.Parallel()
+	backwards := names{backwards: true}
+	for seed := *firstSeed; seed < *firstSeed+uint64(*histories/10); seed++ {
+		want, err := try(newStory(seed, names{}), names{}, false)
+		got, renamedErr := try(newStory(seed, backwards), backwards, false)
+		if err := cmp.Or(err, renamedErr, got.outcome.differences(want.outcome, rounding)); err != nil {
+			t.Errorf("seed %d: %v", seed, err)
 		}
 	}
-	result, err := try(s, names{}, false)
-	shown := result.careless
-	if shown == nil {
-		shown = result.careful
-	}
-	return fmt.Sprintf("at its shortest: %v\nterms: %v\nchanges: %+v\nchores: %v\n%v", err, s.design.terms, s.changes, s.chores, shown)
 }

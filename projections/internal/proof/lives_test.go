@@ -224,7 +224,8 @@ func retirement(a *author, p *person, day events.Date) *events.Event {
 func annuityPurchase(a *author, p *person, day events.Date) *events.Event {
 	e := event("retire date=%v fund=%s to_fund=%s member=%s %s", day, a.fundOf(p, !a.oneIn(3)), a.fundOfKind(false), p.id, pick(a, "", "", "share=0.6"))
 	e.Form = pick(a, "", a.form(), a.form())
-	if a.design.has(e.ToFund, "market_rate") && a.oneIn(2) {
+	if at := slices.IndexFunc(a.design.funds, func(f fundDesign) bool { return f.method == events.Fixed }); at >= 0 && a.oneIn(2) {
+		e.ToFund = a.design.funds[at].id
 		e.Rate, _ = events.ParseRate("4.5%")
 	}
 	return e

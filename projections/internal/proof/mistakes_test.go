@@ -2,6 +2,7 @@ package proof
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/fundledger/fundledger/events"
 )
@@ -11,8 +12,20 @@ func (a *author) makeMistakes() {
 	rarity := pick(a, 2, 4, 8)
 	for i := range a.facts {
 		f := &a.facts[i]
-		if f.period < a.periods && f.truth.Member != a.member(0) && a.oneIn(rarity+3*isOpening(f)) {
+		odds := rarity
+		switch {
+		case f.truth.Date == firstDay: // there are many of these
+			odds += 3
+		case f.truth.Type == events.Death:
+			odds = 2
+		}
+		if f.period < a.periods && f.truth.Member != a.member(0) && a.oneIn(odds) {
 			a.mistell(f)
+		}
+	}
+	for _, f := range a.facts {
+		if f.truth.Type == events.Death && f.told == nil && f.putRight > f.period+1 {
+			a.postAfterDeath(f.truth.Member, f.period+1)
 		}
 	}
 	for period := range a.periods {
@@ -20,8 +33,8 @@ func (a *author) makeMistakes() {
 			a.facts = append(a.facts, fact{period: period, told: e, putRight: a.later(period), cashMoved: a.oneIn(2)})
 		}
 		for _, kind := range []choreKind{skipsPayRun, paysEarly, restates, settlesDebts, paymentsBounce, postsBackwards} {
-			if a.oneIn(6) {
-				a.chores = append(a.chores, chore{period: period, kind: kind, member: pick(a, a.people...).id})
+			if a.oneIn(6) || kind == settlesDebts && a.oneIn(3) {
+				a.chores = append(a.chores, chore{period: period, kind: kind})
 			}
 		}
 	}
@@ -40,13 +53,6 @@ func (a *author) makeMistakes() {
 	}
 }
 
-func isOpening(f *fact) int {
-	if f.truth.Date == firstDay {
-		return 1
-	}
-	return 0
-}
-
 func (a *author) later(period int) int { return min(period+a.between(1, 3), a.periods) }
 
 func (a *author) falseEvent(period int) *events.Event {
@@ -56,6 +62,19 @@ func (a *author) falseEvent(period int) *events.Event {
 	}
 	return e
 }
+
+// postAfterDeath adds an event that a late death will make impossible. Nobody reverses it.
+func (a *author) postAfterDeath(member events.MemberID, period int) {
+	p := a.people[slices.IndexFunc(a.people, func(p *person) bool { return p.id == member })]
+	e := pick[happening](a, accrual, purchase, purchase, exchange, retirement, annuityPurchase, lumpSum)(a, p, a.dayIn(period))
+	e.Ref = voidRef + string(member)
+	a.facts = append(a.facts, fact{period: period, told: e, putRight: never, cashMoved: true})
+}
+
+const (
+	voidRef = "void-"
+	never   = -1
+)
 
 // mistell makes a fact late or wrong. The funds' own openings and the enrolments are only ever wrong.
 func (a *author) mistell(f *fact) {

@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/fundledger/fundledger/events"
+	"github.com/fundledger/fundledger/projections"
 )
 
 // An outcome is where everyone stands at the end of a story, each figure under its name.
@@ -66,6 +67,8 @@ func (o *office) paidPlusOwed() (map[events.MemberID]int64, error) {
 	for _, r := range o.log {
 		switch {
 		case r.Member == "" || r.Source == events.InterestOnArrears || o.reversed[r.Seq]:
+		case r.Type == events.Purchase && strings.HasPrefix(r.Ref, voidRef):
+			sums[r.Member] -= cents(r.Amount)
 		case o.design.isOrder(&r.Event):
 			if r.ToFund == "" && o.design.accumulates(r.Fund) {
 				sums[r.Member] -= o.dealt[r.Seq]

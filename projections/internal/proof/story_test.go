@@ -64,7 +64,6 @@ type change struct {
 type chore struct {
 	period int
 	kind   choreKind
-	member events.MemberID
 }
 
 type choreKind string

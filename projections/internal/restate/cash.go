@@ -129,7 +129,14 @@ func (r *restater) followActual(log Records) error {
 	fold := books.New(0).Fold()
 	fold.Observer = books.Observer{OnMove: r.onActualMove, OnPaymentByHand: r.onActualPayment}
 	targets := map[events.Seq]*events.Record{}
+	noCashIn := map[events.MemberID]events.Seq{} // the batch of a member's reversal that never went back
 	err := r.books.EachRecord(log, func(record *events.Record) error {
+		if r.neverWentBack[record.Seq] {
+			noCashIn[targets[record.Target].Member] = record.First
+		}
+		if batch, found := noCashIn[record.Member]; found && record.Type == events.Correction && batch == record.First {
+			r.neverWentBack[record.Seq] = true
+		}
 		if _, reversed := r.reversals[record.Seq]; reversed {
 			targets[record.Seq] = new(*record)
 		}
@@ -171,7 +178,7 @@ func (r *restater) followOpenPayments(s *books.State) {
 }
 
 func (r *restater) onActualMove(p *books.Period, m *books.Move) {
-	if m.Kind == books.Dealt && r.reversals[m.Entry.Seq].noCash && m.Entry.Effect != books.Corrects {
+	if m.Kind == books.Dealt && (r.reversals[m.Entry.Seq].noCash && m.Entry.Effect != books.Corrects || r.neverWentBack[m.Entry.Seq]) {
 		return
 	}
 	for f := range r.flowsOf(p, m, m.Amount) {

@@ -75,6 +75,8 @@ type restater struct {
 
 	reversals map[events.Seq]reversal // by target
 	gaps      map[events.FundID]*gap
+	// neverWentBack holds the reversals, and their corrections, that dealt money which turns out never to have moved.
+	neverWentBack map[events.Seq]bool
 	// cashAsTrue holds the orders whose money the custodian had just as the true history does.
 	cashAsTrue map[legKey]bool
 	// byHand holds what members' units paid when a pension was paid by hand.
@@ -96,11 +98,12 @@ type reversal struct {
 
 func newRestater(s *books.State) *restater {
 	r := &restater{
-		books:      s.UnderLatestRules(),
-		reversals:  map[events.Seq]reversal{},
-		gaps:       map[events.FundID]*gap{},
-		cashAsTrue: map[legKey]bool{},
-		byHand:     map[legKey]events.Money{},
+		books:         s.UnderLatestRules(),
+		reversals:     map[events.Seq]reversal{},
+		neverWentBack: map[events.Seq]bool{},
+		gaps:          map[events.FundID]*gap{},
+		cashAsTrue:    map[legKey]bool{},
+		byHand:        map[legKey]events.Money{},
 	}
 	r.result.Restatement = Restatement{Values: []RestatedValue{}, Members: []Due{}, Events: []events.Event{}}
 	for _, f := range s.Funds {
@@ -120,7 +123,7 @@ func (r *restater) rerun(log Records) (err error) {
 	err = r.books.EachRecord(log, func(record *events.Record) error {
 		rules = max(rules, record.Rules)
 		if record.Type == events.Reversal {
-			r.reversals[record.Target] = reversal{seq: record.Seq, noCash: record.NoCash, rules1: rules == 1}
+			r.noteReversal(record, rules)
 		}
 		return nil
 	})
@@ -138,6 +141,17 @@ func (r *restater) rerun(log Records) (err error) {
 	}
 	r.truth.Observer = books.Observer{OnMove: r.onTrueMove, OnMarket: r.shareMarket, OnPaymentByHand: r.onTruePayment}
 	return r.truth.Strikes(r.beforeStrike)
+}
+
+func (r *restater) noteReversal(record *events.Record, rules int) {
+	gone, again := r.reversals[record.Target]
+	if again {
+		r.neverWentBack[gone.seq] = true
+	} else {
+		gone = reversal{seq: record.Seq, rules1: rules == 1}
+	}
+	gone.noCash = record.NoCash
+	r.reversals[record.Target] = gone
 }
 
 func (r *restater) file(record *events.Record) error {
