@@ -158,6 +158,9 @@ func (p *Period) claimsNamedBy(e *Entry, holder membership.Index) iter.Seq[claim
 				return
 			}
 		}
+		if a.overRefunded().Sign() > 0 { // that is the member's own debt, and likelier than another's
+			return
+		}
 		for _, c := range a.Claims {
 			if c.Payee != e.Member && !yield(claimant{holder, c.Payee}) {
 				return

@@ -188,7 +188,7 @@ func (a *author) makePrices() {
 			if period > 0 && period < a.periods && !f.yearly && a.oneIn(8) {
 				continue
 			}
-			p := price{period: period, fund: f.id, growth: int64(a.between(-600, 800)), asChange: a.oneIn(5)}
+			p := price{period: period, fund: f.id, growth: int64(40*a.months + a.between(-700, 700)), asChange: a.oneIn(5)}
 			if a.oneIn(4) {
 				p.dividend = int64(a.between(10, 150))
 			}
