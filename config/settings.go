@@ -18,6 +18,8 @@ type Settings struct {
 
 	NATSMonitor string // the URLs of its servers' monitoring ports, with commas between
 
+	SigningKey string // the signing key's file, or "" for the one in the data folder
+
 	// A service elsewhere, in place of the data folder.
 	Server, Token, ServerCA string
 }
@@ -34,6 +36,8 @@ func Environment() Settings {
 		NATSCert:    os.Getenv("FUNDLEDGER_NATS_CERT"),
 		NATSKey:     os.Getenv("FUNDLEDGER_NATS_KEY"),
 		NATSMonitor: os.Getenv("FUNDLEDGER_NATS_MONITOR"),
+
+		SigningKey: os.Getenv("FUNDLEDGER_SIGNING_KEY"),
 
 		Server:   os.Getenv("FUNDLEDGER_SERVER"),
 		Token:    os.Getenv("FUNDLEDGER_TOKEN"),

@@ -17,11 +17,52 @@ import (
 )
 
 // Backup writes a copy of ledger.db, while others go on writing. The signing key is not in it.
+// Unless w is a file on a disk, the copy goes first to a temporary file, so that a slow w
+// holds up nobody.
 func (l *Ledger) Backup(ctx context.Context, w io.Writer) error {
 	if _, err := l.Read(ctx, replay.View{}); err != nil {
 		return err
 	}
-	return l.store.Copy(w)
+	if file, is := w.(*os.File); is {
+		if info, err := file.Stat(); err == nil && info.Mode().IsRegular() {
+			return l.store.Copy(w)
+		}
+	}
+	// While bbolt is being read it reuses no page, and a writer that must enlarge it waits.
+	copied, err := l.copyAside(string(l.folder))
+	if err != nil {
+		copied, err = l.copyAside(os.TempDir()) // a backup matters most when the folder's disk is full
+	}
+	if err != nil {
+		return fmt.Errorf("%w: a backup needs room for a copy of the log in %s or %s: %w; free some space, or set TMPDIR",
+			ErrUnavailable, l.folder, os.TempDir(), err)
+	}
+	defer discard(copied)
+	_, err = io.Copy(w, copied)
+	return err
+}
+
+// copyAside returns a temporary copy of the log, open at its start.
+func (l *Ledger) copyAside(dir string) (*os.File, error) {
+	file, err := os.CreateTemp(dir, "backup-*")
+	if err != nil {
+		return nil, err
+	}
+	_ = os.Remove(file.Name()) // where an open file can be removed, a crash then leaves nothing
+	err = l.store.Copy(file)
+	if err == nil {
+		_, err = file.Seek(0, io.SeekStart)
+	}
+	if err != nil {
+		discard(file)
+		return nil, err
+	}
+	return file, nil
+}
+
+func discard(file *os.File) {
+	_ = file.Close()
+	_ = os.Remove(file.Name()) // it may be gone already
 }
 
 // VerifyBackup checks a backup's pages, hashes, strikes, invariants and index, and changes nothing.
@@ -61,7 +102,7 @@ func Restore(ctx context.Context, dir, backup string) (summary Summary, err erro
 		return summary, err
 	}
 	defer from.Close()
-	if err := os.MkdirAll(dir, 0o700); err != nil {
+	if err := store.MakeFolder(dir); err != nil {
 		return summary, err
 	}
 	aside, err := os.CreateTemp(dir, "new-*.db")

@@ -3,8 +3,11 @@ package ledger_test
 import (
 	"bytes"
 	"errors"
+	"fmt"
+	"io"
 	"os"
 	"path/filepath"
+	"sync"
 	"testing"
 
 	"go.etcd.io/bbolt"
@@ -171,5 +174,38 @@ func TestADamagedIndexPostsNothingTwice(t *testing.T) {
 		}
 		must(t, l.Close())
 		edit(t, dir, flip)
+	}
+}
+
+// A slowReader has the ledger take posts before it accepts its first bytes.
+type slowReader struct {
+	bytes.Buffer
+	first func()
+}
+
+func (r *slowReader) Write(data []byte) (int, error) {
+	r.first()
+	return r.Buffer.Write(data)
+}
+
+func TestASlowBackupDoesNotBloatTheLog(t *testing.T) {
+	t.Parallel()
+	l, dir := create(t, ledger.Options{})
+	reader := &slowReader{first: sync.OnceFunc(func() {
+		for i := range 100 {
+			post(t, l, dividends(fmt.Sprint(i), 1))
+		}
+	})}
+	must(t, l.Backup(t.Context(), struct{ io.Writer }{reader}))
+	info, err := os.Stat(filepath.Join(dir, "ledger.db"))
+	must(t, err)
+	if info.Size() > 1<<20 {
+		t.Errorf("100 events take %d bytes, so no page was reused", info.Size())
+	}
+	path := filepath.Join(t.TempDir(), "backup.db")
+	must(t, os.WriteFile(path, reader.Bytes(), 0o600))
+	summary, err := ledger.VerifyBackup(t.Context(), path)
+	if left, _ := filepath.Glob(filepath.Join(dir, "backup-*")); err != nil || summary.Events != 1 || left != nil {
+		t.Errorf("the backup has %d events, with the error %v, and left %q", summary.Events, err, left)
 	}
 }

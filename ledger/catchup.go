@@ -11,6 +11,8 @@ import (
 	"time"
 
 	"github.com/fundledger/fundledger/events"
+	"github.com/fundledger/fundledger/ledger/internal/peers"
+	"github.com/fundledger/fundledger/ledger/internal/step"
 	"github.com/fundledger/fundledger/ledger/internal/store"
 	"github.com/fundledger/fundledger/ledger/internal/stream"
 )
@@ -44,20 +46,39 @@ func (l *Ledger) connect() (err error) {
 	switch {
 	case l.stream != nil:
 	case l.outside():
-		l.stream, err = stream.Connect(l.options.NATS, l.options.Stream, l.options.Connect...)
-		if err != nil {
-			err = errors.New(strings.ReplaceAll(err.Error(), l.options.NATS, withoutCredentials(l.options.NATS)))
-		}
+		err = l.connectOutside()
 	default:
 		err = os.Remove(l.folder.lastRootNote())
 		if err == nil || errors.Is(err, fs.ErrNotExist) {
 			l.stream, err = stream.Embed(l.folder.stream())
 		}
 	}
+	if err == nil {
+		l.stream.Hook = l.options.hook
+	}
 	return err
 }
 
+func (l *Ledger) connectOutside() error {
+	connected, err := stream.Connect(l.options.NATS, l.options.Stream, l.options.Connect...)
+	if err != nil {
+		return errors.New(strings.ReplaceAll(err.Error(), l.options.NATS, withoutCredentials(l.options.NATS)))
+	}
+	l.nodes, err = peers.Join(connected.Conn(), "fundledger."+l.options.Stream+".nodes", l.folder.roster(), l.status)
+	if err != nil {
+		connected.Close()
+		return err
+	}
+	l.stream = connected
+	l.monitors = stream.NewMonitors(l.options.Monitors)
+	return nil
+}
+
 func (l *Ledger) disconnect() {
+	if l.nodes != nil {
+		l.nodes.Leave()
+		l.nodes = nil
+	}
 	if l.stream != nil {
 		l.stream.Close()
 	}
@@ -74,9 +95,9 @@ func (l *Ledger) catchUpToRead(ctx context.Context) (err error) {
 	case !l.outside() && !l.streamState.inSync && (!exists(l.folder.stream()) || l.folder.streamEndsOn(l.root())):
 		return nil
 	default:
-		err = l.catchUp(ctx)
+		err = l.catchUp(ctx, toRead)
 		if err == nil && l.outside() {
-			_ = l.folder.noteOutside(l.options.NATS, l.options.Stream) // a full disk must not stop reading
+			_ = l.noteOutside() // a full disk must not stop reading
 		}
 		if err == nil || !l.outside() && l.needsSeed(err) {
 			return nil
@@ -103,7 +124,7 @@ func (l *Ledger) catchUpToWrite(ctx context.Context, creating bool) error {
 		return l.createOutsideStream(ctx)
 	}
 	l.streamChecks.Add(1)
-	err := l.catchUp(ctx)
+	err := l.catchUp(ctx, toWrite)
 	l.streamCheckErr = nil
 	if err != nil && !mismatched(err) {
 		l.streamCheckErr = l.withRemedy(err)
@@ -114,7 +135,7 @@ func (l *Ledger) catchUpToWrite(ctx context.Context, creating bool) error {
 	if err == nil && l.outside() {
 		err = cmp.Or(l.checkOutside(ctx), l.awaitOtherWriter(ctx))
 		if err == nil {
-			err = l.folder.noteOutside(l.options.NATS, l.options.Stream)
+			err = l.noteOutside()
 		}
 	}
 	return l.withRemedy(err)
@@ -123,7 +144,8 @@ func (l *Ledger) catchUpToWrite(ctx context.Context, creating bool) error {
 // mismatched reports whether an error says that the stream and the log disagree, as opposed
 // to the server being out of reach.
 func mismatched(err error) bool {
-	return errors.Is(err, errBehind) || errors.Is(err, errDifferent) ||
+	_, ahead := errors.AsType[*nodeAheadError](err)
+	return ahead || errors.Is(err, errBehind) || errors.Is(err, errDifferent) ||
 		errors.Is(err, stream.ErrMissing) || errors.Is(err, stream.ErrUnreadable) ||
 		errors.Is(err, errTrimmed) || errors.Is(err, errSeeding)
 }
@@ -131,9 +153,15 @@ func mismatched(err error) bool {
 // withRemedy adds advice on what to do to an error from catching up.
 func (l *Ledger) withRemedy(err error) error {
 	_, damaged := errors.AsType[*events.Damage](err)
+	_, ahead := errors.AsType[*nodeAheadError](err)
 	switch {
 	case err == nil || damaged || errors.Is(err, ErrUnavailable) || errors.Is(err, store.ErrDamaged) || errors.Is(err, context.Canceled):
 		return err
+	case ahead:
+		return fmt.Errorf("%w: %w", ErrUnavailable, err)
+	case errors.Is(err, stream.ErrRefused):
+		return fmt.Errorf("%w: %w; nothing was posted, so raise that limit, run fundledger trim, or fill a new stream with fundledger reseed --stream NAME",
+			ErrUnavailable, err)
 	case errors.Is(err, errTrimmed):
 		return fmt.Errorf("%w: %w; run fundledger rebuild --backup FILE, with the backup that it was trimmed to or a later one",
 			ErrUnavailable, err)
@@ -159,7 +187,7 @@ func (l *Ledger) awaitOtherWriter(ctx context.Context) error {
 	const patience = time.Second
 	seen := l.streamState.fence
 	for idle := time.Duration(0); l.streamState.unfinished && idle < patience; idle += poll {
-		time.Sleep(poll)
+		l.pause(poll)
 		_, last, err := l.stream.Bounds(ctx)
 		if err != nil {
 			return err
@@ -179,5 +207,13 @@ func (l *Ledger) awaitOtherWriter(ctx context.Context) error {
 	if seen == l.streamState.fence {
 		return nil
 	}
-	return l.catchUp(ctx)
+	return l.catchUp(ctx, toWrite)
+}
+
+// pause waits while another writer has its turn.
+func (l *Ledger) pause(length time.Duration) {
+	_ = l.options.hook.Do(step.Pause, func() error {
+		time.Sleep(length)
+		return nil
+	})
 }

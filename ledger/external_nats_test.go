@@ -149,11 +149,17 @@ func TestStreamReplacedUnderAnOpenLedger(t *testing.T) {
 	options := ledger.Options{NATS: serve(t)}
 	old, _ := create(t, options)
 	deleteStream(t, options.NATS)
-	replacement, _ := create(t, options) // with as many messages, so the fence alone would pass
-	_, err := old.Post(t.Context(), dividends("astray", 1))
+	replacement, dir := create(t, ledger.Options{})
+	must(t, replacement.Close())
+	writer, err := stream.Connect(options.NATS, stream.DefaultName)
+	must(t, err)
+	defer writer.Close()
+	must(t, writer.Create(t.Context(), 1))
+	// It has as many messages, so the fence alone would pass.
+	must(t, writer.Send(t.Context(), 0, stream.Message{Opens: true, Closes: true, Blocks: blocksOf(t, dir)}))
+	_, err = old.Post(t.Context(), dividends("astray", 1))
 	fails(t, err, ledger.ErrUnavailable, "different history")
-	post(t, replacement, dividends("a", 1))
-	verify(t, replacement, 2)
+	verify(t, old, 1)
 }
 
 func TestLostOutsideStreamIsNotMadeAgainUnasked(t *testing.T) {

@@ -64,6 +64,8 @@ func (f folder) lock(user string, wait time.Duration) (*store.Store, error) {
 		note, _ := os.ReadFile(f.holder()) // the note only improves the message
 		holder := cmp.Or(strings.TrimSpace(string(note)), "another process")
 		return nil, fmt.Errorf("%w: %s is %w by %s; try again when it has finished", ErrUnavailable, f, ErrHeld, holder)
+	case errors.Is(err, store.ErrSystem):
+		return nil, fmt.Errorf("%w: %w", ErrUnavailable, err)
 	case errors.Is(err, store.ErrDamaged):
 		return nil, fmt.Errorf("%s: %w; run fundledger rebuild", f.log(), err)
 	case err != nil:
@@ -80,17 +82,27 @@ func (f folder) unlock(log *store.Store) error {
 	return log.Close()
 }
 
-// noteOutside records the server, without its credentials.
-func (f folder) noteOutside(servers, stream string) error {
-	if exists(f.outsideNote()) {
+// roster is the file that lists the other nodes on an outside stream.
+func (f folder) roster() string { return filepath.Join(string(f), "nodes") }
+
+func outsideFlags(servers, stream string) string {
+	return fmt.Sprintf("--nats %s --stream %s\n", withoutCredentials(servers), stream)
+}
+
+// hasUsed reports whether this is the outside stream that the log last agreed with.
+func (f folder) hasUsed(servers, stream string) bool {
+	note, _ := os.ReadFile(f.outsideNote())
+	return string(note) == outsideFlags(servers, stream)
+}
+
+// noteOutside records the server and the stream, without the credentials.
+func (l *Ledger) noteOutside() error {
+	if l.member.Load() && exists(l.folder.outsideNote()) {
 		return nil
 	}
-	note, err := os.OpenFile(f.outsideNote(), os.O_WRONLY|os.O_CREATE, 0o600)
-	if err != nil {
-		return err
-	}
-	_, err = fmt.Fprintf(note, "--nats %s --stream %s\n", withoutCredentials(servers), stream)
-	return errors.Join(err, note.Sync(), note.Close())
+	err := store.WriteFile(l.folder.outsideNote(), []byte(outsideFlags(l.options.NATS, l.options.Stream)))
+	l.member.Store(err == nil)
+	return err
 }
 
 func withoutCredentials(servers string) string {

@@ -9,30 +9,91 @@ import (
 
 	"github.com/fundledger/fundledger/events"
 	"github.com/fundledger/fundledger/ledger/internal/history"
+	"github.com/fundledger/fundledger/ledger/internal/peers"
 	"github.com/fundledger/fundledger/ledger/internal/store"
 	"github.com/fundledger/fundledger/ledger/internal/stream"
 	"github.com/fundledger/fundledger/replay"
 )
 
+// A purpose is why the log is catching up, which decides what the other nodes are asked.
+type purpose int
+
+const (
+	toRead   purpose = iota // they are asked only if the stream has changed
+	toWrite                 // they are always asked
+	toReseed                // the word of those that no longer answer is set aside
+)
+
 // catchUp reads the stream to its end, and appends the whole commits that the
 // log lacks.
-func (l *Ledger) catchUp(ctx context.Context) error {
+func (l *Ledger) catchUp(ctx context.Context, why purpose) error {
 	if l.streamState.inSync && !l.outside() {
 		return nil // nobody else can write to an embedded stream
 	}
 	if err := l.connect(); err != nil {
 		return err
 	}
-	next, last, err := l.stream.Bounds(ctx)
-	if err != nil {
-		l.streamState = streamState{}
-		return err
+	// Across a reconnection the stream may have been replaced, so start again.
+	const tries = 3
+	for range tries {
+		if l.stream.Renew() {
+			l.streamState = streamState{}
+		}
+		err := l.checkAndFollow(ctx, why)
+		if !l.stream.Reconnected() {
+			return err
+		}
 	}
-	if l.streamState.inSync && l.streamState.fence == last && l.endsAsBefore(ctx) {
+	l.streamState = streamState{}
+	return stream.ErrReconnected
+}
+
+// checkAndFollow takes from the stream only if no other node shows it to be wrong.
+func (l *Ledger) checkAndFollow(ctx context.Context, why purpose) error {
+	first, last, missing := l.stream.Bounds(ctx)
+	if missing != nil && (!l.outside() || !errors.Is(missing, stream.ErrMissing)) {
+		l.streamState = streamState{}
+		return missing
+	}
+	unchanged := missing == nil && l.streamState.inSync && l.streamState.fence == last && l.endsAsBefore(ctx)
+	if unchanged && why == toRead {
 		return nil
 	}
+	if !l.outside() {
+		return l.follow(ctx, first, last)
+	}
+	round, err := l.askNodes(ctx)
+	ahead := l.nodesAhead(round, why == toReseed)
+	switch {
+	case err != nil:
+	case ahead != nil:
+		first, last, err = l.checkNodesAhead(ctx, ahead)
+		if err == nil {
+			err = l.follow(ctx, first, last)
+		}
+	case missing != nil:
+		err = missing
+	case !unchanged:
+		err = l.follow(ctx, first, last)
+	}
+	if err != nil {
+		l.streamState.inSync = false
+	}
+	if errors.Is(err, stream.ErrMissing) {
+		l.streamState = streamState{}
+	}
+	if (err == nil || mismatched(err)) && !l.stream.Reconnected() {
+		_, refused := errors.AsType[*nodeAheadError](err)
+		overruled := why == toReseed && !refused
+		l.nodes.Settle(round, func(other peers.Status) bool { return !overruled && l.stillLacks(other) })
+	}
+	return err
+}
+
+// follow reads a stream that has the given bounds, from where the log ends.
+func (l *Ledger) follow(ctx context.Context, first, last uint64) error {
 	l.streamState = streamState{fence: last}
-	next, err = l.resume(ctx, next, last)
+	next, err := l.resume(ctx, first, last)
 	if err != nil {
 		return err
 	}
@@ -168,6 +229,9 @@ func (l *Ledger) appendFromStream(ctx context.Context, blocks []events.Block, me
 	l.streamState.reached = end
 	if len(blocks) == 0 {
 		return nil
+	}
+	if l.stream.Reconnected() {
+		return stream.ErrReconnected // the other nodes have not vouched for these blocks
 	}
 	l.otherWriterSeen = time.Now()
 	head, err := l.load(ctx)

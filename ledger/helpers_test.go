@@ -1,6 +1,7 @@
 package ledger_test
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"os"
@@ -201,10 +202,10 @@ func serve(t *testing.T) string {
 func start(t *testing.T, options *server.Options) *server.Server {
 	t.Helper()
 	options.Host = "127.0.0.1"
-	options.Port = server.RANDOM_PORT
+	options.Port = cmp.Or(options.Port, server.RANDOM_PORT)
 	options.NoSigs = true
 	options.JetStream = true
-	options.StoreDir = t.TempDir()
+	options.StoreDir = cmp.Or(options.StoreDir, t.TempDir())
 	outside, err := server.NewServer(options)
 	must(t, err)
 	outside.Start()

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
-	"os"
 
 	"github.com/fundledger/fundledger/events"
 	"github.com/fundledger/fundledger/ledger/internal/history"
@@ -25,7 +24,7 @@ func Import(ctx context.Context, dir string, bundle *audit.Bundle) error {
 	if err != nil {
 		return err
 	}
-	if err := os.MkdirAll(dir, 0o700); err != nil {
+	if err := store.MakeFolder(dir); err != nil {
 		return err
 	}
 	err = store.Create(f.log(), func(log *store.Store) error { return copyLog(ctx, log, bundle) })
@@ -35,7 +34,7 @@ func Import(ctx context.Context, dir string, bundle *audit.Bundle) error {
 	case err != nil:
 		return err
 	default:
-		return f.writeSigner(signer)
+		return writeSigner(f.key(), signer)
 	}
 }
 

@@ -12,7 +12,8 @@
 //
 //   - post.go has the calls that write, and write.go queues and commits them.
 //   - commit.go admits each batch, and approval.go holds those that need a second person.
-//   - catchup.go and follow.go bring the log up to date with the stream.
+//   - catchup.go and follow.go bring the log up to date with the stream, and nodes.go
+//     checks the stream against the other nodes.
 //   - seed.go, rebuild.go and backup.go recover one of the two from the other, or from a
 //     backup.
 //   - read.go and books.go serve readers, and verify.go checks everything.
@@ -34,6 +35,8 @@ import (
 
 	"github.com/fundledger/fundledger/config"
 	"github.com/fundledger/fundledger/events"
+	"github.com/fundledger/fundledger/ledger/internal/peers"
+	"github.com/fundledger/fundledger/ledger/internal/step"
 	"github.com/fundledger/fundledger/ledger/internal/store"
 	"github.com/fundledger/fundledger/ledger/internal/stream"
 	"github.com/fundledger/fundledger/replay"
@@ -62,6 +65,10 @@ type Options struct {
 	Progress func(Progress)
 	// Warn, if set, is called with any trouble that leaves the ledger readable.
 	Warn func(error)
+	// KeyFile is where the signing key is kept, if not in the folder. Nodes may share one.
+	KeyFile string
+
+	hook step.Hook // set only by tests
 }
 
 // Progress says how many events some work has been through.
@@ -108,6 +115,9 @@ type shared struct {
 	fullyReplayed atomic.Bool                   // the head comes from a replay that used no snapshot
 	streamChecks  atomic.Uint64                 // how many attempts to catch up have begun
 	grown         atomic.Pointer[chan struct{}] // closed when the log next grows
+	knownOrigin   atomic.Pointer[string]        // nil until the first event has been read
+	member        atomic.Bool                   // the folder has used this outside stream before
+	serving       atomic.Bool                   // the ledger was opened by [OpenToServe]
 
 	queueMutex sync.Mutex
 	queue      []*request
@@ -116,11 +126,12 @@ type shared struct {
 	// so that waiting for it can be cancelled.
 	writeLock       chan struct{}
 	stream          *stream.Stream // nil until something needs it
+	nodes           *peers.Group   // the others on an outside stream, once it is connected
+	monitors        *stream.Monitors
 	streamState     streamState
 	warned          string    // the last warning
 	otherWriterSeen time.Time // when another process's commit last arrived
 	yieldUntil      time.Time // until when to let other writers go first
-	monitored       bool      // the servers' monitoring ports have been asked
 	streamCheckErr  error     // the result of the last attempt to catch up, for readers
 	failed          error     // why the ledger must be opened again
 }
@@ -130,7 +141,7 @@ func Create(ctx context.Context, dir string, plan events.Plan, options Options) 
 	if faults := plan.Check(); faults != nil {
 		return nil, events.Refuse(faults...)
 	}
-	if err := os.MkdirAll(dir, 0o700); err != nil {
+	if err := store.MakeFolder(dir); err != nil {
 		return nil, err
 	}
 	if !exists(folder(dir).log()) {
@@ -147,6 +158,9 @@ func Create(ctx context.Context, dir string, plan events.Plan, options Options) 
 		return nil, errors.Join(fmt.Errorf(
 			"%w in %s; change its plan with amend, or choose another folder with --data", ErrExists, dir), l.Close())
 	}
+	if options.KeyFile != "" && !l.outside() && exists(options.KeyFile) {
+		return nil, errors.Join(l.checkNoKeyIsLeft(), l.Close(), os.Remove(l.folder.log()))
+	}
 	start := plan.Funds[0].Start
 	for _, fund := range plan.Funds {
 		start = min(start, fund.Start)
@@ -158,13 +172,13 @@ func Create(ctx context.Context, dir string, plan events.Plan, options Options) 
 		case firstUse && l.outside() && errors.Is(err, ErrExists):
 			// An empty log left here would join the other ledger when next opened.
 			err = errors.Join(err, os.Remove(l.folder.log()), os.RemoveAll(l.folder.outsideNote()))
-		case size == 0 && unreadable == nil && errors.Is(err, errTrimmed):
-			// An empty log left here would block the restore that a trimmed stream needs.
+		case size == 0 && unreadable == nil && mismatched(err):
+			// An empty log left here would block the restore that such a stream may need.
 			err = errors.Join(err, os.Remove(l.folder.log()))
 		}
 		return nil, err
 	}
-	if _, err := l.RotateKey(context.WithoutCancel(ctx)); err != nil {
+	if err := l.makeFirstKey(); err != nil {
 		return nil, errors.Join(fmt.Errorf("the ledger was made, but not its signing key: %w", err), l.Close())
 	}
 	return l, nil
@@ -202,6 +216,8 @@ func lock(dir folder, options Options) (*Ledger, error) {
 		caller: Caller{User: options.User},
 	}
 	l.grown.Store(new(make(chan struct{})))
+	l.member.Store(dir.hasUsed(options.NATS, options.Stream))
+	log.Hook = options.hook
 	return l, nil
 }
 

@@ -92,7 +92,12 @@ func (l *Ledger) Await(ctx context.Context, size events.Seq) (*projections.State
 
 // Ready returns nil if the ledger could be written to now.
 func (l *Ledger) Ready(ctx context.Context) error {
-	return l.exclusively(ctx, func() error { return l.catchUpToWrite(ctx, false) })
+	return l.exclusively(ctx, func() error {
+		if err := l.catchUpToWrite(ctx, false); err != nil {
+			return err
+		}
+		return l.withRemedy(l.stream.CheckRoom())
+	})
 }
 
 // Events yields the stored events in order from the given one, each checked

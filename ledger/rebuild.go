@@ -33,7 +33,7 @@ func Rebuild(ctx context.Context, dir, backup string, options Options) (l *Ledge
 	if backup != "" {
 		_, err = Restore(ctx, dir, backup)
 	} else {
-		err = os.MkdirAll(dir, 0o700)
+		err = store.MakeFolder(dir)
 		if err == nil {
 			err = store.Create(f.log(), nil)
 		}
@@ -89,9 +89,10 @@ func (f folder) refill(ctx context.Context, options Options, had oldLog, restore
 	if err != nil {
 		return nil, err
 	}
-	err = l.catchUp(ctx)
-	if restored && (errors.Is(err, stream.ErrMissing) || errors.Is(err, errBehind)) {
-		err = nil // the backup is ahead of the stream; the next write says what to do
+	err = l.catchUp(ctx, toWrite)
+	ahead, _ := errors.AsType[*nodeAheadError](err)
+	if restored && (errors.Is(err, stream.ErrMissing) || errors.Is(err, errBehind) || ahead != nil && !ahead.forked) {
+		err = nil // the stream has lost events; the next write says what to do
 	}
 	size, _ := l.store.Size()
 	origin, _ := audit.Origin(l.store)
@@ -107,7 +108,7 @@ func (f folder) refill(ctx context.Context, options Options, had oldLog, restore
 		err = fmt.Errorf("%w: a rebuilt log would have %d events, and this one has %d; restore a later backup, or another node's, into a new folder",
 			ErrUnavailable, size, had.size)
 	case l.outside():
-		err = f.noteOutside(options.NATS, l.options.Stream)
+		err = l.noteOutside()
 	}
 	if err != nil {
 		return nil, errors.Join(err, l.Close())
@@ -125,6 +126,7 @@ func OpenToServe(ctx context.Context, dir string, options Options) (*Ledger, err
 	if err != nil {
 		return nil, err
 	}
+	l.serving.Store(true)
 	_, err = l.Verify(ctx)
 	if errors.Is(err, ErrCache) {
 		l.warn(fmt.Errorf("mending the caches, since %w", err))

@@ -1,6 +1,7 @@
 package ledger
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -16,19 +17,20 @@ import (
 // Reseed declares the log to be the true record, verifies it, and fills the
 // stream from it. It is for a stream that is lost or behind, or for moving to
 // another server. It deletes nothing: an embedded stream that differs is moved
-// aside, and an outside one that differs is refused.
+// aside, and an outside one that differs is refused. It is also refused while
+// another node answers that has events that this log lacks.
 func (l *Ledger) Reseed(ctx context.Context) error {
 	return l.exclusively(ctx, func() error {
 		if _, err := l.replay(ctx, replay.View{}); err != nil {
 			return err
 		}
-		err := l.catchUp(ctx)
+		err := l.catchUp(ctx, toReseed)
 		if err != nil && !l.outside() && !errors.Is(err, errBehind) && !errors.Is(err, stream.ErrMissing) && ctx.Err() == nil && l.failed == nil {
 			l.disconnect()
 			if err := os.Rename(l.folder.stream(), l.folder.stream()+untilNow()); err != nil {
 				return err
 			}
-			err = l.catchUp(ctx)
+			err = l.catchUp(ctx, toReseed)
 		}
 		if errors.Is(err, errBehind) || errors.Is(err, stream.ErrMissing) {
 			err = l.seed(ctx, errors.Is(err, stream.ErrMissing))
@@ -36,11 +38,11 @@ func (l *Ledger) Reseed(ctx context.Context) error {
 		if err != nil {
 			return l.withRemedy(err)
 		}
+		if l.outside() {
+			return l.noteOutside()
+		}
 		if err := os.Remove(l.folder.outsideNote()); err != nil && !errors.Is(err, fs.ErrNotExist) {
 			return err
-		}
-		if l.outside() {
-			return l.folder.noteOutside(l.options.NATS, l.options.Stream)
 		}
 		return nil
 	})
@@ -110,22 +112,39 @@ func (l *Ledger) createOutsideStream(ctx context.Context) error {
 	if err := l.connect(); err != nil {
 		return l.withRemedy(err)
 	}
-	_, last, err := l.stream.Bounds(ctx)
-	if errors.Is(err, stream.ErrMissing) {
-		err = l.stream.Create(ctx, l.replicas())
+	l.stream.Renew()
+	missing, err := l.checkStreamIsUnused(ctx)
+	if err != nil {
+		return err
 	}
-	switch {
-	case err != nil:
-		return l.withRemedy(err)
-	case last > 0:
-		return fmt.Errorf("%w in stream %s; choose another with --stream, or join that ledger with fundledger rebuild",
-			ErrExists, l.options.Stream)
+	if err := cmp.Or(l.withRemedy(l.checkNoNodeHasALedger(ctx)), l.checkNoKeyIsLeft()); err != nil {
+		_, founded := l.checkStreamIsUnused(ctx) // another node may have founded it just now
+		return cmp.Or(founded, err)
+	}
+	if missing {
+		if err := l.stream.Create(ctx, l.replicas()); err != nil {
+			return l.withRemedy(err)
+		}
 	}
 	if err := l.checkOutside(ctx); err != nil {
 		return err
 	}
 	l.streamState = streamState{inSync: true}
-	return l.folder.noteOutside(l.options.NATS, l.options.Stream)
+	return l.noteOutside()
+}
+
+// checkStreamIsUnused returns an error unless the stream is missing or has never had a message.
+func (l *Ledger) checkStreamIsUnused(ctx context.Context) (missing bool, err error) {
+	_, last, err := l.stream.Bounds(ctx)
+	switch {
+	case errors.Is(err, stream.ErrMissing):
+		return true, nil
+	case last > 0:
+		return false, fmt.Errorf("%w in stream %s; choose another with --stream, or join that ledger with fundledger rebuild",
+			ErrExists, l.options.Stream)
+	default:
+		return false, l.withRemedy(err)
+	}
 }
 
 func (l *Ledger) replicas() int {

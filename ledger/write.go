@@ -94,7 +94,7 @@ func (l *Ledger) commit(ctx context.Context, group []*request) error {
 	if l.outside() && time.Since(l.otherWriterSeen) < 10*time.Second {
 		// Pause after a write while other processes are writing too. Otherwise the
 		// fastest would win every race, and a slower one would never get in.
-		time.Sleep(time.Until(l.yieldUntil))
+		l.pause(time.Until(l.yieldUntil))
 	}
 	began := time.Now()
 	if err := l.catchUpToWrite(ctx, group[0].creating); err != nil {
@@ -116,10 +116,10 @@ func (l *Ledger) commit(ctx context.Context, group []*request) error {
 			return fmt.Errorf("%w: the stream says that a write is in progress, and none ends; nothing was posted, so check its servers, or have its leader step down",
 				ErrUnavailable)
 		case !moved:
-			time.Sleep(rand.N(pause))
+			l.pause(rand.N(pause))
 			pause = min(2*pause, 200*time.Millisecond)
 		}
-		if !moved || l.streamState.unfinished || group[0].creating {
+		if !moved || !l.streamState.inSync || l.streamState.unfinished || group[0].creating {
 			if err := l.catchUpToWrite(ctx, group[0].creating); err != nil {
 				return err
 			}
@@ -201,7 +201,13 @@ func (l *Ledger) learnOutcome(ctx context.Context, last events.Block, cause erro
 	if l.failed != nil {
 		return fmt.Errorf("%w: %w", ErrOutcomeUnknown, l.failed)
 	}
-	err := l.catchUp(ctx)
+	switch {
+	case errors.Is(cause, stream.ErrReconnected):
+		return stream.ErrLostRace // the message was not sent, so catch up and admit again
+	case errors.Is(cause, stream.ErrRefused):
+		return l.withRemedy(cause)
+	}
+	err := l.catchUp(ctx, toWrite)
 	if err == nil {
 		var stored bool
 		stored, err = l.holds(last)

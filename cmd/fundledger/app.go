@@ -52,6 +52,7 @@ func settingsOf(s *config.Settings) []setting {
 		{"nats-cert", &s.NATSCert, "the `FILE` of a client certificate for it"},
 		{"nats-key", &s.NATSKey, "the `FILE` of that certificate's key"},
 		{"nats-monitor", &s.NATSMonitor, "the `URLS` of its monitoring ports, to check that it syncs each write"},
+		{"signing-key", &s.SigningKey, "keep the signing key in this `FILE`, which nodes may share (or FUNDLEDGER_SIGNING_KEY)"},
 		{"server", &s.Server, "use the fundledger serve at `URL`, not a data folder (or FUNDLEDGER_SERVER)"},
 		{"token", &s.Token, "your `TOKEN` for it (or FUNDLEDGER_TOKEN, which other users cannot see)"},
 		{"server-ca", &s.ServerCA, "the `FILE` of its certificate's authority"},
@@ -140,6 +141,7 @@ func (a *app) options() ledger.Options {
 		Stream:   a.settings.Stream,
 		Connect:  a.natsOptions(a.settings.NATSCreds),
 		Replicas: a.replicas,
+		KeyFile:  a.settings.SigningKey,
 		Monitors: strings.FieldsFunc(a.settings.NATSMonitor, func(r rune) bool { return r == ',' || r == ' ' }),
 		Progress: func(p ledger.Progress) { a.progress.show(p.Work, p.Done, p.Total) },
 		Warn: func(err error) {

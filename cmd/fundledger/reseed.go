@@ -15,7 +15,8 @@ func (a *app) reseed() *cobra.Command {
 		Long: `Declare the log to be the true record, verify it, and fill the stream from it.
 
 Use it when a stream is lost or behind, or to move to another server. It deletes
-nothing: an embedded stream that differs is moved aside, and an outside one is refused.`,
+nothing: an embedded stream that differs is moved aside, and an outside one is refused.
+It is also refused while another node answers that has events that this log lacks.`,
 		Example: `  fundledger reseed
   fundledger reseed --nats nats://127.0.0.1:4222 --stream STAFF`,
 		Args: cobra.NoArgs,

@@ -9,6 +9,7 @@ import (
 	"log/slog"
 	"os"
 	"strings"
+	"time"
 
 	"github.com/spf13/cobra"
 
@@ -110,9 +111,25 @@ func (s *serving) open(ctx context.Context) (*ledger.Ledger, error) {
 	if err != nil {
 		return nil, err
 	}
-	l, err = ledger.Create(ctx, s.Data, plan, options)
-	if errors.Is(err, ledger.ErrExists) { // another node was first
-		return ledger.OpenToServe(ctx, s.Data, options)
+	if options.NATS != "" {
+		// If NATS has just come back without its storage, the nodes that hold the ledger
+		// are still connecting. They must be heard before another is founded.
+		select {
+		case <-time.After(3 * time.Second):
+		case <-ctx.Done():
+			return nil, ctx.Err()
+		}
+	}
+	l, refusal := ledger.Create(ctx, s.Data, plan, options)
+	if refusal == nil {
+		refusal = l.Close()
+	}
+	if refusal != nil && !errors.Is(refusal, ledger.ErrExists) { // with ErrExists, another node may have been first
+		return nil, refusal
+	}
+	l, err = ledger.OpenToServe(ctx, s.Data, options)
+	if errors.Is(err, ledger.ErrNoLedger) {
+		return nil, cmp.Or(refusal, err)
 	}
 	return l, err
 }

@@ -38,7 +38,7 @@ func Create(path string, fill func(*Store) error) error {
 		return meta.Put(formatKey, []byte(formatVersion))
 	})
 	if err == nil && fill != nil {
-		err = fill(&Store{db})
+		err = fill(&Store{db: db})
 	}
 	err = errors.Join(err, db.Close())
 	if err != nil {
@@ -59,6 +59,22 @@ func Place(aside, path string) error {
 		}
 	}
 	return syncFolder(filepath.Dir(path))
+}
+
+// MakeFolder makes a folder that only its owner can enter, unless it is there.
+func MakeFolder(path string) error {
+	if info, err := os.Stat(path); err == nil && info.IsDir() {
+		return nil
+	}
+	if err := makePrivateFolder(path); err != nil {
+		return err
+	}
+	// Without this a power cut could take the folder, with all that was synced inside it.
+	// It is no fault if the parent cannot be read.
+	if err := syncFolder(filepath.Dir(filepath.Clean(path))); !errors.Is(err, fs.ErrPermission) {
+		return err
+	}
+	return nil
 }
 
 func syncFolder(path string) error {

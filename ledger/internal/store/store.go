@@ -15,12 +15,14 @@ import (
 	"runtime"
 	"runtime/debug"
 	"strconv"
+	"syscall"
 	"time"
 
 	"go.etcd.io/bbolt"
 	bolterrors "go.etcd.io/bbolt/errors"
 
 	"github.com/fundledger/fundledger/events"
+	"github.com/fundledger/fundledger/ledger/internal/step"
 )
 
 var (
@@ -28,6 +30,8 @@ var (
 	ErrLocked = errors.New("locked")
 	// ErrDamaged reports a file whose own structure cannot be read.
 	ErrDamaged = errors.New("the log file is damaged")
+	// ErrSystem reports that the operating system would not map or lock the file.
+	ErrSystem = errors.New("could not be mapped into memory or locked")
 )
 
 const formatVersion = "1"
@@ -39,7 +43,11 @@ var (
 )
 
 // A Store is an open log file. Reads may run beside one writer.
-type Store struct{ db *bbolt.DB }
+type Store struct {
+	Hook step.Hook // called around each write
+
+	db *bbolt.DB
+}
 
 // Open locks and opens an existing log. If another process has it, Open waits up to the
 // given time.
@@ -68,14 +76,21 @@ func open(path string, wait time.Duration, readOnly bool) (*Store, error) {
 			options.InitialMmapSize = int(info.Size()) + 256<<20
 		}
 		s.db, err = bbolt.Open(path, 0o600, options)
+		if errors.Is(err, syscall.ENOMEM) && options.InitialMmapSize > 0 { // the address space is limited
+			options.InitialMmapSize = 0
+			s.db, err = bbolt.Open(path, 0o600, options)
+		}
 		return err
 	})
-	_, system := errors.AsType[*fs.PathError](err)
+	_, named := errors.AsType[*fs.PathError](err)
+	_, system := errors.AsType[syscall.Errno](err)
 	switch {
 	case errors.Is(err, bolterrors.ErrTimeout):
 		return nil, ErrLocked
-	case system || errors.Is(err, ErrDamaged):
+	case named || errors.Is(err, ErrDamaged):
 		return nil, err
+	case system: // from mapping or locking the file, which says nothing of its contents
+		return nil, fmt.Errorf("%s %w (%w); allow the process more memory, or move the folder to a local disk", path, ErrSystem, err)
 	case err != nil:
 		return nil, fmt.Errorf("%w: %w", ErrDamaged, err)
 	}
@@ -143,12 +158,13 @@ func (s *Store) view(read func(*bbolt.Tx) error) error {
 }
 
 func (s *Store) update(write func(*bbolt.Tx) error) error {
-	return guard(func() error {
-		return s.db.Update(func(tx *bbolt.Tx) error {
-			// Grow the file in proportion. By default even a small ledger would take 16 MiB.
-			s.db.AllocSize = int(min(tx.Size()/16, 16<<20))
-			return write(tx)
-		})
+	transaction := func(tx *bbolt.Tx) error {
+		// Grow the file in proportion. By default even a small ledger would take 16 MiB.
+		s.db.AllocSize = int(min(tx.Size()/16, 16<<20))
+		return write(tx)
+	}
+	return s.Hook.Do(step.WriteLog, func() error {
+		return guard(func() error { return s.db.Update(transaction) })
 	})
 }
 

@@ -15,6 +15,8 @@ import (
 
 	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
+
+	"github.com/fundledger/fundledger/ledger/internal/step"
 )
 
 var (
@@ -24,6 +26,10 @@ var (
 	ErrLostRace = errors.New("another writer got there first")
 	// ErrUnreadable reports a message that is gone, or is not part of a commit.
 	ErrUnreadable = errors.New("missing or unreadable")
+	// ErrRefused reports that a limit or a setting kept a message from being stored.
+	ErrRefused = errors.New("the stream refuses to store more")
+	// ErrReconnected reports that the connection was lost and made again since [Stream.Renew].
+	ErrReconnected = errors.New("the connection was lost while the stream was being checked")
 )
 
 // DefaultName is the stream's name unless another is chosen.
@@ -38,6 +44,8 @@ const (
 // A Stream is a connection to one ledger's stream. It is not safe for
 // concurrent use.
 type Stream struct {
+	Hook step.Hook // called around each request
+
 	name     string
 	conn     *nats.Conn
 	js       jetstream.JetStream
@@ -45,6 +53,9 @@ type Stream struct {
 	shutdown func()
 	broken   context.Context // ends if an embedded server can write no more
 	buffer   []byte
+
+	reconnects uint64 // how many there had been at the last Renew
+	refusal    refusal
 }
 
 // Connect reaches an outside server. The stream need not exist yet.
@@ -58,6 +69,7 @@ func Connect(url, name string, options ...nats.Option) (*Stream, error) {
 		nats.PingInterval(time.Second),
 		nats.MaxPingsOutstanding(3),
 		nats.ReconnectBufSize(-1),
+		nats.NoEcho(), // package peers needs this
 	}, options...)...)
 }
 
@@ -80,6 +92,21 @@ func (s *Stream) Close() {
 	s.shutdown()
 }
 
+// Conn returns the connection, for messages that do not go through JetStream.
+func (s *Stream) Conn() *nats.Conn { return s.conn }
+
+// Reconnected reports whether the connection has been made again since [Stream.Renew]. The
+// servers may then have other storage, with the same sequence numbers.
+func (s *Stream) Reconnected() bool { return s.conn.Stats().Reconnects != s.reconnects }
+
+// Renew accepts the present connection, and reports whether it is a new one. Call it before
+// checking the stream.
+func (s *Stream) Renew() bool {
+	before := s.reconnects
+	s.reconnects = s.conn.Stats().Reconnects
+	return s.reconnects != before
+}
+
 func (s *Stream) subject() string { return "fundledger." + s.name + ".commits" }
 
 // Create makes the stream, which never discards a message. With no number of replicas
@@ -88,8 +115,8 @@ func (s *Stream) Create(ctx context.Context, replicas int) error {
 	if replicas == 0 && s.conn.ConnectedClusterName() != "" {
 		replicas = 3
 	}
-	return s.ask(ctx, func(ctx context.Context) (err error) {
-		s.handle, err = s.js.CreateStream(ctx, jetstream.StreamConfig{
+	return s.askAs(ctx, step.CreateStream, func(ctx context.Context) error {
+		handle, err := s.js.CreateStream(ctx, jetstream.StreamConfig{
 			Name:        s.name,
 			Description: "The accepted commits of a fundledger",
 			Subjects:    []string{s.subject()},
@@ -101,11 +128,52 @@ func (s *Stream) Create(ctx context.Context, replicas int) error {
 			// every message within it, so it is the shortest allowed.
 			Duplicates: 100 * time.Millisecond,
 		})
+		if err == nil {
+			s.use(handle)
+		}
 		return err
 	})
 }
 
+// use keeps a handle for later requests.
+func (s *Stream) use(handle jetstream.Stream) {
+	// The client chooses by this setting whether any replica may answer a read. One that
+	// lags would lack the newest message, so always ask the leader.
+	handle.CachedInfo().Config.AllowDirect = false
+	s.handle = handle
+}
+
 var errLeaderless = errors.New("the stream has no leader, so most of its servers may be down or cut off")
+
+// leaderLease is how lately a majority must have answered a leader for it to be believed.
+// Followers answer each second, and wait at least four before they elect another leader.
+// A leader that is cut off takes up to twenty seconds to step down by itself.
+const leaderLease = 3 * time.Second
+
+// fromLeader reports whether a stream's description is from a leader that has a majority.
+func fromLeader(info *jetstream.StreamInfo) bool {
+	if info.Config.Replicas <= 1 {
+		return true
+	}
+	if info.Cluster == nil || info.Cluster.Leader == "" {
+		return false
+	}
+	inTouch := 1
+	for _, replica := range info.Cluster.Replicas {
+		if replica.Name == info.Cluster.Leader {
+			return false // a server lists only the others
+		}
+		neverSeen := replica.Active == 0 && !replica.Current
+		if !neverSeen && replica.Active < leaderLease {
+			inTouch++
+		}
+	}
+	return inTouch > info.Config.Replicas/2
+}
+
+func (s *Stream) askAs(ctx context.Context, kind step.Kind, request func(context.Context) error) error {
+	return s.Hook.Do(kind, func() error { return s.ask(ctx, request) })
+}
 
 // ask repeats a request that is safe to repeat, until the cluster has had time to choose a leader.
 func (s *Stream) ask(ctx context.Context, request func(context.Context) error) error {
@@ -136,16 +204,15 @@ func (s *Stream) ask(ctx context.Context, request func(context.Context) error) e
 // Bounds returns the sequence numbers of the first and last messages. An empty
 // stream's first is above its last.
 func (s *Stream) Bounds(ctx context.Context) (first, last uint64, err error) {
-	err = s.ask(ctx, func(ctx context.Context) error {
+	err = s.askAs(ctx, step.ReadBounds, func(ctx context.Context) error {
 		handle, err := s.js.Stream(ctx, s.name)
 		if err != nil {
 			return err
 		}
-		info := handle.CachedInfo()
-		if info.Config.Replicas > 1 && (info.Cluster == nil || info.Cluster.Leader == "") {
-			return errLeaderless // the answer is a follower's, and may be old
+		if !fromLeader(handle.CachedInfo()) {
+			return errLeaderless // the answer may be old
 		}
-		s.handle = handle
+		s.use(handle)
 		return nil
 	})
 	if errors.Is(err, jetstream.ErrStreamNotFound) {
@@ -161,7 +228,7 @@ func (s *Stream) Bounds(ctx context.Context) (first, last uint64, err error) {
 // Get reads one message within the last [Stream.Bounds]. Asking by number,
 // unlike a consumer, cannot skip a missing one.
 func (s *Stream) Get(ctx context.Context, seq uint64) (message Message, err error) {
-	err = s.ask(ctx, func(ctx context.Context) error {
+	err = s.askAs(ctx, step.ReadMessage, func(ctx context.Context) error {
 		raw, err := s.handle.GetMsg(ctx, seq)
 		if err == nil {
 			message, err = decode(raw.Data)
@@ -183,8 +250,18 @@ func (s *Stream) Trim(ctx context.Context, keep uint64) error {
 }
 
 // Send writes one message, provided that the stream ends at the given one.
-// After an error, only the stream can say whether the message is there.
+// After [ErrRefused] or [ErrReconnected] it is not there. After any other error,
+// only the stream can say.
 func (s *Stream) Send(ctx context.Context, after uint64, message Message) error {
+	if s.Reconnected() {
+		return ErrReconnected
+	}
+	err := s.Hook.Do(step.SendMessage, func() error { return s.send(ctx, after, message) })
+	s.noteRefusal(after, err)
+	return err
+}
+
+func (s *Stream) send(ctx context.Context, after uint64, message Message) error {
 	ctx, cancel := context.WithTimeout(ctx, replyTimeout)
 	defer cancel()
 	defer context.AfterFunc(s.broken, cancel)() // since no reply will come
@@ -199,6 +276,9 @@ func (s *Stream) Send(ctx context.Context, after uint64, message Message) error 
 		code := refused.ErrorCode
 		if code == jetstream.JSErrCodeStreamWrongLastSequence || code == writeInFlight || code == duplicateInFlight {
 			return ErrLostRace
+		}
+		if storedNothing(refused) {
+			return fmt.Errorf("%w (%s)", ErrRefused, refused.Description)
 		}
 	}
 	return err

@@ -77,11 +77,13 @@ var mayImport = map[string][]string{
 	"replay":       {"projections"},
 	"replay/audit": {"projections", "replay"},
 
-	"ledger/internal/store":      nil,
-	"ledger/internal/stream":     nil,
+	"ledger/internal/step":       nil,
+	"ledger/internal/store":      {"ledger/internal/step"},
+	"ledger/internal/stream":     {"ledger/internal/step"},
+	"ledger/internal/peers":      {"ledger/internal/store"},
 	"ledger/internal/history":    {"ledger/internal/store", "projections", "replay"},
 	"ledger/internal/simulation": nil,
-	"ledger":                     append(under("ledger/internal/", "history", "store", "stream"), "config", "projections", "replay", "replay/audit"),
+	"ledger":                     append(under("ledger/internal/", "history", "peers", "step", "store", "stream"), "config", "projections", "replay", "replay/audit"),
 	"ledger/client":              {"ledger", "projections", "replay"},
 
 	inCommand + "render":      nil,
