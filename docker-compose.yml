@@ -11,7 +11,7 @@ x-nats: &nats
     retries: 30
 
 x-ledger: &ledger
-  image: ${LEDGER_IMAGE:-fundledger}
+  pull_policy: build
   build:
     context: .
     args:
@@ -28,6 +28,7 @@ x-ledger: &ledger
   environment:
     FUNDLEDGER_NATS: nats://nats1:4222,nats://nats2:4222,nats://nats3:4222
     FUNDLEDGER_NATS_CREDS: /secrets/ledger
+    FUNDLEDGER_SIGNING_KEY: /keys/signing.key
     FUNDLEDGER_NATS_MONITOR: http://nats1:8222,http://nats2:8222,http://nats3:8222
   depends_on:
     nats1: {condition: service_healthy}
@@ -45,7 +46,7 @@ services:
     image: ${NATS_IMAGE:-nats:2.15-alpine}
     entrypoint: [sh, /cluster/secrets.sh]
     network_mode: none
-    volumes: ["./examples/cluster:/cluster:ro", "nats-config:/etc/nats", "ledger-secrets:/secrets"]
+    volumes: ["./examples/cluster:/cluster:ro", "nats-config:/etc/nats", "ledger-secrets:/secrets", "ledger-keys:/keys"]
 
   nats1:
     <<: *nats
@@ -67,17 +68,21 @@ services:
 
   ledger1:
     <<: *ledger
+    # Each node has its own image name, since Compose builds both at once.
+    image: ${LEDGER_IMAGE:-fundledger}
     ports: ["127.0.0.1:${LEDGER1_PORT:-8471}:8470"]
-    volumes: ["${PLAN:-./examples/plan.toml}:/plan.toml:ro", "ledger-secrets:/secrets:ro", "ledger1:/data"]
+    volumes: ["${PLAN:-./examples/plan.toml}:/plan.toml:ro", "ledger-secrets:/secrets:ro", "ledger-keys:/keys", "ledger1:/data"]
 
   ledger2:
     <<: *ledger
+    image: ${LEDGER_IMAGE:-fundledger}-2
     ports: ["127.0.0.1:${LEDGER2_PORT:-8472}:8470"]
-    volumes: ["${PLAN:-./examples/plan.toml}:/plan.toml:ro", "ledger-secrets:/secrets:ro", "ledger2:/data"]
+    volumes: ["${PLAN:-./examples/plan.toml}:/plan.toml:ro", "ledger-secrets:/secrets:ro", "ledger-keys:/keys", "ledger2:/data"]
 
 volumes:
   nats-config:
   ledger-secrets:
+  ledger-keys:
   nats1:
   nats2:
   nats3:

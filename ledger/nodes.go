@@ -139,7 +139,7 @@ func (e *nodeAheadError) Error() string {
 	cure := "run fundledger reseed on that node"
 	if e.forked {
 		cause = fmt.Sprintf("node %s has a different history from this log, at or before event %d", e.node.Name, e.node.Size)
-		cure = "stop the node whose log is not the true record, and run fundledger reseed on the other"
+		cure = "check --nats and --stream, or stop the node whose log is not the true record and run fundledger reseed on the other"
 	}
 	if e.node.Absent {
 		return cause + "; it does not answer now, so start it and " + cure + ", or give up its events with fundledger reseed on this node"
@@ -153,10 +153,14 @@ func (l *Ledger) checkNoNodeHasALedger(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
+	var longest peers.Peer
 	for _, other := range round.Peers {
-		if other.Size > 0 && !other.Absent {
-			return &nodeAheadError{node: other}
+		if other.Size > longest.Size && !other.Absent {
+			longest = other
 		}
+	}
+	if longest.Size > 0 {
+		return &nodeAheadError{node: longest}
 	}
 	return nil
 }

@@ -87,6 +87,8 @@ func (s *serving) configure() error {
 		s.NATS = s.settings.NATS
 		s.Connect = s.natsOptions(cmp.Or(s.clientCreds, s.settings.NATSCreds))
 	}
+	s.LedgerNATS = s.settings.NATS
+	s.LedgerConnect = s.natsOptions(s.settings.NATSCreds)
 	s.Data = s.settings.Data
 	s.Stream = s.settings.Stream
 	s.Version = version()

@@ -25,6 +25,10 @@ END
   mv /etc/nats/passwords.new /etc/nats/passwords.conf
 }
 
+# The nodes keep their signing key here. Once it exists, none of them founds another ledger.
+chown 65532 /keys
+chmod 700 /keys
+
 [ -f /etc/nats/passwords.conf ] || make_passwords
 # NATS doesn't carry variables into an included file.
 cat /etc/nats/passwords.conf /cluster/nats.conf /cluster/accounts.conf >/etc/nats/nats.conf

@@ -34,6 +34,9 @@ type Host struct {
 	// MayGuess reports whether one more wrong token may be answered.
 	MayGuess func() bool
 
+	SignIns SignIns
+	Origin  string // the name that tells this ledger from any other
+
 	MaxRequest int64
 	Maps       string // the folder of maps to choose from, or ""
 }

@@ -4,76 +4,17 @@ import (
 	"cmp"
 	"crypto/rand"
 	"crypto/subtle"
-	"maps"
 	"net/http"
 	"net/url"
-	"slices"
 	"strings"
-	"sync"
-	"time"
 
 	"github.com/fundledger/fundledger/cmd/fundledger/internal/api"
-	"github.com/fundledger/fundledger/events"
 	"github.com/fundledger/fundledger/ledger/client"
 	"github.com/fundledger/fundledger/projections"
 	"github.com/fundledger/fundledger/replay"
 )
 
-const (
-	cookieName = "fundledger"
-	loginLife  = 12 * time.Hour
-
-	loginsPerUser, uploadsPerLogin = 10, 2
-)
-
-// A login is a signed-in browser. The cookie names it, and never holds the token.
-type login struct {
-	user  projections.User // a user with no token hash signed in by a link, and is not in the log
-	guard string           // a secret that its forms must carry, against forged requests
-	ends  time.Time
-
-	mutex   sync.Mutex
-	flash   []note
-	uploads []pending // latest last
-}
-
-type logins struct {
-	mutex sync.Mutex
-	all   map[string]*login
-	links map[string]projections.User
-}
-
-func (l *logins) add(user projections.User) (id string) {
-	l.mutex.Lock()
-	defer l.mutex.Unlock()
-	var own []string
-	for id, other := range l.all {
-		if time.Now().After(other.ends) {
-			delete(l.all, id)
-		} else if other.user.Name == user.Name {
-			own = append(own, id)
-		}
-	}
-	if len(own) >= loginsPerUser {
-		delete(l.all, slices.MinFunc(own, func(a, b string) int { return l.all[a].ends.Compare(l.all[b].ends) }))
-	}
-	id = rand.Text()
-	if l.all == nil {
-		l.all = map[string]*login{}
-	}
-	l.all[id] = &login{user: user, guard: rand.Text(), ends: time.Now().Add(loginLife)}
-	return id
-}
-
-func (l *logins) find(r *http.Request) *login {
-	l.mutex.Lock()
-	defer l.mutex.Unlock()
-	cookie, err := r.Cookie(cookieName)
-	if err == nil && l.all[cookie.Value] != nil && time.Now().Before(l.all[cookie.Value].ends) {
-		return l.all[cookie.Value]
-	}
-	return nil
-}
+const uploadsPerLogin = 2
 
 // Link returns a path that signs one browser in as a user, once.
 func (c *Console) Link(user projections.User) string {
@@ -94,13 +35,17 @@ func (l *logins) spend(code string) (user projections.User, good bool) {
 
 func (v *visit) setCookie(value string, maxAge int) {
 	http.SetCookie(v.w, &http.Cookie{
-		Name: cookieName, Value: value, Path: Prefix, MaxAge: maxAge, HttpOnly: true, SameSite: http.SameSiteLaxMode,
+		Name: v.console.cookieName(), Value: value, Path: Prefix, MaxAge: maxAge, HttpOnly: true, SameSite: http.SameSiteLaxMode,
 		Secure: v.r.TLS != nil || v.r.Header.Get("X-Forwarded-Proto") == "https",
 	})
 }
 
 func (v *visit) enter(user projections.User) error {
-	v.setCookie(v.console.logins.add(user), 0)
+	name, err := v.console.addLogin(v.r.Context(), user)
+	if err != nil {
+		return api.Problemf(client.Unavailable, "The sign-in could not be stored: %v", err)
+	}
+	v.setCookie(name.String(), 0)
 	v.redirect = v.value("next")
 	if !strings.HasPrefix(v.redirect, Prefix) { // so that no link leads elsewhere
 		v.redirect = Prefix
@@ -132,7 +77,7 @@ func askToSignIn(v *visit) error {
 	if user, good := v.console.logins.spend(v.value("code")); good {
 		return v.enter(user)
 	}
-	if v.console.logins.find(v.r) != nil {
+	if name, _ := v.console.cookieOf(v.r); v.console.logins.get(name) != nil {
 		v.redirect = Prefix
 		return nil
 	}
@@ -161,9 +106,10 @@ func signIn(v *visit) error {
 var errNoStream = api.Problemf(client.Unavailable, "The ledger cannot reach its stream. Nothing was done, so try again shortly.")
 
 func signOut(v *visit) error {
-	v.console.logins.mutex.Lock()
-	defer v.console.logins.mutex.Unlock()
-	maps.DeleteFunc(v.console.logins.all, func(_ string, l *login) bool { return l == v.login })
+	if !v.login.byLink() && v.console.SignIns.End(v.r.Context(), v.login.number, v.login.hash()) != nil {
+		return api.Problemf(client.Unavailable, "The sign-in could not be ended, so you are still signed in. Try again shortly.")
+	}
+	v.console.logins.drop(v.login.cookie)
 	v.setCookie("", -1)
 	v.redirect = Prefix + "sign-in"
 	return nil
@@ -172,14 +118,16 @@ func signOut(v *visit) error {
 // signedIn shows a page to a user whose token still stands, or else asks for one.
 func (v *visit) signedIn(show func(*visit) error) {
 	v.serve(func(v *visit) error {
-		found := v.console.logins.find(v.r)
-		if found != nil {
+		if name, sent := v.console.cookieOf(v.r); sent {
 			books, err := v.console.Service.Ledger.Read(v.r.Context(), replay.View{})
 			if err != nil {
 				return errNoStream
 			}
-			_, stands := books.User(func(u *projections.User) bool { return u.TokenHash == found.user.TokenHash })
-			if stands || found.user.TokenHash == (events.Hash{}) {
+			found, err := v.console.findLogin(v.r.Context(), name, books)
+			if err != nil {
+				return errNoStream
+			}
+			if found != nil {
 				return v.admit(found, books, show)
 			}
 		}
@@ -194,7 +142,7 @@ func (v *visit) signedIn(show func(*visit) error) {
 func (v *visit) admit(found *login, books *projections.State, show func(*visit) error) error {
 	v.login = found
 	v.User = &found.user
-	v.Guard = found.guard
+	v.Guard = found.guard()
 	v.Plan = books.Plan()
 	v.Size = books.Size()
 	v.Waiting = len(books.Waiting())
@@ -212,7 +160,7 @@ func (v *visit) admit(found *login, books *projections.State, show func(*visit) 
 		if err := v.readForm(v.console.MaxRequest); err != nil {
 			return err
 		}
-		if subtle.ConstantTimeCompare([]byte(v.r.PostForm.Get("guard")), []byte(found.guard)) != 1 {
+		if subtle.ConstantTimeCompare([]byte(v.r.PostForm.Get("guard")), []byte(v.Guard)) != 1 {
 			return api.Problemf(client.Forbidden,
 				"That form is from another sign-in or another site, and nothing was done. Load the page again.")
 		}

@@ -30,17 +30,7 @@ type announcer struct {
 
 func (s *Server) announce(ctx context.Context, js jetstream.JetStream) (err error) {
 	a := &announcer{Server: s, js: js, done: map[events.FundID]events.Date{}}
-	// This is a bucket as the clients make one, but without direct reads, whose
-	// empty answers a client could aim at JetStream's own subjects.
-	bucket, err := s.ensure(ctx, js, jetstream.StreamConfig{
-		Name:              "KV_" + s.bucket(),
-		Description:       "The latest unit values of a fundledger",
-		Subjects:          []string{"$KV." + s.bucket() + ".>"},
-		MaxMsgsPerSubject: 1,
-		Discard:           jetstream.DiscardNew,
-		AllowRollup:       true,
-		DenyDelete:        true,
-	})
+	bucket, err := a.ensureBucket(ctx)
 	if err == nil {
 		a.latest, err = js.KeyValue(ctx, s.bucket())
 	}
@@ -48,9 +38,46 @@ func (s *Server) announce(ctx context.Context, js jetstream.JetStream) (err erro
 		_, err = js.Conn().Subscribe("$KV."+s.bucket()+".>", func(message *nats.Msg) { a.repair(bucket, message) })
 	}
 	if err == nil {
+		s.mends = append(s.mends, a.mend)
 		s.workers.Go(func() { s.watch("publishing unit values", 10*time.Millisecond, a.catchUp) })
 	}
 	return err
+}
+
+// ensureBucket makes a bucket as the clients would, but without direct reads, whose empty
+// answers a client could aim at JetStream's own subjects.
+func (a *announcer) ensureBucket(ctx context.Context) (jetstream.Stream, error) {
+	return a.ensure(ctx, a.js, jetstream.StreamConfig{
+		Name:              "KV_" + a.bucket(),
+		Description:       "The latest unit values of a fundledger",
+		Subjects:          []string{"$KV." + a.bucket() + ".>"},
+		MaxMsgsPerSubject: 1,
+		Discard:           jetstream.DiscardNew,
+		AllowRollup:       true,
+		DenyDelete:        true,
+	})
+}
+
+// mend makes the bucket if it is missing, and puts back the unit values that it has lost.
+func (a *announcer) mend(ctx context.Context) error {
+	a.mutex.Lock()
+	defer a.mutex.Unlock()
+	bucket, err := a.ensureBucket(ctx)
+	if err != nil || bucket.CachedInfo().State.Msgs >= uint64(len(a.done)) {
+		return err
+	}
+	for fund := range a.done {
+		// Creating fails if the key is there, which is as it should be.
+		_, _ = a.latest.Create(ctx, keyOf(fund), a.lastAnnounced(a.api.Ledger.Known(), fund))
+	}
+	return nil
+}
+
+func (a *announcer) lastAnnounced(books *projections.State, fund events.FundID) []byte {
+	values, _ := books.Values(fund)
+	at := slices.IndexFunc(values, func(v projections.Value) bool { return v.Date == a.done[fund] })
+	data, _ := json.Marshal(values[at]) // it holds nothing that can fail
+	return data
 }
 
 // keyOf spells a fund's id as a key, which must be ASCII.
@@ -72,11 +99,9 @@ func (a *announcer) repair(bucket jetstream.Stream, message *nats.Msg) {
 	if err != nil {
 		return
 	}
-	for fund, date := range a.done {
+	for fund := range a.done {
 		if message.Subject == "$KV."+a.bucket()+"."+keyOf(fund) {
-			values, _ := books.Values(fund)
-			data, _ := json.Marshal(values[slices.IndexFunc(values, func(v projections.Value) bool { return v.Date == date })])
-			_, _ = a.latest.Put(a.life, keyOf(fund), data) // or else the next strike mends it
+			_, _ = a.latest.Put(a.life, keyOf(fund), a.lastAnnounced(books, fund)) // or else the next strike mends it
 			return
 		}
 	}

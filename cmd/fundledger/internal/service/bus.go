@@ -150,7 +150,7 @@ func (s *Server) connect(url string, options ...nats.Option) (*nats.Conn, error)
 		nats.PingInterval(2 * time.Second), nats.MaxPingsOutstanding(3), nats.IgnoreAuthErrorAbort(),
 	}, options...)...)
 	if err != nil {
-		return nil, fmt.Errorf("%w: the clients' NATS server: %w; check that it is running, and the credentials",
+		return nil, fmt.Errorf("%w: connecting to NATS: %w; check that it is running, and the credentials",
 			ledger.ErrUnavailable, err)
 	}
 	s.closers = append(s.closers, conn.Close)

@@ -50,6 +50,7 @@ func on(url, stream string) func(*site) {
 		s.options.Stream = stream
 		s.config.NATSListen = ""
 		s.config.NATS = url
+		s.config.LedgerNATS = url
 		s.config.Stream = stream
 		s.config.TrustSubjects = true
 		s.config.Publish = s.t.TempDir()

@@ -87,7 +87,7 @@ func TestSigningIn(t *testing.T) {
 	s.web.CheckRedirect = func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse }
 	r := s.want(http.StatusSeeOther, "", "POST /console/sign-in", "next=//elsewhere.example&token="+s.tokens["reader"], formType)
 	equal(t, "where it leads", r.header.Get("Location"), "/console/")
-	equal(t, "the cookie", regexp.MustCompile(`^fundledger=[A-Z2-7]+; Path=/console/; HttpOnly; SameSite=Lax$`).MatchString(r.header.Get("Set-Cookie")), true)
+	equal(t, "the cookie", regexp.MustCompile(`^fundledger-[0-9a-f]{8}=[A-Z2-7]+\.0; Path=/console/; HttpOnly; SameSite=Lax$`).MatchString(r.header.Get("Set-Cookie")), true)
 	equal(t, "the policy", strings.HasPrefix(r.header.Get("Content-Security-Policy"), "default-src 'none'"), true)
 	link := s.Console.Link(projections.User{Name: "me", Role: events.Admin})
 	s.want(http.StatusSeeOther, "", "GET "+link, "")

@@ -35,7 +35,9 @@ func (s *Server) serveHTTP(ctx context.Context) error {
 		return s.settle(r.Context(), bearer)
 	}, s.config.MaxRequest}
 	mux := front.routes()
-	s.mountConsole(front, mux)
+	if err := s.mountConsole(front, mux); err != nil {
+		return err
+	}
 	address, err := s.listen(ctx, s.config.Listen, s.config.TLS, mux)
 	s.HTTP = "http://" + address
 	if s.config.TLS != nil {
@@ -190,8 +192,15 @@ func (d door) operate(x *exchange, op api.Operation) error {
 	if err != nil {
 		return err
 	}
-	if _, streamed := answer.Value.(api.Download); !streamed {
+	download, streamed := answer.Value.(api.Download)
+	switch {
+	case !streamed:
 		call.ticket.lighten()
+	case op == api.Operation(api.Backup):
+		answer.Value, err = call.ticket.lightenOnceCopied(download)
+		if err != nil {
+			return err
+		}
 	}
 	return x.answer(answer, format)
 }

@@ -42,20 +42,49 @@ func (s *Server) ensure(ctx context.Context, js jetstream.JetStream, settings je
 
 func (s *Server) openInbox(ctx context.Context, js jetstream.JetStream) error {
 	box := &inbox{s, js, s.config.Stream + "_INBOX", s.config.Stream + "_REFUSED"}
-	_, err := s.ensure(ctx, js, jetstream.StreamConfig{
-		Name:              box.refusedName,
+	queue, err := box.ensureStreams(ctx)
+	if err != nil {
+		return err
+	}
+	consumer, err := queue.CreateOrUpdateConsumer(ctx, consumerSettings)
+	if err != nil {
+		return err
+	}
+	s.api.Inbox = box
+	s.mends = append(s.mends, box.mend)
+	s.workers.Go(func() { box.drain(consumer) })
+	return nil
+}
+
+// The consumer takes one message at a time, since a message may depend on the one before.
+var consumerSettings = jetstream.ConsumerConfig{Durable: "ledger", AckWait: ackWait, MaxAckPending: 1}
+
+// mend makes whatever part of the inbox is missing.
+func (b *inbox) mend(ctx context.Context) error {
+	queue, err := b.ensureStreams(ctx)
+	if err == nil && queue.CachedInfo().State.Consumers == 0 {
+		b.log.Warn("the inbox was lost, with any messages that waited in it, and is being made again; have senders repeat what has not been posted")
+		_, err = queue.CreateOrUpdateConsumer(ctx, consumerSettings)
+	}
+	return err
+}
+
+// ensureStreams returns the stream of waiting messages.
+func (b *inbox) ensureStreams(ctx context.Context) (jetstream.Stream, error) {
+	_, err := b.ensure(ctx, b.js, jetstream.StreamConfig{
+		Name:              b.refusedName,
 		Description:       "Inbox messages that a fundledger refused",
-		Subjects:          []string{s.subject("refused", "*")},
+		Subjects:          []string{b.subject("refused", "*")},
 		DenyPurge:         true,
 		MaxMsgsPerSubject: 1000, // keep each sender's latest
 	})
 	if err != nil {
-		return err
+		return nil, err
 	}
-	queue, err := s.ensure(ctx, js, jetstream.StreamConfig{
-		Name:                 box.name,
+	return b.ensure(ctx, b.js, jetstream.StreamConfig{
+		Name:                 b.name,
 		Description:          "Events on their way to a fundledger",
-		Subjects:             []string{s.subject("inbox", "*")},
+		Subjects:             []string{b.subject("inbox", "*")},
 		Retention:            jetstream.WorkQueuePolicy,
 		MaxBytes:             1 << 30,
 		MaxMsgsPerSubject:    100_000,
@@ -65,21 +94,6 @@ func (s *Server) openInbox(ctx context.Context, js jetstream.JetStream) error {
 		DenyDelete:           true,
 		Duplicates:           100 * time.Millisecond, // the ledger knows a repeat better, and one sender's id must not drop another's message
 	})
-	if err != nil {
-		return err
-	}
-	// One at a time, since a message may depend on the one before.
-	consumer, err := queue.CreateOrUpdateConsumer(ctx, jetstream.ConsumerConfig{
-		Durable:       "ledger",
-		AckWait:       ackWait,
-		MaxAckPending: 1,
-	})
-	if err != nil {
-		return err
-	}
-	s.api.Inbox = box
-	s.workers.Go(func() { box.drain(consumer) })
-	return nil
 }
 
 func (b *inbox) drain(consumer jetstream.Consumer) {

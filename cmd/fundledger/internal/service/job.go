@@ -56,11 +56,12 @@ func (j *dailyJob) run() (events.Seq, error) {
 	}
 	if held := fmt.Sprint(done.Held); held != j.held {
 		j.held = held
-		j.metrics.held.Reset()
+		var funds []events.FundID
 		for _, strike := range done.Held {
-			j.metrics.held.WithLabelValues(string(strike.Fund)).Set(1)
+			funds = append(funds, strike.Fund)
 			j.log.Warn("a strike is held", "fund", strike.Fund, "date", strike.Date, "code", strike.Faults[0].Code, "detail", strike.Faults[0].String())
 		}
+		j.metrics.held.Store(&funds)
 	}
 	checkpoint, books, err := l.Checkpoint(j.life)
 	if err != nil {

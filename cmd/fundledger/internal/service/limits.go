@@ -2,6 +2,7 @@ package service
 
 import (
 	"context"
+	"io"
 	"sync"
 
 	"golang.org/x/time/rate"
@@ -15,6 +16,7 @@ const (
 	maxInFlight    = 128
 	maxLargeBodies = 8  // of the largest size, or as much in smaller ones
 	maxHeavy       = 16 // requests that read the whole log; one runs, and the others wait
+	maxBackups     = 2  // being downloaded, each from a copy of the log on the disk
 
 	heavyAtOnce = 2 // for all users together
 
@@ -32,6 +34,7 @@ type limits struct {
 
 type usage struct {
 	requests, heavy int
+	backups         int
 	bytes           int64
 	turn            chan struct{}
 }
@@ -49,6 +52,7 @@ type ticket struct {
 	usage  *usage
 	bytes  int64
 	heavy  bool
+	backup bool
 	held   []chan struct{}
 }
 
@@ -103,6 +107,31 @@ func (t *ticket) lighten() {
 	t.held = nil
 }
 
+// lightenOnceCopied makes a backup give up its turn at heavy work with its first bytes. By
+// then the log has been copied, and the rest goes at the pace of the client.
+func (t *ticket) lightenOnceCopied(backup api.Download) (api.Download, error) {
+	t.limits.mutex.Lock()
+	defer t.limits.mutex.Unlock()
+	if t.usage.backups >= maxBackups {
+		return backup, api.Problemf(client.TooMany, "you are downloading %d backups already; wait for those", maxBackups)
+	}
+	t.usage.backups++
+	t.backup = true
+	write := backup.Write
+	backup.Write = func(w io.Writer) error { return write(lighteningWriter{w, t}) }
+	return backup, nil
+}
+
+type lighteningWriter struct {
+	io.Writer
+	ticket *ticket
+}
+
+func (w lighteningWriter) Write(data []byte) (int, error) {
+	w.ticket.lighten()
+	return w.Writer.Write(data)
+}
+
 func (t *ticket) release() {
 	t.lighten()
 	t.limits.mutex.Lock()
@@ -111,5 +140,8 @@ func (t *ticket) release() {
 	t.usage.bytes -= t.bytes
 	if t.heavy {
 		t.usage.heavy--
+	}
+	if t.backup {
+		t.usage.backups--
 	}
 }

@@ -2,11 +2,16 @@ package service
 
 import (
 	"context"
+	"net/http"
+	"slices"
+	"sync/atomic"
 	"time"
 
 	"github.com/prometheus/client_golang/prometheus"
 	"github.com/prometheus/client_golang/prometheus/collectors"
 
+	"github.com/fundledger/fundledger/cmd/fundledger/internal/api"
+	"github.com/fundledger/fundledger/events"
 	"github.com/fundledger/fundledger/ledger/client"
 )
 
@@ -14,7 +19,7 @@ type metrics struct {
 	registry *prometheus.Registry
 	requests *prometheus.CounterVec
 	seconds  *prometheus.HistogramVec
-	held     *prometheus.GaugeVec
+	held     atomic.Pointer[[]events.FundID] // the funds whose due strike the daily job cannot make
 }
 
 func newMetrics(s *Server) *metrics {
@@ -22,9 +27,17 @@ func newMetrics(s *Server) *metrics {
 		registry: prometheus.NewRegistry(),
 		requests: prometheus.NewCounterVec(prometheus.CounterOpts{Name: "fundledger_requests_total", Help: "Requests, by how they ended."}, []string{"transport", "operation", "code"}),
 		seconds:  prometheus.NewHistogramVec(prometheus.HistogramOpts{Name: "fundledger_request_seconds", Help: "The time to answer."}, []string{"operation"}),
-		held:     prometheus.NewGaugeVec(prometheus.GaugeOpts{Name: "fundledger_strike_held", Help: "1 if the daily job cannot make a fund's due strike."}, []string{"fund"}),
 	}
-	m.registry.MustRegister(m.requests, m.seconds, m.held, gauges{s}, collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
+	m.registry.MustRegister(m.requests, m.seconds, gauges{s}, collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
+	// Prometheus sees an increase only from an earlier sample, so a series with an alarm starts at 0.
+	for _, op := range api.Operations() {
+		if info := op.About(); info.Method != http.MethodGet {
+			m.requests.WithLabelValues("http", info.Name, string(client.OutcomeUnknown))
+			m.requests.WithLabelValues("nats", info.Name, string(client.OutcomeUnknown))
+		}
+	}
+	m.requests.WithLabelValues("http", "console", string(client.OutcomeUnknown))
+	m.requests.WithLabelValues("inbox", "post", string(client.OutcomeUnknown))
 	return m
 }
 
@@ -46,13 +59,14 @@ var (
 	readyGauge     = prometheus.NewDesc("fundledger_ready", "1 if the ledger can be written to.", nil, nil)
 	strikeAgeGauge = prometheus.NewDesc("fundledger_last_strike_age_seconds",
 		"The time since the end, in UTC, of a fund's last strike date, or since its start.", []string{"fund"}, nil)
+	heldGauge    = prometheus.NewDesc("fundledger_strike_held", "1 if the daily job cannot make a fund's due strike.", []string{"fund"}, nil)
 	waitingGauge = prometheus.NewDesc("fundledger_approvals_waiting", "Batches that wait for a second person.", nil, nil)
 	refusedGauge = prometheus.NewDesc("fundledger_inbox_refused", "Refused inbox messages that nobody has dismissed.", nil, nil)
 	backlogGauge = prometheus.NewDesc("fundledger_inbox_waiting", "Inbox messages that are still to be posted.", nil, nil)
 )
 
 func (gauges) Describe(descriptions chan<- *prometheus.Desc) {
-	for _, description := range []*prometheus.Desc{eventsGauge, readyGauge, strikeAgeGauge, waitingGauge, refusedGauge, backlogGauge} {
+	for _, description := range []*prometheus.Desc{eventsGauge, readyGauge, strikeAgeGauge, heldGauge, waitingGauge, refusedGauge, backlogGauge} {
 		descriptions <- description
 	}
 }
@@ -72,6 +86,11 @@ func (g gauges) Collect(out chan<- prometheus.Metric) {
 	gauge(eventsGauge, float64(books.Size()))
 	gauge(waitingGauge, float64(len(books.Waiting())))
 	for _, fund := range books.Plan().Funds {
+		if held := g.server.metrics.held.Load(); held != nil && slices.Contains(*held, fund.ID) {
+			gauge(heldGauge, 1, string(fund.ID))
+		} else {
+			gauge(heldGauge, 0, string(fund.ID))
+		}
 		gauge(strikeAgeGauge, max(time.Since((books.Closed(fund.ID)+1).Time()).Seconds(), 0), string(fund.ID))
 	}
 	if box, has := g.server.api.Inbox.(*inbox); has {

@@ -47,6 +47,10 @@ type Config struct {
 	Connect       []nats.Option
 	TrustSubjects bool // its permissions tie each subject to its user
 
+	// The outside server that has the ledger's stream, if any. Nodes share sign-ins there.
+	LedgerNATS    string
+	LedgerConnect []nats.Option
+
 	Replicas int // of the inbox and the bucket, or 0 for three on a cluster
 
 	Publish    string // the daily job's folder, or "" for no job
@@ -72,6 +76,7 @@ type Server struct {
 	api     *api.Service
 	limits  *limits
 	metrics *metrics
+	mends   []func(context.Context) error // each makes again what the clients' NATS server has lost
 
 	// Failed gets an error after which the ledger must be opened again.
 	Failed chan error
@@ -114,6 +119,9 @@ func Start(ctx context.Context, l *ledger.Ledger, config Config) (_ *Server, err
 	}
 	if err := errors.Join(s.serveHTTP(ctx), s.serveLocal(ctx)); err != nil {
 		return nil, err
+	}
+	if s.mends != nil {
+		s.workers.Go(s.keepMending)
 	}
 	if config.Publish != "" {
 		s.workers.Go(s.publishDaily)
@@ -184,6 +192,19 @@ func (s *Server) keepUp() {
 		}
 		if !s.pause(500 * time.Millisecond) {
 			return
+		}
+	}
+}
+
+// keepMending makes the inbox and the bucket again if NATS loses its storage.
+func (s *Server) keepMending() {
+	for s.pause(time.Second) {
+		for _, mend := range s.mends {
+			ctx, cancel := context.WithTimeout(s.life, s.config.Patience)
+			if err := mend(ctx); err != nil {
+				s.log.Debug("the clients' streams could not be checked", "error", err) // whatever needs them logs the error
+			}
+			cancel()
 		}
 	}
 }

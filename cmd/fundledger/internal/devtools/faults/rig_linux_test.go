@@ -10,6 +10,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strings"
 	"sync"
 	"sync/atomic"
 	"testing"
@@ -170,11 +171,19 @@ func (r *rig) summary(n *node) (summary ledger.Summary) {
 	return summary
 }
 
+// awaitRefusals waits until each node says that a reseeding is needed.
+func (r *rig) awaitRefusals() {
+	for _, n := range r.nodes {
+		r.until(n.Name+" to refuse", func() bool {
+			_, err := api.Batch.Call(r.t.Context(), n.Conn, events.Batch{})
+			return err != nil && strings.Contains(err.Error(), "fundledger reseed")
+		})
+	}
+}
+
 // reseed does as the manual says, from the node with the most events.
 func (r *rig) reseed() {
-	for _, n := range r.nodes {
-		r.until(n.Name+" to refuse", func() bool { return !n.ready() })
-	}
+	r.awaitRefusals()
 	longest := slices.MaxFunc(r.nodes, func(a, b *node) int { return cmp.Compare(r.summary(a).Events, r.summary(b).Events) })
 	r.until("the reseeding", func() bool {
 		_, err := api.Reseed.Call(r.t.Context(), longest.Conn, api.None{})

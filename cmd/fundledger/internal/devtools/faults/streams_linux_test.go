@@ -51,6 +51,12 @@ func (r *rig) rollBack() {
 	r.withStreamsDown(func(dir string) error { return os.CopyFS(dir+".old", os.DirFS(dir)) })
 	r.carryOn(r.nodes...)
 	r.withStreamsDown(func(dir string) error { return replace(dir, dir+".old") })
+	if r.servers != nil {
+		// An old copy of a cluster can hold a write that was later dropped, so the manual
+		// says to empty the servers. Until then every node must refuse.
+		r.awaitRefusals()
+		r.withStreamsDown(os.RemoveAll)
+	}
 	r.reseed()
 }
 
