@@ -171,10 +171,16 @@ func (b Block) Mentioning(id MemberID) (found []Record, err error) {
 	h := borrowHasher()
 	defer hashers.Put(h)
 	text := []byte(id)
-	mentioned := bytes.Contains(b, text)
+	next := -1 // where the id is next found; one long search is quicker than many short ones
 	err = b.frames(b.First(), func(seq Seq, start, end int) error {
+		if next < start {
+			next = len(b)
+			if at := bytes.Index(b[start:], text); at >= 0 {
+				next = start + at
+			}
+		}
 		stored := b[start:end]
-		if len(stored) > 1 && Type(stored[1]) == Reversal || mentioned && bytes.Contains(stored, text) {
+		if len(stored) > 1 && Type(stored[1]) == Reversal || next+len(text) <= end {
 			found = append(found, Record{})
 			if _, err := b.leaf(h, seq, start, end); err != nil {
 				return err

@@ -135,7 +135,7 @@ func (c *commit) admitBatch(r *request) (Receipt, error) {
 		}
 	}
 	if admission.Deaths > 0 {
-		receipt.Deaths, err = deathsIn(admission, c.lastDayOf(admission), c.history)
+		receipt.Deaths, err = deathsIn(admission, c.lastDayOf(admission), c.history.Naming)
 		if err != nil {
 			return Receipt{}, err
 		}

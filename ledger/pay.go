@@ -1,6 +1,7 @@
 package ledger
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
@@ -95,9 +96,22 @@ func (l *Ledger) Deaths(ctx context.Context, view replay.View) ([]projections.De
 }
 
 // deathsIn returns the deaths that a batch reports.
-func deathsIn(admission *projections.Admission, day events.Date, past replay.Log) ([]projections.Death, error) {
+func deathsIn(admission *projections.Admission, day events.Date, past projections.History) ([]projections.Death, error) {
+	died := map[events.MemberID]bool{}
+	for record := range admission.Records() {
+		if record.Type == events.Death {
+			died[record.Member] = true
+		}
+	}
+	var households []events.MemberID
+	for _, known := range admission.State.Members("") {
+		if died[known.ID] {
+			households = append(households, known.ID, cmp.Or(known.Beneficiary, known.ID))
+		}
+	}
+	households = slices.Compact(households)
 	deaths, err := admission.State.Current(day).Deaths(func(yield func(*events.Record, error) bool) {
-		for record, err := range replay.Events(context.Background(), past, 1) {
+		for record, err := range past(households...) {
 			if !yield(record, err) {
 				return
 			}

@@ -249,7 +249,8 @@ func TestGainsBySource(t *testing.T) {
 func TestValuationOfTheLastStrikesDate(t *testing.T) {
 	b := newLives(t, hurdleFund)
 	b.do("opening date=2023-01-01 member=C units=100 cost=400\npurchase date=2023-01-01 member=B amount=50\nstrike date=2023-12-31")
-	b.refuses("valuation date=2023-06-30", "from the last strike, 2023-12-31")
+	b.do("valuation date=2023-06-30") // only a restatement has the members as they were then
+	b.owes("pension", "450 400")
 	b.do("valuation date=2023-12-31")
 	b.owes("pension", "550 500")
 	b.gains("openings -100")

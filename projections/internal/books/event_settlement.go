@@ -199,8 +199,9 @@ func (p *Period) lessenOverpayment(e *Entry, holder membership.Index) {
 	if left.Sign() == 0 || p.underRules1() && !e.MakesGood {
 		return
 	}
-	// A fund whose pensions are run by hand has no claims, and takes any recovery.
-	byHand := first == nil && e.Pension.settles == recovers && !p.Terms.Accumulates() && p.Terms.Basis == nil
+	// A pension that was run by hand, or by an earlier system until a death, has no claim, and takes any recovery.
+	unknownPension := p.Terms.Basis == nil || p.Members.Person(holder).Died != 0
+	byHand := first == nil && e.Pension.settles == recovers && !p.Terms.Accumulates() && unknownPension
 	if left.Sign() > 0 && !byHand && !e.MakesGood {
 		cure := "first post the death or correction that shows more, or see fundledger owed"
 		if p.Account(e.Member).overRefunded().Sign() > 0 {
@@ -212,8 +213,8 @@ func (p *Period) lessenOverpayment(e *Entry, holder membership.Index) {
 	switch {
 	case first != nil:
 		lessen(*first, left)
-	case byHand || p.underRules1():
-	case !e.MakesGood:
+	case p.underRules1():
+	case !byHand && !e.MakesGood:
 		lessen(claimant{holder, e.Member}, left)
 	case p.Terms.Basis != nil:
 		p.gain(Deaths, precise.Of(e.Cost))

@@ -113,6 +113,9 @@ func toleranceBetween(careful, careless *office) tolerance {
 		least := slices.MinFunc(strikes, func(a, b projections.Value) int { return a.Liability.Cmp(b.Liability) }).Liability
 		for period := range careful.periods + quietPeriods {
 			mistimed := careless.paidBy(f.id, careful.end(period)) - careful.paidBy(f.id, careful.end(period))
+			if careful.design.has(f.id, "top_up") { // a year's pensions get what the whole reserve has gained
+				mistimed *= 15
+			}
 			share.Add(share, big.NewRat(max(mistimed, -mistimed), 2*cents(least)))
 		}
 	}

@@ -37,6 +37,11 @@ func (b *bench) coldTimes(days int) (names []string, times []time.Duration) {
 		return []string{"strike", "--date", payDay(next - 1).String()}
 	})
 	fixed("one member's statement", "statement --member M04242")
+	reversed := 2 * members
+	add("reversing one member's early contribution", func() []string {
+		reversed++
+		return []string{"reverse", strconv.Itoa(reversed), "--reason", "a benchmark"}
+	})
 	for _, day := range []int{days / 20, days/2 + 1, days - 2} {
 		fixed(fmt.Sprintf("holdings --as-of, %d%% of the way", 100*day/days), "holdings --format csv --as-of "+payDay(day).String())
 	}
