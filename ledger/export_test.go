@@ -19,3 +19,6 @@ func (l *Ledger) Abandon() {
 	l.failed = errClosed
 	_ = l.store.Close()
 }
+
+// Failure returns why the ledger must be opened again, or nil.
+func (l *Ledger) Failure() error { return l.failed }
