@@ -21,8 +21,11 @@ import (
 	"github.com/fundledger/fundledger/ledger"
 )
 
-// TestMain lets the test binary be a node or a NATS server.
+// TestMain lets the test binary be a node, a NATS server, or the writer whose power is cut.
 func TestMain(m *testing.M) {
+	if len(os.Args) >= 3 && (os.Args[1] == "guest" || os.Args[1] == "loop") {
+		runWriter(os.Args[1:])
+	}
 	if len(os.Args) == 3 && os.Args[1] == "child" {
 		var setup setup
 		err := errors.Join(json.Unmarshal([]byte(os.Args[2]), &setup), unix.Setrlimit(unix.RLIMIT_CORE, new(unix.Rlimit)))
@@ -42,7 +45,10 @@ type setup struct {
 	NATS, Stream string   // of a node
 	Routes       []string // of a NATS server
 	Advertise    string
+	Address      string // on a host of its own, where the ports below are free
 }
+
+const natsPort, routePort, httpPort = 4222, 6222, 8470
 
 // An order is something for a child to do. It answers with a line.
 type order struct {
@@ -75,11 +81,17 @@ func obey(addresses []string, do func(order) error) error {
 }
 
 func runNATS(s setup) error {
-	running, err := server.NewServer(&server.Options{
+	options := &server.Options{
 		ServerName: s.Name, Host: "127.0.0.1", Port: server.RANDOM_PORT, NoSigs: true, JetStream: true, StoreDir: s.Dir, SyncAlways: true,
 		Cluster: server.ClusterOpts{Name: "faults", Host: "127.0.0.1", Port: server.RANDOM_PORT, NoAdvertise: true, Advertise: s.Advertise},
 		Routes:  server.RoutesFromStr(strings.Join(s.Routes, ",")),
-	})
+	}
+	if s.Address != "" {
+		options.Host, options.Port = s.Address, natsPort
+		options.Cluster.Host, options.Cluster.Port = s.Address, routePort
+		options.PingInterval = 2 * time.Second // as in examples/cluster
+	}
+	running, err := server.NewServer(options)
 	if err != nil {
 		return err
 	}
@@ -111,7 +123,11 @@ func runNode(s setup) error {
 	if err != nil {
 		return err
 	}
-	running, err := service.Start(ctx, l, service.Config{Data: s.Dir, Listen: "127.0.0.1:0", Log: slog.New(slog.NewTextHandler(os.Stderr, &slog.HandlerOptions{Level: slog.LevelWarn}))})
+	listen := "127.0.0.1:0"
+	if s.Address != "" {
+		listen = fmt.Sprint(s.Address, ":", httpPort)
+	}
+	running, err := service.Start(ctx, l, service.Config{Data: s.Dir, Listen: listen, Log: slog.New(slog.NewTextHandler(os.Stderr, &slog.HandlerOptions{Level: slog.LevelWarn}))})
 	if err != nil {
 		return err
 	}
@@ -135,10 +151,14 @@ func runNode(s setup) error {
 
 // trap has the kernel fail this process's own calls, so that the real bbolt and JetStream meet the error.
 func trap(calls []uint32, errno unix.Errno) error {
-	outcome := uint32(unix.SECCOMP_RET_KILL_PROCESS)
-	if errno != 0 {
-		outcome = unix.SECCOMP_RET_ERRNO | uint32(errno)
+	if errno == 0 {
+		return intercept(calls, unix.SECCOMP_RET_KILL_PROCESS)
 	}
+	return intercept(calls, unix.SECCOMP_RET_ERRNO|uint32(errno))
+}
+
+// intercept has the kernel give some calls a fixed outcome, without making them.
+func intercept(calls []uint32, outcome uint32) error {
 	filter := []unix.SockFilter{{Code: unix.BPF_LD | unix.BPF_W | unix.BPF_ABS}}
 	for _, call := range calls {
 		filter = append(filter, unix.SockFilter{Code: unix.BPF_JMP | unix.BPF_JEQ | unix.BPF_K, K: call, Jf: 1}, unix.SockFilter{Code: unix.BPF_RET | unix.BPF_K, K: outcome})

@@ -3,7 +3,6 @@ package faults
 import (
 	"context"
 	"encoding/json"
-	"errors"
 	"io"
 	"net"
 	"os"
@@ -66,6 +65,7 @@ type process struct {
 	t *testing.T
 	setup
 	wires [][]*wire // to each of its addresses
+	host  *host     // or nil, for the test's own network
 
 	command *exec.Cmd
 	orders  io.Writer
@@ -77,20 +77,23 @@ func (p *process) log() string { return p.Dir + ".log" }
 
 // start reports whether it came up.
 func (p *process) start() bool {
-	self, err := os.Executable()
-	must(p.t, err)
 	text, err := json.Marshal(p.setup)
 	must(p.t, err)
 	log, err := os.OpenFile(p.log(), os.O_WRONLY|os.O_CREATE|os.O_APPEND, 0o600)
 	must(p.t, err)
 	defer log.Close()
-	command := exec.CommandContext(p.t.Context(), self, "child", string(text))
+	command := exec.CommandContext(p.t.Context(), ownProgram(p.t), "child", string(text))
 	ended := make(chan struct{})
 	p.orders, err = command.StdinPipe()
 	must(p.t, err)
 	output, err := command.StdoutPipe()
 	command.Stderr = log
-	must(p.t, errors.Join(err, command.Start()))
+	must(p.t, err)
+	if p.host == nil {
+		must(p.t, command.Start())
+	} else {
+		must(p.t, p.host.inside(command.Start))
+	}
 	p.command = command
 	p.ended = ended
 	p.answers = json.NewDecoder(output)

@@ -113,7 +113,14 @@ func (r *rig) startCluster() (urls []string) {
 	return []string{urls[0], urls[1] + "," + urls[2], urls[2] + "," + urls[1]}
 }
 
-func (n *node) options() ledger.Options { return ledger.Options{NATS: n.NATS, Stream: n.Stream} }
+// options open the node's ledger from the test's own process.
+func (n *node) options() ledger.Options {
+	options := ledger.Options{NATS: n.NATS, Stream: n.Stream}
+	if n.host != nil {
+		options.Connect = []nats.Option{nats.SetCustomDialer(n.host)}
+	}
+	return options
+}
 
 // found creates a ledger, and returns an admin's token.
 func (r *rig) found(dir string, options ledger.Options) (token string) {
@@ -193,7 +200,7 @@ func (r *rig) reseed() {
 
 // withStream runs work on the cluster's stream, until it succeeds.
 func (r *rig) withStream(work func(context.Context, jetstream.JetStream) error) {
-	conn, err := nats.Connect(r.nodes[1].NATS)
+	conn, err := nats.Connect(r.nodes[1].NATS, r.nodes[1].options().Connect...)
 	must(r.t, err)
 	defer conn.Close()
 	js, err := jetstream.New(conn)

@@ -99,8 +99,8 @@ func (r *rig) loseStream() {
 	r.reseed()
 }
 
-func (r *rig) killLeader() {
-	var leader int
+// leader returns the number of the server that leads the stream.
+func (r *rig) leader() (leader int) {
 	r.withStream(func(ctx context.Context, js jetstream.JetStream) error {
 		stream, err := js.Stream(ctx, "FUNDLEDGER")
 		if err == nil {
@@ -108,6 +108,11 @@ func (r *rig) killLeader() {
 		}
 		return err
 	})
+	return leader
+}
+
+func (r *rig) killLeader() {
+	leader := r.leader()
 	r.servers[leader].kill()
 	r.carryOn(r.nodes[1:]...)
 	r.until("the leader to start", r.servers[leader].start)
