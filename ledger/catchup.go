@@ -49,7 +49,10 @@ func (l *Ledger) connect() (err error) {
 		err = l.connectOutside()
 	default:
 		err = os.Remove(l.folder.lastRootNote())
-		if err == nil || errors.Is(err, fs.ErrNotExist) {
+		if errors.Is(err, fs.ErrNotExist) { // the server was not shut down in good order
+			err = stream.DropIndex(l.folder.stream())
+		}
+		if err == nil {
 			l.stream, err = stream.Embed(l.folder.stream())
 		}
 	}

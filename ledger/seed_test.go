@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/fundledger/fundledger/ledger"
+	"github.com/fundledger/fundledger/ledger/internal/stream"
 )
 
 // stuck opens a ledger that must be readable, with a warning, and not writable.
@@ -151,6 +152,30 @@ func TestDamagedEmbeddedStreamLosesNothing(t *testing.T) {
 		t.Fatalf("posting gives %v", err)
 	}
 	must(t, l.Reseed(t.Context()))
+	post(t, l, dividends("next", 1))
+	streamHolds(t, l, dir, ledger.Options{}, 8)
+}
+
+func TestAWriteTornToZerosHidesNoEarlierMessage(t *testing.T) {
+	t.Parallel()
+	dir, _ := small(t)
+	must(t, os.RemoveAll(filepath.Join(dir, "stream")))
+	emptied, err := stream.Embed(filepath.Join(dir, "stream"))
+	must(t, err)
+	must(t, emptied.Create(t.Context(), 1))
+	emptied.Close() // which saves a summary of an empty stream
+
+	l := open(t, dir, ledger.Options{})
+	must(t, l.Reseed(t.Context()))
+	crashed := imageOf(t, dir)
+	l.Abandon()
+	for path, data := range crashed {
+		if filepath.Ext(path) == ".blk" {
+			crashed[path] = append(data, make([]byte, 100)...)
+		}
+	}
+	crashed.restore(t, dir)
+	l = open(t, dir, ledger.Options{})
 	post(t, l, dividends("next", 1))
 	streamHolds(t, l, dir, ledger.Options{}, 8)
 }

@@ -4,7 +4,10 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io/fs"
 	"math"
+	"os"
+	"path/filepath"
 	"strings"
 	"sync/atomic"
 	"time"
@@ -57,6 +60,18 @@ func Embed(folder string) (*Stream, error) {
 	s.shutdown = shutdown
 	s.broken = broken
 	return s, nil
+}
+
+// DropIndex makes the next [Embed] read the stored messages, instead of the server's summary
+// of them. The server believes that summary if the last eight bytes of its last file match
+// it. They are zeros in a summary of an empty file, and a torn write can leave zeros too.
+// Every message in that file would then be overlooked.
+func DropIndex(folder string) error {
+	summaries, err := fs.Glob(os.DirFS(folder), "jetstream/*/streams/*/msgs/index.db")
+	for _, summary := range summaries {
+		err = errors.Join(err, os.Remove(filepath.Join(folder, summary)))
+	}
+	return err
 }
 
 // A fatalLog records why the server could not start or write. The server reports that only
