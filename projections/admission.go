@@ -50,6 +50,11 @@ func (a *Admission) Len() int { return a.batch.Len() }
 // and fingerprint. Each step overwrites the same Record.
 func (a *Admission) Records() iter.Seq[*events.Record] { return a.batch.Records() }
 
-// Moved returns the money that the batch moves, in or out. Units count at the unit
-// value in force, and an accrual at its cost. Prices move none.
+// ChangedDetails reports whether the batch changes the beneficiary of anyone who was known
+// before it, and whether it changes such a person's birth date or sex.
+func (a *Admission) ChangedDetails() (beneficiary, life bool) { return a.batch.ChangedDetails() }
+
+// Moved returns the value that the batch moves: its effect on the funds' assets and
+// liabilities, and on what each person holds or is owed, with pensions at their reserve.
+// It strikes the books twice on trial, so call it only where the figure is needed.
 func (a *Admission) Moved() events.Money { return a.batch.Moved() }

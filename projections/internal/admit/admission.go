@@ -1,12 +1,10 @@
 package admit
 
 import (
-	"cmp"
 	"iter"
 
 	"github.com/fundledger/fundledger/events"
 	"github.com/fundledger/fundledger/projections/internal/books"
-	"github.com/fundledger/fundledger/projections/internal/precise"
 )
 
 // An Admission is a batch that has passed every check, sorted and numbered.
@@ -23,7 +21,6 @@ type Admission struct {
 	before   *books.State
 	first    events.Seq
 	late     string
-	costed   events.Money // the accruals that the ledger costed
 	accepted []*row
 }
 
@@ -91,44 +88,4 @@ func pad(t *books.Terms, e *events.Event) {
 	if e.Pay.Given() {
 		e.Pay = e.Pay.Show(t.MoneyPlaces)
 	}
-}
-
-// Moved returns the money that the batch moves, in or out. Units count at the unit
-// value in force, and an accrual at its cost. Prices move none.
-func (a *Admission) Moved() events.Money {
-	total := a.costed
-	for _, r := range a.accepted {
-		e := r.event
-		if r.target != nil {
-			e = r.target.event
-		}
-		if books.RuleOf(e.Type).MovesNoMoney {
-			continue
-		}
-		if e.Type == events.LumpSum { // its cost is the reserve that it was worked out on
-			total = total.Add(e.Amount)
-			continue
-		}
-		if e.Type == events.Correction && e.Source != events.Restatement { // its cause has been counted
-			continue
-		}
-		if e.Type == events.Accrual { // its amount is a pension, and not money
-			total = total.Add(e.Cost.Abs())
-			continue
-		}
-		total = total.Add(e.Amount.Abs()).Add(e.Cost.Abs())
-		units := e.Units.Abs()
-		share := e.Share
-		f := a.before.Fund(e.Fund)
-		if e.ToFund != "" && !e.Amount.Given() && !e.Units.Given() {
-			share = cmp.Or(share, books.Whole)
-		}
-		if m, known := a.before.Members.Indexes[e.Member]; known && f != nil && share.Given() {
-			units = f.Terms.ShareOf(f.Holding(m), share)
-		}
-		if f != nil && units.Sign() != 0 {
-			total = total.Add(books.Scaled(events.Money(units), precise.Of(f.Value), f.Terms.MoneyPlaces))
-		}
-	}
-	return total
 }

@@ -81,7 +81,6 @@ type costs struct {
 
 func (a *admitter) noteCosts(f *books.Fund) {
 	if c := a.costs[f.Terms.ID]; c.count > 0 {
-		a.costed = a.costed.Add(c.cost)
 		a.note(books.Notice{
 			Kind:    books.Costed,
 			Message: fmt.Sprintf("fund %s: accruals costed from the basis: %d, for %v", f.Terms.ID, c.count, c.cost),

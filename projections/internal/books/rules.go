@@ -13,8 +13,6 @@ type Rule struct {
 
 	// NeedsLivingMember is set if the event cannot be dated after its member's death.
 	NeedsLivingMember bool
-	// MovesNoMoney is set if the event's figures are prices, which no approval limit counts.
-	MovesNoMoney bool
 	// BenefitFundOnly is set if an accumulation fund cannot have the event.
 	BenefitFundOnly bool
 	// SharedWithFixedFund is set if a fund with a fixed_share passes that part to its fixed fund.
@@ -30,10 +28,10 @@ var Rules = [...]Rule{
 	events.BenefitDue:     {Check: checkBenefitDue, Entry: benefitDueEntry, NeedsLivingMember: true, BenefitFundOnly: true},
 	events.Accrual:        {Check: checkAccrual, Entry: verbatim(Accrues), NeedsLivingMember: true, BenefitFundOnly: true, SharedWithFixedFund: true},
 	events.Dividend:       {Check: checkNothing, Entry: verbatim(Earns)},
-	events.MarketChange:   {Check: checkNothing, Entry: verbatim(MovesMarket), MovesNoMoney: true},
-	events.MarketValue:    {Check: checkMarketValue, Entry: verbatim(SetsMarketValue), MovesNoMoney: true},
-	events.Index:          {Check: checkIndex, Entry: verbatim(SetsIndex), MovesNoMoney: true},
-	events.Valuation:      {Check: checkValuation, Entry: verbatim(SetsLiability), MovesNoMoney: true, BenefitFundOnly: true},
+	events.MarketChange:   {Check: checkNothing, Entry: verbatim(MovesMarket)},
+	events.MarketValue:    {Check: checkMarketValue, Entry: verbatim(SetsMarketValue)},
+	events.Index:          {Check: checkIndex, Entry: verbatim(SetsIndex)},
+	events.Valuation:      {Check: checkValuation, Entry: verbatim(SetsLiability), BenefitFundOnly: true},
 	events.Adjustment:     {Check: (*Inspection).needLiabilityForCost, Entry: adjustmentEntry},
 	events.Purchase:       {Check: checkPurchase, Entry: verbatim(Buys), NeedsLivingMember: true, BenefitFundOnly: true},
 	events.Exchange:       {Check: checkExchange, Entry: exchangeEntry, NeedsLivingMember: true},
@@ -45,7 +43,7 @@ var Rules = [...]Rule{
 	events.Refund:         {Check: checkRefund, Entry: refundEntry},
 	events.WriteOff:       {Check: checkWriteOff, Entry: writeOffEntry},
 	events.SetOff:         {Check: checkSetOff, Entry: setOffEntry},
-	events.Repricing:      {Check: checkRepricing, Entry: repricingEntry, MovesNoMoney: true, BenefitFundOnly: true},
+	events.Repricing:      {Check: checkRepricing, Entry: repricingEntry, BenefitFundOnly: true},
 }
 
 // RuleOf returns a type's rule, or an empty one if the type happens in no fund.

@@ -1,0 +1,224 @@
+package admit
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/fundledger/fundledger/events"
+	"github.com/fundledger/fundledger/projections/internal/books"
+	"github.com/fundledger/fundledger/projections/internal/membership"
+	"github.com/fundledger/fundledger/projections/internal/precise"
+)
+
+// Moved returns the value that the batch moves, which is held against a plan's approval limit.
+//
+// The books are struck on trial without the batch and with it, on the same day, and compared.
+// So no type of event is named here, and a new one is judged from its first day. The result is
+// the largest of the sums in [movement], since they are mostly sides of the same transaction.
+// If the books cannot be compared, it is the largest amount that there is.
+func (a *Admission) Moved() events.Money {
+	if total, plain := a.plainOrders(); plain {
+		return total
+	}
+	found, err := a.compare()
+	if err != nil {
+		return events.Money(books.MaxUnits)
+	}
+	sums := []precise.Real{found.gained, found.lost, found.assets, found.liability, found.stated, found.mispriced}
+	total, err := slices.MaxFunc(sums, precise.Real.Cmp).Round(a.State.Plan.MoneyPlaces, events.HalfUp)
+	if err != nil {
+		return events.Money(books.MaxUnits)
+	}
+	return events.Money(total)
+}
+
+// A movement is a batch's effect, summed without signs over all funds.
+type movement struct {
+	gained, lost      precise.Real // by people, in what they hold or are owed
+	assets, liability precise.Real
+
+	// These two find what cancels out by the day of the trial.
+	stated    precise.Real // the money and units on each row
+	mispriced precise.Real // see [Admission.mispricing]
+}
+
+// plainOrders sums a batch that only enrols people and places orders for stated sums of
+// their savings. Each moves exactly its sum, and a payroll feed cannot wait for trial strikes.
+func (a *Admission) plainOrders() (total events.Money, plain bool) {
+	plain = a.sameMembers()
+	for _, r := range a.accepted {
+		if r.event.Type == events.Member {
+			continue
+		}
+		if !plain || r.late || !books.HasRule(r.event.Type) {
+			return total, false
+		}
+		a.eachEntry(r, func(f *books.Fund, e *books.Entry) {
+			plain = plain && f.Terms.Accumulates() && e.Effect.IsOrder() && e.Pension == nil && !e.Timed && !e.Units.Given()
+			total = total.Add(e.Amount.Abs())
+		})
+	}
+	return total, plain
+}
+
+// eachEntry visits what a row states in each fund. A reversal states what its target did.
+func (a *Admission) eachEntry(r *row, visit func(*books.Fund, *books.Entry)) {
+	subject := cmp.Or(r.target, r)
+	if !books.HasRule(subject.event.Type) {
+		return
+	}
+	var entry books.Entry
+	_ = a.State.EachLeg(subject.event, func(leg *events.Event) error {
+		f := a.State.Fund(leg.Fund)
+		entry = a.State.EntryFor(f, subject.seq, leg)
+		visit(f, &entry)
+		return nil
+	})
+}
+
+// sameMembers reports whether the batch leaves alone the facts of everyone who was known before it.
+func (a *Admission) sameMembers() bool {
+	aboutMember := func(r *row) bool { return cmp.Or(r.target, r).event.Type.Has(events.AboutMember) }
+	if !slices.ContainsFunc(a.accepted, aboutMember) {
+		return true
+	}
+	for m := range membership.Index(len(a.before.Members.IDs)) {
+		if a.before.Members.Person(m) != a.State.Members.Person(m) {
+			return false
+		}
+	}
+	return true
+}
+
+// A trialFund is one fund, struck on trial without the batch and with it.
+type trialFund struct {
+	before, after *books.Period
+	usualFactor   precise.Real // the same for both, or a pension given no cost would only dilute it
+}
+
+func (a *Admission) compare() (found movement, err error) {
+	sameMembers := a.sameMembers()
+	ids := a.fundsReached(sameMembers)
+	day := a.trialDay(ids)
+	earlier := a.before.Fork()
+	earlier.Adopt(a.State.Rules)
+	before, beforeErr := earlier.TrialStrike(day, ids)
+	after, afterErr := a.State.TrialStrike(day, ids)
+	if err := cmp.Or(beforeErr, afterErr); err != nil {
+		return found, err
+	}
+	samePrices := !slices.ContainsFunc(a.accepted, func(r *row) bool { return r.value != nil || r.sets != "" })
+	funds := map[events.FundID]trialFund{}
+	for i, id := range ids {
+		if before[i] == nil {
+			continue // the batch adds the fund, so it is empty
+		}
+		t := trialFund{before: before[i], after: after[i], usualFactor: before[i].UsualFactor()}
+		if t.before.Units.Sign() == 0 {
+			t.usualFactor = t.after.UsualFactor()
+		}
+		funds[id] = t
+		found.addFund(&t)
+		found.addPeople(&t, sameMembers && samePrices && t.sameUnitValues())
+		found.mispriced = found.mispriced.Add(a.mispricing(t.after))
+	}
+	for _, r := range a.accepted {
+		a.eachEntry(r, func(f *books.Fund, e *books.Entry) { found.addEntry(funds[f.Terms.ID], e) })
+	}
+	return found, nil
+}
+
+// fundsReached returns the funds that the batch may have changed. A fact about a member
+// reaches them all, and so does a transfer that has yet to deal.
+func (a *Admission) fundsReached(sameMembers bool) (ids []events.FundID) {
+	hasTransfers := func(s *books.State) bool { return slices.ContainsFunc(s.Funds, (*books.Fund).HasWaitingTransfer) }
+	all := !sameMembers || hasTransfers(a.before) || hasTransfers(a.State)
+	for _, f := range a.State.Funds {
+		was := a.before.Fund(f.Terms.ID)
+		if all || was == nil || !f.UnchangedSince(was) {
+			ids = append(ids, f.Terms.ID)
+		}
+	}
+	return ids
+}
+
+// trialDay returns the first day that is open in all the funds and takes in all that is posted.
+func (a *Admission) trialDay(ids []events.FundID) events.Date {
+	day := a.State.LastDeath
+	for _, r := range a.accepted {
+		day = max(day, cmp.Or(r.target, r).event.Date)
+	}
+	for _, id := range ids {
+		day = max(day, a.State.Fund(id).LastOpenDay())
+	}
+	return day
+}
+
+func (t *trialFund) sameUnitValues() bool {
+	return t.before.Terms == t.after.Terms && t.before.ExactValue.Cmp(t.after.ExactValue) == 0
+}
+
+func (found *movement) addFund(t *trialFund) {
+	assets := t.after.Assets.Sub(t.before.Assets).Abs()
+	fees := t.after.FeesOwed.Sub(t.before.FeesOwed).Abs()
+	found.assets = found.assets.Add(precise.Max(precise.Of(assets), precise.Of(fees)))
+	found.liability = found.liability.Add(t.after.Liability.Sub(t.before.Liability).Abs())
+}
+
+// addPeople compares each account. If nothing has changed for the fund as a whole, it
+// values only the accounts that differ, since valuing every life is slow.
+func (found *movement) addPeople(t *trialFund, onlyChanged bool) {
+	var was, is []books.Stake
+	for m := range membership.Index(len(t.after.Members.IDs)) {
+		if onlyChanged && t.before.Account(m) == t.after.Account(m) && t.before.Holding(m).Cmp(t.after.Holding(m)) == 0 {
+			continue
+		}
+		was = t.before.AppendStakes(was[:0], m, t.usualFactor)
+		is = t.after.AppendStakes(is[:0], m, t.usualFactor)
+		for _, old := range was {
+			at := slices.IndexFunc(is, func(s books.Stake) bool { return s.Person == old.Person && s.Kind == old.Kind })
+			if at < 0 {
+				found.addChange(old.Worth.Neg())
+			} else {
+				is[at].Worth = is[at].Worth.Sub(old.Worth)
+			}
+		}
+		for _, change := range is {
+			found.addChange(change.Worth)
+		}
+	}
+}
+
+func (found *movement) addChange(worth precise.Real) {
+	switch worth.Sign() {
+	case 1:
+		found.gained = found.gained.Add(worth)
+	case -1:
+		found.lost = found.lost.Sub(worth)
+	}
+}
+
+func (found *movement) addEntry(t trialFund, e *books.Entry) {
+	stated := precise.Of(e.StatedMoney())
+	if t.after != nil && e.Member != membership.None && e.Units.Sign() != 0 {
+		stated = precise.Max(stated, t.after.WorthOfUnits(e.Member, e.Units.Abs(), t.usualFactor))
+	}
+	found.stated = found.stated.Add(stated)
+}
+
+// mispricing returns how far the batch's strikes take a fund's units beyond both the last
+// unit value and the trial's. A false price that a later one hides is found only here.
+func (a *Admission) mispricing(trial *books.Period) (furthest precise.Real) {
+	last := precise.Of(a.before.Fund(trial.Terms.ID).Value)
+	lowest := precise.Min(last, precise.Of(trial.Value))
+	highest := precise.Max(last, precise.Of(trial.Value))
+	for _, v := range a.Values {
+		if v.Fund != trial.Terms.ID || v.Seq < a.first {
+			continue
+		}
+		published := precise.Of(v.UnitValue)
+		beyond := precise.Max(published.Sub(highest), lowest.Sub(published))
+		furthest = precise.Max(furthest, beyond.Quo(published).Mul(precise.Of(v.Liability)))
+	}
+	return furthest
+}

@@ -1,0 +1,104 @@
+package books
+
+import (
+	"github.com/fundledger/fundledger/events"
+	"github.com/fundledger/fundledger/projections/internal/membership"
+	"github.com/fundledger/fundledger/projections/internal/precise"
+)
+
+// A Stake is one part of what an account is worth to a person.
+type Stake struct {
+	Person membership.Index
+	Kind   StakeKind
+	Worth  precise.Real // negative if the person owes it
+}
+
+// A StakeKind says in what way a person has some value.
+type StakeKind uint8
+
+// The kinds of stake.
+const (
+	InUnits   StakeKind = iota // savings at the unit value, or a pension at its reserve
+	Due                        // the next pay run pays it
+	DueOnHold                  // no pay run pays it before a release
+	Repayable                  // it was overpaid
+	Refundable
+)
+
+// AppendStakes adds all that an account holds and owes at the close of the period. A pension
+// that the basis cannot value is taken at the given factor.
+func (p *Period) AppendStakes(stakes []Stake, m membership.Index, usualFactor precise.Real) []Stake {
+	a := p.Account(m)
+	if p.Holding(m).Sign() != 0 {
+		stakes = append(stakes, Stake{p.Holder(m), InUnits, p.worthOfHolding(m, usualFactor)})
+	}
+	for _, o := range p.Owings(m, p.End) {
+		kind := Due
+		if p.Members.HeldOn(o.Payee, p.End) {
+			kind = DueOnHold
+		}
+		stakes = append(stakes,
+			Stake{o.Payee, kind, precise.Of(o.Net().Add(o.Overpaid))},
+			Stake{o.Payee, Repayable, precise.Of(o.Overpaid.Neg())})
+	}
+	if refund := a.RefundDue.Sub(a.Refunded); refund.Sign() != 0 {
+		stakes = append(stakes, Stake{m, Refundable, precise.Of(refund)})
+	}
+	return stakes
+}
+
+func (p *Period) worthOfHolding(m membership.Index, usualFactor precise.Real) precise.Real {
+	if p.Terms.Accumulates() {
+		return precise.Of(p.Holding(m)).Mul(precise.Of(p.Value))
+	}
+	units := p.OwnUnits(m)
+	factor, valued := p.factorOnBasis(m)
+	if !valued {
+		units = p.Holding(m) // after a death, only the share that continues
+		factor = usualFactor
+	}
+	pension := precise.Max(precise.Of(units).Mul(p.ExactValue), p.Terms.Minimum(p.Account(m).Guarantee))
+	return pension.Mul(factor)
+}
+
+func (p *Period) factorOnBasis(m membership.Index) (factor precise.Real, valued bool) {
+	if p.Terms.Basis == nil {
+		return factor, false
+	}
+	factor, err := p.Factor(m, p.Account(m), p.Now(), p.Terms.Basis)
+	return factor, err == nil
+}
+
+// WorthOfUnits returns what some units would be worth in a member's account.
+func (p *Period) WorthOfUnits(m membership.Index, units events.Units, usualFactor precise.Real) precise.Real {
+	if p.Terms.Accumulates() {
+		return precise.Of(units).Mul(precise.Of(p.Value))
+	}
+	factor, valued := p.factorOnBasis(m)
+	if !valued {
+		factor = usualFactor
+	}
+	return precise.Of(units).Mul(p.ExactValue).Mul(factor)
+}
+
+// UsualFactor returns a benefit fund's liability for each 1 of pension. It is never less
+// than a year's payments, so that pensions which were given no cost still have a worth.
+func (p *Period) UsualFactor() precise.Real {
+	least := precise.Int(int64(p.Terms.PaymentsPerYear))
+	if p.Terms.Accumulates() || p.Units.Sign() <= 0 {
+		return least
+	}
+	return precise.Max(least, p.Liability.Quo(precise.Of(p.Units).Mul(p.ExactValue)))
+}
+
+// StatedMoney returns the money that an entry says is paid or received, without its sign.
+func (e *Entry) StatedMoney() events.Money {
+	switch {
+	case e.SettlesClaim():
+		return e.Pension.paid.Abs()
+	case e.Effect == Earns, e.Effect == PaysFee:
+		return e.Amount.Abs()
+	default:
+		return e.Cash().Abs()
+	}
+}
