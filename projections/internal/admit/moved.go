@@ -148,8 +148,10 @@ func (a *Admission) trialDay(ids []events.FundID) events.Date {
 	for _, r := range a.accepted {
 		day = max(day, cmp.Or(r.target, r).event.Date)
 	}
-	for _, id := range ids {
-		day = max(day, a.State.Fund(id).LastOpenDay())
+	for _, f := range a.State.Funds {
+		if len(f.Strikes.Items) > 0 || slices.Contains(ids, f.Terms.ID) { // any other may start years ahead
+			day = max(day, f.LastOpenDay())
+		}
 	}
 	return day
 }
@@ -159,10 +161,14 @@ func (t *trialFund) sameUnitValues() bool {
 }
 
 func (found *movement) addFund(t *trialFund) {
-	assets := t.after.Assets.Sub(t.before.Assets).Abs()
-	fees := t.after.FeesOwed.Sub(t.before.FeesOwed).Abs()
-	found.assets = found.assets.Add(precise.Max(precise.Of(assets), precise.Of(fees)))
-	found.liability = found.liability.Add(t.after.Liability.Sub(t.before.Liability).Abs())
+	assets := precise.Of(t.after.Assets.Sub(t.before.Assets).Abs())
+	fees := precise.Of(t.after.FeesOwed.Sub(t.before.FeesOwed).Abs())
+	liability := t.after.Liability.Sub(t.before.Liability).Abs()
+	if t.after.Terms.Accumulates() {
+		liability = assets
+	}
+	found.assets = found.assets.Add(precise.Max(assets, fees))
+	found.liability = found.liability.Add(liability)
 }
 
 // addPeople compares each account. If nothing has changed for the fund as a whole, it
@@ -176,7 +182,7 @@ func (found *movement) addPeople(t *trialFund, onlyChanged bool) {
 		was = t.before.AppendStakes(was[:0], m, t.usualFactor)
 		is = t.after.AppendStakes(is[:0], m, t.usualFactor)
 		for _, old := range was {
-			at := slices.IndexFunc(is, func(s books.Stake) bool { return s.Person == old.Person && s.Kind == old.Kind })
+			at := slices.IndexFunc(is, old.SameAs)
 			if at < 0 {
 				found.addChange(old.Worth.Neg())
 			} else {

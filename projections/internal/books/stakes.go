@@ -10,7 +10,13 @@ import (
 type Stake struct {
 	Person membership.Index
 	Kind   StakeKind
+	OnHold bool         // it is owed, and is not to be paid before a release
 	Worth  precise.Real // negative if the person owes it
+}
+
+// SameAs reports whether two stakes in one account differ in nothing but their worth.
+func (s Stake) SameAs(other Stake) bool {
+	return s.Person == other.Person && s.Kind == other.Kind && s.OnHold == other.OnHold
 }
 
 // A StakeKind says in what way a person has some value.
@@ -18,10 +24,9 @@ type StakeKind uint8
 
 // The kinds of stake.
 const (
-	InUnits   StakeKind = iota // savings at the unit value, or a pension at its reserve
-	Due                        // the next pay run pays it
-	DueOnHold                  // no pay run pays it before a release
-	Repayable                  // it was overpaid
+	InUnits StakeKind = iota // savings at the unit value, or a pension at its reserve
+	Due
+	Overpaid
 	Refundable
 )
 
@@ -29,21 +34,20 @@ const (
 // that the basis cannot value is taken at the given factor.
 func (p *Period) AppendStakes(stakes []Stake, m membership.Index, usualFactor precise.Real) []Stake {
 	a := p.Account(m)
+	add := func(person membership.Index, kind StakeKind, owed events.Money) {
+		if owed.Sign() != 0 {
+			onHold := owed.Sign() > 0 && p.Members.HeldOn(person, p.End)
+			stakes = append(stakes, Stake{Person: person, Kind: kind, OnHold: onHold, Worth: precise.Of(owed)})
+		}
+	}
 	if p.Holding(m).Sign() != 0 {
-		stakes = append(stakes, Stake{p.Holder(m), InUnits, p.worthOfHolding(m, usualFactor)})
+		stakes = append(stakes, Stake{Person: p.Holder(m), Kind: InUnits, Worth: p.worthOfHolding(m, usualFactor)})
 	}
 	for _, o := range p.Owings(m, p.End) {
-		kind := Due
-		if p.Members.HeldOn(o.Payee, p.End) {
-			kind = DueOnHold
-		}
-		stakes = append(stakes,
-			Stake{o.Payee, kind, precise.Of(o.Net().Add(o.Overpaid))},
-			Stake{o.Payee, Repayable, precise.Of(o.Overpaid.Neg())})
+		add(o.Payee, Due, o.Net().Add(o.Overpaid))
+		add(o.Payee, Overpaid, o.Overpaid.Neg())
 	}
-	if refund := a.RefundDue.Sub(a.Refunded); refund.Sign() != 0 {
-		stakes = append(stakes, Stake{m, Refundable, precise.Of(refund)})
-	}
+	add(m, Refundable, a.RefundDue.Sub(a.Refunded))
 	return stakes
 }
 

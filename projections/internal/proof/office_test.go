@@ -16,11 +16,11 @@ type office struct {
 	*story
 	oldRules bool // it stays under the rules of the first release
 
-	books *projections.State
-	fold  *projections.Fold
-	log   []*events.Record
+	books    *projections.State
+	fold     *projections.Fold
+	log      []*events.Record
 	reversed map[events.Seq]bool
-	diary []string // to show with a failure
+	diary    []string // to show with a failure
 
 	custodians map[events.FundID]*custodian
 	cashApart  map[string]bool      // by ref: orders whose money does not follow their deal
@@ -33,7 +33,7 @@ func newOffice(s *story, oldRules bool) *office {
 		oldRules:   oldRules,
 		books:      projections.New(0),
 		custodians: map[events.FundID]*custodian{},
-		reversed: map[events.Seq]bool{},
+		reversed:   map[events.Seq]bool{},
 		cashApart:  map[string]bool{},
 		dealt:      map[events.Seq]int64{},
 	}
@@ -124,6 +124,9 @@ func (o *office) admit(batch []events.Event, workedOut bool) error {
 	if err != nil {
 		o.diary = append(o.diary, fmt.Sprintf("    refused: %s: %v", describe(&batch[len(batch)-1]), err))
 		return err
+	}
+	if o.watch != nil {
+		o.watch(o, admission)
 	}
 	o.books = admission.State
 	for record := range admission.Records() {

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/fundledger/fundledger/events"
+	"github.com/fundledger/fundledger/projections"
 )
 
 // A story is all that happens to a plan, and how the careless office hears of it.
@@ -19,6 +20,8 @@ type story struct {
 	facts   []fact
 	changes []change
 	chores  []chore
+
+	watch func(*office, *projections.Admission) // if set, it sees each batch before it is stored
 }
 
 // quietPeriods follow a story: for late orders to deal, for a restatement, and to compare.
