@@ -45,6 +45,8 @@ const (
 	NotWaiting      Code = "not_waiting"      // no request with that number waits
 	OwnRequest      Code = "own_request"      // the approver is the one who posted the request
 	StaleRequest    Code = "stale_request"    // the books have changed what it would post
+	NeedsApproval   Code = "needs_approval"   // a strike that is due waits for a second person
+	LastAdmin       Code = "last_admin"       // no other user has the role admin
 	KeyReused       Code = "key_reused"       // the idempotency key came with other content
 	BadTerms        Code = "bad_terms"        // the plan or amendment breaks a rule
 )

@@ -57,6 +57,9 @@ const (
 	Adjustments   Ground = "adjustments"
 	ForcedStrikes Ground = "forced_strikes"
 	Amendments    Ground = "amendments"
+	Beneficiaries Ground = "beneficiaries"
+	BirthDates    Ground = "birth_dates" // and sexes
+	NewUsers      Ground = "users"
 	OverAmount    Ground = "over"
 )
 
@@ -69,7 +72,7 @@ type Approval struct {
 func (c *termsCheck) approval(a *Approval) {
 	c.Section = "approval"
 	for _, ground := range a.Grounds {
-		choose(c, "grounds", true, ground, LateEvents, Reversals, Adjustments, ForcedStrikes, Amendments)
+		choose(c, "grounds", true, ground, LateEvents, Reversals, Adjustments, ForcedStrikes, Amendments, Beneficiaries, BirthDates, NewUsers)
 	}
 	c.Need(a.Over.Sign() >= 0, "over", "use an amount of zero or more")
 }

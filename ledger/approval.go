@@ -45,6 +45,12 @@ func approvalNeeded(books *projections.State, admission *projections.Admission) 
 		// could switch them off, post, and switch them on again.
 		note(events.Amendments, r.Plan != nil && fmt.Sprint(r.Plan.Approval) != fmt.Sprint(rules))
 	}
+	beneficiary, life := admission.ChangedDetails()
+	noteIfInPlan(events.Beneficiaries, beneficiary)
+	noteIfInPlan(events.BirthDates, life)
+	if need.Why == nil && !rules.Over.Given() {
+		return nil // what a batch moves takes time to work out
+	}
 	need.Total = need.Total.Add(admission.Moved())
 	note(events.OverAmount, rules.Over.Given() && need.Total.Cmp(rules.Over) > 0)
 	if need.Why == nil {
@@ -55,7 +61,11 @@ func approvalNeeded(books *projections.State, admission *projections.Admission) 
 
 // approvalHash hashes what an approval is for: a batch, the unit values that it would
 // publish, and the terms that it would replace.
-func approvalHash(batch *events.Batch, books *projections.State, struck []projections.Value) events.Hash {
+func approvalHash(i *instruction, books *projections.State, struck []projections.Value) events.Hash {
+	if i.User != nil {
+		return i.User.TokenHash
+	}
+	batch := &i.Batch
 	content := contentOf(batch)
 	for _, v := range struck {
 		content = sha256.Sum256(fmt.Appendf(content[:], "%s %v %v", v.Fund, v.Date, v.UnitValue))
@@ -70,7 +80,7 @@ func approvalHash(batch *events.Batch, books *projections.State, struck []projec
 // holdForApproval stores an acceptable batch in the log as a request, compressed and not
 // applied. If the same user's same batch is waiting already, it returns that request.
 func (c *commit) holdForApproval(r *request, need *events.Office, struck []projections.Value) (Receipt, error) {
-	need.Content = approvalHash(&r.Batch, c.head.State, struck)
+	need.Content = approvalHash(&r.instruction, c.head.State, struck)
 	// A retry would already have been recognised by its key, so this is a second request.
 	deliberateRepeat := r.Batch.Again && r.key != ""
 	for _, waiting := range c.head.State.Waiting() {
@@ -105,6 +115,8 @@ func (i *instruction) summary() string {
 	switch {
 	case i.Pay != nil:
 		text = "the pay run of " + i.Pay.Date.String()
+	case i.User != nil:
+		text = fmt.Sprintf("adding %s as %s", i.User.Name, i.User.Role)
 	case i.MakeGood:
 		text = "making good a restatement"
 	case i.Correct != nil:
@@ -113,18 +125,6 @@ func (i *instruction) summary() string {
 		text += " from " + i.Batch.File
 	}
 	return fmt.Sprintf("%.200s", strings.ToValidUTF8(text, "?"))
-}
-
-// waiting returns the request with the given number, or a refusal if it has been decided or
-// never existed.
-func waiting(books *projections.State, seq events.Seq) (projections.Request, error) {
-	for _, request := range books.Waiting() {
-		if request.Seq == seq {
-			return request, nil
-		}
-	}
-	return projections.Request{}, events.Refuse(events.Faultf(events.NotWaiting, "",
-		"no request %d is waiting; see fundledger approvals", seq))
 }
 
 // unpack reads back the instruction that holdForApproval stored at an event.
@@ -145,61 +145,6 @@ func unpack(log replay.Log, seq events.Seq) (held instruction, err error) {
 	return held, nil
 }
 
-// A Review is a waiting request, and what approving it would do to today's books.
-type Review struct {
-	projections.Request
-	Batch   events.Batch    `json:"batch"`
-	Receipt Receipt         `json:"receipt"`
-	Refusal *events.Refusal `json:"refusal,omitzero"` // if it can no longer be posted
-}
-
-// Review returns a waiting request. It changes nothing.
-func (l *Ledger) Review(ctx context.Context, seq events.Seq) (review Review, err error) {
-	books, err := l.Read(ctx, replay.View{})
-	if err == nil {
-		review.Request, err = waiting(books, seq)
-	}
-	if err != nil {
-		return review, err
-	}
-	held, err := unpack(l, seq)
-	if err != nil {
-		return review, err
-	}
-	review.Batch = held.Batch
-	receipts, err := l.dryRun(ctx, &request{action: func(c *commit, r *request) (Receipt, error) {
-		return c.admitApproved(r.caller.User, review.Request)
-	}})
-	if refusal, refused := errors.AsType[*events.Refusal](err); refused {
-		review.Refusal = refusal
-		err = nil
-	} else if err == nil {
-		review.Receipt = receipts[0]
-	}
-	return review, err
-}
-
-// Approve posts a waiting batch under both names, if today's books still accept it.
-// Its poster cannot approve it.
-func (l *Ledger) Approve(ctx context.Context, seq events.Seq) (Receipt, error) {
-	return l.submit(ctx, &request{action: func(c *commit, r *request) (Receipt, error) {
-		held, err := waiting(c.head.State, seq)
-		if err != nil {
-			return Receipt{}, err
-		}
-		if strings.EqualFold(held.By, r.caller.User) {
-			return Receipt{}, events.Refuse(events.Faultf(events.OwnRequest, "",
-				"%s posted request %d, so someone else must approve it", held.By, seq))
-		}
-		receipt, err := c.admitApproved(r.caller.User, held)
-		if err != nil {
-			return Receipt{}, err
-		}
-		_, err = c.addOfficial(r, decision(fmt.Sprintf("approves request %d", seq), events.Office{Request: seq, Approved: true}))
-		return receipt, err
-	}})
-}
-
 // admitApproved admits a batch that has been waiting. An order's cut-off is judged at the
 // time of approval, since otherwise an approver could wait to see the price.
 func (c *commit) admitApproved(approver string, held projections.Request) (Receipt, error) {
@@ -207,14 +152,26 @@ func (c *commit) admitApproved(approver string, held projections.Request) (Recei
 	if err != nil {
 		return Receipt{}, err
 	}
-	r := &request{instruction: stored, caller: Caller{User: held.By}, approvedBy: approver, heldAt: held.Seq}
+	r := &request{instruction: stored, caller: Caller{User: held.By}, approvedBy: approver, heldAt: held.Seq, heldFor: held.Why}
 	before := c.head.State
 	receipt, err := c.admit(r)
-	if err == nil && approvalHash(&r.Batch, before, receipt.Values) != held.Content {
+	if err == nil && approvalHash(&r.instruction, before, receipt.Values) != held.Content {
 		err = events.Refuse(events.Faultf(events.StaleRequest, "",
 			"the books have changed what request %d would post or publish; reject it, and run it again", held.Seq))
 	}
 	return receipt, err
+}
+
+// checkGrounds refuses an approved batch that needs approval for more than its request
+// said. The approver may have agreed to it only because it seemed to move little.
+func (r *request) checkGrounds(need *events.Office) error {
+	for _, ground := range need.Why {
+		if !slices.Contains(r.heldFor, ground) {
+			return events.Refuse(events.Faultf(events.StaleRequest, "",
+				"request %d now also needs approval for %q, and moves %v; reject it, and send it again if that is meant", r.heldAt, ground, need.Total))
+		}
+	}
+	return nil
 }
 
 // checkTargets refuses an approved batch in which a reversal's ref has passed to another
@@ -229,25 +186,4 @@ func (r *request) checkTargets(targets map[int]*events.Record) error {
 	}
 	return events.Refuse(events.Faultf(events.StaleRequest, "",
 		"request %d would now reverse event %d, which was posted after it; reject it, and send it again if that is meant", r.heldAt, newest))
-}
-
-// Reject ends a waiting request without posting it.
-func (l *Ledger) Reject(ctx context.Context, seq events.Seq, reason string) (Receipt, error) {
-	record := decision(fmt.Sprintf("rejects request %d", seq), events.Office{Request: seq})
-	// The reason must pass the same checks as a reversal's.
-	check := events.Event{Type: events.Reversal, Reverses: "-", Reason: reason}
-	if err := events.Refuse(check.Check()...).Err(); err != nil {
-		return Receipt{}, err
-	}
-	record.Reason = reason
-	return l.submit(ctx, &request{action: func(c *commit, r *request) (Receipt, error) {
-		if _, err := waiting(c.head.State, seq); err != nil {
-			return Receipt{}, err
-		}
-		return c.addOfficial(r, record)
-	}})
-}
-
-func decision(memo string, said events.Office) *events.Record {
-	return &events.Record{Event: events.Event{Type: events.Decision, Memo: memo}, Office: &said}
 }

@@ -59,6 +59,9 @@ func (c *commit) admit(r *request) (receipt Receipt, err error) {
 	if r.action != nil {
 		return r.action(c, r)
 	}
+	if r.User != nil {
+		return c.addUser(r)
+	}
 	if receipt, repeated, err := c.repeat(r); repeated || err != nil {
 		return receipt, err
 	}
@@ -128,12 +131,22 @@ func (c *commit) admitBatch(r *request) (Receipt, error) {
 		Notices:    append(screening.Notices, admission.Notices...),
 		Duplicates: linesOf(&r.Batch, screening.Skip),
 	}
-	if need := approvalNeeded(c.head.State, admission); need != nil && r.approvedBy == "" {
-		receipt.Needs = need.Why
-		if !r.dryRun {
-			return c.holdForApproval(r, need, admission.Values)
+	switch need := approvalNeeded(c.head.State, admission); {
+	case need == nil:
+	case r.approvedBy != "":
+		if err := r.checkGrounds(need); err != nil {
+			return Receipt{}, err
 		}
+	case r.dryRun:
+		receipt.Needs = need.Why
+	default:
+		return c.holdForApproval(r, need, admission.Values)
 	}
+	closed, err := c.requestsClosedBy(admission.Values, r)
+	if err != nil {
+		return Receipt{}, err
+	}
+	receipt.Notices = append(receipt.Notices, closed...)
 	if admission.Deaths > 0 {
 		receipt.Deaths, err = deathsIn(admission, c.lastDayOf(admission), c.history.Naming)
 		if err != nil {

@@ -32,8 +32,12 @@ type Receipt struct {
 	Needs   []events.Ground `json:"needs_approval,omitzero"`
 	Request events.Seq      `json:"request,omitzero"`
 
-	// Repeated says that this is the receipt of an earlier write with the same key.
+	// Repeated says that this is the receipt of an earlier write: one with the same key,
+	// or the same approval, rejection or reversal.
 	Repeated bool `json:"repeated,omitzero"`
+
+	// DryRun says that nothing was stored, whatever the other fields count.
+	DryRun bool `json:"dry_run,omitzero"`
 
 	Values  []projections.Value  `json:"values,omitzero"` // of the batch's strikes
 	Notices []projections.Notice `json:"notices,omitzero"`
@@ -106,6 +110,7 @@ func (l *Ledger) dryRun(ctx context.Context, requests ...*request) (receipts []R
 				return err
 			}
 			receipt.Root = events.Hash{}
+			receipt.DryRun = true
 			receipts = append(receipts, receipt)
 		}
 		return nil

@@ -15,7 +15,8 @@ import (
 // Due asks for the strikes that are due.
 type Due struct {
 	// Date is the last day to strike. A fund without a schedule is due on this day alone.
-	// The default is today, in each fund's time zone.
+	// The default is today, in each fund's time zone, and then a fund that has never had
+	// an event is left out.
 	Date events.Date `json:"date,omitzero"`
 	// Unattended is for a job that runs all day. It leaves out funds without a schedule,
 	// and waits for the day's end where there is no cut-off.
@@ -115,6 +116,9 @@ func (l *Ledger) calendar(books *projections.State, due Due) (map[events.Date][]
 		if !clock.Passed && (schedule.CutOff != "" || due.Unattended) {
 			last--
 		}
+		if due.Date == 0 && books.Unused(fund.ID) {
+			continue // its opening balances may be still to come, and a strike would close their day
+		}
 		named := cmp.Or(due.Date, clock.Today)
 		for day := books.Closed(fund.ID) + 1; day <= min(last, named); day++ {
 			if schedule.StrikesOn(day, plan.YearStart) || schedule.Strikes == "" && day == named && !due.Unattended {
@@ -149,6 +153,10 @@ func (p *Publication) strike(ctx context.Context, l *Ledger, date events.Date, f
 		}
 		receipt, err := l.Post(ctx, batch)
 		refusal, refused := errors.AsType[*events.Refusal](err)
+		if receipt.Waits() {
+			p.holdAll(&batch, receipt.Request)
+			return nil
+		}
 		if !refused {
 			for _, value := range receipt.Values {
 				// An older value is one that another process struck first.
@@ -171,5 +179,15 @@ func (p *Publication) strike(ctx context.Context, l *Ledger, date events.Date, f
 			}
 		}
 		p.Held = append(p.Held, held)
+	}
+}
+
+// holdAll stops the funds of a batch of strikes that waits for approval.
+func (p *Publication) holdAll(strikes *events.Batch, request events.Seq) {
+	for i := range strikes.Events {
+		e := &strikes.Events[i]
+		fault := events.Faultf(events.NeedsApproval, "",
+			"the strike of fund %s on %v moves more than the plan's limit; someone must run fundledger approve %d", e.Fund, e.Date, request)
+		p.Held = append(p.Held, HeldStrike{Fund: e.Fund, Date: e.Date, Faults: []events.Fault{fault}})
 	}
 }

@@ -18,6 +18,7 @@ type instruction struct {
 	Pay      *PayRun      `json:"pay,omitzero"`
 	MakeGood bool         `json:"make_good,omitzero"`
 	Correct  *Correction  `json:"correct,omitzero"`
+	User     *newUser     `json:"user,omitzero"`
 }
 
 // workedOut reports whether the ledger, and not the caller, makes the batch.
@@ -55,7 +56,8 @@ type request struct {
 	dryRun     bool
 	approvedBy string
 	heldAt     events.Seq // the request for approval, if there was one
-	key        string     // the idempotency key, as in [events.Record.Key]
+	heldFor    []events.Ground
+	key        string // the idempotency key, as in [events.Record.Key]
 
 	restatement *projections.Restatement
 	receipt     Receipt
@@ -94,50 +96,50 @@ func (c *commit) repeat(r *request) (receipt Receipt, found bool, err error) {
 		return receipt, false, events.Refuse(events.Faultf(events.KeyReused, "",
 			"this idempotency key was used for something else, in event %d; give each write a key of its own", first.Seq))
 	case first.Type == events.Request:
-		if _, err := waiting(c.head.State, first.Seq); err == nil {
+		if _, waits := waiting(c.head.State, first.Seq); waits {
 			return Receipt{Needs: first.Office.Why, Request: first.Seq, Repeated: true}, true, nil
 		}
-		first, err = c.outcome(first.Seq)
-		if err != nil || first == nil {
-			return Receipt{Repeated: true}, err == nil, err
-		}
-	}
-	receipt = Receipt{Posted: int(first.Last-first.First) + 1, First: first.First, Last: first.Last, Repeated: true}
-	for block, err := range c.history.Blocks(first.Last) {
-		receipt.Root = block.Root()
+		past, err := c.decided(first.Seq)
 		if err != nil {
 			return receipt, false, err
 		}
-		break
-	}
-	values, err := c.head.State.Values("")
-	for _, v := range values {
-		if v.Seq >= first.First && v.Seq <= first.Last {
-			receipt.Values = append(receipt.Values, v)
+		if !past.Approved {
+			return receipt, false, past.refusal()
 		}
+		first = past.posted
 	}
+	receipt, err = c.receiptOf(first)
+	receipt.Repeated = true
 	return receipt, true, err
 }
 
-// outcome finds what became of a request that has been decided. It returns an event of the
-// batch that the approval posted, nil if it posted none, or a refusal if the request was
-// rejected.
-func (c *commit) outcome(request events.Seq) (*events.Record, error) {
-	var before events.Record
-	for r, err := range replay.Events(context.Background(), c.history, request) {
-		switch {
-		case err != nil:
-			return nil, err
-		case r.Type != events.Decision || r.Office.Request != request:
-			before = *r
-		case !r.Office.Approved:
-			return nil, events.Refuse(events.Faultf(events.NotWaiting, "",
-				"this was request %d, which %s rejected: %s; mend it, and send it under a new key", request, r.By, r.Reason))
-		case before.ApprovedBy == "":
-			return nil, nil
-		default:
-			return &before, nil
+// receiptOf makes again, from the log, the receipt of the batch that holds an event. For
+// nil it is that of a write which posted nothing.
+func (c *commit) receiptOf(stored *events.Record) (receipt Receipt, err error) {
+	if stored == nil {
+		return receipt, nil
+	}
+	receipt = Receipt{Posted: int(stored.Last-stored.First) + 1, First: stored.First, Last: stored.Last}
+	for block, err := range c.history.Blocks(stored.Last) {
+		if err != nil {
+			return receipt, err
+		}
+		receipt.Root = block.Root()
+		break
+	}
+	err = c.history.Batch(stored, func(r *events.Record) {
+		if r.Type == events.Correction {
+			receipt.Corrections++
+		}
+	})
+	if err != nil {
+		return receipt, err
+	}
+	values, err := c.head.State.Values("")
+	for _, v := range values {
+		if v.Seq >= stored.First && v.Seq <= stored.Last {
+			receipt.Values = append(receipt.Values, v)
 		}
 	}
-	return nil, nil
+	return receipt, err
 }

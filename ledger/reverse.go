@@ -1,7 +1,10 @@
 package ledger
 
 import (
+	"cmp"
 	"context"
+	"errors"
+	"maps"
 	"slices"
 	"strings"
 
@@ -33,11 +36,68 @@ func (l *Ledger) ReverseBatch(ctx context.Context, reason, idOrRef string) (Rece
 	return l.Cancel(ctx, Cancellation{Events: []string{idOrRef}, Reason: reason, Batch: true})
 }
 
-// Cancel is [Ledger.Reverse] with options.
+// Cancel is [Ledger.Reverse] with options. If the same user has reversed the same events
+// for the same reason, it returns that receipt.
 func (l *Ledger) Cancel(ctx context.Context, c Cancellation) (Receipt, error) {
 	if err := needReason(c.Reason); err != nil {
 		return Receipt{}, err
 	}
+	receipt, err := l.cancel(ctx, c)
+	refusal, refused := errors.AsType[*events.Refusal](err)
+	if !refused || c.DryRun || refusal.Faults[0].Code != events.AlreadyReversed {
+		return receipt, err
+	}
+	return l.submit(ctx, &request{action: func(present *commit, r *request) (Receipt, error) {
+		earlier, err := c.doneBefore(present, r.caller.User)
+		if earlier == nil {
+			return Receipt{}, cmp.Or(err, error(refusal))
+		}
+		receipt, err := present.receiptOf(earlier)
+		receipt.Repeated = true
+		return receipt, err
+	}})
+}
+
+// doneBefore returns a reversal of the batch in which a user made this cancellation, or nil.
+func (c *Cancellation) doneBefore(present *commit, user string) (*events.Record, error) {
+	targets, err := c.numbersIn(present)
+	if err != nil {
+		return nil, err
+	}
+	reversals, err := present.history.Reversals(targets)
+	if err != nil || len(reversals) == 0 {
+		return nil, err
+	}
+	last, err := present.history.Record(slices.Max(slices.Collect(maps.Values(reversals))))
+	if err != nil || last.By != user || last.Reason != c.Reason || last.NoCash != c.NoCash {
+		return nil, err
+	}
+	reversedApart := func(target events.Seq) bool { return reversals[target] < last.First }
+	if !c.Batch && slices.ContainsFunc(targets, reversedApart) { // a batch's reversal takes only what still stood
+		return nil, nil
+	}
+	return last, nil
+}
+
+// numbersIn returns the numbers of the events that a cancellation names, with Batch their whole batches.
+func (c *Cancellation) numbersIn(present *commit) (numbers []events.Seq, err error) {
+	for _, name := range c.Events {
+		named, err := present.findEvent(name)
+		if err != nil {
+			return nil, err
+		}
+		first, last := named.Seq, named.Seq
+		if c.Batch {
+			first, last = named.First, named.Last
+		}
+		for seq := first; seq <= last; seq++ {
+			numbers = append(numbers, seq)
+		}
+	}
+	return numbers, nil
+}
+
+func (l *Ledger) cancel(ctx context.Context, c Cancellation) (Receipt, error) {
 	names, err := l.targetsOf(ctx, c)
 	if err != nil {
 		return Receipt{}, err

@@ -56,6 +56,12 @@ func (s *State) Closed(id events.FundID) events.Date {
 	return 0
 }
 
+// Unused reports whether a fund has never been struck and has had no event.
+func (s *State) Unused(id events.FundID) bool {
+	f := s.books.Fund(id)
+	return f == nil || len(f.Strikes.Items) == 0 && len(f.Open) == 0
+}
+
 // Enrolled reports whether the member is known.
 func (s *State) Enrolled(id events.MemberID) bool { return s.books.Members.Enrolled(id) }
 

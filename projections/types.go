@@ -62,6 +62,7 @@ const (
 	Omitted       = books.Omitted       // there were more notices than are listed
 	Corrected     = books.Corrected     // a closed period has changed, so compensation may be due
 	Held          = books.Held          // a pay run has left out a payee
+	RequestWaits  = books.RequestWaits  // a strike closes the period of a request that waits for approval
 	Unowned       = books.Unowned       // a fund has assets and no units
 )
 

@@ -37,6 +37,7 @@ const (
 	Omitted       NoticeKind = "omitted"        // there were more notices than are listed
 	Corrected     NoticeKind = "corrected"      // a closed period has changed, so compensation may be due
 	Held          NoticeKind = "held"           // a pay run has left out a payee
+	RequestWaits  NoticeKind = "request_waits"  // a strike closes the period of a request that waits for approval
 	Unowned       NoticeKind = "unowned"        // a fund has assets and no units
 )
 

@@ -117,7 +117,7 @@ func (a *author) makePlan() {
 	}
 	d.set("corrections", a.sometimes(4, "arrears_interest='4%'"),
 		a.sometimes(4, "recover_from_payment='25%'", "recover_from_payment='10%'; recover_each_year='50%'; recover_within_years=3"))
-	d.set("approval", a.sometimes(8, "late=true; over=1000"))
+	d.set("approval", a.sometimes(8, "late=true; over=1000; beneficiaries=true; birth_dates=true; users=true"))
 	methods := []events.Method{events.Accumulation, pick(a, events.Hurdle, events.Hurdle, events.Hurdle, events.SmithMcKelvey, events.Pooled)}
 	for range a.IntN(3) {
 		methods = append(methods, pick(a, events.Accumulation, events.Fixed, events.Fixed, events.Hurdle))
