@@ -18,4 +18,6 @@ const (
 	AssetsFigure Figure = "assets" // of a fund
 	ValueFigure  Figure = "value"  // of a holding
 	UnitsFigure  Figure = "units"  // of either
+
+	UnitValueFigure Figure = "unit_value" // that a fund published for the balance's date
 )

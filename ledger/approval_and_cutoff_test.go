@@ -61,8 +61,9 @@ func TestWhatNeedsASecondPerson(t *testing.T) {
 			if record := stored(t, l, receipt.Last); record.By != "fixture" || record.ApprovedBy != "checker" {
 				t.Errorf("the log has %+v", record)
 			}
-			_, err = checker.Approve(t.Context(), held.Request)
-			refused(t, err, events.NotWaiting)
+			again, err := checker.Approve(t.Context(), held.Request)
+			must(t, err)
+			sameAnswer(t, again, receipt)
 			verify(t, l, int(receipt.Last)+1)
 		})
 	}
@@ -82,8 +83,11 @@ func TestAWaitingBatchMeetsTheBooksOfItsApproval(t *testing.T) {
 	refused(t, err, events.Closed)
 	_, err = checker.Reject(t.Context(), held.Request, "too late")
 	must(t, err)
-	_, err = checker.Review(t.Context(), held.Request)
-	refused(t, err, events.NotWaiting)
+	review, err = checker.Review(t.Context(), held.Request)
+	must(t, err)
+	if review.Refusal != nil || review.Decision.Reason != "too late" {
+		t.Errorf("got %+v", review)
+	}
 }
 
 func TestAnOrderAfterTheCutOffDealsAtTheNextStrike(t *testing.T) {

@@ -31,12 +31,20 @@ func Reconcile(ctx context.Context, log Log, view View, balances []events.Balanc
 		days:      map[events.FundID][]day{},
 		assets:    map[events.FundID]events.Money{},
 		issued:    map[events.FundID][]issue{},
+		published: map[strikeDay]events.UnitValue{},
 	}
 	books, err := Movements(ctx, log, Span{At: view.At}, r.observe, nil)
 	if err != nil {
 		return nil, err
 	}
 	r.plan = books.Plan()
+	values, err := books.Values("")
+	if err != nil {
+		return nil, err
+	}
+	for _, v := range values {
+		r.published[strikeDay{v.Fund, v.Date}] = v.UnitValue
+	}
 	holdings := map[events.Date][]events.Balance{}
 	for _, b := range balances {
 		if _, known := r.plan.Fund(b.Fund); !known {
@@ -50,6 +58,8 @@ func Reconcile(ctx context.Context, log Log, view View, balances []events.Balanc
 		}
 		b.Date = cmp.Or(b.Date, view.AsOf)
 		switch {
+		case b.Figure == events.UnitValueFigure:
+			r.checkUnitValue(b)
 		case b.Member != "":
 			holdings[b.Date] = append(holdings[b.Date], b)
 		case b.Figure == events.UnitsFigure:
@@ -88,7 +98,13 @@ type reconciler struct {
 	assets    map[events.FundID]events.Money
 	days      map[events.FundID][]day
 	issued    map[events.FundID][]issue
+	published map[strikeDay]events.UnitValue
 	found     []Difference
+}
+
+type strikeDay struct {
+	fund events.FundID
+	date events.Date
 }
 
 // An issue is a day's change in a fund's units.
@@ -116,6 +132,17 @@ func (r *reconciler) observe(m *projections.Movement) bool {
 		r.issued[m.Fund] = append(issued, issue{m.Date, m.Units})
 	}
 	return false
+}
+
+// checkUnitValue allows no tolerance, which is for money and units. A day that was not
+// struck has a unit value of zero.
+func (r *reconciler) checkUnitValue(b events.Balance) {
+	terms, _ := r.plan.Fund(b.Fund)
+	places := terms.ValuePlaces
+	ours := events.Decimal(r.published[strikeDay{b.Fund, b.Date}])
+	if gap := b.Amount.Sub(ours); gap.Sign() != 0 {
+		r.found = append(r.found, Difference{b.Date, b.Fund, "", b.Figure, ours.Show(places), b.Amount.Show(places), gap.Show(places), b.Line})
+	}
 }
 
 func (r *reconciler) checkUnits(b events.Balance) {

@@ -54,7 +54,7 @@ func settingsOf(s *config.Settings) []setting {
 		{"nats-monitor", &s.NATSMonitor, "the `URLS` of its monitoring ports, to check that it syncs each write"},
 		{"signing-key", &s.SigningKey, "keep the signing key in this `FILE`, which nodes may share (or FUNDLEDGER_SIGNING_KEY)"},
 		{"server", &s.Server, "use the fundledger serve at `URL`, not a data folder (or FUNDLEDGER_SERVER)"},
-		{"token", &s.Token, "your `TOKEN` for it (or FUNDLEDGER_TOKEN, which other users cannot see)"},
+		{"token", &s.Token, "act as the user of this `TOKEN`, there or on a data folder (or FUNDLEDGER_TOKEN, which other users cannot see)"},
 		{"server-ca", &s.ServerCA, "the `FILE` of its certificate's authority"},
 	}
 }

@@ -21,7 +21,7 @@ func requestOf(text string) (w api.Waiting, err error) {
 func (a *app) approvals() *cobra.Command {
 	return &cobra.Command{
 		Use:   "approvals [REQUEST]",
-		Short: "List the batches that wait for a second person, or show one",
+		Short: "List the batches that wait for a second person, or show any request",
 		Example: `  fundledger approvals
   fundledger approvals 1042`,
 		Args: cobra.MaximumNArgs(1),
@@ -45,7 +45,42 @@ func (a *app) approvals() *cobra.Command {
 }
 
 func (p *page) review(r *ledger.Review, held render.Report[api.LogRow]) {
-	p.line("Request %d, by %s at %s, needs approval: %s.", r.Seq, r.By, r.Recorded.Format(time.RFC3339), api.Grounds(r.Why))
+	p.line("Request %d, by %s at %s, %s approval: %s.", r.Seq, r.By, r.Recorded.Format(time.RFC3339), needsOrNeeded(r), api.Grounds(r.Why))
+	p.decision(r)
+	if len(r.Batch.Events) == 0 {
+		p.line("It is for %s.", r.Summary)
+	} else {
+		p.proposed(r, held)
+	}
+	if r.Refusal != nil {
+		p.line("")
+		p.line("It can no longer be posted:")
+		for _, fault := range r.Refusal.Faults {
+			p.line("%v", fault)
+		}
+	}
+}
+
+func needsOrNeeded(r *ledger.Review) string {
+	if r.Decision != nil {
+		return "needed"
+	}
+	return "needs"
+}
+
+func (p *page) decision(r *ledger.Review) {
+	switch d := r.Decision; {
+	case d == nil:
+	case !d.Approved:
+		p.line("%s rejected it at %s, because: %s", d.By, d.Recorded.Format(time.RFC3339), d.Reason)
+	case r.Receipt.Posted == 0:
+		p.line("%s approved it at %s. The ledger had its events already.", d.By, d.Recorded.Format(time.RFC3339))
+	default:
+		p.line("%s approved it at %s, and it was posted as %s.", d.By, d.Recorded.Format(time.RFC3339), span(&r.Receipt))
+	}
+}
+
+func (p *page) proposed(r *ledger.Review, held render.Report[api.LogRow]) {
 	p.line("It has %s, and moves %v.", count(r.Events, "event"), r.Total)
 	if r.Batch.Late != "" {
 		p.line("It is late because: %s", r.Batch.Late)
@@ -56,13 +91,6 @@ func (p *page) review(r *ledger.Review, held render.Report[api.LogRow]) {
 	}
 	p.strikes(r.Receipt.Values)
 	p.changes(r.Receipt.Changes)
-	if r.Refusal != nil {
-		p.line("")
-		p.line("It can no longer be posted:")
-		for _, fault := range r.Refusal.Faults {
-			p.line("%v", fault)
-		}
-	}
 }
 
 func (a *app) approve() *cobra.Command {
@@ -99,6 +127,7 @@ func (a *app) reject() *cobra.Command {
 	command := &cobra.Command{
 		Use:     "reject REQUEST",
 		Short:   "End a waiting batch without posting it",
+		Long:    "End a waiting batch without posting it, and say why. A poster can reject only their own.",
 		Example: `  fundledger reject 1042 --reason "the wrong month's file"`,
 		Args:    takes("the request's number; fundledger approvals lists them", false),
 		RunE: a.run(func(ctx context.Context, args []string) (err error) {
@@ -115,5 +144,6 @@ func (a *app) reject() *cobra.Command {
 		}),
 	}
 	command.Flags().Var(textFlag(&rejection.Reason, "TEXT"), "reason", "why, for the poster and the auditor")
+	must(command.MarkFlagRequired("reason"))
 	return command
 }

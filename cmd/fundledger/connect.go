@@ -17,7 +17,9 @@ import (
 	"github.com/fundledger/fundledger/cmd/fundledger/internal/service"
 	"github.com/fundledger/fundledger/events"
 	"github.com/fundledger/fundledger/ledger"
+	"github.com/fundledger/fundledger/ledger/client"
 	"github.com/fundledger/fundledger/projections"
+	"github.com/fundledger/fundledger/replay"
 )
 
 // connected holds the ledger, or its service, only for the work. Results are written
@@ -41,13 +43,31 @@ func (a *app) connected(ctx context.Context, work func(api.Conn) error) error {
 		remote.MinSeq = a.minSeq
 		return work(api.Conn{Remote: remote})
 	}
-	session := &api.Session{
-		Service: &api.Service{Ledger: l},
-		Caller:  ledger.Caller{User: l.User()},
-		Role:    events.Admin,
-		MinSeq:  a.minSeq,
+	session, err := a.session(ctx, l)
+	if err == nil {
+		err = work(api.Conn{Session: session})
 	}
-	return errors.Join(work(api.Conn{Session: session}), l.Close())
+	return errors.Join(err, l.Close())
+}
+
+func (a *app) token() string { return strings.TrimSpace(a.settings.Token) }
+
+// session acts as the token's user. Without a token, whoever has the folder is an admin.
+func (a *app) session(ctx context.Context, l *ledger.Ledger) (*api.Session, error) {
+	user := projections.User{Name: l.User(), Role: events.Admin}
+	if a.token() != "" {
+		books, err := l.Read(ctx, replay.View{})
+		if err != nil {
+			return nil, err
+		}
+		var known bool
+		user, known = books.Bearer(a.token())
+		if !known {
+			return nil, api.Problemf(client.Unauthenticated,
+				"the token is revoked, waits for approval or is not of the ledger in %s; give another, or leave out --token and FUNDLEDGER_TOKEN", a.settings.Data)
+		}
+	}
+	return &api.Session{Service: &api.Service{Ledger: l}, Caller: ledger.Caller{User: user.Name}, Role: user.Role, MinSeq: a.minSeq}, nil
 }
 
 // openOrFind opens the ledger, waiting a little if another command holds its folder.
@@ -64,7 +84,7 @@ func (a *app) openOrFind(ctx context.Context) (*ledger.Ledger, *api.Remote, erro
 		if !errors.Is(err, ledger.ErrHeld) || time.Since(began) > patience {
 			return l, nil, err
 		}
-		remote := service.Find(a.settings.Data)
+		remote := service.Find(a.settings.Data, a.token())
 		if remote != nil && remote.Alive(ctx) || ctx.Err() != nil {
 			return nil, remote, ctx.Err()
 		}
@@ -97,7 +117,7 @@ func (a *app) remote() (*api.Remote, error) {
 	stay := func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse } // a redirect would turn a write into a read
 	return &api.Remote{
 		URL:    a.settings.Server,
-		Token:  strings.TrimSpace(a.settings.Token),
+		Token:  a.token(),
 		MinSeq: a.minSeq,
 		Client: &http.Client{Transport: transport, CheckRedirect: stay},
 	}, nil

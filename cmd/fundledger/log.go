@@ -67,6 +67,7 @@ func moreTypes(types []events.Type, names string) ([]events.Type, error) {
 // eachEvent yields the matching events, fetching a page at a time. A limit of 0 means all.
 func eachEvent(ctx context.Context, conn api.Conn, q api.LogQuery, limit uint, yield func(*api.LogRow, error) bool) error {
 	q.Limit = int(min(limit, api.LogPage))
+	limit = max(limit, uint(q.Last)) // only one is given
 	for shown := uint(0); ; {
 		rows, err := api.Log.Call(ctx, conn, q)
 		for i := range rows {
@@ -76,8 +77,9 @@ func eachEvent(ctx context.Context, conn api.Conn, q api.LogQuery, limit uint, y
 				return nil
 			}
 		}
-		if err != nil || len(rows) < api.LogPage || q.Last > 0 {
+		if err != nil || len(rows) < api.LogPage {
 			return err
 		}
+		q.Last = 0 // the first page has found where they begin
 	}
 }

@@ -30,7 +30,7 @@ func TestScripts(t *testing.T) {
 			env.Setenv("EXAMPLES", examples)
 			return nil
 		},
-		Cmds: map[string]func(*testscript.TestScript, bool, []string){"exits": exits},
+		Cmds: map[string]func(*testscript.TestScript, bool, []string){"exits": exits, "token": useToken},
 	})
 }
 
@@ -39,6 +39,11 @@ func exits(ts *testscript.TestScript, _ bool, args []string) {
 	if got := strconv.Itoa(statusOf(ts.Exec(args[1], args[2:]...))); got != args[0] {
 		ts.Fatalf("exit status %s, want %s", got, args[0])
 	}
+}
+
+// useToken has later commands act with the token that is in a file: token clerk.token.
+func useToken(ts *testscript.TestScript, _ bool, args []string) {
+	ts.Setenv("FUNDLEDGER_TOKEN", ts.ReadFile(args[0]))
 }
 
 func statusOf(err error) int {
@@ -61,7 +66,7 @@ func newDesk(t *testing.T) desk { return desk{t, filepath.Join(t.TempDir(), "dat
 
 func (d desk) command(args ...string) *exec.Cmd {
 	command := exec.CommandContext(d.t.Context(), "fundledger", append([]string{"--data", d.data}, args...)...)
-	command.Env = append(os.Environ(), "FUNDLEDGER_NATS=", "FUNDLEDGER_STREAM=", "FUNDLEDGER_SERVER=") // a developer's own server is not for tests
+	command.Env = append(os.Environ(), "FUNDLEDGER_NATS=", "FUNDLEDGER_STREAM=", "FUNDLEDGER_SERVER=", "FUNDLEDGER_TOKEN=") // a developer's own server is not for tests
 	return command
 }
 

@@ -58,6 +58,17 @@ func (a *app) emit(write func(render.Target) error) error {
 	return replaceFile(a.output, mode, func(file *os.File) error { return write(render.Target{Writer: file, Format: a.format}) })
 }
 
+// emitList is emit for the list of what a command has just posted. If it posted nothing, a
+// file that is there already is left alone, since it may be an earlier run's list for the bank.
+func (a *app) emitList(posted bool, write func(render.Target) error) error {
+	existing, err := os.Stat(a.output)
+	if posted || err != nil || !existing.Mode().IsRegular() || existing.Size() == 0 {
+		return a.emit(write)
+	}
+	a.say("note: there is no list to write, so %s is left as it was", a.output)
+	return nil
+}
+
 // replaceFile has a file written under another name, and renames it once it is synced.
 func replaceFile(path string, mode fs.FileMode, write func(*os.File) error) error {
 	aside := path + "." + rand.Text()[:8] + ".tmp"

@@ -20,8 +20,8 @@ func (a *app) pay() *cobra.Command {
 		Long: `Work out every pension and death benefit that is due by a date and unpaid, post them on
 that date, and write the payment list. Arrears are paid at the value of their own pay days.
 
-Nothing is paid twice, so a second run writes an empty list. --reprint writes the
-list again from the log.`,
+Nothing is paid twice, so a second run has an empty list, and leaves the file of --output as
+it was. --reprint writes the list again from the log.`,
 		Example: `  fundledger pay --date 2025-03-01 --dry-run
   fundledger pay --date 2025-03-01 --output march.csv
   fundledger pay --date 2025-03-01 --reprint`,
@@ -33,7 +33,7 @@ list again from the log.`,
 					return err
 				}
 				a.sumUp(payments, &run, true)
-				return a.emit(api.PaymentsTable(payments).Write)
+				return a.emitList(len(payments) > 0, api.PaymentsTable(payments).Write)
 			}
 			a.writes("nothing was paid")
 			paid, err := call(ctx, a, api.Pay, run)
@@ -47,7 +47,7 @@ list again from the log.`,
 			} else {
 				a.sumUp(paid.Payments, &run, false)
 			}
-			return a.emit(func(to render.Target) error { return writePaid(to, &paid) })
+			return a.emitList(len(paid.Payments) > 0 && !paid.Waits(), func(to render.Target) error { return writePaid(to, &paid) })
 		}),
 	}
 	flags := command.Flags()

@@ -18,7 +18,7 @@ func (a *app) ready() *cobra.Command {
 		Example: `  fundledger ready --server https://ledger.example:8470`,
 		Args:    cobra.NoArgs,
 		RunE: a.run(func(ctx context.Context, _ []string) (err error) {
-			remote := service.Find(a.settings.Data)
+			remote := service.Find(a.settings.Data, "")
 			if a.settings.Server != "" {
 				remote, err = a.remote()
 			} else if remote == nil {

@@ -24,6 +24,9 @@ func emitReceipt(a *app, receipt ledger.Receipt, prose func(*page)) error {
 // emitReceiptIn is [emitReceipt] for a result that has more than its receipt.
 func emitReceiptIn[T any](a *app, result T, receipt ledger.Receipt, prose func(*page)) error {
 	a.notify("", receipt.Notices)
+	if receipt.Repeated {
+		a.say("note: that was done before, so nothing has changed; this is its first answer")
+	}
 	if receipt.Waits() {
 		prose = func(p *page) { p.line("%s", waits(&receipt)) }
 	} else {

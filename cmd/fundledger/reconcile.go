@@ -24,7 +24,8 @@ func (a *app) reconcile() *cobra.Command {
 
 Rows of fund and amount are a fund's assets. Rows of fund, member, and units or value are holdings,
 and a member whom the file leaves out of a fund is a difference too. Rows without a date are as of
---as-of, or the present. The file is read as post reads it, and a custodian's map serves both.`,
+--as-of, or the present. Rows of date, fund and unit_value, as in a published values.csv, must be
+exactly the ledger's strikes. The file is read as post reads it, and a custodian's map serves both.`,
 		Example: `  fundledger reconcile positions.csv --map custodian.toml
   fundledger reconcile old-system.xlsx --as-of 2024-12-31 --tolerance 0.001`,
 		Args: takes("a file, or - for standard input", false),

@@ -66,7 +66,7 @@ func (a *app) makeGood(ctx context.Context) error {
 	switch {
 	case made.Waits():
 		a.noteNeeds("", &made.Receipt)
-		return a.emit(api.DuesTable(found.Members).Write)
+		return a.emitList(false, api.DuesTable(found.Members).Write)
 	case made.Posted == 0:
 		a.say("note: nothing is due, so nothing was posted")
 	default:
@@ -74,7 +74,7 @@ func (a *app) makeGood(ctx context.Context) error {
 	}
 	a.saySponsorsMoney(found)
 	a.sayArrears(found, made.First)
-	return a.emit(api.DuesTable(found.Members).Write)
+	return a.emitList(made.Posted > 0, api.DuesTable(found.Members).Write)
 }
 
 func (a *app) saySponsorsMoney(found *projections.Restatement) {

@@ -61,7 +61,11 @@ what others posted. An admin also amends the plan and manages users and keys.`,
 			if err != nil {
 				return err
 			}
-			a.say("note: added %s as %s; keep the token, which cannot be shown again", added.Name, added.Role)
+			if added.Waits() {
+				a.say("note: keep the token, which cannot be shown again; it is of no use until someone else runs fundledger approve %d", added.Request)
+			} else {
+				a.say("note: added %s as %s; keep the token, which cannot be shown again", added.Name, added.Role)
+			}
 			a.outputIsSecret = true
 			return a.emit(func(to render.Target) error {
 				if to.Format == render.JSON {

@@ -12,8 +12,24 @@ import (
 var balanceColumns = []string{"amount", "market_value", "assets", "value", "balance"}
 
 // ReadBalances is [File.Read] for a file of funds' assets or members' holdings. It
-// takes the same maps. Any fault gives an [*events.Refusal].
+// takes the same maps. Without a map, it also reads a fund's dated unit_value. Any fault
+// gives an [*events.Refusal].
 func (f *File) ReadBalances(ctx context.Context, plan events.Plan, options Options) ([]events.Balance, Reading, error) {
+	if options.Map != nil {
+		return f.readBalances(ctx, plan, options)
+	}
+	values, alone, reading, err := f.readUnitValues(&plan, options)
+	if err != nil || alone {
+		return values, reading, err
+	}
+	balances, reading, err := f.readBalances(ctx, plan, options)
+	if values != nil {
+		reading.Warnings = withoutUnitValueColumn(reading.Warnings)
+	}
+	return append(balances, values...), reading, err
+}
+
+func (f *File) readBalances(ctx context.Context, plan events.Plan, options Options) ([]events.Balance, Reading, error) {
 	layout := *cmp.Or(options.Map, new(Map))
 	layout.balances = true
 	options.Map = &layout

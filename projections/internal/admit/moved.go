@@ -24,7 +24,10 @@ func (a *Admission) Moved() events.Money {
 	if err != nil {
 		return events.Money(books.MaxUnits)
 	}
-	sums := []precise.Real{found.gained, found.lost, found.assets, found.liability, found.stated, found.mispriced}
+	sums := []precise.Real{found.stated, found.mispriced}
+	for _, change := range [...]risesAndFalls{found.people, found.assets, found.liability, found.fees} {
+		sums = append(sums, change.rises, change.falls)
+	}
 	total, err := slices.MaxFunc(sums, precise.Real.Cmp).Round(a.State.Plan.MoneyPlaces, events.HalfUp)
 	if err != nil {
 		return events.Money(books.MaxUnits)
@@ -32,14 +35,27 @@ func (a *Admission) Moved() events.Money {
 	return events.Money(total)
 }
 
-// A movement is a batch's effect, summed without signs over all funds.
+// A movement is a batch's effect, summed over all funds.
 type movement struct {
-	gained, lost      precise.Real // by people, in what they hold or are owed
-	assets, liability precise.Real
+	people            risesAndFalls // in what each holds or is owed
+	assets, liability risesAndFalls
+	fees              risesAndFalls // that are owed
 
 	// These two find what cancels out by the day of the trial.
 	stated    precise.Real // the money and units on each row
 	mispriced precise.Real // see [Admission.mispricing]
+}
+
+// risesAndFalls sums changes in each direction, so that a transfer counts once and not twice.
+type risesAndFalls struct{ rises, falls precise.Real }
+
+func (s *risesAndFalls) add(change precise.Real) {
+	switch change.Sign() {
+	case 1:
+		s.rises = s.rises.Add(change)
+	case -1:
+		s.falls = s.falls.Sub(change)
+	}
 }
 
 // plainOrders sums a batch that only enrols people and places orders for stated sums of
@@ -161,14 +177,14 @@ func (t *trialFund) sameUnitValues() bool {
 }
 
 func (found *movement) addFund(t *trialFund) {
-	assets := precise.Of(t.after.Assets.Sub(t.before.Assets).Abs())
-	fees := precise.Of(t.after.FeesOwed.Sub(t.before.FeesOwed).Abs())
-	liability := t.after.Liability.Sub(t.before.Liability).Abs()
+	assets := precise.Of(t.after.Assets.Sub(t.before.Assets))
+	found.assets.add(assets)
 	if t.after.Terms.Accumulates() {
-		liability = assets
+		found.liability.add(assets)
+	} else {
+		found.liability.add(t.after.Liability.Sub(t.before.Liability))
 	}
-	found.assets = found.assets.Add(precise.Max(assets, fees))
-	found.liability = found.liability.Add(liability)
+	found.fees.add(precise.Of(t.after.FeesOwed.Sub(t.before.FeesOwed)))
 }
 
 // addPeople compares each account. If nothing has changed for the fund as a whole, it
@@ -184,23 +200,14 @@ func (found *movement) addPeople(t *trialFund, onlyChanged bool) {
 		for _, old := range was {
 			at := slices.IndexFunc(is, old.SameAs)
 			if at < 0 {
-				found.addChange(old.Worth.Neg())
+				found.people.add(old.Worth.Neg())
 			} else {
 				is[at].Worth = is[at].Worth.Sub(old.Worth)
 			}
 		}
 		for _, change := range is {
-			found.addChange(change.Worth)
+			found.people.add(change.Worth)
 		}
-	}
-}
-
-func (found *movement) addChange(worth precise.Real) {
-	switch worth.Sign() {
-	case 1:
-		found.gained = found.gained.Add(worth)
-	case -1:
-		found.lost = found.lost.Sub(worth)
 	}
 }
 

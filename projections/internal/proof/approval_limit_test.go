@@ -106,10 +106,8 @@ func (o *office) changeBy(after *projections.State, batch []*events.Record) (lar
 	}
 	for key, change := range is {
 		switch {
-		case key.member == "":
-			sums[key.what] += max(change, -change)
-		case key.what == overpayments:
-			sums[fmt.Sprint(overpayments, ", rising: ", change < 0)] += max(change, -change)
+		case key.member == "" || key.what == overpayments:
+			sums[fmt.Sprint(key.what, ", upwards: ", change > 0)] += max(change, -change)
 		case change > 0:
 			sums[gains] += change
 		default:

@@ -2,7 +2,6 @@ package api
 
 import (
 	"context"
-	"net/http"
 	"strconv"
 	"strings"
 	"time"
@@ -15,13 +14,7 @@ import (
 )
 
 // Users lists everyone who has had a token.
-var Users = list(Info{
-	Name:    "users",
-	Method:  http.MethodGet,
-	Path:    "/v1/users",
-	Role:    events.Admin,
-	Summary: "Everyone who has had a token",
-}, UsersTable,
+var Users = list(read("users", "users", "Everyone who has had a token"), UsersTable,
 	func(ctx context.Context, s *Session, _ Paging) ([]projections.User, error) {
 		books, err := s.Books(ctx, replay.View{})
 		if err != nil {
@@ -52,13 +45,19 @@ type NewUser struct {
 type Token struct {
 	NewUser
 	Token string `json:"token"`
+
+	// Request is set if a second person must approve the user before the token is of use.
+	Request events.Seq `json:"request,omitzero"`
 }
+
+// Waits reports whether the user waits for a second person.
+func (t Token) Waits() bool { return t.Request != 0 }
 
 // AddUser gives someone a role and a token.
 var AddUser = define(write(events.Admin, "add_user", "users", "Give someone a role and a token"),
 	func(ctx context.Context, s *Session, u NewUser) (Token, error) {
-		token, err := s.writer().AddUser(ctx, u.Name, u.Role)
-		return Token{u, token}, err
+		token, receipt, err := s.writer().RequestUser(ctx, u.Name, u.Role)
+		return Token{u, token, receipt.Request}, err
 	})
 
 // A Name picks a user.
@@ -110,8 +109,8 @@ type Waiting struct {
 	Request events.Seq `json:"request"`
 }
 
-// Review shows a waiting batch, and what approving it would do.
-var Review = define(heavy(read("review", "approvals/{request}", "A waiting batch, and what approving it would do")),
+// Review shows a request, and what approving it would do or how it was decided.
+var Review = define(heavy(read("review", "approvals/{request}", "A request, and what approving it would do or how it was decided")),
 	func(ctx context.Context, s *Session, w Waiting) (ledger.Review, error) {
 		return s.writer().Review(ctx, w.Request)
 	})
@@ -128,8 +127,28 @@ type Rejection struct {
 	Reason string `json:"reason,omitzero"`
 }
 
-// Reject ends a waiting batch without posting it.
-var Reject = receipted(write(events.Approver, "reject", "approvals/{request}/reject", "End a waiting batch without posting it"),
+// Reject ends a waiting batch without posting it. A poster may end only their own.
+var Reject = receipted(write(events.Poster, "reject", "approvals/{request}/reject", "End a waiting batch without posting it; a poster can end only their own"),
 	func(ctx context.Context, s *Session, r Rejection) (ledger.Receipt, error) {
+		if !s.Role.Covers(events.Approver) {
+			if err := s.needSender(ctx, r.Request); err != nil {
+				return ledger.Receipt{}, err
+			}
+		}
 		return s.writer().Reject(ctx, r.Request, r.Reason)
 	})
+
+// needSender refuses a caller who did not send a request.
+func (s *Session) needSender(ctx context.Context, request events.Seq) error {
+	rows, err := findEvents(ctx, s, LogQuery{FromSeq: request, ToSeq: request, Paging: Paging{Limit: 1}})
+	switch {
+	case err != nil:
+		return err
+	case request == 0 || len(rows) == 0 || rows[0].Type != events.Request:
+		return Problemf(events.NotWaiting, "there is no request %d; see fundledger approvals", request)
+	case rows[0].By != s.Caller.User:
+		return s.need(events.Approver, "rejecting another person's request")
+	default:
+		return nil
+	}
+}

@@ -49,7 +49,7 @@ type LogRow struct {
 var Log = func() *Op[LogQuery, []LogRow] {
 	op := define(read("log", "events", "The events, from any number on"), findEvents)
 	op.page = func(_ *Session, q LogQuery, rows []LogRow) ([]LogRow, string) {
-		if q.Last == 0 && len(rows) == q.limit() {
+		if (q.Last == 0 || q.Last > q.limit()) && len(rows) == q.limit() {
 			return rows, fmt.Sprint(rows[len(rows)-1].Seq + 1)
 		}
 		return rows, ""
@@ -131,6 +131,7 @@ func findEvents(ctx context.Context, s *Session, q LogQuery) ([]LogRow, error) {
 		if _, err := fmt.Sscan(q.Cursor, &q.FromSeq); err != nil {
 			return nil, Problemf(client.BadRequest, "cursor: give the one that came with the page before")
 		}
+		q.Last = 0 // the first page has found where they begin
 	}
 	if q.Limit < 0 || q.Last < 0 || q.Wait < 0 || q.Wait > maxWaitSeconds {
 		return nil, Problemf(client.BadRequest, "limit and last count from 1, and wait is at most %d seconds", maxWaitSeconds)
@@ -156,8 +157,8 @@ func findEvents(ctx context.Context, s *Session, q LogQuery) ([]LogRow, error) {
 	}
 }
 
-// find looks for the last events from the end of the log, in ever longer stretches.
-func (q *LogQuery) find(ctx context.Context, s *Session, size events.Seq) (rows []LogRow, err error) {
+// find returns one page. If the last events are more than that, it is the first page of them.
+func (q *LogQuery) find(ctx context.Context, s *Session, size events.Seq) ([]LogRow, error) {
 	to := min(cmp.Or(q.ToSeq, size), cmp.Or(q.At, size), size)
 	if q.Ref != "" {
 		return q.findByRef(ctx, s, to)
@@ -165,6 +166,25 @@ func (q *LogQuery) find(ctx context.Context, s *Session, size events.Seq) (rows 
 	if q.Last == 0 {
 		return q.scan(ctx, s, q.FromSeq, to)
 	}
+	rows := []LogRow{}
+	for part, wanted := *q, q.Last; wanted > 0; wanted -= part.Last {
+		part.Last = min(wanted, LogPage)
+		earlier, err := part.findLast(ctx, s, to)
+		if err != nil {
+			return nil, err
+		}
+		rows = append(earlier, rows...)
+		rows = rows[:min(len(rows), q.limit())]
+		if len(earlier) < part.Last {
+			break
+		}
+		to = rows[0].Seq - 1
+	}
+	return rows, nil
+}
+
+// findLast looks for the last events up to one, in ever longer stretches.
+func (q *LogQuery) findLast(ctx context.Context, s *Session, to events.Seq) (rows []LogRow, err error) {
 	rows = []LogRow{}
 	length := events.Seq(LogPage)
 	for to >= max(q.FromSeq, 1) && len(rows) < q.Last && err == nil {
@@ -199,7 +219,7 @@ func (q *LogQuery) findByRef(ctx context.Context, s *Session, to events.Seq) ([]
 		}
 	}
 	if q.Last > 0 {
-		return rows[max(len(rows)-q.Last, 0):], err
+		rows = rows[max(len(rows)-q.Last, 0):]
 	}
 	return rows[:min(len(rows), q.limit())], err
 }

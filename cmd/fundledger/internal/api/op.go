@@ -121,12 +121,25 @@ func (op *Op[In, Out]) run(ctx context.Context, s *Session, in In) (out Out, err
 	if err := s.reach(ctx); err != nil {
 		return out, err
 	}
+	if err := s.checkAt(ctx, atOf(in)); err != nil {
+		return out, err
+	}
 	if op.Heavy {
 		if err := s.weigh(ctx); err != nil {
 			return out, err
 		}
 	}
 	return op.do(ctx, s, in)
+}
+
+// atOf returns the event at which a request wants the log to stop, or 0.
+func atOf[In any](in In) events.Seq {
+	field := reflect.ValueOf(in).FieldByName("At")
+	if !field.IsValid() {
+		return 0
+	}
+	at, _ := reflect.TypeAssert[events.Seq](field)
+	return at
 }
 
 // A Conn is an open ledger, or a service that has one.

@@ -22,10 +22,14 @@ import (
 // UserHeader names the system's user, on a request from the data folder's own machine.
 const UserHeader = "Fundledger-User"
 
+// FolderHeader has the data folder's secret, on a request from there that has a user's own token.
+const FolderHeader = "Fundledger-Folder"
+
 // A Remote is a running service, reached over HTTP.
 type Remote struct {
 	URL, Token string
 	User       string // for [UserHeader]
+	Folder     string // for [FolderHeader]
 	MinSeq     events.Seq
 	Client     *http.Client
 }
@@ -106,6 +110,9 @@ func (r *Remote) request(ctx context.Context, info Info, in any) (*http.Request,
 	request.Header.Set("Content-Type", "application/json")
 	if r.MinSeq != 0 {
 		request.Header.Set("Min-Seq", fmt.Sprint(r.MinSeq))
+	}
+	if r.Folder != "" {
+		request.Header.Set(FolderHeader, r.Folder)
 	}
 	if r.User != "" {
 		request.Header.Set(UserHeader, url.QueryEscape(r.User))

@@ -3,6 +3,7 @@ package api
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"slices"
 	"sync"
 	"time"
@@ -76,6 +77,20 @@ func (s *Session) reach(ctx context.Context) error {
 		return Problemf(client.Unavailable, "this ledger does not have event %d yet; try again, or ask another node", s.MinSeq)
 	}
 	return err
+}
+
+// checkAt refuses a view at an event that the log does not have, which would show the present.
+func (s *Session) checkAt(ctx context.Context, at events.Seq) error {
+	if at == 0 {
+		return nil
+	}
+	size, err := s.Ledger.Size(ctx)
+	if err != nil || at <= size {
+		return err
+	}
+	fault := events.Faultf(events.UnknownEvent, "at", "the log ends at event %d; give that number or a lower one, or leave it out for the present", size)
+	fault.Value = fmt.Sprint(at)
+	return events.Refuse(fault)
 }
 
 // at limits a view to the events that were in the log when the first page was asked for.

@@ -3,6 +3,7 @@ package console
 import (
 	"fmt"
 	"strings"
+	"time"
 
 	"github.com/fundledger/fundledger/cmd/fundledger/internal/api"
 	"github.com/fundledger/fundledger/cmd/fundledger/internal/render"
@@ -18,14 +19,44 @@ func approvals(v *visit) error {
 		empty += " This plan asks for no second person; an [approval] section in its terms would."
 	}
 	v.table(table{ID: "approvals", Title: "Waiting", Empty: empty}, api.ApprovalsTable(ask(v, api.Approvals, api.Paging{})).Write)
-	v.events(table{
-		ID:      "decisions",
-		Title:   "Decided",
-		Empty:   "Nothing has been decided yet.",
-		Hide:    []string{"type"},
-		PerPage: 10,
-	}, api.LogQuery{View: v.View, Types: []events.Type{events.Decision}})
+	v.table(table{ID: "decisions", Title: "Decided", Lead: "The latest 100. The log has the rest.", Empty: "Nothing has been decided yet.", PerPage: 10},
+		decisionsTable(v.decided()).Write)
 	return nil
+}
+
+// A decided is a decision, with the request that it ended.
+type decided struct{ decision, request api.LogRow }
+
+// decided returns the latest decisions, newest first.
+func (v *visit) decided() (all []decided) {
+	decisions := ask(v, api.Log, api.LogQuery{View: v.View, Types: []events.Type{events.Decision}, Last: 100})
+	for _, decision := range newestFirst(decisions) {
+		seq := decision.Office.Request
+		for _, request := range ask(v, api.Log, api.LogQuery{FromSeq: seq, ToSeq: seq}) {
+			all = append(all, decided{decision, request})
+		}
+	}
+	return all
+}
+
+func decisionsTable(all []decided) render.Report[decided] {
+	return render.Report[decided]{Name: "decisions", Rows: render.Each(all), Sparse: true, Columns: []render.Column[decided]{
+		render.Seq("request", func(d *decided) events.Seq { return d.request.Seq }),
+		render.Text("sent_by", func(d *decided) string { return d.request.By }),
+		render.Text("summary", func(d *decided) string { return d.request.Memo }),
+		render.Number("total", func(d *decided) events.Money { return d.request.Office.Total }),
+		render.Text("outcome", func(d *decided) string { return verdict(d.decision.Office.Approved) }),
+		render.Text("by", func(d *decided) string { return d.decision.By }),
+		render.Text("recorded", func(d *decided) string { return d.decision.Recorded.Format(time.RFC3339) }),
+		render.Text("reason", func(d *decided) string { return d.decision.Reason }),
+	}}
+}
+
+func verdict(approved bool) string {
+	if approved {
+		return "Approved"
+	}
+	return "Rejected"
 }
 
 func approval(v *visit) error {
@@ -45,32 +76,61 @@ func approval(v *visit) error {
 		card.Facts = append(card.Facts, fact{Label: "Late because", Value: r.Batch.Late})
 	}
 	v.add("facts", card)
-	v.add("form", v.decision(&r))
+	if r.Decision == nil {
+		v.add("form", v.decision(&r))
+	} else {
+		v.showDecision(&r)
+	}
 	v.Notes = append(v.Notes, noticesOf(r.Receipt)...)
 	if r.Refusal != nil {
 		v.table(table{ID: "faults", Title: "Why it can no longer be posted"}, faultsTable(r.Refusal.Faults).Write)
 	}
 	v.effects(r.Receipt)
-	if plan := r.Batch.Events[0].Plan; plan != nil {
+	if len(r.Batch.Events) == 0 {
+		return nil // it is for a new user, whom the summary names
+	}
+	if plan := r.Batch.Events[0].Plan; plan != nil && r.Decision != nil {
+		v.table(table{ID: "terms", Title: "Terms", PerPage: 200}, changedTerms(nil, plan).Write)
+		return nil
+	} else if plan != nil {
 		v.table(table{ID: "terms", Title: "Terms that would change", PerPage: 100}, changedTerms(&v.Plan, plan).Write)
 		return nil
 	}
 	v.reversed(r.Batch.Events)
 	v.table(table{ID: "proposed-totals", Title: "Totals"}, api.TotalsTable(api.TotalsOf(r.Batch.Events, v.Plan.MoneyPlaces)).Write)
-	v.table(table{ID: "proposed", Title: "Events that it would post"}, api.ProposedTable(r.Batch.Events, v.Plan.MoneyPlaces).Write)
+	title := "Events that it would post"
+	if r.Decision != nil {
+		title = "Events that were sent"
+	}
+	v.table(table{ID: "proposed", Title: title}, api.ProposedTable(r.Batch.Events, v.Plan.MoneyPlaces).Write)
 	return nil
+}
+
+func (v *visit) showDecision(r *ledger.Review) {
+	d := r.Decision
+	card := facts{Title: verdict(d.Approved), Half: true, Facts: []fact{
+		{Label: "By", Value: d.By}, {Label: "When", Value: d.Recorded.Format("2006-01-02 15:04 MST")},
+	}}
+	if d.Reason != "" {
+		card.Facts = append(card.Facts, fact{Label: "Reason", Value: d.Reason})
+	}
+	if r.Receipt.Posted > 0 {
+		v.Actions = append(v.Actions, link{Label: "What it posted", URL: v.URL("log", "from_seq", r.Receipt.First, "to_seq", r.Receipt.Last)})
+	}
+	v.add("facts", card)
 }
 
 func (v *visit) decision(r *ledger.Review) form {
 	f := form{ID: "decide", Title: "Decision", Action: v.URL("approval", "request", r.Seq), Post: true, Half: true}
-	if v.need(events.Approver) != nil {
+	own := strings.EqualFold(r.By, v.User.Name)
+	if v.need(events.Approver) != nil && (!own || v.need(events.Poster) != nil) {
 		f.Lead = "An approver or an admin decides this."
 		return f
 	}
 	f.Fields = []field{{Name: "reason", Label: "Reason, if you reject it", Wide: true}}
 	f.Buttons = []button{{Label: "Reject", Value: "reject", Quiet: true}}
-	if strings.EqualFold(r.By, v.User.Name) {
-		f.Lead = "You sent this, so someone else must approve it."
+	if own {
+		f.Lead = "You sent this, so someone else must approve it. Reject it to withdraw it."
 	} else if r.Refusal == nil { // Approve comes second, so that pressing Enter in the reason rejects
 		f.Buttons = append(f.Buttons, button{Label: "Approve and post", Value: "approve"})
 	}
@@ -102,7 +162,7 @@ func decide(v *visit) error {
 	} else {
 		v.reject(rejection)
 	}
-	if v.err != nil && api.ProblemOf(v.err).Code == events.NotWaiting { // as after a double click
+	if v.err != nil && api.ProblemOf(v.err).Code == events.NotWaiting { // someone else was first
 		v.login.tell(note{Text: fmt.Sprintf("Request %d has been decided.", rejection.Request)})
 		v.redirect = v.URL("approvals")
 		v.err = nil

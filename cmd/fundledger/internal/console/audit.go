@@ -4,9 +4,11 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"io"
 	"slices"
 
 	"github.com/fundledger/fundledger/cmd/fundledger/internal/api"
+	"github.com/fundledger/fundledger/cmd/fundledger/internal/render"
 	"github.com/fundledger/fundledger/events"
 	"github.com/fundledger/fundledger/projections"
 )
@@ -28,6 +30,16 @@ func audit(v *visit) error {
 		Half:    true,
 		Buttons: []button{{Label: "Download the bundle", Quiet: true}},
 		Lead:    "Every event, a signed checkpoint and the published values, in one ZIP file. fundledger verify --bundle replays it on any machine, without this server.",
+	})
+	v.Actions = append(v.Actions,
+		link{Label: "Public key", URL: Prefix + "key"}, link{Label: "Checkpoint", URL: Prefix + "checkpoint"})
+	v.add("form", form{
+		Title:   "Proof of one event",
+		Action:  Prefix + "proof",
+		Half:    true,
+		Fields:  []field{{Name: "seq", Label: "The event's number", Required: true}},
+		Buttons: []button{{Label: "Download the proof", Quiet: true}},
+		Lead:    "It shows that the event is in the signed log, and tells nothing of any other.",
 	})
 	restated, current := v.restated()
 	if !current {
@@ -107,4 +119,34 @@ func bundle(v *visit) error {
 	v.file = new(ask(v, api.Bundle, api.None{}))
 	v.fileName = "audit.zip"
 	return nil
+}
+
+func publicKey(v *visit) error {
+	if keys := ask(v, api.Keys, api.None{}); len(keys) > 0 {
+		v.sendText("ledger.pub", string(keys[len(keys)-1].Key)+"\n")
+	}
+	return nil
+}
+
+func checkpoint(v *visit) error {
+	signed := ask(v, api.Checkpoint, api.None{})
+	v.sendText(fmt.Sprint(signed.Events, ".checkpoint"), signed.Note)
+	return nil
+}
+
+func proof(v *visit) error {
+	var q api.ProofQuery
+	v.err = v.decode(&q)
+	proved := ask(v, api.Prove, q)
+	v.file = &api.Download{ContentType: "application/json", Write: func(w io.Writer) error { return render.Object(w, proved) }}
+	v.fileName = fmt.Sprint(q.Seq, ".proof")
+	return nil
+}
+
+func (v *visit) sendText(name, text string) {
+	v.fileName = name
+	v.file = &api.Download{ContentType: "text/plain; charset=utf-8", Write: func(w io.Writer) error {
+		_, err := io.WriteString(w, text)
+		return err
+	}}
 }

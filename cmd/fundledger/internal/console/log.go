@@ -2,6 +2,7 @@ package console
 
 import (
 	"fmt"
+	"iter"
 	"slices"
 	"strconv"
 
@@ -11,21 +12,21 @@ import (
 	"github.com/fundledger/fundledger/ledger/client"
 )
 
-// mostEvents limits the events in a download of the log. The audit bundle has them all.
-const mostEvents = 100_000
-
 // events shows a page of the log, newest first.
 func (v *visit) events(t table, q api.LogQuery) {
 	before, _ := strconv.ParseInt(v.query.Get("before_from"), 10, 64)
-	q.Last = t.PerPage + 1
 	if v.query.Get("download") == t.ID {
-		q.Last = mostEvents
-	} else if before > 1 {
+		v.table(t, api.LogTable(v.everyEvent(q)).Write)
+		return
+	}
+	q.Last = t.PerPage + 1
+	q.Paging = api.Paging{}
+	if before > 1 {
 		q.ToSeq = events.Seq(before - 1)
 		t.Pages = append(t.Pages, link{Label: "Newest", URL: v.Here("before_from", "") + "#" + t.ID})
 	}
 	rows := newestFirst(ask(v, api.Log, q))
-	if len(rows) == t.PerPage+1 && q.Last != mostEvents {
+	if len(rows) == t.PerPage+1 {
 		rows = rows[:t.PerPage]
 		t.Pages = append(t.Pages, link{Label: "Older", URL: v.Here("before_from", rows[t.PerPage-1].Seq) + "#" + t.ID})
 	}
@@ -33,9 +34,36 @@ func (v *visit) events(t table, q api.LogQuery) {
 	v.table(t, api.LogTable(render.Each(rows)).Write)
 }
 
+// everyEvent yields all the matching events, newest first. It holds one page at a time.
+func (v *visit) everyEvent(q api.LogQuery) iter.Seq2[*api.LogRow, error] {
+	return func(yield func(*api.LogRow, error) bool) {
+		q.Last = api.LogPage
+		q.Paging = api.Paging{}
+		for {
+			rows, err := api.Log.Call(v.r.Context(), v.conn, q)
+			if err != nil {
+				yield(nil, err)
+				return
+			}
+			for i := range slices.Backward(rows) {
+				if !yield(&rows[i], nil) {
+					return
+				}
+			}
+			if len(rows) < api.LogPage || rows[0].Seq == 1 {
+				return
+			}
+			q.ToSeq = rows[0].Seq - 1
+		}
+	}
+}
+
 func eventLog(v *visit) error {
 	v.Title = "Log"
 	v.Lead = "Every event, newest first. None is ever changed or removed."
+	if v.Size >= render.SheetRows {
+		v.Lead += " A workbook holds about a million rows, so filter the log or download it as CSV."
+	}
 	v.add("form", form{Buttons: []button{{Label: "Filter"}}, Fields: []field{
 		typeField("Any", true), v.fundField("Any"), {Name: "member", Label: "Member"}, {Name: "ref", Label: "Ref or id"},
 		{Name: "from", Label: "From", Kind: "date"}, {Name: "to", Label: "To", Kind: "date"},
@@ -85,6 +113,10 @@ func event(v *visit) error {
 	switch {
 	case r.Type == events.Strike:
 		v.Actions = slices.Insert(v.Actions, 0, link{Label: "Its working", URL: v.URL("explain", "fund", r.Fund, "date", r.Date)})
+	case r.Office != nil && r.Type == events.Request:
+		v.Actions = slices.Insert(v.Actions, 0, link{Label: "The request", URL: v.URL("approval", "request", r.Seq)})
+	case r.Office != nil && r.Type == events.Decision:
+		v.Actions = slices.Insert(v.Actions, 0, link{Label: "The request", URL: v.URL("approval", "request", r.Office.Request)})
 	case r.Target != 0:
 		v.Actions = slices.Insert(v.Actions, 0, link{Label: "What it reverses", URL: v.URL("event", "seq", r.Target)})
 	case r.Plan != nil:

@@ -63,6 +63,9 @@ var pages = []page{
 	{route: "GET audit", show: audit, section: "Audit", inMenu: true},
 	{route: "POST audit", show: startVerifying},
 	{route: "GET bundle", show: bundle, section: "Audit"},
+	{route: "GET key", show: publicKey, section: "Audit"},
+	{route: "GET checkpoint", show: checkpoint, section: "Audit"},
+	{route: "GET proof", show: proof, section: "Audit"},
 
 	{route: "GET measure", show: measure, section: "Measure", inMenu: true},
 	{route: "GET compare", show: comparePlans, section: "Compare", inMenu: true},

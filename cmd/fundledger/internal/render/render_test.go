@@ -115,7 +115,7 @@ func TestXLSX(t *testing.T) {
 	if err != nil || bytes.Contains(markup, []byte("<f")) {
 		t.Fatalf("the sheet has a formula, or is unreadable (%v): %s", err, markup)
 	}
-	cell := regexp.MustCompile(`<c [^>]*?( t="\w+")?><v>([^<]*)`)
+	cell := regexp.MustCompile(`<c [^>]*?( t="\w+")?><(?:v|is)>([^<]*)`)
 	for i, row := range strings.Split(string(markup), "<row ")[2:] {
 		var stored []string
 		for _, found := range cell.FindAllStringSubmatch(row, -1) {

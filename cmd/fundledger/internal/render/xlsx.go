@@ -1,8 +1,14 @@
 package render
 
 import (
+	"archive/zip"
+	"bufio"
+	"cmp"
+	"encoding/xml"
 	"errors"
+	"fmt"
 	"io"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -12,58 +18,118 @@ import (
 	"github.com/fundledger/fundledger/events"
 )
 
-// A sheet is a workbook of one report. It is built in memory, since excelize's
-// streaming writer takes a number only as a float.
+// A sheet is a workbook of one report, written a row at a time so that its size costs no
+// memory. It is written here since excelize's streaming writer takes a number only as a float.
 type sheet struct {
-	file   *excelize.File
-	name   string
-	styles map[string]int // by number format
+	out     *bufio.Writer // it keeps its first error
+	letters []string      // of the columns
+	kinds   []kind
+	line    int
+	formats []string // the number formats, in the order of their styles
 }
 
-func (r Report[Row]) writeXLSX(out io.Writer) (err error) {
-	s := sheet{excelize.NewFile(), r.Name, map[string]int{}}
-	defer func() { err = errors.Join(err, s.file.Close()) }()
-	if err := s.file.SetSheetName(s.file.GetSheetName(0), s.name); err != nil {
+// SheetRows is how many rows a workbook can have, with its header.
+const SheetRows = excelize.TotalRows
+
+// rowsForWidths is how many rows are measured, since a sheet gives its widths before its rows.
+const rowsForWidths = 1000
+
+func (r Report[Row]) writeXLSX(out io.Writer) error {
+	archive := zip.NewWriter(out)
+	part, err := archive.Create("xl/worksheets/sheet1.xml")
+	if err != nil {
 		return err
 	}
-	line := 1
-	widths := make([]int, len(r.Columns))
+	s := &sheet{out: bufio.NewWriter(part)}
+	for i, column := range r.Columns {
+		letter, _ := excelize.ColumnNumberToName(i + 1) // no report has too many columns
+		s.letters = append(s.letters, letter)
+		s.kinds = append(s.kinds, column.kind)
+	}
+	var first [][]string
 	for row, err := range r.Rows {
-		line++
-		if line > excelize.TotalRows {
+		if err != nil {
+			return err
+		}
+		if s.line == SheetRows {
 			return errors.New("more rows than a sheet holds; narrow the report, or use --format csv")
 		}
-		for i := 0; err == nil && i < len(r.Columns); i++ {
-			text := r.Columns[i].value(row)
-			widths[i] = max(widths[i], displayWidth(text))
-			err = s.set(i+1, line, r.Columns[i].kind, text)
+		cells := make([]string, len(r.Columns))
+		for i, column := range r.Columns {
+			cells[i] = column.value(row)
+		}
+		if s.line > 0 {
+			err = s.add(cells)
+		} else if first = append(first, cells); len(first) == rowsForWidths {
+			err = s.begin(r.names(), first)
 		}
 		if err != nil {
 			return err
 		}
 	}
-	if err := s.head(r.names(), widths); err != nil {
-		return err
+	if s.line == 0 {
+		err = s.begin(r.names(), first)
 	}
-	return s.file.Write(out)
+	s.out.WriteString(`</sheetData></worksheet>`)
+	return cmp.Or(err, s.out.Flush(), writeWorkbookParts(archive, r.Name, s.formats), archive.Close())
 }
 
-func (s *sheet) head(names []string, widths []int) error {
-	bold, err := s.file.NewStyle(&excelize.Style{Font: &excelize.Font{Bold: true}})
-	errs := []error{err}
+// begin writes the widths, the frozen header and the first rows.
+func (s *sheet) begin(names []string, first [][]string) error {
+	s.out.WriteString(xml.Header + `<worksheet xmlns="` + spreadsheetML + `"><sheetViews><sheetView workbookViewId="0">` +
+		`<pane ySplit="1" topLeftCell="A2" activePane="bottomLeft" state="frozen"/></sheetView></sheetViews><cols>`)
 	for i, name := range names {
-		column, _ := excelize.ColumnNumberToName(i + 1) // no report has too many columns
-		errs = append(errs,
-			s.file.SetCellStr(s.name, column+"1", name),
-			s.file.SetCellStyle(s.name, column+"1", column+"1", bold),
-			s.file.SetColWidth(s.name, column, column, float64(min(max(widths[i]*4/3, len(name)), 60)+2)))
+		width := len(name)
+		for _, cells := range first {
+			width = max(width, displayWidth(cells[i])*4/3)
+		}
+		fmt.Fprintf(s.out, `<col min="%d" max="%[1]d" width="%d" customWidth="1"/>`, i+1, min(width, 60)+2)
 	}
-	return errors.Join(append(errs, s.file.SetPanes(s.name, &excelize.Panes{
-		Freeze:      true,
-		YSplit:      1,
-		TopLeftCell: "A2",
-		ActivePane:  "bottomLeft",
-	}))...)
+	s.line = 1
+	s.out.WriteString(`</cols><sheetData><row r="1">`)
+	for i, name := range names {
+		s.text(i, headerStyle, name)
+	}
+	s.out.WriteString(`</row>`)
+	for _, cells := range first {
+		if err := s.add(cells); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (s *sheet) add(cells []string) error {
+	s.line++
+	fmt.Fprintf(s.out, `<row r="%d">`, s.line)
+	for i, text := range cells {
+		if text == "" {
+			continue
+		}
+		format, value := asCell(s.kinds[i], text)
+		if format == textFormat {
+			s.text(i, s.styleOf(format), text)
+		} else {
+			fmt.Fprintf(s.out, `<c r="%s%d" s="%d"><v>%s</v></c>`, s.letters[i], s.line, s.styleOf(format), value)
+		}
+	}
+	_, err := s.out.WriteString(`</row>`)
+	return err
+}
+
+func (s *sheet) text(column, style int, text string) {
+	fmt.Fprintf(s.out, `<c r="%s%d" s="%d" t="inlineStr"><is><t xml:space="preserve">`, s.letters[column], s.line, style)
+	_ = xml.EscapeText(s.out, []byte(escapeXLSX(text))) // the end of the row reports any error
+	s.out.WriteString(`</t></is></c>`)
+}
+
+func (s *sheet) styleOf(format string) int {
+	at := slices.Index(s.formats, format)
+	if at < 0 {
+		at = len(s.formats)
+		s.formats = append(s.formats, format)
+	}
+	return firstFormatStyle + at
 }
 
 // Spreadsheets agree on the count of days only from March 1900, and keep only 15
@@ -72,40 +138,21 @@ var serialEpoch, firstSerialDate = events.NewDate(1899, time.December, 30), even
 
 const sheetDigits = 15
 
-func (s *sheet) set(column, line int, kind kind, text string) error {
-	if text == "" {
-		return nil
-	}
-	place, err := excelize.CoordinatesToCellName(column, line)
-	if err != nil {
-		return err
-	}
-	format := "@"
+const textFormat = "@"
+
+// asCell returns the number format of a value, and what the cell holds.
+func asCell(kind kind, text string) (format, value string) {
 	whole, fraction, _ := strings.Cut(text, ".")
 	switch {
 	case kind == numberKind && len(strings.Trim(whole+fraction, "-0")) <= sheetDigits:
-		format = "0"
-		if fraction != "" {
-			format = "#,##0." + strings.Repeat("0", len(fraction))
+		if fraction == "" {
+			return "0", text
 		}
+		return "#,##0." + strings.Repeat("0", len(fraction)), text
 	case kind == dateKind:
 		if date, err := events.ParseDate(text); err == nil && date >= firstSerialDate {
-			format = "yyyy-mm-dd"
-			text = strconv.Itoa(int(date - serialEpoch))
+			return "yyyy-mm-dd", strconv.Itoa(int(date - serialEpoch))
 		}
 	}
-	if format == "@" {
-		err = s.file.SetCellStr(s.name, place, escapeXLSX(text))
-	} else {
-		err = s.file.SetCellDefault(s.name, place, text)
-	}
-	style, known := s.styles[format]
-	if err == nil && !known {
-		style, err = s.file.NewStyle(&excelize.Style{CustomNumFmt: &format})
-		s.styles[format] = style
-	}
-	if err != nil {
-		return err
-	}
-	return s.file.SetCellStyle(s.name, place, place, style)
+	return textFormat, text
 }

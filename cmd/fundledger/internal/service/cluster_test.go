@@ -88,7 +88,7 @@ func TestNodesOfACluster(t *testing.T) {
 
 	a.at("04 18:00")
 	b.want(http.StatusOK, "poster", "POST /v1/events", dividendJSON)
-	receipt := decoded[ledger.Receipt](t, a.want(http.StatusOK, "poster", "POST /v1/events", "type,date,fund,amount\nmarket_value,2025-03-03,equity,1\n").body)
+	receipt := decoded[ledger.Receipt](t, a.want(http.StatusOK, "poster", "POST /v1/events", "type,date,fund,amount\nmarket_value,2025-03-03,equity,1\nmarket_value,2025-03-03,bonds,0\n").body)
 	b.want(http.StatusOK, "reader", "GET /v1/holdings", "", fmt.Sprint("Min-Seq: ", receipt.Last))
 	eventually(t, "the scheduled strikes", func() bool {
 		return len(decoded[[]projections.Value](t, b.do("reader", "GET /v1/values", "").body)) == 3
@@ -96,8 +96,8 @@ func TestNodesOfACluster(t *testing.T) {
 
 	held := a.want(http.StatusAccepted, "poster", "POST /v1/strikes", `{"date":"2025-03-04","fund":"equity","force":"no price"}`)
 	approve := fmt.Sprintf("POST /v1/approvals/%d/approve", decoded[ledger.Receipt](t, held.body).Request)
-	b.want(http.StatusOK, "approver", approve, "")
-	equal(t, "approving twice", a.do("admin", approve, "").code(), events.NotWaiting)
+	first := decoded[ledger.Receipt](t, b.want(http.StatusOK, "approver", approve, "").body)
+	equal(t, "approving twice", decoded[ledger.Receipt](t, a.want(http.StatusOK, "admin", approve, "").body).Root, first.Root)
 	a.want(http.StatusOK, "admin", "POST /v1/users/poster/revoke", "")
 	b.want(http.StatusUnauthorized, "poster", "GET /v1/plan", "")
 

@@ -88,7 +88,10 @@ func (d door) routes() *http.ServeMux {
 		return nil
 	}))
 	document := sync.OnceValues(func() ([]byte, error) { return api.OpenAPI(d.config.Version) })
-	mux.Handle("GET /v1/openapi.json", d.private("openapi", func(x *exchange) error {
+	mux.Handle("GET /v1/openapi.json", d.handler("openapi", func(x *exchange) error {
+		if _, err := d.identify(x.r); err != nil && !d.limits.strangers.Allow() {
+			return errTooManyStrangers
+		}
 		text, err := document()
 		if err == nil {
 			x.w.Header().Set("Content-Type", "application/json")

@@ -137,12 +137,29 @@ func (b *inbox) deliver(message jetstream.Msg) error {
 	b.logRequest("inbox", "post", name, began, problem)
 	if problem != nil {
 		start := strings.ToValidUTF8(string(message.Data()[:min(len(message.Data()), 16<<10)]), "?")
-		data, _ := json.Marshal(api.Refused{Received: meta.Timestamp.UTC(), By: name, Problem: problem, Message: start}) // it holds nothing that can fail
-		if _, err := b.js.Publish(b.life, b.subject("refused", name), data, jetstream.WithMsgID(key)); err != nil {
+		if err := b.keep(api.Refused{Received: meta.Timestamp.UTC(), By: name, Problem: problem, Message: start}, key); err != nil {
 			return errors.Join(err, message.Nak())
 		}
 	}
 	return message.Ack()
+}
+
+// keep stores a refusal, which its sender also hears. Its number is its place in the stream,
+// which is known beforehand since the inbox delivers one message at a time.
+func (b *inbox) keep(refused api.Refused, key string) error {
+	subject := b.subject("refused", refused.By)
+	kept, err := b.js.Stream(b.life, b.refusedName)
+	if err != nil {
+		return err
+	}
+	if last, err := kept.GetLastMsgForSubject(b.life, subject); err == nil && last.Header.Get(jetstream.MsgIDHeader) == key {
+		return nil // this is a second delivery
+	}
+	before := kept.CachedInfo().State.LastSeq
+	refused.Number = before + 1
+	data, _ := json.Marshal(refused) // it holds nothing that can fail
+	_, err = b.js.Publish(b.life, subject, data, jetstream.WithMsgID(key), jetstream.WithExpectLastSequence(before))
+	return err
 }
 
 func (b *inbox) post(name, key string, message jetstream.Msg) error {

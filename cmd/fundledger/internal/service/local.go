@@ -17,7 +17,7 @@ import (
 )
 
 // A command on the data folder can't open the log while it is served. It finds the
-// service by a note that only the folder's owner can read, and acts as admin.
+// service by a note that only the folder's owner can read. It acts as admin, unless it has a token.
 
 type localNote struct {
 	URL    string `json:"url"`
@@ -32,6 +32,9 @@ const maxLocalRequest = 2<<30 - 1
 func (s *Server) serveLocal(ctx context.Context) error {
 	secret := rand.Text()
 	back := door{s, func(r *http.Request) (projections.User, error) {
+		if subtle.ConstantTimeCompare([]byte(r.Header.Get(api.FolderHeader)), []byte(secret)) == 1 {
+			return s.settle(r.Context(), byToken(r.Header.Get("Authorization")))
+		}
 		name, err := url.QueryUnescape(r.Header.Get(api.UserHeader))
 		if err != nil || name == "" || subtle.ConstantTimeCompare([]byte(r.Header.Get("Authorization")), []byte("Bearer "+secret)) != 1 {
 			return projections.User{}, errUnauthenticated
@@ -52,18 +55,22 @@ func (s *Server) serveLocal(ctx context.Context) error {
 }
 
 // Find returns the service whose note is in a folder, or nil. Believe it only while
-// the folder is held, since a killed service leaves its note behind.
-func Find(data string) *api.Remote {
+// the folder is held, since a killed service leaves its note behind. Given a token, the
+// caller acts as its user.
+func Find(data, token string) *api.Remote {
 	var note localNote
 	if text, err := os.ReadFile(notePath(data)); err != nil || json.Unmarshal(text, &note) != nil {
 		return nil
 	}
-	return &api.Remote{
-		URL:    note.URL,
-		Token:  note.Secret,
-		User:   config.SystemUser(),
-		Client: &http.Client{Transport: new(http.Transport)},
+	remote := &api.Remote{URL: note.URL, Client: &http.Client{Transport: new(http.Transport)}}
+	if token == "" {
+		remote.Token = note.Secret
+		remote.User = config.SystemUser()
+	} else {
+		remote.Token = token
+		remote.Folder = note.Secret
 	}
+	return remote
 }
 
 // Forget removes a folder's note. The caller must hold the folder.

@@ -23,10 +23,10 @@ import (
 // Written out, so that a new operation or a changed role must be thought about here too.
 var leastRole = map[events.Role]string{
 	events.Reader: "plan members due values holdings liability pensions gains deaths owed statement changes units funding explain restate reconcile payments " +
-		"log replay verify checkpoint keys prove bundle journal backup approvals review refusals measure quote price cost living_costs asset_shares compare",
-	events.Poster:   "post batch rehearse strike reverse correct pay make_good publish dismiss",
-	events.Approver: "approve reject",
-	events.Admin:    "amend users add_user revoke_user rotate_key rebuild_caches reseed trim",
+		"log replay verify checkpoint keys prove bundle journal backup approvals review users refusals measure quote price cost living_costs asset_shares compare",
+	events.Poster:   "post batch rehearse strike reverse correct pay make_good publish dismiss reject",
+	events.Approver: "approve",
+	events.Admin:    "amend add_user revoke_user rotate_key rebuild_caches reseed trim",
 }
 
 func may(t *testing.T, user events.Role, operation string) bool {
@@ -48,7 +48,7 @@ func judge(t *testing.T, what string, allowed bool, code events.Code) {
 func TestEveryRouteAsEveryRole(t *testing.T) {
 	t.Parallel()
 	s := newSite(t)
-	routes := map[string]string{"GET /metrics": "plan", "GET /v1/openapi.json": "plan", "GET /nowhere": "plan"}
+	routes := map[string]string{"GET /metrics": "plan", "GET /nowhere": "plan"}
 	for _, op := range api.Operations() {
 		routes[op.About().Method+" "+regexp.MustCompile(`\{\w+\}`).ReplaceAllString(op.About().Path, "1")] = op.About().Name
 	}
@@ -66,6 +66,7 @@ func TestEveryRouteAsEveryRole(t *testing.T) {
 	}
 	s.want(http.StatusOK, "", "GET /healthz", "")
 	s.want(http.StatusOK, "", "GET /readyz", "")
+	s.want(http.StatusOK, "", "GET /v1/openapi.json", "")
 
 	terms := s.do("poster", "GET /v1/plan", "").body
 	for route, form := range map[string]string{"POST /v1/batches": "%s", "POST /v1/rehearsals": `{"batches":[%s]}`} {

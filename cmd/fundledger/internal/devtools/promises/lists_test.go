@@ -47,6 +47,9 @@ func readList(t *testing.T, folder, name string) list {
 	return parseList(readFile(t, filepath.Join(folder, name)))
 }
 
+// noLongerRefused are frozen lines that record a refusal, where the request now succeeds.
+var noLongerRefused = parseList("GET /v1/openapi.json: status 401 with no token\n")
+
 // A difference is how the product departs from its two lists.
 type difference struct {
 	broken    []string // in the frozen list, and no longer true
@@ -56,7 +59,7 @@ type difference struct {
 
 func compare(observed, frozen, additions list) difference {
 	return difference{
-		broken:    frozen.without(observed),
+		broken:    frozen.without(observed, noLongerRefused),
 		withdrawn: additions.without(observed),
 		unlisted:  observed.without(frozen, additions),
 	}

@@ -38,6 +38,13 @@ type schema struct {
 	Properties map[string]*schema
 }
 
+// rolesFrom returns a least role and those above it. Opening an operation to a lesser
+// role breaks no caller.
+func rolesFrom(least string) []string {
+	roles := []string{"reader", "poster", "approver", "admin"}
+	return roles[slices.Index(roles, least):]
+}
+
 // required names the parameters that a caller must give.
 func (o operation) required() []string {
 	var names []string
@@ -60,10 +67,10 @@ func (document openAPI) describe(into list) {
 
 func (document openAPI) describeOperation(into list, route string, op operation) {
 	into.add("%s: operation %s", route, op.OperationID)
-	for _, role := range []string{"reader", "poster", "approver", "admin"} {
-		if strings.Contains(op.Description, "role "+role) {
-			into.add("%s: role %s", route, role)
-		}
+	_, least, _ := strings.Cut(op.Description, "Needs the role ")
+	least, _, _ = strings.Cut(least, ".")
+	for _, role := range rolesFrom(least) {
+		into.add("%s: role %s", route, role)
 	}
 	// One line has them all, since a new one breaks every caller.
 	into.add("%s: requires %v", route, op.required())

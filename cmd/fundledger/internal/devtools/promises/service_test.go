@@ -121,7 +121,9 @@ func (s *service) describeSubjects() list {
 	var info micro.Info
 	must(s.t, json.Unmarshal(reply.Data, &info))
 	for _, endpoint := range info.Endpoints {
-		observed.add("%s: answers the role %s", endpoint.Subject, endpoint.Metadata["role"])
+		for _, role := range rolesFrom(endpoint.Metadata["role"]) {
+			observed.add("%s: answers the role %s", endpoint.Subject, role)
+		}
 	}
 
 	// Each message to the inbox causes one on another subject.
