@@ -59,7 +59,12 @@ func (s *Survey) Measure(assumed Measuring) (*Measurement, error) {
 
 // Quote prices each pension as a lump sum, by one method or with "" by each that the market allows.
 func (s *Survey) Quote(market Market, method LumpSumMethod) ([]Quote, error) {
-	return actuary.Quotes(&market, s.funds, method)
+	return s.Commute(market, method, Commutation{})
+}
+
+// Commute is [Survey.Quote] for a part of each pension, or by the method of section 417(e).
+func (s *Survey) Commute(market Market, method LumpSumMethod, terms Commutation) ([]Quote, error) {
+	return actuary.Quotes(&market, s.funds, method, &terms)
 }
 
 // Price simulates what each fund's floors, caps and guarantees add to its liability.

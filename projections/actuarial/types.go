@@ -31,8 +31,10 @@ type (
 	Liability = actuary.Liability
 	// Payments are what a fund expects to pay in one year.
 	Payments = actuary.Payments
-	// A LumpSumMethod is "A", "B" or "C", as the American Academy of Actuaries names them.
+	// A LumpSumMethod is "A", "B" or "C", as the American Academy of Actuaries names them, or "417e".
 	LumpSumMethod = actuary.LumpSumMethod
+	// A Commutation is the part of a pension that a lump sum replaces, and the terms of method 417e.
+	Commutation = actuary.Commutation
 	// A Quote is a lump sum in place of one member's pension.
 	Quote = actuary.Quote
 

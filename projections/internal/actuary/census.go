@@ -95,6 +95,7 @@ func SurveyCensus(c *Census, plan events.Plan, fund events.FundID) ([]study.Fund
 				m.Least = precise.Of(least)
 			}
 			m.Adjusted = f.Money(m.Paid())
+			m.Increased = m.Adjusted
 			m.Units = events.Units{}
 		}
 		f.Assets = c.Assets.Show(f.MoneyPlaces)

@@ -39,16 +39,22 @@ func (m *Market) check(c *events.Checklist) {
 }
 
 func (m *Market) spot(t life.Time) precise.Real {
+	if len(m.Curve) == 0 {
+		return precise.Of(m.SegmentRates[m.segmentOf(t)])
+	}
+	rate, _ := interpolate(m.Curve, t.Years(), func(p SpotRate) (x, y events.Decimal) { return p.Years, p.Rate })
+	return rate
+}
+
+// segmentOf returns the index of the segment rate for a term.
+func (m *Market) segmentOf(t life.Time) int {
 	switch {
-	case len(m.Curve) > 0:
-		rate, _ := interpolate(m.Curve, t.Years(), func(p SpotRate) (x, y events.Decimal) { return p.Years, p.Rate })
-		return rate
 	case len(m.SegmentRates) == 1 || t < 5*life.Year:
-		return precise.Of(m.SegmentRates[0])
+		return 0
 	case t < 20*life.Year:
-		return precise.Of(m.SegmentRates[1])
+		return 1
 	default:
-		return precise.Of(m.SegmentRates[2])
+		return 2
 	}
 }
 

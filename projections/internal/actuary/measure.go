@@ -1,8 +1,6 @@
 package actuary
 
 import (
-	"cmp"
-
 	"github.com/fundledger/fundledger/events"
 	"github.com/fundledger/fundledger/projections/internal/life"
 	"github.com/fundledger/fundledger/projections/internal/precise"
@@ -142,82 +140,4 @@ func yearly(f *study.Fund, dues []life.Due, payments map[Indexing][]life.Due) (y
 		years = years[:len(years)-1]
 	}
 	return years
-}
-
-// A LumpSumMethod is A, B or C, as the American Academy of Actuaries names them. See
-// [Indexing].
-type LumpSumMethod string
-
-// A Quote is a lump sum in place of all of a member's payments from the start of a day.
-type Quote struct {
-	Date    events.Date     `json:"date"`
-	Fund    events.FundID   `json:"fund"`
-	Member  events.MemberID `json:"member"`
-	Method  LumpSumMethod   `json:"method"`
-	Units   events.Units    `json:"units"`
-	Pension events.Money    `json:"pension"`
-	Reserve events.Money    `json:"reserve"`
-	LumpSum events.Money    `json:"lump_sum"`
-	Struck  events.Date     `json:"struck"` // the date of the unit value
-}
-
-// Quotes prices the members' own pensions by each method that the market allows, or by the one given.
-func Quotes(m *Market, funds []study.Fund, only LumpSumMethod) (quotes []Quote, err error) {
-	var c events.Checklist
-	m.check(&c)
-	c.Need(only == "" || only == "A" || only == "B" || only == "C", "method", "use A, B or C")
-	c.Need(only != "B" || m.ExpectedReturn.Given(), "expected_return", "missing; method B indexes at it")
-	c.Need(only != "C" || m.given(), "segment_rates", "missing; method C discounts at them, or on a curve")
-	for i := range funds {
-		f := &funds[i]
-		if err := cmp.Or(c.Err(), Valued(f)); err != nil {
-			return nil, err
-		}
-		projections := map[Indexing]*projection{}
-		for _, indexing := range m.indexings() {
-			projections[indexing] = m.projection(f, indexing)
-		}
-		for n, member := range f.Members {
-			if member.Died {
-				continue
-			}
-			reserve := f.Money(member.Reserve())
-			q := Quote{f.Date + 1, f.ID, member.ID, "A", member.Units, member.Adjusted, reserve, reserve, f.Struck}
-			if !m.given() {
-				quotes = append(quotes, q)
-			}
-			for _, indexing := range m.indexings() {
-				q.Method = LumpSumMethod('A' + rune(indexing))
-				if only != "" && only != q.Method {
-					continue
-				}
-				o := projections[indexing]
-				payments, err := o.payments(f.Members[n : n+1])
-				if err != nil {
-					return nil, err
-				}
-				q.LumpSum = f.Money(o.value(payments))
-				quotes = append(quotes, q)
-			}
-		}
-	}
-	if quotes == nil {
-		err = events.Refuse(events.Faultf(events.WrongStatus, "member",
-			"has only a survivor's pension, which cannot be taken as a lump sum"))
-	}
-	return quotes, err
-}
-
-// Event returns the event that pays the lump sum. It cancels all of the member's units, and names
-// the reserve that it was worked out on, so that what is due follows any later correction.
-func (q *Quote) Event() events.Event {
-	return events.Event{
-		Type:   events.LumpSum,
-		Date:   q.Date,
-		Fund:   q.Fund,
-		Member: q.Member,
-		Amount: q.LumpSum,
-		Cost:   q.Reserve,
-		Memo:   "method " + string(q.Method),
-	}
 }

@@ -70,7 +70,8 @@ func (s *State) ViewOfUnpaid(f *Fund) (*Period, error) {
 }
 
 // ViewForLumpSums walks a copy of a fund's books to the point in an open day at which
-// its lump sums are paid: after its openings, accruals, retirements and payments.
+// its lump sums are paid: after its openings, accruals, retirements and payments, and
+// after those lump sums that name their units, which may leave a part to be quoted.
 func (s *State) ViewForLumpSums(f *Fund, day events.Date) (*Period, error) {
 	members := s.Members.View
 	if f.frozen {
@@ -82,7 +83,7 @@ func (s *State) ViewForLumpSums(f *Fund, day events.Date) (*Period, error) {
 	morning := f.Fork()
 	morning.Open = morning.Open.UpTo(day - 1)
 	for e := range f.Open.On(day) {
-		if Effects[e.Effect].Step <= Retiring && e.Effect != Commutes {
+		if Effects[e.Effect].Step <= Retiring && (e.Effect != Commutes || e.Units.Given()) {
 			morning.Open.Day(day).Entries.Add(*e)
 		}
 	}

@@ -78,6 +78,7 @@ type Member struct {
 	Factor         precise.Real
 	Pension, Least precise.Real // at V*, and as guaranteed
 	Adjusted       events.Money // as last adjusted, which is what is paid for now
+	Increased      events.Money // the same, with any increase for a retirement that is overdue
 
 	// Of someone who is still earning a pension.
 	Accrual       precise.Real // in a year

@@ -113,13 +113,18 @@ func leaveOutPaid(p *books.Period, m membership.Index, one *study.Member) (err e
 	return err
 }
 
+func adjustedPension(p *books.Period, m membership.Index) events.Money {
+	return p.Terms.Pension(&books.PensionAmount{Units: p.OwnUnits(m), Guarantee: p.Account(m).Guarantee}, books.Whole, p.PensionValueOn(p.Now()))
+}
+
 func surveyMember(p *books.Period, m membership.Index, career study.Career) (one study.Member, err error) {
 	one.Units = p.Holding(m).Show(p.Terms.UnitPlaces)
-	one.Adjusted = p.Terms.Pension(&books.PensionAmount{Units: p.OwnUnits(m), Guarantee: p.Account(m).Guarantee}, books.Whole, p.PensionValueOn(p.Now()))
+	one.Adjusted = adjustedPension(p, m)
 	if err := p.IncreaseForLateRetirement(m); err != nil { // so that no payment is overdue
 		return one, err
 	}
 	a := p.Account(m)
+	one.Increased = adjustedPension(p, m)
 	one.Factor, err = p.Factor(m, a, p.Now(), p.Terms.Basis)
 	if err != nil {
 		return one, err

@@ -106,6 +106,7 @@ func ExpectedPaymentsTable(rows []actuarial.Payments) render.Report[actuarial.Pa
 type QuoteQuery struct {
 	Subject
 	actuarial.Market
+	actuarial.Commutation
 	Method actuarial.LumpSumMethod `json:"method,omitzero"`
 }
 
@@ -120,7 +121,7 @@ func quote(_ context.Context, survey *actuarial.Survey, q QuoteQuery) ([]actuari
 	if q.Member == "" {
 		return nil, missing("member")
 	}
-	return listed(survey.Quote(q.Market, q.Method))
+	return listed(survey.Commute(q.Market, q.Method, q.Commutation))
 }
 
 // quoteFromLedger quotes from the books of the day of payment, which have that day's terms.
@@ -153,7 +154,7 @@ func quoteFromLedger(ctx context.Context, s *Session, q QuoteQuery) ([]actuarial
 // QuotesTable has a row for each method of each lump sum.
 func QuotesTable(rows []actuarial.Quote) render.Report[actuarial.Quote] {
 	type row = actuarial.Quote
-	return render.Report[row]{Name: "lump_sum", Rows: render.Each(rows), Sparse: true, Columns: []render.Column[row]{
+	return render.Report[row]{Name: "lump_sum", Rows: render.Each(rows), Sparse: true, Columns: append([]render.Column[row]{
 		render.Date("date", func(r *row) events.Date { return r.Date }),
 		render.Text("fund", func(r *row) events.FundID { return r.Fund }),
 		render.Text("member", func(r *row) events.MemberID { return r.Member }),
@@ -162,7 +163,13 @@ func QuotesTable(rows []actuarial.Quote) render.Report[actuarial.Quote] {
 		render.Number("pension", func(r *row) events.Money { return r.Pension }),
 		render.Number("reserve", func(r *row) events.Money { return r.Reserve }),
 		render.Number("lump_sum", func(r *row) events.Money { return r.LumpSum }),
-	}}
+	}, render.IfAny(rows,
+		render.Number("factor", func(r *row) events.Decimal { return r.Factor }),
+		render.Number("employee_factor", func(r *row) events.Decimal { return r.EmployeeFactor }),
+		render.Number("early_pension", func(r *row) events.Money { return r.EarlyPension }),
+		render.Number("settled", func(r *row) events.Money { return r.Settled }),
+		render.Number("remaining", func(r *row) events.Money { return r.Remaining }),
+	)...)}
 }
 
 // A PriceQuery asks for the price of limits and guarantees.
