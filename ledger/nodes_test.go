@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/nats-io/nats-server/v2/server"
+	"github.com/nats-io/nats.go"
 
 	"github.com/fundledger/fundledger/ledger"
 	"github.com/fundledger/fundledger/replay"
@@ -262,4 +263,15 @@ func TestNodesShareASigningKey(t *testing.T) {
 	if err == nil || !strings.Contains(err.Error(), "the signing key of another ledger") {
 		t.Errorf("signing with another ledger's key gives %v", err)
 	}
+}
+
+func TestAServerThatDeniesTheNodesSubjectIsARiskAndStopsNothing(t *testing.T) {
+	t.Parallel()
+	allowed := &server.Permissions{Publish: &server.SubjectPermission{Allow: []string{"$JS.API.>", "fundledger.FUNDLEDGER.commits"}}}
+	running := start(t, &server.Options{SyncAlways: true, Users: []*server.User{{Username: "ledger", Password: "secret", Permissions: allowed}}})
+	var warned warnings
+	quiet := nats.ErrorHandler(func(*nats.Conn, *nats.Subscription, error) {})
+	l, _ := create(t, ledger.Options{NATS: running.ClientURL(), Connect: []nats.Option{nats.UserInfo("ledger", "secret"), quiet}, Warn: warned.add})
+	post(t, l, dividends("a", 1))
+	fails(t, warned.err(), ledger.ErrRisk, "deny the subject fundledger.FUNDLEDGER.nodes")
 }

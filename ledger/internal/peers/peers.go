@@ -206,7 +206,7 @@ func (g *Group) Ask(ctx context.Context) (Round, error) {
 		if err != nil && !errors.Is(err, nats.ErrReconnectBufExceeded) {
 			return Round{}, err
 		}
-		if g.complete() {
+		if g.Denied() || g.complete() {
 			return g.outcome(connection), nil
 		}
 		select {
@@ -228,6 +228,7 @@ func (g *Group) begin(newConnection bool) string {
 	g.round++
 	g.replied = false
 	g.adopt = newConnection
+	g.mute = g.mute && !newConnection
 	for _, p := range g.peers {
 		if newConnection && p.Serving {
 			p.Absent = false

@@ -23,7 +23,7 @@ import (
 
 // TestMain lets the test binary be a node, a NATS server, or the writer whose power is cut.
 func TestMain(m *testing.M) {
-	if len(os.Args) >= 3 && (os.Args[1] == "guest" || os.Args[1] == "loop") {
+	if len(os.Args) >= 2 && (os.Args[1] == "guest" || os.Args[1] == "loop") {
 		runWriter(os.Args[1:])
 	}
 	if len(os.Args) == 3 && os.Args[1] == "child" {

@@ -40,6 +40,9 @@ func contributions(name string, size int) (b events.Batch) {
 // post tries a batch on one node, and then on any, until it is acknowledged.
 func (r *rig) post(name string, b events.Batch, n *node) {
 	for ctx := r.t.Context(); ctx.Err() == nil; time.Sleep(20 * time.Millisecond) {
+		for n == r.spared.Load() {
+			n = r.nodes[rand.IntN(len(r.nodes))]
+		}
 		began := time.Now()
 		receipt, err := api.Batch.Call(ctx, n.Conn, b)
 		if err == nil {

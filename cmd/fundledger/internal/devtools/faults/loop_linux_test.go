@@ -6,6 +6,7 @@ import (
 	"io"
 	"os"
 	"os/exec"
+	"strings"
 	"syscall"
 	"testing"
 
@@ -35,7 +36,8 @@ func inOwnMounts(command *exec.Cmd) *exec.Cmd {
 }
 
 func (m *loopMount) boot(setup writerSetup) (io.Reader, func()) {
-	command := inOwnMounts(exec.CommandContext(m.t.Context(), ownProgram(m.t), "loop", setup.String(), m.disk, m.mounted))
+	command := inOwnMounts(exec.CommandContext(m.t.Context(), ownProgram(m.t), "loop", m.disk, m.mounted))
+	command.Stdin = strings.NewReader(setup.String())
 	output := startWriter(m.t, command)
 	return output, func() {
 		_ = command.Process.Signal(unix.SIGSTOP) // it may have ended
@@ -51,7 +53,11 @@ func (m *loopMount) boot(setup writerSetup) (io.Reader, func()) {
 	}
 }
 
-func runOnLoop(setup writerSetup, disk, mounted string) error {
+func runOnLoop(disk, mounted string) error {
+	setup, err := readSetup(os.Stdin)
+	if err != nil {
+		return err
+	}
 	// The long interval keeps the journal from being written while the file is copied.
 	if output, err := exec.Command("mount", "-o", "loop,commit=600", disk, mounted).CombinedOutput(); err != nil {
 		return fmt.Errorf("%w: %s", err, output)

@@ -116,10 +116,16 @@ func (s *site) suffer(fault networkFault, length time.Duration) {
 		target = s.random.IntN(3)
 	}
 	other := (target + 1 + s.random.IntN(2)) % 3
+	if s.random.IntN(3) > 0 {
+		// A write that is stuck holds up the node's reads, and so would hide a stale one.
+		s.spared.Store(s.nodes[target])
+		s.carryOn(s.nodes[other])
+	}
 	s.t.Logf("%v: %s, at host %d for %v", time.Since(s.history.start).Round(time.Millisecond), fault.name, target, length)
 	s.network.set(func(from, to int) route { return fault.route(from, to, target, other) })
 	time.Sleep(length)
 	s.network.set(func(_, _ int) route { return route{} })
+	s.spared.Store(nil)
 	s.carryOn(s.nodes...)
 }
 

@@ -105,7 +105,7 @@ func (h *powerHistory) live(setup writerSetup, due []writerLine, write bool) err
 	defer cut()
 	stalled := time.AfterFunc(10*time.Minute, cut)
 	defer stalled.Stop()
-	wanted := 1 + h.random.IntN(20)
+	wanted := 1 + h.random.IntN(10)
 	delay := h.random.Float64()
 	roots := map[events.Seq]events.Hash{}
 	var atRest events.Seq

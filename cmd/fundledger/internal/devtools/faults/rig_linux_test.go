@@ -45,6 +45,7 @@ type rig struct {
 	nodes   []*node
 	backup  string // that the stream has been trimmed to
 	struck  int
+	spared  atomic.Pointer[node] // a node that gets no posts for now
 
 	mutex        sync.Mutex
 	acknowledged map[string]batch

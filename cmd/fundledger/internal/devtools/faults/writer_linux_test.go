@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"io"
 	"os"
 	"path/filepath"
 	"time"
@@ -22,17 +23,20 @@ type writerSetup struct {
 	NoSync bool       // have the kernel skip each sync, and report success
 }
 
-// String spells the setup as one word, which a kernel's command line can carry.
-func (s writerSetup) String() string { return fmt.Sprintf("%d,%d,%t", s.Boot, s.From, s.NoSync) }
+func (s writerSetup) String() string { return fmt.Sprint(s.Boot, s.From, s.NoSync) }
 
-// runWriter is the writer's main function. Its arguments are "guest SETUP", or "loop SETUP DISK FOLDER".
+func readSetup(from io.Reader) (setup writerSetup, err error) {
+	_, err = fmt.Fscanln(from, &setup.Boot, &setup.From, &setup.NoSync)
+	return setup, err
+}
+
+// runWriter is the writer's main function. Its arguments are "guest", or "loop DISK FOLDER".
 func runWriter(args []string) {
-	var setup writerSetup
-	_, err := fmt.Sscanf(args[1], "%d,%d,%t", &setup.Boot, &setup.From, &setup.NoSync)
-	if err == nil && args[0] == "guest" {
-		err = runAsGuest(setup)
-	} else if err == nil {
-		err = runOnLoop(setup, args[2], args[3])
+	var err error
+	if args[0] == "guest" {
+		err = runAsGuest()
+	} else {
+		err = runOnLoop(args[1], args[2])
 	}
 	say(writerLine{Says: saysFailed, Error: err.Error()})
 	time.Sleep(time.Second) // a guest stops when this ends, and the line must get out first
