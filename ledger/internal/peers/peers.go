@@ -206,7 +206,7 @@ func (g *Group) Ask(ctx context.Context) (Round, error) {
 		if err != nil && !errors.Is(err, nats.ErrReconnectBufExceeded) {
 			return Round{}, err
 		}
-		if g.Denied() || g.complete() {
+		if g.complete() {
 			return g.outcome(connection), nil
 		}
 		select {
@@ -245,7 +245,7 @@ func (g *Group) complete() bool {
 			return false
 		}
 	}
-	return g.replied || g.mute
+	return g.replied || g.mute || g.Denied()
 }
 
 func (g *Group) outcome(connection uint64) Round {
