@@ -42,6 +42,9 @@ func readFile[T any](r *sexReader, into *T, read func(string) (T, error), s *set
 		path = filepath.Join(r.folder, path)
 	}
 	*into, err = read(path)
+	if errors.Is(err, fs.ErrNotExist) && strings.Contains(path, `\`) { // a plan that was written on Windows
+		*into, err = read(filepath.Clean(strings.ReplaceAll(path, `\`, "/")))
+	}
 	if errors.Is(err, fs.ErrNotExist) {
 		return fmt.Errorf("there is no file %s; give its path from the plan file's folder", path)
 	}

@@ -49,13 +49,24 @@ func asUTF8(data []byte) ([]byte, error) {
 
 // parseSettings returns a file's settings in order, or its first syntax fault.
 func parseSettings(data []byte) ([]setting, *events.Fault) {
+	cure := `write each term as key = "value", with straight quotes`
+	if guessesEncoding(data) {
+		cure += ", and " + encodingCure
+	}
+	data, undecoded := decodeNamed(data)
+	if undecoded != nil {
+		return nil, undecoded
+	}
 	data, err := asUTF8(data)
 	if err == nil {
+		data = withPlainPaths(data)
 		err = toml.Unmarshal(data, new(map[string]any)) // this finds repeated keys, which the parser below allows
 	}
 	if err != nil {
-		fault := events.Faultf(events.Malformed, "", `not valid TOML: %s; write each term as key = "value", with straight quotes`,
-			strings.TrimPrefix(err.Error(), "toml: "))
+		if strings.Contains(err.Error(), "escape") {
+			cure = "a backslash starts an escape, so write it twice, or put the value in single quotes"
+		}
+		fault := events.Faultf(events.Malformed, "", "not valid TOML: %s; %s", strings.TrimPrefix(err.Error(), "toml: "), cure)
 		if syntax, ok := errors.AsType[*toml.DecodeError](err); ok {
 			fault.Line, _ = syntax.Position()
 		}

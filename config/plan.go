@@ -27,6 +27,15 @@ func ReadPlan(path string) (events.Plan, error) { return ReadForStudy(path, nil)
 // ReadForStudy is [ReadPlan] for a plan that is only compared with others. Its file
 // may have a [compare] section, which is read into policy.
 func ReadForStudy(path string, policy *events.Policy) (events.Plan, error) {
+	return readPlan(path, policy, func(string) {})
+}
+
+// ReadPlanAndWarn is [ReadPlan], and also reports any guess that it made at the file's encoding.
+func ReadPlanAndWarn(path string, warn func(message string)) (events.Plan, error) {
+	return readPlan(path, nil, warn)
+}
+
+func readPlan(path string, policy *events.Policy, warn func(string)) (events.Plan, error) {
 	file, err := os.Open(path)
 	if err != nil {
 		return events.Plan{}, err
@@ -36,15 +45,17 @@ func ReadForStudy(path string, policy *events.Policy) (events.Plan, error) {
 	if err != nil {
 		return events.Plan{}, err
 	}
-	return parsePlan(path, data, policy)
+	return parsePlan(path, data, policy, warn)
 }
 
 // ParsePlan returns the terms in a plan file, with the defaults filled in. It
 // refuses a faulty plan with an [*events.Refusal] that uses the given file name.
 // The tables that the basis names are read from that file's folder.
-func ParsePlan(name string, data []byte) (events.Plan, error) { return parsePlan(name, data, nil) }
+func ParsePlan(name string, data []byte) (events.Plan, error) {
+	return parsePlan(name, data, nil, func(string) {})
+}
 
-func parsePlan(name string, data []byte, policy *events.Policy) (events.Plan, error) {
+func parsePlan(name string, data []byte, policy *events.Policy, warn func(string)) (events.Plan, error) {
 	if len(data) > maxPlanBytes {
 		return events.Plan{}, events.Refuse(events.Fault{
 			Code:    events.OverLimit,
@@ -62,6 +73,9 @@ func parsePlan(name string, data []byte, policy *events.Policy) (events.Plan, er
 		settings: settings,
 		policy:   policy,
 		plan:     events.Plan{Currency: "USD", MoneyPlaces: 2, YearStart: events.MonthDay{Month: time.January, Day: 1}},
+	}
+	if guessesEncoding(data) {
+		r.checkGuess(warn)
 	}
 	for i := range settings {
 		r.read(&settings[i])

@@ -59,7 +59,7 @@ func (g *grid) twoWay() bool {
 }
 
 // ReadTable reads a mortality table: a Society of Actuaries XTbML file or CSV
-// export, or lines of age,q. The name "sult" gives the Standard Ultimate Life
+// export, or columns of age and q in text or a workbook. The name "sult" gives the Standard Ultimate Life
 // Table. A faulty file gives an [*events.Refusal].
 func ReadTable(path string) (events.Table, error) {
 	if strings.EqualFold(path, "sult") {
@@ -102,12 +102,14 @@ func parseRates(name string, data []byte) *rateFile {
 	switch {
 	case len(data) > maxRatesBytes:
 		file.refuse(0, "larger than 16 MiB; check that it is the table")
-	case err != nil || bytes.HasPrefix(data, []byte("PK\x03\x04")) || bytes.HasPrefix(data, []byte("\xd0\xcf\x11\xe0")):
+	case isWorkbook(data, text):
+		file.readWorkbook(data)
+	case err != nil:
 		file.refuse(0, "not text; use the table's XML file, or save it as CSV")
 	case bytes.HasPrefix(bytes.TrimSpace(text), []byte("<")):
 		file.readXTbML(text)
 	default:
-		file.readCSV(text)
+		file.readCSV(text, delimiterOf(text))
 	}
 	file.grids = slices.DeleteFunc(file.grids, func(g *grid) bool { return g.rows == nil })
 	if len(file.grids) == 0 && file.faults.Err() == nil {

@@ -5,25 +5,21 @@ import (
 	"encoding/csv"
 	"errors"
 	"io"
-	"regexp"
 	"slices"
 	"strings"
 )
 
-// firstAge matches the first line that starts with an age, which shows the delimiter.
-var firstAge = regexp.MustCompile(`(?m)^ *"?\d{1,3}(?:\.0)?"? *([,;\t|])`)
-
 // readCSV takes lines of an age and its rates, under any titles and a header.
 // That also covers the Society of Actuaries' export, whose titles say what it holds.
-func (f *rateFile) readCSV(text []byte) {
+func (f *rateFile) readCSV(text []byte, delimiter rune) {
 	reader := csv.NewReader(bytes.NewReader(text))
 	reader.FieldsPerRecord = -1
 	reader.LazyQuotes = true
-	if found := firstAge.FindSubmatch(text); found != nil {
-		reader.Comma = rune(found[1][0])
-	}
+	reader.Comma = delimiter
 	g := new(grid)
-	header := []string(nil)
+	var header []string
+	var order []int // of the columns, if the header names them
+	width := 0
 	f.grids = append(f.grids, g)
 	for {
 		record, err := reader.Read()
@@ -37,6 +33,11 @@ func (f *rateFile) readCSV(text []byte) {
 		if !slices.ContainsFunc(record, func(cell string) bool { return strings.TrimSpace(cell) != "" }) {
 			continue
 		}
+		if named := columnOrder(record); named != nil && len(named) > 1 && g.rows == nil && !strings.HasSuffix(record[0], ":") {
+			order = named
+			width = len(record)
+		}
+		record = reordered(record, order, width)
 		label := strings.ToLower(strings.TrimSpace(record[0]))
 		second := strings.Join(record[1:min(2, len(record))], "")
 		age, isAge := whole(label)
@@ -44,6 +45,7 @@ func (f *rateFile) readCSV(text []byte) {
 		case isAge:
 			f.addRow(g, age, line, header, record)
 		case strings.HasPrefix(label, "table #"):
+			order = nil
 			g = new(grid)
 			f.grids = append(f.grids, g)
 		case g.rows != nil:

@@ -8,13 +8,17 @@ type Batch struct {
 	File  string `json:"file,omitzero"`
 	Lines []int  `json:"lines,omitzero"` // one for each event
 
+	// FromFile says that the events are from a person's file, whose refs a spreadsheet or a
+	// second export may have changed. A row with a new ref is then compared with past events too.
+	FromFile bool `json:"from_file,omitzero"`
+
 	// Unread holds the faults of rows that could not be read. They refuse the
 	// batch, which is still checked so that one attempt shows every fault.
 	Unread *Refusal `json:"unread,omitzero"`
 
 	Late  string `json:"late,omitzero"`  // the reason for accepting events dated in a closed period, or orders past the cut-off
 	Enrol bool   `json:"enrol,omitzero"` // enrol unknown members instead of refusing them
-	Again bool   `json:"again,omitzero"` // post events without refs even if they look like a repeat
+	Again bool   `json:"again,omitzero"` // post events even if they look like a repeat
 
 	// Repost lets a row take over the ref of an event that is reversed, earlier or by this
 	// batch. A ref whose holder stands is skipped or refused as ever, so a retry is safe.

@@ -29,4 +29,8 @@ const (
 
 	// official marks a record of users and approvals. See [Type.Official].
 	official
+
+	// PaysOut marks an event whose positive amount is money that leaves the plan, and so is a
+	// debit on a statement.
+	PaysOut
 )

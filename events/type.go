@@ -86,14 +86,16 @@ var typeTable = [...]typeRow{
 		may:   setOf(FieldFund, FieldMember, FieldAllocation, FieldCashDate),
 	},
 	Disbursement: {
-		name:  "disbursement",
-		needs: setOf(FieldDate, FieldFund),
-		may:   setOf(FieldMember, FieldAmount, FieldUnits, FieldCashDate),
+		name:   "disbursement",
+		needs:  setOf(FieldDate, FieldFund),
+		may:    setOf(FieldMember, FieldAmount, FieldUnits, FieldCashDate),
+		traits: PaysOut,
 	},
 	BenefitPayment: {
-		name:  "benefit_payment",
-		needs: setOf(FieldDate, FieldFund),
-		may:   setOf(FieldMember, FieldAmount, FieldUnits, FieldDue, FieldDeceased, FieldCashDate),
+		name:   "benefit_payment",
+		needs:  setOf(FieldDate, FieldFund),
+		may:    setOf(FieldMember, FieldAmount, FieldUnits, FieldDue, FieldDeceased, FieldCashDate),
+		traits: PaysOut,
 	},
 	BenefitDue: {
 		name:  "benefit_due",
@@ -170,9 +172,10 @@ var typeTable = [...]typeRow{
 		traits: AboutMember,
 	},
 	DeathBenefit: {
-		name:  "death_benefit",
-		needs: setOf(FieldDate, FieldFund, FieldMember, FieldAmount, FieldDeceased),
-		may:   setOf(FieldCashDate),
+		name:   "death_benefit",
+		needs:  setOf(FieldDate, FieldFund, FieldMember, FieldAmount, FieldDeceased),
+		may:    setOf(FieldCashDate),
+		traits: PaysOut,
 	},
 	Recovery: {
 		name:  "recovery",
@@ -180,8 +183,9 @@ var typeTable = [...]typeRow{
 		may:   setOf(FieldDeceased, FieldCashDate),
 	},
 	FeePayment: {
-		name:  "fee_payment",
-		needs: setOf(FieldDate, FieldFund, FieldAmount),
+		name:   "fee_payment",
+		needs:  setOf(FieldDate, FieldFund, FieldAmount),
+		traits: PaysOut,
 	},
 	Repricing: {
 		name:   "repricing",
@@ -190,9 +194,10 @@ var typeTable = [...]typeRow{
 		traits: AmountIsLevel | CountsAsAdjustment,
 	},
 	LumpSum: {
-		name:  "lump_sum",
-		needs: setOf(FieldDate, FieldFund, FieldMember, FieldAmount),
-		may:   setOf(FieldUnits, FieldCost, FieldCashDate),
+		name:   "lump_sum",
+		needs:  setOf(FieldDate, FieldFund, FieldMember, FieldAmount),
+		may:    setOf(FieldUnits, FieldCost, FieldCashDate),
+		traits: PaysOut,
 	},
 	Correction: {
 		name:   "correction",
@@ -213,8 +218,9 @@ var typeTable = [...]typeRow{
 		traits: AboutMember,
 	},
 	Refund: {
-		name:  "refund",
-		needs: setOf(FieldDate, FieldFund, FieldMember, FieldAmount),
+		name:   "refund",
+		needs:  setOf(FieldDate, FieldFund, FieldMember, FieldAmount),
+		traits: PaysOut,
 	},
 	WriteOff: {
 		name:   "write_off",

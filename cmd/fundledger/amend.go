@@ -6,7 +6,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/fundledger/fundledger/cmd/fundledger/internal/api"
-	"github.com/fundledger/fundledger/config"
 	"github.com/fundledger/fundledger/events"
 )
 
@@ -30,7 +29,7 @@ shows what they should have been.`,
 		Args: takes("the plan file", false),
 		RunE: a.run(func(ctx context.Context, args []string) error {
 			a.writes("the plan is unchanged")
-			plan, err := config.ReadPlan(args[0])
+			plan, err := a.readPlan(args[0])
 			if err != nil {
 				return err
 			}

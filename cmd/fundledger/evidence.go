@@ -43,21 +43,30 @@ func aboutCheckpoint(path string, err error) error {
 }
 
 // readSmall returns a checkpoint, proof or key as UTF-8, even if PowerShell saved it as UTF-16.
-func readSmall(path string) ([]byte, error) {
+func readSmall(path string, limitBytes int64) ([]byte, error) {
 	file, err := os.Open(path)
 	if err != nil {
 		return nil, err
 	}
 	defer file.Close()
-	return io.ReadAll(io.LimitReader(transform.NewReader(file, unicode.BOMOverride(transform.Nop)), 32<<20))
+	data, err := io.ReadAll(io.LimitReader(transform.NewReader(file, unicode.BOMOverride(transform.Nop)), limitBytes+1))
+	if err == nil && int64(len(data)) > limitBytes {
+		return nil, fmt.Errorf("%s is larger than %d MiB; check that it is the right file", path, limitBytes>>20)
+	}
+	return data, err
 }
+
+const (
+	maxNoteBytes  = 1 << 20  // of a checkpoint, or a list of keys
+	maxProofBytes = 32 << 20 // a proof holds its event, which may be a plan with its tables
+)
 
 // readCheckpoint reads a signed checkpoint, as text or inside JSON. An empty path gives no checkpoint.
 func readCheckpoint(path string) (audit.Checkpoint, error) {
 	if path == "" {
 		return audit.Checkpoint{}, nil
 	}
-	data, err := readSmall(path)
+	data, err := readSmall(path, maxNoteBytes)
 	if err != nil {
 		return audit.Checkpoint{}, err
 	}
@@ -74,7 +83,7 @@ func readCheckpoint(path string) (audit.Checkpoint, error) {
 
 func addKeyFlag(command *cobra.Command, keys *[]audit.PublicKey) {
 	command.Flags().Var(parsed[[]audit.PublicKey]{keys, "KEY", func(text string) ([]audit.PublicKey, error) {
-		if data, err := readSmall(text); err == nil {
+		if data, err := readSmall(text, maxNoteBytes); err == nil {
 			text = string(data)
 		}
 		all := *keys

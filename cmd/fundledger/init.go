@@ -7,7 +7,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/fundledger/fundledger/cmd/fundledger/internal/render"
-	"github.com/fundledger/fundledger/config"
 	"github.com/fundledger/fundledger/events"
 	"github.com/fundledger/fundledger/ledger"
 )
@@ -25,7 +24,7 @@ func (a *app) init() *cobra.Command {
 				return err
 			}
 			a.writes("no ledger was made")
-			plan, err := config.ReadPlan(args[0])
+			plan, err := a.readPlan(args[0])
 			if err != nil {
 				return err
 			}

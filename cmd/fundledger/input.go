@@ -3,6 +3,8 @@ package main
 import (
 	"github.com/spf13/cobra"
 
+	"github.com/fundledger/fundledger/config"
+	"github.com/fundledger/fundledger/events"
 	"github.com/fundledger/fundledger/events/intake"
 )
 
@@ -34,4 +36,17 @@ func (i *input) loadMap() (err error) {
 		i.reading.Map, err = intake.ReadMap(i.mapPath)
 	}
 	return err
+}
+
+// addFieldFlags adds the flags that give a field to every row.
+func (i *input) addFieldFlags(command *cobra.Command) {
+	flags := command.Flags()
+	flags.Var(parsed[events.Type]{&i.reading.Type, "TYPE", events.ParseType}, "type", "what every row is, in a file with no type column")
+	flags.Var(textFlag((*string)(&i.reading.Fund), "FUND"), "fund", "every row's fund, in a file with no fund column")
+	flags.Var(dateFlag(&i.reading.Date), "date", "every row's date, in a file with no date column")
+}
+
+// readPlan reads a plan file whose terms are to be stored.
+func (a *app) readPlan(path string) (events.Plan, error) {
+	return config.ReadPlanAndWarn(path, func(message string) { a.say("warning: %s: %s", path, message) })
 }

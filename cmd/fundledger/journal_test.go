@@ -23,7 +23,7 @@ func rowsOf(t *testing.T, text string) [][]string {
 // programs gives, for each dialect, the command that lists each account's balance as CSV.
 var programs = map[string]func(file string) []string{
 	"ledger": func(file string) []string {
-		return []string{"hledger", "-f", file, "balance", "--no-total", "-O", "csv"}
+		return []string{"hledger", "-f", file, "balance", "--strict", "--no-total", "-O", "csv"}
 	},
 	"beancount": func(file string) []string {
 		return []string{"bean-query", "-f", "csv", file, "SELECT account, sum(number) GROUP BY account"}

@@ -32,12 +32,13 @@ func (a *app) post() *cobra.Command {
 		Short: "Post files of events, each whole or not at all",
 		Long: `Post each file, or - for standard input, as one batch: whole or not at all. The first that is refused stops the rest.
 
-A file may be CSV, TSV, XLSX, JSON or JSON Lines. Its columns are named as an event's
-fields (type, date, fund, member, amount, units, cost, source, ref, memo), or by a --map.
+A file may be CSV, TSV, a workbook, JSON or JSON Lines. Its columns are named as an event's fields
+(type, date, fund, member, amount, units, cost, source, ref, memo), by their usual names, or by a --map.
 
 Posting a file twice is safe: rows are known by their refs, and a file without refs by its content.
 To correct a file with refs, reverse its batch and post the right one with --repost.`,
 		Example: `  fundledger post events.csv
+  fundledger post payroll.xls --type contribution --fund equity
   fundledger post march.xlsx --map payroll.toml --expect-total 48210.75 --dry-run
   fundledger post missed.csv --late "payroll office sent it in May"`,
 		Args: takes("a file, or - for standard input", true),
@@ -47,9 +48,10 @@ To correct a file with refs, reverse its batch and post the right one with --rep
 	flags.BoolVar(&p.result.DryRun, "dry-run", false, "show how the files are read and what they would do, and post nothing")
 	flags.BoolVar(&p.batch.Enrol, "enrol", false, "enrol unknown members instead of refusing them")
 	flags.Var(textFlag(&p.batch.Late, "REASON"), "late", "accept events dated in a closed period, and orders past the cut-off")
-	flags.BoolVar(&p.batch.Again, "again", false, "post rows without refs even if they look like a repeat")
+	flags.BoolVar(&p.batch.Again, "again", false, "post rows even if they look like a repeat, unless their refs are taken")
 	flags.BoolVar(&p.batch.Repost, "repost", false, "post rows again under the refs of events that are reversed")
 	p.input.addFlags(command)
+	p.input.addFieldFlags(command)
 	flags.Var(parsed[events.Money]{&p.reading.ExpectTotal, "AMOUNT", parseTotal}, "expect-total",
 		"refuse the file unless its amounts add up to this")
 	flags.Var(parsed[*int]{&p.reading.ExpectCount, "N", parseCount}, "expect-count", "refuse the file unless it gives this many events")

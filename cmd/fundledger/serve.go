@@ -15,7 +15,6 @@ import (
 
 	"github.com/fundledger/fundledger/cmd/fundledger/internal/render"
 	"github.com/fundledger/fundledger/cmd/fundledger/internal/service"
-	"github.com/fundledger/fundledger/config"
 	"github.com/fundledger/fundledger/events"
 	"github.com/fundledger/fundledger/ledger"
 	"github.com/fundledger/fundledger/projections"
@@ -109,7 +108,7 @@ func (s *serving) open(ctx context.Context) (*ledger.Ledger, error) {
 	if !errors.Is(err, ledger.ErrNoLedger) || s.plan == "" {
 		return l, err
 	}
-	plan, err := config.ReadPlan(s.plan)
+	plan, err := s.readPlan(s.plan)
 	if err != nil {
 		return nil, err
 	}

@@ -107,7 +107,7 @@ func (v *verification) show(p *page) {
 }
 
 func (v *verification) checkProof() error {
-	data, err := readSmall(v.proof)
+	data, err := readSmall(v.proof, maxProofBytes)
 	if err != nil {
 		return err
 	}

@@ -56,11 +56,13 @@ func ReadForStudy[Row any](f *File, currency string, options Options, columns []
 
 type columnReader[Row any] struct {
 	*reader
-	layout  *layout
-	columns []Column[Row]
-	at      []int // where each is in the file, or -1
-	rows    []Row
-	lines   []int
+	layout    *layout
+	columns   []Column[Row]
+	at        []int // where each is in the file, or -1
+	rows      []Row
+	lines     []int
+	sums      []events.Decimal // by column
+	converted []halfConverted  // by column
 }
 
 func bindColumns[Row any](t *table.Table, h header, columns []Column[Row]) *columnReader[Row] {
@@ -157,12 +159,17 @@ func (r *columnReader[Row]) each(visit func(*table.Row)) error {
 }
 
 func (r *columnReader[Row]) read() error {
+	r.sums = make([]events.Decimal, len(r.columns))
+	r.converted = make([]halfConverted, len(r.columns))
 	if err := r.each(r.observe); err != nil {
 		return err
 	}
 	r.numbers.settle()
 	r.dates.settle(r.numbers.mark)
 	r.checkHeaderCurrency()
+	for i, c := range r.columns {
+		r.checkHalfConverted(&r.converted[i], c.Names[0])
+	}
 	if err := r.each(r.take); err != nil {
 		return err
 	}
@@ -174,11 +181,16 @@ func (r *columnReader[Row]) read() error {
 }
 
 func (r *columnReader[Row]) observe(row *table.Row) {
+	if r.isWords(row) {
+		return
+	}
+	r.lastDataLine = row.Line
 	r.ragged = r.ragged || len(row.Cells) < r.width && !row.Unended
 	for i, c := range r.columns {
 		cell := row.Cell(r.at[i])
 		if c.Date != nil {
-			r.dates.observe(cell, row.Line)
+			r.dates.observe(cell, row.Line, c.Birth)
+			r.converted[i].observe(cell, row.Line, r.table.Serials)
 		} else if c.Number != nil {
 			cell.Text = strings.TrimSpace(strings.TrimSuffix(cell.Text, "%"))
 			r.numbers.observe(cell, row.Line)
@@ -187,25 +199,56 @@ func (r *columnReader[Row]) observe(row *table.Row) {
 }
 
 func (r *columnReader[Row]) take(row *table.Row) {
+	if row.Line > r.lastDataLine {
+		r.warn("line %d has no figures, and was taken as a footer", row.Line)
+		return
+	}
 	if !r.wellShaped(row, data) {
 		return
 	}
-	if slices.ContainsFunc(row.Cells, func(cell table.Cell) bool {
-		whole, _ := saysTotal(cell.Text)
-		return whole
-	}) {
+	if r.isTotal(row) {
 		r.warn("line %d is a total, and is left out", row.Line)
 		return
 	}
 	var read Row
 	for i, c := range r.columns {
-		if err := r.set(&read, &c, row.Cell(r.at[i]), r.at[i]); err != nil {
-			r.fault(events.Malformed, row.Line, c.Names[0], row.Cell(r.at[i]), err)
+		cell := row.Cell(r.at[i])
+		if c.Number == nil {
+			cell = row.Shown(r.at[i])
+		}
+		if err := r.set(&read, &c, cell, r.at[i]); err != nil {
+			r.fault(events.Malformed, row.Line, c.Names[0], cell, err)
+		} else if c.Money {
+			r.sums[i] = r.sums[i].Add(*c.Number(&read))
 		}
 	}
 	r.reading.Rows++
 	r.rows = append(r.rows, read)
 	r.lines = append(r.lines, row.Line)
+}
+
+// isWords reports whether a row is a line of prose, with no figure or date in it.
+func (r *columnReader[Row]) isWords(row *table.Row) bool {
+	first := row.Cells[slices.IndexFunc(row.Cells, func(cell table.Cell) bool { return cell.Text != "" })].Text
+	return strings.Count(first, " ") > 1 && !slices.ContainsFunc(row.Cells, func(cell table.Cell) bool { return isFigure(cell.Text) || isDate(cell.Text) })
+}
+
+// isTotal reports whether a row is a total. A total has no date and no age, so a row that has
+// all that is needed is none, whatever its person is called.
+func (r *columnReader[Row]) isTotal(row *table.Row) bool {
+	complete := true
+	addsUp := false
+	for i, c := range r.columns {
+		cell := row.Shown(r.at[i])
+		says := saysTotal(cell.Text) >= startsLabel
+		complete = complete && !(c.Needed && !c.Gaps && cell.Text == "") && !(says && (c.Text == nil || !mayBePerson(cell.Text)))
+		if !complete && c.Money && cell.Text != "" && len(r.rows) > 1 {
+			number, err := r.readFigure(&c, cell, false)
+			addsUp = addsUp || err == nil && number.Sign() != 0 && number.Cmp(r.sums[i]) == 0
+		}
+	}
+	hasID := r.columns[0].Text != nil && strings.ContainsAny(row.Shown(r.at[0]).Text, "0123456789")
+	return !complete && !hasID && (addsUp || slices.ContainsFunc(row.Cells, func(cell table.Cell) bool { return saysTotal(cell.Text) >= endsLabel }))
 }
 
 func (r *columnReader[Row]) set(into *Row, c *Column[Row], cell table.Cell, column int) (err error) {
@@ -220,7 +263,7 @@ func (r *columnReader[Row]) set(into *Row, c *Column[Row], cell table.Cell, colu
 	case c.Birth:
 		*c.Date(into), err = r.readBirthDate(cell)
 	case c.Date != nil:
-		*c.Date(into), err = r.dates.read(cell)
+		*c.Date(into), err = r.readDay(cell, events.FieldDue, 0)
 	default:
 		*c.Number(into), err = r.readFigure(c, cell, strings.HasSuffix(r.header.keys[column], "%"))
 	}

@@ -3,24 +3,11 @@ package intake
 import (
 	"cmp"
 	"errors"
-	"regexp"
 	"slices"
-	"strings"
-	"unicode/utf8"
 
 	"github.com/fundledger/fundledger/events"
 	"github.com/fundledger/fundledger/events/intake/internal/table"
 )
-
-// checkHeaderCurrency refuses a column such as "Amount (EUR)" in a dollar plan.
-func (r *reader) checkHeaderCurrency() {
-	for _, f := range r.figures {
-		name := r.header.names[f.column]
-		if _, currency := splitCurrency(name); currency != "" && !r.numbers.currency.Is(currency) {
-			r.fault(events.Malformed, r.header.line, "column", table.Cell{Text: name}, r.numbers.wrongCurrency(currency))
-		}
-	}
-}
 
 // checkTitles reads the values that serve every row, so that a bad one is one
 // fault and not one for each row.
@@ -36,7 +23,13 @@ func (r *reader) checkTitles() bool {
 	return sound
 }
 
-// takeData makes a row's event, or one for each of the map's amounts.
+// A madeEvent is one of a row's events, with the index of the figure that gives its amount.
+type madeEvent struct {
+	events.Event
+	figure int
+}
+
+// takeData makes a row's event, or one for each of its amounts.
 func (r *reader) takeData(row *table.Row) {
 	var event events.Event
 	sound := r.testable(row)
@@ -51,33 +44,69 @@ func (r *reader) takeData(row *table.Row) {
 			sound = r.set(&event, slot, cell, row.Line) && sound
 		}
 	}
-	if !sound || r.keys.Amounts == nil && r.mayBeTotal(row, &event) {
+	if !sound || !r.applyGiven(&event, row.Line) {
 		return
 	}
+	single := r.amounts == 0 || r.wide && (!event.Type.Takes(events.FieldAmount) || r.isSizedByPay(event.Type, row))
+	first := &event
+	sum := events.Decimal(event.Amount)
+	r.made = r.made[:0]
+	if !single {
+		sum = r.makeAmounts(row, &event)
+	}
+	if len(r.made) > 0 {
+		first = &r.made[0].Event
+	}
+	if !r.checkUnusedCells(row, first, sum) || r.mayBeTotal(row, first) {
+		return
+	}
+	if r.isUnlabelledTotal(row, first, sum) {
+		r.takeFoundTotal(row)
+		return
+	}
+	r.longIDs.observe(event.Member, row.Line)
+	r.place(row, &event, single, unusedPay)
+}
+
+// makeAmounts makes an event for each of a row's amounts, and returns their sum.
+func (r *reader) makeAmounts(row *table.Row, event *events.Event) (sum events.Decimal) {
+	for i, f := range r.figures {
+		cell := row.Cell(f.column)
+		if f.own == nil || cell.Text == "" || r.blank(cell, int(f.field)) {
+			continue
+		}
+		own := *event
+		if r.specialise(&own, f, cell, row.Line) && own.Amount.Given() {
+			r.made = append(r.made, madeEvent{own, i})
+			sum = sum.Add(events.Decimal(own.Amount))
+		}
+	}
+	r.checkRowTotal(row, sum)
+	return sum
+}
+
+// place adds a row's events to the batch, and its figures to the tallies.
+func (r *reader) place(row *table.Row, event *events.Event, single bool, unusedPay events.Decimal) {
 	flip := r.keys.FlipSign != slices.ContainsFunc(r.flip, func(m match) bool { return m.holds(row) })
 	placed := -1
-	made := false
-	if r.keys.Amounts == nil {
-		placed = r.add(&event, flip, row.Line)
+	if single {
+		placed = r.add(event, flip, row.Line)
 	}
 	for i, f := range r.figures {
 		if f.field == events.FieldPay {
 			r.tallies.add(i, event.Fund, cmp.Or(unusedPay, events.Decimal(event.Pay)), -1, false)
-			continue
+		} else if f.own == nil {
+			r.tallies.add(i, event.Fund, numberIn(event, f.field), placed, flip)
 		}
-		if f.own == nil {
-			r.tallies.add(i, event.Fund, numberIn(&event, f.field), placed, flip)
-			continue
+	}
+	for i := range r.made {
+		own := &r.made[i]
+		flipOwn := flip != r.figures[own.figure].own.FlipSign
+		index := -1
+		if !r.wide || own.Amount.Sign() != 0 { // such a layout shows 0 for each fund or source that a row does not use
+			index = r.add(&own.Event, flipOwn, row.Line)
 		}
-		own := event
-		cell := row.Cell(f.column)
-		if cell.Text == "" || r.blank(cell, int(f.field)) || !r.specialise(&own, f, cell, row.Line) || !made && r.mayBeTotal(row, &own) {
-			continue
-		}
-		made = true
-		flipOwn := flip != f.own.FlipSign
-		index := r.add(&own, flipOwn, row.Line)
-		r.tallies.add(i, event.Fund, events.Decimal(own.Amount), index, flipOwn)
+		r.tallies.add(own.figure, event.Fund, events.Decimal(own.Amount), index, flipOwn)
 	}
 	r.tallies.add(len(r.figures), event.Fund, one, -1, false)
 }
@@ -106,7 +135,7 @@ func (r *reader) blank(cell table.Cell, slot int) bool {
 
 // specialise turns a row's event into that of one of its amounts.
 func (r *reader) specialise(e *events.Event, f figure, amount table.Cell, line int) bool {
-	if e.Ref != "" && len(r.keys.Amounts) > 1 {
+	if e.Ref != "" && r.amounts > 1 {
 		e.Ref += "/" + f.own.Column
 	}
 	e.Fund = cmp.Or(events.FundID(f.own.Fund), e.Fund)
@@ -134,15 +163,15 @@ func (r *reader) set(e *events.Event, slot int, cell table.Cell, line int) bool 
 			_, err = events.ParseType(cell.Text)
 		}
 	case field == events.FieldDate:
-		e.Date, err = r.dates.read(cell)
+		e.Date, err = r.readDay(cell, field, e.Type)
 	case field == events.FieldFund:
 		e.Fund = r.fund(cell.Text)
 	case field == events.FieldToFund:
 		e.ToFund = r.fund(cell.Text)
 	case field == events.FieldDue:
-		e.Due, err = r.dates.read(cell)
+		e.Due, err = r.readDay(cell, field, e.Type)
 	case field == events.FieldCashDate:
-		e.CashDate, err = r.dates.read(cell)
+		e.CashDate, err = r.readDay(cell, field, e.Type)
 	case field == events.FieldBirthDate:
 		e.BirthDate, err = r.readBirthDate(cell)
 	case field == events.FieldShare:
@@ -151,9 +180,15 @@ func (r *reader) set(e *events.Event, slot int, cell table.Cell, line int) bool 
 		e.Rate, err = r.readRate(cell)
 	case slices.Contains(numeric, field):
 		var number events.Decimal
-		number, err = r.readNumber(e, field, cell)
+		number, err = r.readNumber(e, field, cell, line)
 		setNumber(e, field, number)
-	case field == events.FieldMember || field == events.FieldRef || field == events.FieldReverses || field == events.FieldBeneficiary || field == events.FieldDeceased:
+	case field == events.FieldAllocation:
+		e.Allocation, err = r.readAllocation(cell.Text)
+	case field == events.FieldMember || field == events.FieldBeneficiary || field == events.FieldDeceased:
+		var id string
+		id, err = memberID(cell)
+		err = cmp.Or(err, e.Set(field, id))
+	case field == events.FieldRef || field == events.FieldReverses:
 		err = cmp.Or(checkID(cell.Text), e.Set(field, cell.Text))
 	default:
 		err = e.Set(field, cell.Text)
@@ -162,21 +197,6 @@ func (r *reader) set(e *events.Event, slot int, cell table.Cell, line int) bool 
 		r.fault(events.Malformed, line, slotNames[slot], cell, err)
 	}
 	return err == nil
-}
-
-func (r *reader) readNumber(e *events.Event, field events.Field, cell table.Cell) (events.Decimal, error) {
-	switch {
-	case field == events.FieldUnits:
-		places, known := r.unitPlaces[e.Fund]
-		if !known {
-			places = events.MaxPlaces
-		}
-		return r.numbers.read(cell, places, false)
-	case field == events.FieldAmount && e.Type.Has(events.AmountIsLevel):
-		return r.numbers.read(cell, events.MaxIndexPlaces, true) // a share price may show its currency
-	default:
-		return r.numbers.read(cell, r.plan.MoneyPlaces, true)
-	}
 }
 
 func numberIn(e *events.Event, field events.Field) events.Decimal {
@@ -202,20 +222,6 @@ func setNumber(e *events.Event, field events.Field, number events.Decimal) {
 		e.Pay = events.Money(number)
 	default:
 		e.Amount = events.Money(number)
-	}
-}
-
-var shortenedID = regexp.MustCompile(`^\d([.,]\d+)?E\+\d+$`)
-
-// checkID refuses an id that has lost part of itself on the way here.
-func checkID(id string) error {
-	switch {
-	case strings.IndexByte(id, '+') >= 0 && shortenedID.MatchString(id):
-		return errors.New("a spreadsheet has shortened this id; export the column as text")
-	case strings.Contains(id, string(utf8.RuneError)):
-		return errors.New("has a character that was lost in an earlier conversion; export the file again as UTF-8")
-	default:
-		return nil
 	}
 }
 

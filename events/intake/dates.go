@@ -21,6 +21,7 @@ type dates struct {
 	mattered             bool // some date depends on the order
 	undotted             bool // and one such is not written with dots, as 03.04.2024 is
 	asked                bool // a fault has already asked for --date-format
+	short                shortYears
 
 	// A file repeats a few dates many times.
 	seen  map[string]bool
@@ -34,10 +35,11 @@ const maxRemembered = 50_000
 
 // observe notes whether a date can be read only with its day first, or only with its month
 // first.
-func (d *dates) observe(cell table.Cell, line int) {
+func (d *dates) observe(cell table.Cell, line int, isBirth bool) {
 	if cell.Kind != table.Text || d.stated || cell.Text == d.lastSeen {
 		return
 	}
+	cell.Text, _, _ = notation.CutClock(cell.Text) // a faulty time is refused when the date is read
 	if d.seen[cell.Text] {
 		d.lastSeen = cell.Text
 		return
@@ -45,7 +47,11 @@ func (d *dates) observe(cell table.Cell, line int) {
 	if len(d.seen) < maxRemembered && len(cell.Text) <= events.MaxIDBytes {
 		d.seen[strings.Clone(cell.Text)] = true
 	}
-	if _, err := notation.Date(cell.Text, "", false); !errors.Is(err, notation.ErrNeedsOrder) {
+	_, err := notation.Date(cell.Text, "", false)
+	if errors.Is(err, notation.ErrShortYear) && !isBirth {
+		d.short.observe(cell.Text)
+	}
+	if !errors.Is(err, notation.ErrNeedsOrder) {
 		return
 	}
 	d.mattered = true
@@ -67,6 +73,11 @@ func (d *dates) settle(mark notation.Mark) {
 	case d.dayFirst.count > 0, d.mattered && !d.undotted && mark == notation.Comma:
 		d.order = notation.DayFirst
 	}
+	shown := d.order
+	if shown == "" && mark == notation.Comma && !d.short.undotted {
+		shown = notation.DayFirst
+	}
+	d.short.settle(shown)
 }
 
 // A five-digit number before 1970 is more likely a mistyped year than a date.
@@ -87,6 +98,10 @@ func (d *dates) read(cell table.Cell) (events.Date, error) {
 		return date, nil
 	}
 	date, err := notation.Date(cell.Text, d.order, d.stated)
+	if errors.Is(err, notation.ErrShortYear) && d.short.order != "" {
+		d.short.used = true
+		date, err = notation.Date(cell.Text, d.short.order, true)
+	}
 	if err != nil {
 		return 0, d.explain(cell.Text, err)
 	}
@@ -97,7 +112,7 @@ func (d *dates) read(cell table.Cell) (events.Date, error) {
 }
 
 func (d *dates) explain(text string, err error) error {
-	if errors.Is(err, notation.ErrNeedsOrder) {
+	if errors.Is(err, notation.ErrNeedsOrder) || errors.Is(err, notation.ErrShortYear) && d.short.readings != (shortYears{}).readings {
 		if d.asked {
 			return errAsked
 		}

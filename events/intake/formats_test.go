@@ -102,7 +102,7 @@ func TestRowsAndHeaders(t *testing.T) {
 			! f:2: member "1.23457E+11": a spreadsheet has shortened this id
 			! f:3: member "1E+11": a spreadsheet has shortened this id`},
 		{name: "empty", file: " \r\n", want: "! f: the file is empty"},
-		{name: "old workbook", file: "\xd0\xcf\x11\xe0....", want: "! f: an old .xls workbook"},
+		{name: "old workbook", file: "\xd0\xcf\x11\xe0....", want: "! f: not a readable XLS workbook (it is cut off)"},
 		{name: "PDF", file: "%PDF-1.7", want: "! f: a PDF or compressed file"},
 		{name: "a sheet of no workbook", file: head + row, options: intake.Options{Sheet: "x"}, want: "! f: not a workbook"},
 	})

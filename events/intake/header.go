@@ -33,7 +33,7 @@ func newHeader(names []string, line int) header {
 
 var (
 	bracketed = regexp.MustCompile(`^(.*?)\s*[(\[](?:in )?([^()\[\]]+)[)\]]$`)
-	lastWord  = regexp.MustCompile(`^(?i:(amount|cost))(?:[ _]in)?[ _]+(\S+)$`)
+	lastWord  = regexp.MustCompile(`^(?i:(amount|cost|value))(?:[ _]in)?[ _]+(\S+)$`)
 )
 
 // splitCurrency takes the currency off a name such as "Amount (EUR)".
@@ -67,8 +67,18 @@ func (h *header) find(name string) (columns []int) {
 	return columns
 }
 
-// findLayout picks the table that has the map's columns.
+// findLayout picks the table that has the map's columns. A title such as "Pay date" could
+// pass for a header, so usual names count only if no row has the fields' own.
 func findLayout(tables []*table.Table, m *Map) (*layout, error) {
+	l, err := chooseLayout(tables, m)
+	if l == nil || !l.fits() {
+		m.loose = true
+		return chooseLayout(tables, m)
+	}
+	return l, err
+}
+
+func chooseLayout(tables []*table.Table, m *Map) (*layout, error) {
 	var best *layout
 	var sheets, others []string
 	var unreadable error
@@ -96,9 +106,9 @@ func findLayout(tables []*table.Table, m *Map) (*layout, error) {
 			`no key names a field; give a plain list of objects such as {"type": ..., "date": ...}, or describe the sender's keys with --map`))
 	case !fits && (best == nil || best.found == 0):
 		return nil, events.Refuse(events.Faultf(events.Malformed, "",
-			"no header row found; start with one such as type,date,fund,member,amount, or describe the sender's columns with --map"))
+			"no header row found; start with one such as type,date,fund,member,amount, or describe the sender's columns with --map; fundledger map FILE drafts one"))
 	case !fits && len(best.faults) == 0:
-		best.refuse("this header has only one known column; give at least type and date")
+		best.refuse("this header has only one known column; give at least type and date, or draft a map with fundledger map FILE")
 	case len(sheets) > 1 && sheets[0] != "":
 		return nil, events.Refuse(events.Faultf(events.Malformed, "", "the sheets %q all hold events; post each with --sheet NAME", sheets))
 	}

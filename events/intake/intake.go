@@ -1,4 +1,4 @@
-// Package intake reads events from files as people really send them: CSV, XLSX, JSON and
+// Package intake reads events from files as people really send them: CSV, workbooks, JSON and
 // fixed-width, in their own encodings and notations. docs/reference/input-files.md
 // describes what it takes.
 //
@@ -7,7 +7,8 @@
 //
 // Start with [File.Read]. header.go and layout.go match columns to fields, with the help of
 // a [Map] if there is one. reader.go makes the two passes, convert.go turns a row into
-// events, and totals.go checks the sender's totals.
+// events, and totals.go checks the sender's totals. Most other files each guard against one
+// way in which a file misleads, such as sums.go for a total with no label.
 package intake
 
 import (
@@ -32,6 +33,12 @@ type Options struct {
 	Decimal    string // point or comma
 	Encoding   string // such as windows-1251
 	Sheet      string
+
+	// These serve every row of a file that has no column for them. A row that says
+	// something else is refused.
+	Type events.Type
+	Fund events.FundID
+	Date events.Date
 
 	// Controls from the sender: the sum of the events' amounts, and their number.
 	ExpectTotal events.Money
@@ -58,7 +65,7 @@ func (o *Options) settings() (s settings, err error) {
 	m := cmp.Or(o.Map, new(Map))
 	s.Options = table.Options{
 		Encoding: cmp.Or(o.Encoding, m.keys.Encoding), Sheet: cmp.Or(o.Sheet, m.keys.Sheet),
-		Delimiter: m.delimiter, Fields: m.fixed,
+		Delimiter: m.delimiter, Fields: m.fixed, Positions: table.Positions(m.keys.Positions), TitleLines: m.keys.TitleLines,
 	}
 	if format := cmp.Or(o.DateFormat, m.keys.DateFormat); format != "" {
 		s.order, err = notation.ParseOrder(format)
@@ -175,7 +182,7 @@ func (f *File) Read(ctx context.Context, plan events.Plan, options Options) (eve
 	if err != nil {
 		return events.Batch{}, Reading{}, f.place(err)
 	}
-	layout, err := findLayout(tables, cmp.Or(options.Map, new(Map)))
+	layout, err := findLayout(tables, options.layoutFor(&plan))
 	if err != nil {
 		return events.Batch{}, Reading{}, f.place(err)
 	}

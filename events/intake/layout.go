@@ -37,7 +37,10 @@ type layout struct {
 	slots   []source
 	figures []figure // every column of numbers
 	used    []bool   // by column
-	funds   []string // the plan's fund ids, which are never taken for a totals label
+	amounts int      // how many of the figures make an event of their own
+	wide    bool     // those were found by their names, and not given by a map
+
+	noLabel [4]string // the latest text of each identity field that was no totals label
 
 	skip, only, flip        []match
 	total                   *match
@@ -59,15 +62,21 @@ type source struct {
 	// incidental marks a column that is named like a field about lives, such as pay or
 	// rate, but that no map asked for. Rows that have no use for the field ignore it.
 	incidental bool
+
+	usual bool // the column has one of the field's usual names, and not its own
+	spans bool // a merged cell gives the value to each row that it covers
 }
 
 func (s *source) cell(row *table.Row) table.Cell {
-	if len(s.columns) == 1 && s.translate == nil {
+	if len(s.columns) == 1 && s.translate == nil && row.Merged == nil {
 		return row.Cell(s.columns[0])
 	}
 	cell := s.constant
 	for i, column := range s.columns {
 		next := row.Cell(column)
+		if s.spans || len(s.columns) > 1 {
+			next = row.Shown(column)
+		}
 		switch {
 		case i == 0:
 			cell = next
@@ -106,7 +115,7 @@ type match struct {
 }
 
 func (m *match) holds(row *table.Row) bool {
-	text := fold(row.Cell(m.column).Text)
+	text := fold(row.Shown(m.column).Text)
 	return slices.Contains(m.equals, text) || slices.ContainsFunc(m.startsWith, func(start string) bool { return strings.HasPrefix(text, start) })
 }
 
@@ -128,23 +137,40 @@ func bind(t *table.Table, m *Map, h header) *layout {
 	for slot, name := range slotNames {
 		l.bindSlot(slot, name)
 	}
-	for _, field := range numeric {
-		if columns := l.slots[field].columns; columns != nil {
-			l.figures = append(l.figures, figure{field: field, column: columns[0]})
-		}
-	}
+	l.bindGiven()
+	l.bindRules()
+	var own []figure
 	typed := len(m.keys.Amounts) > 0
 	source := &l.slots[events.FieldType]
 	if m.balances && source.columns == nil && source.constant.Text == "" {
 		source.constant.Text = events.MarketValue.String()
 	}
 	for i, amount := range m.keys.Amounts {
-		l.figures = append(l.figures, figure{events.FieldAmount, l.column(amount.Column, true), &m.keys.Amounts[i]})
+		own = append(own, figure{events.FieldAmount, l.column(amount.Column, true), &m.keys.Amounts[i]})
 		typed = typed && amount.Type != ""
 	}
-	if source := l.slots[events.FieldType]; !typed && source.columns == nil && source.constant.Text == "" && m.keys.Title["type"] == "" {
+	l.amounts = len(own)
+	l.bindUsualNames()
+	for _, field := range numeric {
+		if columns := l.slots[field].columns; columns != nil {
+			l.figures = append(l.figures, figure{field: field, column: columns[0]})
+		}
+	}
+	l.figures = append(l.figures, own...)
+	if !typed && l.lacks(events.FieldType) {
 		l.missing++
-		l.refuse(`no type column, to say what each row is; add one, or give the type in a map (--map)`)
+		l.refuse(`no type column, to say what each row is; add one, or give the type with --type, as in --type contribution`)
+	}
+	return l
+}
+
+// bindRules finds the columns that the map's rules test, and those that it says to ignore.
+func (l *layout) bindRules() {
+	m := l.Map
+	for _, name := range m.keys.Ignore {
+		for _, column := range l.header.find(name) {
+			l.used[column] = true
+		}
 	}
 	l.skip = l.matches(m.keys.Skip...)
 	l.only = l.matches(m.keys.Only...)
@@ -154,13 +180,14 @@ func bind(t *table.Table, m *Map, h header) *layout {
 		l.totalAmount = l.column(total.Amount, true)
 		l.totalCount = l.column(total.Count, true)
 	}
-	return l
 }
 
 func (l *layout) bindSlot(slot int, name string) {
 	k := &l.keys
 	s := &l.slots[slot]
 	constant, isConstant := k.Constants[name]
+	field := events.Field(slot)
+	s.spans = field != events.FieldRef && field != events.FieldMemo && !slices.Contains(numeric, field)
 	switch {
 	case isConstant:
 		s.constant = table.Cell{Text: constant.text, Kind: table.Number} // a map writes a point
@@ -172,6 +199,7 @@ func (l *layout) bindSlot(slot int, name string) {
 			s.columns = append(s.columns, l.column(column, true))
 		}
 	case name == "amount" && k.Amounts != nil:
+	case slices.ContainsFunc(k.Ignore, func(ignored string) bool { return table.Key(ignored) == table.Key(name) }):
 	case name == "amount" && l.balances:
 		for _, name := range balanceColumns {
 			if column := l.column(name, false); column >= 0 {
@@ -206,7 +234,7 @@ func (l *layout) bindSlot(slot int, name string) {
 
 func (l *layout) headerStatesCurrency() bool {
 	columns := l.slots[events.FieldAmount].columns
-	if l.keys.Columns["amount"] == "" || columns[0] < 0 {
+	if l.keys.Columns["amount"] == "" || columns == nil || columns[0] < 0 {
 		return false
 	}
 	_, currency := splitCurrency(l.header.names[columns[0]])
@@ -262,7 +290,7 @@ func (l *layout) refuse(format string, args ...any) {
 // fits reports whether the header has all that is needed. A lone "Type" is more
 // likely a title.
 func (l *layout) fits() bool {
-	mapped := len(l.keys.Columns)+len(l.keys.Amounts) > 0
+	mapped := l.namesColumns()
 	return l.missing == 0 && (l.found >= 2 || l.found == 1 && mapped || l.header.line == 0)
 }
 

@@ -7,24 +7,41 @@ import (
 	"strings"
 
 	"github.com/fundledger/fundledger/events"
+	"github.com/fundledger/fundledger/events/intake/internal/notation"
 	"github.com/fundledger/fundledger/events/intake/internal/table"
 )
 
 // passesOver reports whether a row has no use for a column that merely shares a
 // name with a field about lives, as a payroll's Pay or Rate does.
 func (l *layout) passesOver(slot int, row *table.Row) bool {
-	return l.slots[slot].incidental && !typeOf(l.slots[events.FieldType].cell(row).Text).Takes(events.Field(slot))
+	if !l.slots[slot].incidental {
+		return false
+	}
+	kind := l.typeOfRow(row)
+	if kind == 0 && l.amounts > 0 { // each amount has its own
+		return slot >= int(events.FieldBirthDate)
+	}
+	return !kind.Takes(events.Field(slot)) || slot == int(events.FieldAmount) && l.isSizedByPay(kind, row)
+}
+
+func (l *layout) typeOfRow(row *table.Row) events.Type {
+	return typeOf(l.slots[events.FieldType].cell(row).Text)
+}
+
+// isSizedByPay reports whether a row, such as an accrual, is complete without an amount.
+func (l *layout) isSizedByPay(kind events.Type, row *table.Row) bool {
+	return kind.Takes(events.FieldPay) && l.slots[events.FieldPay].cell(row).Text != ""
 }
 
 // passOver notes a cell that is left out. A number still counts towards its column's total.
 func (r *reader) passOver(e *events.Event, slot int, cell table.Cell, line int) (pay events.Decimal) {
-	if !slices.Contains(r.passedOver, slot) {
+	if !slices.Contains(r.passedOver, slot) && r.slots[slot].columns != nil {
 		r.passedOver = append(r.passedOver, slot)
 		r.warn("column %.60q is not used on rows that have no %s, such as line %d",
 			r.header.names[r.slots[slot].columns[0]], slotNames[slot], line)
 	}
 	if events.Field(slot) == events.FieldPay {
-		pay, _ = r.readNumber(e, events.FieldPay, cell)
+		pay, _ = r.readNumber(e, events.FieldPay, cell, line)
 	}
 	return pay
 }
@@ -41,7 +58,8 @@ func (r *reader) observeLife(row *table.Row) {
 			cell.Text = strings.TrimSpace(strings.TrimSuffix(cell.Text, "%"))
 			r.numbers.observe(cell, row.Line)
 		} else {
-			r.dates.observe(cell, row.Line)
+			r.dates.observe(cell, row.Line, field == events.FieldBirthDate)
+			r.halfConverted[field].observe(cell, row.Line, r.table.Serials)
 		}
 	}
 }
@@ -49,8 +67,8 @@ func (r *reader) observeLife(row *table.Row) {
 var fullYear = regexp.MustCompile(`\d{4}`)
 
 func (r *reader) readBirthDate(cell table.Cell) (events.Date, error) {
-	date, err := r.dates.read(cell)
-	if err == nil && (!fullYear.MatchString(cell.Text) || len(cell.Text) == 6) {
+	date, err := r.readDay(cell, events.FieldBirthDate, 0)
+	if (err == nil || errors.Is(err, notation.ErrShortYear)) && (!fullYear.MatchString(cell.Text) || len(cell.Text) == 6) {
 		return 0, errors.New("has a two-digit year, which could be of either century; write all four")
 	}
 	return date, err
@@ -60,7 +78,7 @@ func (r *reader) readBirthDate(cell table.Cell) (events.Date, error) {
 func (r *reader) readRate(cell table.Cell) (events.Decimal, error) {
 	digits, percent := strings.CutSuffix(cell.Text, "%")
 	cell.Text = strings.TrimSpace(digits)
-	if percent && r.table.Sheet != "" && !strings.Contains(digits, ",") {
+	if percent && r.table.Serials != "" && !strings.Contains(digits, ",") {
 		cell.Kind = table.Number
 	}
 	rate, err := r.numbers.read(cell, events.MaxPlaces-2, false)

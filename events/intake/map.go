@@ -24,6 +24,11 @@ type Map struct {
 	fixed     []table.Field
 	allow     events.Decimal
 	balances  bool // the rows are balances, and need no type
+
+	// A copy of the map has these for one reading.
+	given events.Event // the fields that flags give
+	funds []string     // the plan's fund ids
+	loose bool         // a usual name for a column is enough to make its row the header
 }
 
 type mapKeys struct {
@@ -34,7 +39,9 @@ type mapKeys struct {
 	Delimiter  string
 	TitleLines int `toml:"title_lines"`
 	Header     []string
-	Fixed      map[string]struct{ From, To, Decimals int }
+	Fixed      map[string]fixedKeys
+	Positions  string
+	Ignore     []string
 
 	Columns   map[string]string
 	Constants map[string]literal
@@ -49,6 +56,11 @@ type mapKeys struct {
 	SkipZero         bool `toml:"skip_zero"`
 	Sum              bool
 	Total            *totalKeys
+}
+
+type fixedKeys struct {
+	From, To, Decimals int
+	Overpunch          bool
 }
 
 type amountKeys struct {
@@ -178,12 +190,14 @@ func (c *mapCheck) layout(m *Map) {
 	c.Need(k.TitleLines >= 0, "title_lines", "use a count of lines")
 	c.Need(k.Fixed == nil || k.Header == nil && k.Delimiter == "", "fixed",
 		"a fixed-width file has no delimiter or header; remove those keys")
+	c.Need(k.Positions == "" || k.Fixed != nil && slices.Contains([]table.Positions{table.Bytes, table.Characters}, table.Positions(k.Positions)),
+		"positions", `use "bytes" or "characters", in a map that has [fixed]`)
 	for _, name := range slices.Sorted(maps.Keys(k.Fixed)) {
 		field := k.Fixed[name]
 		c.Need(field.From >= 1 && field.To >= field.From, "fixed."+name,
 			"give the first and last character, from 1, as in { from = 1, to = 8 }")
 		c.Need(field.Decimals >= 0 && field.Decimals <= events.MaxPlaces, "fixed."+name+".decimals", "use 0 to 12")
-		m.fixed = append(m.fixed, table.Field{Name: name, From: field.From, To: field.To, Decimals: field.Decimals})
+		m.fixed = append(m.fixed, table.Field{Name: name, From: field.From, To: field.To, Decimals: field.Decimals, Overpunch: field.Overpunch})
 	}
 	slices.SortStableFunc(m.fixed, func(a, b table.Field) int { return cmp.Compare(a.From, b.From) })
 }

@@ -126,7 +126,7 @@ func TestFixedWidth(t *testing.T) {
 		{name: "a wrong total", layout: layout, file: "RUN20240315\nD00410000100\nT    0000101\n", want: "! f:3: the total"},
 		{name: "cut off", layout: layout, file: "RUN20240315\nD004101234", want: "! f:2: amount: the line ends inside this field"},
 		{name: "a point as well", layout: layout, file: "RUN20240315\nD00411234.50\n", want: "! f:2: amount: has 1234.50, but a field with implied decimals"},
-		{name: "an overpunched sign", layout: layout, file: "RUN20240315\nD0041012345}\n", want: "! f:2: amount: has 012345}, but"},
+		{name: "a sign that is no overpunch", layout: layout, file: "RUN20240315\nD0041012345*\n", want: "! f:2: amount: has 012345*, but"},
 	})
 }
 

@@ -74,7 +74,7 @@ func TestNumbers(t *testing.T) {
 			(-5)                 |       | ! not a number
 			(5                   |       | ! not a number
 			5%                   |       | ! not a number
-			5 CR                 |       | ! not a number
+			5 CX                 |       | ! not a number
 			NaN                  |       | ! not a number
 			1.23E+11             |       | ! may have dropped digits
 			1000000000000000     |       | ! the limit is 15 digits
@@ -115,8 +115,8 @@ func TestDates(t *testing.T) {
 		2024-03-15T00:00:00.000Z  |             | 2024-03-15
 		3/15/2024 12:00:00 AM     |             | 2024-03-15
 		03/03/2024                |             | 2024-03-03
-		2024-03-15 17:30          |             | ! a time other than midnight
-		3/15/2024 12:00 PM        |             | ! a time other than midnight
+		2024-03-15 17:30          |             | 2024-03-15
+		3/15/2024 12:00 PM        |             | 2024-03-15
 		20211-03-15               |             | ! its year is not one from 1850 to 2200
 		3/15/20211                |             | ! its year is not one from 1850 to 2200
 		20211                     |             | ! not a date
@@ -135,7 +135,7 @@ func TestDates(t *testing.T) {
 		03042024                  | mdy         | 2024-03-04
 		2024-03-04                | dmy         | 2024-03-04
 		15/03/2024                | mdy         | ! check --date-format
-		15-Mar-24                 |             | ! two-digit year
+		15/03/24                  |             | ! two-digit year
 		15/03/68 & 15/03/69       | dmy         | 2068-03-15 & 1969-03-15
 		24-03-15 & 240316         | ymd         | 2024-03-15 & 2024-03-16
 		45366                     |             | ! --date-format serial

@@ -22,7 +22,7 @@ func (w *evidence) add(line int, text string) {
 	w.count++
 	if w.count == 1 {
 		w.line = line
-		w.text = text
+		w.text = strings.Clone(text)
 	}
 }
 
@@ -42,6 +42,8 @@ type numbers struct {
 	point, comma evidence
 	mattered     bool // some number depends on the mark
 	asked        bool // a fault has already asked for --decimal
+
+	lastSide notation.Side // of the number that was read last
 }
 
 func (n *numbers) observe(cell table.Cell, line int) {
@@ -92,8 +94,9 @@ func (n *numbers) settle() {
 
 // read returns a cell's number, which should have no more than the given places.
 func (n *numbers) read(cell table.Cell, places int, money bool) (events.Decimal, error) {
+	n.lastSide = notation.NoSide
 	has := plainPlaces(cell.Text)
-	if has > 0 && has <= places && n.mark == notation.Point && cell == (table.Cell{Text: cell.Text}) {
+	if has > 0 && has <= places && n.mark == notation.Point && cell.Kind == table.Text && cell.Format == nil {
 		n.mattered = true
 		return events.ParseDecimal(cell.Text)
 	}
@@ -101,11 +104,13 @@ func (n *numbers) read(cell table.Cell, places int, money bool) (events.Decimal,
 	if err != nil {
 		return events.Decimal{}, errNotNumber
 	}
-	for _, currency := range [...]string{written.Currency, cell.Currency} {
-		if err := n.checkCurrency(currency, money); err != nil {
-			return events.Decimal{}, err
-		}
+	if err := n.checkCurrency(written.Currency, money); err != nil {
+		return events.Decimal{}, err
 	}
+	if f := cell.Format; f != nil && f.Currency != "" && (!money || !n.currency.Is(f.Currency)) {
+		return events.Decimal{}, n.misplacedCurrency(f.Currency, money)
+	}
+	n.lastSide = written.Side
 	digits, valid := written.Read(notation.Point)
 	if cell.Kind == table.Text && written.Marked() {
 		digits, err = n.readMarked(written, places)
@@ -137,14 +142,22 @@ func (n *numbers) checkCurrency(text string, money bool) error {
 		return nil
 	case !notation.NamesCurrency(text):
 		return errNotNumber
-	case money:
-		return n.wrongCurrency(text)
 	default:
-		return errors.New("not money, so it has no currency; check the column")
+		return n.misplacedCurrency(text, money)
 	}
 }
 
+func (n *numbers) misplacedCurrency(text string, money bool) error {
+	if money {
+		return n.wrongCurrency(text)
+	}
+	return errors.New("not money, so it has no currency; check the column")
+}
+
 func (n *numbers) wrongCurrency(text string) error {
+	if notation.NamesScale(text) {
+		return fmt.Errorf("is in %s, which counts a currency in parts or multiples, as pence and thousands do; convert it to whole %s at the source", text, n.currency[0])
+	}
 	return fmt.Errorf("is in %s, and the plan is in %s; convert it at the source", text, n.currency[0])
 }
 

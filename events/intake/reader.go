@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/fundledger/fundledger/events"
 	"github.com/fundledger/fundledger/events/intake/internal/notation"
@@ -25,13 +26,32 @@ type reader struct {
 	reading Reading
 
 	lastDataLine int
+	lastType     string
 	allData      bool   // an earlier pass found no other row below the header
 	ragged       bool   // some whole line has fewer cells than the header
 	filled       []bool // by column: it has a value somewhere
 	summed       map[events.Event]int
 	tallies      tallies
-	passedOver   []int // slots
-	inUse        []int // the slots that have a column or a value
+	passedOver   []int       // slots
+	inUse        []int       // the slots that have a column or a value
+	row          *table.Row  // the one that is being read
+	made         []madeEvent // its events, if it has several amounts
+	zones        map[string]*time.Location
+
+	// The sender's own count and total settle some doubts, since a wrong reading would fail them.
+	counted, totalled bool
+
+	// What the guards against misreading have seen.
+	shapes             []columnShape // by figure
+	unused             []unusedColumn
+	rowTotal           int  // a column that adds up each row's amounts, or -1
+	membersMatter      bool // some row could have a member
+	hasProse, inFooter bool
+	sums               sums
+	longIDs            longIDs
+	halfConverted      []halfConverted // by slot
+	debits, rounded    evidence
+	roundingSlack      events.Decimal // how far the rounding of formulas' results can have moved a sum
 }
 
 func newReader(name string, l *layout, plan *events.Plan, s settings) *reader {
@@ -43,10 +63,11 @@ func newReader(name string, l *layout, plan *events.Plan, s settings) *reader {
 		},
 		dates: dates{
 			order: s.order, stated: s.order != "", mattered: s.order != "", serials: l.table.Serials,
-			seen: map[string]bool{}, known: map[string]events.Date{},
+			seen: map[string]bool{}, known: map[string]events.Date{}, short: newShortYears(plan),
 		},
-		batch:  events.Batch{File: name, Unread: new(events.Refusal)},
+		batch:  events.Batch{File: name, FromFile: true, Unread: new(events.Refusal)},
 		filled: make([]bool, len(l.header.names)), summed: map[events.Event]int{},
+		zones: map[string]*time.Location{}, rowTotal: -1, halfConverted: make([]halfConverted, len(slotNames)),
 		reading: Reading{
 			Format: l.table.Format, Encoding: l.table.Encoding, Sheet: l.table.Sheet, HeaderLine: l.header.line,
 			Fields: l.origins(), Warnings: l.warnings,
@@ -62,12 +83,15 @@ func newReader(name string, l *layout, plan *events.Plan, s settings) *reader {
 	}
 	for _, fund := range plan.Funds {
 		r.unitPlaces[fund.ID] = fund.UnitPlaces
-		l.funds = append(l.funds, string(fund.ID))
 	}
 	return r
 }
 
 func (r *reader) read(ctx context.Context, options *Options) error {
+	r.counted = options.ExpectCount != nil
+	r.totalled = options.ExpectTotal.Given()
+	r.shapes = make([]columnShape, len(r.figures))
+	r.findUnusedColumns()
 	rows, count, err := r.firstPass(ctx)
 	if err != nil {
 		return err
@@ -79,7 +103,7 @@ func (r *reader) read(ctx context.Context, options *Options) error {
 		r.batch.Events = make([]events.Event, 0, count)
 		r.batch.Lines = make([]int, 0, count)
 	}
-	r.checkHeaderCurrency()
+	r.checkWholeFile()
 	if r.checkTitles() {
 		done := 0
 		err = r.eachRow(ctx, func(row *table.Row, role role) error {
@@ -95,6 +119,9 @@ func (r *reader) read(ctx context.Context, options *Options) error {
 		return err
 	}
 	if r.batch.Unread.Err() == nil { // after a bad row every total would be wrong too
+		r.checkFirstRow()
+		r.checkLongIDs()
+		r.checkDebits()
 		r.checkTotals()
 		r.checkExpectations(options)
 	}
@@ -103,6 +130,18 @@ func (r *reader) read(ctx context.Context, options *Options) error {
 	}
 	r.describe()
 	return nil
+}
+
+// checkWholeFile refuses what the first pass has shown to be wrong with the file as a whole.
+func (r *reader) checkWholeFile() {
+	r.checkHeaderCurrency()
+	for i := range r.titles {
+		r.checkNoteCurrency(&r.titles[i])
+	}
+	r.checkUnusedColumns()
+	for slot, name := range slotNames {
+		r.checkHalfConverted(&r.halfConverted[slot], name)
+	}
 }
 
 func (r *reader) eachRow(ctx context.Context, visit func(*table.Row, role) error) error {
@@ -134,7 +173,6 @@ func (r *reader) eachRow(ctx context.Context, visit func(*table.Row, role) error
 // firstPass counts the rows and events, and settles how the file writes numbers and dates.
 // It keeps no row, so a file past the limit is refused before it has cost any memory.
 func (r *reader) firstPass(ctx context.Context) (rows, count int, err error) {
-	date := &r.slots[events.FieldDate]
 	for _, field := range numeric {
 		r.numbers.observe(r.slots[field].constant, r.slots[field].line)
 	}
@@ -142,6 +180,10 @@ func (r *reader) firstPass(ctx context.Context) (rows, count int, err error) {
 	err = r.eachRow(ctx, func(row *table.Row, role role) error {
 		rows++
 		if role == filtered && !r.countsSkipped() {
+			return nil
+		}
+		if role == data && r.isProse(row) {
+			r.hasProse = true
 			return nil
 		}
 		made := 0
@@ -169,10 +211,7 @@ func (r *reader) firstPass(ctx context.Context) (rows, count int, err error) {
 		if role != data {
 			return nil
 		}
-		r.lastDataLine = row.Line
-		r.dates.observe(date.cell(row), cmp.Or(date.line, row.Line))
-		r.observeLife(row)
-		r.ragged = r.ragged || len(row.Cells) < r.width && !row.Unended
+		r.observeData(row)
 		count += max(made, 1)
 		if count > events.MaxBatchEvents {
 			return table.ErrTooMany(row.Line)
@@ -187,8 +226,29 @@ func (r *reader) firstPass(ctx context.Context) (rows, count int, err error) {
 	return rows, count, nil
 }
 
+func (r *reader) observeData(row *table.Row) {
+	r.lastDataLine = row.Line
+	date := &r.slots[events.FieldDate]
+	cell := date.cell(row)
+	r.dates.observe(cell, cmp.Or(date.line, row.Line), false)
+	r.halfConverted[events.FieldDate].observe(cell, row.Line, r.table.Serials)
+	r.observeLife(row)
+	r.observeShape(row)
+	for i := range r.unused {
+		r.unused[i].observe(row, r.numbers.currency)
+	}
+	if name := r.slots[events.FieldType].cell(row).Text; name != r.lastType {
+		kind := typeOf(name)
+		r.lastType = name
+		r.membersMatter = r.membersMatter || kind.Takes(events.FieldMember) && !kind.Has(events.StatesAssets)
+		r.dates.short.early = r.dates.short.early || kind.Has(events.AboutMember)
+	}
+}
+
 func (r *reader) take(row *table.Row, role role) {
+	r.row = row
 	switch {
+	case role == data && r.passesProse(row):
 	case role == filtered:
 		r.checkLaterTitle(row)
 		r.reading.SkippedRows++
@@ -234,6 +294,13 @@ func (r *reader) describe() {
 	}
 	if r.dates.mattered {
 		r.reading.DateFormat = string(r.dates.order)
+	}
+	if r.dates.short.used {
+		r.reading.DateFormat = string(r.dates.short.order)
+	}
+	if r.rounded.count > 0 {
+		r.warn("formulas' results with too many places were rounded as the sheet shows them: %d; on line %d, %s",
+			r.rounded.count, r.rounded.line, r.rounded.text)
 	}
 	var unused []string
 	for column, name := range r.header.names {

@@ -3,7 +3,6 @@ package intake
 import (
 	"slices"
 	"strings"
-	"unicode"
 
 	"github.com/fundledger/fundledger/events"
 	"github.com/fundledger/fundledger/events/intake/internal/table"
@@ -63,31 +62,6 @@ func (l *layout) repeatsHeader(row *table.Row) bool {
 	return l.table.Header == nil
 }
 
-var totalsWords = []string{"total", "totals", "grand total", "subtotal", "sub-total", "sub total", "sum", "summe", "gesamt", "totaal", "totale", "totalt", "summa", "kokku"}
-
-// saysTotal reports whether a text is a word for a total, or has one at an end,
-// as "Total for March" and a spreadsheet's "Stores Total" do.
-func saysTotal(text string) (whole, partly bool) {
-	if strings.IndexByte(text, ' ') > 0 {
-		last := strings.TrimSuffix(text[strings.LastIndexByte(text, ' ')+1:], ":")
-		partly = strings.EqualFold(last, "total") || strings.EqualFold(last, "totals") || strings.EqualFold(last, "subtotal")
-	}
-	if text == "" {
-		return false, false
-	}
-	if first := text[0] | 0x20; first != 't' && first != 'g' && first != 's' && first != 'k' {
-		return false, partly
-	}
-	for _, word := range totalsWords {
-		if len(text) >= len(word) && strings.EqualFold(text[:len(word)], word) {
-			rest := text[len(word):]
-			whole = whole || !strings.ContainsFunc(rest, func(r rune) bool { return unicode.IsLetter(r) || unicode.IsDigit(r) })
-			partly = partly || whole || rest[0] == ' ' || rest[0] == ':'
-		}
-	}
-	return whole, partly
-}
-
 // totalsLabel reports whether a row is a total, and which column says so.
 func (l *layout) totalsLabel(row *table.Row) (column int, isTotal bool) {
 	if l.total != nil && l.total.holds(row) {
@@ -95,42 +69,61 @@ func (l *layout) totalsLabel(row *table.Row) (column int, isTotal bool) {
 	}
 	typed := false
 	unnamed := false
-	for _, field := range identity {
+	for i, field := range identity {
 		source := &l.slots[field]
 		if source.columns == nil {
 			continue
 		}
 		text := source.cell(row).Text
-		if _, partly := saysTotal(text); partly && !l.mayName(field, text, row) {
-			return source.columns[0], true
+		if text != l.noLabel[i] {
+			if saysTotal(text) < startsLabel {
+				l.noLabel[i] = text
+			} else if !l.mayName(field, text, row) {
+				return source.columns[0], true
+			}
 		}
 		typed = typed || field == events.FieldType && text != ""
 		unnamed = unnamed || text == ""
 	}
-	if typed {
+	member := &l.slots[events.FieldMember]
+	if typed || !unnamed && member.columns != nil {
 		return -1, false // so a memo that says "Total" is only a memo
 	}
 	for column, cell := range row.Cells {
-		whole, partly := saysTotal(cell.Text)
-		if whole && (unnamed || l.slots[events.FieldMember].columns == nil) || partly && unnamed {
+		says := saysTotal(cell.Text)
+		if says < startsLabel || mayBePerson(cell.Text) && member.columns != nil && member.cell(row).Text != "" {
+			continue
+		}
+		if says == wholeLabel || unnamed {
 			return column, true
 		}
 	}
 	return -1, (l.slots[events.FieldType].columns != nil || l.slots[events.FieldDate].columns != nil) && l.onlyFigures(row)
 }
 
-// mayName reports whether a word for a total is here a fund's or a member's id.
+// mayName reports whether a word for a total may here be a fund's or a member's id. The
+// row's arithmetic is still looked at.
 func (l *layout) mayName(field events.Field, text string, row *table.Row) bool {
 	if field == events.FieldFund {
 		return slices.Contains(l.funds, string(l.fund(text)))
 	}
+	if field != events.FieldMember {
+		return false
+	}
 	source := &l.slots[events.FieldType]
 	stated := typeOf(source.cell(row).Text)
-	return field == events.FieldMember && source.columns != nil && (stated == events.Member || stated != 0 && !strings.Contains(fold(text), "total"))
+	if source.columns != nil {
+		return stated == events.Member || stated != 0 && !strings.Contains(fold(text), "total")
+	}
+	date := &l.slots[events.FieldDate]
+	return mayBePerson(text) && (date.columns == nil || date.cell(row).Text != "") && !strings.HasSuffix(text, ":")
 }
 
 // onlyFigures reports whether a row has nothing but numbers, as a total may.
 func (l *layout) onlyFigures(row *table.Row) bool {
+	if len(row.Merged) > 0 {
+		return false
+	}
 	for column, cell := range row.Cells {
 		if cell.Text != "" && !slices.ContainsFunc(l.figures, func(f figure) bool { return f.column == column }) {
 			return false

@@ -7,7 +7,6 @@ import (
 	"strings"
 
 	"github.com/fundledger/fundledger/events"
-	"github.com/fundledger/fundledger/events/intake/internal/notation"
 	"github.com/fundledger/fundledger/events/intake/internal/table"
 )
 
@@ -15,7 +14,7 @@ import (
 // sure that no event is lost there, as when a sheet was sorted with its header.
 func (l *layout) readTitles() {
 	for slot, name := range slotNames {
-		if label, wanted := l.keys.Title[name]; wanted {
+		if label, wanted := l.keys.Title[name]; wanted && (slot == currencySlot || l.given.Get(events.Field(slot)) == "") {
 			l.readTitle(&l.slots[slot], label)
 		}
 	}
@@ -123,10 +122,5 @@ func (l *layout) looksLikeEvent(row *table.Row) bool {
 			return false
 		}
 	}
-	return slices.ContainsFunc(l.figures, func(f figure) bool {
-		written, err := notation.Split(row.Cell(f.column).Text)
-		_, point := written.Read(notation.Point)
-		_, comma := written.Read(notation.Comma)
-		return err == nil && (point || comma) && (written.Currency == "" || notation.NamesCurrency(written.Currency))
-	})
+	return slices.ContainsFunc(l.figures, func(f figure) bool { return isFigure(row.Cell(f.column).Text) })
 }

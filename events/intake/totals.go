@@ -79,6 +79,8 @@ func (t *tallies) add(figure int, fund events.FundID, number events.Decimal, eve
 	}
 }
 
+func (l *layout) postsTotal() bool { return l.total != nil && l.keys.Total.Post }
+
 func (l *layout) countsSkipped() bool { return l.total != nil && l.keys.Total.IncludesSkipped }
 
 // figureCell returns a column's number in a row.
@@ -101,7 +103,7 @@ func (r *reader) figuresIn(row *table.Row, role role, visit func(figure int, cel
 	for i, f := range r.figures {
 		var e events.Event
 		cell := r.figureCell(row, f, role)
-		if cell.Text != "" && r.set(&e, int(f.field), cell, row.Line) {
+		if cell.Text != "" && r.set(&e, int(f.field), cell, row.Line) && numberIn(&e, f.field).Given() {
 			visit(i, cell, numberIn(&e, f.field))
 		}
 	}
@@ -118,7 +120,20 @@ func (r *reader) tallySkipped(row *table.Row) {
 	r.tallies.add(len(r.figures), r.fundOf(row), one, -1, false)
 }
 
+// takeFoundTotal leaves out a row that its arithmetic and its words together show to be a total.
+func (r *reader) takeFoundTotal(row *table.Row) {
+	r.warn("line %d is the total of the rows above it, and is left out", row.Line)
+	r.reading.Rows--
+	if r.tallies.running != nil {
+		r.takeTotals(row)
+		return
+	}
+	r.sums.section = subtotal{}
+	r.reading.TotalsRows++
+}
+
 func (r *reader) takeTotals(row *table.Row) {
+	r.sums.section = subtotal{}
 	fund := r.fundOf(row)
 	if !slices.Contains(r.funds, string(fund)) && r.tallies.running[scope{len(r.figures), fund}] == nil {
 		fund = "" // the label, or some other word
@@ -156,7 +171,7 @@ func (r *reader) mayBeTotal(row *table.Row, e *events.Event) bool {
 	}
 	first := slices.IndexFunc(r.figures, func(f figure) bool { return f.field == events.FieldAmount && row.Cell(f.column).Text != "" })
 	above := r.tallies.of(scope{figure: first}).section
-	if above.rows == 0 || above.sum.Cmp(events.Decimal(e.Amount)) != 0 {
+	if first < 0 || above.rows == 0 || above.sum.Cmp(events.Decimal(e.Amount)) != 0 {
 		return false
 	}
 	r.refuse(events.Malformed, row.Line,
@@ -200,6 +215,8 @@ func (r *reader) settleTotal(c statedTotal, rows tally, gap events.Decimal) bool
 	f := r.figures[c.figure]
 	sum := rows.sum.Show(r.plan.MoneyPlaces)
 	switch {
+	case gap.Abs().Cmp(r.roundingSlack) <= 0 && !r.postsTotal():
+		r.warn("line %d: the total of %v differs by %v from its rows, which were taken as the sheet shows them", c.line, c.stated, gap.Abs())
 	case f.field != events.FieldAmount || gap.Abs().Cmp(r.allow) > 0:
 		r.refuse(events.ControlFailed, c.line,
 			"the total of %q is %v, but its rows add up to %v, a difference of %v; find the missing or changed row",

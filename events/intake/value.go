@@ -19,10 +19,10 @@ func ReadValue(plan events.Plan, field events.Field, text string) (string, error
 	if _, err := events.ParseDecimal(cell.Text); err == nil {
 		cell.Kind = table.Number // with no other cell to say otherwise, a point is a decimal point
 	}
-	r := newReader("", &layout{Map: new(Map), table: &table.Table{Delimiter: ','}}, &plan, settings{})
+	r := newReader("", &layout{Map: new(Options).layoutFor(&plan), table: &table.Table{Delimiter: ','}}, &plan, settings{})
 	r.numbers.observe(cell, 0)
 	r.numbers.settle()
-	r.dates.observe(cell, 0)
+	r.dates.observe(cell, 0, field == events.FieldBirthDate)
 	r.dates.settle(0)
 	// A file's faults would ask for flags that settle its notation. Here the cure is to write the value again.
 	r.numbers.asked = true

@@ -58,7 +58,7 @@ func TestWorkbookCells(t *testing.T) {
 		date   |                    | <c><v>45366</v></c>                       | 2024-03-15
 		date   |                    | <c><v>20240315</v></c>                    | 2024-03-15
 		date   |                    | <c t="d"><v>2024-03-15T00:00:00Z</v></c>  | 2024-03-15
-		date   | m/d/yy             | <c s="1"><v>45366.75</v></c>              | ! f:2: date "2024-03-15 18:00:00": has a time other than midnight
+		date   | m/d/yy             | <c s="1"><v>45366.75</v></c>              | 2024-03-15
 		date   | m/d/yy             | <c s="1"><v>0</v></c>                     | ! f:2: date: is formatted as a date or time
 		date   |                    | <c><v>20211</v></c>                       | ! f:2: date "20211": not a date`,
 		func(row []string) {

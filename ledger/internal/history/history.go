@@ -2,7 +2,8 @@
 // was posted before, and what a reversal refers to. It owns the keys of the log's index.
 //
 // Start with [History.Screen] in screen.go. refs.go recognises rows by their refs, and
-// repeats.go those that have none. keys.go says which keys each event is indexed under.
+// repeats.go those that have none. copies.go refuses what only looks like a repeat.
+// keys.go says which keys each event is indexed under.
 package history
 
 import (

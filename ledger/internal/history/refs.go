@@ -36,6 +36,7 @@ func (s *Screening) screenRefs() error {
 			holders = append(holders, c.holder)
 		}
 	}
+	s.named = holders
 	reversals, err := s.history.Reversals(holders)
 	if err != nil {
 		return err

@@ -2,7 +2,6 @@ package history
 
 import (
 	"bytes"
-	"cmp"
 	"crypto/sha256"
 	"fmt"
 	"slices"
@@ -19,7 +18,7 @@ func unkeyed(e *events.Event) bool {
 }
 
 // screenRepeats treats a batch's rows without refs as a file of their own. It
-// skips them if they were all posted before, and refuses them if most were.
+// skips them if they were all posted before.
 func (s *Screening) screenRepeats() error {
 	var rows []int
 	var contents []events.Hash
@@ -32,7 +31,7 @@ func (s *Screening) screenRepeats() error {
 	if len(rows) == 0 || len(s.Unread.Faults) > 0 {
 		return nil
 	}
-	fingerprint := fingerprintOf(slices.Clone(contents))
+	fingerprint := fingerprintOf(contents)
 	if s.Again {
 		s.Fingerprint = fingerprint
 		return nil
@@ -48,7 +47,7 @@ func (s *Screening) screenRepeats() error {
 		return nil
 	}
 	s.Fingerprint = fingerprint
-	return s.refuseCopy(rows, contents)
+	return nil
 }
 
 // fingerprintOf ignores the order of the rows, which a spreadsheet changes freely.
@@ -166,67 +165,3 @@ type slot struct {
 }
 
 func slotOf(e *events.Event) slot { return slot{e.Type, e.Fund, e.Date} }
-
-// refuseCopy refuses rows of which more than half equal open events. That is
-// what a corrected copy of a posted file looks like.
-func (s *Screening) refuseCopy(rows []int, contents []events.Hash) error {
-	open, err := s.openLike(rows)
-	if err != nil || len(open) == 0 {
-		return err
-	}
-	var compared, equal, example int
-	var exampleMatch events.Seq
-	for n, i := range rows {
-		if t := s.Events[i].Type; t.Has(events.AboutMember) || t == events.Reversal {
-			continue
-		}
-		compared++
-		if matches := open[contents[n]]; len(matches) > 0 {
-			equal++
-			if equal == 1 {
-				example = i
-				exampleMatch = matches[0]
-			}
-			open[contents[n]] = matches[1:]
-		}
-	}
-	if 2*equal > compared {
-		s.Unread.Add(s.Place(example, events.Faultf(events.ProbableCopy, "",
-			"%d of %d rows without refs equal events of the open period (this one equals event %d), so this is probably a corrected copy; "+
-				"reverse the wrong events and post only the new ones, or post with --again", equal, compared, exampleMatch)))
-	}
-	return nil
-}
-
-// openLike returns, by content, the open events on the days of the given rows.
-func (s *Screening) openLike(rows []int) (map[events.Hash][]events.Seq, error) {
-	var seqs []events.Seq
-	seen := map[slot]bool{}
-	for _, i := range rows {
-		day := slot{fund: s.Events[i].Fund, date: s.Events[i].Date}
-		if !seen[day] && (day.fund != "" || s.Events[i].Type == events.Contribution) {
-			seen[day] = true
-			seqs = append(seqs, s.state.OpenEvents(day.fund, day.date)...)
-		}
-	}
-	slices.SortFunc(seqs, func(a, b events.Seq) int { return cmp.Compare(b, a) }) // latest first
-	open := map[events.Hash][]events.Seq{}
-	filled := map[slot]bool{}
-	for _, seq := range slices.Compact(seqs) {
-		record, err := s.history.finder.Record(seq)
-		if err != nil {
-			return nil, err
-		}
-		event := record.Posted()
-		if event.Type.Has(events.LatestStands) {
-			if filled[slotOf(&event)] {
-				continue
-			}
-			filled[slotOf(&event)] = true
-		}
-		event.Ref = ""
-		content := event.Content()
-		open[content] = append(open[content], seq)
-	}
-	return open, nil
-}

@@ -19,6 +19,7 @@ type Screening struct {
 
 	history *History
 	state   *projections.State
+	named   []events.Seq // the past events that rows name by their refs
 }
 
 // Screen finds what a batch repeats, and what its reversals refer to. The state
@@ -34,7 +35,7 @@ func (h *History) Screen(batch events.Batch, state *projections.State) (*Screeni
 		history:  h,
 		state:    state,
 	}
-	for _, screen := range []func() error{s.screenRepeats, s.screenRefs} {
+	for _, screen := range []func() error{s.screenRepeats, s.screenRefs, s.screenCopies} {
 		if err := screen(); err != nil {
 			return nil, err
 		}

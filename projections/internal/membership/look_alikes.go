@@ -1,19 +1,17 @@
 package membership
 
 import (
-	"strings"
-
 	"github.com/fundledger/fundledger/events"
 )
 
-// LookAlikes finds a member whose id differs from another only by case or by the
-// leading zeros that a spreadsheet drops. It reads the register when first asked.
+// LookAlikes finds a member whose id differs from another only by case or by
+// what a spreadsheet changes. It reads the register when first asked.
 type LookAlikes struct {
 	Register *Register
 	byLook   map[string]events.MemberID
 }
 
-func lookOf(id events.MemberID) string { return strings.ToLower(strings.TrimLeft(string(id), "0")) }
+func lookOf(id events.MemberID) string { return id.Look() }
 
 // Like returns the known id that looks like this one, or "".
 func (l *LookAlikes) Like(id events.MemberID) events.MemberID {

@@ -24,13 +24,16 @@ type Upload struct {
 	Repost bool   `json:"repost,omitzero"`
 	DryRun bool   `json:"dry_run,omitzero"`
 
-	Name        string       `json:"name,omitzero"` // the file's name, for messages about its faults
-	DateFormat  string       `json:"date_format,omitzero"`
-	Decimal     string       `json:"decimal,omitzero"`
-	Encoding    string       `json:"encoding,omitzero"`
-	Sheet       string       `json:"sheet,omitzero"`
-	ExpectTotal events.Money `json:"expect_total,omitzero"`
-	ExpectCount int          `json:"expect_count,omitzero"`
+	Name        string        `json:"name,omitzero"` // the file's name, for messages about its faults
+	Type        events.Type   `json:"type,omitzero"` // these three serve a file that has no column for them
+	Fund        events.FundID `json:"fund,omitzero"`
+	Date        events.Date   `json:"date,omitzero"`
+	DateFormat  string        `json:"date_format,omitzero"`
+	Decimal     string        `json:"decimal,omitzero"`
+	Encoding    string        `json:"encoding,omitzero"`
+	Sheet       string        `json:"sheet,omitzero"`
+	ExpectTotal events.Money  `json:"expect_total,omitzero"`
+	ExpectCount int           `json:"expect_count,omitzero"`
 
 	Content, Map []byte `json:"-"`
 }
@@ -57,6 +60,9 @@ func post(ctx context.Context, s *Session, u Upload) (Posted, error) {
 // Read returns the upload's events.
 func (u *Upload) Read(ctx context.Context, s *Session) (batch events.Batch, reading intake.Reading, err error) {
 	options := intake.Options{
+		Type:        u.Type,
+		Fund:        u.Fund,
+		Date:        u.Date,
 		DateFormat:  u.DateFormat,
 		Decimal:     u.Decimal,
 		Encoding:    u.Encoding,
@@ -90,6 +96,9 @@ func (u *Upload) Read(ctx context.Context, s *Session) (batch events.Batch, read
 	}
 	defer file.Close()
 	batch, reading, err = file.Read(ctx, plan, options)
+	if u.Name == "" && strings.HasPrefix(reading.Format, "JSON") {
+		batch.FromFile = false // a program's message, whose refs are its own
+	}
 	batch.Late = u.Late
 	batch.Enrol = u.Enrol
 	batch.Again = u.Again

@@ -70,6 +70,30 @@ func readingOptions() []field {
 		field{Name: "sheet", Label: "Sheet"}, field{Name: "encoding", Label: "Encoding"})
 }
 
+// givenPrefix keeps the fields that serve a whole file apart from those of the form for one
+// event, which is on the same page.
+const givenPrefix = "file_"
+
+// givenFields are for a file that has no column for them.
+func (v *visit) givenFields() []field {
+	fields := []field{typeField("From the file", false), v.fundField("From the file"), {Name: "date", Label: "Date", Kind: "date"}}
+	for i := range fields {
+		fields[i].Name = givenPrefix + fields[i].Name
+		fields[i].Label += " of every row"
+	}
+	return fields
+}
+
+// decodeUpload sets an upload's options from a form.
+func (v *visit) decodeUpload(upload *api.Upload) error {
+	return v.decodeFrom(upload, func(key string) string {
+		if slices.Contains([]string{"type", "fund", "date"}, key) {
+			return givenPrefix + key
+		}
+		return key
+	})
+}
+
 func (c *Console) maps() (names []string) {
 	entries, _ := os.ReadDir(c.Maps) // without the folder there are none
 	for _, entry := range entries {
@@ -89,7 +113,7 @@ func chooseUpload(v *visit) error {
 		Kind:     "drop",
 		Required: true,
 		Wide:     true,
-		Hint:     "CSV, TSV, XLSX, JSON or fixed-width",
+		Hint:     "CSV, TSV, a workbook, JSON or fixed-width",
 	}}
 	if names := v.console.maps(); names != nil {
 		fields = append(fields, field{
@@ -109,7 +133,7 @@ func chooseUpload(v *visit) error {
 		Post:    true,
 		Half:    true,
 		Fields:  fields,
-		More:    readingOptions(),
+		More:    append(v.givenFields(), readingOptions()...),
 		Buttons: []button{{Label: "Read the file"}},
 	})
 
@@ -160,7 +184,7 @@ func (v *visit) part(name string) (content []byte, fileName string) {
 
 func takeFile(v *visit) error {
 	var upload api.Upload
-	err := cmp.Or(chooseUpload(v), v.decode(&upload))
+	err := cmp.Or(chooseUpload(v), v.decodeUpload(&upload))
 	upload.Content, upload.Name = v.part("file")
 	upload.Map, _ = v.part("map")
 	if upload.Map == nil && slices.Contains(v.console.maps(), v.value("map_name")) && err == nil {
@@ -180,7 +204,7 @@ func takeFile(v *visit) error {
 func takeEvent(v *visit) error {
 	upload := api.Upload{Name: "the form"}
 	row := map[string]string{}
-	if err := cmp.Or(chooseUpload(v), v.decode(&upload)); err != nil {
+	if err := cmp.Or(chooseUpload(v), v.decodeUpload(&upload)); err != nil {
 		return err
 	}
 	for _, f := range events.Fields() {
@@ -205,7 +229,7 @@ func confirm(v *visit) error {
 	}
 	if v.value("do") != "post" {
 		changed := api.Upload{Content: p.Content, Map: p.Map, Name: p.Name}
-		err = v.decode(&changed)
+		err = v.decodeUpload(&changed)
 		if err == nil {
 			v.redirect = v.URL("preview", "id", v.login.keep(changed))
 		}

@@ -84,11 +84,11 @@ func preview(v *visit) error {
 		Action:  v.URL("preview"),
 		Post:    true,
 		Hidden:  id,
-		Fields:  readingOptions(),
+		Fields:  append(v.givenFields(), readingOptions()...),
 		Buttons: []button{{Label: "Read it again", Quiet: true}},
 	}
 	for i := range options.Fields {
-		options.Fields[i].Value = api.ValuesOf(p.Upload).Get(options.Fields[i].Name)
+		options.Fields[i].Value = api.ValuesOf(p.Upload).Get(strings.TrimPrefix(options.Fields[i].Name, givenPrefix))
 	}
 	v.add("form", options)
 	return nil
@@ -158,6 +158,7 @@ var inPageWords = strings.NewReplacer(
 	"post with --repost", `tick "Post reversed rows again"`,
 	"post with --late REASON", "give a reason for a closed period",
 	"run with --decimal point or --decimal comma", "choose the decimal mark",
-	"--date-format", `"Dates"`, "--decimal", `"Decimal mark"`, "--expect-total", "the expected total", "--expect-count", "the expected events",
+	"with --type, as in --type contribution", `under "Type of every row"`, "--type", `"Type of every row"`, "--fund", `"Fund of every row"`,
+	"--date-format", `"Dates"`, "--date", `"Date of every row"`, "--decimal", `"Decimal mark"`, "--expect-total", "the expected total", "--expect-count", "the expected events",
 	"fundledger log --type member lists those who are", "search for them under Members", "--encoding", `"Encoding"`, "--sheet", `"Sheet"`,
 )

@@ -107,9 +107,14 @@ func (v *visit) value(name string) string { return cmp.Or(v.r.PostForm.Get(name)
 
 // decode sets those of a request's keys that the form or the address has.
 func (v *visit) decode(request any) error {
+	return v.decodeFrom(request, func(key string) string { return key })
+}
+
+// decodeFrom is decode for a form whose fields are not all named as the request's keys.
+func (v *visit) decodeFrom(request any, fieldOf func(key string) string) error {
 	values := url.Values{}
 	for _, param := range api.Params(reflect.TypeOf(request).Elem()) {
-		if text := strings.TrimSpace(v.value(param.Name)); text != "" {
+		if text := strings.TrimSpace(v.value(fieldOf(param.Name))); text != "" {
 			values.Set(param.Name, text)
 		}
 	}

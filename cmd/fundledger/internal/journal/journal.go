@@ -130,8 +130,12 @@ func (w *writer) holder(fund events.FundID, member events.MemberID) string {
 // open declares an account at its first use. It gives the earliest date, because a
 // late event may use the account on an earlier day.
 func (w *writer) open(account string) {
-	if !w.opened[account] && w.dialect == Beancount {
+	switch {
+	case w.opened[account]:
+	case w.dialect == Beancount:
 		w.printf("\n%v open %s\n", events.MinDate, account)
+	default:
+		w.printf("\naccount %s\n", account)
 	}
 	w.opened[account] = true
 }
@@ -140,9 +144,14 @@ func (w *writer) open(account string) {
 func (w *writer) unit(fund events.FundID) string {
 	name := fmt.Sprintf("U-%.17s", strings.ToUpper(w.funds.of(string(fund))))
 	name = w.commodities.claim(string(fund), strings.TrimRight(name, "-"))
-	if w.dialect == Ledger {
-		return `"` + name + `"`
+	if w.dialect != Ledger {
+		return name
 	}
+	name = `"` + name + `"`
+	if !w.opened[name] { // hledger's strict mode wants each commodity declared
+		w.printf("\ncommodity %s\n", name)
+	}
+	w.opened[name] = true
 	return name
 }
 
@@ -186,11 +195,13 @@ func (w *writer) close(books *projections.State) error {
 	for _, h := range holdings {
 		balances = append(balances, posting{w.holder(h.Fund, h.Member), events.Decimal(h.Units), w.unit(h.Fund)})
 	}
+	for _, b := range balances {
+		w.open(b.account)
+	}
 	if w.dialect == Ledger && len(balances) > 0 {
 		w.printf("\n%v * the ledger's balances\n", w.last)
 	}
 	for _, b := range balances {
-		w.open(b.account)
 		if w.dialect == Beancount { // beancount checks a balance at the start of its day, so use the next
 			w.printf("%v balance %s %v ~ 0 %s\n", w.last+1, b.account, b.amount, b.commodity)
 		} else {

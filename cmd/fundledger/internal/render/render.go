@@ -12,6 +12,7 @@ import (
 	"errors"
 	"io"
 	"iter"
+	"regexp"
 	"slices"
 	"strings"
 )
@@ -128,8 +129,16 @@ func (r Report[Row]) writeCSV(out io.Writer, terminal bool) error {
 	return writer.Error()
 }
 
-// disarm puts an apostrophe before text that a spreadsheet would run as a formula.
+var laterFormula = regexp.MustCompile(`([;\t\r\n])([ "]*[=+@-])`)
+
+// disarm puts an apostrophe before text that a spreadsheet would run as a formula. Where
+// lists are separated by semicolons, a spreadsheet starts a new cell after each semicolon, tab
+// and line end, whatever the quotes around them, so those places get one too.
 func disarm(text string) string {
+	if strings.ContainsAny(text, ";\t\r\n") {
+		start := len(text) - len(strings.TrimLeft(text, " \t\r\n"))
+		text = text[:start] + laterFormula.ReplaceAllString(text[start:], "$1'$2")
+	}
 	trimmed := strings.TrimLeft(text, " \t\r\n")
 	if trimmed != "" && strings.ContainsRune("=+-@", rune(trimmed[0])) {
 		return "'" + text

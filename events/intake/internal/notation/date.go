@@ -44,7 +44,7 @@ func ParseOrder(text string) (Order, error) {
 // Errors that a date format would settle.
 var (
 	ErrNeedsOrder = errors.New("could have its day or its month first; say which with --date-format dmy or --date-format mdy")
-	errShortYear  = errors.New("has a two-digit year; write all four, or give the order with --date-format dmy, mdy or ymd")
+	ErrShortYear  = errors.New("has a two-digit year, and the file does not show which part it is; write all four, or give the order with --date-format dmy, mdy or ymd")
 	errSerial     = errors.New("not a date; if it is a spreadsheet's count of days, run with --date-format serial")
 )
 
@@ -52,42 +52,49 @@ var (
 	errNotDate   = errors.New("not a date; write it as YYYY-MM-DD")
 	errNoSuchDay = errors.New("not a day of the calendar; check the day and the month")
 	errYear      = errors.New("its year is not one from 1850 to 2200; correct it")
-	errTime      = errors.New("has a time other than midnight, so its business day is unclear; give the date alone")
+	errMonthName = errors.New("has a word that is no month's name, or that fits two months; write it as YYYY-MM-DD")
 )
 
 var (
-	timeOfDay = regexp.MustCompile(`(?i)(?:T|,?\s+)(\d{1,2}:[\d:.,]+)\s*([ap]m)?\s*(?:Z|UTC|GMT|[+-]\d\d(?::?\d\d)?)?$`)
-	dateParts = regexp.MustCompile(`^(\d+|[a-z]+)(?:st|nd|rd|th)?[-/., ]+(\d+|[a-z]+)(?:st|nd|rd|th)?[-/., ]+(\d+)\.?$`)
-	weekday   = regexp.MustCompile(`^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? `)
-	runOn     = regexp.MustCompile(`^(\d{1,2})([a-z]{3})(\d{4}|\d\d)$`) // 15MAR2024
+	dateParts = regexp.MustCompile(`^(\d+|\pL+)(?:st|nd|rd|th|er|º|°)?[-/., ]+(\d+|\pL+)(?:st|nd|rd|th)?[-/., ]+(\d+)\.?$`)
+	firstWord = regexp.MustCompile(`^(\pL+)(?:-feira)?\.?,? (?:den |le |the )?`)
+	smallWord = regexp.MustCompile(` (?:de|del|of) | ?(?:r|г|года|roku)\.?$`)
+	runOn     = regexp.MustCompile(`^(\d{1,2})(\pL{3})(\d{4}|\d\d)$`) // 15MAR2024
+	eastAsian = regexp.MustCompile(`^(\d{4})年 ?(\d\d?)月 ?(\d\d?)日$`)
 )
 
-// Date reads a date. The order matters only where the text leaves it open, and
-// may be empty. A two-digit year, from 1969 to 2068, needs an order that was
-// stated and not merely inferred.
+// partsOf returns a date's day, month and year in the order of writing, or nil.
+func partsOf(text string) []string {
+	text = strings.Join(strings.Fields(withoutAccents(text)), " ")
+	text = strings.TrimSpace(smallWord.ReplaceAllString(text, " "))
+	for _, pattern := range [...]*regexp.Regexp{dateParts, runOn, eastAsian} {
+		if found := pattern.FindStringSubmatch(text); found != nil {
+			return found[1:]
+		}
+	}
+	if first := firstWord.FindStringSubmatch(text); first != nil && isWeekday(first[1]) {
+		return partsOf(text[len(first[0]):])
+	}
+	return nil
+}
+
+// Date reads a date that has no time of day; see [CutClock]. The order matters only where
+// the text leaves it open, and may be empty. A two-digit year, from 1969 to 2068, is read
+// only if the caller is sure of the order.
 func Date(text string, order Order, stated bool) (events.Date, error) {
 	if len(text) > maxNumberBytes {
 		return 0, errNotDate
 	}
-	text, err := withoutMidnight(text)
-	if err != nil {
-		return 0, err
-	}
 	if text != "" && allDigits(text) {
 		return compactDate(text, order, stated)
 	}
-	text = strings.Join(strings.Fields(strings.ToLower(text)), " ")
-	text = strings.TrimPrefix(text, weekday.FindString(text))
-	parts := dateParts.FindStringSubmatch(text)
+	parts := partsOf(text)
 	if parts == nil {
-		parts = runOn.FindStringSubmatch(text)
-		if parts == nil {
-			return 0, errNotDate
-		}
+		return 0, errNotDate
 	}
-	first := parts[1]
-	second := parts[2]
-	third := parts[3]
+	first := parts[0]
+	second := parts[1]
+	third := parts[2]
 	switch {
 	case !allDigits(first):
 		return day(third, first, second, stated)
@@ -104,22 +111,6 @@ func Date(text string, order Order, stated bool) (events.Date, error) {
 		return dayFirst, dayErr
 	}
 	return 0, ErrNeedsOrder
-}
-
-func withoutMidnight(text string) (string, error) {
-	clock := timeOfDay.FindStringSubmatch(text)
-	if clock == nil {
-		return text, nil
-	}
-	digits := clock[1]
-	half := strings.ToLower(clock[2])
-	if half == "am" {
-		digits = strings.TrimPrefix(digits, "12")
-	}
-	if half == "pm" || strings.Trim(digits, "0:.,") != "" {
-		return "", errTime
-	}
-	return strings.TrimSuffix(text, clock[0]), nil
 }
 
 func compactDate(text string, order Order, stated bool) (events.Date, error) {
@@ -161,13 +152,16 @@ func day(yearText, monthText, dayText string, shortYears bool) (events.Date, err
 	year, _ := strconv.Atoi(yearText)
 	switch {
 	case len(yearText) == 2 && !shortYears:
-		return 0, errShortYear
+		return 0, ErrShortYear
 	case len(yearText) == 2:
 		year = 1969 + (year+31)%100
 	case len(yearText) != 4 || year < events.MinDate.Time().Year() || year > events.MaxDate.Time().Year():
 		return 0, errYear
 	}
 	month := monthOf(monthText)
+	if month == 0 && !allDigits(monthText) {
+		return 0, errMonthName
+	}
 	number, _ := strconv.Atoi(dayText)
 	if month < time.January || month > time.December || len(dayText) > 2 {
 		return 0, errNoSuchDay
@@ -183,10 +177,5 @@ func monthOf(text string) time.Month {
 	if number, err := strconv.Atoi(text); err == nil && len(text) <= 2 {
 		return time.Month(number)
 	}
-	for month := time.January; month <= time.December; month++ {
-		if len(text) >= 3 && strings.HasPrefix(strings.ToLower(month.String()), text) {
-			return month
-		}
-	}
-	return 0
+	return monthsByName[text]
 }

@@ -41,8 +41,8 @@ func (d Digits) Places() int { return len(strings.TrimRight(d.Fraction, "0")) }
 // significant counts the digits from the first to the last that isn't zero.
 func (d Digits) significant() int { return len(strings.Trim(d.Whole+d.Fraction, "0")) }
 
-// round rounds half up, and drops the fraction's trailing zeros.
-func (d Digits) round(places int) Digits {
+// Round rounds half up, and drops the fraction's trailing zeros.
+func (d Digits) Round(places int) Digits {
 	if places >= len(d.Fraction) {
 		return d
 	}
@@ -66,7 +66,7 @@ const FloatDigits = 15
 func (d Digits) AsShown() Digits {
 	all := d.Whole + d.Fraction
 	leadingZeros := len(all) - len(strings.TrimLeft(all, "0"))
-	return d.round(max(leadingZeros+FloatDigits-len(d.Whole), 0))
+	return d.Round(max(leadingZeros+FloatDigits-len(d.Whole), 0))
 }
 
 // WithoutNoise returns the number that a float stood for, if d is a float
@@ -84,7 +84,7 @@ func (d Digits) WithoutNoise(places int) Digits {
 	// A subtraction moves that error forward: 1.09999999997672.
 	extra := d.Fraction[places:]
 	if d.significant() >= FloatDigits-1 && (strings.HasPrefix(extra, "000000") || strings.HasPrefix(extra, "999999")) {
-		return d.round(places)
+		return d.Round(places)
 	}
 	return d
 }

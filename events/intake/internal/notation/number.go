@@ -7,6 +7,8 @@ package notation
 
 import (
 	"errors"
+	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 	"unicode"
@@ -45,6 +47,7 @@ const (
 type Written struct {
 	Currency   string // whatever stood before or after the digits
 	Scientific bool
+	Side       Side
 
 	negative bool
 	body     string
@@ -53,6 +56,7 @@ type Written struct {
 
 // Split takes the sign, currency and exponent off a number.
 func Split(text string) (Written, error) {
+	text = withCents(text)
 	first := strings.IndexFunc(text, isDigit)
 	last := strings.LastIndexFunc(text, isDigit)
 	if first < 0 || len(text) > maxNumberBytes {
@@ -95,6 +99,15 @@ func (w *Written) takeAffixes(before, after string) error {
 		marks = 1
 	}
 	words := strings.FieldsFunc(before+" "+after, func(r rune) bool { return unicode.IsSpace(r) || strings.ContainsRune(signs, r) })
+	words = slices.DeleteFunc(words, func(word string) bool {
+		side := sideOf(word)
+		if side != NoSide {
+			w.Side = side
+			w.negative = side == Debit
+			marks++
+		}
+		return side != NoSide
+	})
 	for _, r := range before + after {
 		if strings.ContainsRune(signs, r) {
 			w.negative = r != '+'
@@ -111,6 +124,56 @@ func (w *Written) takeAffixes(before, after string) error {
 		}
 	}
 	return nil
+}
+
+// A Side says which way money moved, as a statement marks it.
+type Side uint8
+
+// The sides. A debit is read as a negative number.
+const (
+	NoSide Side = iota
+	Credit
+	Debit
+)
+
+func sideOf(word string) Side {
+	switch strings.ToLower(strings.TrimSuffix(word, ".")) {
+	case "cr":
+		return Credit
+	case "dr", "db":
+		return Debit
+	default:
+		return NoSide
+	}
+}
+
+var noCents = regexp.MustCompile(`^(.*\d)([,.:/])[-–—=]{1,2}(\D*)$`)
+
+// withCents rewrites 600,- and 600/-, whose dash stands for no cents and is no minus.
+func withCents(text string) string {
+	if len(text) > maxNumberBytes || !strings.ContainsAny(text[min(len(text), 2):], "-–—=") {
+		return text
+	}
+	found := noCents.FindStringSubmatch(text)
+	switch {
+	case found == nil:
+		return text
+	case found[2] == "," || found[2] == ".":
+		return found[1] + found[2] + "00" + found[3]
+	default:
+		return found[1] + found[3]
+	}
+}
+
+// Dash reports whether a text is the dash that accounts show for nothing, as in "$ -". It
+// also returns the currency beside the dash.
+func Dash(text string) (currency string, isDash bool) {
+	const dashes = "-−–—"
+	if !strings.ContainsAny(text, dashes) || strings.ContainsFunc(text, isDigit) {
+		return "", false
+	}
+	currency = strings.TrimFunc(text, func(r rune) bool { return unicode.IsSpace(r) || strings.ContainsRune(dashes, r) })
+	return currency, currency == "" || NamesCurrency(currency)
 }
 
 // Marked reports whether the choice of mark matters to the number.

@@ -131,7 +131,7 @@ func FuzzFixedWidth(f *testing.F) {
 		from := int(offset) + 1
 		places := int(decimals)%events.MaxPlaces + 1
 		to := from + int(extra)
-		table, rows := readAll(t, "f.txt", data, Options{Fields: []Field{{"text", from, to, 0}, {"number", from, to, places}}})
+		table, rows := readAll(t, "f.txt", data, Options{Fields: []Field{{Name: "text", From: from, To: to}, {Name: "number", From: from, To: to, Decimals: places}}})
 		if table == nil || table.Format == "XLSX" {
 			return
 		}

@@ -9,6 +9,7 @@ import (
 	"io"
 	"math"
 	"path"
+	"slices"
 	"strings"
 )
 
@@ -63,7 +64,7 @@ func (f *meteredFile) ReadAt(data []byte, offset int64) (int, error) {
 }
 
 // readParts checks the sizes that the archive declares, which package zip then
-// holds it to, and finds each sheet's markup.
+// holds it to.
 func readParts(archive *zip.Reader) (parts, error) {
 	p := parts{files: map[string]*zip.File{}}
 	var unpacked, held uint64
@@ -75,7 +76,7 @@ func readParts(archive *zip.Reader) (parts, error) {
 		}
 		p.files[name] = file
 		unpacked += size
-		if !strings.HasPrefix(name, "xl/worksheets/sheet") && name != "xl/sharedstrings.xml" {
+		if !strings.HasPrefix(name, "xl/worksheets/sheet") && name != "xl/sharedstrings.xml" && name != "content.xml" {
 			held += size
 		}
 		if unpacked > maxUnpackedBytes || held > maxSmallPartBytes {
@@ -92,7 +93,7 @@ func readParts(archive *zip.Reader) (parts, error) {
 			return p, err
 		}
 	}
-	return p, p.findSheets()
+	return p, nil
 }
 
 // checkPart finds a false size or checksum. Excelize would meet it while
@@ -157,8 +158,18 @@ func eachToken(file *zip.File, visit func(xml.Token) error) error {
 		return err
 	}
 	defer content.Close()
+	return eachTokenOf(content, visit)
+}
+
+// itemElements are the rows and strings of every kind of workbook.
+var itemElements = []string{"row", "si", "table-row", "Row"}
+
+func eachTokenOf(content io.Reader, visit func(xml.Token) error) error {
 	limiter := &rowLimiter{from: content, left: maxRowBytes}
 	decoder := xml.NewDecoder(bufio.NewReader(limiter))
+	if _, isDecoded := content.(*lineReader); isDecoded {
+		decoder.CharsetReader = func(_ string, text io.Reader) (io.Reader, error) { return text, nil }
+	}
 	for depth, inItem := 0, false; ; {
 		token, err := decoder.Token()
 		if errors.Is(err, io.EOF) {
@@ -176,10 +187,10 @@ func eachToken(file *zip.File, visit func(xml.Token) error) error {
 			if depth > 100 {
 				return errors.New("its markup is nested too deeply")
 			}
-			inItem = inItem || element.Name.Local == "row" || element.Name.Local == "si"
+			inItem = inItem || slices.Contains(itemElements, element.Name.Local)
 		case xml.EndElement:
 			depth--
-			inItem = inItem && element.Name.Local != "row" && element.Name.Local != "si"
+			inItem = inItem && !slices.Contains(itemElements, element.Name.Local)
 			if !inItem {
 				limiter.refill()
 			}

@@ -66,9 +66,25 @@ type spool struct {
 	scratch *Scratch
 	start   int64
 	encoded []byte
+
+	formats []*Format // a cell is stored with the index of its format
+	indexes map[*Format]int
 }
 
-func newSpool(scratch *Scratch) *spool { return &spool{scratch: scratch, start: scratch.Size()} }
+func newSpool(scratch *Scratch) *spool {
+	return &spool{scratch: scratch, start: scratch.Size(), formats: []*Format{nil}, indexes: map[*Format]int{}}
+}
+
+// formulaBit is stored with a cell's kind.
+const formulaBit = 1 << 4
+
+func (s *spool) indexOf(format *Format) int {
+	if format != nil && s.indexes[format] == 0 {
+		s.indexes[format] = len(s.formats)
+		s.formats = append(s.formats, format)
+	}
+	return s.indexes[format]
+}
 
 func (s *spool) add(row *Row) error {
 	data := binary.AppendUvarint(append(s.encoded[:0], 0, 0, 0, 0), uint64(row.Line))
@@ -76,10 +92,12 @@ func (s *spool) add(row *Row) error {
 		if cell.Text != "" {
 			data = binary.AppendUvarint(data, uint64(column))
 			data = append(data, byte(cell.Kind))
+			if cell.Formula {
+				data[len(data)-1] |= formulaBit
+			}
 			data = binary.AppendUvarint(data, uint64(len(cell.Text)))
 			data = append(data, cell.Text...)
-			data = binary.AppendUvarint(data, uint64(len(cell.Currency)))
-			data = append(data, cell.Currency...)
+			data = binary.AppendUvarint(data, uint64(s.indexOf(cell.Format)))
 		}
 	}
 	// A small workbook can refer to one long shared string many times, so limit the
@@ -104,7 +122,7 @@ func (s *spool) finish(table *Table) error {
 			reader := bufio.NewReaderSize(io.NewSectionReader(stored, 0, stored.Size()), 64<<10)
 			var row Row
 			for {
-				err := row.load(reader)
+				err := row.load(reader, s.formats)
 				if errors.Is(err, io.EOF) || !yield(&row, err) || err != nil {
 					return
 				}
@@ -114,7 +132,7 @@ func (s *spool) finish(table *Table) error {
 	return err
 }
 
-func (r *Row) load(reader io.Reader) error {
+func (r *Row) load(reader io.Reader, formats []*Format) error {
 	var size [4]byte
 	if _, err := io.ReadFull(reader, size[:]); err != nil {
 		return err
@@ -139,10 +157,10 @@ func (r *Row) load(reader io.Reader) error {
 	r.Cells = r.Cells[:0]
 	for at < len(data) {
 		column := number()
-		var cell Cell
-		cell.Kind = Kind(number())
+		kind := number()
+		cell := Cell{Kind: Kind(kind &^ formulaBit), Formula: kind&formulaBit != 0}
 		cell.Text = text()
-		cell.Currency = text()
+		cell.Format = formats[number()]
 		r.set(column, cell)
 	}
 	return nil

@@ -2,7 +2,8 @@
 // cells. It gives them no meaning, and uses bounded memory.
 //
 // Start with [Open], which picks the format. text.go finds the encoding, and
-// delimited.go, fixed.go, json.go and workbook.go each read one format.
+// delimited.go, fixed.go and json.go each read one format. xlsx.go, xls.go, ods.go, html.go
+// and xmlsheet.go read workbooks, and hand their rows to sheet.go.
 package table
 
 import (
@@ -38,9 +39,10 @@ const (
 
 // A Cell is one value, trimmed and in Unicode's composed form.
 type Cell struct {
-	Text     string
-	Kind     Kind
-	Currency string // shown by a workbook's number format
+	Text    string
+	Kind    Kind
+	Formula bool    // a workbook worked the number out
+	Format  *Format // nil outside a workbook
 }
 
 // A Row is valid until the next is read.
@@ -48,6 +50,27 @@ type Row struct {
 	Line    int
 	Cells   []Cell
 	Unended bool // the file stops here, with no line end
+	Spans   bool // a quoted value runs over a line end
+	Merged  []MergedCell
+}
+
+// A MergedCell belongs to an earlier row, and reaches down over this one. The row's own
+// cell in that column is empty.
+type MergedCell struct {
+	Cell
+	Column   int
+	lastLine int
+}
+
+// Shown returns the cell in a column, or else the merged cell that covers it.
+func (r *Row) Shown(column int) Cell {
+	cell := r.Cell(column)
+	for i := 0; i < len(r.Merged) && cell.Text == ""; i++ {
+		if r.Merged[i].Column == column {
+			cell = r.Merged[i].Cell
+		}
+	}
+	return cell
 }
 
 // Cell returns the cell in a column, which is empty if the row has none there.
@@ -76,6 +99,7 @@ type Table struct {
 	Sheet     string
 	Header    []string       // if it isn't one of the rows
 	Serials   notation.Order // how a workbook counts days
+	Grid      bool           // its cells have places, as in a workbook
 	Warnings  []string
 
 	// Rows reads from the start each time. Up to the given line, which is the
@@ -88,7 +112,11 @@ type Options struct {
 	Encoding  string
 	Delimiter rune
 	Sheet     string
-	Fields    []Field // of a fixed-width file
+
+	// These describe a fixed-width file.
+	Fields     []Field
+	Positions  Positions // "" to find out
+	TitleLines int
 }
 
 // Open returns the ways to see a file. They last until the scratch space is closed.
@@ -96,20 +124,23 @@ func Open(name string, file *io.SectionReader, options Options, scratch *Scratch
 	if file.Size() > MaxFileBytes {
 		return nil, ErrTooLarge()
 	}
-	head := make([]byte, 8)
+	head := make([]byte, 4096)
 	n, _ := file.ReadAt(head, 0) // a real failure is met again below
 	head = head[:n]
+	b := &book{only: options.Sheet, serials: notation.Serial, scratch: scratch}
 	switch {
 	case bytes.HasPrefix(head, []byte("PK\x03\x04")):
-		return openWorkbook(file, options.Sheet, scratch)
+		return b.read("XLSX", func() error { return readArchive(file, b) })
 	case bytes.HasPrefix(head, []byte("\xd0\xcf\x11\xe0")):
-		return nil, refuse(0, "an old .xls workbook, or one with a password; save it as .xlsx or CSV, without a password")
+		return b.read("XLS", func() error { return readXLS(file, b) })
 	case bytes.HasPrefix(head, []byte("%PDF")), bytes.HasPrefix(head, []byte("\x1f\x8b")):
-		return nil, refuse(0, "a PDF or compressed file; post CSV, TSV, XLSX, JSON or JSON Lines")
-	case options.Sheet != "":
-		return nil, refuse(0, "not a workbook, so it has no sheet %q; leave the sheet out", options.Sheet)
+		return nil, refuse(0, "a PDF or compressed file; post CSV, TSV, a workbook, JSON or JSON Lines")
 	}
 	text, err := openText(file, options.Encoding)
+	declared := declaredCharset.FindSubmatch(head)
+	if (err != nil || text.warnings != nil) && options.Encoding == "" && declared != nil && CheckEncoding(string(declared[1])) == nil {
+		text, err = openText(file, string(declared[1]))
+	}
 	if err != nil {
 		return nil, err
 	}
@@ -119,8 +150,18 @@ func Open(name string, file *io.SectionReader, options Options, scratch *Scratch
 		return nil, err
 	case len(bytes.TrimSpace(start)) == 0 && len(start) < 4096:
 		return nil, refuse(0, "the file is empty; check the export that made it")
+	case isXMLSheet(start):
+		b.warnings = text.warnings
+		return b.read("XML spreadsheet", func() error { return readXMLSheets(text, b) })
+	case options.Sheet != "":
+		return nil, refuse(0, "not a workbook, so it has no sheet %q; leave the sheet out", options.Sheet)
 	case options.Fields != nil:
-		return []*Table{fixedWidth(text, options.Fields)}, nil
+		table, err := fixedWidth(text, options)
+		return []*Table{table}, err
+	case markupStart.Match(start):
+		b.warnings = text.warnings
+		b.serials = ""
+		return b.read("HTML", func() error { return readHTML(text, b) })
 	case isJSON(name, start):
 		table, err := openJSON(text, scratch)
 		return []*Table{table}, err

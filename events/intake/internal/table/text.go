@@ -23,6 +23,7 @@ type text struct {
 	encoding encoding.Encoding // nil for UTF-8
 	warnings []string
 	unquoted bool // it is known to have no quotation mark
+	ascii    bool // it is known to have nothing beyond ASCII
 }
 
 var (
@@ -118,6 +119,7 @@ func (t *text) checkUTF8(certain bool) error {
 		kept = copy(buffer, chunk[end:])
 	}
 	t.unquoted = !found.quote
+	t.ascii = !found.multibyte && found.invalidLine == 0
 	switch {
 	case found.invalidLine == 0:
 		return nil
@@ -195,8 +197,6 @@ func (t *text) table(format string) *Table {
 type lineReader struct {
 	from    io.Reader
 	afterCR bool
-	size    int64 // of what it has given
-	last    byte
 }
 
 func (r *lineReader) Read(data []byte) (n int, err error) {
@@ -216,10 +216,6 @@ func (r *lineReader) Read(data []byte) (n int, err error) {
 			r.afterCR = b == '\r'
 		}
 		n = len(kept)
-	}
-	if n > 0 {
-		r.size += int64(n)
-		r.last = data[n-1]
 	}
 	return n, err
 }

@@ -114,6 +114,6 @@ func (s *splitter) split(p *piece, line string, ascii bool) error {
 		p.cells = append(p.cells, Cell{})
 		p.cells[len(p.cells)-1].Text = text
 	}
-	p.rows = append(p.rows, Row{s.line, slices.Clip(p.cells[first:]), !ended})
+	p.rows = append(p.rows, Row{Line: s.line, Cells: slices.Clip(p.cells[first:]), Unended: !ended})
 	return nil
 }

@@ -26,7 +26,7 @@ func FuzzUnquotedRowsAreThoseOfTheCSVReader(f *testing.F) {
 		}
 		for _, delimiter := range ",;\t " {
 			got := list(splitUnquoted(text, byte(delimiter), 0))
-			want := list(splitRows(text, delimiter, 0, 0))
+			want := list(splitRows(text, byte(delimiter), 0, 0))
 			if !slices.Equal(got, want) {
 				t.Errorf("at %q: got %q\nwant %q", delimiter, got, want)
 			}

@@ -44,7 +44,7 @@ var mayImport = map[string][]string{
 	"events/intake/internal/notation": nil,
 	"events/intake/internal/sample":   nil,
 	"events/intake/internal/table":    {"events/intake/internal/notation"},
-	"config":                          nil,
+	"config":                          {"events/intake"},
 
 	inEngine + "precise":    nil,
 	inEngine + "life":       formulaPackages,

@@ -3,9 +3,9 @@ package table
 import (
 	"bytes"
 	"encoding/xml"
-	"errors"
 	"fmt"
 	"strconv"
+	"strings"
 
 	"github.com/xuri/excelize/v2"
 )
@@ -30,15 +30,17 @@ func (c cellMarkup) uncalculated() bool {
 	return c.formula && !c.hasText && (!c.stored || c.kind != "str")
 }
 
-var errStopped = errors.New("stopped")
-
-func (s sheetPart) rows(yield func(*rowMarkup, error) bool) {
+// read shows a sheet's rows, and then its merged cells.
+func (s sheetPart) read(merged func(merge) error, visit func(*rowMarkup) error) error {
 	var row rowMarkup
 	inValue := false
-	err := eachToken(s.file, func(token xml.Token) error {
+	return eachToken(s.file, func(token xml.Token) error {
 		switch token := token.(type) {
 		case xml.StartElement:
 			inValue = len(row.cells) > 0 && (token.Name.Local == "v" || token.Name.Local == "t")
+			if token.Name.Local == "mergeCell" {
+				return merged(mergeOf(attribute(token, "ref")))
+			}
 			return row.open(token)
 		case xml.CharData:
 			if inValue {
@@ -50,15 +52,23 @@ func (s sheetPart) rows(yield func(*rowMarkup, error) bool) {
 			}
 		case xml.EndElement:
 			inValue = false
-			if token.Name.Space == row.space && token.Name.Local == "row" && !yield(&row, nil) {
-				return errStopped
+			if token.Name.Space == row.space && token.Name.Local == "row" {
+				return visit(&row)
 			}
 		}
 		return nil
 	})
-	if err != nil && !errors.Is(err, errStopped) {
-		yield(nil, err)
+}
+
+// mergeOf reads a range such as D2:D3. One that makes no sense merges nothing.
+func mergeOf(cells string) merge {
+	first, last, _ := strings.Cut(cells, ":")
+	column, firstLine, firstErr := excelize.CellNameToCoordinates(first)
+	_, lastLine, lastErr := excelize.CellNameToCoordinates(last)
+	if firstErr != nil || lastErr != nil {
+		return merge{}
 	}
+	return merge{column - 1, firstLine, lastLine}
 }
 
 func (r *rowMarkup) open(element xml.StartElement) (err error) {

@@ -1,0 +1,179 @@
+package history
+
+import (
+	"errors"
+	"hash/maphash"
+	"slices"
+	"strings"
+
+	"github.com/fundledger/fundledger/events"
+)
+
+// A gist is a hash of what an event does with money. It leaves out the ref and the memo,
+// which a second export may write differently.
+type gist uint64
+
+var gistSeed = maphash.MakeSeed()
+
+func gistOf(e events.Event) gist {
+	e.Ref = ""
+	e.Memo = ""
+	e.Source = strings.ToLower(e.Source)
+	return gist(maphash.Comparable(gistSeed, canonical(e)))
+}
+
+// A pastEvent is one that stands, on a day that the batch has rows for.
+type pastEvent struct {
+	seq, batch events.Seq
+	ref, memo  string
+}
+
+// A batchDay is one day's part of an earlier batch.
+type batchDay struct {
+	batch events.Seq
+	date  events.Date
+}
+
+// pastEvents are the events that a batch's rows are compared with.
+type pastEvents struct {
+	byGist   map[gist][]pastEvent
+	sizes    map[batchDay]int
+	nameless bool // some lack a member or a fund
+}
+
+// standingOn returns the events that stand on the days of the given rows. Those that the batch
+// itself names by ref, or reverses, are accounted for and left out.
+func (s *Screening) standingOn(rows []int) (*pastEvents, error) {
+	past := &pastEvents{byGist: map[gist][]pastEvent{}, sizes: map[batchDay]int{}}
+	days, seqs := s.openOn(rows)
+	if s.Late != "" {
+		closed, err := s.history.standingOnDays(days)
+		if err != nil {
+			return nil, err
+		}
+		seqs = append(seqs, closed...)
+	}
+	slices.Sort(seqs)
+	seqs = slices.Compact(seqs)
+	wanted := s.gistsIfFewer(rows, len(seqs))
+	for _, target := range s.Targets {
+		s.named = append(s.named, target.Seq)
+	}
+	slices.Sort(s.named)
+	levels := map[slot]pastLevel{}
+	err := s.history.each(seqs, func(r *events.Record) {
+		if _, named := slices.BinarySearch(s.named, r.Seq); named || !days[r.Date] || !movesFigures(r.Type) {
+			return
+		}
+		event := pastEvent{seq: r.Seq, batch: r.First, ref: r.Ref, memo: r.Memo}
+		key := gistOf(r.Posted())
+		if r.Type.Has(events.LatestStands) {
+			levels[slotOf(&r.Event)] = pastLevel{key, event}
+			return
+		}
+		past.sizes[batchDay{r.First, r.Date}]++
+		past.nameless = past.nameless || r.Member == "" || r.Fund == ""
+		if wanted == nil || wanted[key] {
+			past.byGist[key] = append(past.byGist[key], event)
+		}
+	})
+	for _, level := range levels {
+		past.byGist[level.gist] = append(past.byGist[level.gist], level.pastEvent)
+	}
+	return past, err
+}
+
+// A pastLevel is the latest figure in a slot.
+type pastLevel struct {
+	gist gist
+	pastEvent
+}
+
+func movesFigures(t events.Type) bool {
+	return !t.Has(events.AboutMember) && !t.Has(events.Idempotent) && t != events.Reversal
+}
+
+// openOn returns the days of some rows, and the open events of their funds on those days.
+func (s *Screening) openOn(rows []int) (days map[events.Date]bool, seqs []events.Seq) {
+	days = map[events.Date]bool{}
+	seen := map[slot]bool{}
+	var last slot
+	for _, i := range rows {
+		e := &s.Events[i]
+		day := slot{fund: e.Fund, date: e.Date}
+		if day == last || seen[day] || day.fund == "" && e.Type != events.Contribution {
+			continue
+		}
+		last = day
+		seen[day] = true
+		days[day.date] = true
+		seqs = append(seqs, s.state.OpenEvents(day.fund, day.date)...)
+	}
+	return days, seqs
+}
+
+// gistsIfFewer returns the gists that rows could match, if that saves keeping many more past
+// events. Otherwise it returns nil.
+func (s *Screening) gistsIfFewer(rows []int, past int) map[gist]bool {
+	if 4*len(rows) > past {
+		return nil
+	}
+	wanted := map[gist]bool{}
+	for _, i := range rows {
+		wanted[gistOf(s.Events[i])] = true
+		for _, without := range columnsLeftOut {
+			wanted[gistOf(without(s.Events[i]))] = true
+		}
+	}
+	return wanted
+}
+
+// standingOnDays finds the events of some days that have not been reversed, in closed periods
+// too. It reads the whole log, which only a late batch is worth.
+func (h *History) standingOnDays(days map[events.Date]bool) (seqs []events.Seq, err error) {
+	reversed := map[events.Seq]bool{}
+	for block, err := range h.Blocks(1) {
+		if err != nil {
+			return nil, err
+		}
+		for r, err := range block.Records() {
+			if err != nil {
+				return nil, err
+			}
+			if r.Target != 0 {
+				reversed[r.Target] = true
+			} else if days[r.Date] && !r.Type.Has(events.LatestStands) {
+				seqs = append(seqs, r.Seq)
+			}
+		}
+	}
+	return slices.DeleteFunc(seqs, func(seq events.Seq) bool { return reversed[seq] }), nil
+}
+
+// each shows some events, which are given in order. The visitor may not keep a record.
+func (h *History) each(seqs []events.Seq, visitor func(*events.Record)) error {
+	for len(seqs) > 0 {
+		before := len(seqs)
+		for block, err := range h.Blocks(seqs[0]) {
+			if err != nil {
+				return err
+			}
+			if len(seqs) == 0 || seqs[0] > block.Last() {
+				break
+			}
+			for r, err := range block.Records() {
+				if err != nil {
+					return err
+				}
+				if len(seqs) > 0 && r.Seq == seqs[0] {
+					visitor(r)
+					seqs = seqs[1:]
+				}
+			}
+		}
+		if len(seqs) == before {
+			return &events.Damage{First: seqs[0], Last: seqs[0], Err: errors.New("it is not in the log")}
+		}
+	}
+	return nil
+}
