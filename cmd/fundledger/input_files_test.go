@@ -3,6 +3,7 @@ package main
 import (
 	"cmp"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -159,5 +160,16 @@ func TestAPlanSavedByNotepad(t *testing.T) {
 		if got := terms(text); got != want || !strings.Contains(got, "Müller") {
 			t.Errorf("%s gives %s, want %s", name, got, want)
 		}
+	}
+}
+
+func TestAHugeCheckpointIsNotReadWhole(t *testing.T) {
+	t.Parallel()
+	path := filepath.Join(t.TempDir(), "huge")
+	if err := errors.Join(os.WriteFile(path, nil, 0o600), os.Truncate(path, 64<<20)); err != nil {
+		t.Fatal(err)
+	}
+	if _, err := readCheckpoint(path); err == nil || !strings.Contains(err.Error(), "is larger than 1 MiB") {
+		t.Errorf("got %v, want a refusal for its size", err)
 	}
 }

@@ -3,7 +3,7 @@ package main
 import (
 	"context"
 	"errors"
-	"io"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -12,6 +12,10 @@ import (
 	"github.com/fundledger/fundledger/events"
 	"github.com/fundledger/fundledger/ledger"
 )
+
+type drafted struct {
+	Map string `json:"map"`
+}
 
 func (a *app) draftMap() *cobra.Command {
 	var in input
@@ -46,9 +50,14 @@ where there is a ledger, since the plan's funds can then be recognised.`,
 			if err != nil {
 				return err
 			}
-			return a.emit(func(to render.Target) error {
-				_, err := io.WriteString(to.Writer, draft)
-				return err
+			result := drafted{Map: draft}
+			report := render.Report[drafted]{Name: "map", Rows: render.Each([]drafted{result}), Columns: []render.Column[drafted]{
+				render.Text("map", func(d *drafted) string { return d.Map }),
+			}}
+			return emitResult(a, result, report, func(p *page) {
+				for line := range strings.Lines(draft) {
+					p.line("%s", strings.TrimSuffix(line, "\n"))
+				}
 			})
 		}),
 	}

@@ -19,6 +19,7 @@ type example struct {
 	name, file string
 	layout     string // a map
 	options    intake.Options
+	plan       *events.Plan // if not the usual one
 
 	// A line for each event, fault and warning. An event is its given fields; a
 	// fault starts with "!" and a warning with "?", and these match by prefix.
@@ -39,7 +40,7 @@ func (e *example) read(t *testing.T) (batch events.Batch, reading intake.Reading
 		t.Fatal(err)
 	}
 	defer file.Close()
-	batch, reading, err = file.Read(t.Context(), plan, options)
+	batch, reading, err = file.Read(t.Context(), *cmp.Or(e.plan, &plan), options)
 	if err != nil {
 		return batch, reading, err
 	}

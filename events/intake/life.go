@@ -18,8 +18,8 @@ func (l *layout) passesOver(slot int, row *table.Row) bool {
 		return false
 	}
 	kind := l.typeOfRow(row)
-	if kind == 0 && l.amounts > 0 { // each amount has its own
-		return slot >= int(events.FieldBirthDate)
+	if kind == 0 { // each amount has its own, or the row will be refused
+		return !l.slots[slot].usual && l.slots[slot].columns != nil
 	}
 	return !kind.Takes(events.Field(slot)) || slot == int(events.FieldAmount) && l.isSizedByPay(kind, row)
 }

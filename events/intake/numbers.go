@@ -40,8 +40,9 @@ type numbers struct {
 	pointByCustom bool
 
 	point, comma evidence
-	mattered     bool // some number depends on the mark
-	asked        bool // a fault has already asked for --decimal
+	oneDash      evidence // numbers that end in a single dash, as 5,00- and 5,- do
+	mattered     bool     // some number depends on the mark
+	asked        bool     // a fault has already asked for --decimal
 
 	lastSide notation.Side // of the number that was read last
 }
@@ -53,6 +54,9 @@ func (n *numbers) observe(cell table.Cell, line int) {
 	if plainPlaces(cell.Text) == 2 {
 		n.point.add(line, cell.Text)
 		return
+	}
+	if strings.HasSuffix(cell.Text, "-") && !strings.HasSuffix(cell.Text, "--") && isFigure(cell.Text) {
+		n.oneDash.add(line, cell.Text)
 	}
 	written, err := notation.Split(cell.Text)
 	if err != nil || !written.Marked() || written.Currency != "" && !n.currency.Is(written.Currency) {
@@ -109,6 +113,9 @@ func (n *numbers) read(cell table.Cell, places int, money bool) (events.Decimal,
 	}
 	if f := cell.Format; f != nil && f.Currency != "" && (!money || !n.currency.Is(f.Currency)) {
 		return events.Decimal{}, n.misplacedCurrency(f.Currency, money)
+	}
+	if n.oneDash.count > 0 && strings.HasSuffix(cell.Text, "--") {
+		return events.Decimal{}, fmt.Errorf("its second dash may be a minus, since line %d ends in one dash (%s); write the cents in digits", n.oneDash.line, n.oneDash.text)
 	}
 	n.lastSide = written.Side
 	digits, valid := written.Read(notation.Point)

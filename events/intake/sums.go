@@ -101,7 +101,7 @@ func (r *reader) isUnlabelledTotal(row *table.Row, e *events.Event, amount event
 	if amount.Sign() == 0 || e.Type.Has(events.AmountIsLevel) {
 		return false
 	}
-	if e.Type != s.kind {
+	if e.Type != s.kind && e.Type != 0 {
 		r.checkFirstRow()
 		*s = sums{kind: e.Type}
 	}
@@ -117,12 +117,16 @@ func (r *reader) isUnlabelledTotal(row *table.Row, e *events.Event, amount event
 		r.findLabel(&m, row)
 	}
 	typed := r.slots[events.FieldType].columns != nil
+	others := s.rest
+	others.add(&s.first)
+	undated := e.Date == 0 && r.slots[events.FieldDate].columns != nil && !r.balances
+	isNoEvent := e.Type == 0 || undated && !typed
 	switch {
+	case above > 1 && isNoEvent && (!m.named || others.numbered && !m.numbered) && m.source == "" && !m.hasRef:
+		return true
 	case above > 0 && m.label >= endsLabel && !typed && (above > 1 || !m.personal):
 		return true
 	case above > 0:
-		others := s.rest
-		others.add(&s.first)
 		r.judge(&m, others, above, isLast, "above")
 	case isLast && m.label >= endsLabel && s.all.rows > 0 && s.first.label == noLabel && (r.keys.Sum || m.personal && r.onlyMembersDiffer()):
 		r.doubtTotal(m.line, "is labelled as a total, but the rows above add up to "+s.all.sum.Show(r.plan.MoneyPlaces).String())

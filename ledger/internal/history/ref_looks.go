@@ -26,7 +26,41 @@ func alike(a, b string, date events.Date) bool {
 	}
 	first := partsOf(a, date)
 	second := partsOf(b, date)
-	return slices.Equal(first, second) || isBareNumberOf(first, second) || isBareNumberOf(second, first)
+	return slices.EqualFunc(first, second, isSamePart) ||
+		isBareNumberOf(first, second) || isBareNumberOf(second, first) || isDateMadeFrom(a, b) || isDateMadeFrom(b, a)
+}
+
+// isSamePart allows for a spreadsheet's putting zeros after a number's fifteenth digit.
+func isSamePart(a, b string) bool {
+	const keptDigits = 15
+	if len(a) != len(b) || len(a) <= keptDigits || !isNumber(a) {
+		return a == b
+	}
+	cut := a[:keptDigits] + strings.Repeat("0", len(a)-keptDigits)
+	return a == b || a[:keptDigits] == b[:keptDigits] && (a == cut || b == cut)
+}
+
+// isDateMadeFrom reports whether a ref is a date that a spreadsheet could have made of
+// another, as it makes 7-May of 5-7.
+func isDateMadeFrom(made, ref string) bool {
+	parts := refPart.FindAllString(strings.ToLower(ref), -1)
+	if len(parts) != 2 {
+		return false
+	}
+	first := spelled(parts[0], 0)[0]
+	second := spelled(parts[1], 0)[0]
+	for _, layout := range [...]string{"2-Jan", "02-Jan", "Jan-06", time.DateOnly, "1/2/2006", "2/1/2006", "2.1.2006"} {
+		day, err := time.Parse(layout, made)
+		if err != nil {
+			continue
+		}
+		month := strconv.Itoa(int(day.Month()))
+		others := []string{strconv.Itoa(day.Day()), strconv.Itoa(day.Year() % 100)}
+		if first == month && slices.Contains(others, second) || second == month && slices.Contains(others, first) {
+			return true
+		}
+	}
+	return false
 }
 
 // isBareNumberOf reports whether one ref is the other's digits alone, as when a cell's format
@@ -36,8 +70,7 @@ func isBareNumberOf(bare, formatted []string) bool {
 		return false
 	}
 	digits := strings.Join(slices.DeleteFunc(slices.Clone(formatted), func(part string) bool { return !isNumber(part) }), "")
-	return strings.TrimLeft(digits, "0") == strings.TrimLeft(bare[0], "0") ||
-		strings.ReplaceAll(digits, "0", "") == strings.ReplaceAll(bare[0], "0", "") && len(bare[0]) > len(digits)
+	return strings.TrimLeft(digits, "0") == strings.TrimLeft(bare[0], "0")
 }
 
 func isNumber(part string) bool { return part[0]-'0' <= 9 }
@@ -80,18 +113,14 @@ func spelled(part string, date events.Date) []string {
 	if !isNumber(part) {
 		return []string{part}
 	}
-	const keptDigits = 15
 	part = strings.TrimLeft(part[:len(part)-1], "0") + part[len(part)-1:]
-	if len(part) > keptDigits {
-		return []string{part[:keptDigits] + strings.Repeat("0", len(part)-keptDigits)}
-	}
 	var day events.Date
 	if count, _ := strconv.Atoi(part); len(part) == 5 {
 		day = events.NewDate(1899, time.December, 30) + events.Date(count)
 	} else if compact, err := time.Parse("20060102", part); err == nil {
 		day = events.NewDate(compact.Date())
 	}
-	if day < date-62 || day > date+62 {
+	if day == 0 || day < date-62 || day > date+62 {
 		return []string{part}
 	}
 	year, month, number := day.Time().Date()

@@ -1,6 +1,6 @@
 // Package sample builds workbooks for tests. It writes their markup itself, so
 // that a test can hold what excelize would never write. Start with
-// [Workbook.Bytes].
+// [Workbook.Bytes], or with [Grid] for the other kinds of workbook.
 package sample
 
 import (
@@ -13,15 +13,17 @@ import (
 
 // A Workbook is the parts of an XLSX file.
 type Workbook struct {
-	Sheets   []Sheet
-	Formats  []string // number formats, which are the styles from s="1"
-	Strings  []string
-	Date1904 bool
+	Sheets       []Sheet
+	Formats      []string // number formats, which are the styles from s="1"
+	Strings      []string
+	Date1904     bool
+	Recalculates bool // it asks to be calculated on opening
 }
 
 // A Sheet has its rows as markup.
 type Sheet struct {
 	Name, Rows string
+	Merges     string // its mergeCell elements
 	Hidden     bool
 }
 
@@ -57,7 +59,8 @@ func (w Workbook) Bytes() []byte {
 		state := map[bool]string{false: "visible", true: "hidden"}[sheet.Hidden]
 		sheets += fmt.Sprintf(`<sheet name="%s" state="%s" sheetId="%d" r:id="s%[3]d"/>`, sheet.Name, state, i+1)
 		targets += fmt.Sprintf(`<Relationship Id="s%d" Type="%s/worksheet" Target="worksheets/sheet%[1]d.xml"/>`, i+1, relations)
-		add(fmt.Sprintf("xl/worksheets/sheet%d.xml", i+1), `<worksheet%s><sheetData>%s</sheetData></worksheet>`, spreadsheet, sheet.Rows)
+		add(fmt.Sprintf("xl/worksheets/sheet%d.xml", i+1), `<worksheet%s><sheetData>%s</sheetData><mergeCells>%s</mergeCells></worksheet>`,
+			spreadsheet, sheet.Rows, sheet.Merges)
 	}
 	for i, format := range w.Formats {
 		formats += fmt.Sprintf(`<numFmt numFmtId="%d" formatCode="%s"/>`, 200+i, html.EscapeString(format))
@@ -68,8 +71,8 @@ func (w Workbook) Bytes() []byte {
 	}
 	add("_rels/.rels", links, `<Relationship Id="b" Type="`+relations+`/officeDocument" Target="xl/workbook.xml"/>`)
 	add("xl/_rels/workbook.xml.rels", links, targets)
-	add("xl/workbook.xml", `<workbook%s xmlns:r="%s"><workbookPr date1904="%t"/><sheets>%s</sheets></workbook>`,
-		spreadsheet, relations, w.Date1904, sheets)
+	add("xl/workbook.xml", `<workbook%s xmlns:r="%s"><workbookPr date1904="%t"/><sheets>%s</sheets><calcPr fullCalcOnLoad="%t"/></workbook>`,
+		spreadsheet, relations, w.Date1904, sheets, w.Recalculates)
 	add("xl/styles.xml", `<styleSheet%s><numFmts>%s</numFmts><cellXfs><xf numFmtId="0"/>%s</cellXfs></styleSheet>`,
 		spreadsheet, formats, styles)
 	add("xl/sharedStrings.xml", `<sst%s>%s</sst>`, spreadsheet, texts)

@@ -79,7 +79,7 @@ func (h *htmlReader) finish(err error) error {
 }
 
 var (
-	unshownElements = []string{"style", "script", "title", "xml", "template"}
+	unshownElements = []string{"style", "script", "title", "xml", "template", "comment"}
 	blockElements   = []string{"br", "p", "div", "h1", "h2", "h3", "h4", "h5", "h6", "li", "caption"}
 )
 

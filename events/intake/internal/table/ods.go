@@ -21,6 +21,7 @@ type odsReader struct {
 	column       int
 	cellStart    *xml.StartElement // nil outside a cell
 	text         []byte
+	hasText      bool // the cell has a paragraph, even an empty one
 	inParagraph  int
 	skipping     int // the depth inside a comment or a drawing
 	cells        int // how many have been stored, counting repeats
@@ -95,8 +96,10 @@ func (o *odsReader) start(element xml.StartElement) error {
 	case name == "table-cell" || name == "covered-table-cell":
 		o.cellStart = new(element.Copy())
 		o.text = o.text[:0]
+		o.hasText = false
 	case name == "p":
 		o.inParagraph++
+		o.hasText = true
 		if len(o.text) > 0 {
 			o.text = append(o.text, '\n')
 		}
@@ -180,7 +183,7 @@ func (o *odsReader) cell(element xml.StartElement, column int) Cell {
 		return cell
 	case kind == "boolean":
 		return truthCell(attribute(element, "boolean-value") == "true")
-	case kind == "" && isFormula && len(o.text) == 0:
+	case kind == "" && isFormula && !o.hasText:
 		return uncalculatedCell
 	default:
 		return format.text(cmp.Or(attribute(element, "string-value"), string(o.text)))

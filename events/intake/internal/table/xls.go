@@ -143,7 +143,13 @@ type xlsSheet struct {
 	rows    map[int][]placedCell // by line
 	hidden  map[int]bool
 	waiting *Cell // a formula whose text is in a later record
+
+	// hasResults says that some formula gives more than an empty text, which is what
+	// libraries that calculate nothing store for them all.
+	hasResults bool
 }
+
+var emptyResult = Cell{Formula: true}
 
 type placedCell struct {
 	column int
@@ -189,6 +195,7 @@ func (s *xlsSheet) readCells(r *record) error {
 			return errors.New("a cell is out of place")
 		}
 		cell, awaitsText := s.cell(r, s.formatOf(r.number(2)))
+		s.hasResults = s.hasResults || r.kind == recordFormula && cell != emptyResult
 		s.rows[line] = append(s.rows[line], placedCell{column, cell})
 		if awaitsText {
 			s.waiting = &s.rows[line][len(s.rows[line])-1].cell
@@ -243,11 +250,7 @@ func (s *xlsSheet) formulaResult(r *record, format *Format) (cell Cell, awaitsTe
 	case isError:
 		return errorCell(xlsErrors[value]), false
 	default:
-		// Libraries that calculate nothing store an empty text, with no chain of calculation.
-		if r.number(4) == 0 {
-			return uncalculatedCell, false
-		}
-		return Cell{}, false
+		return emptyResult, false
 	}
 }
 
@@ -256,6 +259,9 @@ func (s *xlsSheet) finish() error {
 	for _, line := range slices.Sorted(maps.Keys(s.rows)) {
 		row = Row{Line: line, Cells: row.Cells[:0]}
 		for _, placed := range s.rows[line] {
+			if placed.cell == emptyResult && !s.hasResults {
+				placed.cell = uncalculatedCell
+			}
 			if placed.cell.Text != "" {
 				row.set(placed.column, placed.cell)
 			}
