@@ -19,5 +19,7 @@ const (
 	ValueFigure  Figure = "value"  // of a holding
 	UnitsFigure  Figure = "units"  // of either
 
+	PaymentFigure Figure = "payment" // to one payee, in a pay list
+
 	UnitValueFigure Figure = "unit_value" // that a fund published for the balance's date
 )

@@ -101,6 +101,9 @@ const MaxFaults = 50
 type Refusal struct {
 	Faults []Fault `json:"faults"`        // the earliest, by line
 	More   int     `json:"more,omitzero"` // how many others were found
+
+	// Unlimited keeps every fault that is added, for a trial load.
+	Unlimited bool `json:"-"`
 }
 
 // Refuse returns a refusal for the given faults.
@@ -116,7 +119,7 @@ func (r *Refusal) Add(faults ...Fault) {
 		fault.Value = shorten(fault.Value)
 		at, _ := slices.BinarySearchFunc(r.Faults, fault.Line+1, func(f Fault, line int) int { return cmp.Compare(f.Line, line) })
 		r.Faults = slices.Insert(r.Faults, at, fault)
-		if len(r.Faults) > MaxFaults {
+		if len(r.Faults) > MaxFaults && !r.Unlimited {
 			r.Faults = r.Faults[:MaxFaults]
 			r.More++
 		}

@@ -6,6 +6,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/fundledger/fundledger/cmd/fundledger/internal/api"
 	"github.com/fundledger/fundledger/cmd/fundledger/internal/render"
 	"github.com/fundledger/fundledger/events"
 	"github.com/fundledger/fundledger/ledger"
@@ -35,6 +36,7 @@ func (a *app) init() *cobra.Command {
 			if err := l.Close(); err != nil {
 				return err
 			}
+			a.notify("", api.DoubtsOf(&plan, args[0]))
 			return emitResult(a, plan, fundsReport(plan.Funds), func(p *page) {
 				var funds []string
 				for _, fund := range plan.Funds {

@@ -23,6 +23,8 @@ type posting struct {
 	input
 	batch  events.Batch // the flags that every file shares
 	result postResult
+
+	allFaults bool
 }
 
 func (a *app) post() *cobra.Command {
@@ -36,7 +38,10 @@ A file may be CSV, TSV, a workbook, JSON or JSON Lines. Its columns are named as
 (type, date, fund, member, amount, units, cost, source, ref, memo), by their usual names, or by a --map.
 
 Posting a file twice is safe: rows are known by their refs, and a file without refs by its content.
-To correct a file with refs, reverse its batch and post the right one with --repost.`,
+To correct a file with refs, reverse its batch and post the right one with --repost.
+
+A --dry-run goes on past faulty rows and files, so that it shows every fault at once. If the files
+have openings, it ends with control totals to hold against the old system's.`,
 		Example: `  fundledger post events.csv
   fundledger post payroll.xls --type contribution --fund equity
   fundledger post march.xlsx --map payroll.toml --expect-total 48210.75 --dry-run
@@ -46,6 +51,7 @@ To correct a file with refs, reverse its batch and post the right one with --rep
 	}
 	flags := command.Flags()
 	flags.BoolVar(&p.result.DryRun, "dry-run", false, "show how the files are read and what they would do, and post nothing")
+	flags.BoolVar(&p.allFaults, "all-faults", false, "in a dry run, list every fault and not only the first 50")
 	flags.BoolVar(&p.batch.Enrol, "enrol", false, "enrol unknown members instead of refusing them")
 	flags.Var(textFlag(&p.batch.Late, "REASON"), "late", "accept events dated in a closed period, and orders past the cut-off")
 	flags.BoolVar(&p.batch.Again, "again", false, "post rows even if they look like a repeat, unless their refs are taken")
@@ -81,6 +87,9 @@ func (p *posting) checkUsage(paths []string) error {
 	if len(paths) > 1 && (p.reading.ExpectTotal.Given() || p.reading.ExpectCount != nil) {
 		return errors.New("--expect-total and --expect-count describe one file; post each on its own")
 	}
+	if p.allFaults && !p.result.DryRun {
+		return errors.New("--all-faults is for a trial; add --dry-run")
+	}
 	return p.reading.Check()
 }
 
@@ -106,7 +115,7 @@ func (p *posting) run(ctx context.Context, paths []string) (err error) {
 	done := len(p.result.Files)
 	if err != nil && done > 0 && done < len(paths) && !p.result.DryRun {
 		p.afterRefusal = "nothing was posted from " + strings.Join(paths[done:], ", ")
-	} else if err != nil && done == 0 {
+	} else if err != nil && done == 0 && p.result.ControlTotals == nil {
 		return err
 	}
 	return errors.Join(err, p.show())
@@ -146,7 +155,7 @@ func (p *posting) postAll(ctx context.Context, conn api.Conn, files []*intake.Fi
 		p.record(result)
 	}
 	if p.result.DryRun {
-		return p.rehearse(ctx, conn, batches, results)
+		return p.try(ctx, conn, batches, results)
 	}
 	return nil
 }

@@ -13,6 +13,31 @@ import (
 	"github.com/fundledger/fundledger/projections"
 )
 
+// try makes a dry run. If that is refused, or the files take a plan over, it also makes a
+// trial load, which finds the faults behind the first ones and gives the control totals.
+func (p *posting) try(ctx context.Context, conn api.Conn, batches []events.Batch, results []fileResult) error {
+	rehearsed := p.rehearse(ctx, conn, batches, results)
+	_, refused := errors.AsType[*events.Refusal](rehearsed)
+	opens := slices.ContainsFunc(batches, func(batch events.Batch) bool {
+		return slices.ContainsFunc(batch.Events, func(e events.Event) bool { return e.Type == events.Opening })
+	})
+	if !refused && (rehearsed != nil || !opens) {
+		return rehearsed
+	}
+	trial, err := api.TrialLoad.Call(ctx, conn, api.Load{Batches: batches, AllFaults: p.allFaults})
+	if err != nil {
+		return errors.Join(rehearsed, err)
+	}
+	if opens {
+		p.result.ControlTotals = trial.Totals
+		p.result.Refusal = trial.Refusal
+	}
+	if trial.Refusal != nil && trial.Refusal.More > 0 && !p.allFaults {
+		p.afterRefusal += "; --all-faults lists every fault"
+	}
+	return cmp.Or(trial.Refusal.Err(), rehearsed)
+}
+
 // rehearse tries the files in turn through the write path, and then the strikes
 // that their prices are for.
 func (p *posting) rehearse(ctx context.Context, conn api.Conn, batches []events.Batch, results []fileResult) error {

@@ -6,6 +6,7 @@ import (
 
 	"github.com/fundledger/fundledger/cmd/fundledger/internal/api"
 	"github.com/fundledger/fundledger/cmd/fundledger/internal/render"
+	"github.com/fundledger/fundledger/events"
 	"github.com/fundledger/fundledger/events/intake"
 	"github.com/fundledger/fundledger/ledger"
 	"github.com/fundledger/fundledger/projections"
@@ -17,6 +18,10 @@ type postResult struct {
 	Skipped  int                 `json:"skipped"`
 	Files    []fileResult        `json:"files"`
 	IfStruck []projections.Value `json:"if_struck,omitzero"`
+
+	// Of a dry run with openings. The totals leave out the rows that have faults.
+	ControlTotals []projections.ControlTotal `json:"control_totals,omitzero"`
+	Refusal       *events.Refusal            `json:"refusal,omitzero"`
 }
 
 type fileResult struct {
@@ -41,6 +46,13 @@ func (p *posting) show() error {
 		}
 		if p.result.IfStruck != nil {
 			page.table("Unit values if struck next", api.ValuesTable(p.result.IfStruck).Write)
+		}
+		if p.result.ControlTotals != nil {
+			heading := "Control totals of the ledger, with these files in it"
+			if p.result.Refusal != nil {
+				heading += ", but without their faulty rows"
+			}
+			page.table(heading, api.ControlTotalsTable(p.result.ControlTotals).Write)
 		}
 		if p.result.DryRun {
 			page.line("")

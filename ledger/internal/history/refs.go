@@ -118,7 +118,7 @@ func (s *Screening) settle(index int, c claim, reversedBy events.Seq, reversedHe
 		}
 		return nil
 	}
-	if s.Unread.More > 0 { // the list of faults is full, so the holder need not be read
+	if s.Unread.More > 0 && !s.Unread.Unlimited { // the list of faults is full, so the holder need not be read
 		s.Skip[index] = true
 		s.Unread.More++
 		return nil

@@ -27,7 +27,8 @@ type Screening struct {
 func (h *History) Screen(batch events.Batch, state *projections.State) (*Screening, error) {
 	faults := new(events.Refusal)
 	if batch.Unread != nil {
-		*faults = events.Refusal{Faults: slices.Clone(batch.Unread.Faults), More: batch.Unread.More}
+		*faults = *batch.Unread
+		faults.Faults = slices.Clone(faults.Faults)
 	}
 	batch.Unread = faults
 	s := &Screening{

@@ -90,7 +90,8 @@ func Batch(s *books.State, p Proposal) (*Admission, error) {
 		a.books.Adopt(books.RulesVersion)
 	}
 	if p.Unread != nil {
-		a.refusal = events.Refusal{Faults: slices.Clone(p.Unread.Faults), More: p.Unread.More}
+		a.refusal = *p.Unread
+		a.refusal.Faults = slices.Clone(p.Unread.Faults)
 	}
 	if len(p.Events) == 1 && p.Events[0].Plan != nil && p.Events[0].Type == events.Terms {
 		a.takeTerms(&row{event: &p.Events[0]})

@@ -145,12 +145,22 @@ type Reconciliation struct {
 	Paging
 	Balances  []events.Balance `json:"balances"`
 	Tolerance events.Decimal   `json:"tolerance,omitzero"`
+
+	// With PayDate the balances are another system's pay list, for every fund or for Fund.
+	PayDate events.Date   `json:"pay_date,omitzero"`
+	Fund    events.FundID `json:"fund,omitzero"`
 }
 
 // Reconcile lists where another system's balances differ from the ledger's.
 var Reconcile = list(heavy(write(events.Reader, "reconcile", "reconciliations",
 	"Where outside balances differ from the ledger")), DifferencesTable,
 	func(ctx context.Context, s *Session, r Reconciliation) ([]replay.Difference, error) {
+		if r.PayDate != 0 {
+			return reconcilePayments(ctx, s, r)
+		}
+		if r.Fund != "" || slices.ContainsFunc(r.Balances, func(b events.Balance) bool { return b.Figure == events.PaymentFigure }) {
+			return nil, missing("pay_date")
+		}
 		view, err := s.notAfterToday(ctx, replay.View{AsOf: r.AsOf, At: s.at(r.At)})
 		if err != nil {
 			return nil, err

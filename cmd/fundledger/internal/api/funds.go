@@ -32,12 +32,26 @@ type Amendment struct {
 // Amend adds funds, or changes the plan's terms.
 var Amend = receipted(write(events.Admin, "amend", "amendments", "Add funds, or change terms from a date"),
 	func(ctx context.Context, s *Session, a Amendment) (ledger.Receipt, error) {
-		return s.submit(ctx, events.Batch{File: a.File, Late: a.Late, Events: []events.Event{{
+		receipt, err := s.submit(ctx, events.Batch{File: a.File, Late: a.Late, Events: []events.Event{{
 			Type: events.Terms,
 			Date: a.Date,
 			Plan: &a.Plan,
 		}}}, a.DryRun)
+		if err != nil {
+			return receipt, err
+		}
+		receipt.Notices = append(receipt.Notices, DoubtsOf(&a.Plan, a.File)...)
+		return receipt, nil
 	})
+
+// DoubtsOf returns a warning for each of a plan's rates that looks mistyped.
+func DoubtsOf(plan *events.Plan, file string) (notices []projections.Notice) {
+	for _, doubt := range plan.Doubts() {
+		doubt.File = file
+		notices = append(notices, projections.Notice{Kind: "unusual_rate", Message: doubt.String()})
+	}
+	return notices
+}
 
 // A ValuesQuery may ask for each fund's last strike alone.
 type ValuesQuery struct {

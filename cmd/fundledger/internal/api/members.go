@@ -2,6 +2,7 @@ package api
 
 import (
 	"context"
+	"math"
 	"slices"
 
 	"github.com/fundledger/fundledger/cmd/fundledger/internal/render"
@@ -147,7 +148,7 @@ var Payments = list(heavy(read("payments", "payments", "The list of an earlier p
 func ofPayRun(e *events.Event) bool {
 	switch e.Type {
 	case events.BenefitPayment:
-		return e.Due != 0
+		return e.Due != 0 || e.Source == events.Restatement // arrears may stand for no pay day
 	case events.Disbursement:
 		return e.Source == events.InterestOnArrears
 	default:
@@ -156,9 +157,14 @@ func ofPayRun(e *events.Event) bool {
 }
 
 // paidOn returns what a pay run paid on a date. It leaves out any payments that have since been reversed.
-func paidOn(ctx context.Context, s *Session, run PaymentsQuery) (payments []events.Event, err error) {
+func paidOn(ctx context.Context, s *Session, run PaymentsQuery) ([]events.Event, error) {
+	return paidUpTo(ctx, s, run, math.MaxInt64)
+}
+
+// paidUpTo is paidOn as it was known at an event.
+func paidUpTo(ctx context.Context, s *Session, run PaymentsQuery, last events.Seq) (payments []events.Event, err error) {
 	var seqs []events.Seq
-	for r, err := range s.Ledger.Events(ctx, 1) {
+	for r, err := range s.historyTo(ctx, last)() {
 		if err != nil {
 			return nil, err
 		}
