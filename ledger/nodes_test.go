@@ -45,6 +45,12 @@ func (s *storage) restart(dir string) {
 	s.start()
 }
 
+func (s *storage) awaitClients(count int) {
+	for s.running.NumClients() < count {
+		time.Sleep(time.Millisecond)
+	}
+}
+
 // copy returns a copy of the storage, which is whole while nothing writes.
 func (s *storage) copy() string {
 	dir := s.t.TempDir()
@@ -166,6 +172,17 @@ func TestTheWordOfANodeThatHasStoppedStandsUntilItIsOverruled(t *testing.T) {
 	refusesToPost(t, open(t, c.aheadDir, c.options), "has a different history from this log")
 }
 
+func TestARefusedRebuildDoesNotUndoTheWordOfANode(t *testing.T) {
+	t.Parallel()
+	c := newCluster(t)
+	c.restart(c.older)
+	refusesToPost(t, c.behind, "has 2 events")
+	must(t, c.ahead.Close())
+	_, err := ledger.Rebuild(t.Context(), c.aheadDir, "", c.options) // meanwhile it has a shorter log
+	fails(t, err, ledger.ErrUnavailable, "would have 1 events, and this one has 2")
+	refusesToPost(t, c.behind, "has 2 events")
+}
+
 func TestANodeThatIsStillStartingIsWaitedFor(t *testing.T) {
 	t.Parallel()
 	c := newCluster(t)
@@ -219,9 +236,7 @@ func TestAWriteDoesNotCrossAReconnection(t *testing.T) {
 		level := c.copy()
 		post(t, c.ahead, dividends("meanwhile", 1))
 		c.restart(level)
-		for c.running.NumClients() < 2 {
-			time.Sleep(time.Millisecond)
-		}
+		c.awaitClients(2)
 	})
 	writer = open(t, c.behindDir, options)
 	_, err := writer.Read(t.Context(), replay.View{})

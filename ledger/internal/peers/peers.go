@@ -141,6 +141,17 @@ func (g *Group) receive(raw *nats.Msg) {
 // record takes in a peer's message. Any message will do as its answer, since each has its status.
 func (g *Group) record(m message, answer bool) {
 	sender := g.peer(m.ID)
+	if sender.Verified && (m.Size < sender.Size || !m.Verified) {
+		// The peer has restarted, perhaps with a shorter log. What it once held still counts.
+		earlier := g.peer(m.ID + " earlier")
+		if sender.Size > earlier.Size {
+			earlier.Status = sender.Status
+			earlier.ID = m.ID + " earlier"
+			earlier.Serving = false
+			earlier.Absent = true
+			earlier.messages++
+		}
+	}
 	sender.Status = m.Status
 	sender.Absent = m.Leaving
 	sender.messages++
