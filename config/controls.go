@@ -30,10 +30,33 @@ var scheduleTerms = []term[events.Schedule]{
 	{"public", func(into *events.Schedule, s *setting) error { return readFlag(&into.Public, s) }},
 }
 
+// keyOfFund is the place in a setting's path of the key under [funds.ID].
+const keyOfFund = 2
+
+// nestedTerms are the keys of a fund that may have keys of their own.
+var nestedTerms = []struct {
+	key  string
+	read func(*planReader, *events.Fund, *setting) error
+}{
+	{"accrual_rate", readAccrual(func(f *events.Fund) *events.Decimal { return &f.AccrualRate })},
+	{"accrual_amount", readAccrual(func(f *events.Fund) *events.Decimal { return (*events.Decimal)(&f.AccrualAmount) })},
+	{"accrual_per_hour", readAccrual(func(f *events.Fund) *events.Decimal { return &f.AccrualPerHour })},
+	{"accrual_of_contributions", readAccrual(func(f *events.Fund) *events.Decimal { return &f.AccrualOfContributions })},
+	{"surcharges", readSurcharge},
+	{"retirement", readRetirement},
+	{"past", readPast},
+}
+
 // readFundTerm reads a key of a fund's section into the fund's terms, or into its schedule.
 func (r *planReader) readFundTerm(s *setting) error {
 	fund := r.fund(s.path[1])
 	terms := slices.Clip(fundTerms)
+	for _, t := range nestedTerms {
+		if t.key == s.path[keyOfFund] {
+			return t.read(r, fund, s)
+		}
+		terms = append(terms, term[events.Fund]{key: t.key}) // for the list of keys
+	}
 	for _, t := range scheduleTerms {
 		terms = append(terms, term[events.Fund]{t.key, func(f *events.Fund, s *setting) error { return t.read(r.schedule(f.ID), s) }})
 	}

@@ -182,7 +182,10 @@ func (r *planReader) find(key string) *setting {
 // drops a fault for a key that has one already.
 func (r *planReader) place(fault events.Fault) {
 	inBasis := func(key string) bool { return strings.HasPrefix(key, "basis") }
-	if slices.Contains(r.faulty, fault.Field) || inBasis(fault.Field) && slices.ContainsFunc(r.faulty, inBasis) {
+	within := func(key string) bool {
+		return key == fault.Field || strings.Count(fault.Field, ".") >= keyOfFund && strings.HasPrefix(key, fault.Field+".")
+	}
+	if slices.ContainsFunc(r.faulty, within) || inBasis(fault.Field) && slices.ContainsFunc(r.faulty, inBasis) {
 		return // one unreadable table would make the rest of the basis look wrong too
 	}
 	fault.File = r.file

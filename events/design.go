@@ -25,6 +25,14 @@ type Design struct {
 	DampingYears   int        `json:"damping_years,omitzero"`
 	Excess         ExcessRule `json:"excess,omitzero"`
 	TopUp          bool       `json:"top_up,omitzero"`
+
+	Adjusting
+	Accruing
+	Past       Past       `json:"past,omitzero"`
+	Retirement Retirement `json:"retirement,omitzero"`
+
+	// FirstPayDay is any one pay day of a fund that pays weekly or fortnightly.
+	FirstPayDay Date `json:"first_pay_day,omitzero"`
 }
 
 // An ExcessRule says who bears the gap between pensions and the unit value.
@@ -39,9 +47,11 @@ const (
 // Yearly reports whether pensions are adjusted once a year.
 func (d *Design) Yearly() bool { return d.AdjustOn != MonthDay{} }
 
-// Monthly reports whether the fund's pay days are whole months apart, as they
-// must be for the ledger to value or pay its pensions.
+// Monthly reports whether the fund's pay days are whole months apart.
 func (f *Fund) Monthly() bool { return f.PaymentsPerYear > 0 && 12%f.PaymentsPerYear == 0 }
+
+// Weekly reports whether they are one week or two apart. The ledger values and pays only pensions of these two kinds.
+func (f *Fund) Weekly() bool { return f.PaymentsPerYear == 26 || f.PaymentsPerYear == 52 }
 
 // optional notes a fault if a term is given where it is not allowed. It reports whether the
 // term is given and allowed, so that its value should be checked next.
@@ -71,8 +81,13 @@ func (c *termsCheck) lives(p *Plan, f *Fund) {
 	c.optional("paid_in_arrears", f.PaidInArrears, benefit, benefitFund)
 	if c.optional("retirement_age", f.RetirementAge != 0, valued, basisFund) || valued {
 		c.Need(f.RetirementAge >= 1 && f.RetirementAge <= 100, "retirement_age", "use an age from 1 to 100")
-		c.Need(f.Monthly(), "payments_per_year", "use 1, 2, 3, 4, 6 or 12 in a plan with a [basis]")
+		c.Need(f.Monthly() || f.Weekly(), "payments_per_year", "use 1, 2, 3, 4, 6, 12, 26 or 52 in a plan with a [basis]")
 	}
+	if c.optional("first_pay_day", f.FirstPayDay != 0, f.Weekly(), "a fund with payments_per_year = 26 or 52") {
+		c.Need(f.FirstPayDay >= MinDate && f.FirstPayDay <= MaxDate, "first_pay_day", "give a date, as in 2024-01-05")
+	}
+	c.accruing(f)
+	c.retirement(p, f)
 	if c.optional("death_benefit_payments", f.DeathBenefitPayments != 0, valued, basisFund) {
 		c.Need(f.DeathBenefitPayments > 0 && f.DeathBenefitPayments <= 1000, "death_benefit_payments", "use 0 to 1000")
 	}
@@ -97,16 +112,16 @@ func (c *termsCheck) lives(p *Plan, f *Fund) {
 
 // limits checks a fund's guarantees, and the limits on its yearly adjustment.
 func (c *termsCheck) limits(f *Fund) {
-	const sponsored = `a hurdle or smith-mckelvey fund that does not carry its excess`
-	guaranteed := (f.Method == Hurdle || f.Method == SmithMcKelvey) && f.Excess != Carried
-	if c.optional("floor_benefit", f.FloorBenefit.given, guaranteed, sponsored) {
+	const moving = "a hurdle, smith-mckelvey or pooled fund"
+	guaranteed := f.Method != Accumulation && f.Method != Fixed
+	if c.optional("floor_benefit", f.FloorBenefit.given, guaranteed, moving) {
 		c.Need(isShare(f.FloorBenefit), "floor_benefit", `use 0 to 1; write ninety percent as 0.9 or "90%%"`)
 	}
-	c.optional("grandfathered", f.Grandfathered, guaranteed, sponsored)
+	c.optional("grandfathered", f.Grandfathered, guaranteed, moving)
 
 	const variable = "a hurdle, smith-mckelvey or pooled fund with adjust_on"
 	yearly := f.Yearly() && f.Method != Accumulation && f.Method != Fixed
-	if c.optional("adjust_on", f.Yearly(), yearly, "a hurdle, smith-mckelvey or pooled fund") {
+	if c.optional("adjust_on", f.Yearly(), yearly, moving) {
 		c.Need(f.AdjustOn.valid(), "adjust_on", `write it as "MM-DD"`)
 	}
 	if c.optional("paid_from", f.PaidFrom != MonthDay{}, yearly, variable) || yearly {
@@ -123,13 +138,13 @@ func (c *termsCheck) limits(f *Fund) {
 		c.Need(f.Floor.Sign() <= 0 && f.Floor.Abs().Cmp(one) < 0, "floor",
 			`use the lowest yearly change: "-5%%" for a fall of at most five percent, or 0 for none`)
 	}
-	const longest = 30
 	if c.optional("smoothing_years", f.SmoothingYears != 0, yearly, variable) {
-		c.Need(f.SmoothingYears >= 1 && f.SmoothingYears <= longest, "smoothing_years", "use 1 to %d", longest)
+		c.Need(f.SmoothingYears >= 1 && f.SmoothingYears <= longestHistory, "smoothing_years", "use 1 to %d", longestHistory)
 	}
 	if c.optional("damping_years", f.DampingYears != 0, yearly && f.SmoothingYears == 0, variable+" and without smoothing_years") {
-		c.Need(f.DampingYears >= 1 && f.DampingYears <= longest, "damping_years", "use 1 to %d", longest)
+		c.Need(f.DampingYears >= 1 && f.DampingYears <= longestHistory, "damping_years", "use 1 to %d", longestHistory)
 	}
 	c.optional("top_up", f.TopUp, f.Excess == Carried && f.Cap.given && f.SmoothingYears+f.DampingYears == 0,
 		`a fund with a cap and excess = "carry", and no smoothing or damping`)
+	c.adjusting(f, yearly, variable)
 }

@@ -41,8 +41,8 @@ type Event struct {
 	Pay         Money      `json:"pay,omitzero"` // the earnings behind an accrual
 	Form        Form       `json:"form,omitzero"`
 	ToFund      FundID     `json:"to_fund,omitzero"`  // where a sale's proceeds go
-	Share       Decimal    `json:"share,omitzero"`    // of a holding, from 0 to 1
-	Rate        Decimal    `json:"rate,omitzero"`     // the market rate of a conversion
+	Share       Decimal    `json:"share,omitzero"`    // of a holding, or a beneficiary's, from 0 to 1
+	Rate        Decimal    `json:"rate,omitzero"`     // the market rate of a conversion, or a declared change
 	Deceased    MemberID   `json:"deceased,omitzero"` // whose death a payment follows from
 
 	// CashDate is when the money reached or left the custodian, if not on the day that
@@ -50,10 +50,16 @@ type Event struct {
 	CashDate Date `json:"cash_date,omitzero"`
 	// NoCash says, of a reversal, that the money of the event it cancels never moved.
 	NoCash bool `json:"no_cash,omitzero"`
+
+	Hours Decimal     `json:"hours,omitzero"` // the work behind an accrual
+	Item  OpeningItem `json:"item,omitzero"`
 }
 
 // Restatement is the source of the events that make good a restatement.
 const Restatement = "restatement"
+
+// MoneyBack is the source of a death benefit that refunds the rest of a pension's price.
+const MoneyBack = "money_back"
 
 // InterestOnArrears is the source of the disbursements by which a pay run pays that interest.
 const InterestOnArrears = "interest_on_arrears"
@@ -93,6 +99,10 @@ func (e *Event) inspect(field Field) (given bool, problem string) {
 		case !number.given:
 		case !number.postable():
 			problem = "too large; the limit is 15 digits before the point"
+		case field == FieldRate && e.Type == Declaration:
+			if number.Abs().Cmp(one) >= 0 {
+				problem = "outside -1 to 1; write a rise of four percent as 0.04 or 4%, and a cut with a minus sign"
+			}
 		case field == FieldShare && !isShare(*number), field == FieldRate && (!isShare(*number) || number.Cmp(one) == 0):
 			problem = "outside 0 to 1; write four percent as 0.04 or 4%"
 		}
@@ -113,7 +123,7 @@ func (e *Event) inspect(field Field) (given bool, problem string) {
 		return false, ""
 	case field == FieldMemo || field == FieldReason || field == FieldForce:
 		return true, textProblem(text, MaxMemoBytes)
-	case field == FieldSex || field == FieldForm || field == FieldAllocation:
+	case field == FieldSex || field == FieldForm || field == FieldAllocation || field == FieldItem:
 		spelt, err := spelling(field, text)
 		switch {
 		case err != nil:

@@ -39,6 +39,8 @@ const (
 	FieldDeceased
 	FieldCashDate
 	FieldNoCash
+	FieldHours
+	FieldItem
 	fieldCount
 )
 
@@ -59,7 +61,7 @@ func (s fieldSet) has(f Field) bool { return s&(1<<f) != 0 }
 var fieldNames = [fieldCount]string{
 	"type", "date", "fund", "member", "amount", "units", "cost", "source", "ref", "memo", "reverses", "reason", "force",
 	"birth_date", "sex", "beneficiary", "allocation", "pay", "form", "to_fund", "share", "rate", "due", "deceased",
-	"cash_date", "no_cash",
+	"cash_date", "no_cash", "hours", "item",
 }
 
 // Fields returns every field, in the order of a file's columns.
@@ -92,7 +94,7 @@ func (e *Event) given() fieldSet {
 		bit(FieldBirthDate, e.BirthDate != 0) | bit(FieldSex, e.Sex != "") | bit(FieldBeneficiary, e.Beneficiary != "") |
 		bit(FieldAllocation, e.Allocation != "") | bit(FieldPay, e.Pay.given) | bit(FieldForm, e.Form != "") | bit(FieldToFund, e.ToFund != "") |
 		bit(FieldShare, e.Share.given) | bit(FieldRate, e.Rate.given) | bit(FieldDue, e.Due != 0) | bit(FieldDeceased, e.Deceased != "") |
-		bit(FieldCashDate, e.CashDate != 0) | bit(FieldNoCash, e.NoCash)
+		bit(FieldCashDate, e.CashDate != 0) | bit(FieldNoCash, e.NoCash) | bit(FieldHours, e.Hours.given) | bit(FieldItem, e.Item != "")
 }
 
 // all yields the fields in order.
@@ -133,6 +135,8 @@ func (e *Event) text(f Field) *string {
 		return (*string)(&e.ToFund)
 	case FieldDeceased:
 		return (*string)(&e.Deceased)
+	case FieldItem:
+		return (*string)(&e.Item)
 	default:
 		return nil
 	}
@@ -153,6 +157,8 @@ func (e *Event) number(f Field) *Decimal {
 		return &e.Share
 	case FieldRate:
 		return &e.Rate
+	case FieldHours:
+		return &e.Hours
 	default:
 		return nil
 	}
@@ -186,6 +192,9 @@ func spelling(f Field, value string) (string, error) {
 	case FieldAllocation:
 		allocation, err := ParseAllocation(value)
 		return string(allocation), err
+	case FieldItem:
+		item, err := parseOpeningItem(value)
+		return string(item), err
 	default:
 		return value, nil
 	}

@@ -41,6 +41,9 @@ const (
 	Refund         Type = 32
 	WriteOff       Type = 33
 	SetOff         Type = 34
+	Declaration    Type = 35
+	ShoreUp        Type = 36
+	OpeningDetail  Type = 37
 
 	// A Correction is worked out by the ledger, and says what a corrected history sets.
 	Correction Type = 29
@@ -71,7 +74,7 @@ var typeTable = [...]typeRow{
 	Member: {
 		name:   "member",
 		needs:  setOf(FieldDate, FieldMember),
-		may:    setOf(FieldBirthDate, FieldSex, FieldBeneficiary, FieldAllocation),
+		may:    setOf(FieldBirthDate, FieldSex, FieldBeneficiary, FieldAllocation, FieldShare),
 		traits: AboutMember,
 	},
 	Opening: {
@@ -105,7 +108,7 @@ var typeTable = [...]typeRow{
 	Accrual: {
 		name:  "accrual",
 		needs: setOf(FieldDate, FieldFund, FieldMember),
-		may:   setOf(FieldAmount, FieldCost, FieldPay),
+		may:   setOf(FieldAmount, FieldCost, FieldPay, FieldHours),
 	},
 	Dividend: {
 		name:  "dividend",
@@ -232,6 +235,23 @@ var typeTable = [...]typeRow{
 		name:  "set_off",
 		needs: setOf(FieldDate, FieldFund, FieldMember, FieldAmount),
 		may:   setOf(FieldDue, FieldDeceased),
+	},
+	Declaration: {
+		name:   "declaration",
+		needs:  setOf(FieldDate, FieldFund, FieldRate),
+		may:    setOf(FieldForce),
+		traits: NeedsNoFigure,
+	},
+	ShoreUp: {
+		name:   "shore_up",
+		needs:  setOf(FieldDate, FieldFund),
+		traits: NeedsNoFigure,
+	},
+	OpeningDetail: {
+		name:   "opening_detail",
+		needs:  setOf(FieldDate, FieldFund, FieldMember, FieldItem),
+		may:    setOf(FieldAmount, FieldDue),
+		traits: NeedsNoFigure,
 	},
 	User: {
 		name:   "user",

@@ -168,9 +168,7 @@ func dueFor(p *books.Period, r *events.Record, holder, payee membership.Index) (
 	switch {
 	case r.Type == events.DeathBenefit || r.Type == events.SetOff && r.Due == 0:
 		key.day = 0
-		if payee == p.DeathPayee(holder) {
-			due = a.DeathBenefit.Sub(a.PaidAtStrike)
-		}
+		due = p.DeathBenefitFor(holder, payee)
 		return key, due, a.ClaimOf(payee).Paid.Given()
 	case p.Terms.Accumulates(): // a withdrawal
 		return key, due, false

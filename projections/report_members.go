@@ -17,6 +17,9 @@ type Member struct {
 	Beneficiary events.MemberID   `json:"beneficiary,omitzero"`
 	Allocation  events.Allocation `json:"allocation,omitzero"`
 	Died        events.Date       `json:"died,omitzero"`
+
+	// Beneficiaries lists them with their shares, as "S=0.6;K=0.4", if there are several.
+	Beneficiaries string `json:"beneficiaries,omitzero"`
 }
 
 // Members returns those whose ids contain a text, in any case, by id.
@@ -28,10 +31,21 @@ func (s *State) Members(containing string) (found []Member) {
 		if s.books.Members.Enrolments[m] > 0 && strings.Contains(strings.ToLower(string(id)), containing) {
 			d := s.books.Members.DetailsOn(m, day)
 			found = append(found, Member{ID: id, BirthDate: d.Birth, Sex: d.Sex, Beneficiary: s.books.Members.ID(d.Beneficiary), Allocation: d.Allocation, Died: s.books.Members.DiedBy(m, day)})
+			if d.Share.Given() && d.Beneficiary == membership.None {
+				found[len(found)-1].Beneficiaries = s.sharesOf(m, day)
+			}
 		}
 	}
 	slices.SortFunc(found, func(a, b Member) int { return cmp.Compare(a.ID, b.ID) })
 	return found
+}
+
+func (s *State) sharesOf(m membership.Index, day events.Date) string {
+	var named []string
+	for _, b := range s.books.Members.BeneficiariesOn(m, day) {
+		named = append(named, string(s.books.Members.ID(b.Member))+"="+b.Share.Show(0).String())
+	}
+	return strings.Join(named, ";")
 }
 
 // OnHold reports whether a person's payments are held, at the as-of date or else today.

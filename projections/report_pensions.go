@@ -60,7 +60,7 @@ func (s *State) Pensions(fund events.FundID, id events.MemberID) ([]Pension, err
 // Valuing every life takes seconds in a large plan.
 func unvaluedPension(p *books.Period, m membership.Index) Pension {
 	a := p.Account(m)
-	share := books.Whole
+	share := a.ShareOn(p.Now())
 	row := Pension{Fund: p.Terms.ID, Member: p.Members.ID(p.Holder(m)), Form: events.Deferred}
 	if a.Died != 0 {
 		share = a.Continuing
@@ -68,14 +68,14 @@ func unvaluedPension(p *books.Period, m membership.Index) Pension {
 	}
 	if a.Pension != nil {
 		row.Form = a.Pension.Form
-		row.Start = a.Pension.Start
+		row.Start = a.Pension.Began()
 		if a.Died == 0 && a.Widowed == 0 {
 			row.Beneficiary = p.Members.ID(a.Pension.Beneficiary)
 		}
 	} else if _, birth, err := p.LifeOf(m, p.Now()); err == nil {
 		row.Start = p.DeferredUntil(a, birth)
 	}
-	row.Pension = p.Terms.Pension(&books.PensionAmount{Units: p.OwnUnits(m), Guarantee: a.Guarantee}, share, p.PensionValueOn(p.Now()))
+	row.Pension = p.PensionOf(&books.PensionAmount{Units: p.OwnUnits(m), Guarantee: a.Guarantee}, share, p.Now())
 	return row
 }
 

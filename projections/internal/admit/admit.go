@@ -182,7 +182,7 @@ func (a *admitter) takeTerms(r *row) {
 	}
 	a.number(r)
 	if a.books.Rules > 1 {
-		a.reachOpenAccruals(r)
+		a.reachMembers(r)
 		a.settle()
 	}
 	a.markAllForDryRun(r)
@@ -227,6 +227,7 @@ func (a *admitter) takeEvents() {
 			a.checkEnrolmentReversal(r)
 		}
 	}
+	a.warnOfShares()
 	if a.books.Rules == 1 {
 		a.checkRetractions()
 	}
@@ -317,7 +318,7 @@ func (a *admitter) review(r *row, subject *events.Event, f *books.Fund, e *books
 	step := books.Effects[e.Effect].Step
 	valuesLives := f.Terms.Basis != nil && step != books.Earning && step != books.Marking
 	touchesPension := e.Pension != nil && (f.HasPensions || f.HasCorrections() || e.SettlesClaim() || e.Pension.Form != "" || e.Pension.To != nil)
-	if valuesLives || touchesPension {
+	if valuesLives || touchesPension || e.Effect == books.Declares || e.Effect == books.Details {
 		a.markForDryRun(r, f)
 	}
 }

@@ -71,7 +71,10 @@ func (a *amendment) checkFund(f *books.Fund, was *books.Terms, given *events.Fun
 	if was.Basis != nil || runsPensions(f) { // these say what a member's unit is
 		a.keep(given.PaymentsPerYear == was.PaymentsPerYear, key+".payments_per_year", word(strconv.Itoa(was.PaymentsPerYear)))
 		a.keep(given.PaidInArrears == was.PaidInArrears, key+".paid_in_arrears", word(strconv.FormatBool(was.PaidInArrears)))
+		a.keep(given.FirstPayDay == was.FirstPayDay, key+".first_pay_day", was.FirstPayDay)
 	}
+	a.NeedAs(events.BadTerms, given.Past == was.Past || given.Past == events.Past{} || a.date <= was.Start, key+".past",
+		"is of the fund's first day; to correct it, amend with --date %v and --late REASON", was.Start)
 	a.NeedAs(events.BadTerms, given.MarketValueIncludesFees || f.FeesOwed.Sign() == 0, key+".market_value_includes_fees",
 		"fees of %v are owed; post their fee_payment and strike first", f.FeesOwed)
 	a.NeedAs(events.BadTerms, given.ValuePlaces >= was.ValuePlaces, key+".value_places", "may only rise; use %d or more", was.ValuePlaces)

@@ -47,6 +47,7 @@ func (a *admitter) takePersonal(r *row) {
 	m := members.IndexOf(e.Member)
 	known := members.Enrolled(e.Member) || r.target != nil || a.before.Members.Enrolled(e.Member)
 	was := members.DetailsOn(m, e.Date)
+	named := members.BeneficiariesOn(m, e.Date)
 	person := members.Person(m)
 	if r.target == nil {
 		books.MemberRules[e.Type].Take(&a.books, r.seq, e)
@@ -63,10 +64,11 @@ func (a *admitter) takePersonal(r *row) {
 	is := members.DetailsOn(m, e.Date)
 	closed := slices.ContainsFunc(a.books.Funds, func(f *books.Fund) bool { return e.Date <= f.Closed && f.Closed >= f.Terms.Start })
 	lifeChanged := was.Birth != 0 && is.Birth != was.Birth || was.Sex != "" && is.Sex != was.Sex
+	renamed := !slices.Equal(members.BeneficiariesOn(m, e.Date), named)
 	switch {
-	case lifeChanged, closed && (e.Type == events.Death || is.Beneficiary != was.Beneficiary || is.Allocation != was.Allocation):
+	case lifeChanged, closed && (e.Type == events.Death || renamed || is.Allocation != was.Allocation):
 		a.cause(r, false)
-	case is.Beneficiary != was.Beneficiary && person.Died != 0:
+	case renamed && person.Died != 0:
 		a.cause(r, false)
 	case is.Allocation != was.Allocation:
 		a.pending.elections = append(a.pending.elections, a.causeOf(r, false))
@@ -137,19 +139,35 @@ func (a *admitter) reachOpenEntries() {
 	a.pending.elections = nil
 }
 
-// reachOpenAccruals makes an amendment a cause for each member whose open accruals it may change.
-func (a *admitter) reachOpenAccruals(r *row) {
+// reachMembers makes an amendment a cause for each member whose open accruals it may change. A
+// late one may change the account of anyone in a benefit fund.
+func (a *admitter) reachMembers(r *row) {
 	seen := map[membership.Index]bool{}
+	reach := func(m membership.Index) {
+		if !seen[m] {
+			seen[m] = true
+			a.pending.causes = append(a.pending.causes, correct.Cause{Seq: r.seq, Member: m, Subject: r.event})
+		}
+	}
 	for _, f := range a.books.Funds {
 		was := a.before.Fund(f.Terms.ID)
-		if was == nil || sameAccruals(was.Terms, f.Terms) {
+		if was == nil || f.Terms.Accumulates() {
+			continue
+		}
+		if r.late && was.TermsOn(r.event.Date) != f.TermsOn(r.event.Date) {
+			for m := range membership.Index(len(f.Holdings)) {
+				if f.Holding(m).Sign() != 0 || f.Account(m) != books.BlankAccount {
+					reach(m)
+				}
+			}
+		}
+		if sameAccruals(was.Terms, f.Terms) {
 			continue
 		}
 		for i := range f.Open {
 			for e := range f.Open[i].Standing {
-				if (e.Effect == books.Accrues || e.Effect == books.Retires) && !seen[e.Member] {
-					seen[e.Member] = true
-					a.pending.causes = append(a.pending.causes, correct.Cause{Seq: r.seq, Member: e.Member, Subject: r.event})
+				if e.Effect == books.Accrues || e.Effect == books.Retires {
+					reach(e.Member)
 				}
 			}
 		}
@@ -157,7 +175,7 @@ func (a *admitter) reachOpenAccruals(r *row) {
 }
 
 func sameAccruals(a, b *books.Terms) bool {
-	return a.AccrualRate.Cmp(b.AccrualRate) == 0 && a.AccrualAmount.Cmp(b.AccrualAmount) == 0 && a.FixedShare.Cmp(b.FixedShare) == 0 &&
+	return a.AccrualRate.Cmp(b.AccrualRate) == 0 && a.AccrualAmount.Cmp(b.AccrualAmount) == 0 && a.Accruing == b.Accruing && a.FixedShare.Cmp(b.FixedShare) == 0 &&
 		a.FixedFund == b.FixedFund && a.PaymentsPerYear == b.PaymentsPerYear
 }
 

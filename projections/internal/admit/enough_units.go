@@ -109,6 +109,9 @@ func projectHoldings(f *books.Fund, holdings map[membership.Index]*projectedHold
 			case books.Opens, books.Flows, books.Accrues:
 				p.held = p.held.Add(units)
 				reduced = append(reduced, p)
+			case books.BringsIn:
+				p.held = p.held.Add(units)
+				p.waiting = true
 			case books.Unwinds:
 				p.waiting = true
 			default:

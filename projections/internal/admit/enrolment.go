@@ -96,3 +96,23 @@ func (a *admitter) checkEnrolmentReversal(r *row) {
 		}
 	}
 }
+
+// warnOfShares names the members whose beneficiaries' shares the batch leaves short of 100%, or over it.
+func (a *admitter) warnOfShares() {
+	warned := map[events.MemberID]bool{}
+	for _, r := range a.accepted {
+		e := r.event
+		if e.Type != events.Member || !e.Share.Given() || warned[e.Member] {
+			continue
+		}
+		var all events.Decimal
+		for _, b := range a.books.Members.BeneficiariesOn(a.books.Members.IndexOf(e.Member), e.Date) {
+			all = all.Add(b.Share)
+		}
+		if all.Cmp(books.Whole) != 0 {
+			warned[e.Member] = true
+			a.note(books.Notice{Kind: books.Incomplete, Member: e.Member, Date: e.Date, Message: fmt.Sprintf(
+				"the beneficiaries' shares add up to %v, so they share in proportion; name the rest on the same date, or correct a share", all.Show(0))})
+		}
+	}
+}

@@ -10,6 +10,15 @@ func (a *admitter) fill(r *row) bool {
 	r.event, r.filled = a.books.Fill(r.event)
 	e := r.event
 	switch {
+	case books.Rules[e.Type].FollowsStrike && isStruck(a.books.Fund(e.Fund), e.Date):
+		r.posted = e.Date
+		r.event = new(*e)
+		r.event.Date++
+		return true
+	case e.Type == events.Opening && e.Date > a.books.Fund(e.Fund).Terms.Start && !isStruck(a.books.Fund(e.Fund), e.Date-1):
+		a.refuse(r, books.FaultAt(e, events.Malformed, events.FieldDate,
+			"an opening is dated on the fund's start, %v, or for a group that joins later on the day after a strike", a.books.Fund(e.Fund).Terms.Start))
+		return false
 	case e.Allocation != "":
 		return a.screenLegs(r)
 	case e.Fund == "":
@@ -40,4 +49,9 @@ func (a *admitter) screenLegs(r *row) bool {
 		a.screenLate(r, f)
 	}
 	return len(a.refusal.Faults)+a.refusal.More == before
+}
+
+func isStruck(f *books.Fund, day events.Date) bool {
+	strikes := f.StrikesFrom(day)
+	return len(strikes) > 0 && strikes[0].Date == day
 }

@@ -118,10 +118,14 @@ func (a *admitter) screenEvent(r *row) {
 		i.NeedAmountForCashDate()
 		books.Rules[e.Type].Check(i)
 		a.refuse(r, i.Faults...)
-		if e.Date <= f.Closed {
+		r.step = books.Effects[books.Rules[e.Type].Entry(f.Terms, e).Effect].Step
+		if books.Rules[e.Type].FollowsStrike {
+			r.step = books.Deciding
+		}
+		// Trustees meet weeks after the strike, and shore up from a day that they choose.
+		if e.Date <= f.Closed && e.Type != events.Declaration && (r.step != books.Deciding || e.Date < f.Closed) {
 			a.screenLate(r, f)
 		}
-		r.step = books.Effects[books.Rules[e.Type].Entry(f.Terms, e).Effect].Step
 	}
 }
 
@@ -221,6 +225,9 @@ func reasonOf(reversal *events.Event) string { return cmp.Or(reversal.Reason, re
 func (a *admitter) screenPersonal(r *row) {
 	e := r.event
 	if e.Type == events.Member {
+		if e.Share.Given() && (e.Beneficiary == "" || e.Share.Sign() == 0) {
+			a.refuse(r, books.FaultAt(e, events.Malformed, events.FieldShare, "give a beneficiary with it, and more than 0; or leave it empty"))
+		}
 		if e.BirthDate > e.Date {
 			a.refuse(r, books.FaultAt(e, events.Malformed, events.FieldBirthDate,
 				"member %s is enrolled before being born; check the year", e.Member))

@@ -50,7 +50,14 @@ type Pension struct {
 	First, certain paydays.Instalment // payments are certain from first until just before certain
 	survivorShare  events.Decimal
 	halted         bool // its start is being reversed
-	amounts        *PensionAmount
+
+	popUp       events.Decimal     // what it is multiplied by if the beneficiary dies first
+	refundUntil paydays.Instalment // up to which the reserve counts a refund as certain payments
+	began       events.Date        // if that is not its start
+	broughtIn   bool
+	onDeath     bool // it is a spouse's, after a death before retirement
+
+	amounts *PensionAmount
 }
 
 // A PensionAmount is what a pension has been since a day, which arrears need to know.
@@ -68,18 +75,39 @@ func (s *PensionAmount) on(day events.Date) *PensionAmount {
 	return s
 }
 
-// A Guarantee holds the fixed pensions from which a fund's floors are worked out.
-type Guarantee struct{ accrued, Opening events.Money }
-
-func (g Guarantee) plus(other Guarantee) Guarantee {
-	return Guarantee{g.accrued.Add(other.accrued), g.Opening.Add(other.Opening)}
+// A Guarantee holds the fixed amounts from which a member's floors are worked out. They go
+// with the units, so a sale gives up its share of each.
+type Guarantee struct {
+	accrued, Opening events.Money
+	first, highest   events.Money // of the pension
+	refund           events.Money // the price, of which the last death pays back what is left
 }
 
-func (g Guarantee) neg() Guarantee { return Guarantee{g.accrued.Neg(), g.Opening.Neg()} }
+// with combines each amount with the same one of another guarantee.
+func (g Guarantee) with(other Guarantee, combine func(a, b events.Money) events.Money) Guarantee {
+	return Guarantee{
+		accrued: combine(g.accrued, other.accrued),
+		Opening: combine(g.Opening, other.Opening),
+		first:   combine(g.first, other.first),
+		highest: combine(g.highest, other.highest),
+		refund:  combine(g.refund, other.refund),
+	}
+}
+
+func (g Guarantee) plus(other Guarantee) Guarantee { return g.with(other, events.Money.Add) }
+
+func (g Guarantee) neg() Guarantee { return Guarantee{}.with(g, events.Money.Sub) }
+
+func (g Guarantee) isNothing() bool { return g.state() == GuaranteeState{} }
 
 // Times returns a share or a multiple of the guarantee.
 func (g Guarantee) Times(ratio precise.Real) Guarantee {
-	return Guarantee{Scaled(g.accrued, ratio, events.MaxPlaces), Scaled(g.Opening, ratio, events.MaxPlaces)}
+	return g.with(g, func(amount, _ events.Money) events.Money {
+		if amount.Sign() == 0 {
+			return amount
+		}
+		return Scaled(amount, ratio, events.MaxPlaces)
+	})
 }
 
 // Scaled returns n × ratio rounded down. A result past 10^20 stops there, which
@@ -154,7 +182,7 @@ func (p *Period) MoveUnits(m membership.Index, change events.Units) error {
 
 // MoveGuarantee changes a member's guarantee, and the pension with it.
 func (p *Period) MoveGuarantee(m membership.Index, change Guarantee) {
-	if change.accrued.Sign() != 0 || change.Opening.Sign() != 0 {
+	if !change.isNothing() {
 		a := p.edit(m)
 		a.Guarantee = a.Guarantee.plus(change)
 		p.recordPensionAmount(m)
@@ -171,6 +199,7 @@ func (p *Period) recordPensionAmount(m membership.Index) {
 	switch {
 	case latest.from > p.Now() && !p.underRules1(): // a transfer deals as of its departure
 		resized.amounts = latest.plus(p.Now(), p.OwnUnits(m).Sub(latest.Units))
+		resized.amounts.Guarantee = a.Guarantee
 	case latest.from == p.Now():
 		resized.amounts = &PensionAmount{from: p.Now(), Units: p.OwnUnits(m), Guarantee: a.Guarantee, earlier: latest.earlier}
 	default:

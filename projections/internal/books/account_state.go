@@ -1,6 +1,7 @@
 package books
 
 import (
+	"cmp"
 	"reflect"
 	"slices"
 
@@ -33,6 +34,9 @@ type AccountState struct {
 type GuaranteeState struct {
 	Accrued events.Money `json:"accrued,omitzero"`
 	Opening events.Money `json:"opening,omitzero"`
+	First   events.Money `json:"first,omitzero"`
+	Highest events.Money `json:"highest,omitzero"`
+	Refund  events.Money `json:"refund,omitzero"`
 }
 
 // A PensionState is a [Pension] as it is stored.
@@ -43,6 +47,12 @@ type PensionState struct {
 	FirstPayDay  events.Date     `json:"first_pay_day"`
 	CertainUntil events.Date     `json:"certain_until"` // the first pay day that is not certain
 	Amounts      []AmountState   `json:"amounts"`       // oldest first
+
+	PopUp       events.Decimal `json:"pop_up,omitzero"`
+	RefundUntil events.Date    `json:"refund_until,omitzero"`
+	Began       events.Date    `json:"began,omitzero"`
+	BroughtIn   bool           `json:"brought_in,omitzero"`
+	SpouseShare events.Decimal `json:"spouse_share,omitzero"` // after a death before retirement
 }
 
 // An AmountState is a [PensionAmount] as it is stored.
@@ -77,9 +87,13 @@ func Plain[Kind any](n events.Number[Kind]) events.Number[Kind] {
 	return n.Show(0)
 }
 
-func (g Guarantee) state() GuaranteeState { return GuaranteeState{Plain(g.accrued), Plain(g.Opening)} }
+func (g Guarantee) state() GuaranteeState {
+	return GuaranteeState{Plain(g.accrued), Plain(g.Opening), Plain(g.first), Plain(g.highest), Plain(g.refund)}
+}
 
-func (g GuaranteeState) guarantee() Guarantee { return Guarantee{g.Accrued, g.Opening} }
+func (g GuaranteeState) guarantee() Guarantee {
+	return Guarantee{g.Accrued, g.Opening, g.First, g.Highest, g.Refund}
+}
 
 // AccountState returns a member's account as it stands.
 func (p *Period) AccountState(m membership.Index) *AccountState {
@@ -119,6 +133,15 @@ func (p *Period) pensionState(pension *Pension) *PensionState {
 		Beneficiary:  p.Members.ID(pension.Beneficiary),
 		FirstPayDay:  p.Terms.PayDays.Day(pension.First),
 		CertainUntil: p.Terms.PayDays.Day(pension.certain),
+		PopUp:        Plain(pension.popUp),
+		Began:        pension.began,
+		BroughtIn:    pension.broughtIn,
+	}
+	if pension.refundUntil != 0 {
+		state.RefundUntil = p.Terms.PayDays.Day(pension.refundUntil)
+	}
+	if pension.onDeath {
+		state.SpouseShare = Plain(pension.survivorShare)
 	}
 	for s := pension.amounts; s != nil; s = s.earlier {
 		state.Amounts = append(state.Amounts, AmountState{From: s.from, Units: Plain(s.Units), Guarantee: s.Guarantee.state()})
@@ -180,7 +203,14 @@ func (s *State) accountFrom(state *AccountState, t *Terms) *Account {
 			Beneficiary:   s.Members.IndexOf(given.Beneficiary),
 			First:         t.PayDays.Next(given.FirstPayDay),
 			certain:       t.PayDays.Next(given.CertainUntil),
-			survivorShare: given.Form.SurvivorShare(),
+			survivorShare: cmp.Or(given.SpouseShare, given.Form.SurvivorShare()),
+			popUp:         given.PopUp,
+			began:         given.Began,
+			broughtIn:     given.BroughtIn,
+			onDeath:       given.SpouseShare.Given(),
+		}
+		if given.RefundUntil != 0 {
+			a.Pension.refundUntil = t.PayDays.Next(given.RefundUntil)
 		}
 		for _, amount := range given.Amounts {
 			a.Pension.amounts = &PensionAmount{from: amount.From, Units: amount.Units, Guarantee: amount.Guarantee.guarantee(), earlier: a.Pension.amounts}

@@ -2,6 +2,7 @@ package books
 
 import (
 	"reflect"
+	"slices"
 
 	"github.com/fundledger/fundledger/events"
 	"github.com/fundledger/fundledger/projections/internal/precise"
@@ -44,21 +45,32 @@ func (f *Fund) SetTerms(t *Terms) {
 
 // UnchangedIn reports whether a plan leaves a fund's terms as they are.
 func (t *Terms) UnchangedIn(plan *events.Plan, given events.Fund) bool {
-	return SameTerms(t.Fund, given) && (t.Accumulates() || reflect.DeepEqual(t.Mortality, plan.Basis))
+	return SameTerms(t.Fund, given) && slices.Equal(t.holidays, holidaysOf(plan, &given)) && (t.Accumulates() || reflect.DeepEqual(t.Mortality, plan.Basis))
 }
 
 // SameTerms compares by value, so that 0.04 and 0.040 are alike.
 func SameTerms(a, b events.Fund) bool { return withoutTrailingZeros(a) == withoutTrailingZeros(b) }
 
 func withoutTrailingZeros(f events.Fund) events.Fund {
-	f.InitialValue = f.InitialValue.Show(0)
-	for _, number := range [...]*events.Decimal{
-		&f.Tolerance, &f.Hurdle, &f.InitialIndex, &f.K, &f.Fee, &f.AccrualRate, (*events.Decimal)(&f.AccrualAmount),
-		&f.FixedShare, &f.MarketRate, &f.FloorBenefit, &f.Cap, &f.Floor,
-	} {
-		if number.Given() {
-			*number = number.Show(0)
+	trimNumbers(reflect.ValueOf(&f).Elem())
+	return f
+}
+
+// trimNumbers finds the numbers among some terms, so that a new one need be in no list.
+func trimNumbers(v reflect.Value) {
+	decimal := reflect.TypeFor[events.Decimal]()
+	switch {
+	case v.Kind() == reflect.Array:
+		for i := range v.Len() {
+			trimNumbers(v.Index(i))
+		}
+	case v.Kind() != reflect.Struct || v.IsZero():
+	case v.CanConvert(decimal):
+		number, _ := reflect.TypeAssert[events.Decimal](v.Convert(decimal))
+		v.Set(reflect.ValueOf(number.Show(0)).Convert(v.Type()))
+	default:
+		for i := range v.NumField() {
+			trimNumbers(v.Field(i))
 		}
 	}
-	return f
 }

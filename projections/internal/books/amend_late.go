@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/fundledger/fundledger/events"
+	"github.com/fundledger/fundledger/projections/internal/membership"
 	"github.com/fundledger/fundledger/projections/internal/sharedlist"
 )
 
@@ -56,6 +57,11 @@ func (f *Fund) correctTerms(plan *events.Plan, given events.Fund, date events.Da
 		closed[i].Terms = follow(closed[i].Terms)
 	}
 	f.SetTerms(follow(f.Terms))
+	for m := range membership.Index(len(f.Accounts)) { // a death benefit follows the terms of its day
+		if f.Account(m).Died != 0 {
+			f.DeathsToSettle.Add(m)
+		}
+	}
 }
 
 // Overlay returns a fund's terms with each key that differs between two other versions of

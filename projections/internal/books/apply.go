@@ -81,6 +81,8 @@ func (s *State) NoteCorrection(e *events.Event, late bool) {
 		s.HasCorrections = true
 	case e.Type == events.Member && Describes(e) && s.Members.Enrolled(e.Member):
 		s.HasCorrections = true
+	case RuleOf(e.Type).FollowsStrike && s.Fund(e.Fund) != nil && e.Date <= s.Fund(e.Fund).Closed:
+		s.HasCorrections = true
 	case e.Type == events.Death && slices.ContainsFunc(s.Funds, func(f *Fund) bool { return e.Date <= f.Closed }):
 		s.HasCorrections = true
 	}

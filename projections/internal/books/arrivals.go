@@ -35,9 +35,11 @@ func (p *Period) dealsFromDeparture(order *Entry) bool {
 	if p.underRules1() || p.Terms.Accumulates() || !order.IsArrival() || order.Pension.Date >= p.Today.Date {
 		return false
 	}
-	inPayment := order.Pension.certainUntil != 0
-	return inPayment || p.Members.DiedBy(order.Member, p.Today.Date) > order.Pension.Date
+	return order.continuesPension() || p.Members.DiedBy(order.Member, p.Today.Date) > order.Pension.Date
 }
+
+// continuesPension reports whether an order is the proceeds of a pension in payment.
+func (e *Entry) continuesPension() bool { return e.Pension != nil && e.Pension.certainUntil != 0 }
 
 // joinsAccount refuses proceeds that would change an election. A member's units in one
 // fund have one form, so they can join only units of the same form.
@@ -70,9 +72,10 @@ func (p *Period) joinsAccount(order *Entry) error {
 
 // deathBenefits are what a pension would leave if its member died now.
 type deathBenefits struct {
-	certainUntil paydays.Instalment
-	share        events.Decimal
-	beneficiary  membership.Index
+	certainUntil    paydays.Instalment
+	share           events.Decimal
+	beneficiary     membership.Index
+	popsUp, refunds bool
 }
 
 func (p *Period) benefitsOf(pension *Pension, widowed bool) deathBenefits {
@@ -80,7 +83,9 @@ func (p *Period) benefitsOf(pension *Pension, widowed bool) deathBenefits {
 	left := deathBenefits{certainUntil: max(pension.certain, next), beneficiary: membership.None}
 	if !widowed {
 		left.share = Plain(pension.survivorShare)
+		left.popsUp = pension.Form.PopsUp()
 	}
+	left.refunds = pension.Form.Refunds()
 	if left.share.Given() || left.certainUntil > next {
 		left.beneficiary = pension.Beneficiary
 	}

@@ -54,14 +54,17 @@ func (p *Period) Entitlement(m, payee membership.Index, i paydays.Instalment) Pa
 	a := p.Account(m)
 	day := p.Terms.PayDays.Day(i)
 	survivor := a.Died != 0 && day > a.Died
-	rightful := m
-	if survivor {
-		rightful = p.Payee(m, day)
-	}
-	if a.Pension == nil || i < a.Pension.First || payee != rightful {
+	if a.Pension == nil || i < a.Pension.First || !survivor && payee != m {
 		return PaymentDue{Day: day}
 	}
-	return p.dueOn(a, day, survivor)
+	if !survivor {
+		return p.dueOn(a, day, false)
+	}
+	h := p.pensionHeirs(m, day)
+	if !h.include(payee) {
+		return PaymentDue{Day: day}
+	}
+	return p.partFor(h, payee, p.dueOn(a, day, true))
 }
 
 // countDue brings a claim's cache up to today. No later event can change a pay day that has come.
@@ -106,7 +109,7 @@ func (p *Period) balance(m membership.Index, c *Claim) events.Money {
 	if c.Payee == m {
 		balance = balance.Add(a.Shortpaid).Add(a.ShortpaidByHand)
 	}
-	if benefit := a.DeathBenefit.Sub(a.PaidAtStrike); benefit.Sign() != 0 && c.Payee == p.DeathPayee(m) {
+	if benefit := p.DeathBenefitFor(m, c.Payee); benefit.Sign() != 0 {
 		balance = balance.Add(benefit)
 	}
 	if balance.Sign() >= 0 {
@@ -138,6 +141,7 @@ func (p *Period) payInstalment(m, payee membership.Index, i paydays.Instalment, 
 	if count < 0 {
 		due.Amount = due.Amount.Neg()
 		due.Units = due.Units.Neg()
+		due.Guaranteed = due.Guaranteed.Neg()
 	}
 	if i < c.countedTo {
 		c.due = c.due.Add(due.Amount)

@@ -207,6 +207,10 @@ func (p *Period) Quote(order *Entry, a *Account) (q Quote, err error) {
 			q.Price, err = at(p.Terms.basisAt(rate))
 		}
 	}
+	if price, given := p.ownPrice(order.Member, a); given && err == nil && order.Effect == Buys && q.Price.Sign() > 0 && !order.continuesPension() {
+		q.reserve = cmp.Or(q.reserve, q.Price)
+		q.Price = price
+	}
 	if err == nil && q.Price.Sign() <= 0 {
 		err = refusef(events.OutsideTable,
 			"member %s has no payments ahead in fund %s, so a unit has no price; check the birth date", p.Members.ID(order.Member), p.Terms.ID)
@@ -230,6 +234,9 @@ func (p *Period) bookDeal(order *Entry, q Quote, units events.Units, amount even
 		p.dealt = p.dealt.Add(reserve)
 	}
 	err := p.MoveUnits(order.Member, units)
+	if !p.Terms.Accumulates() {
+		p.addToPension(order.Member, units, amount)
+	}
 	if p.observesMoves() {
 		p.emit(Move{
 			Kind:      Dealt,
@@ -262,6 +269,9 @@ func (p *Period) ReadyToBuy(order *Entry) error {
 		return p.IncreaseForLateRetirement(m)
 	}
 	pension, err := p.newPension(m, order.Pension, p.Now())
+	if err == nil && !order.continuesPension() {
+		err = p.needEarliestAge(m, pension)
+	}
 	if err != nil {
 		return err
 	}

@@ -41,18 +41,22 @@ type PensionDetails struct {
 	converts    bool
 
 	// Of a benefit.
-	Payments int32 // 1, or −1 for a late reversal
-	due      events.Date
-	Deceased membership.Index
-	lumpSum  bool
+	Payments  int32 // 1, or −1 for a late reversal
+	due       events.Date
+	Deceased  membership.Index
+	lumpSum   bool
+	moneyBack bool // it is the refund of a pension's price
 
 	// Of money that stands for no instalment.
 	settles settlement
-	paid    events.Money
+	paid    events.Money // or the amount of an opening or of its detail
+
+	item   events.OpeningItem
+	forced bool // of a declaration
 
 	sets *correction
 
-	// Of a late reversal under rules 1.
+	// Of a late reversal.
 	added  events.Date // the day that the units came in
 	target events.Seq
 }

@@ -11,32 +11,17 @@ func checkAccrual(i *Inspection) {
 	if !i.needBenefitFund("a contribution buys units") {
 		return
 	}
-	switch {
-	case e.Amount.Given():
+	if e.Amount.Given() {
 		i.need(!e.Pay.Given(), events.Malformed, events.FieldPay, "give amount or pay, not both")
-	case t.AccrualRate.Given():
-		i.need(e.Pay.Given(), events.Malformed, events.FieldPay,
-			"missing; give the pay that accrual_rate applies to, or the pension as amount")
-	default:
-		i.need(t.AccrualAmount.Given(), events.Malformed, events.FieldAmount,
-			"missing; give the pension earned, or give fund %s an accrual_rate or accrual_amount", t.ID)
+	} else {
+		i.checkAccrualBase()
 	}
 	i.need(e.Cost.Given() || t.Basis != nil, events.NoBasis, events.FieldCost,
 		"missing; give it, or %s so that the ledger works it out", AddBasis)
 	const cure = "an accrual cannot be negative; reverse the earlier one, or post an adjustment"
 	i.need(e.Pay.Sign() >= 0, events.Malformed, events.FieldPay, cure)
+	i.need(e.Hours.Sign() >= 0, events.Malformed, events.FieldHours, cure)
 	i.needNoSign(cure)
-}
-
-// Earned returns the pension that the fund's formula gives. It keeps six more
-// places than money, since rounding each week's to a cent would add up.
-func (t *Terms) Earned(pay events.Money) events.Money {
-	if t.AccrualAmount.Given() {
-		return t.AccrualAmount
-	}
-	pension := precise.Of(pay).Mul(precise.Of(t.AccrualRate)).Quo(precise.Int(int64(t.PaymentsPerYear)))
-	rounded, _ := pension.Round(t.MoneyPlaces+6, events.HalfUp) // less than the pay
-	return events.Money(rounded).Show(t.MoneyPlaces)
 }
 
 // takeAccrual turns a pension into units. Without a cost of its own it costs
@@ -81,6 +66,7 @@ func (p *Period) takeAccrual(e *Entry) error {
 	}
 	p.Today.owed = p.Today.owed.Add(cost)
 	p.MoveGuarantee(e.Member, Guarantee{accrued: e.Amount})
+	p.addToPension(e.Member, units, cost)
 	if p.observesMoves() {
 		defer p.emit(Move{Kind: Posted, Entry: e, Member: e.Member, Liability: precise.Of(cost)})
 	}

@@ -238,7 +238,12 @@ func (p *Period) takeCorrection(e *Entry) error {
 		}
 	}
 	p.emit(Move{Kind: Posted, Entry: shown, Member: e.Member, Amount: e.Amount, Liability: precise.Of(e.Cost)})
-	p.awaitStrike(shown, c.unitsAtStrike, c.moneyAtStrike)
+	own := &Entry{Seq: e.Seq, Effect: Corrects, Member: e.Member}
+	if e.Amount.Sign() != 0 { // that was the cause's own money, so what the strike moves is not
+		p.awaitStrike(own, own, c)
+	} else {
+		p.awaitStrike(shown, own, c)
+	}
 	if err := p.setPrices(c.strikes); err != nil {
 		return err
 	}
@@ -250,12 +255,14 @@ func (p *Period) takeCorrection(e *Entry) error {
 
 // An Unsettled is what a member's corrections have left for the next strike to move.
 type Unsettled struct {
-	cause *Entry
-	Units events.Units
-	Money events.Money
+	cause, correction *Entry // under which reports show the money, and any difference from it
+	Units             events.Units
+	Money             events.Money
 }
 
-func (p *Period) awaitStrike(cause *Entry, units events.Units, money events.Money) {
+func (p *Period) awaitStrike(cause, own *Entry, c *correction) {
+	units := c.unitsAtStrike
+	money := c.moneyAtStrike
 	if units.Sign() == 0 && money.Sign() == 0 {
 		return
 	}
@@ -263,7 +270,7 @@ func (p *Period) awaitStrike(cause *Entry, units events.Units, money events.Mone
 		p.Unsettled = map[membership.Index]Unsettled{}
 	}
 	was := p.Unsettled[cause.Member]
-	p.Unsettled[cause.Member] = Unsettled{cause: cause, Units: was.Units.Add(units), Money: was.Money.Add(money)}
+	p.Unsettled[cause.Member] = Unsettled{cause: cause, correction: own, Units: was.Units.Add(units), Money: was.Money.Add(money)}
 	p.unsettledUnits = p.unsettledUnits.Add(units)
 	p.unsettledMoney = p.unsettledMoney.Add(money)
 }
@@ -321,16 +328,25 @@ func (p *Period) moveCorrectionMoney(u *Unsettled, amount events.Money) {
 	if amount.Sign() < 0 {
 		amount = p.withinAssets(amount.Neg()).Neg()
 	}
-	p.MoveMoney(amount)
-	p.emit(Move{Kind: Dealt, Entry: u.cause, Member: u.cause.Member, Amount: amount, Liability: reserve, Price: p.Value})
+	var original precise.Real
+	if !p.Terms.Accumulates() {
+		original = precise.Of(u.Money)
+	}
 	cost := amount.Sub(u.Money)
+	p.MoveMoney(amount)
+	p.emit(Move{Kind: Dealt, Entry: u.cause, Member: u.cause.Member, Amount: u.Money, Liability: original, Price: p.Value})
+	p.emit(Move{Kind: Dealt, Entry: u.correction, Member: u.cause.Member, Amount: cost, Liability: reserve.Sub(original), Price: p.Value})
 	if cost.Sign() == 0 {
 		return
 	}
 	places := p.Terms.MoneyPlaces
+	way, atTheTime := "into", u.Money
+	if amount.Sign() < 0 {
+		way, atTheTime = "out of", u.Money.Neg()
+	}
 	p.sponsorCost = p.sponsorCost.Add(cost)
-	p.Notify(SponsorCost, u.cause, "correcting event %d moves %v into the fund, against %v at the time; the difference of %v is the sponsor's %s",
-		u.cause.Seq, amount.Show(places), u.Money.Show(places), cost.Abs().Show(places), costOrGain(cost))
+	p.Notify(SponsorCost, u.cause, "correcting event %d moves %v %s the fund, against %v at the time; the difference of %v is the sponsor's %s",
+		u.cause.Seq, amount.Abs().Show(places), way, atTheTime.Show(places), cost.Abs().Show(places), costOrGain(cost))
 }
 
 func costOrGain(cost events.Money) string {

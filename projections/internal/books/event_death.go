@@ -51,15 +51,15 @@ func deathBenefitEntry(t *Terms, e *events.Event) Entry {
 	if t.Accumulates() {
 		return settles(t, paysArrears, e.Amount)
 	}
-	return Entry{Effect: Flows, Amount: e.Amount.Neg(), Cost: e.Amount.Neg(), Pension: &PensionDetails{Payments: 1, lumpSum: true}}
+	return Entry{Effect: Flows, Amount: e.Amount.Neg(), Cost: e.Amount.Neg(), Pension: &PensionDetails{Payments: 1, lumpSum: true, moneyBack: e.Source == events.MoneyBack}}
 }
 
 // continuingOn returns the share of a dead member's pension that is paid on a day.
 func (a *Account) continuingOn(days *paydays.Calendar, day events.Date) events.Decimal {
 	switch {
-	case a.Pension == nil || a.Pension.Start > a.Died:
+	case !a.Pension.beganBy(a.Died):
 		return events.Decimal{}
-	case days.Next(day) < a.Pension.certain:
+	case days.Next(day) < a.Pension.certain && !a.Pension.onDeath:
 		return Whole
 	case a.Widowed == 0 || a.Widowed >= day:
 		return a.Pension.survivorShare
@@ -86,11 +86,16 @@ func (p *Period) settleDeaths() error {
 			}
 		}
 		a := p.Account(m)
-		if p.Members.Person(m).Died >= p.Now() || a.Continuing.Sign() > 0 && a.Pension.survivorShare.Sign() == 0 {
+		if p.Members.Person(m).Died >= p.Now() || a.Continuing.Sign() > 0 && p.isCertain(a.Pension) {
 			p.DeathsToSettle.Add(m) // the death, or the end of the certain payments, is still to come
 		}
 	}
 	return nil
+}
+
+// isCertain reports whether a pension still pays whoever dies.
+func (p *Period) isCertain(pension *Pension) bool {
+	return pension.survivorShare.Sign() == 0 || p.Terms.PayDays.Next(p.Now()) < pension.certain && !pension.onDeath
 }
 
 func (p *Period) settleDeath(m membership.Index) error {
@@ -101,6 +106,9 @@ func (p *Period) settleDeath(m membership.Index) error {
 	is.Widowed = 0
 	is.own = own
 	is.Continuing = events.Decimal{}
+	if is.Pension == nil || is.Pension.onDeath {
+		is.Pension = p.spousePension(m, &is)
+	}
 	if is.Pension != nil && is.Pension.survivorShare.Sign() > 0 {
 		is.Widowed = p.Members.DiedBy(is.Pension.Beneficiary, p.Now()-1)
 	}
@@ -111,17 +119,21 @@ func (p *Period) settleDeath(m membership.Index) error {
 		is.DeathBenefit = p.deathBenefitOf(&is)
 		is.Heir = m
 		if is.Continuing.Sign() > 0 {
-			is.Heir = p.Payee(m, p.Now())
+			is.Heir = p.heirsIn(m, is.Pension, p.Now()).sole(m)
 		}
 		held = Scaled(own, precise.Of(is.Continuing), p.Terms.UnitPlaces)
 	}
-	unchanged := is.Died == was.Died && is.Widowed == was.Widowed && is.Heir == was.Heir &&
+	unchanged := is.Died == was.Died && is.Widowed == was.Widowed && is.Heir == was.Heir && is.Pension == was.Pension &&
 		is.Continuing.Cmp(was.Continuing) == 0 && is.DeathBenefit.Cmp(was.DeathBenefit) == 0
 	if unchanged || was.Died == 0 && own.Sign() == 0 && is.Pension == nil {
 		return nil
 	}
 	before := p.owedTo(m)
 	*p.edit(m) = is
+	if is.Pension != was.Pension && is.Pension != nil {
+		p.HasPensions = true
+		p.nameBeneficiary(m, is.Pension)
+	}
 	err := p.MoveHolding(m, held.Sub(p.Holding(m)))
 	p.recountDue(m)
 	p.gain(Deaths, before.Sub(p.owedTo(m)))
@@ -140,10 +152,13 @@ func (p *Period) settledOn(a *Account) events.Date {
 	return max(day, p.Closed+1)
 }
 
-// deathBenefitOf returns the lump sum for a member who died before retiring.
+// deathBenefitOf returns the lump sum for a member who died before retiring, or with money to come back.
 func (p *Period) deathBenefitOf(a *Account) events.Money {
 	terms := p.TermsOn(a.Died)
-	if terms.DeathBenefitPayments == 0 || a.Pension != nil && a.Pension.Start <= a.Died {
+	if a.Pension.beganBy(a.Died) {
+		return p.moneyBack(a)
+	}
+	if terms.DeathBenefitPayments == 0 {
 		return events.Money{}
 	}
 	pension := terms.Pension(&PensionAmount{Units: a.own, Guarantee: a.Guarantee}, Whole, p.PensionValueOn(a.Died))
@@ -183,8 +198,10 @@ func (p *Period) payOutDeaths() error {
 		p.MoveMoney(paid.Neg())
 		p.recordDeal(m, Deal{Seq: person.Death, Kind: Sold, Units: held, Amount: paid})
 		payee := "the estate"
-		if heir := p.DeathPayee(m); heir != m {
-			payee = "member " + string(p.Members.ID(heir))
+		if h := p.deathHeirs(m); len(h) > 1 {
+			payee = "the beneficiaries"
+		} else if h[0].Member != m {
+			payee = "member " + string(p.Members.ID(h[0].Member))
 		}
 		if p.underRules1() {
 			p.payOutUnderRules1(m, held, paid)
@@ -209,17 +226,4 @@ func (p *Period) payOutDeaths() error {
 		})
 	}
 	return nil
-}
-
-// Payee returns who is paid for a dead member on a day. The member's own id
-// stands for the estate.
-func (p *Period) Payee(m membership.Index, day events.Date) membership.Index {
-	heir := p.Members.DetailsOn(m, day).Beneficiary
-	if pension := p.Account(m).Pension; pension != nil && pension.Beneficiary != membership.None {
-		heir = pension.Beneficiary
-	}
-	if heir == membership.None || p.Members.DiedBy(heir, day-1) != 0 {
-		return m
-	}
-	return heir
 }

@@ -82,6 +82,9 @@ func (p *Period) addUnits(e *Entry) error {
 	if e.Pension != nil {
 		p.MoveGuarantee(e.Member, e.Pension.guarantee)
 	}
+	if !e.MakesGood {
+		p.addToPension(e.Member, e.Units, events.Money{})
+	}
 	defer p.emitFlow(e)
 	return p.MoveUnits(e.Member, e.Units)
 }
@@ -113,7 +116,7 @@ func (p *Period) reduceUnits(e *Entry) error {
 		units = held.Neg()
 	}
 	g := p.Account(e.Member).Guarantee
-	if e.Pension == nil && !e.MakesGood && g.accrued.Sign() != 0 && held.Sign() > 0 {
+	if e.Pension == nil && !e.MakesGood && !g.isNothing() && held.Sign() > 0 {
 		guaranteed = g.Times(precise.Of(units).Quo(precise.Of(held))) // the guarantee goes with the units
 	}
 	_ = p.bookReserve(e, units) // a member who cannot be valued can still be removed

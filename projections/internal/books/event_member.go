@@ -25,6 +25,7 @@ func (s *State) takeMember(seq events.Seq, e *events.Event) {
 		Birth:       e.BirthDate,
 		Sex:         Clone(e.Sex),
 		Beneficiary: s.Members.IndexOf(e.Beneficiary),
+		Share:       e.Share,
 		Allocation:  Clone(e.Allocation),
 		Corrects:    s.Rules > 1,
 	}

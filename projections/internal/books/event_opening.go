@@ -1,19 +1,22 @@
 package books
 
 import (
+	"cmp"
+
 	"github.com/fundledger/fundledger/events"
 	"github.com/fundledger/fundledger/projections/internal/precise"
 )
 
 func checkOpening(i *Inspection) {
 	e := i.Event
-	i.need(e.Date == i.Terms.Start, events.Malformed, events.FieldDate, "an opening is dated on the fund's start, %v", i.Terms.Start)
 	switch {
+	case e.Amount.Given() && e.Member != "":
+		i.need(!e.Units.Given(), events.Malformed, events.FieldAmount, "give a member's amount or units, not both")
 	case e.Amount.Given():
-		i.need(e.Member == "" && !e.Units.Given() && !e.Cost.Given(), events.Malformed, events.FieldAmount,
+		i.need(!e.Units.Given() && !e.Cost.Given(), events.Malformed, events.FieldAmount,
 			"opening assets stand alone; put member, units and cost on another row")
 	case e.Member != "":
-		i.need(e.Units.Given(), events.Malformed, events.FieldUnits, "missing; say how many units the member brings")
+		i.need(e.Units.Given(), events.Malformed, events.FieldUnits, "missing; say how many units the member brings, or give the balance or the pension as amount")
 	case e.Units.Given():
 		i.need(false, events.Malformed, events.FieldMember, "missing; say who holds these units")
 	default:
@@ -29,16 +32,21 @@ func checkOpeningForm(i *Inspection) {
 		i.need(e.Member != "" && !i.Terms.Accumulates(), events.Malformed, events.FieldForm,
 			"only a member's units in a benefit fund have one; leave it empty")
 		i.need(i.Terms.Accumulates() || i.Terms.PayDays != nil, events.WrongFund, events.FieldForm,
-			"the ledger runs pensions that are paid 1, 2, 3, 4, 6 or 12 times a year")
+			"the ledger runs pensions that are paid 1, 2, 3, 4, 6 or 12 times a year, or 26 or 52 with a first_pay_day")
 	}
 	i.needForm()
 }
 
 func openingEntry(t *Terms, e *events.Event) Entry {
 	opening := Entry{Effect: Opens, GainSource: GainSourceOf(Openings), Amount: e.Amount, Units: e.Units, Cost: e.Cost}
-	if !t.Accumulates() && e.Member != "" {
+	switch {
+	case e.Member != "" && (e.Amount.Given() || e.Date > t.Start || t.Past != events.Past{}):
+		return Entry{Effect: BringsIn, Units: e.Units, Cost: e.Cost, Pension: &PensionDetails{Form: Clone(e.Form), paid: e.Amount}}
+	case e.Date > t.Start:
+		opening.Effect = Flows
+	case !t.Accumulates() && e.Member != "":
 		pension := events.Money(Scaled(e.Units, precise.Of(t.InitialValue), events.MaxPlaces))
-		opening.Pension = &PensionDetails{Form: Clone(e.Form), guarantee: Guarantee{pension, pension}}
+		opening.Pension = &PensionDetails{Form: Clone(e.Form), guarantee: Guarantee{accrued: pension, Opening: pension}}
 	}
 	return opening
 }
@@ -52,6 +60,36 @@ func (p *Period) takeOpening(e *Entry) error {
 	return p.takeUnits(e)
 }
 
+// bringIn takes a member's opening that needs the values of its day: one in money, or of a group that joins later.
+func (p *Period) bringIn(given *Entry) (err error) {
+	e := &Entry{Seq: given.Seq, Effect: Opens, GainSource: GainSourceOf(Openings), Member: given.Member, Units: given.Units, Cost: given.Cost}
+	amount := given.Pension.paid
+	value := p.PensionValueOn(p.Today.Date)
+	switch {
+	case !amount.Given():
+	case p.Terms.Accumulates():
+		e.Units, err = events.UnitsFor(amount, value, p.Terms.UnitPlaces, events.HalfUp)
+		p.cutShort.Add(PartialFill{seq: e.Seq, units: e.Units})
+	default:
+		e.Units, err = p.Terms.unitsToPay(precise.Of(amount), value)
+	}
+	if err != nil {
+		return err
+	}
+	if !p.Terms.Accumulates() {
+		pension := cmp.Or(amount, events.Money(Scaled(e.Units, precise.Of(value), events.MaxPlaces)))
+		e.Pension = new(*given.Pension)
+		e.Pension.guarantee = Guarantee{accrued: pension, Opening: pension}
+	}
+	if p.Today.Date == p.Terms.Start {
+		return p.takeOpening(e)
+	}
+	if !e.Cost.Given() {
+		e.GainSource = 0 // the liability rises by the reserve
+	}
+	return p.takeFlow(e)
+}
+
 // openPension puts an opening holding in payment, if its form says that it is.
 func (p *Period) openPension(e *Entry) {
 	m := e.Member
@@ -61,7 +99,7 @@ func (p *Period) openPension(e *Entry) {
 	case form == events.Deferred:
 	case form == "":
 		_, birth, err := p.LifeOf(m, p.Now())
-		if err == nil && started == nil && p.DeferredUntil(BlankAccount, birth) <= p.Terms.Start {
+		if err == nil && started == nil && p.DeferredUntil(BlankAccount, birth) <= e.Pension.Date {
 			p.refuseIfNew(e, events.NoLifeData, "member %s has reached the retirement age of %d; give the form of the pension in payment, such as life, or deferred if none is",
 				p.Members.ID(m), p.Terms.RetirementAge)
 		}
@@ -70,6 +108,10 @@ func (p *Period) openPension(e *Entry) {
 			p.Members.ID(m), p.Terms.ID)
 	case started == nil:
 		pension, err := p.newPension(m, e.Pension, e.Pension.Date)
+		if err == nil {
+			pension.broughtIn = !p.underRules1()
+			err = p.completeForm(m, pension)
+		}
 		if err != nil {
 			p.lapse(e, err)
 			return

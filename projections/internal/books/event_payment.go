@@ -76,7 +76,7 @@ func (p *Period) notePayment(e *Entry) error {
 	}
 	paid := p.scalePayment(e, holder, survivor)
 	if e.Pension.lumpSum {
-		if p.TermsOn(cmp.Or(p.Members.Person(holder).Died, e.Pension.Date)).DeathBenefitPayments > 0 { // or else the trustees chose the sum
+		if e.Pension.moneyBack || p.TermsOn(cmp.Or(p.Members.Person(holder).Died, e.Pension.Date)).DeathBenefitPayments > 0 { // or else the trustees chose the sum
 			p.payClaim(holder, e.Member, paid)
 		}
 		return nil
@@ -110,6 +110,10 @@ func (p *Period) isOnClaim(e *Entry, holder membership.Index) bool {
 // A payment for a pension that is run by hand has no units.
 func (p *Period) releaseReserve(due PaymentDue, day events.Date) {
 	units := precise.Of(due.Units)
+	if p.Terms.poolPays() && due.Guaranteed.Sign() != 0 {
+		p.Carried = p.Carried.Sub(precise.Of(due.Guaranteed))
+		due.Amount = due.Amount.Sub(due.Guaranteed)
+	}
 	if p.Terms.Excess != events.Carried {
 		if p.Terms.Basis != nil {
 			p.gain(Payments, units.Mul(p.ExactValue).Sub(precise.Of(due.Amount)))

@@ -66,6 +66,9 @@ func (p *Period) retire(e *Entry) error {
 	default:
 		pension, err := p.newPension(m, e.Pension, e.Pension.Date)
 		if err == nil {
+			err = p.needEarliestAge(m, pension)
+		}
+		if err == nil {
 			err = p.startPension(e.Seq, m, pension)
 		}
 		if err != nil {
@@ -81,7 +84,7 @@ func (p *Period) retire(e *Entry) error {
 func (p *Period) newPension(m membership.Index, elected *PensionDetails, start events.Date) (*Pension, error) {
 	form := cmp.Or(elected.Form, events.Life)
 	if p.Terms.PayDays == nil {
-		return nil, refusef(events.WrongFund, "fund %s has no monthly pay days", p.Terms.ID)
+		return nil, refusef(events.WrongFund, "fund %s has no pay days; give it a first_pay_day, or pay 1, 2, 3, 4, 6 or 12 times a year", p.Terms.ID)
 	}
 	first := p.Terms.PayDays.Next(start)
 	pension := &Pension{
@@ -106,7 +109,7 @@ func (p *Period) newPension(m membership.Index, elected *PensionDetails, start e
 	switch {
 	case pension.Beneficiary == membership.None:
 		return nil, refusef(events.NoLifeData,
-			"member %s has no beneficiary for a joint pension; name one here, or in a member event", p.Members.ID(m))
+			"member %s has no beneficiary for a joint pension, or several; name one here, or in a member event", p.Members.ID(m))
 	case p.Members.DiedBy(pension.Beneficiary, start-1) != 0:
 		return nil, refusef(events.AfterDeath, "member %s's beneficiary %s died on %v; name another, or choose another form",
 			p.Members.ID(m), p.Members.ID(pension.Beneficiary), p.Members.Person(pension.Beneficiary).Died)
@@ -114,45 +117,81 @@ func (p *Period) newPension(m membership.Index, elected *PensionDetails, start e
 	return pension, nil
 }
 
-// startPension converts a member's deferred units to a pension of equal reserve:
+// A conversion is what starting a pension does to deferred units.
+type conversion struct {
+	before, after precise.Real // the factors
+	ratio         precise.Real // none if either factor is
+	plansOwn      bool
+}
+
+// conversionTo returns the ratio of new units to old. Unless the plan has factors of its own, the reserve stays the same:
 //
 //	new units = units × deferred factor / the pension's factor
 //
 // That covers early and late retirement, and the cost of the form.
-func (p *Period) startPension(seq events.Seq, m membership.Index, started *Pension) error {
-	deferred := *p.Account(m)
+func (p *Period) conversionTo(m membership.Index, a *Account, started *Pension) (c conversion, err error) {
+	deferred := *a
 	deferred.Pension = nil // any earlier one has ended
 	deferred.Died = 0      // it may be news from before the death
 	paying := deferred
 	paying.Pension = started
-	before, err := p.Factor(m, &deferred, started.Start, p.Terms.Basis)
-	if err != nil {
-		return err
+	c.before, err = p.Factor(m, &deferred, started.Start, p.Terms.Basis)
+	if err == nil {
+		err = p.completeForm(m, started)
 	}
-	after, err := p.Factor(m, &paying, started.Start, p.Terms.Basis)
-	if err != nil {
-		return err
+	if err == nil {
+		c.after, err = p.Factor(m, &paying, started.Start, p.Terms.Basis)
 	}
-	ratio := precise.One
-	if p.OwnUnits(m).Sign() > 0 {
-		if before.Sign() == 0 || after.Sign() == 0 {
-			return refusef(events.OutsideTable,
-				"member %s would be past the table's last age by the first payment; check the birth date", p.Members.ID(m))
+	if err != nil || c.before.Sign() == 0 || c.after.Sign() == 0 {
+		return c, err
+	}
+	c.ratio, c.plansOwn, err = p.ownRatio(m, started, c.before, c.after)
+	if !c.plansOwn {
+		c.ratio = c.before.Quo(c.after)
+	}
+	return c, err
+}
+
+// startPension converts a member's deferred units to a pension.
+func (p *Period) startPension(seq events.Seq, m membership.Index, started *Pension) error {
+	c, err := p.conversionTo(m, p.Account(m), started)
+	own := p.OwnUnits(m)
+	switch {
+	case err != nil:
+		return err
+	case own.Sign() <= 0:
+		c = conversion{ratio: precise.One}
+	case c.ratio.Sign() == 0:
+		return refusef(events.OutsideTable,
+			"member %s would be past the table's last age by the first payment; check the birth date", p.Members.ID(m))
+	}
+	units := Scaled(own, c.ratio, p.Terms.UnitPlaces)
+	reserve := precise.Of(own).Mul(p.ExactValue).Mul(c.before)
+	if c.plansOwn { // the plan's sum is in money, rounded once
+		value := p.PensionValueOn(started.Start)
+		units, err = p.Terms.unitsToPay(precise.Of(p.Terms.Money(precise.Of(own).Mul(precise.Of(value)).Mul(c.ratio))), value)
+		if err != nil {
+			return err
 		}
-		ratio = before.Quo(after)
+		p.gain(Conversions, reserve.Sub(precise.Of(units).Mul(p.ExactValue).Mul(c.after)))
 	}
-	p.recordDeal(m, Deal{Seq: seq, Kind: Retired, Units: p.OwnUnits(m), ratio: ratio, Through: p.Today.Date})
-	err = p.convert(seq, m, ratio)
+	p.recordDeal(m, Deal{Seq: seq, Kind: Retired, Units: own, ratio: c.ratio, Through: p.Today.Date})
+	err = p.convertTo(seq, m, units, c.ratio)
 	p.putInPayment(m, started)
+	p.addToPension(m, units, p.Terms.Money(reserve))
 	return err
 }
 
 func (p *Period) convert(seq events.Seq, m membership.Index, ratio precise.Real) error {
+	return p.convertTo(seq, m, Scaled(p.OwnUnits(m), ratio, p.Terms.UnitPlaces), ratio)
+}
+
+func (p *Period) convertTo(seq events.Seq, m membership.Index, units events.Units, ratio precise.Real) error {
 	defer p.emit(Move{Kind: Converted, Entry: &Entry{Seq: seq}, Member: m})
 	a := p.edit(m)
 	own := p.OwnUnits(m)
 	a.Guarantee = a.Guarantee.Times(ratio)
-	return p.MoveUnits(m, Scaled(own, ratio, p.Terms.UnitPlaces).Sub(own))
+	return p.MoveUnits(m, units.Sub(own))
 }
 
 func (p *Period) putInPayment(m membership.Index, started *Pension) {
@@ -188,7 +227,7 @@ func (p *Period) nameBeneficiary(m membership.Index, started *Pension) {
 func (p *Period) IncreaseForLateRetirement(m membership.Index) error {
 	a := p.Account(m)
 	now := p.Now()
-	if p.Terms.Basis == nil || a.Pension != nil || a.Died != 0 {
+	if p.Terms.Basis == nil || a.Pension != nil || a.Died != 0 || p.Terms.hasLateFactors() && p.OwnUnits(m).Sign() != 0 {
 		return nil
 	}
 	_, birth, err := p.LifeOf(m, now)

@@ -200,7 +200,7 @@ func (p *Period) lessenOverpayment(e *Entry, holder membership.Index) {
 		return
 	}
 	// A pension that was run by hand, or by an earlier system until a death, has no claim, and takes any recovery.
-	unknownPension := p.Terms.Basis == nil || p.Members.Person(holder).Died != 0
+	unknownPension := p.Terms.Basis == nil || p.Members.Person(holder).Died != 0 && p.Account(holder).Refunded.Sign() == 0
 	byHand := first == nil && e.Pension.settles == recovers && !p.Terms.Accumulates() && unknownPension
 	if left.Sign() > 0 && !byHand && !e.MakesGood {
 		cure := "first post the death or correction that shows more, or see fundledger owed"

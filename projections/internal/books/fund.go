@@ -45,6 +45,9 @@ type Fund struct {
 	experience     experience
 	Year           Year
 	pensionValues  sharedlist.List[PensionValue]
+	Adjustments    sharedlist.List[Adjustment]
+	adjusted       int // how many of those are in the members' accounts
+	shoreUps       []ShoreUp
 
 	Open        OpenDays
 	cashTimings sharedlist.List[cashTiming]

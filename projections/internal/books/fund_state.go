@@ -71,6 +71,11 @@ type FundState struct {
 	Values        []precise.Real `json:"values,omitzero"`
 	Levels        []precise.Real `json:"levels,omitzero"`
 	PensionValues []PensionValue `json:"pension_values,omitzero"`
+	Gains         []precise.Real `json:"gains,omitzero"`
+	Ahead         precise.Real   `json:"ahead,omitzero"`
+	Adjustments   []Adjustment   `json:"adjustments,omitzero"`
+	Adjusted      int            `json:"adjusted,omitzero"`
+	ShoreUps      []ShoreUp      `json:"shore_ups,omitzero"`
 }
 
 // State returns the fund's own figures, as they stand at its last strike.
@@ -91,6 +96,11 @@ func (f *Fund) State() *FundState {
 		Values:        f.Year.values,
 		Levels:        f.Year.levels,
 		PensionValues: f.pensionValues.Items,
+		Gains:         f.Year.gains,
+		Ahead:         f.Year.ahead,
+		Adjustments:   f.Adjustments.Items,
+		Adjusted:      f.adjusted,
+		ShoreUps:      f.shoreUps,
 	}
 }
 
@@ -112,12 +122,16 @@ func (p *Period) StandsAt(state *FundState) bool {
 		return p.Dividends.Sign() == 0 || p.Terms.Dividends != events.RaiseUnits
 	}
 	sameValue := func(x, y PensionValue) bool { return x.From == y.From && x.Value.Cmp(y.Value) == 0 }
+	sameAdjustment := func(x, y Adjustment) bool {
+		return x.PaidFrom == y.PaidFrom && x.Advised == y.Advised && x.Declaration == y.Declaration
+	}
 	figures := func(s *FundState) []precise.Real {
-		return slices.Concat([]precise.Real{s.Exact, s.YearOpening, s.YearEarned, s.Pension, s.Highest}, s.Values, s.Levels)
+		return slices.Concat([]precise.Real{s.Exact, s.YearOpening, s.YearEarned, s.Pension, s.Highest, s.Ahead}, s.Values, s.Levels, s.Gains)
 	}
 	return p.Dividends.Sign() == 0 && !p.Today.marked && // or the next strike would count them as its own return
 		p.Terms.Money(p.LiabilityNow().Sub(b.Liability)).Sign() == 0 && p.Terms.Money(a.Mismatch.Sub(b.Mismatch)).Sign() == 0 &&
-		a.Index.Cmp(b.Index) == 0 && a.Measured == b.Measured &&
+		a.Index.Cmp(b.Index) == 0 && a.Measured == b.Measured && a.Adjusted == b.Adjusted &&
+		slices.EqualFunc(a.Adjustments, b.Adjustments, sameAdjustment) && slices.Equal(a.ShoreUps, b.ShoreUps) &&
 		slices.EqualFunc(figures(a), figures(b), alike) && slices.EqualFunc(a.PensionValues, b.PensionValues, sameValue)
 }
 
@@ -148,7 +162,12 @@ func (p *Period) setFund(cause *Entry, to *FundState) {
 		highest:  to.Highest,
 		values:   to.Values,
 		levels:   to.Levels,
+		gains:    to.Gains,
+		ahead:    to.Ahead,
 	}
+	p.Adjustments = sharedlist.List[Adjustment]{Items: to.Adjustments}
+	p.adjusted = min(max(to.Adjusted, 0), len(to.Adjustments))
+	p.shoreUps = to.ShoreUps
 	p.pensionValues = sharedlist.List[PensionValue]{Items: to.PensionValues}
 	if terms := p.Terms; terms != p.TermsOn(p.Closed) { // an amendment since that strike applies on top
 		p.Terms = p.TermsOn(p.Closed)

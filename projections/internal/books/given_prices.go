@@ -14,6 +14,8 @@ func NewPart(whole *Fund) *Fund {
 	f.whole = whole
 	f.basisSince = whole.basisSince
 	f.pensionValues = whole.pensionValues
+	f.Adjustments = whole.Adjustments
+	f.shoreUps = whole.shoreUps
 	return f
 }
 

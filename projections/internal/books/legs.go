@@ -75,7 +75,7 @@ func (s *State) Fill(given *events.Event) (*events.Event, events.Filled) {
 	}
 	e := *given
 	if e.Type == events.Accrual && !e.Amount.Given() {
-		e.Amount = t.Earned(e.Pay)
+		e.Amount = t.Earned(&e)
 		filled = filled.With(events.FieldAmount)
 	}
 	if t.FixedShare.Sign() > 0 {

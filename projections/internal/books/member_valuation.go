@@ -61,7 +61,7 @@ func (p *Period) ValueMember(m membership.Index, into *MemberValuation) error {
 	units := precise.Of(p.OwnUnits(m)).Mul(factor)
 	into.members++
 	into.units = into.units.Add(units)
-	if least := p.Terms.Minimum(a.Guarantee); least.Sign() > 0 {
+	if least := p.Terms.Minimum(a.Guarantee); least.Sign() > 0 && !p.Terms.poolPays() { // a pool pays as it goes
 		into.floors = append(into.floors, floor{units, least.Mul(factor)})
 	}
 	return err

@@ -50,7 +50,9 @@ func (p *Period) Owings(m membership.Index, upTo events.Date) []Owing {
 		of(a.Claims[i].Payee)
 	}
 	if a.DeathBenefit.Cmp(a.PaidAtStrike) != 0 {
-		of(p.DeathPayee(m))
+		for _, heir := range p.deathHeirs(m) {
+			of(heir.Member)
+		}
 	}
 	for i := range owings {
 		p.addBalance(m, &owings[i], upTo)
@@ -81,16 +83,18 @@ func (p *Period) unpaidInstalments(m membership.Index, upTo events.Date) iter.Se
 			return
 		}
 		for i := max(days.Next(a.Died+1), a.Pension.First); days.Day(i) <= upTo && a.continuingOn(days, days.Day(i)).Sign() > 0; i++ {
-			payee := p.Payee(m, days.Day(i))
-			covered := a.ClaimOf(payee).Covered
-			if covered.Count(i) > 0 {
-				if i >= a.Pension.certain { // only a joint pension lasts so long, and its payee never changes
-					i = covered.Unpaid(i) - 1
-				}
+			h := p.pensionHeirs(m, days.Day(i))
+			if covered := a.ClaimOf(h[0].Member).Covered; i >= a.Pension.certain && covered.Count(i) > 0 {
+				i = covered.Unpaid(i) - 1 // only a joint pension lasts so long, and its payee never changes
 				continue
 			}
-			if due := p.dueOn(a, days.Day(i), true); due.Amount.Sign() > 0 && !yield(payee, due) {
-				return
+			for _, heir := range h {
+				if a.ClaimOf(heir.Member).Covered.Count(i) > 0 {
+					continue
+				}
+				if due := p.partFor(h, heir.Member, p.dueOn(a, days.Day(i), true)); due.Amount.Sign() > 0 && !yield(heir.Member, due) {
+					return
+				}
 			}
 		}
 	}
@@ -104,8 +108,8 @@ func (p *Period) addBalance(m membership.Index, o *Owing, upTo events.Date) {
 	balance := p.balance(m, c)
 	if balance.Sign() > 0 {
 		due := PaymentDue{Amount: balance, Arrears: true, Survivor: o.Payee != m}
-		if a.DeathBenefit.Sign() > 0 && o.Payee == p.DeathPayee(m) {
-			due = PaymentDue{Amount: balance, Day: p.Members.Person(m).Died, LumpSum: true, Survivor: true}
+		if a.DeathBenefit.Sign() > 0 && p.deathHeirs(m).include(o.Payee) {
+			due = PaymentDue{Amount: balance, Day: p.Members.Person(m).Died, LumpSum: true, Survivor: true, MoneyBack: a.Pension.beganBy(a.Died)}
 		} else if len(c.Covered) > 0 {
 			due.Day = p.Terms.PayDays.Day(c.Covered.Last())
 		}
@@ -148,16 +152,6 @@ func (p *Period) Overpaid(m, payee membership.Index) events.Money {
 		}
 	}
 	return events.Money{}
-}
-
-// DeathPayee returns who is paid the lump sums for a member's death: the beneficiary as last
-// named, or the estate if there is none who outlived the member.
-func (p *Period) DeathPayee(m membership.Index) membership.Index {
-	heir := p.Members.DetailsOn(m, events.MaxDate).Beneficiary
-	if heir == membership.None || p.Members.DiedBy(heir, p.Members.Person(m).Died) != 0 {
-		return m
-	}
-	return heir
 }
 
 // FirstDueAfter returns the instalments from after a day up to today that have had no payment.

@@ -63,6 +63,7 @@ type Today struct {
 	carried                             precise.Real
 	reductions, unwindings, retirements []*Entry
 	payments, lumpSums, settlements     []*Entry
+	details                             []*Entry
 
 	MarketValue *Entry
 	marked      bool // the market moved the assets
@@ -166,6 +167,9 @@ func (p *Period) catchUp() error {
 		p.Carried = p.Carried.Mul(growth)
 	}
 	p.grownTo = max(p.grownTo, p.Now())
+	if err := p.adjustMembers(); err != nil {
+		return err
+	}
 	return p.settleDeaths()
 }
 
@@ -217,6 +221,7 @@ func (p *Period) finishFlows() error {
 		entries []*Entry
 		take    func(*Entry) error
 	}{
+		{p.Today.details, p.bookOpeningDetail},
 		{reversed, p.notePayment}, {p.Today.reductions, p.reduceUnits}, {p.Today.unwindings, p.beginUnwinding}, {p.Today.retirements, p.retire}, {made, p.notePayment},
 		{p.Today.lumpSums, p.payLumpSum}, {p.Today.settlements, p.settleClaim},
 	} {
@@ -227,6 +232,7 @@ func (p *Period) finishFlows() error {
 		}
 	}
 	day := &p.Today
+	day.details = nil
 	day.reductions, day.unwindings, day.retirements, day.payments, day.lumpSums, day.settlements = nil, nil, nil, nil, nil, nil
 	return nil
 }

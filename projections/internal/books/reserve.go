@@ -72,9 +72,14 @@ func (p *Period) Benefit(m membership.Index, a *Account, day events.Date) (life.
 	annuity := p.remaining(a.Pension, day)
 	if a.Widowed == 0 && a.Pension.survivorShare.Sign() > 0 {
 		annuity.SurvivorShare = precise.Of(a.Pension.survivorShare)
+		annuity.PopUp = precise.Of(a.Pension.popUp)
 		annuity.Beneficiary, _, err = p.LifeOf(a.Pension.Beneficiary, day)
 	}
-	return life.Benefit{Life: selected(person, birth, a.Pension.Start), Annuity: annuity}, err
+	benefit := life.Benefit{Life: selected(person, birth, a.Pension.Began()), Annuity: annuity}
+	if share := a.ShareOn(day); share != Whole {
+		benefit.Share = precise.Of(share)
+	}
+	return benefit, err
 }
 
 // selected starts any select period on the day that a pension starts.
@@ -91,8 +96,11 @@ func (p *Period) annuityFrom(i paydays.Instalment, day events.Date) life.Annuity
 // remaining returns a pension's payments from a day, without any survivor's share.
 func (p *Period) remaining(pension *Pension, day events.Date) life.Annuity {
 	next := p.Terms.PayDays.Next(day)
+	if pension.onDeath {
+		next = max(next, pension.First)
+	}
 	annuity := p.annuityFrom(next, day)
-	annuity.Certain = int(max(pension.certain-next, 0))
+	annuity.Certain = max(int(pension.certain-next), p.refundPayments(pension, day))
 	return annuity
 }
 
@@ -101,10 +109,14 @@ func (p *Period) survivorBenefit(a *Account, day events.Date) (life.Benefit, err
 		return life.Benefit{}, nil
 	}
 	annuity := p.remaining(a.Pension, day)
-	if a.Pension.survivorShare.Sign() == 0 {
+	if a.Pension.survivorShare.Sign() == 0 || a.Widowed != 0 && annuity.Certain > 0 {
 		return life.Benefit{Annuity: annuity, CertainOnly: true}, nil
 	}
 	survivor, _, err := p.LifeOf(a.Pension.Beneficiary, day)
+	if annuity.Certain > 0 {
+		annuity.AfterCertain = precise.Of(a.Pension.survivorShare)
+		return life.Benefit{Life: survivor, Annuity: annuity}, err
+	}
 	return life.Benefit{Life: survivor, Annuity: annuity, Share: precise.Of(a.Continuing)}, err
 }
 

@@ -17,6 +17,8 @@ type Rule struct {
 	BenefitFundOnly bool
 	// SharedWithFixedFund is set if a fund with a fixed_share passes that part to its fixed fund.
 	SharedWithFixedFund bool
+	// FollowsStrike is set for a decision on what a strike found. Dated on the day of a strike, it takes effect on the next.
+	FollowsStrike bool
 }
 
 // Rules has a row for each type of event that happens in a fund.
@@ -44,6 +46,9 @@ var Rules = [...]Rule{
 	events.WriteOff:       {Check: checkWriteOff, Entry: writeOffEntry},
 	events.SetOff:         {Check: checkSetOff, Entry: setOffEntry},
 	events.Repricing:      {Check: checkRepricing, Entry: repricingEntry, BenefitFundOnly: true},
+	events.Declaration:    {Check: checkDeclaration, Entry: declarationEntry, BenefitFundOnly: true, FollowsStrike: true},
+	events.ShoreUp:        {Check: checkShoreUp, Entry: shoreUpEntry, BenefitFundOnly: true, FollowsStrike: true},
+	events.OpeningDetail:  {Check: checkOpeningDetail, Entry: openingDetailEntry, BenefitFundOnly: true},
 }
 
 // RuleOf returns a type's rule, or an empty one if the type happens in no fund.
@@ -103,6 +108,10 @@ const (
 	Reprices
 	Commutes
 	Corrects
+	Declares
+	ShoresUp
+	BringsIn
+	Details
 
 	effectCount
 )
@@ -127,6 +136,7 @@ const (
 	Reversing
 	Striking
 	StrikingAll
+	Deciding
 )
 
 // Effects lists, for each effect, its step, what it does when its day is
@@ -156,6 +166,10 @@ var Effects = [...]struct {
 	Commutes:        {Retiring, (*Period).takeLumpSum, (*Fund).undoDeals},
 	Corrects:        {Opening, (*Period).takeCorrection, nil},
 	Reprices:        {Opening, (*Period).takeRepricing, (*Fund).undoRepricing},
+	Declares:        {Opening, (*Period).takeDeclaration, (*Fund).undoDecision},
+	ShoresUp:        {Opening, (*Period).takeShoreUp, (*Fund).undoDecision},
+	BringsIn:        {Opening, (*Period).bringIn, nil},
+	Details:         {Flowing, (*Period).takeOpeningDetail, nil},
 }
 
 // IsOrder reports whether the effect waits for a strike, to deal at its unit value.

@@ -12,7 +12,7 @@ import (
 
 // layoutVersion must rise with any change to this file, or to what a fold leaves in a
 // state, so that older snapshots are passed over.
-const layoutVersion = 3
+const layoutVersion = 4
 
 func (c *coder) state(s *State) {
 	integer(c, &s.Size)
@@ -53,6 +53,7 @@ func (c *coder) person(p *membership.Person) {
 		integer(c, &d.Beneficiary)
 		texts(c, &d.Sex)
 		texts(c, &d.Allocation)
+		numbers(c, &d.Share)
 		c.flags(&d.Corrects)
 	})
 	list(c, &p.Holds, func(h *membership.Hold) {
@@ -68,11 +69,9 @@ func (c *coder) termsOf(pointer **Terms) {
 		asJSON(c, &t.yearStart)
 		integer(c, &t.MoneyPlaces)
 		c.bases.code(c, &t.Mortality, func(b *events.Basis) { asJSON(c, b) })
+		list(c, &t.holidays, func(day *events.Date) { integer(c, day) })
 		if c.reading && c.err == nil {
-			made := newTerms(&events.Plan{MoneyPlaces: t.MoneyPlaces, YearStart: t.yearStart, Basis: t.Mortality}, t.Fund)
-			t.Growth = made.Growth
-			t.PayDays = made.PayDays
-			t.Basis = made.Basis
+			t.prepare()
 		}
 	})
 }
@@ -98,6 +97,11 @@ func (c *coder) fund(f *Fund) {
 	c.members(&f.experience.valued)
 	list(c, &f.Year.values, c.real)
 	list(c, &f.Year.levels, c.real)
+	list(c, &f.Year.gains, c.real)
+	c.reals(&f.Year.ahead)
+	list(c, &f.Adjustments.Items, func(a *Adjustment) { asJSON(c, a) })
+	integer(c, &f.adjusted)
+	list(c, &f.shoreUps, func(s *ShoreUp) { asJSON(c, s) })
 	list(c, &f.pensionValues.Items, func(p *PensionValue) {
 		integer(c, &p.From)
 		numbers(c, &p.Value)
@@ -176,7 +180,8 @@ func (c *coder) entry(e *Entry) {
 		integers(c, &p.Beneficiary, &p.Deceased)
 		integer(c, &p.Payments)
 		integer(c, &p.target)
-		c.flags(&p.linked, &p.converts, &p.lumpSum)
+		c.flags(&p.linked, &p.converts, &p.lumpSum, &p.moneyBack, &p.forced)
+		texts(c, &p.item)
 		c.guarantee(&p.guarantee)
 		texts(c, &p.Form)
 		numbers(c, &p.share, &p.rate)
@@ -212,7 +217,9 @@ func (c *coder) claim(claim *Claim) {
 	integer(c, &claim.countedTo)
 }
 
-func (c *coder) guarantee(g *Guarantee) { numbers(c, &g.accrued, &g.Opening) }
+func (c *coder) guarantee(g *Guarantee) {
+	numbers(c, &g.accrued, &g.Opening, &g.first, &g.highest, &g.refund)
+}
 
 func (c *coder) account(a *Account) {
 	integers(c, &a.deferredFrom, &a.Died, &a.Widowed)
@@ -227,12 +234,12 @@ func (c *coder) account(a *Account) {
 	list(c, &a.Claims, c.claim)
 	optional(c, &a.Deals, c.deal)
 	optional(c, &a.Pension, func(p *Pension) {
-		integer(c, &p.Start)
-		integers(c, &p.First, &p.certain)
+		integers(c, &p.Start, &p.began)
+		integers(c, &p.First, &p.certain, &p.refundUntil)
 		integer(c, &p.Beneficiary)
 		texts(c, &p.Form)
-		numbers(c, &p.survivorShare)
-		c.flags(&p.halted)
+		numbers(c, &p.survivorShare, &p.popUp)
+		c.flags(&p.halted, &p.broughtIn, &p.onDeath)
 		optional(c, &p.amounts, c.pensionAmount)
 	})
 }

@@ -19,26 +19,56 @@ type Terms struct {
 
 	// An accumulation fund has none of these.
 	Growth    *pricing.Growth
-	PayDays   *paydays.Calendar // nil unless they are whole months apart
+	PayDays   *paydays.Calendar // nil unless they are whole months or weeks apart
 	Mortality *events.Basis
 	Basis     *life.Basis // the mortality at the hurdle rate, if the plan has any
 	atMarket  sync.Map    // the same at other rates, by rate
+
+	holidays      []events.Date // only if the measuring day rolls
+	assumedGrowth *pricing.Growth
+	factors       planFactors
+	accrualRates  accrualRates
 }
 
 func newTerms(plan *events.Plan, fund events.Fund) *Terms {
-	t := &Terms{Fund: fund, MoneyPlaces: plan.MoneyPlaces, yearStart: plan.YearStart}
-	if t.Accumulates() {
-		return t
+	t := &Terms{Fund: fund, MoneyPlaces: plan.MoneyPlaces, yearStart: plan.YearStart, holidays: holidaysOf(plan, &fund)}
+	if !t.Accumulates() {
+		t.Mortality = plan.Basis
 	}
-	t.Growth = pricing.NewGrowth(plan.YearStart, &fund)
-	t.Mortality = plan.Basis
-	if plan.Basis != nil {
-		t.Basis = life.NewBasis(plan.Basis, fund.Hurdle)
-	}
-	if fund.Monthly() {
-		t.PayDays = &paydays.Calendar{YearStart: plan.YearStart, Months: 12 / fund.PaymentsPerYear, Arrears: fund.PaidInArrears}
-	}
+	t.prepare()
 	return t
+}
+
+// holidaysOf returns the holidays that bear on a fund's figures. The rest of its schedule does not.
+func holidaysOf(plan *events.Plan, fund *events.Fund) []events.Date {
+	if fund.AdjustRoll == "" {
+		return nil
+	}
+	return plan.Schedule(fund.ID).Holidays
+}
+
+// prepare works out what follows from the terms.
+func (t *Terms) prepare() {
+	if t.Accumulates() {
+		return
+	}
+	t.Growth = pricing.NewGrowth(t.yearStart, &t.Fund)
+	t.factors = newPlanFactors(&t.Fund)
+	t.accrualRates = newAccrualRates(&t.Fund)
+	if t.Mortality != nil {
+		t.Basis = life.NewBasis(t.Mortality, t.Hurdle)
+	}
+	if t.RecognitionYears != 0 {
+		assumed := t.Fund
+		assumed.Hurdle = t.AssumedReturn
+		t.assumedGrowth = pricing.NewGrowth(t.yearStart, &assumed)
+	}
+	switch {
+	case t.Monthly():
+		t.PayDays = &paydays.Calendar{YearStart: t.yearStart, Months: 12 / t.PaymentsPerYear, Arrears: t.PaidInArrears}
+	case t.Weekly() && (t.Basis != nil || t.FirstPayDay != 0): // with neither, its pensions are run by hand
+		t.PayDays = paydays.Weekly(events.Date(364/t.PaymentsPerYear), t.Start, t.FirstPayDay, t.PaidInArrears)
+	}
 }
 
 func (t *Terms) basisAt(rate events.Decimal) *life.Basis {

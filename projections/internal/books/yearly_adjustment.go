@@ -8,6 +8,7 @@ import (
 	"github.com/fundledger/fundledger/events"
 	"github.com/fundledger/fundledger/projections/internal/membership"
 	"github.com/fundledger/fundledger/projections/internal/precise"
+	"github.com/fundledger/fundledger/projections/internal/sharedlist"
 )
 
 // A Year is where a fund that adjusts its pensions yearly has got to. Its unit
@@ -19,6 +20,9 @@ type Year struct {
 
 	pension, highest precise.Real   // the pension value before any top-up, and the highest paid
 	values, levels   []precise.Real // V* and the index at past adjustments, latest last
+
+	gains []precise.Real // beyond the assumed return, in past years
+	ahead precise.Real   // the assets, less what the assumed return has made of their smoothed value
 }
 
 // A PensionValue is what a unit pays from a day. If not given, it pays the unit value.
@@ -30,6 +34,12 @@ type PensionValue struct {
 // adoptYearlyTerms starts, restarts or ends yearly adjustment for terms that are about to apply.
 func (f *Fund) adoptYearlyTerms(t *Terms) {
 	was := f.Terms
+	begins := f.Closed < t.Start && !f.underRules1()
+	if begins { // any earlier terms never held
+		was = nil
+		f.pensionValues = sharedlist.List[PensionValue]{}
+		f.Adjustments = sharedlist.List[Adjustment]{}
+	}
 	switch {
 	case t.Yearly() && (was == nil || !was.Yearly()):
 		f.Year = Year{
@@ -52,6 +62,12 @@ func (f *Fund) adoptYearlyTerms(t *Terms) {
 	}
 	if t.DampingYears != 0 && (was == nil || was.DampingYears == 0) {
 		f.Year.levels = []precise.Real{precise.Of(f.Index)}
+	}
+	if was != nil && t.RecognitionYears != was.RecognitionYears { // what waited is recognised over the new number of years
+		f.Year.ahead = f.Year.ahead.Sub(unrecognised(f.Year.gains, was.RecognitionYears)).Add(unrecognised(f.Year.gains, t.RecognitionYears))
+	}
+	if begins && t.Past != (events.Past{}) {
+		f.takePast(t)
 	}
 }
 
@@ -81,13 +97,19 @@ func NextAnniversary(day events.Date, yearly events.MonthDay) events.Date {
 
 // CheckAdjusted refuses to pay a day whose pension value has not been set.
 func (f *Fund) CheckAdjusted(day events.Date) error {
+	for i := range f.Adjustments.Items {
+		if a := &f.Adjustments.Items[i]; a.Awaited() && day >= a.PaidFrom {
+			return refusef(events.NotAdjusted,
+				"fund %s pays its pensions from %v at a change that has not been declared; post a declaration, dated %v or later", f.Terms.ID, a.PaidFrom, a.Date)
+		}
+	}
 	if !f.Terms.Yearly() {
 		return nil
 	}
 	measured := NextAnniversary(f.Year.Measured, f.Terms.AdjustOn)
 	if from := NextAnniversary(measured, f.Terms.PaidFrom); day >= from {
 		return refusef(events.NotAdjusted,
-			"fund %s pays its pensions from %v at a value measured on %v; strike it on that day first", f.Terms.ID, from, measured)
+			"fund %s pays its pensions from %v at a value measured on %v; strike it on that day first", f.Terms.ID, from, f.Terms.measuringDay(measured))
 	}
 	return nil
 }
@@ -96,7 +118,7 @@ func (f *Fund) CheckAdjusted(day events.Date) error {
 // It also returns the formula, given that of the change.
 func (p *Period) limit(change precise.Real, formula string) (precise.Real, string) {
 	years := 0
-	for day := NextAnniversary(p.Year.Measured, p.Terms.AdjustOn); day <= p.End; day = NextAnniversary(day, p.Terms.AdjustOn) {
+	for day := p.Year.Measured; p.isMeasured(day); day = NextAnniversary(day, p.Terms.AdjustOn) {
 		years++
 	}
 	highest := precise.One
@@ -135,16 +157,44 @@ func (p *Period) limitFactor(factor precise.Real) precise.Real {
 	return factor
 }
 
-// adjust sets a new pension value at the first strike on or after adjust_on.
+// adjust sets a new pension value at the first strike on or after the measuring day.
 func (p *Period) adjust() error {
-	if !p.Terms.Yearly() || p.End < NextAnniversary(p.Year.Measured, p.Terms.AdjustOn) {
+	if !p.Terms.Yearly() {
 		return nil
 	}
 	y := &p.Year
+	p.trackGain()
+	if !p.isMeasured(y.Measured) {
+		return nil
+	}
 	target, err := p.target()
 	if err != nil {
 		return err
 	}
+	made := Adjustment{Date: p.End, Before: p.pensionValues.Items[len(p.pensionValues.Items)-1].Value}
+	var paid precise.Real
+	if p.Terms.worksFromPublished() {
+		paid = p.changeInSteps(target, &made)
+	} else {
+		paid = p.changeWithinLimits(target, &made)
+	}
+	for p.isMeasured(y.Measured) {
+		y.Measured = NextAnniversary(y.Measured, p.Terms.AdjustOn)
+	}
+	made.Measured = y.Measured
+	made.PaidFrom = NextAnniversary(y.Measured, p.Terms.PaidFrom)
+	made.Applies = max(made.PaidFrom, p.End+1)
+	if p.Terms.Declared {
+		p.Adjustments.Add(made)
+		p.Notify(Waiting, &Entry{Member: membership.None}, "a change of %v is indicated, and pensions from %v wait for a declaration", made.Advised, made.PaidFrom)
+		return nil
+	}
+	return p.putInForce(paid, &made)
+}
+
+// changeWithinLimits returns the new pension value, from the unrounded one.
+func (p *Period) changeWithinLimits(target precise.Real, made *Adjustment) precise.Real {
+	y := &p.Year
 	p.sheet.Step("P0", "last year's pension value, before any top-up", "", y.pension)
 	change, formula := p.limit(target.Quo(y.pension), "T / P0")
 	y.pension = y.pension.Mul(change)
@@ -158,18 +208,56 @@ func (p *Period) adjust() error {
 		p.sheet.Step("S", "the top-up from the stabilisation reserve", "", topUp)
 	}
 	p.sheet.Step("P*", "the pension value, unrounded", formula, paid)
-	for NextAnniversary(y.Measured, p.Terms.AdjustOn) <= p.End {
-		y.Measured = NextAnniversary(y.Measured, p.Terms.AdjustOn)
+	made.Indicated = asChange(target.Quo(precise.Of(made.Before)))
+	made.Advised = asChange(paid.Quo(precise.Of(made.Before)))
+	return paid
+}
+
+// changeInSteps returns the new pension value, from the published one.
+func (p *Period) changeInSteps(target precise.Real, made *Adjustment) precise.Real {
+	before := precise.Of(made.Before)
+	indicated := target.Quo(before)
+	p.sheet.Step("P0", "the pension value in force", "", before)
+	p.sheet.Step("i", "the indicated change", "T / P0 − 1", indicated.Sub(precise.One))
+	ratio, formula := p.limit(indicated, "1 + i")
+	p.sheet.Step("c", "the change, within any cap and floor", formula+" − 1", ratio.Sub(precise.One))
+	ratio = p.roundChange(ratio)
+	made.Indicated = asChange(indicated)
+	made.Advised = asChange(ratio)
+	p.Year.Opening = p.ExactValue
+	p.Year.Earned = precise.One
+	if !p.Terms.Declared {
+		p.sheet.Step("P*", "the pension value, unrounded", "P0 × (1 + c)", before.Mul(ratio))
 	}
+	return before.Mul(ratio)
+}
+
+func (p *Period) putInForce(paid precise.Real, made *Adjustment) error {
+	y := &p.Year
 	value, err := p.round(paid)
+	if err != nil {
+		return err
+	}
 	p.showRounded("P", "the pension value: P*", value)
+	if p.Terms.worksFromPublished() {
+		y.pension = precise.Of(value)
+	}
 	y.highest = precise.Max(y.highest, paid)
-	from := NextAnniversary(y.Measured, p.Terms.PaidFrom)
-	p.pensionValues.Add(PensionValue{from, value})
-	if from <= p.End && !p.underRules1() { // it was struck late, and a member may have died since
+	made.Change = made.Advised
+	made.Value = value
+	p.Adjustments.Add(*made)
+	p.pensionValues.Add(PensionValue{made.PaidFrom, value})
+	if made.PaidFrom <= p.End && !p.underRules1() { // it was struck late, and a member may have died since
 		p.followChangedValues()
 	}
-	return err
+	if err := p.adjustMembers(); err != nil {
+		return err
+	}
+	if p.Carried.Sign() != 0 {
+		p.ExactValue = p.ExactValue.Mul(p.returnCarried(p.Liability))
+		p.sheet.Step("V*", "the unit value that the next strike goes on from, once the pool has paid for members' floors and first years", "", p.ExactValue)
+	}
+	return nil
 }
 
 // target returns the pension value before its limits:
@@ -180,12 +268,20 @@ func (p *Period) adjust() error {
 func (p *Period) target() (precise.Real, error) {
 	y := &p.Year
 	t := p.Terms
-	y.values = append(slices.Clip(y.values), p.ExactValue)
 	target := p.ExactValue
 	formula := "V*"
+	if t.worksFromPublished() {
+		target = p.recognise(precise.Of(p.Value))
+	}
+	y.values = append(slices.Clip(y.values), target)
+	lagged := y.values[:max(len(y.values)-t.LagYears, 1)]
+	if t.worksFromPublished() {
+		target = lagged[len(lagged)-1]
+		formula = p.sheet.Figure(target)
+	}
 	switch {
 	case t.SmoothingYears != 0:
-		target, formula = p.meanOfLast(t.SmoothingYears, y.values)
+		target, formula = p.meanOfLast(t.SmoothingYears, lagged)
 	case t.DampingYears != 0 && !p.Today.Index.Given():
 		return precise.Real{}, p.lacksIndex()
 	case t.DampingYears != 0:
@@ -198,7 +294,11 @@ func (p *Period) target() (precise.Real, error) {
 		target = precise.Min(y.pension.Mul(y.Earned), p.ExactValue)
 		formula = "min(" + p.sheet.Figure(y.pension) + " × " + p.sheet.Figure(y.Earned) + ", V*)"
 	}
-	p.sheet.Step("T", "the pension value before its limits", formula, target)
+	meaning := "the pension value before its limits"
+	if t.LagYears != 0 {
+		meaning += fmt.Sprintf(", from the unit value of %d adjustments earlier", t.LagYears)
+	}
+	p.sheet.Step("T", meaning, formula, target)
 	return target, nil
 }
 

@@ -61,7 +61,7 @@ func (m *model) accrual(f *modelFund, c *cohort) precise.Real {
 	if f.terms.AccrualAmount.Given() {
 		return precise.Of(f.terms.AccrualAmount).Mul(precise.Int(entrants)).Mul(c.alive)
 	}
-	rate := usualAccrual
+	rate := usualAccrual // also in place of a formula on hours or contributions, which the model has none of
 	if f.terms.AccrualRate.Given() {
 		rate = precise.Of(f.terms.AccrualRate)
 	}

@@ -115,6 +115,8 @@ func (m *model) adaptPlan(plan events.Plan) error {
 		f.MarketValueIncludesFees = false
 		f.MarketValueIncludesOrders = false
 		f.DeathBenefitPayments = 0
+		f.Declared = false // its trustees follow the advice
+		f.Past = events.Past{}
 		f.UnitPlaces = events.MaxPlaces
 		if f.Method == events.Accumulation {
 			add(f, false, precise.One)
@@ -148,7 +150,7 @@ func (m *model) adaptPlan(plan events.Plan) error {
 				Hurdle:          f.Hurdle,
 				PaymentsPerYear: f.PaymentsPerYear,
 				Interest:        f.Interest,
-				Design:          events.Design{RetirementAge: f.RetirementAge, PaidInArrears: f.PaidInArrears},
+				Design:          events.Design{RetirementAge: f.RetirementAge, PaidInArrears: f.PaidInArrears, FirstPayDay: f.FirstPayDay},
 			}, false, equities)
 		}
 	}

@@ -91,6 +91,11 @@ func (t *planRuns) fit(own *events.Plan, into *Comparison) ([]events.Plan, error
 		}
 		f.Start = was.Start
 		f.InitialValue = was.InitialValue
+		f.FirstPayDay = was.FirstPayDay
+		if f.Declared && !was.Declared {
+			f.Declared = false
+			into.note("%s, fund %s: the ledger has no declarations, so the trustees are taken to follow the indicated change", t.plan.Label, f.ID)
+		}
 		f.RetirementAge = cmp.Or(f.RetirementAge, was.RetirementAge)
 		c.Need((f.Method == events.Accumulation) == (was.Method == events.Accumulation), key+".method",
 			"cannot change between an accumulation fund and a benefit fund")
@@ -110,6 +115,7 @@ func (t *planRuns) fit(own *events.Plan, into *Comparison) ([]events.Plan, error
 			half.PaidInArrears = f.PaidInArrears
 			half.AccrualRate = f.AccrualRate
 			half.AccrualAmount = f.AccrualAmount
+			half.Accruing = f.Accruing
 			fixed.Funds = append(fixed.Funds, half)
 			t.split = append(t.split, f.ID)
 			f.FixedFund = ""

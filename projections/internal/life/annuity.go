@@ -19,6 +19,9 @@ type Annuity struct {
 	Certain       int          // payments that are made whoever dies
 	SurvivorShare precise.Real // of each payment, while only the beneficiary lives
 	Beneficiary   Life
+
+	PopUp        precise.Real // if given, what each payment becomes once the beneficiary has died
+	AfterCertain precise.Real // if given, the share that is paid after the certain payments
 }
 
 // A Benefit is all that one unit will pay.
@@ -43,15 +46,18 @@ func (b *Basis) reserve(benefit Benefit, into tally) (precise.Real, error) {
 	}
 	b.mutex.Lock()
 	defer b.mutex.Unlock()
+	even, size := benefit.Annuity.evenly()
 	if benefit.CertainOnly {
-		into.certain(benefit.Annuity)
+		into.times(size).certain(even)
 		return b.certain(benefit.Annuity), nil
 	}
 	if benefit.Share.Sign() != 0 {
-		value, err := b.value(benefit.Life, benefit.Annuity, into.times(benefit.Share))
-		return value.Mul(benefit.Share), err
+		size = size.Mul(benefit.Share)
 	}
-	value, err := b.value(benefit.Life, benefit.Annuity, into)
+	value, err := b.value(benefit.Life, even, into.times(size))
+	if size.Cmp(precise.One) != 0 {
+		value = value.Mul(size)
+	}
 	if err == nil && benefit.Cover > 0 && benefit.CoverTerm > 0 {
 		x := b.single(b.pathOf(benefit.Life))
 		payments := precise.Int(int64(benefit.Cover))
@@ -59,6 +65,22 @@ func (b *Basis) reserve(benefit Benefit, into tally) (precise.Real, error) {
 		value = value.Add(x.insurance(benefit.Life.Age, 0, benefit.CoverTerm).Mul(payments))
 	}
 	return value, err
+}
+
+// evenly returns weekly or fortnightly payments as a like number that divide the year evenly,
+// and the size of each. That size allows for the years with an extra pay day.
+func (a Annuity) evenly() (Annuity, precise.Real) {
+	if Year%Time(a.PerYear) == 0 {
+		return a, precise.One
+	}
+	even := a
+	even.PerYear = 24
+	if a.PerYear > 26 {
+		even.PerYear = 60
+	}
+	size := precise.Int(int64(a.PerYear) * 1461).Quo(precise.Int(int64(even.PerYear) * 4 * 364))
+	even.Certain = int(precise.Int(int64(a.Certain)).Quo(size).Whole(events.HalfUp))
+	return even, size
 }
 
 // Value is [Basis.Reserve] for an annuity alone.
@@ -81,7 +103,12 @@ func (b *Basis) value(l Life, a Annuity, into tally) (precise.Real, error) {
 			return precise.Real{}, err
 		}
 	}
-	value := into.annuity(x, l.Age, a, a.Skipped+a.Certain)
+	var value precise.Real
+	if a.AfterCertain.Sign() == 0 {
+		value = into.annuity(x, l.Age, a, a.Skipped+a.Certain)
+	} else {
+		value = into.times(a.AfterCertain).annuity(x, l.Age, a, a.Skipped+a.Certain).Mul(a.AfterCertain)
+	}
 	reaches := precise.One
 	if a.Deferred {
 		reaches = x.endowment(l.Age, a.First).Quo(b.discount(int64(a.First), 1))
@@ -93,13 +120,13 @@ func (b *Basis) value(l Life, a Annuity, into tally) (precise.Real, error) {
 	if a.SurvivorShare.Sign() == 0 {
 		return value, nil
 	}
-	reversion, err := b.reversion(l, a, reaches, into.times(a.SurvivorShare))
-	return value.Add(a.SurvivorShare.Mul(reversion)), err
+	second, err := b.secondLife(l, a, reaches, into)
+	return value.Add(second), err
 }
 
-// reversion is the value of paying the beneficiary after the life has died. The
-// gap between their ages is taken to the nearest year.
-func (b *Basis) reversion(l Life, a Annuity, reaches precise.Real, into tally) (precise.Real, error) {
+// secondLife is the value of paying the beneficiary after the life has died, and of any pop-up
+// the other way round. The gap between their ages is taken to the nearest year.
+func (b *Basis) secondLife(l Life, a Annuity, reaches precise.Real, into tally) (precise.Real, error) {
 	y := b.single(b.pathOf(a.Beneficiary))
 	if outside, ok := errors.AsType[*OutsideTable](y.check(a.Beneficiary.Age)); ok {
 		outside.Beneficiary = true
@@ -111,10 +138,18 @@ func (b *Basis) reversion(l Life, a Annuity, reaches precise.Real, into tally) (
 	olderBy = min(max(olderBy, y.first-age), y.last-age)
 	both := b.joint(b.pathOf(l), b.pathOf(a.Beneficiary), olderBy)
 	otherAge := l.Age + Time(olderBy)*Year
-	whileOtherLives := into.times(reaches).annuity(y, otherAge, a, a.Skipped)
-	lessWhileBothLive := into.times(precise.Int(-1))
-	whileBothLive := lessWhileBothLive.annuity(both, l.Age, a, a.Skipped)
-	return reaches.Mul(whileOtherLives).Sub(whileBothLive), nil
+	skipped := a.Skipped + a.Certain
+	shared := into.times(a.SurvivorShare)
+	whileOtherLives := shared.times(reaches).annuity(y, otherAge, a, skipped)
+	whileBothLive := shared.times(precise.Int(-1)).annuity(both, l.Age, a, skipped)
+	value := a.SurvivorShare.Mul(reaches.Mul(whileOtherLives).Sub(whileBothLive))
+	if a.PopUp.Sign() == 0 {
+		return value, nil
+	}
+	rise := a.PopUp.Sub(precise.One)
+	whileLifeLasts := into.times(rise).annuity(b.single(b.pathOf(l)), l.Age, a, skipped)
+	into.times(rise.Neg()).annuity(both, l.Age, a, skipped)
+	return value.Add(rise.Mul(whileLifeLasts.Sub(whileBothLive))), nil
 }
 
 // certain is vᵗ·(1 − v^(n/m)) / (1 − v^(1/m)), with t the time to the first payment.

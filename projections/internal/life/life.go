@@ -22,8 +22,11 @@ import (
 // apart and pay days whole months.
 type Time int64
 
-// Year is one year.
-const Year Time = 360
+// A year, and a month.
+const (
+	Year  Time = 360
+	Month Time = 30
+)
 
 // Moment returns the start of a day.
 func Moment(date events.Date) Time {

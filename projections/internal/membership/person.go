@@ -28,7 +28,8 @@ type Details struct {
 	Date        events.Date
 	Birth       events.Date
 	Sex         events.Sex
-	Beneficiary Index
+	Beneficiary Index          // none if there are several
+	Share       events.Decimal // the beneficiary's, if it is one of several
 	Allocation  events.Allocation
 
 	// Corrects says that the birth date and sex hold from any date, in place of those posted before.
@@ -92,11 +93,43 @@ func (c View) DetailsOn(m Index, day events.Date) Details {
 		known.Allocation = cmp.Or(d.Allocation, known.Allocation)
 		if d.Beneficiary != None {
 			known.Beneficiary = d.Beneficiary
+			known.Share = d.Share
 		}
+	}
+	if known.Share.Given() && len(c.BeneficiariesOn(m, day)) > 1 {
+		known.Beneficiary = None
 	}
 	known.Birth = cmp.Or(birth.Birth, known.Birth)
 	known.Sex = cmp.Or(sex.Sex, known.Sex)
 	return known
+}
+
+// A Beneficiary is someone whom a member has named, with a share if they are one of several.
+type Beneficiary struct {
+	Member Index
+	Share  events.Decimal
+}
+
+// BeneficiariesOn returns who was last named by a day. Those who are named with a share on one date are named together.
+func (c View) BeneficiariesOn(m Index, day events.Date) (named []Beneficiary) {
+	details := c.Person(m).Details
+	var sharedOn events.Date
+	for i, d := range details {
+		if d.Beneficiary == None || i > 0 && d.Date > day && (d.Date != details[0].Date || !d.Share.Given()) {
+			continue
+		}
+		if !d.Share.Given() || d.Date != sharedOn {
+			named = named[:0]
+		}
+		sharedOn = 0
+		if d.Share.Given() {
+			sharedOn = d.Date
+		}
+		named = slices.DeleteFunc(named, func(b Beneficiary) bool { return b.Member == d.Beneficiary })
+		named = append(named, Beneficiary{d.Beneficiary, d.Share})
+	}
+	slices.SortFunc(named, func(a, b Beneficiary) int { return cmp.Compare(c.IDs[a.Member], c.IDs[b.Member]) })
+	return named
 }
 
 // HeldOn reports whether payments to a person are held on a day.

@@ -16,16 +16,37 @@ type Calendar struct {
 	YearStart events.MonthDay
 	Months    int // between pay days
 	Arrears   bool
+
+	// With days between pay days, it has no months. Its instalment 0 starts on origin.
+	days, origin events.Date
+}
+
+// Weekly returns the calendar with a pay day every so many days. Without a known pay day, an
+// instalment begins on a fund's start.
+func Weekly(days, start, payDay events.Date, arrears bool) *Calendar {
+	if payDay != 0 {
+		start = payDay
+	}
+	if payDay != 0 && arrears {
+		start++
+	}
+	return &Calendar{Arrears: arrears, days: days, origin: start%days - days}
 }
 
 // Start returns an instalment's first day, or its month's last if that is shorter.
 func (d *Calendar) Start(i Instalment) events.Date {
+	if d.days != 0 {
+		return d.origin + events.Date(i)*d.days
+	}
 	month := d.YearStart.Month + time.Month(int(i)*d.Months)
 	return min(events.NewDate(0, month, d.YearStart.Day), events.NewDate(0, month+1, 0))
 }
 
 // Containing returns the instalment whose period holds a date.
 func (d *Calendar) Containing(date events.Date) Instalment {
+	if d.days != 0 {
+		return Instalment((date - d.origin) / d.days)
+	}
 	year, month, _ := date.Time().Date()
 	i := Instalment((12*year + int(month-d.YearStart.Month)) / d.Months)
 	if date < d.Start(i) {

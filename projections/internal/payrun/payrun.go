@@ -141,6 +141,9 @@ func (r *run) event(o *owing, due *books.PaymentDue) events.Event {
 	switch {
 	case due.LumpSum || p.Terms.Accumulates() && o.Payee != o.holder:
 		e.Type = events.DeathBenefit
+		if due.MoneyBack {
+			e.Source = events.MoneyBack
+		}
 	case p.Terms.Accumulates():
 		e.Type = events.Refund
 		e.Deceased = ""

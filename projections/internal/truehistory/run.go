@@ -207,7 +207,7 @@ func (r *Run) fileLeg(seq events.Seq, leg *events.Event) error {
 		_, amount := actual.RealDeal(&e, leg.Date)
 		r.paid[key] = amount.Neg()
 		r.Outside[holder] = r.Outside[holder].Add(amount)
-	case (e.Effect == books.Opens || e.Effect == books.Flows) && e.Units.Sign() != 0:
+	case e.Effect == books.BringsIn, (e.Effect == books.Opens || e.Effect == books.Flows) && e.Units.Sign() != 0:
 		r.given[holder] = append(r.given[holder], e)
 	case outside && !r.whole:
 		r.Outside[holder] = r.Outside[holder].Add(e.Amount)

@@ -26,7 +26,7 @@ func careerOf(s *books.State, q *study.Survey, t *books.Terms, id events.MemberI
 		}
 		earning := q.Careers[study.Holder{Fund: f.Terms.ID, Member: id}]
 		if earning.Pay.Sign() > 0 {
-			earning.Accrual = career.Accrual.Add(precise.Of(f.Terms.Earned(earning.Pay)).Mul(share))
+			earning.Accrual = career.Accrual.Add(precise.Of(f.Terms.Earned(&events.Event{Date: f.Closed + 1, Pay: earning.Pay})).Mul(share))
 			career = earning
 		}
 	}

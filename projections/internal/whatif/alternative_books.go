@@ -90,9 +90,10 @@ func (t *alternativeBooks) take(given *events.Record, actual *books.State, rever
 }
 
 func (t *alternativeBooks) accrue(r *events.Record, other, own *books.Terms) {
-	formula := other.AccrualAmount.Given() || other.AccrualRate.Given() && r.Pay.Given()
-	if formula && r.Filled.With(events.FieldAmount) == r.Filled && r.Amount.Sign() > 0 && other.Earned(r.Pay).Cmp(own.Earned(r.Pay)) != 0 {
-		earned := other.Earned(r.Pay)
+	ofMoney := other.AccrualRate.Given() && !own.AccrualOfContributions.Given() || other.AccrualOfContributions.Given() && !own.AccrualRate.Given()
+	formula := other.AccrualAmount.Given() || ofMoney && r.Pay.Given() || other.AccrualPerHour.Given() && r.Hours.Given()
+	if formula && r.Filled.With(events.FieldAmount) == r.Filled && r.Amount.Sign() > 0 && other.Earned(&r.Event).Cmp(own.Earned(&r.Event)) != 0 {
+		earned := other.Earned(&r.Event)
 		if r.Cost.Given() {
 			r.Cost = books.Scaled(r.Cost, precise.Of(earned).Quo(precise.Of(r.Amount)), other.MoneyPlaces)
 		}

@@ -50,6 +50,7 @@ var mayImport = map[string][]string{
 	inEngine + "life":       formulaPackages,
 	inEngine + "pricing":    formulaPackages,
 	inEngine + "worksheet":  formulaPackages,
+	inEngine + "factors":    formulaPackages,
 	inEngine + "sharedlist": nil,
 	inEngine + "paydays":    nil,
 	inEngine + "membership": nil,
