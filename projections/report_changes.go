@@ -241,7 +241,7 @@ func (found *changeList) members(before, after []Member) {
 	eachAccount(before, after, func(m *Member) account { return accountOf(m.ID, "") }, func(at account, was, is []Member) {
 		noteText(found, at, "birth_date", was, is, func(m *Member) string { return m.BirthDate.String() })
 		noteText(found, at, "sex", was, is, func(m *Member) string { return string(m.Sex) })
-		noteText(found, at, "beneficiary", was, is, func(m *Member) string { return string(m.Beneficiary) })
+		noteText(found, at, "beneficiary", was, is, func(m *Member) string { return string(m.Beneficiary) + m.Beneficiaries })
 		noteText(found, at, "allocation", was, is, func(m *Member) string { return string(m.Allocation) })
 		noteText(found, at, "died", was, is, func(m *Member) string { return m.Died.String() })
 	})

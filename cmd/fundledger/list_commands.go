@@ -45,6 +45,22 @@ A deferred pension is shown as it would be from the member's retirement date.`,
 		example: `  fundledger pensions --member 0042
   fundledger pensions --as-of 2024-12-31 --output census.xlsx`,
 	}),
+	list(api.Adjustments, addFundQueryFlags, help{
+		use:   "adjustments",
+		short: "Show each yearly change of pensions",
+		long: `Show the change that each year's unit value indicated, and the one that was made. 0.030000 is three percent.
+The change is empty while it waits for a declaration, and advised is what the fund's own terms would make it.
+explain shows each step.`,
+		example: `  fundledger adjustments --fund pension`,
+	}),
+	list(api.PensionQuotes, addPensionQuoteFlags, help{
+		use:   "quote --member M --date D",
+		short: "Show what each form of pension would pay, and post nothing",
+		long: `Show the pension that a retirement on a day would start, in each form, at the pension value in force.
+The forms are those that the plan has factors for, or else the usual ones.`,
+		example: `  fundledger quote --member 0042 --date 2025-07-01
+  fundledger quote --member 0042 --date 2025-07-01 --form joint-50-certain-10`,
+	}),
 	list(api.Gains, addFundQueryFlags, help{
 		use:   "gains",
 		short: "Show each valuation's gain or loss, by source",
@@ -62,6 +78,14 @@ func addFundQueryFlags(command *cobra.Command, q *api.FundQuery) {
 func addMemberQueryFlags(command *cobra.Command, q *api.MemberQuery) {
 	addFundQueryFlags(command, &q.FundQuery)
 	addMemberFlag(command, &q.Member)
+}
+
+func addPensionQuoteFlags(command *cobra.Command, q *api.PensionQuoteQuery) {
+	addMemberQueryFlags(command, &q.MemberQuery)
+	command.Flags().Var(dateFlag(&q.Date), "date", "the day of retirement")
+	command.Flags().Var(textFlag(&q.Form, "FORM"), "form", "quote only this form")
+	must(command.MarkFlagRequired("member"))
+	must(command.MarkFlagRequired("date"))
 }
 
 func addValuesFlags(command *cobra.Command, q *api.ValuesQuery) {

@@ -18,20 +18,18 @@ func tellCarefully(s *story) (*office, *story, error) {
 		if err := o.takeTerms(period, &happened); err != nil {
 			return o, nil, err
 		}
+		o.takeFacts(period, true, &happened)
 		if period > 0 {
 			if err := o.payRun(period); err != nil {
 				return o, nil, err
 			}
 		}
-		for _, f := range s.facts {
-			if f.period == period && (f.truth == nil || o.takeFact(f.truth)) {
-				happened.facts = append(happened.facts, f)
-			}
-		}
+		o.takeFacts(period, false, &happened)
 		if err := o.closePeriod(period); err != nil {
 			return o, nil, fmt.Errorf("closing %v: %w", s.end(period), err)
 		}
 	}
+	o.takeFacts(s.periods+quietPeriods, true, &happened)
 	// A transfer that came to nothing is rightly refused if it is late, so it is no part of the story.
 	for _, r := range o.log {
 		if left, dealt := o.dealt[r.Seq]; r.ToFund != "" && (!dealt || left != 0) {
@@ -60,6 +58,14 @@ func (o *office) takeTerms(period int, happened *story) error {
 // beginsPeriod reports whether every fund is struck on the day before a change.
 func (o *office) beginsPeriod(c change) bool {
 	return !slices.ContainsFunc(o.design.funds, func(f fundDesign) bool { return c.period > 0 && o.books.Closed(f.id) != o.start(c.period)-1 })
+}
+
+func (o *office) takeFacts(period int, beforePayRun bool, happened *story) {
+	for _, f := range o.facts {
+		if f.period == period && f.comesBeforePayRun() == beforePayRun && (f.truth == nil || o.takeFact(f.truth)) {
+			happened.facts = append(happened.facts, f)
+		}
+	}
 }
 
 func (o *office) takeFact(e *events.Event) bool {

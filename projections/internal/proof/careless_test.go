@@ -31,6 +31,9 @@ func tellCarelessly(s *story, oldRules bool) (*office, error) {
 		}
 	}
 	last := s.periods + quietPeriods
+	if err := o.hearDeclarations(last); err != nil {
+		return o.office, err
+	}
 	if s.does(0, paymentsBounce) { // nothing could be returned then
 		if err := cmp.Or(o.writeOff(last), o.returnPayments(s.start(last))); err != nil {
 			return o.office, err
@@ -40,7 +43,7 @@ func tellCarelessly(s *story, oldRules bool) (*office, error) {
 }
 
 func (o *careless) runPeriod(period int) error {
-	for _, step := range []func(int) error{o.hearTerms, o.pay, o.hearFacts, o.putRight, o.doChores, o.closeCarelessly} {
+	for _, step := range []func(int) error{o.hearTerms, o.hearDeclarations, o.pay, o.hearFacts, o.putRight, o.doChores, o.closeCarelessly} {
 		if err := step(period); err != nil {
 			return err
 		}
@@ -76,8 +79,12 @@ func (o *careless) pay(period int) error {
 	return o.payRun(period)
 }
 
-func (o *careless) hearFacts(period int) error {
-	facts := slices.DeleteFunc(slices.Clone(o.facts), func(f fact) bool { return f.period != period })
+func (o *careless) hearDeclarations(period int) error { return o.hear(period, true) }
+
+func (o *careless) hearFacts(period int) error { return o.hear(period, false) }
+
+func (o *careless) hear(period int, beforePayRun bool) error {
+	facts := slices.DeleteFunc(slices.Clone(o.facts), func(f fact) bool { return f.period != period || f.comesBeforePayRun() != beforePayRun })
 	if period > 0 && o.does(period, postsBackwards) {
 		slices.Reverse(facts)
 	}

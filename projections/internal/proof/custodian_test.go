@@ -92,6 +92,9 @@ func (d *design) isOrder(e *events.Event) bool {
 
 // cashOf returns the money that an event with an amount brings to its fund's custodian.
 func (d *design) cashOf(e *events.Event) int64 {
+	if e.Type == events.Opening && e.Member != "" { // it is a balance, and the assets have a row of their own
+		return 0
+	}
 	switch e.Type {
 	case events.Opening, events.Contribution, events.Adjustment, events.Correction, events.Purchase:
 		return cents(e.Amount)

@@ -24,7 +24,7 @@ type happening func(a *author, p *person, day events.Date) *events.Event
 var happenings = []happening{
 	contribution, contribution, splitContribution, withdrawal, accrual, accrual, purchase, exchange, exchange,
 	retirement, retirement, annuityPurchase, death, death, lumpSum, adjustment, newDetails, holdOrRelease,
-	sponsorMoney, valuation, repricing, feePayment,
+	sponsorMoney, valuation, repricing, feePayment, shoreUp, laterOpening,
 }
 
 const (
@@ -50,6 +50,7 @@ func (a *author) makeLives() {
 			}
 		}
 	}
+	a.declareEachYear()
 	last := a.periods + quietPeriods - 2
 	for _, f := range a.design.funds {
 		if f.method != events.Accumulation && a.oneIn(2) {
@@ -114,6 +115,11 @@ func (a *author) enrolHousehold(first int) {
 	enrol := "member date=%v member=%s birth_date=%d-%02d-10 sex=%s beneficiary=%s"
 	a.add(0, event(enrol, firstDay, partner.id, born+a.between(-4, 6), a.between(1, 12), "female", ""))
 	a.add(0, event(enrol, firstDay, p.id, born, a.between(1, 12), "male", pick(a, partner.id, partner.id, partner.id, "")))
+	if a.oneIn(4) {
+		named := "member date=%v member=%s beneficiary=%s share=%s"
+		a.add(0, event(named, firstDay+1, p.id, partner.id, "0.6"))
+		a.add(0, event(named, firstDay+1, p.id, a.member(max(first-1, 0)), "0.4"))
+	}
 	for _, f := range a.design.funds {
 		if a.oneIn(3) {
 			continue
@@ -126,8 +132,38 @@ func (a *author) enrolHousehold(first int) {
 				e.Form = a.form()
 			}
 		}
+		if a.oneIn(4) {
+			e.Amount = events.Money(e.Units)
+			e.Units = events.Units{}
+		}
 		a.add(0, e)
 		a.remember(e)
+		if f.method != events.Accumulation && a.oneIn(2) {
+			a.describeOpening(e)
+		}
+	}
+}
+
+func (a *author) describeOpening(opening *events.Event) {
+	details := []string{"arrears amount=700", "arrears amount=-300", "highest_pension amount=650", "accrued_pension amount=620", "grandfathered_pension amount=640"}
+	switch {
+	case opening.Form.Refunds():
+		details = []string{"refund_left amount=30000"}
+	case opening.Form.PopsUp():
+		details = []string{"pop_up_pension amount=700"}
+	case opening.Form != events.Deferred:
+		details = append(details, "started due=2022-09-01", "started due=2014-01-01", "first_pension amount=99")
+	}
+	a.add(0, event("opening_detail date=%v fund=%s member=%s item=%s", firstDay, opening.Fund, opening.Member, pick(a, details...)))
+}
+
+// declareEachYear proposes a declaration after every strike. Those that no adjustment waits for are refused.
+func (a *author) declareEachYear() {
+	for _, f := range a.design.funds {
+		for period := 1; period <= a.periods+quietPeriods && a.design.has(f.id, "declared"); period++ {
+			rate := pick(a, "0.05", "-0.04", "0.021", "0")
+			a.add(period, event("declaration date=%v fund=%s rate=%s force=minuted", a.start(period)-events.Date(a.IntN(2)), f.id, rate))
+		}
 	}
 }
 
@@ -140,7 +176,7 @@ func (a *author) unitsFor(fund events.FundID, pension int) int {
 }
 
 func (a *author) form() events.Form {
-	return pick[events.Form](a, events.Life, "joint-50", "joint-100", "certain-1", "certain-10")
+	return pick[events.Form](a, events.Life, "joint-50", "joint-100", "certain-1", "certain-10", "joint-50-certain-1", "joint-100-popup", "refund", "joint-50-refund")
 }
 
 func (a *author) anyFund() events.FundID { return pick(a, a.design.funds...).id }
@@ -201,8 +237,8 @@ func withdrawal(a *author, p *person, day events.Date) *events.Event {
 func accrual(a *author, p *person, day events.Date) *events.Event {
 	fund := a.fundOfKind(false)
 	earned := ""
-	if a.design.has(fund, "accrual_rate") {
-		earned = fmt.Sprintf("pay=%v", a.money(2000, 30_000))
+	if !a.design.has(fund, "accrual_amount") {
+		earned = fmt.Sprintf("pay=%v hours=%d", a.money(2000, 30_000), a.between(100, 900))
 	}
 	what := pick(a, earned, earned, "amount=30", "amount=45.50 cost=5000")
 	return event("accrual date=%v fund=%s member=%s %s", day, fund, p.id, what)
@@ -293,4 +329,22 @@ func feePayment(a *author, _ *person, day events.Date) *events.Event {
 		}
 	}
 	return holdOrRelease(a, a.people[0], day)
+}
+
+func shoreUp(a *author, p *person, day events.Date) *events.Event {
+	for _, f := range a.design.funds {
+		if a.design.has(f.id, "high_water") {
+			return event("shore_up date=%v fund=%s", day, f.id)
+		}
+	}
+	return accrual(a, p, day)
+}
+
+func laterOpening(a *author, p *person, day events.Date) *events.Event {
+	fund := a.fundOfKind(a.oneIn(2))
+	e := event("opening date=%v fund=%s member=%s amount=%v", a.start(a.periodOf(day)), fund, p.id, a.money(100, 900))
+	if !a.design.accumulates(fund) {
+		e.Form = pick(a, events.Deferred, events.Life)
+	}
+	return e
 }

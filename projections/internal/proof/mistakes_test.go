@@ -112,6 +112,7 @@ var slips = map[events.Field]func(a *author, e *events.Event, right string) stri
 	events.FieldAmount: otherFigure,
 	events.FieldUnits:  otherFigure,
 	events.FieldCost:   otherFigure,
+	events.FieldHours:  otherFigure,
 	events.FieldPay:    otherFigure,
 	events.FieldShare:  func(*author, *events.Event, string) string { return "0.3" },
 	events.FieldRate:   func(*author, *events.Event, string) string { return "0.02" },

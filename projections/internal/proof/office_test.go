@@ -162,7 +162,7 @@ func (o *office) amend(period int, changes []change) error {
 func (o *office) payRun(period int) error {
 	for _, f := range o.design.funds {
 		run, _, err := o.books.PayRunWithInterest(o.start(period), f.id, o.history)
-		if err != nil && period < o.periods {
+		if err != nil && period <= o.periods {
 			continue
 		}
 		for i := range run {

@@ -123,6 +123,9 @@ func (a *author) makePlan() {
 		methods = append(methods, pick(a, events.Accumulation, events.Fixed, events.Fixed, events.Hurdle))
 	}
 	payDays := pick(a, "payments_per_year=12", "payments_per_year=12", "payments_per_year=4")
+	if a.months < 12 && a.oneIn(6) {
+		payDays = "payments_per_year=26; first_pay_day=2023-01-06"
+	}
 	for i, method := range methods {
 		f := fundDesign{id: a.fund(i), method: method}
 		lines := a.termsOfAnyFund(method)
@@ -134,6 +137,9 @@ func (a *author) makePlan() {
 		}
 		if fixed := slices.Index(methods, events.Fixed); fixed >= 0 && method == events.Hurdle && a.oneIn(2) {
 			lines = append(lines, fmt.Sprintf("fixed_share='40%%'; fixed_fund='%s'", a.fund(fixed)))
+		}
+		if strings.Contains(strings.Join(lines, ";"), "past.") { // those values are near 1
+			lines = slices.DeleteFunc(lines, func(line string) bool { return line == "initial_value=10" })
 		}
 		d.set(sectionOf(f.id), lines...)
 		f.needsIndex = d.has(f.id, "initial_index")
@@ -159,17 +165,29 @@ func (a *author) termsOfAnyFund(method events.Method) []string {
 func (a *author) termsOfBenefitFund(method events.Method, hasBasis bool) []string {
 	lines := []string{
 		pick(a, "hurdle='4%'", "hurdle='5%'"),
-		pick(a, "accrual_rate='2%'", "accrual_amount=25"),
+		pick(a, "accrual_rate='2%'", "accrual_amount=25", "accrual_rate='2%'", "accrual_per_hour={2020-01-01='0.04', 2023-06-01='0.05'}",
+			"accrual_of_contributions='0.9%'; surcharges.funding.rate='26%'; surcharges.funding.most_per_hour=1.25"),
+		a.sometimes(6, "day_count='months'"),
 		a.sometimes(6, "interest='simple'"),
 		a.sometimes(5, "paid_in_arrears=true"),
 	}
 	if hasBasis {
-		lines = append(lines, a.sometimes(4, "retirement_age=62"), a.sometimes(2, "death_benefit_payments=24"))
+		lines = append(lines, a.sometimes(4, "retirement_age=62"), a.sometimes(2, "death_benefit_payments=24"),
+			a.sometimes(3, "retirement.earliest_age=50; retirement.early={50='0.4', 60='0.8'}; retirement.late_per_month='0.5%'", "retirement.late={70='1.5'}"),
+			a.sometimes(4, "retirement.forms={joint-50='0.9', joint-100-popup='0.8'}", "retirement.purchase={45='4%', 80='9%'}"),
+			a.sometimes(3, "retirement.spouse_pension='50%'", "retirement.spouse_pension='50%'; retirement.spouse_pension_reduced=true"))
 	}
-	carries := []string{"cap='3%'; floor='-2%'; excess='carry'", "cap='2%'; top_up=true", "smoothing_years=3; excess='carry'"}
+	carries := []string{"cap='3%'; floor='-2%'; excess='carry'", "cap='2%'; top_up=true; past.highest_value=1.01", "smoothing_years=3; excess='carry'",
+		"adjust_on='02-28'; paid_from='04-01'; threshold='1%'; step='1%'; step_rounding='down'; first_year='prorated'; floor_at_start=true",
+		"adjust_on='03-31'; declared=true; first_year='prorated'; floor_at_start=true; past.pension_value=0.98",
+		"adjust_on='03-31'; paid_from='05-01'; declared=true; adjust_roll='preceding'; high_water=true",
+		"adjust_on='12-31'; paid_from='02-01'; recognition_years=3; assumed_return='6%'; past.gains=[30000, -9000]; past.next_pension_value=1.02",
+		"adjust_on='01-31'; excess='carry'; floor_benefit='99%'",
+	}
 	sponsored := []string{
 		"floor_benefit='98%'", "grandfathered=true", "adjust_on='03-31'; paid_from='05-01'", "adjust_on='02-28'; cap='3%'; floor='-2%'",
-		"smoothing_years=2; floor_benefit='100%'", "damping_years=3; initial_index=100",
+		"smoothing_years=2; floor_benefit='100%'", "damping_years=3; initial_index=100; past.levels=[95, 100]",
+		"adjust_on='02-28'; cap='6%'; lag_years=1; high_water=true; past.unit_values=[1.04, 1]", "adjust_on='01-31'; excess='sponsor'; floor_at_start=true",
 	}
 	switch method {
 	case events.Fixed:
@@ -177,14 +195,14 @@ func (a *author) termsOfBenefitFund(method events.Method, hasBasis bool) []strin
 			lines = append(lines, a.sometimes(2, "market_rate='3%'"))
 		}
 	case events.Pooled:
-		lines = append(lines, a.sometimes(2, carries...))
+		lines = append(lines, pick(a, "", "grandfathered=true", pick(a, carries...), pick(a, carries...)))
 	case events.SmithMcKelvey:
 		lines = append(lines, a.sometimes(2, "k='50%'"), a.sometimes(2, sponsored...))
 	default:
 		lines = append(lines,
 			a.sometimes(3, "return='dietz'", "return='balanced'", "return='index'; initial_index=100"),
 			a.sometimes(6, "adjustment='difference'"),
-			pick(a, "", "", pick(a, sponsored...), pick(a, sponsored...), pick(a, carries...)))
+			pick(a, "", "", pick(a, sponsored...), pick(a, sponsored...), pick(a, carries...), pick(a, carries...)))
 	}
 	return lines
 }
@@ -194,6 +212,8 @@ var otherValues = map[string]string{
 	"hurdle": "'3.5%'", "fee": "'1.5%'", "accrual_rate": "'1.5%'", "accrual_amount": "40", "death_benefit_payments": "36",
 	"cap": "'1%'", "floor": "'-4%'", "floor_benefit": "'95%'", "fixed_share": "'25%'", "market_rate": "'6%'", "k": "'80%'",
 	"return": "'time-weighted'", "adjustment": "'ratio'", "interest": "'compound'", "dividends": "'value'", "smoothing_years": "4",
+	"threshold": "'3%'", "lag_years": "2", "recognition_years": "2", "assumed_return": "'3%'", "accrual_of_contributions": "'1.2%'",
+	"retirement.late_per_month": "'0.3%'", "retirement.spouse_pension": "'75%'", "retirement.forms": "{joint-50='0.85'}",
 	mortality: "by sex",
 }
 

@@ -40,6 +40,8 @@ type fact struct {
 	apart bool
 }
 
+func (f *fact) comesBeforePayRun() bool { return f.truth != nil && f.truth.Type == events.Declaration }
+
 // A price is what the market did to one fund in one period. A fund without one is not struck.
 type price struct {
 	period   int

@@ -37,6 +37,7 @@ func MembersTable(members []projections.Member) render.Report[projections.Member
 		render.Text("beneficiary", func(m *row) events.MemberID { return m.Beneficiary }),
 		render.Text("allocation", func(m *row) events.Allocation { return m.Allocation }),
 		render.Date("died", func(m *row) events.Date { return m.Died }),
+		render.Text("beneficiaries", func(m *row) string { return m.Beneficiaries }),
 	}}
 }
 

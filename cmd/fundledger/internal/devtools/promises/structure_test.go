@@ -24,7 +24,7 @@ const (
 // Groups of packages that several rules allow.
 var (
 	formulaPackages = under(inEngine, "precise", "life", "pricing", "worksheet")
-	belowBooks      = slices.Concat(formulaPackages, under(inEngine, "sharedlist", "paydays", "membership", "access"))
+	belowBooks      = slices.Concat(formulaPackages, under(inEngine, "sharedlist", "paydays", "factors", "membership", "access"))
 	booksAndBelow   = slices.Concat(belowBooks, under(inEngine, "books"))
 	forCalculations = slices.Concat(under(inEngine, "study", "life", "precise", "actuary"), []string{"projections"})
 
