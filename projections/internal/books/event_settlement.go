@@ -158,7 +158,9 @@ func (p *Period) claimsNamedBy(e *Entry, holder membership.Index) iter.Seq[claim
 				return
 			}
 		}
-		if a.overRefunded().Sign() > 0 { // that is the member's own debt, and likelier than another's
+		// Only a recovery in a dead member's name may be meant for a survivor. A set-off says exactly whose it is.
+		isSetOff := e.Pension.settles == recovers && e.GainSource == 0
+		if !p.underRules1() && (isSetOff || p.Members.Person(holder).Died == 0 || a.overRefunded().Sign() > 0) {
 			return
 		}
 		for _, c := range a.Claims {

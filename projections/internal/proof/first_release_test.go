@@ -44,7 +44,7 @@ var knownFaults = []knownFault{
 
 // story puts the fault in flat markets, with a savings fund fa and a fixed fund fb.
 func (k knownFault) story() *story {
-	a := &author{story: story{months: 1, periods: 4}}
+	a := &author{payDays: 12, story: story{months: 1, periods: 4}}
 	a.design.funds = []fundDesign{{id: "fa", method: events.Accumulation}, {id: "fb", method: events.Fixed}}
 	a.design.set("", "name='Faults'; mortality=standard")
 	a.design.set("funds.fb", "method='fixed'; start=2023-01-01; hurdle='5%'; death_benefit_payments=60")

@@ -100,7 +100,7 @@ func (a *author) openFunds() {
 			if a.design.has(f.id, "top_up") { // spread over a few small pensions, it would magnify every rounding
 				form = events.Life
 			}
-			holding = fmt.Sprintf("units=%d cost=2300000 form=%s", a.unitsFor(f.id, 15_000), form)
+			holding = fmt.Sprintf("units=%d cost=2300000 form=%s", a.unitsFor(f.id, 180_000/a.payDays), form)
 		}
 		a.add(0, event("opening date=%v fund=%s amount=%d", firstDay, f.id, openingAssets))
 		a.add(0, event("opening date=%v fund=%s member=%s %s", firstDay, f.id, id, holding))

@@ -122,8 +122,10 @@ func (a *author) makePlan() {
 	for range a.IntN(3) {
 		methods = append(methods, pick(a, events.Accumulation, events.Fixed, events.Fixed, events.Hurdle))
 	}
-	payDays := pick(a, "payments_per_year=12", "payments_per_year=12", "payments_per_year=4")
+	a.payDays = pick(a, 12, 12, 4)
+	payDays := fmt.Sprint("payments_per_year=", a.payDays)
 	if a.months < 12 && a.oneIn(6) {
+		a.payDays = 26
 		payDays = "payments_per_year=26; first_pay_day=2023-01-06"
 	}
 	for i, method := range methods {

@@ -159,7 +159,8 @@ type author struct {
 	*rand.Rand
 	names
 	story
-	people []*person
+	people  []*person
+	payDays int // in a year
 }
 
 func newStory(seed uint64, n names) *story {
