@@ -83,7 +83,7 @@ func TestADeclarationFarFromTheAdviceNeedsForce(t *testing.T) {
 	b.pays("2024-01-01", "A 2024-01-01 1660")
 	b.earns(2024, 0)
 	b.do("reversal reverses=typed\ndeclaration date=2024-01-01 rate=0.066")
-	b.owed("A pension overpaid -594")
+	b.owed("A pension overpaid -594; A pension pension 1066") // the pension of 2025 has yet to be paid
 }
 
 func TestAFirstYearIsProrated(t *testing.T) {
