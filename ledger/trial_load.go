@@ -84,9 +84,14 @@ func (t *trialLoad) try(ctx context.Context, batch events.Batch) error {
 			t.note(found)
 			return cmp.Or(err, ctx.Err())
 		}
-		t.more += refusal.More
-		removed := t.leaveOut(&batch, refusal.Faults)
-		for _, fault := range refusal.Faults {
+		faults := refusal.Faults
+		if own := withoutFundWide(&batch, faults); len(own) > 0 && len(own) < len(faults) && unread.Err() == nil {
+			faults = own
+		} else {
+			t.more += refusal.More
+		}
+		removed := t.leaveOut(&batch, faults)
+		for _, fault := range faults {
 			if fault.Code != events.UnknownMember || !t.unenrolled[events.MemberID(fault.Value)] {
 				found = append(found, fault)
 			}
@@ -101,6 +106,18 @@ func (t *trialLoad) try(ctx context.Context, batch events.Batch) error {
 		}
 		unread = events.Refusal{}
 	}
+}
+
+// withoutFundWide leaves out the faults of valuations and strikes. Those take in every member,
+// so they repeat the faults of other rows, and are better tried again without those rows.
+func withoutFundWide(batch *events.Batch, faults []events.Fault) []events.Fault {
+	fundWide := map[int]bool{}
+	for i := range batch.Events {
+		if kind := batch.Events[i].Type; kind == events.Valuation || kind == events.Strike {
+			fundWide[batch.Lines[i]] = true
+		}
+	}
+	return slices.DeleteFunc(slices.Clone(faults), func(f events.Fault) bool { return fundWide[f.Line] })
 }
 
 // note adds one batch's faults, in the order of its lines.

@@ -162,6 +162,7 @@ func (p *posting) postAll(ctx context.Context, conn api.Conn, files []*intake.Fi
 
 func (p *posting) read(ctx context.Context, file *intake.File, plan events.Plan) (events.Batch, fileResult, error) {
 	options := p.reading
+	options.Trial = p.result.DryRun
 	options.Progress = func(done, total int) {
 		p.progress.show("reading", int64(done), int64(total))
 		if done == 0 {

@@ -45,6 +45,7 @@ func (r *reader) takeData(row *table.Row) {
 		}
 	}
 	if !sound || !r.applyGiven(&event, row.Line) {
+		r.keepFaultyMember(&event, row.Line)
 		return
 	}
 	single := r.amounts == 0 || r.wide && (!event.Type.Takes(events.FieldAmount) || r.isSizedByPay(event.Type, row))
@@ -66,6 +67,15 @@ func (r *reader) takeData(row *table.Row) {
 	}
 	r.longIDs.observe(event.Member, row.Line)
 	r.place(row, &event, single, unusedPay)
+}
+
+// keepFaultyMember adds the bare enrolment of a row that could not be read, in a trial load.
+// The row's fault still refuses the batch.
+func (r *reader) keepFaultyMember(e *events.Event, line int) {
+	if r.trial && e.Type == events.Member && e.Member != "" && r.batch.Unread.Err() != nil {
+		r.batch.Events = append(r.batch.Events, events.Event{Type: events.Member, Date: cmp.Or(e.Date, events.MinDate), Member: e.Member})
+		r.batch.Lines = append(r.batch.Lines, line)
+	}
 }
 
 // makeAmounts makes an event for each of a row's amounts, and returns their sum.

@@ -44,6 +44,11 @@ type Options struct {
 	ExpectTotal events.Money
 	ExpectCount *int
 
+	// Trial is for a trial load. The batch then has every fault, and not only the first
+	// [events.MaxFaults]. It also enrols the member of a faulty member row, on that row's line,
+	// so that other rows are not blamed for naming them.
+	Trial bool
+
 	// Progress, if set, is called with the number of rows read so far, first with 0. It
 	// must return quickly.
 	Progress func(done, total int)

@@ -41,6 +41,8 @@ type reader struct {
 	// The sender's own count and total settle some doubts, since a wrong reading would fail them.
 	counted, totalled bool
 
+	trial bool // see Options.Trial
+
 	// What the guards against misreading have seen.
 	shapes             []columnShape // by figure
 	unused             []unusedColumn
@@ -88,6 +90,8 @@ func newReader(name string, l *layout, plan *events.Plan, s settings) *reader {
 }
 
 func (r *reader) read(ctx context.Context, options *Options) error {
+	r.trial = options.Trial
+	r.batch.Unread.Unlimited = options.Trial
 	r.counted = options.ExpectCount != nil
 	r.totalled = options.ExpectTotal.Given()
 	r.shapes = make([]columnShape, len(r.figures))
