@@ -15,6 +15,7 @@ import (
 var (
 	shortenedID = regexp.MustCompile(`^\d([.,]\d+)?[Ee]\+\d+$`)
 	errorValue  = regexp.MustCompile(`^(?:#[¡¿]?[\p{Lu}/. _0]+[!?]|#(?:N/?[ABDV]|N/A N/A|NV|SAKNAS|I/T|PUUTTUU|HIÁNYZIK|Н/Д|#+)|(?:Err|Fehler):5\d\d)$`)
+	formula     = regexp.MustCompile(`^=(?:[$\p{Lu}]+\d|[\pL.]+\(|["'\d+])`)
 	dateForID   = regexp.MustCompile(`^(?:\d\d?[-. ]+\p{Lu}\p{Ll}\p{Ll}(?:-\d\d)?|\p{Lu}\p{Ll}\p{Ll}[- ]\d\d|\d\d?[/.]\d\d?[/.](?:19|20)\d\d|\d{4}-\d\d-\d\d[ T]00:00:00)$`)
 
 	// What databases and data frames write for no value.
@@ -53,7 +54,7 @@ func memberID(cell table.Cell) (string, error) {
 	switch {
 	case slices.Contains(nullWords, id):
 		return id, errors.New("stands for a missing value, and is no id; fill in the member, or leave the cell empty")
-	case id[0] == '=':
+	case id[0] == '=' && formula.MatchString(id):
 		return id, errors.New("a spreadsheet's formula, and no id; export the values and not the formulas")
 	case cell.Format != nil && cell.Format.Date || len(id) >= 5 && isDateForID(id):
 		return id, errors.New("a spreadsheet has turned this id into a date; export the column as text")

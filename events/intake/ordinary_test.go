@@ -95,6 +95,7 @@ func TestFootersAndStrayQuotes(t *testing.T) {
 	const rows, event, footer = "type,date,amount,memo\ndividend,2024-05-07,5,\n", "dividend 2024-05-07 5\n", "? line 3 and any lines after it"
 	check(t, []example{
 		{name: "prose", file: rows + "Figures are unaudited, and may change.\nPrinted:,2024-05-08\n*** END ***", want: event + footer},
+		{name: "under the amounts", file: "amount,type\n5,dividend\nFigures are unaudited.\n", want: "dividend 5\n" + footer},
 		{name: "a page number", file: rows + "Page 1 of 2\n" + rows, want: event + event},
 		{name: "a heading among rows", file: rows + "Refunds from here on\n" + rows, want: "! f:3: type"},
 		{name: "a mistyped last row", file: rows + "dividend paid,2024-05-07,,\n", want: "! f:3: type"},

@@ -98,7 +98,7 @@ func (l *layout) totalsLabel(row *table.Row) (column int, isTotal bool) {
 			return column, true
 		}
 	}
-	return -1, (l.slots[events.FieldType].columns != nil || l.slots[events.FieldDate].columns != nil) && l.onlyFigures(row)
+	return -1, (l.slots[events.FieldType].columns != nil || l.slots[events.FieldDate].columns != nil) && l.onlyFigures(row) && !l.isProse(row)
 }
 
 // mayName reports whether a word for a total may here be a fund's or a member's id. The

@@ -37,6 +37,7 @@ type rowMarks struct {
 	numbered bool   // it has a member, whose id has a number in it
 	named    bool   // it has a member
 	label    label
+	isMember bool // the label is in the place of the member
 	personal bool // the label may be a person's name
 	source   string
 	hasRef   bool
@@ -89,7 +90,8 @@ func (r *reader) findLabel(m *rowMarks, row *table.Row) {
 		}
 		if found := saysTotal(cell.Text); found > m.label {
 			m.label = found
-			m.personal = mayBePerson(cell.Text) && isOwn(events.FieldMember)
+			m.isMember = isOwn(events.FieldMember)
+			m.personal = m.isMember && mayBePerson(cell.Text)
 		}
 	}
 }
@@ -124,7 +126,7 @@ func (r *reader) isUnlabelledTotal(row *table.Row, e *events.Event, amount event
 	switch {
 	case above > 1 && isNoEvent && (!m.named || others.numbered && !m.numbered) && m.source == "" && !m.hasRef:
 		return true
-	case above > 0 && m.label >= endsLabel && !typed && (above > 1 || !m.personal):
+	case above > 0 && m.label >= endsLabel && !typed && (above > 1 || !m.personal), above > 0 && m.label == wholeLabel && m.isMember && !m.personal:
 		return true
 	case above > 0:
 		r.judge(&m, others, above, isLast, "above")
