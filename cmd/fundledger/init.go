@@ -2,6 +2,7 @@ package main
 
 import (
 	"context"
+	"errors"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -13,14 +14,30 @@ import (
 )
 
 func (a *app) init() *cobra.Command {
-	return &cobra.Command{
+	var example string
+	command := &cobra.Command{
 		Use:   "init PLAN.toml",
 		Short: "Create the ledger from a plan file",
-		Long:  "Create the ledger. The plan's terms are copied into the log, so the file is not needed again.",
+		Long: `Create the ledger. The plan's terms are copied into the log, so the file is not needed again.
+
+--example makes no ledger. It writes a commented plan file, after a real plan's design, for you to change.`,
 		Example: `  fundledger init plan.toml
-  fundledger init plan.toml --data /srv/plans/staff`,
-		Args: takes("the plan file", false),
+  fundledger init plan.toml --data /srv/plans/staff
+  fundledger init --example wisconsin --output plan.toml`,
+		Args: func(command *cobra.Command, args []string) error {
+			switch {
+			case example == "":
+				return takes("the plan file", false)(command, args)
+			case len(args) > 0:
+				return errors.New("--example takes no plan file; to write it to a file, use --output")
+			default:
+				return nil
+			}
+		},
 		RunE: a.run(func(ctx context.Context, args []string) error {
+			if example != "" {
+				return a.writeExamplePlan(example)
+			}
 			if err := a.onFolder(); err != nil {
 				return err
 			}
@@ -47,6 +64,9 @@ func (a *app) init() *cobra.Command {
 			})
 		}),
 	}
+	command.Flags().Var(textFlag(&example, "NAME"), "example", "only write out this plan: "+strings.Join(examplePlanNames(), ", "))
+	complete(command, "example", examplePlanNames()...)
+	return command
 }
 
 func fundsReport(funds []events.Fund) render.Report[events.Fund] {

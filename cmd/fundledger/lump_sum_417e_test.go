@@ -52,8 +52,8 @@ func (l leaver) inCensus(d desk, flags ...string) []string {
 }
 
 // inLedger opens a ledger with the leaver, and returns the arguments that quote their lump sum.
-func (l leaver) inLedger(d desk, flags ...string) []string {
-	d.run("init", d.file("plan.toml", l.plan()))
+func (l leaver) inLedger(d desk, terms string, flags ...string) []string {
+	d.run("init", d.file("plan.toml", l.plan()+terms))
 	d.run("post", d.file("opening.csv", "type,date,fund,member,birth_date,amount,units\nmember,2016-01-01,,A,"+l.born(d)+",,\n"+
 		"opening,2016-01-01,pension,,,500000,\nopening,2016-01-01,pension,A,,,"+l.pension+"\n"))
 	return append([]string{"lump-sum", "--method", "417e", "--member", "A", "--date", "2016-01-01"}, flags...)
@@ -109,7 +109,8 @@ func TestTheRegulationsPartialLumpSums(t *testing.T) {
 		if row["full_lump_sum"] != "" { // it is the value of the early pension
 			flags = append(flags, "--early-factor", row["early_factor"])
 		}
-		quote := leaver{example["age"], "65", row["accrued_monthly"]}.inLedger(d, flags...)
+		factors := fmt.Sprintf("retirement = { early = { %s = %s }, forms = { certain-10 = %s } }\n", example["age"], row["early_factor"], row["form_factor"])
+		quote := leaver{example["age"], "65", row["accrued_monthly"]}.inLedger(d, factors, flags...)
 		if row["full_lump_sum"] != "" {
 			agree(t, 0, d.columns("lump_sum", quote...), row["full_lump_sum"])
 		}
@@ -119,6 +120,7 @@ func TestTheRegulationsPartialLumpSums(t *testing.T) {
 			agree(t, 0, d.columns("settled", append(quote, "--post", "--amount", row["amount_taken"])...), row["published_settled_monthly"])
 		}
 		agree(t, 0, d.columns("pension", "pensions"), row["published_remaining_monthly"])
+		agree(t, 0, d.columns("pension", "quote", "--member", "A", "--date", "2016-01-01", "--form", "certain-10"), row["published_paid_monthly"])
 	}
 }
 
