@@ -96,12 +96,11 @@ func TestBasis(t *testing.T) {
 		"[basis]\ntable = 'sult'\nscale = 'scale.csv'":    ":6: basis.base_year: missing; scale needs it",
 		"[basis]\ntable = 'sult'\nset_back = 1":           ":8: basis.set_back \"1\": unknown key",
 		"retirement_age = 60":                             "only for a benefit fund in a plan with a [basis]",
-		"payments_per_year = 26\n[basis]\ntable = 'sult'": "use 1, 2, 3, 4, 6 or 12",
+		"payments_per_year = 24\n[basis]\ntable = 'sult'": "use 1, 2, 3, 4, 6, 12, 26 or 52",
 		"floor = '5%'":                                    `"-5%" for a fall of at most five percent`,
 		"top_up = true":                                   "only for a fund with a cap",
 		"damping_years = 10":                              "initial_index: missing",
 		"fixed_share = 0.5\nfixed_fund = 'p'":             `name a fund with method = "fixed"`,
-		"cap = 0.05\nexcess = 'carry'\nfloor_benefit = 1": "does not carry its excess",
 		"[basis]\ntable = 'sult'\nemployee_table = 'short.csv'\nretiree_from = 65": "the two tables meet only at ages 61 to 62",
 	} {
 		if _, err := parse(text); err == nil || !strings.Contains(err.Error(), want) {

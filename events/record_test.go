@@ -24,7 +24,7 @@ var samplePlan = Plan{
 var spelt = map[Field]string{
 	FieldType: "dividend", FieldDate: "2024-01-01", FieldBirthDate: "1960-02-29", FieldDue: "2024-01-01",
 	FieldCashDate: "2024-01-02", FieldNoCash: "true",
-	FieldSex: "female", FieldForm: "joint-50", FieldAllocation: "a=40%;b=60%",
+	FieldItem: "arrears", FieldSex: "female", FieldForm: "joint-50", FieldAllocation: "a=40%;b=60%",
 }
 
 var records = rapid.Custom(func(t *rapid.T) Record {

@@ -188,6 +188,8 @@ func (r *reader) set(e *events.Event, slot int, cell table.Cell, line int) bool 
 		e.Share, err = r.readRate(cell)
 	case field == events.FieldRate:
 		e.Rate, err = r.readRate(cell)
+	case field == events.FieldHours:
+		e.Hours, err = r.numbers.read(cell, hourPlaces, false)
 	case slices.Contains(numeric, field):
 		var number events.Decimal
 		number, err = r.readNumber(e, field, cell, line)

@@ -28,6 +28,8 @@ func fieldNames() (names []string) {
 
 // A layout is a map tied to the columns of one table.
 type layout struct {
+	countsHours bool // some fund of the plan earns pension by them
+
 	*Map
 	table  *table.Table
 	header header

@@ -21,6 +21,12 @@ func (l *layout) passesOver(slot int, row *table.Row) bool {
 	if kind == 0 { // each amount has its own, or the row will be refused
 		return !l.slots[slot].usual && l.slots[slot].columns != nil
 	}
+	if slot == int(events.FieldShare) && kind == events.Member { // on its own it is not a beneficiary's
+		return l.slots[events.FieldBeneficiary].cell(row).Text == ""
+	}
+	if slot == int(events.FieldHours) && !l.countsHours { // a payroll often has them
+		return true
+	}
 	return !kind.Takes(events.Field(slot)) || slot == int(events.FieldAmount) && l.isSizedByPay(kind, row)
 }
 
@@ -49,12 +55,12 @@ func (r *reader) passOver(e *events.Event, slot int, cell table.Cell, line int) 
 // observeLife counts rates, shares, and dates other than the event's own as evidence of how
 // the file writes numbers and dates.
 func (r *reader) observeLife(row *table.Row) {
-	for _, field := range [...]events.Field{events.FieldBirthDate, events.FieldDue, events.FieldCashDate, events.FieldShare, events.FieldRate} {
+	for _, field := range [...]events.Field{events.FieldBirthDate, events.FieldDue, events.FieldCashDate, events.FieldShare, events.FieldRate, events.FieldHours} {
 		if r.slots[field].columns == nil || r.passesOver(int(field), row) {
 			continue
 		}
 		cell := r.slots[field].cell(row)
-		if field == events.FieldShare || field == events.FieldRate {
+		if field == events.FieldShare || field == events.FieldRate || field == events.FieldHours {
 			cell.Text = strings.TrimSpace(strings.TrimSuffix(cell.Text, "%"))
 			r.numbers.observe(cell, row.Line)
 		} else {
@@ -87,3 +93,6 @@ func (r *reader) readRate(cell table.Cell) (events.Decimal, error) {
 	}
 	return events.ParseRate(rate.String() + "%")
 }
+
+// hourPlaces allows for a hundredth of an hour, and keeps 1,040 from being read as little more than one.
+const hourPlaces = 2

@@ -90,7 +90,7 @@ func selected(person life.Life, birth, start events.Date) life.Life {
 }
 
 func (p *Period) annuityFrom(i paydays.Instalment, day events.Date) life.Annuity {
-	return life.Annuity{PerYear: p.Terms.PaymentsPerYear, First: life.Moment(p.Terms.PayDays.ValuedAt(i)) - life.Moment(day)}
+	return life.Annuity{PerYear: p.Terms.PaymentsPerYear, Weekly: p.Terms.Weekly(), First: life.Moment(p.Terms.PayDays.ValuedAt(i)) - life.Moment(day)}
 }
 
 // remaining returns a pension's payments from a day, without any survivor's share.

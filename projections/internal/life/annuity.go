@@ -10,6 +10,7 @@ import (
 // An Annuity is a payment of 1 on each of a run of pay days.
 type Annuity struct {
 	PerYear int
+	Weekly  bool // the pay days are whole weeks apart, so PerYear of them are 364 days
 	First   Time // from now to the first pay day; negative if payments are overdue
 	Skipped int  // pay days, from that one, on which nothing is paid
 
@@ -70,7 +71,7 @@ func (b *Basis) reserve(benefit Benefit, into tally) (precise.Real, error) {
 // evenly returns weekly or fortnightly payments as a like number that divide the year evenly,
 // and the size of each. That size allows for the years with an extra pay day.
 func (a Annuity) evenly() (Annuity, precise.Real) {
-	if Year%Time(a.PerYear) == 0 {
+	if !a.Weekly {
 		return a, precise.One
 	}
 	even := a
