@@ -61,6 +61,7 @@ func unreleased(t *testing.T) []fixture {
 	t.Helper()
 	list := []fixture{
 		{file: correctedFixture, goOn: goOnCorrected},
+		{file: realPlanFixture, goOn: goOnRealPlan},
 		{file: upgradedFixture, goOn: goOnUpgraded},
 	}
 	for i := range list {

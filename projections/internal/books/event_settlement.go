@@ -139,7 +139,7 @@ func (p *Period) needOwed(e *Entry, owed events.Money) {
 type claimant struct{ holder, payee membership.Index }
 
 // claimsNamedBy yields the claims that a recovery may be for, likeliest first: the
-// payee's own, the payee's on other accounts, and other payees' on the account named.
+// payee's own, the payee's on other accounts, and under rules 1 other payees' on the account named.
 func (p *Period) claimsNamedBy(e *Entry, holder membership.Index) iter.Seq[claimant] {
 	return func(yield func(claimant) bool) {
 		has := func(m membership.Index) bool {
@@ -158,9 +158,7 @@ func (p *Period) claimsNamedBy(e *Entry, holder membership.Index) iter.Seq[claim
 				return
 			}
 		}
-		// Only a recovery in a dead member's name may be meant for a survivor. A set-off says exactly whose it is.
-		isSetOff := e.Pension.settles == recovers && e.GainSource == 0
-		if !p.underRules1() && (isSetOff || p.Members.Person(holder).Died == 0 || a.overRefunded().Sign() > 0) {
+		if !p.underRules1() { // one person's money never settles another's debt
 			return
 		}
 		for _, c := range a.Claims {

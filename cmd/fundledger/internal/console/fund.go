@@ -50,6 +50,14 @@ func fund(v *visit) error {
 	}, datesOf(charted), seriesOf("Unit value", charted, func(r *row) events.UnitValue { return r.UnitValue }))
 	v.chart(chart{Title: "Assets against liability", Half: true}, datesOf(charted),
 		seriesOf("Assets", charted, func(r *row) events.Money { return r.Assets }), seriesOf("Liability", charted, func(r *row) events.Money { return r.Liability }))
+	if adjustments := ask(v, api.Adjustments, q); len(adjustments) > 0 {
+		v.table(table{
+			ID:    "adjustments",
+			Title: "Yearly adjustments",
+			Lead:  "A change of 0.03 is three percent. One that is empty waits for a declaration.",
+			Hide:  []string{"fund"},
+		}, api.AdjustmentsTable(newestFirst(adjustments)).Write)
+	}
 	v.table(table{
 		ID:      "values",
 		Title:   "Strikes",
