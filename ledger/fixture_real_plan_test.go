@@ -18,7 +18,7 @@ func TestRealPlanHistory(t *testing.T) {
 	must(t, err)
 	post(t, l, rows(t, realPlanOpening...))
 	post(t, l, rows(t, realPlanYear...))
-	post(t, l, rows(t, "declaration, date=2024-12-31, fund=core, rate=-0.05", "shore_up, date=2025-01-01, fund=units"))
+	post(t, l, rows(t, realPlanDecisions...))
 	correct(t, l, "first", "amount=980")
 	correct(t, l, "keyed", "amount=-9000")
 	makeGood(t, l)
@@ -40,7 +40,7 @@ func storesKey(t *testing.T, l *ledger.Ledger, key string) {
 }
 
 func goOnRealPlan(t *testing.T, l *ledger.Ledger) int {
-	stillKnows(t, l, realPlanOpening)
+	stillKnows(t, l, realPlanDecisions)
 	receipt := post(t, l, rows(t, "market_change, date=2025-01-01, fund=core, amount=0"))
 	books, err := l.Read(t.Context(), replay.View{})
 	must(t, err)
@@ -112,3 +112,5 @@ var realPlanYear = []string{
 	"market_change, date=2024-12-31, fund=core, amount=-900, ref=keyed",
 	"strike, date=2024-12-31",
 }
+
+var realPlanDecisions = []string{"declaration, date=2024-12-31, fund=core, rate=-0.05", "shore_up, date=2025-01-01, fund=units"}

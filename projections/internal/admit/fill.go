@@ -15,7 +15,7 @@ func (a *admitter) fill(r *row) bool {
 		r.event = new(*e)
 		r.event.Date++
 		return true
-	case e.Type == events.Opening && e.Date > a.books.Fund(e.Fund).Terms.Start && !isStruck(a.books.Fund(e.Fund), e.Date-1):
+	case (e.Type == events.Opening || e.Type == events.OpeningDetail) && e.Date > a.books.Fund(e.Fund).Terms.Start && !isStruck(a.books.Fund(e.Fund), e.Date-1):
 		a.refuse(r, books.FaultAt(e, events.Malformed, events.FieldDate,
 			"an opening is dated on the fund's start, %v, or for a group that joins later on the day after a strike", a.books.Fund(e.Fund).Terms.Start))
 		return false

@@ -20,6 +20,7 @@ type owing struct {
 	books.Owing
 	view   *books.Period
 	holder membership.Index
+	known  events.Date // a day by which any overpayment has arisen
 }
 
 func (o *owing) claim() *books.Claim { return o.view.Account(o.holder).ClaimOf(o.Payee) }
@@ -77,7 +78,10 @@ func (r *run) find(s *books.State, fund events.FundID) (owings []*owing, err err
 		chosen := fund == "" || fund == f.Terms.ID
 		for m := range membership.Index(len(view.Accounts)) {
 			for _, found := range view.Owings(m, r.date) {
-				o := &owing{Owing: found, view: view, holder: m}
+				o := &owing{Owing: found, view: view, holder: m, known: f.Closed + 1}
+				if view.Account(m).Shortpaid.Sign() < 0 { // its lump sum may be dated after the run
+					o.known = max(o.known, s.ReportDate(f))
+				}
 				if o.Overpaid.Sign() > 0 {
 					r.overpaid[o.Payee] = append(r.overpaid[o.Payee], o)
 				}
@@ -191,7 +195,7 @@ func (r *run) setOff(o *owing, due *books.PaymentDue, e *events.Event) {
 		other.Overpaid = other.Overpaid.Sub(amount)
 		e.Amount = e.Amount.Sub(amount)
 		paid := events.Event{Type: events.SetOff, Date: e.Date, Fund: e.Fund, Member: e.Member, Amount: amount, Due: e.Due, Deceased: e.Deceased}
-		recovered := events.Event{Type: events.SetOff, Date: max(r.date, other.view.Closed+1), Fund: other.view.Terms.ID, Member: e.Member, Amount: amount.Neg()}
+		recovered := events.Event{Type: events.SetOff, Date: max(r.date, other.known), Fund: other.view.Terms.ID, Member: e.Member, Amount: amount.Neg()}
 		if other.holder != o.Payee {
 			recovered.Deceased = o.view.Members.ID(other.holder)
 		}
