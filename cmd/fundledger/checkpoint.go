@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"io"
 
@@ -8,12 +9,14 @@ import (
 
 	"github.com/fundledger/fundledger/cmd/fundledger/internal/api"
 	"github.com/fundledger/fundledger/cmd/fundledger/internal/render"
+	"github.com/fundledger/fundledger/cmd/fundledger/internal/witness"
 	"github.com/fundledger/fundledger/events"
 	"github.com/fundledger/fundledger/replay/audit"
 )
 
 func (a *app) checkpoint() *cobra.Command {
-	return &cobra.Command{
+	var witnesses []witness.Witness
+	command := &cobra.Command{
 		Use:   "checkpoint",
 		Short: "Print the log's size and root, signed",
 		Long: `Verify the log, and print its size and root as a signed note.
@@ -23,12 +26,19 @@ shows that nothing before it has been changed or cut off.`,
 		Example: `  fundledger checkpoint --output 2025-03.checkpoint`,
 		Args:    cobra.NoArgs,
 		RunE: a.run(func(ctx context.Context, _ []string) error {
+			if err := witness.NeedURLs(witnesses); err != nil {
+				return usageError{err}
+			}
 			checkpoint, err := call(ctx, a, api.Checkpoint, api.None{})
 			if err != nil {
 				return err
 			}
+			uncosigned := a.cosign(ctx, checkpoint, witnesses, func(c witness.Cosignature) error {
+				checkpoint.Note = c.AddTo(checkpoint.Note)
+				return nil
+			})
 			type row = audit.Checkpoint
-			return emitResult(a, checkpoint, render.Report[row]{
+			err = emitResult(a, checkpoint, render.Report[row]{
 				Name: "checkpoint",
 				Rows: render.Each([]row{checkpoint}),
 				Columns: []render.Column[row]{
@@ -38,6 +48,9 @@ shows that nothing before it has been changed or cut off.`,
 					render.Text("note", func(c *row) string { return c.Note }),
 				},
 			}, func(p *page) { _, p.err = io.WriteString(p.to.Writer, checkpoint.Note) })
+			return cmp.Or(err, uncosigned)
 		}),
 	}
+	addWitnessFlag(command, &witnesses, cosignUsage)
+	return command
 }

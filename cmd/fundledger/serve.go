@@ -15,6 +15,7 @@ import (
 
 	"github.com/fundledger/fundledger/cmd/fundledger/internal/render"
 	"github.com/fundledger/fundledger/cmd/fundledger/internal/service"
+	"github.com/fundledger/fundledger/cmd/fundledger/internal/witness"
 	"github.com/fundledger/fundledger/events"
 	"github.com/fundledger/fundledger/ledger"
 	"github.com/fundledger/fundledger/projections"
@@ -41,7 +42,7 @@ While it runs, every command on the same folder goes through it. Callers need a 
 Clients meet it on an embedded NATS server with --nats-listen, or else on the one of --nats.
 Its log is JSON lines, on standard error.`,
 		Example: `  fundledger serve
-  fundledger serve --nats-listen 127.0.0.1:4222 --publish /srv/www/values
+  fundledger serve --nats-listen 127.0.0.1:4222 --publish /srv/www/values --public-only
   fundledger serve --listen :8470 --tls-cert cert.pem --tls-key key.pem`,
 		Args: cobra.NoArgs,
 		RunE: a.run(s.run),
@@ -56,6 +57,8 @@ Its log is JSON lines, on standard error.`,
 	flags.StringVar(&s.clientCreds, "clients-nats-creds", "", "the credentials `FILE` for that")
 	flags.BoolVar(&s.TrustSubjects, "trust-subjects", false, "the outside server's permissions tie each subject to its user")
 	flags.StringVar(&s.Publish, "publish", "", "run the daily job, and write its files to this `DIR`")
+	flags.BoolVar(&s.PublicOnly, "public-only", false, publicOnlyUsage)
+	addWitnessFlag(command, &s.Witnesses, cosignUsage)
 	flags.StringVar(&s.plan, "init", "", "if there is no ledger here or in the stream, create one from this `PLAN.toml`")
 	flags.StringVar(&s.Maps, "maps", "", "offer the maps in this `DIR` in the console")
 	flags.Uint16Var(&s.maxRequestMiB, "max-request", 8, "the largest request, in `MiB`")
@@ -74,7 +77,10 @@ func (s *serving) configure() error {
 		}
 		s.TLS = &tls.Config{Certificates: []tls.Certificate{pair}}
 	}
-	err := cmp.Or(s.onFolder(), s.CheckAddress("--listen", s.Listen))
+	err := cmp.Or(s.onFolder(), s.CheckAddress("--listen", s.Listen), witness.NeedURLs(s.Witnesses))
+	if err == nil && s.Publish == "" && (s.PublicOnly || s.Witnesses != nil) {
+		err = errors.New("--public-only and --witness are for the daily job; give --publish DIR with them")
+	}
 	if err == nil && s.NATSListen != "" {
 		err = s.CheckAddress("--nats-listen", s.NATSListen)
 	}

@@ -7,6 +7,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/fundledger/fundledger/cmd/fundledger/internal/api"
+	"github.com/fundledger/fundledger/cmd/fundledger/internal/publication"
+	"github.com/fundledger/fundledger/cmd/fundledger/internal/witness"
 	"github.com/fundledger/fundledger/ledger"
 	"github.com/fundledger/fundledger/replay/audit"
 )
@@ -18,44 +20,71 @@ type verification struct {
 	checkpoint, bundle, proof string
 	trusted                   []audit.PublicKey
 	result                    api.Verified
+
+	published string
+	choice    publication.Choice
+
+	witnesses []witness.Witness
+	quorum    int
+	witnessed
 }
 
 func (a *app) verify() *cobra.Command {
 	v := &verification{app: a}
 	command := &cobra.Command{
 		Use:   "verify",
-		Short: "Check the ledger, a bundle or a proof",
+		Short: "Check the ledger, a bundle, a proof or published unit values",
 		Long: `Replay the whole log, and then check that members' units add up, that no holding is
 negative, that the assets reconcile to the cent, and that every cache matches the log.
 
 --checkpoint also shows that the log extends an earlier one, which catches a log that has been
-cut short or rewritten. --bundle and --proof check a file, with no ledger and no NATS.`,
+cut short or rewritten. --bundle, --proof and --published check files, with no ledger and no NATS.
+
+--witness demands that the checkpoint was cosigned, by every witness named or by --quorum of them.`,
 		Example: `  fundledger verify
   fundledger verify --checkpoint 2025-03.checkpoint
   fundledger verify --bundle audit.zip --key ledger.pub --checkpoint 2025-03.checkpoint
-  fundledger verify --proof 1042.proof --key ledger.pub`,
+  fundledger verify --proof 1042.proof --key ledger.pub
+  fundledger verify --published values --fund equity --date 2025-03-31 --key ledger.pub --witness witnesses.txt`,
 		Args: cobra.NoArgs,
-		RunE: a.run(v.run),
 	}
+	command.RunE = a.run(func(ctx context.Context, _ []string) error {
+		if err := v.checkQuorum(command.Flags().Changed("quorum")); err != nil {
+			return err
+		}
+		return v.run(ctx)
+	})
 	flags := command.Flags()
 	flags.BoolVar(&v.rebuild, "rebuild-caches", false, "first make the caches again from the events")
 	flags.Var(textFlag(&v.checkpoint, "FILE"), "checkpoint", "show that the log extends this checkpoint")
 	flags.Var(textFlag(&v.bundle, "FILE"), "bundle", "check this exported bundle instead of the data folder")
 	flags.Var(textFlag(&v.proof, "FILE"), "proof", "check this proof of one event instead")
+	flags.Var(textFlag(&v.published, "DIR"), "published", "check the unit values in this copy of what publish wrote instead")
+	addFundFlag(command, &v.choice.Fund)
+	flags.Var(dateFlag(&v.choice.Date), "date", "with --published, only this date's unit values")
 	addKeyFlag(command, &v.trusted)
-	command.MarkFlagsMutuallyExclusive("rebuild-caches", "bundle", "proof")
-	command.MarkFlagsMutuallyExclusive("checkpoint", "proof")
+	addWitnessFlag(command, &v.witnesses, "demand a cosignature by the witness with this key, or by those in this file")
+	flags.IntVar(&v.quorum, "quorum", 0, "demand only `N` of the witnesses (default all)")
+	command.MarkFlagsMutuallyExclusive("rebuild-caches", "bundle", "proof", "published")
+	command.MarkFlagsMutuallyExclusive("checkpoint", "proof", "published")
 	return command
 }
 
-func (v *verification) run(ctx context.Context, _ []string) error {
-	if v.trusted != nil && cmp.Or(v.checkpoint, v.bundle, v.proof) == "" {
-		return usagef("--key checks a signature; give --checkpoint, --bundle or --proof with it")
-	}
-	if v.proof != "" {
+func (v *verification) run(ctx context.Context) error {
+	switch {
+	case v.published != "":
+		return v.checkPublished()
+	case v.choice != publication.Choice{}:
+		return usagef("--fund and --date pick a published unit value; give --published DIR with them")
+	case v.trusted != nil && cmp.Or(v.checkpoint, v.bundle, v.proof) == "":
+		return usagef("--key checks a signature; give --checkpoint, --bundle, --proof or --published with it")
+	case v.proof != "":
 		return v.checkProof()
 	}
 	earlier, err := readCheckpoint(v.checkpoint)
+	if err == nil {
+		err = v.demandWitnesses(v.checkpoint, earlier)
+	}
 	if err != nil {
 		return err
 	}
@@ -86,7 +115,11 @@ func (v *verification) run(ctx context.Context, _ []string) error {
 	if v.result.Extends != nil && v.result.Extends.Key == "" {
 		v.say("warning: this folder knows no key, so the checkpoint's signature was not checked; give one with --key")
 	}
-	return emitResult(v.app, v.result, api.SummaryTable(v.result.Summary), v.show)
+	result := struct {
+		api.Verified
+		witnessed
+	}{v.result, v.witnessed}
+	return emitResult(v.app, result, api.SummaryTable(v.result.Summary), v.show)
 }
 
 func (v *verification) show(p *page) {
@@ -103,6 +136,7 @@ func (v *verification) show(p *page) {
 		if earlier.Key != "" {
 			p.line("signed  %s", earlier.Key)
 		}
+		p.cosignatures(v.Cosignatures)
 	}
 }
 
@@ -119,16 +153,21 @@ func (v *verification) checkProof() error {
 	if err != nil {
 		return about(v.proof, err)
 	}
+	if err := v.demandWitnesses(v.proof, signed.Checkpoint); err != nil {
+		return err
+	}
 	v.noteOwnKey(v.proof, v.trusted)
 	result := struct {
 		Event api.LogRow `json:"event"`
 		audit.Attestation
-	}{api.LogRow{Record: *record, Recorded: record.Recorded()}, signed}
+		witnessed
+	}{api.LogRow{Record: *record, Recorded: record.Recorded()}, signed, v.witnessed}
 	report := api.LogTable(func(yield func(*api.LogRow, error) bool) { yield(&result.Event, nil) })
 	return emitResult(v.app, result, report, func(p *page) {
 		p.line("Event %d is among the %d of %s.", record.Seq, signed.Checkpoint.Events, signed.Checkpoint.Origin)
 		p.line("root    %v", signed.Checkpoint.Root)
 		p.line("signed  %s", signed.Key)
+		p.cosignatures(v.Cosignatures)
 		p.table("The event", report.Write)
 	})
 }

@@ -26,31 +26,11 @@ type Proof struct {
 
 // Prove returns the proof of an event, which it has checked.
 func Prove(ctx context.Context, log replay.Log, seq events.Seq, checkpoint Checkpoint, keys Keyring) (*Proof, error) {
-	if seq < 1 || seq > checkpoint.Events {
-		return nil, events.Refuse(events.Faultf(events.UnknownEvent, "",
-			"there is no event %d to prove; give a number from 1 to %d", seq, checkpoint.Events))
-	}
-	path, err := tlog.ProveRecord(int64(checkpoint.Events), int64(seq-1), subtrees(ctx, log, checkpoint.Events))
+	paths, err := ProveEach(ctx, log, checkpoint.Events, seq)
 	if err != nil {
 		return nil, err
 	}
-	p := &Proof{Format: proofFormat, Seq: seq, Hashes: []events.Hash{}, Checkpoint: checkpoint.Note, Keys: keys}
-	for _, hash := range path {
-		p.Hashes = append(p.Hashes, events.Hash(hash))
-	}
-	for block, err := range log.Blocks(seq) {
-		if err == nil {
-			err = block.Leaves(func(at events.Seq, stored []byte) {
-				if at == seq {
-					p.Record = stored
-				}
-			})
-		}
-		if err != nil {
-			return nil, err
-		}
-		break
-	}
+	p := paths[0].In(checkpoint, keys)
 	if _, err := p.include(checkpoint); err != nil {
 		return nil, err
 	}

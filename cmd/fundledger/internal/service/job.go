@@ -3,39 +3,69 @@ package service
 import (
 	"context"
 	"fmt"
+	"sync/atomic"
 	"time"
 
+	"github.com/fundledger/fundledger/cmd/fundledger/internal/api"
 	"github.com/fundledger/fundledger/cmd/fundledger/internal/publication"
 	"github.com/fundledger/fundledger/events"
 	"github.com/fundledger/fundledger/ledger"
+	"github.com/fundledger/fundledger/replay/audit"
 )
 
 // JobUser is the name under which the daily job strikes. No user can have it.
 const JobUser = "fundledger serve"
 
-// publishDaily looks for due strikes when the log grows, since a market value may have
-// come, and at each minute, since a cut-off may have passed.
-func (s *Server) publishDaily() {
-	job := dailyJob{Server: s, written: -1}
-	for {
-		size, err := job.run()
-		if err != nil && s.life.Err() == nil && err.Error() != job.failure {
-			s.log.Error("the daily job failed, and will be tried again", "error", err)
-		}
-		job.failure = fmt.Sprint(err)
-		if !s.pause(250 * time.Millisecond) {
-			return
-		}
-		minute, cancel := context.WithDeadline(s.life, time.Now().Truncate(time.Minute).Add(time.Minute))
-		_, _ = s.api.Ledger.Await(minute, size+1) // either way it is time to look
-		cancel()
+// A dailyJob strikes what is due, and keeps the published files up to date.
+type dailyJob struct {
+	*Server
+	folder    publication.Folder
+	cosigners []*cosigner
+
+	written       string      // says which unit values are in the files
+	writtenAt     events.Seq  // the size of their checkpoint
+	outdated      atomic.Bool // a witness wants a later checkpoint than theirs
+	held, failure string
+
+	failing  atomic.Bool
+	lastGood atomic.Int64 // when the files were last found up to date, in Unix seconds
+}
+
+func newDailyJob(s *Server) *dailyJob {
+	j := &dailyJob{Server: s, folder: publication.Folder{Dir: s.config.Publish}}
+	for _, w := range s.config.Witnesses {
+		j.cosigners = append(j.cosigners, &cosigner{Witness: w, next: make(chan audit.Checkpoint, 1)})
+	}
+	return j
+}
+
+func (j *dailyJob) start() {
+	j.workers.Go(j.publishDaily)
+	for _, c := range j.cosigners {
+		j.workers.Go(func() { j.keepCosigned(c) })
 	}
 }
 
-type dailyJob struct {
-	*Server
-	written       int // unit values in the files
-	held, failure string
+// publishDaily looks for due strikes when the log grows, since a market value may have
+// come, and at each minute, since a cut-off may have passed.
+func (j *dailyJob) publishDaily() {
+	for {
+		size, err := j.run()
+		j.failing.Store(err != nil)
+		if err == nil {
+			j.lastGood.Store(time.Now().Unix())
+		}
+		if err != nil && j.life.Err() == nil && err.Error() != j.failure {
+			j.log.Error("the daily job failed, and will be tried again", "error", err)
+		}
+		j.failure = fmt.Sprint(err)
+		if !j.pause(250 * time.Millisecond) {
+			return
+		}
+		minute, cancel := context.WithDeadline(j.life, time.Now().Truncate(time.Minute).Add(time.Minute))
+		_, _ = j.api.Ledger.Await(minute, size+1) // either way it is time to look
+		cancel()
+	}
 }
 
 func (j *dailyJob) run() (events.Seq, error) {
@@ -63,16 +93,38 @@ func (j *dailyJob) run() (events.Seq, error) {
 		}
 		j.metrics.held.Store(&funds)
 	}
-	checkpoint, books, err := l.Checkpoint(j.life)
+	return size, j.writeFiles()
+}
+
+// writeFiles replaces the files if they no longer say what they should.
+func (j *dailyJob) writeFiles() error {
+	checkpoint, books, err := j.api.Ledger.Checkpoint(j.life)
 	if err != nil {
-		return size, err
+		return err
 	}
 	values, err := books.Values("")
-	if err == nil && (len(values) != j.written || !publication.Present(j.config.Publish)) {
-		err = publication.Write(j.config.Publish, values, checkpoint)
-		if err == nil {
-			j.written = len(values)
-		}
+	if err != nil {
+		return err
 	}
-	return size, err
+	wanted := fmt.Sprint(len(values), books.Plan().Schedules) // an amendment can change which funds are public
+	if j.outdated.Swap(false) && checkpoint.Events > j.writtenAt {
+		j.written = ""
+	}
+	if wanted == j.written && j.folder.Complete() {
+		return nil
+	}
+	conn := api.Conn{Session: &api.Session{Service: j.api, Caller: ledger.Caller{User: JobUser}, Role: events.Reader}}
+	content, err := publication.Gather(j.life, conn, values, checkpoint, j.config.PublicOnly)
+	if err == nil {
+		err = j.folder.Write(&content)
+	}
+	if err != nil {
+		return err
+	}
+	j.written = wanted
+	j.writtenAt = checkpoint.Events
+	for _, c := range j.cosigners {
+		c.offer(checkpoint)
+	}
+	return nil
 }

@@ -63,10 +63,18 @@ var (
 	waitingGauge = prometheus.NewDesc("fundledger_approvals_waiting", "Batches that wait for a second person.", nil, nil)
 	refusedGauge = prometheus.NewDesc("fundledger_inbox_refused", "Refused inbox messages that nobody has dismissed.", nil, nil)
 	backlogGauge = prometheus.NewDesc("fundledger_inbox_waiting", "Inbox messages that are still to be posted.", nil, nil)
+
+	publicationFailingGauge = prometheus.NewDesc("fundledger_publication_failing", "1 if the daily job's last run failed, so that its files may be stale.", nil, nil)
+	lastPublicationGauge    = prometheus.NewDesc("fundledger_last_publication_timestamp_seconds",
+		"When the daily job last found or left its files up to date, or 0 if it has not yet.", nil, nil)
+	witnessFailingGauge = prometheus.NewDesc("fundledger_witness_failing", "1 if the last try to have a witness cosign the published checkpoint failed.", []string{"witness"}, nil)
 )
 
 func (gauges) Describe(descriptions chan<- *prometheus.Desc) {
-	for _, description := range []*prometheus.Desc{eventsGauge, readyGauge, strikeAgeGauge, heldGauge, waitingGauge, refusedGauge, backlogGauge} {
+	for _, description := range []*prometheus.Desc{
+		eventsGauge, readyGauge, strikeAgeGauge, heldGauge, waitingGauge, refusedGauge, backlogGauge,
+		publicationFailingGauge, lastPublicationGauge, witnessFailingGauge,
+	} {
 		descriptions <- description
 	}
 }
@@ -93,6 +101,13 @@ func (g gauges) Collect(out chan<- prometheus.Metric) {
 		}
 		gauge(strikeAgeGauge, max(time.Since((books.Closed(fund.ID)+1).Time()).Seconds(), 0), string(fund.ID))
 	}
+	if job := g.server.job; job != nil {
+		gauge(publicationFailingGauge, oneIf(job.failing.Load()))
+		gauge(lastPublicationGauge, float64(job.lastGood.Load()))
+		for _, c := range job.cosigners {
+			gauge(witnessFailingGauge, oneIf(c.failing.Load()), c.Name)
+		}
+	}
 	if box, has := g.server.api.Inbox.(*inbox); has {
 		for description, name := range map[*prometheus.Desc]string{backlogGauge: box.name, refusedGauge: box.refusedName} {
 			if found, err := box.js.Stream(ctx, name); err == nil {
@@ -100,4 +115,11 @@ func (g gauges) Collect(out chan<- prometheus.Metric) {
 			}
 		}
 	}
+}
+
+func oneIf(holds bool) float64 {
+	if holds {
+		return 1
+	}
+	return 0
 }

@@ -4,18 +4,10 @@ import (
 	"slices"
 
 	"github.com/fundledger/fundledger/cmd/fundledger/internal/api"
-	"github.com/fundledger/fundledger/cmd/fundledger/internal/render"
 	"github.com/fundledger/fundledger/events"
 	"github.com/fundledger/fundledger/ledger/client"
 	"github.com/fundledger/fundledger/replay"
 )
-
-// A publicValue leaves out the fund's size and funding.
-type publicValue struct {
-	Date      events.Date      `json:"date"`
-	Fund      events.FundID    `json:"fund"`
-	UnitValue events.UnitValue `json:"unit_value"`
-}
 
 // publicValues answers someone with no token, from the funds that the plan makes public.
 func (d door) publicValues(x *exchange) error {
@@ -46,19 +38,11 @@ func (d door) publicValues(x *exchange) error {
 	if q.Latest {
 		values = api.LatestValues(values)
 	}
-	rows := []publicValue{}
+	rows := []api.PublicValue{}
 	for _, v := range values {
 		if shown(v.Fund) {
-			rows = append(rows, publicValue{v.Date, v.Fund, v.UnitValue})
+			rows = append(rows, api.PublicValue{Date: v.Date, Fund: v.Fund, UnitValue: v.UnitValue})
 		}
 	}
-	return x.answer(api.Answer{Value: rows, Table: render.Report[publicValue]{
-		Name: "values",
-		Rows: render.Each(rows),
-		Columns: []render.Column[publicValue]{
-			render.Date("date", func(v *publicValue) events.Date { return v.Date }),
-			render.Text("fund", func(v *publicValue) events.FundID { return v.Fund }),
-			render.Number("unit_value", func(v *publicValue) events.UnitValue { return v.UnitValue }),
-		},
-	}.Write}, format)
+	return x.answer(api.Answer{Value: rows, Table: api.PublicValuesTable(rows).Write}, format)
 }

@@ -26,6 +26,7 @@ import (
 
 	"github.com/fundledger/fundledger/cmd/fundledger/internal/api"
 	"github.com/fundledger/fundledger/cmd/fundledger/internal/console"
+	"github.com/fundledger/fundledger/cmd/fundledger/internal/witness"
 	"github.com/fundledger/fundledger/events"
 	"github.com/fundledger/fundledger/ledger"
 	"github.com/fundledger/fundledger/ledger/client"
@@ -53,8 +54,10 @@ type Config struct {
 
 	Replicas int // of the inbox and the bucket, or 0 for three on a cluster
 
-	Publish    string // the daily job's folder, or "" for no job
-	Maps       string // the folder of maps that the console offers, or ""
+	Publish    string            // the daily job's folder, or "" for no job
+	PublicOnly bool              // its files have only the public funds' unit values
+	Witnesses  []witness.Witness // cosign its checkpoints
+	Maps       string            // the folder of maps that the console offers, or ""
 	MaxRequest int64
 	Patience   time.Duration // how long to wait for a slow client
 }
@@ -76,6 +79,7 @@ type Server struct {
 	api     *api.Service
 	limits  *limits
 	metrics *metrics
+	job     *dailyJob                     // or nil
 	mends   []func(context.Context) error // each makes again what the clients' NATS server has lost
 
 	// Failed gets an error after which the ledger must be opened again.
@@ -111,6 +115,9 @@ func Start(ctx context.Context, l *ledger.Ledger, config Config) (_ *Server, err
 		return nil, err
 	}
 	s.workers.Go(s.keepUp)
+	if config.Publish != "" {
+		s.job = newDailyJob(s)
+	}
 	s.metrics = newMetrics(s)
 	if config.NATSListen != "" || config.NATS != "" {
 		if err := s.serveNATS(ctx); err != nil {
@@ -123,8 +130,8 @@ func Start(ctx context.Context, l *ledger.Ledger, config Config) (_ *Server, err
 	if s.mends != nil {
 		s.workers.Go(s.keepMending)
 	}
-	if config.Publish != "" {
-		s.workers.Go(s.publishDaily)
+	if s.job != nil {
+		s.job.start()
 	}
 	s.log.Info("serving", "plan", books.Plan().Name, "events", books.Size(), "http", s.HTTP, "nats", s.NATS, "version", config.Version)
 	return s, nil

@@ -33,7 +33,7 @@ var (
 	}
 	belowAPI    = slices.Concat(publicPackages, under(inCommand, "render", "journal"))
 	apiAndBelow = slices.Concat(belowAPI, under(inCommand, "api"))
-	anyShipped  = slices.Concat(apiAndBelow, under(inCommand, "console", "demo", "publication", "service"))
+	anyShipped  = slices.Concat(apiAndBelow, under(inCommand, "console", "demo", "publication", "service", "witness"))
 )
 
 // mayImport has a row for each package of the module, with the others that it may
@@ -91,9 +91,10 @@ var mayImport = map[string][]string{
 	inCommand + "journal":     {"projections", "replay"},
 	inCommand + "demo":        publicPackages,
 	inCommand + "api":         belowAPI,
-	inCommand + "publication": apiAndBelow,
+	inCommand + "witness":     {"replay/audit"},
+	inCommand + "publication": slices.Concat(apiAndBelow, under(inCommand, "witness")),
 	inCommand + "console":     apiAndBelow,
-	inCommand + "service":     slices.Concat(apiAndBelow, under(inCommand, "console", "publication")),
+	inCommand + "service":     slices.Concat(apiAndBelow, under(inCommand, "console", "publication", "witness")),
 	"cmd/fundledger":          anyShipped,
 
 	// No row allows these, so none of them can end up in the product.
