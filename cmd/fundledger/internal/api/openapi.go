@@ -1,13 +1,17 @@
 package api
 
 import (
+	"cmp"
 	"encoding"
 	"encoding/json"
+	"maps"
 	"net/http"
 	"reflect"
+	"slices"
 	"strings"
 	"time"
 
+	"github.com/fundledger/fundledger/cmd/fundledger/internal/journal"
 	"github.com/fundledger/fundledger/events"
 	"github.com/fundledger/fundledger/ledger/client"
 )
@@ -31,7 +35,7 @@ func OpenAPI(version string) ([]byte, error) {
 		"openapi": "3.0.3",
 		"info": object{
 			"title":       "fundledger",
-			"version":     version,
+			"version":     cmp.Or(version, "devel"),
 			"description": "Decimals are strings. A later release may add keys.",
 		},
 		"paths":      paths,
@@ -66,15 +70,19 @@ func (s schemas) operation(op Operation) object {
 	uploads := in == reflect.TypeFor[Upload]()
 	inQuery := info.Method == http.MethodGet || uploads || strings.Contains(info.Path, "{")
 	for _, p := range Params(in) {
+		parameter := object{
+			"name":        p.Name,
+			"in":          "query",
+			"required":    !p.Optional,
+			"description": describeKey(info.Name, p.Name),
+			"schema":      s.of(p.Field.Type),
+		}
 		if strings.Contains(info.Path, "{"+p.Name+"}") {
-			parameters = append(parameters, object{"name": p.Name, "in": "path", "required": true, "schema": s.of(p.Field.Type)})
-		} else if inQuery {
-			parameters = append(parameters, object{
-				"name":     p.Name,
-				"in":       "query",
-				"required": !p.Optional,
-				"schema":   s.of(p.Field.Type),
-			})
+			parameter["in"] = "path"
+			parameter["required"] = true
+		}
+		if inQuery {
+			parameters = append(parameters, parameter)
 		}
 	}
 	result := object{"application/json": s.json(out)}
@@ -90,12 +98,19 @@ func (s schemas) operation(op Operation) object {
 	}
 	if out.Implements(reflect.TypeFor[Waiter]()) && in != reflect.TypeFor[Waiting]() && in != reflect.TypeFor[Rejection]() && in != reflect.TypeFor[Name]() {
 		responses["202"] = object{"description": "Waiting for a second person", "content": result}
-		parameters = append(parameters, object{"name": "Idempotency-Key", "in": "header", "schema": text})
+	}
+	if responses["202"] != nil && in != reflect.TypeFor[NewUser]() { // a token cannot be given a second time
+		parameters = append(parameters, object{
+			"name":        "Idempotency-Key",
+			"in":          "header",
+			"description": "The caller's own key for this write. A repeat with the same key gets the first answer.",
+			"schema":      text,
+		})
 	}
 	parameters = append(parameters, object{
 		"name":        "Min-Seq",
 		"in":          "header",
-		"description": "An event that the answering node must have",
+		"description": "The number of an event that the answering node must have.",
 		"schema":      text,
 	})
 	described := object{
@@ -107,9 +122,18 @@ func (s schemas) operation(op Operation) object {
 	}
 	switch {
 	case uploads:
-		form := object{"type": "object", "required": []string{"file"}, "properties": object{"file": file["schema"], "map": text}}
+		form := object{"type": "object", "required": []string{"file"}, "properties": object{
+			"file": object{"type": "string", "format": "binary", "description": "The file of events, in any format that post reads."},
+			"map":  object{"type": "string", "description": "A map of the file's layout, in TOML."},
+		}}
+		postable := object{"type": "object", "properties": object{"type": object{
+			"type":        "string",
+			"description": "The types that a file may have.",
+			"enum":        slices.DeleteFunc(events.Types(), func(t events.Type) bool { return t.Official() || t == events.Terms || t == events.Correction }),
+		}}}
+		event := object{"allOf": []object{s.of(reflect.TypeFor[events.Event]()), postable}}
 		described["requestBody"] = object{"required": true, "content": object{
-			"application/json":    s.json(reflect.TypeFor[[]events.Event]()),
+			"application/json":    object{"schema": object{"type": "array", "items": event}},
 			"multipart/form-data": object{"schema": form},
 			"*/*":                 file,
 		}}
@@ -127,6 +151,8 @@ func (s schemas) of(t reflect.Type) object {
 		return s.of(t.Elem())
 	case t == reflect.TypeFor[events.Type]():
 		return object{"type": "string", "enum": events.Types()}
+	case t == reflect.TypeFor[journal.Dialect]():
+		return object{"type": "string", "enum": []journal.Dialect{journal.Ledger, journal.Beancount}}
 	case formats[t] != "":
 		return object{"type": "string", "format": formats[t]}
 	case strings.HasPrefix(t.Name(), "Number["):
@@ -146,11 +172,34 @@ func (s schemas) of(t reflect.Type) object {
 	}
 	name := schemaNames.Replace(t.String())
 	if s[name] == nil {
-		properties := object{}
-		s[name] = object{"type": "object", "properties": properties}
-		for _, p := range Params(t) {
-			properties[p.Name] = s.of(p.Field.Type)
-		}
+		s[name] = object{"type": "object"} // first, since a type may refer to itself
+		s.addProperties(name, t)
 	}
 	return object{"$ref": "#/components/schemas/" + name}
+}
+
+func (s schemas) addProperties(name string, t reflect.Type) {
+	properties := object{}
+	var required []string
+	for _, p := range Params(t) {
+		property := maps.Clone(s.of(p.Field.Type))
+		if property["$ref"] != nil { // nothing may stand beside a reference
+			property = object{"allOf": []object{property}}
+		}
+		property["description"] = describeKey(name, p.Name)
+		if t == reflect.TypeFor[events.Event]() && p.Name == "type" { // only the log has the others
+			property["enum"] = slices.DeleteFunc(events.Types(), events.Type.Official)
+		}
+		if kind := p.Field.Type.Kind(); !p.Optional && (kind == reflect.Slice || kind == reflect.Map) {
+			property["nullable"] = true // as an empty one may be written
+		}
+		if !p.Optional {
+			required = append(required, p.Name)
+		}
+		properties[p.Name] = property
+	}
+	s[name]["properties"] = properties
+	if required != nil {
+		s[name]["required"] = required
+	}
 }

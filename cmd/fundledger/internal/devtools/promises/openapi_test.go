@@ -34,6 +34,7 @@ type schema struct {
 	Type       string
 	Format     string
 	Enum       []string
+	AllOf      []*schema // the first is the type, and any other only narrows it
 	Items      *schema
 	Properties map[string]*schema
 }
@@ -109,6 +110,9 @@ func (document openAPI) describeBody(into list, subject string, b body) {
 // describeSchema lists the path and type of each key. It leaves out the names of
 // most schemas, which come from internal Go types and are in no request or answer.
 func (document openAPI) describeSchema(into list, subject, at string, s *schema, enclosing []string) {
+	if s.AllOf != nil {
+		s = s.AllOf[0]
+	}
 	if slices.Contains(enclosing, s.Ref) {
 		into.add("%s %s recursive", subject, at)
 		return
