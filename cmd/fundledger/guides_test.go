@@ -142,6 +142,8 @@ func (r *guideReader) follow(page string) {
 			r.check(os.WriteFile(r.path(name), []byte(text), 0o600))
 		case language == "console":
 			r.runBlock(text)
+		case language == "sh" && strings.Contains(text, "\nlitewitness "):
+			r.startWitness()
 		}
 	}
 	if r.service != nil {
@@ -265,6 +267,13 @@ func (r *guideReader) startService(args []string) string {
 	}
 	r.address = regexp.MustCompile(`127\.0\.0\.1:\d+`).FindString(greeting)
 	return greeting
+}
+
+// startWitness does what a guide's lines for litewitness do, without OpenSSH.
+func (r *guideReader) startWitness() {
+	witness := newLitewitness(r.t, buildLitewitness(r.t), "witness.example")
+	witness.trust(readFile(r.t, r.path("ledger.pub")))
+	r.check(os.WriteFile(r.path("witnesses.txt"), []byte(witness.line()+"\n"), 0o600))
 }
 
 // stopService interrupts serve, and returns its exit status.
