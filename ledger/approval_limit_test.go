@@ -33,9 +33,14 @@ hurdle = "5%"
 // guarded returns a ledger that is struck to 2 January, and a second person.
 func guarded(t *testing.T) (poster, checker *ledger.Ledger) {
 	t.Helper()
+	return guardedBy(t, guardedPlan)
+}
+
+func guardedBy(t *testing.T, plan string) (poster, checker *ledger.Ledger) {
+	t.Helper()
 	c := new(clock)
 	c.set(31, 9, 0)
-	l, err := ledger.Create(t.Context(), t.TempDir(), planOf(t, guardedPlan), ledger.Options{User: "poster", Now: c.now})
+	l, err := ledger.Create(t.Context(), t.TempDir(), planOf(t, plan), ledger.Options{User: "poster", Now: c.now})
 	must(t, err)
 	t.Cleanup(func() { must(t, l.Close()) })
 	checker = l.As(ledger.Caller{User: "checker"})
@@ -108,7 +113,11 @@ func TestABatchIsJudgedByItsEffect(t *testing.T) {
 		"a beneficiary to come":    {"", "member, date=2024-06-01, member=A, beneficiary=P", events.Beneficiaries, ""},
 		"a pension's beneficiary":  {"", "retire, date=2024-01-03, fund=pension, member=S, form=joint-50, beneficiary=P", events.Beneficiaries, ""},
 		"a beneficiary taken away": {"member, date=2024-01-03, member=A, beneficiary=P, ref=named", "reversal, reverses=named, reason=none", events.Beneficiaries, ""},
-		"a new birth date":         {"", "member, date=2024-01-03, member=A, birth_date=1961-06-16", events.BirthDates, ""},
+		"a new share for a beneficiary": {
+			"member, date=2024-01-03, member=A, beneficiary=S, share=0.5; member, date=2024-01-03, member=A, beneficiary=P, share=0.5",
+			"member, date=2024-01-04, member=A, beneficiary=S, share=0.01; member, date=2024-01-04, member=A, beneficiary=P, share=0.99", events.Beneficiaries, "",
+		},
+		"a new birth date": {"", "member, date=2024-01-03, member=A, birth_date=1961-06-16", events.BirthDates, ""},
 
 		"exactly the limit":      {"", "contribution, date=2024-01-03, fund=equity, member=S, amount=250000", none, ""},
 		"a new member":           {"", "member, date=2024-01-03, member=N, birth_date=1990-01-01, beneficiary=P", none, ""},
@@ -157,6 +166,19 @@ func TestWithoutABasisAPensionHasTheFundsUsualWorth(t *testing.T) {
 		must(t, err)
 		if (receipts[0].Needs != nil) != waits {
 			t.Errorf("a pension of %d needs %v", amount, receipts[0].Needs)
+		}
+	}
+}
+
+func TestADeclarationMovesThePensionsThatItChanges(t *testing.T) {
+	t.Parallel()
+	plan := guardedPlan + "adjust_on = '01-02'\npaid_from = '03-01'\ndeclared = true\n"
+	l, _ := guardedBy(t, plan)
+	for rate, waits := range map[string]bool{"0.05": false, "0.5": true} { // of reserves of about a million
+		receipts, err := l.DryRun(t.Context(), rows(t, "declaration, date=2024-01-03, fund=pension, force=decided, rate="+rate))
+		must(t, err)
+		if (receipts[0].Needs != nil) != waits {
+			t.Errorf("a rise of %s needs %v", rate, receipts[0].Needs)
 		}
 	}
 }

@@ -29,7 +29,7 @@ func (a *Admission) ChangedDetails() (beneficiary, life bool) {
 		for _, day := range daysOfChange(before.Person(m), after.Person(m)) {
 			was := before.DetailsOn(m, day)
 			is := after.DetailsOn(m, day)
-			beneficiary = beneficiary || is.Beneficiary != was.Beneficiary
+			beneficiary = beneficiary || !slices.EqualFunc(before.BeneficiariesOn(m, day), after.BeneficiariesOn(m, day), sameShare)
 			life = life || is.Birth != was.Birth || is.Sex != was.Sex
 		}
 	}
@@ -43,4 +43,8 @@ func daysOfChange(was, is *membership.Person) []events.Date {
 		days = append(days, d.Date)
 	}
 	return days
+}
+
+func sameShare(a, b membership.Beneficiary) bool {
+	return a.Member == b.Member && a.Share.Cmp(b.Share) == 0
 }

@@ -25,7 +25,7 @@ func (a *Admission) Moved() events.Money {
 		return events.Money(books.MaxUnits)
 	}
 	sums := []precise.Real{found.stated, found.mispriced}
-	for _, change := range [...]risesAndFalls{found.people, found.assets, found.liability, found.fees} {
+	for _, change := range [...]risesAndFalls{found.people, found.pensionsAsPaid, found.assets, found.liability, found.fees} {
 		sums = append(sums, change.rises, change.falls)
 	}
 	total, err := slices.MaxFunc(sums, precise.Real.Cmp).Round(a.State.Plan.MoneyPlaces, events.HalfUp)
@@ -38,11 +38,12 @@ func (a *Admission) Moved() events.Money {
 // A movement is a batch's effect, summed over all funds.
 type movement struct {
 	people            risesAndFalls // in what each holds or is owed
+	pensionsAsPaid    risesAndFalls
 	assets, liability risesAndFalls
 	fees              risesAndFalls // that are owed
 
 	// These two find what cancels out by the day of the trial.
-	stated    precise.Real // the money and units on each row
+	stated    precise.Real // the money, cost or units on each row
 	mispriced precise.Real // see [Admission.mispricing]
 }
 
@@ -135,7 +136,7 @@ func (a *Admission) compare() (found movement, err error) {
 		}
 		funds[id] = t
 		found.addFund(&t)
-		found.addPeople(&t, sameMembers && samePrices && t.sameUnitValues())
+		found.addPeople(&t, sameMembers && samePrices && t.before.PaysAs(t.after))
 		found.mispriced = found.mispriced.Add(a.mispricing(t.after))
 	}
 	for _, r := range a.accepted {
@@ -172,10 +173,6 @@ func (a *Admission) trialDay(ids []events.FundID) events.Date {
 	return day
 }
 
-func (t *trialFund) sameUnitValues() bool {
-	return t.before.Terms == t.after.Terms && t.before.ExactValue.Cmp(t.after.ExactValue) == 0
-}
-
 func (found *movement) addFund(t *trialFund) {
 	assets := precise.Of(t.after.Assets.Sub(t.before.Assets))
 	found.assets.add(assets)
@@ -200,19 +197,27 @@ func (found *movement) addPeople(t *trialFund, onlyChanged bool) {
 		for _, old := range was {
 			at := slices.IndexFunc(is, old.SameAs)
 			if at < 0 {
-				found.people.add(old.Worth.Neg())
+				found.sumFor(old.Kind).add(old.Worth.Neg())
 			} else {
 				is[at].Worth = is[at].Worth.Sub(old.Worth)
 			}
 		}
 		for _, change := range is {
-			found.people.add(change.Worth)
+			found.sumFor(change.Kind).add(change.Worth)
 		}
 	}
 }
 
+// sumFor keeps the two ways of valuing one pension out of the same sum.
+func (found *movement) sumFor(kind books.StakeKind) *risesAndFalls {
+	if kind == books.AsPaid {
+		return &found.pensionsAsPaid
+	}
+	return &found.people
+}
+
 func (found *movement) addEntry(t trialFund, e *books.Entry) {
-	stated := precise.Of(e.StatedMoney())
+	stated := precise.Max(precise.Of(e.StatedMoney()), precise.Of(e.Cost.Abs()))
 	if t.after != nil && e.Member != membership.None && e.Units.Sign() != 0 {
 		stated = precise.Max(stated, t.after.WorthOfUnits(e.Member, e.Units.Abs(), t.usualFactor))
 	}

@@ -1,6 +1,8 @@
 package books
 
 import (
+	"slices"
+
 	"github.com/fundledger/fundledger/events"
 	"github.com/fundledger/fundledger/projections/internal/membership"
 	"github.com/fundledger/fundledger/projections/internal/precise"
@@ -25,6 +27,7 @@ type StakeKind uint8
 // The kinds of stake.
 const (
 	InUnits StakeKind = iota // savings at the unit value, or a pension at its reserve
+	AsPaid                   // the same pension at what it pays, which a yearly adjustment or a pool's guarantee keeps apart from its reserve
 	Due
 	Overpaid
 	Refundable
@@ -41,7 +44,7 @@ func (p *Period) AppendStakes(stakes []Stake, m membership.Index, usualFactor pr
 		}
 	}
 	if p.Holding(m).Sign() != 0 {
-		stakes = append(stakes, Stake{Person: p.Holder(m), Kind: InUnits, Worth: p.worthOfHolding(m, usualFactor)})
+		stakes = p.appendHolding(stakes, m, usualFactor)
 	}
 	for _, o := range p.Owings(m, p.End) {
 		add(o.Payee, Due, o.Net().Add(o.Overpaid))
@@ -51,18 +54,55 @@ func (p *Period) AppendStakes(stakes []Stake, m membership.Index, usualFactor pr
 	return stakes
 }
 
-func (p *Period) worthOfHolding(m membership.Index, usualFactor precise.Real) precise.Real {
+func (p *Period) appendHolding(stakes []Stake, m membership.Index, usualFactor precise.Real) []Stake {
 	if p.Terms.Accumulates() {
-		return precise.Of(p.Holding(m)).Mul(precise.Of(p.Value))
+		return append(stakes, Stake{Person: m, Kind: InUnits, Worth: precise.Of(p.Holding(m)).Mul(precise.Of(p.Value))})
 	}
-	units := p.OwnUnits(m)
+	a := p.Account(m)
+	size := &PensionAmount{Units: p.OwnUnits(m), Guarantee: a.Guarantee}
 	factor, valued := p.factorOnBasis(m)
 	if !valued {
-		units = p.Holding(m) // after a death, only the share that continues
+		size.Units = p.Holding(m) // after a death, only the share that continues
 		factor = usualFactor
 	}
-	pension := precise.Max(precise.Of(units).Mul(p.ExactValue), p.Terms.Minimum(p.Account(m).Guarantee))
-	return pension.Mul(factor)
+	pension := precise.Of(size.Units).Mul(p.ExactValue)
+	if !p.Terms.poolPays() { // a pool pays for a guarantee as it goes, and holds no reserve for it
+		pension = precise.Max(pension, p.Terms.Minimum(a.Guarantee))
+	}
+	holders := heirs{{Member: m}}
+	if a.Died != 0 {
+		holders = p.pensionHeirs(m, p.Now())
+	}
+	stakes = holders.appendShares(stakes, InUnits, pension.Mul(factor))
+	if p.Terms.Yearly() || p.Terms.poolPays() {
+		stakes = holders.appendShares(stakes, AsPaid, p.worthAsPaid(size, factor))
+	}
+	return stakes
+}
+
+// worthAsPaid values a pension at the latest pension value that is known. A shore-up ends
+// with the next adjustment, so what it adds counts for a year.
+func (p *Period) worthAsPaid(size *PensionAmount, factor precise.Real) precise.Real {
+	lasting := p.Terms.Pension(size, Whole, p.PensionValueOn(events.MaxDate))
+	shoredUp := p.PensionOf(size, Whole, p.Now()).Sub(p.Terms.Pension(size, Whole, p.PensionValueOn(p.Now())))
+	return precise.Of(lasting).Mul(factor).Add(precise.Of(shoredUp).Mul(precise.Int(int64(p.Terms.PaymentsPerYear))))
+}
+
+func (h heirs) appendShares(stakes []Stake, kind StakeKind, worth precise.Real) []Stake {
+	if len(h) == 1 {
+		return append(stakes, Stake{Person: h[0].Member, Kind: kind, Worth: worth})
+	}
+	for _, heir := range h {
+		share := partOf(h, heir.Member, Whole, events.MaxPlaces)
+		stakes = append(stakes, Stake{Person: heir.Member, Kind: kind, Worth: worth.Mul(precise.Of(share))})
+	}
+	return stakes
+}
+
+// PaysAs reports whether equal accounts are worth the same at the close of two periods of one fund.
+func (p *Period) PaysAs(other *Period) bool {
+	return p.Terms == other.Terms && p.ExactValue.Cmp(other.ExactValue) == 0 &&
+		slices.Equal(p.pensionValues.Items, other.pensionValues.Items) && slices.Equal(p.shoreUps, other.shoreUps)
 }
 
 func (p *Period) factorOnBasis(m membership.Index) (factor precise.Real, valued bool) {
