@@ -115,6 +115,10 @@ func describeOutput(t *testing.T, into list, subject, format, output string) {
 	t.Helper()
 	switch {
 	case output == "":
+	case format == "jsonl":
+		for line := range strings.Lines(output) {
+			describeOutput(t, into, subject, "json", line)
+		}
 	case format == "json" || strings.HasPrefix(output, "{"): // a proof is JSON in any format
 		var value any
 		err := json.Unmarshal([]byte(output), &value)
