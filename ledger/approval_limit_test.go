@@ -101,6 +101,16 @@ func TestABatchIsJudgedByItsEffect(t *testing.T) {
 			"market_value, date=2024-01-04, fund=equity, amount=301000",
 			"market_value, date=2024-01-03, fund=equity, amount=3010000; strike, date=2024-01-03, fund=equity", over, "",
 		},
+		"a false market value that a later one undoes": {
+			"", "market_value, date=2024-01-03, fund=equity, amount=3010000; market_value, date=2024-11-01, fund=equity, amount=301000", over, "2709000.00",
+		},
+		"a repricing that a later one undoes": {
+			"", "repricing, date=2024-01-03, fund=pension, amount=10; repricing, date=2024-11-01, fund=pension, amount=0.1", over, "",
+		},
+		"a pension that is commuted months later": {
+			"", "member, date=2024-01-03, member=N, birth_date=1960-01-01; accrual, date=2024-01-03, fund=pension, member=N, amount=100000, cost=0; " +
+				"lump_sum, date=2024-11-01, fund=pension, member=N, amount=0.01", over, "",
+		},
 		"buying at a false price": {
 			"market_value, date=2024-01-03, fund=equity, amount=301; market_value, date=2024-01-04, fund=equity, amount=311000; contribution, date=2024-01-03, fund=equity, member=S, amount=10000",
 			"strike, date=2024-01-03, fund=equity", over, "",

@@ -44,7 +44,7 @@ type movement struct {
 
 	// These two find what cancels out by the day of the trial.
 	stated    precise.Real // the money, cost or units on each row
-	mispriced precise.Real // see [Admission.mispricing]
+	mispriced precise.Real // by a price that a later one hides
 }
 
 // risesAndFalls sums changes in each direction, so that a transfer counts once and not twice.
@@ -119,8 +119,9 @@ func (a *Admission) compare() (found movement, err error) {
 	day := a.trialDay(ids)
 	earlier := a.before.Fork()
 	earlier.Adopt(a.State.Rules)
-	before, beforeErr := earlier.TrialStrike(day, ids)
-	after, afterErr := a.State.TrialStrike(day, ids)
+	marketBefore, marketAfter := marketByDay{}, marketByDay{}
+	before, beforeErr := earlier.TrialStrike(day, ids, marketBefore.observer())
+	after, afterErr := a.State.TrialStrike(day, ids, marketAfter.observer())
 	if err := cmp.Or(beforeErr, afterErr); err != nil {
 		return found, err
 	}
@@ -137,7 +138,8 @@ func (a *Admission) compare() (found movement, err error) {
 		funds[id] = t
 		found.addFund(&t)
 		found.addPeople(&t, sameMembers && samePrices && t.before.PaysAs(t.after))
-		found.mispriced = found.mispriced.Add(a.mispricing(t.after))
+		gap := widestGap(marketBefore[id], marketAfter[id], a.before.Fund(id).Totals.MarketMovement)
+		found.mispriced = found.mispriced.Add(precise.Max(a.mispricing(t.after), precise.Of(gap)))
 	}
 	for _, r := range a.accepted {
 		a.eachEntry(r, func(f *books.Fund, e *books.Entry) { found.addEntry(funds[f.Terms.ID], e) })
@@ -218,8 +220,8 @@ func (found *movement) sumFor(kind books.StakeKind) *risesAndFalls {
 
 func (found *movement) addEntry(t trialFund, e *books.Entry) {
 	stated := precise.Max(precise.Of(e.StatedMoney()), precise.Of(e.Cost.Abs()))
-	if t.after != nil && e.Member != membership.None && e.Units.Sign() != 0 {
-		stated = precise.Max(stated, t.after.WorthOfUnits(e.Member, e.Units.Abs(), t.usualFactor))
+	if t.after != nil {
+		stated = precise.Max(stated, t.after.StatedWorth(e, t.usualFactor))
 	}
 	found.stated = found.stated.Add(stated)
 }

@@ -113,16 +113,25 @@ func (p *Period) factorOnBasis(m membership.Index) (factor precise.Real, valued 
 	return factor, err == nil
 }
 
-// WorthOfUnits returns what some units would be worth in a member's account.
-func (p *Period) WorthOfUnits(m membership.Index, units events.Units, usualFactor precise.Real) precise.Real {
-	if p.Terms.Accumulates() {
-		return precise.Of(units).Mul(precise.Of(p.Value))
+// StatedWorth returns what the units or the pension that an entry names would be worth to
+// its member, without its sign. For a repricing it is the change that the factor makes.
+func (p *Period) StatedWorth(e *Entry, usualFactor precise.Real) precise.Real {
+	switch {
+	case e.Effect == Reprices:
+		return e.Carried.Sub(precise.One).Abs().Mul(p.Liability)
+	case e.Member == membership.None || e.Effect != Accrues && e.Units.Sign() == 0:
+		return precise.Real{}
+	case p.Terms.Accumulates():
+		return precise.Of(e.Units.Abs()).Mul(precise.Of(p.Value))
 	}
-	factor, valued := p.factorOnBasis(m)
-	if !valued {
+	factor, valued := p.factorOnBasis(e.Member)
+	if !valued || p.Account(e.Member).Died != 0 {
 		factor = usualFactor
 	}
-	return precise.Of(units).Mul(p.ExactValue).Mul(factor)
+	if e.Effect == Accrues {
+		return precise.Of(e.Amount).Mul(factor)
+	}
+	return precise.Of(e.Units.Abs()).Mul(p.ExactValue).Mul(factor)
 }
 
 // UsualFactor returns a benefit fund's liability for each 1 of pension. It is never less

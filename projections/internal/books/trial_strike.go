@@ -13,7 +13,7 @@ import (
 // TrialStrike strikes some funds in a copy of the books, on a day that is open in each. So
 // every order has dealt, every death is settled and every price has had its effect. It returns
 // a period for each id, standing at that day's close, or nil where the plan has no such fund.
-func (s *State) TrialStrike(day events.Date, ids []events.FundID) ([]*Period, error) {
+func (s *State) TrialStrike(day events.Date, ids []events.FundID, w *Observer) ([]*Period, error) {
 	trial := s.Fork()
 	seq := s.Size + 1
 	periods := make([]*Period, len(ids))
@@ -22,7 +22,7 @@ func (s *State) TrialStrike(day events.Date, ids []events.FundID) ([]*Period, er
 		if f == nil {
 			continue
 		}
-		p, err := f.trialStrike(day, trial.Members.View, seq)
+		p, err := f.trialStrike(day, trial.Members.View, seq, w)
 		if err == nil {
 			_, err = trial.SendTransfers(p, seq)
 		}
@@ -36,9 +36,9 @@ func (s *State) TrialStrike(day events.Date, ids []events.FundID) ([]*Period, er
 
 // trialStrike falls back on the unit value in force where no new one can be worked out, as
 // in a fund that has units and no assets yet.
-func (f *Fund) trialStrike(day events.Date, members membership.View, seq events.Seq) (*Period, error) {
+func (f *Fund) trialStrike(day events.Date, members membership.View, seq events.Seq, w *Observer) (*Period, error) {
 	untouched := f.Fork()
-	p, err := f.Walk(day, members, 0, nil)
+	p, err := f.Walk(day, members, 0, w)
 	if err != nil {
 		return nil, err
 	}
