@@ -306,5 +306,6 @@ func TestRefusalsNameTheMember(t *testing.T) {
 	} {
 		b.refuses(event, want)
 	}
-	b.do("contribution date=2023-04-01 member=C amount=1\nrecovery date=2023-04-01 member=C amount=1\naccrual date=2023-03-01 member=C amount=1")
+	b.do("contribution date=2023-04-01 member=C amount=1\naccrual date=2023-03-01 member=C amount=1")
+	b.refuses("recovery date=2023-04-01 member=C amount=1", "has been overpaid only 0.00")
 }

@@ -141,6 +141,7 @@ func (f *Fund) undoFlow(e Entry, _ events.Date) (Entry, error) {
 		unpaid := *e.Pension
 		unpaid.Payments = -unpaid.Payments
 		unpaid.paid = unpaid.paid.Neg()
+		unpaid.target = e.Seq
 		undo.Pension = &unpaid
 	}
 	return undo, nil

@@ -108,7 +108,7 @@ func (p *Period) settleClaim(e *Entry) error {
 	case e.Pension.settles == refunds && !p.Terms.Accumulates():
 		a := p.edit(e.Member)
 		p.needOwed(e, a.RefundDue.Sub(a.Refunded))
-		if paid.Sign() < 0 && !e.Late && paid.Neg().Cmp(a.overRefunded()) > 0 {
+		if paid.Sign() < 0 && e.Pension.target == 0 && paid.Neg().Cmp(a.overRefunded()) > 0 {
 			p.refuseIfNew(e, events.WrongStatus, "member %s has been refunded only %v too much by fund %s; see fundledger owed",
 				p.Members.ID(e.Member), a.overRefunded().Show(p.Terms.MoneyPlaces), p.Terms.ID)
 		}
@@ -129,7 +129,7 @@ func (p *Period) settleClaim(e *Entry) error {
 }
 
 func (p *Period) needOwed(e *Entry, owed events.Money) {
-	if e.Pension.paid.Sign() > 0 && e.Pension.paid.Cmp(owed) > 0 {
+	if e.Pension.target == 0 && e.Pension.paid.Sign() > 0 && e.Pension.paid.Cmp(owed) > 0 {
 		p.refuseIfNew(e, events.WrongStatus, "member %s is owed only %v of this kind by fund %s on %v; see fundledger owed",
 			p.Members.ID(e.Member), owed.Show(p.Terms.MoneyPlaces), p.Terms.ID, p.Today.Date)
 	}
@@ -199,9 +199,8 @@ func (p *Period) lessenOverpayment(e *Entry, holder membership.Index) {
 	if left.Sign() == 0 || p.underRules1() && !e.MakesGood {
 		return
 	}
-	// A pension that was run by hand, or by an earlier system until a death, has no claim, and takes any recovery.
-	unknownPension := p.Terms.Basis == nil || p.Members.Person(holder).Died != 0 && p.Account(holder).Refunded.Sign() == 0
-	byHand := first == nil && e.Pension.settles == recovers && !p.Terms.Accumulates() && unknownPension
+	// Without a basis, a pension may be run by hand. It has no claim, and takes any recovery.
+	byHand := first == nil && e.Pension.settles == recovers && !p.Terms.Accumulates() && p.Terms.Basis == nil
 	if left.Sign() > 0 && !byHand && !e.MakesGood {
 		cure := "first post the death or correction that shows more, or see fundledger owed"
 		if p.Account(e.Member).overRefunded().Sign() > 0 {
