@@ -48,7 +48,11 @@ var designTerms = []term[events.Fund]{
 var pastTerms = []term[events.Past]{
 	{"pension_value", func(p *events.Past, s *setting) error { return readNumber(&p.PensionValue, s) }},
 	{"next_pension_value", func(p *events.Past, s *setting) error { return readNumber(&p.NextPensionValue, s) }},
+	{"advised_change", func(p *events.Past, s *setting) error { return readRate(&p.AdvisedChange, s) }},
 	{"highest_value", func(p *events.Past, s *setting) error { return readNumber(&p.HighestValue, s) }},
+	{"value_before_top_up", func(p *events.Past, s *setting) error { return readNumber(&p.BeforeTopUp, s) }},
+	{"change_since", func(p *events.Past, s *setting) error { return readRate(&p.ChangeSince, s) }},
+	{"gain_since", func(p *events.Past, s *setting) error { return readNumber(&p.GainSince, s) }},
 	{"unit_values", func(p *events.Past, s *setting) error { return readSeries(&p.UnitValues, s) }},
 	{"levels", func(p *events.Past, s *setting) error { return readSeries(&p.Levels, s) }},
 	{"gains", func(p *events.Past, s *setting) error { return readSeries(&p.Gains, s) }},

@@ -44,9 +44,13 @@ func (a *Adjusting) Carries() bool {
 
 // A Past is where the yearly adjustment of a running plan had got to, on the fund's first day.
 type Past struct {
-	PensionValue     Decimal `json:"pension_value,omitzero"`      // in force
-	NextPensionValue Decimal `json:"next_pension_value,omitzero"` // measured, and not yet paid
-	HighestValue     Decimal `json:"highest_value,omitzero"`      // for a top-up
+	PensionValue     Decimal `json:"pension_value,omitzero"`       // in force
+	NextPensionValue Decimal `json:"next_pension_value,omitzero"`  // measured, and not yet paid
+	AdvisedChange    Decimal `json:"advised_change,omitzero"`      // measured, and not yet declared
+	HighestValue     Decimal `json:"highest_value,omitzero"`       // for a top-up
+	BeforeTopUp      Decimal `json:"value_before_top_up,omitzero"` // the latest pension value, without its top-up
+	ChangeSince      Decimal `json:"change_since,omitzero"`        // of the unit value since the last adjustment, before any cap or floor
+	GainSince        Decimal `json:"gain_since,omitzero"`          // beyond the assumed return, since the last adjustment
 
 	// These are of the latest adjustments, oldest first.
 	UnitValues Series `json:"unit_values,omitzero"`
@@ -107,8 +111,18 @@ func (c *termsCheck) past(f *Fund) {
 	}
 	value("past.pension_value", past.PensionValue)
 	value("past.next_pension_value", past.NextPensionValue)
+	if c.optional("past.advised_change", past.AdvisedChange.given, f.Declared && !past.NextPensionValue.given, "a fund with declared = true, and without next_pension_value") {
+		c.Need(past.AdvisedChange.Add(one).Sign() > 0 && past.AdvisedChange.postable(), "past.advised_change", `use a change above -1, such as "2.5%%"`)
+	}
 	value("past.highest_value", past.HighestValue)
 	c.optional("past.highest_value", past.HighestValue.given, f.TopUp, "a fund with top_up")
+	value("past.value_before_top_up", past.BeforeTopUp)
+	c.optional("past.value_before_top_up", past.BeforeTopUp.given, f.TopUp, "a fund with top_up")
+	if c.optional("past.change_since", past.ChangeSince.given, past.UnitValues != "", "a fund with past.unit_values") {
+		c.Need(past.ChangeSince.Add(one).Sign() > 0 && past.ChangeSince.postable(), "past.change_since", `use a change above -1, such as "-12%%"`)
+	}
+	c.optional("past.gain_since", past.GainSince.given, f.RecognitionYears != 0, "a fund with recognition_years")
+	c.Need(past.GainSince.postable(), "past.gain_since", "use an amount of money")
 	c.optional("past.levels", past.Levels != "", f.DampingYears != 0, "a fund with damping_years")
 	c.optional("past.gains", past.Gains != "", f.RecognitionYears != 0, "a fund with recognition_years")
 	c.Need(past.UnitValues.holds(isPositive), "past.unit_values", "list up to %d positive values, oldest first", 2*longestHistory)

@@ -18,10 +18,11 @@ const (
 	Grandfathered  OpeningItem = "grandfathered_pension" // which a grandfathered fund guarantees
 	PopUpPension   OpeningItem = "pop_up_pension"
 	RefundLeft     OpeningItem = "refund_left"
-	Arrears        OpeningItem = "arrears" // or if negative an overpayment
+	RefundPayments OpeningItem = "refund_payments" // that the reserve counts as certain
+	Arrears        OpeningItem = "arrears"         // or if negative an overpayment
 )
 
-var openingItems = []OpeningItem{Started, FirstPension, HighestPension, AccruedPension, Grandfathered, PopUpPension, RefundLeft, Arrears}
+var openingItems = []OpeningItem{Started, FirstPension, HighestPension, AccruedPension, Grandfathered, PopUpPension, RefundLeft, RefundPayments, Arrears}
 
 func parseOpeningItem(text string) (OpeningItem, error) {
 	item := OpeningItem(strings.NewReplacer(" ", "_", "-", "_").Replace(strings.ToLower(text)))

@@ -61,6 +61,14 @@ The forms are those that the plan has factors for, or else the usual ones.`,
 		example: `  fundledger quote --member 0042 --date 2025-07-01
   fundledger quote --member 0042 --date 2025-07-01 --form joint-50-certain-10`,
 	}),
+	list(api.Closing, addClosingFlags, help{
+		use:   "closing --as-of D",
+		short: "Write the openings from which another ledger can carry on",
+		long: `Write the plan's position at the close of a day, as events that post reads: the members, and each fund's openings.
+--terms lists the keys to change in the plan file instead. Every fund must have been struck on that day.`,
+		example: `  fundledger closing --as-of 2024-12-31 --output openings.csv
+  fundledger closing --as-of 2024-12-31 --terms`,
+	}),
 	list(api.Gains, addFundQueryFlags, help{
 		use:   "gains",
 		short: "Show each valuation's gain or loss, by source",
@@ -86,6 +94,12 @@ func addPensionQuoteFlags(command *cobra.Command, q *api.PensionQuoteQuery) {
 	command.Flags().Var(textFlag(&q.Form, "FORM"), "form", "quote only this form")
 	must(command.MarkFlagRequired("member"))
 	must(command.MarkFlagRequired("date"))
+}
+
+func addClosingFlags(command *cobra.Command, q *api.ClosingQuery) {
+	addViewFlags(command, &q.View)
+	command.Flags().BoolVar(&q.Terms, "terms", false, "list the keys of the plan file, and not the events")
+	must(command.MarkFlagRequired("as-of"))
 }
 
 func addValuesFlags(command *cobra.Command, q *api.ValuesQuery) {

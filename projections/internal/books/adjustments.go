@@ -122,23 +122,33 @@ func (f *Fund) takePast(t *Terms) {
 	inForce := cmp.Or(events.UnitValue(past.PensionValue), t.InitialValue).Show(t.ValuePlaces)
 	latest := cmp.Or(events.UnitValue(past.NextPensionValue), inForce).Show(t.ValuePlaces)
 	f.pensionValues.Items = []PensionValue{{t.Start, inForce}}
-	y.pension = precise.Of(latest)
-	y.highest = precise.Max(y.pension, precise.Of(past.HighestValue))
+	y.pension = precise.Of(cmp.Or(events.UnitValue(past.BeforeTopUp), latest))
+	y.highest = precise.Max(precise.Of(latest), precise.Of(past.HighestValue))
 	y.gains = exact(past.Gains)
-	y.ahead = unrecognised(y.gains, t.RecognitionYears)
+	y.ahead = unrecognised(y.gains, t.RecognitionYears).Add(precise.Of(past.GainSince))
 	if past.UnitValues != "" {
 		y.values = exact(past.UnitValues)
 		y.Opening = y.values[len(y.values)-1]
 		y.Earned = f.ExactValue.Quo(y.Opening)
 	}
+	if past.ChangeSince.Given() {
+		y.Earned = precise.One.Add(precise.Of(past.ChangeSince))
+	}
 	if past.Levels != "" {
 		y.levels = exact(past.Levels)
 	}
-	if !past.NextPensionValue.Given() {
+	if !past.NextPensionValue.Given() && !past.AdvisedChange.Given() {
 		return
 	}
 	from := NextAnniversary(t.Start-1, t.PaidFrom)
 	measured := t.AdjustOn.In(NextAnniversary(t.Start-1, t.AdjustOn).Time().Year() - 1)
+	if past.AdvisedChange.Given() {
+		f.Adjustments.Add(Adjustment{
+			Date: measured, Measured: measured, PaidFrom: from, Applies: from,
+			Indicated: past.AdvisedChange, Advised: past.AdvisedChange, Before: inForce,
+		})
+		return
+	}
 	change := asChange(precise.Of(latest).Quo(precise.Of(inForce)))
 	f.pensionValues.Add(PensionValue{from, latest})
 	f.Adjustments.Add(Adjustment{

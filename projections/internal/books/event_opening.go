@@ -118,8 +118,15 @@ func (p *Period) openPension(e *Entry) {
 		}
 		p.recordDeal(m, Deal{Seq: e.Seq, Kind: Retired, ratio: precise.One})
 		p.putInPayment(m, pension)
+		if pension.broughtIn && p.Members.DiedBy(m, p.Now()-1) != 0 {
+			p.Today.survivors = append(p.Today.survivors, e)
+		}
 	}
 }
+
+// settleOpenedDeath passes a pension that is brought in to its survivors before the day's
+// payments. Those would otherwise release no reserve.
+func (p *Period) settleOpenedDeath(e *Entry) error { return p.settleDeath(e.Member) }
 
 func (f *Fund) undoOpening(e Entry, day events.Date) (Entry, error) {
 	undo := Entry{

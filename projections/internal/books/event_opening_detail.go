@@ -73,7 +73,7 @@ func (p *Period) detailProblem(e *Entry) string {
 		return "brings in no pension in payment"
 	case item == events.PopUpPension && !pension.Form.PopsUp():
 		return "brings in no pop-up pension"
-	case item == events.RefundLeft && !pension.Form.Refunds():
+	case (item == events.RefundLeft || item == events.RefundPayments) && !pension.Form.Refunds():
 		return "brings in no pension with a refund"
 	default:
 		return ""
@@ -93,6 +93,9 @@ func (p *Period) describePension(e *Entry) {
 		pension.certain = max(certain, pension.First)
 	case events.PopUpPension:
 		pension.popUp = events.Decimal(exactMoney(payments.Mul(precise.One.Add(precise.One.Quo(precise.Int(1e9)))))) // so that rounding loses no cent
+	case events.RefundPayments:
+		payments = precise.Of(e.Pension.paid)
+		fallthrough
 	default:
 		pension.refundUntil = pension.First + paydays.Instalment(precise.Min(payments, precise.Int(10_000)).Whole(events.HalfUp))
 	}

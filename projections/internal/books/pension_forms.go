@@ -77,10 +77,15 @@ func (p *Period) moneyBack(a *Account) events.Money {
 	if !pension.Form.Refunds() || pension.survivorShare.Sign() > 0 && a.Widowed == 0 {
 		return events.Money{}
 	}
+	return p.refundLeft(a, max(a.Died, a.Widowed))
+}
+
+// refundLeft returns the price less the pensions that were due up to a day, or nothing.
+func (p *Period) refundLeft(a *Account, upTo events.Date) events.Money {
 	left := Scaled(a.Guarantee.refund, precise.One, p.Terms.MoneyPlaces)
-	for i := pension.First; left.Sign() > 0 && p.Terms.PayDays.Day(i) <= max(a.Died, a.Widowed); i++ {
+	for i := a.Pension.First; left.Sign() > 0 && p.Terms.PayDays.Day(i) <= upTo; i++ {
 		day := p.Terms.PayDays.Day(i)
-		left = left.Sub(p.dueOn(a, day, day > a.Died).Amount)
+		left = left.Sub(p.dueOn(a, day, a.Died != 0 && day > a.Died).Amount)
 	}
 	if left.Sign() <= 0 {
 		return events.Money{}

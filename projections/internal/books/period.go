@@ -62,6 +62,7 @@ type Today struct {
 	cash, owed                          events.Money
 	carried                             precise.Real
 	reductions, unwindings, retirements []*Entry
+	survivors                           []*Entry // openings of members who have died
 	payments, lumpSums, settlements     []*Entry
 	details                             []*Entry
 
@@ -221,7 +222,7 @@ func (p *Period) finishFlows() error {
 		entries []*Entry
 		take    func(*Entry) error
 	}{
-		{p.Today.details, p.bookOpeningDetail},
+		{p.Today.details, p.bookOpeningDetail}, {p.Today.survivors, p.settleOpenedDeath},
 		{reversed, p.notePayment}, {p.Today.reductions, p.reduceUnits}, {p.Today.unwindings, p.beginUnwinding}, {p.Today.retirements, p.retire}, {made, p.notePayment},
 		{p.Today.lumpSums, p.payLumpSum}, {p.Today.settlements, p.settleClaim},
 	} {
@@ -233,6 +234,7 @@ func (p *Period) finishFlows() error {
 	}
 	day := &p.Today
 	day.details = nil
+	day.survivors = nil
 	day.reductions, day.unwindings, day.retirements, day.payments, day.lumpSums, day.settlements = nil, nil, nil, nil, nil, nil
 	return nil
 }
