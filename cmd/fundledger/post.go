@@ -173,6 +173,7 @@ func (p *posting) read(ctx context.Context, file *intake.File, plan events.Plan)
 	for _, warning := range reading.Warnings {
 		p.say("warning: %s: %s", batch.File, warning)
 	}
+	p.warnOfRepeatedOpenings(&batch)
 	batch.Late = p.batch.Late
 	batch.Enrol = p.batch.Enrol
 	batch.Again = p.batch.Again

@@ -31,6 +31,7 @@ func (p *posting) try(ctx context.Context, conn api.Conn, batches []events.Batch
 	if opens {
 		p.result.ControlTotals = trial.Totals
 		p.result.Refusal = trial.Refusal
+		p.warnOfMissingLiabilities(trial.Totals)
 	}
 	if trial.Refusal != nil && trial.Refusal.More > 0 && !p.allFaults {
 		p.afterRefusal += "; --all-faults lists every fault"

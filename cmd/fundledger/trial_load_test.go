@@ -95,3 +95,24 @@ func TestATrialLoadListsAllFaultsWhenAsked(t *testing.T) {
 		t.Errorf("%d lines have faults, want %d:\n%s", got, 3*each, stderr)
 	}
 }
+
+func TestATrialLoadWarnsOfWhatIsAllowedButUnlikely(t *testing.T) {
+	t.Parallel()
+	d := newDesk(t)
+	d.run("init", d.file("plan.toml", takeoverPlan))
+	rows := `type,date,fund,member,birth_date,amount,form,source
+member,2024-01-01,,A,1950-01-01,,,
+opening,2024-01-01,pension,A,,1000,life,
+opening,2024-01-01,savings,A,,10,,employee
+opening,2024-01-01,savings,A,,10,,employer
+`
+	_, stderr, status := d.try("post", "--dry-run", d.file("openings.csv", rows+"opening,2024-01-01,pension,A,,1000,life,\n"))
+	for _, want := range []string{"line 6: member A also has an opening of fund pension on line 3", "fund pension would have pensions and no liability"} {
+		if status != exitDone || !strings.Contains(stderr, want) {
+			t.Errorf("exit status %d, and no warning that %s:\n%s", status, want, stderr)
+		}
+	}
+	if _, stderr, _ := d.try("post", "--dry-run", d.file("openings.csv", rows+"valuation,2024-01-01,pension,,,,,\n")); stderr != "" {
+		t.Errorf("a sound load says:\n%s", stderr)
+	}
+}
