@@ -78,7 +78,7 @@ func (w *litewitness) serveKey() {
 	orFatal(w.t, keyring.Add(agent.AddedKey{PrivateKey: private}))
 	socket, err := new(net.ListenConfig).Listen(w.t.Context(), "unix", filepath.Join(w.dir, "agent"))
 	orFatal(w.t, err)
-	w.t.Cleanup(func() { socket.Close() })
+	w.t.Cleanup(func() { orFatal(w.t, socket.Close()) })
 	go func() {
 		for {
 			conn, err := socket.Accept()
@@ -86,8 +86,8 @@ func (w *litewitness) serveKey() {
 				return
 			}
 			go func() {
-				defer conn.Close()
 				_ = agent.ServeAgent(keyring, conn) // it ends with the witness
+				_ = conn.Close()
 			}()
 		}
 	}()
