@@ -160,6 +160,9 @@ func (a *author) describeOpening(opening *events.Event) {
 // declareEachYear proposes a declaration after every strike. Those that no adjustment waits for are refused.
 func (a *author) declareEachYear() {
 	for _, f := range a.design.funds {
+		if a.design.has(f.id, "past.advised_change") {
+			a.add(0, event("declaration date=%v fund=%s rate=0.02", firstDay, f.id))
+		}
 		for period := 1; period <= a.periods+quietPeriods && a.design.has(f.id, "declared"); period++ {
 			rate := pick(a, "0.05", "-0.04", "0.021", "0")
 			a.add(period, event("declaration date=%v fund=%s rate=%s force=minuted", a.start(period)-events.Date(a.IntN(2)), f.id, rate))

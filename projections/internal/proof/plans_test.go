@@ -179,17 +179,18 @@ func (a *author) termsOfBenefitFund(method events.Method, hasBasis bool) []strin
 			a.sometimes(4, "retirement.forms={joint-50='0.9', joint-100-popup='0.8'}", "retirement.purchase={45='4%', 80='9%'}"),
 			a.sometimes(3, "retirement.spouse_pension='50%'", "retirement.spouse_pension='50%'; retirement.spouse_pension_reduced=true"))
 	}
-	carries := []string{"cap='3%'; floor='-2%'; excess='carry'", "cap='2%'; top_up=true; past.highest_value=1.01", "smoothing_years=3; excess='carry'",
+	carries := []string{"cap='3%'; floor='-2%'; excess='carry'", "cap='2%'; top_up=true; past.highest_value=1.01; past.value_before_top_up=0.99", "smoothing_years=3; excess='carry'",
 		"adjust_on='02-28'; paid_from='04-01'; threshold='1%'; step='1%'; step_rounding='down'; first_year='prorated'; floor_at_start=true",
 		"adjust_on='03-31'; declared=true; first_year='prorated'; floor_at_start=true; past.pension_value=0.98",
 		"adjust_on='03-31'; paid_from='05-01'; declared=true; adjust_roll='preceding'; high_water=true",
-		"adjust_on='12-31'; paid_from='02-01'; recognition_years=3; assumed_return='6%'; past.gains=[30000, -9000]; past.next_pension_value=1.02",
+		"adjust_on='12-31'; paid_from='02-01'; recognition_years=3; assumed_return='6%'; past.gains=[30000, -9000]; past.gain_since=500; past.next_pension_value=1.02",
 		"adjust_on='01-31'; excess='carry'; floor_benefit='99%'",
+		"adjust_on='12-31'; paid_from='05-01'; declared=true; past.advised_change='2%'",
 	}
 	sponsored := []string{
 		"floor_benefit='98%'", "grandfathered=true", "adjust_on='03-31'; paid_from='05-01'", "adjust_on='02-28'; cap='3%'; floor='-2%'",
 		"smoothing_years=2; floor_benefit='100%'", "damping_years=3; initial_index=100; past.levels=[95, 100]",
-		"adjust_on='02-28'; cap='6%'; lag_years=1; high_water=true; past.unit_values=[1.04, 1]", "adjust_on='01-31'; excess='sponsor'; floor_at_start=true",
+		"adjust_on='02-28'; cap='6%'; lag_years=1; high_water=true; past.unit_values=[1.04, 1]; past.change_since='1%'", "adjust_on='01-31'; excess='sponsor'; floor_at_start=true",
 	}
 	switch method {
 	case events.Fixed:
