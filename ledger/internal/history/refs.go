@@ -182,6 +182,9 @@ func difference(holder, posted *events.Event) (events.Field, bool) {
 	}
 	a := canonical(seen)
 	b := canonical(*posted)
+	if a == withoutLaterFields(b) { // the release that took it passed over those columns
+		return 0, false
+	}
 	if a != b {
 		for _, field := range events.Fields() {
 			if a.Get(field) != b.Get(field) {
@@ -200,6 +203,17 @@ func canonical(e events.Event) events.Event {
 	trim(&e.Pay)
 	trim(&e.Share)
 	trim(&e.Rate)
+	trim(&e.Hours)
+	return e
+}
+
+// withoutLaterFields returns an event as the first release would have read it from a file.
+func withoutLaterFields(e events.Event) events.Event {
+	e.CashDate = 0
+	e.Hours = events.Decimal{}
+	if e.Type == events.Member {
+		e.Share = events.Decimal{}
+	}
 	return e
 }
 

@@ -37,6 +37,9 @@ func (s *Screening) screenRepeats() error {
 		return nil
 	}
 	repeated, err := s.findRepeat(fingerprint)
+	if err == nil && !repeated {
+		repeated, err = s.findRepeatOfFirstRelease(rows)
+	}
 	if err != nil {
 		return err
 	}
@@ -48,6 +51,18 @@ func (s *Screening) screenRepeats() error {
 	}
 	s.Fingerprint = fingerprint
 	return nil
+}
+
+// findRepeatOfFirstRelease knows a file again though one of the columns that were passed over then is now a field.
+func (s *Screening) findRepeatOfFirstRelease(rows []int) (bool, error) {
+	if !slices.ContainsFunc(rows, func(i int) bool { return withoutLaterFields(s.Events[i]) != s.Events[i] }) {
+		return false, nil
+	}
+	contents := make([]events.Hash, len(rows))
+	for at, i := range rows {
+		contents[at] = new(withoutLaterFields(s.Events[i])).Content()
+	}
+	return s.findRepeat(fingerprintOf(contents))
 }
 
 // fingerprintOf ignores the order of the rows, which a spreadsheet changes freely.

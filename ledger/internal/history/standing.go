@@ -19,7 +19,7 @@ func gistOf(e events.Event) gist {
 	e.Ref = ""
 	e.Memo = ""
 	e.Source = strings.ToLower(e.Source)
-	return gist(maphash.Comparable(gistSeed, canonical(e)))
+	return gist(maphash.Comparable(gistSeed, withoutLaterFields(canonical(e))))
 }
 
 // A pastEvent is one that stands, on a day that the batch has rows for.
