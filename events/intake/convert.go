@@ -199,9 +199,14 @@ func (r *reader) set(e *events.Event, slot int, cell table.Cell, line int) bool 
 	case field == events.FieldMember || field == events.FieldBeneficiary || field == events.FieldDeceased:
 		var id string
 		id, err = memberID(cell)
-		err = cmp.Or(err, e.Set(field, id))
+		if err == nil {
+			err = e.Set(field, id)
+		}
 	case field == events.FieldRef || field == events.FieldReverses:
-		err = cmp.Or(checkID(cell.Text), e.Set(field, cell.Text))
+		err = checkID(cell.Text)
+		if err == nil {
+			err = e.Set(field, cell.Text)
+		}
 	default:
 		err = e.Set(field, cell.Text)
 	}

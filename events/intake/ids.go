@@ -24,7 +24,13 @@ var (
 
 // checkID refuses an id or a ref that has lost part of itself on the way here.
 func checkID(id string) error {
+	suspect := false
+	for i := range len(id) {
+		suspect = suspect || id[i] < '-' || id[i] == ':' || id[i] >= utf8.RuneSelf
+	}
 	switch {
+	case !suspect:
+		return nil
 	case strings.IndexByte(id, '+') >= 0 && shortenedID.MatchString(id):
 		return errors.New("a spreadsheet has shortened this id; export the column as text")
 	case strings.Contains(id, string(utf8.RuneError)):
@@ -47,7 +53,10 @@ func memberID(cell table.Cell) (string, error) {
 	for i := range len(id) {
 		plain = plain && (id[i]-'0' <= 9 || id[i]-'A' < 26)
 	}
-	if err := checkID(id); err != nil || plain && id != "NULL" {
+	if plain && id != "NULL" {
+		return id, nil
+	}
+	if err := checkID(id); err != nil {
 		return id, err
 	}
 	whole, fraction, _ := strings.Cut(id, ".")

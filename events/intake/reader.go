@@ -26,6 +26,7 @@ type reader struct {
 	reading Reading
 
 	lastDataLine int
+	hasPrices    bool // some row gives a market value or an index level
 	lastType     string
 	allData      bool   // an earlier pass found no other row below the header
 	ragged       bool   // some whole line has fewer cells than the header
@@ -130,7 +131,7 @@ func (r *reader) read(ctx context.Context, options *Options) error {
 		r.checkTotals()
 		r.checkExpectations(options)
 	}
-	if !r.balances {
+	if !r.balances && (r.hasPrices || r.amounts > 0) {
 		r.checkPrices()
 	}
 	r.describe()
@@ -245,6 +246,7 @@ func (r *reader) observeData(row *table.Row) {
 	if name := r.slots[events.FieldType].cell(row).Text; name != r.lastType {
 		kind := typeOf(name)
 		r.lastType = name
+		r.hasPrices = r.hasPrices || kind.Has(events.PricesFund)
 		r.membersMatter = r.membersMatter || kind.Takes(events.FieldMember) && !kind.Has(events.StatesAssets)
 		r.dates.short.early = r.dates.short.early || kind.Has(events.AboutMember)
 	}

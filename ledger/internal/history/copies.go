@@ -48,17 +48,11 @@ func (s *Screening) screenCopies() error {
 	if s.Again || len(s.Unread.Faults) > 0 {
 		return nil
 	}
-	var rows []int
-	for i := range s.Events {
-		e := &s.Events[i]
-		if !s.Skip[i] && movesFigures(e.Type) && (e.Ref == "" || s.FromFile && !e.Type.Has(events.LatestStands)) {
-			rows = append(rows, i)
-		}
-	}
-	if rows == nil {
+	rows, days, open := s.comparedRows()
+	if len(days) == 0 {
 		return nil
 	}
-	past, err := s.standingOn(rows)
+	past, err := s.standingOn(rows, days, open)
 	if err != nil || len(past.byGist) == 0 {
 		return err
 	}
@@ -119,6 +113,9 @@ func groupOf[Key comparable](groups map[Key]*overlap, key Key) *overlap {
 // take finds the past event that is most like a row, and keeps it from matching another.
 func (p *pastEvents) take(e *events.Event) (best pastEvent, how likeness) {
 	const maxTried = 32 // so that many equal rows cost no more than many different ones
+	if !p.sieve.mayHold(e) {
+		return best, unlike
+	}
 	key := gistOf(*e)
 	candidates := p.byGist[key]
 	at := 0

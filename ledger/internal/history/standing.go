@@ -37,15 +37,21 @@ type batchDay struct {
 // pastEvents are the events that a batch's rows are compared with.
 type pastEvents struct {
 	byGist   map[gist][]pastEvent
+	sieve    sieve // of those in byGist
 	sizes    map[batchDay]int
 	nameless bool // some lack a member or a fund
 }
 
+func (p *pastEvents) add(posted events.Event, event pastEvent) {
+	key := gistOf(posted)
+	p.byGist[key] = append(p.byGist[key], event)
+	p.sieve.add(&posted)
+}
+
 // standingOn returns the events that stand on the days of the given rows. Those that the batch
 // itself names by ref, or reverses, are accounted for and left out.
-func (s *Screening) standingOn(rows []int) (*pastEvents, error) {
+func (s *Screening) standingOn(rows []int, days map[events.Date]bool, seqs []events.Seq) (*pastEvents, error) {
 	past := &pastEvents{byGist: map[gist][]pastEvent{}, sizes: map[batchDay]int{}}
-	days, seqs := s.openOn(rows)
 	if s.Late != "" {
 		closed, err := s.history.standingOnDays(days)
 		if err != nil {
@@ -55,7 +61,11 @@ func (s *Screening) standingOn(rows []int) (*pastEvents, error) {
 	}
 	slices.Sort(seqs)
 	seqs = slices.Compact(seqs)
-	wanted := s.gistsIfFewer(rows, len(seqs))
+	if len(seqs) == 0 {
+		return past, nil
+	}
+	past.sieve = newSieve(len(seqs))
+	wanted := s.sieveOf(rows, len(seqs))
 	for _, target := range s.Targets {
 		s.named = append(s.named, target.Seq)
 	}
@@ -66,26 +76,25 @@ func (s *Screening) standingOn(rows []int) (*pastEvents, error) {
 			return
 		}
 		event := pastEvent{seq: r.Seq, batch: r.First, ref: r.Ref, memo: r.Memo}
-		key := gistOf(r.Posted())
 		if r.Type.Has(events.LatestStands) {
-			levels[slotOf(&r.Event)] = pastLevel{key, event}
+			levels[slotOf(&r.Event)] = pastLevel{r.Posted(), event}
 			return
 		}
 		past.sizes[batchDay{r.First, r.Date}]++
 		past.nameless = past.nameless || r.Member == "" || r.Fund == ""
-		if wanted == nil || wanted[key] {
-			past.byGist[key] = append(past.byGist[key], event)
+		if r.Member == "" || r.Filled != 0 || wanted.mayHold(&r.Event) {
+			past.add(r.Posted(), event)
 		}
 	})
 	for _, level := range levels {
-		past.byGist[level.gist] = append(past.byGist[level.gist], level.pastEvent)
+		past.add(level.posted, level.pastEvent)
 	}
 	return past, err
 }
 
 // A pastLevel is the latest figure in a slot.
 type pastLevel struct {
-	gist gist
+	posted events.Event
 	pastEvent
 }
 
@@ -93,13 +102,19 @@ func movesFigures(t events.Type) bool {
 	return !t.Has(events.AboutMember) && !t.Has(events.Idempotent) && t != events.Reversal
 }
 
-// openOn returns the days of some rows, and the open events of their funds on those days.
-func (s *Screening) openOn(rows []int) (days map[events.Date]bool, seqs []events.Seq) {
+// comparedRows returns the rows that could be copies, their days, and the open events of their
+// funds on those days.
+func (s *Screening) comparedRows() (rows []int, days map[events.Date]bool, open []events.Seq) {
+	rows = make([]int, 0, len(s.Events))
 	days = map[events.Date]bool{}
 	seen := map[slot]bool{}
 	var last slot
-	for _, i := range rows {
+	for i := range s.Events {
 		e := &s.Events[i]
+		if s.Skip[i] || !movesFigures(e.Type) || e.Ref != "" && (!s.FromFile || e.Type.Has(events.LatestStands)) {
+			continue
+		}
+		rows = append(rows, i)
 		day := slot{fund: e.Fund, date: e.Date}
 		if day == last || seen[day] || day.fund == "" && e.Type != events.Contribution {
 			continue
@@ -107,25 +122,9 @@ func (s *Screening) openOn(rows []int) (days map[events.Date]bool, seqs []events
 		last = day
 		seen[day] = true
 		days[day.date] = true
-		seqs = append(seqs, s.state.OpenEvents(day.fund, day.date)...)
+		open = append(open, s.state.OpenEvents(day.fund, day.date)...)
 	}
-	return days, seqs
-}
-
-// gistsIfFewer returns the gists that rows could match, if that saves keeping many more past
-// events. Otherwise it returns nil.
-func (s *Screening) gistsIfFewer(rows []int, past int) map[gist]bool {
-	if 4*len(rows) > past {
-		return nil
-	}
-	wanted := map[gist]bool{}
-	for _, i := range rows {
-		wanted[gistOf(s.Events[i])] = true
-		for _, without := range columnsLeftOut {
-			wanted[gistOf(without(s.Events[i]))] = true
-		}
-	}
-	return wanted
+	return rows, days, open
 }
 
 // standingOnDays finds the events of some days that have not been reversed, in closed periods
