@@ -33,7 +33,7 @@ func (f *rateFile) readCSV(text []byte, delimiter rune) {
 		if !slices.ContainsFunc(record, func(cell string) bool { return strings.TrimSpace(cell) != "" }) {
 			continue
 		}
-		if named := columnOrder(record); named != nil && len(named) > 1 && g.rows == nil && !strings.HasSuffix(record[0], ":") {
+		if named := columnOrder(record); len(named) > 1 && g.rows == nil && !strings.HasSuffix(record[0], ":") {
 			order = named
 			width = len(record)
 		}

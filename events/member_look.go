@@ -23,7 +23,24 @@ func (id MemberID) Look() string {
 		}
 		look = strings.ReplaceAll(strings.Join(strings.Fields(look), " "), " - ", "-")
 	}
-	return strings.ToLower(strings.TrimLeft(look, "0"))
+	return strings.ToLower(strings.TrimLeft(withoutSeparators(look), "0"))
+}
+
+// withoutSeparators drops the dashes and spaces that a cell's format may have supplied: those
+// between letters and digits, and those inside a long number. Short ids such as 1-11 and 11-1 keep theirs.
+func withoutSeparators(id string) string {
+	const longNumber = 7
+	switch {
+	case !strings.ContainsAny(id, "- "):
+		return id
+	case len(id) >= longNumber && strings.Trim(id, "0123456789- ") == "":
+		return strings.ReplaceAll(strings.ReplaceAll(id, "-", ""), " ", "")
+	}
+	at := strings.IndexAny(id, "- ")
+	if at > 0 && at+1 < len(id) && id[at-1] > '9' && id[at+1]-'0' <= 9 {
+		return id[:at] + id[at+1:]
+	}
+	return id
 }
 
 func plainRune(r rune) rune {

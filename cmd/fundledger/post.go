@@ -57,7 +57,7 @@ have openings, it ends with control totals to hold against the old system's.`,
 	flags.BoolVar(&p.batch.Again, "again", false, "post rows even if they look like a repeat, unless their refs are taken")
 	flags.BoolVar(&p.batch.Repost, "repost", false, "post rows again under the refs of events that are reversed")
 	p.input.addFlags(command)
-	p.input.addFieldFlags(command)
+	p.addFieldFlags(command)
 	flags.Var(parsed[events.Money]{&p.reading.ExpectTotal, "AMOUNT", parseTotal}, "expect-total",
 		"refuse the file unless its amounts add up to this")
 	flags.Var(parsed[*int]{&p.reading.ExpectCount, "N", parseCount}, "expect-count", "refuse the file unless it gives this many events")

@@ -241,7 +241,9 @@ func (r *columnReader[Row]) isTotal(row *table.Row) bool {
 	for i, c := range r.columns {
 		cell := row.Shown(r.at[i])
 		says := saysTotal(cell.Text) >= startsLabel
-		complete = complete && !(c.Needed && !c.Gaps && cell.Text == "") && !(says && (c.Text == nil || !mayBePerson(cell.Text)))
+		missing := c.Needed && !c.Gaps && cell.Text == ""
+		labelled := says && (c.Text == nil || !mayBePerson(cell.Text))
+		complete = complete && !missing && !labelled
 		if !complete && c.Money && cell.Text != "" && len(r.rows) > 1 {
 			number, err := r.readFigure(&c, cell, false)
 			addsUp = addsUp || err == nil && number.Sign() != 0 && number.Cmp(r.sums[i]) == 0

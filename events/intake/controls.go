@@ -1,6 +1,11 @@
 package intake
 
-import "github.com/fundledger/fundledger/events"
+import (
+	"crypto/sha256"
+	"slices"
+
+	"github.com/fundledger/fundledger/events"
+)
 
 func (r *reader) checkExpectations(options *Options) {
 	count := len(r.batch.Events)
@@ -55,5 +60,37 @@ func (r *reader) checkPrices() {
 			r.refuse(events.PriceConflict, r.batch.Lines[i], "the %v of fund %s on %v is %v here, but %v on line %d; keep the right one",
 				e.Type, e.Fund, e.Date, e.Amount, other, r.batch.Lines[first])
 		}
+	}
+}
+
+// checkJoinedCopies refuses a file in which a repeated header starts the same rows again, as
+// when one export is pasted in twice.
+func (r *reader) checkJoinedCopies() {
+	if r.laterHeaders == nil || r.counted || r.totalled {
+		return
+	}
+	seen := map[events.Hash]bool{}
+	start := 0
+	header := r.header.line
+	for _, next := range append(r.laterHeaders, r.lastDataLine+1) {
+		end, _ := slices.BinarySearch(r.batch.Lines, next)
+		hash := sha256.New()
+		unkeyed := 0 // the ledger knows the others by their refs
+		for i := start; i < end; i++ {
+			if e := &r.batch.Events[i]; e.Ref == "" && !e.Type.Has(events.LatestStands) {
+				content := e.Content()
+				hash.Write(content[:])
+				unkeyed++
+			}
+		}
+		part := events.Hash(hash.Sum(nil))
+		if seen[part] && unkeyed > 1 {
+			r.refuse(events.ProbableCopy, header,
+				"starts the same rows as an earlier header does, so one export may have been joined on twice; remove the copy, or confirm the file with --expect-count or --expect-total")
+			return
+		}
+		seen[part] = true
+		start = max(start, end)
+		header = next
 	}
 }

@@ -33,7 +33,10 @@ func (f *File) DraftMap(plan events.Plan, options Options) (string, error) {
 	}
 	m := options.layoutFor(&plan)
 	m.loose = true
-	d := &draft{sample: s, layout: bind(s.table, m, newHeader(s.names, s.headerLine)), options: &options, taken: map[int]bool{}}
+	d := &draft{
+		sample: s, layout: bind(s.table, m, newHeader(s.names, s.headerLine)), options: &options,
+		currency: notation.CurrencyOf(plan.Currency), taken: map[int]bool{},
+	}
 	d.line("# A draft map for %s. Settle each line marked CHECK, and then try it:", comment(filepath.Base(f.name)))
 	d.line("#   fundledger post FILE --map MAP.toml --dry-run")
 	d.writeFileKeys()
@@ -48,12 +51,13 @@ func (f *File) DraftMap(plan events.Plan, options Options) (string, error) {
 // A draft is a map that is being written.
 type draft struct {
 	*sample
-	layout  *layout
-	options *Options
-	text    strings.Builder
-	chosen  map[events.Field]int // the column of each field
-	amounts []int                // the columns of money, if there are several
-	taken   map[int]bool
+	layout   *layout
+	options  *Options
+	currency notation.Currency
+	text     strings.Builder
+	chosen   map[events.Field]int // the column of each field
+	amounts  []int                // the columns of money, if there are several
+	taken    map[int]bool
 }
 
 func (d *draft) line(format string, args ...any) { fmt.Fprintf(&d.text, format+"\n", args...) }
@@ -118,7 +122,7 @@ func (d *draft) writeFileKeys() {
 
 // writeNotations records what this file shows of its notation, since the next may not show it.
 func (d *draft) writeNotations() {
-	var n numbers
+	n := numbers{currency: d.currency}
 	days := dates{seen: map[string]bool{}, short: newShortYears(new(events.Plan))}
 	dateColumn, hasDate := d.chosen[events.FieldDate]
 	for i := range d.rows {

@@ -30,7 +30,11 @@ func (o *Options) layoutFor(plan *events.Plan) *Map {
 func (l *layout) bindGiven() {
 	for _, field := range givenFields {
 		s := &l.slots[field]
-		if text := l.given.Get(field); text != "" && s.columns == nil {
+		text := l.given.Get(field)
+		if text != "" && field != events.FieldType && l.lacks(field) && !l.namesColumns() {
+			l.bindUsualName(int(field)) // so that the flag is held against the file
+		}
+		if text != "" && s.columns == nil {
 			*s = source{constant: table.Cell{Text: text}, incidental: field != events.FieldType}
 		}
 	}

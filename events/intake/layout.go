@@ -42,7 +42,8 @@ type layout struct {
 	amounts int      // how many of the figures make an event of their own
 	wide    bool     // those were found by their names, and not given by a map
 
-	noLabel [4]string // the latest text of each identity field that was no totals label
+	laterHeaders []int     // the lines that repeat the header
+	noLabel      [4]string // the latest text of each identity field that was no totals label
 
 	skip, only, flip        []match
 	total                   *match
@@ -139,8 +140,8 @@ func bind(t *table.Table, m *Map, h header) *layout {
 	for slot, name := range slotNames {
 		l.bindSlot(slot, name)
 	}
-	l.bindGiven()
 	l.bindRules()
+	l.bindGiven()
 	var own []figure
 	typed := len(m.keys.Amounts) > 0
 	source := &l.slots[events.FieldType]

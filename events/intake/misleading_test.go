@@ -88,6 +88,7 @@ func TestOtherCurrenciesAndUnits(t *testing.T) {
 		{name: "a sign in a mapped name", layout: named + "'Income'", file: "Income £,x\n5.00,\n", want: `! f:1: column "Income £": is in £`},
 		{name: "a word in a mapped name", layout: named + "'Ertrag in Euro'", file: "Ertrag in Euro\n5.00\n", want: `! f:1: column "Ertrag in Euro": is in Euro`},
 		{name: "names that are no currency", layout: named + "'ALL 401(k) Euro Bond C Fund'", file: "ALL 401(k) Euro Bond C Fund\n5.00\n", want: event},
+		{name: "before the name", file: "type,EUR Amount\n" + row, want: `! f:1: column "EUR Amount": is in EUR`},
 		{name: "a title", file: "Währung:,CHF\n" + head + row, want: "! f:1: says that the file is in CHF"},
 		{name: "a sentence", file: "All figures in thousands of USD\n" + head + row, want: "! f:1: says that the file is in thousands"},
 		{name: "a footer", file: head + row + "Amounts are shown in euros.\n", want: "! f:3: says that the file is in euros"},
@@ -120,6 +121,9 @@ func TestColumnsThatChangeWhatRowsMean(t *testing.T) {
 		{name: "a doctor", file: with("Title", "Dr", ""), want: event + event + unused},
 		{name: "a void row", file: with("Status", "Paid", "Voided"), want: `! f:3: Status "Voided": the row may not be meant to stand`},
 		{name: "a flag", file: with("Cancelled?", "N", "Y"), want: `! f:3: Cancelled? "Y": the row may not`},
+		{name: "against a flag", file: "amount,memo,Transaction Type\n5,,Regular\n6,,Withdrawal\n", options: payroll, want: `! f:3: Transaction Type "Withdrawal": differs from --type`},
+		{name: "a fund against a flag", file: with("Fund Code", "bond"), options: intake.Options{Fund: "eq"}, want: `! f:2: fund "bond": differs from --fund`},
+		{name: "the only money", file: "type,member,Premie\ncontribution,17,5.00\n", want: `! f:1: no amount column; if it is "Premie"`},
 		{name: "Member ID", file: with("Member ID", "0017"), want: "contribution 0017 5.00"},
 		{name: "an unknown name for members", file: with("Employee Badge", "17"), want: `! f:2: Employee Badge "17": may say whose money`},
 		{name: "funds beside an amount", file: with("bond", "2.00"), want: `! f:2: bond "2.00": the column is named for a fund`},
@@ -141,6 +145,15 @@ func TestSplitAndCutAmounts(t *testing.T) {
 		{name: "whole", file: rows + "dividend,7.00", want: "dividend 5.00\ndividend 6.00\ndividend 7.00"},
 		{name: "whole numbers throughout", file: "type,amount\ndividend,5\ndividend,7", want: "dividend 5\ndividend 7"},
 		{name: "quotes that swallow a row", file: "type,amount,size\ndividend,5,\"big\ndividend,6,9\"\n", want: "! f:2: has a quote that closes only on a later line"},
+	})
+}
+
+func TestAnExportJoinedOnTwice(t *testing.T) {
+	const export, both = "type,amount\ndividend,5\ndividend,6\n", "dividend 5\ndividend 6\n"
+	check(t, []example{
+		{name: "the same", file: export + export, want: "! f:4: starts the same rows"},
+		{name: "confirmed", file: export + export, options: intake.Options{ExpectCount: new(4)}, want: both + both},
+		{name: "another", file: export + export + "dividend,8\n", want: both + both + "dividend 8"},
 	})
 }
 

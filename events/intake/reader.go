@@ -26,6 +26,7 @@ type reader struct {
 	reading Reading
 
 	lastDataLine int
+	needsAmount  bool // some row does
 	hasPrices    bool // some row gives a market value or an index level
 	lastType     string
 	allData      bool   // an earlier pass found no other row below the header
@@ -127,6 +128,7 @@ func (r *reader) read(ctx context.Context, options *Options) error {
 	if r.batch.Unread.Err() == nil { // after a bad row every total would be wrong too
 		r.checkFirstRow()
 		r.checkLongIDs()
+		r.checkJoinedCopies()
 		r.checkDebits()
 		r.checkTotals()
 		r.checkExpectations(options)
@@ -246,6 +248,7 @@ func (r *reader) observeData(row *table.Row) {
 	if name := r.slots[events.FieldType].cell(row).Text; name != r.lastType {
 		kind := typeOf(name)
 		r.lastType = name
+		r.needsAmount = r.needsAmount || kind.Needs(events.FieldAmount)
 		r.hasPrices = r.hasPrices || kind.Has(events.PricesFund)
 		r.membersMatter = r.membersMatter || kind.Takes(events.FieldMember) && !kind.Has(events.StatesAssets)
 		r.dates.short.early = r.dates.short.early || kind.Has(events.AboutMember)

@@ -19,7 +19,13 @@ const (
 )
 
 func (l *layout) roleOf(row *table.Row) role {
-	if row.Line <= l.titleLines() || row.Empty() || l.repeatsHeader(row) {
+	if row.Line <= l.titleLines() || row.Empty() {
+		return ignored
+	}
+	if l.repeatsHeader(row) {
+		if count := len(l.laterHeaders); count < maxTotalsRows && (count == 0 || l.laterHeaders[count-1] < row.Line) {
+			l.laterHeaders = append(l.laterHeaders, row.Line)
+		}
 		return ignored
 	}
 	label, isTotal := l.totalsLabel(row)

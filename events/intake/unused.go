@@ -18,8 +18,8 @@ type unusedColumn struct {
 	column int
 	name   string
 
-	mayBeCurrency, mayBeSide, mayBeMoney bool // nothing so far says otherwise
-	isNamedSide, isStatus, isVoidFlag    bool
+	mayBeCurrency, mayBeSide, mayBeMoney      bool // nothing so far says otherwise
+	isNamedSide, isStatus, isVoidFlag, isType bool
 
 	filled, foreign, credits, debits, numbers evidence
 }
@@ -37,7 +37,8 @@ var (
 	statusWords = strings.Fields("status state statut estado stato action")
 	voidWords   = strings.Fields(`void voided cancel cancelled canceled reversed reversal deleted delete rejected failed returned bounced declined
 		storno storniert annulé anulado annullato geannuleerd`)
-	yesWords = strings.Fields("y yes true 1 x j ja oui si sí")
+	outgoingWords = strings.Fields("withdrawal distribution refund loan fee")
+	yesWords      = strings.Fields("y yes true 1 x j ja oui si sí")
 
 	otherCurrencyWords = strings.Fields("local price quote trade trading security instrument original orig issue foreign fx native")
 	personWords        = slices.Concat(strings.Split(people, ", "), strings.Fields("ssn nino sin surname forename mitarbeiter"))
@@ -55,8 +56,9 @@ func (r *reader) findUnusedColumns() {
 			name:          name,
 			mayBeCurrency: !hasWord(name, otherCurrencyWords) && !r.keys.Sum,
 			mayBeSide:     true,
-			mayBeMoney:    (r.wide || r.slots[events.FieldAmount].usual) && !hasWord(name, notMoneyWords) && !strings.Contains(name, "#") || r.fundNamed(name) != "",
+			mayBeMoney:    (r.wide || r.slots[events.FieldAmount].usual || r.figures == nil) && !hasWord(name, notMoneyWords) && !strings.Contains(name, "#") || r.fundNamed(name) != "",
 			isNamedSide:   sideNames.MatchString(table.Key(name)),
+			isType:        slices.Contains(usualNames[int(events.FieldType)][0], table.Key(name)) && r.slots[events.FieldType].columns == nil && r.given.Type != 0,
 			isStatus:      hasWord(name, statusWords),
 			isVoidFlag:    hasWord(name, voidWords),
 		})
@@ -130,6 +132,10 @@ func (r *reader) checkUnusedColumns() {
 		}
 		isRowTotal := saysTotal(withoutCurrency(u.name)) != noLabel
 		switch {
+		case r.figures == nil && r.needsAmount && u.numbers.count > 0:
+			r.refuse(events.Malformed, r.header.line,
+				"no amount column; if it is %.60q, rename it to amount, or draft a map with fundledger map FILE", u.name)
+			return
 		case u.filled.count == 0 || r.figures == nil:
 		case u.mayBeCurrency && u.foreign.count > 0 && !r.ownCurrencyIsStated():
 			refuse(u.foreign, "the row %v", r.numbers.wrongCurrency(u.foreign.text))
@@ -161,7 +167,7 @@ func (r *reader) mayNameMembers(u *unusedColumn) bool {
 func (r *reader) checkUnusedCells(row *table.Row, e *events.Event, amount events.Decimal) bool {
 	for i := range r.unused {
 		u := &r.unused[i]
-		if !u.isStatus && !u.isVoidFlag && !u.mayBeSide {
+		if !u.isStatus && !u.isType && !u.isVoidFlag && !u.mayBeSide {
 			continue
 		}
 		cell := row.Shown(u.column)
@@ -171,6 +177,8 @@ func (r *reader) checkUnusedCells(row *table.Row, e *events.Event, amount events
 		case text == "":
 		case u.isStatus && hasWord(text, voidWords), u.isVoidFlag && (slices.Contains(yesWords, text) || slices.Contains(voidWords, text)):
 			problem = "the row may not be meant to stand; remove it, leave such rows out with [[skip]]"
+		case u.isType && typeOf(text) != e.Type && (typeOf(text) != 0 || hasWord(text, voidWords) || hasWord(text, outgoingWords) && !e.Type.Has(events.PaysOut)):
+			problem = "differs from --type; give each row its own type, with [translate.type] in a map"
 		case u.holdsSides() && contradicts(u.side(text), e.Type, amount) && !r.keys.FlipSign:
 			problem = "says that the money moved the other way from what the row's type and sign say; negate such rows with [[flip]]"
 		}

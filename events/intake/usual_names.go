@@ -53,7 +53,7 @@ var usualNames = map[int][][]string{
 	},
 	int(events.FieldAmount): {slices.Concat(
 		combined("contribution, contrib, payment, transaction, txn", "amount, amt"),
-		keysOf("amt, contribution, contributions, amount paid, value, market value, betrag, beitrag, montant, importe, importo, valor, bedrag, belopp, beløb, beløp, kwota"),
+		keysOf("amount, amt, contribution, contributions, amount paid, value, market value, betrag, beitrag, montant, importe, importo, valor, bedrag, belopp, beløb, beløp, kwota"),
 	)},
 	currencySlot: {keysOf("ccy, cur, curr, currency code, ccy code, iso currency, payment currency, währung, waehrung, devise, monnaie, moneda, moeda, divisa, waluta, valuutta")},
 }
@@ -84,6 +84,9 @@ func withoutCurrency(name string) string {
 	at := strings.LastIndexAny(name, " _")
 	if at > 0 && notation.NamesCurrency(name[at+1:]) {
 		return strings.TrimSuffix(name[:at], " in")
+	}
+	if currency, rest, found := strings.Cut(name, " "); found && table.Key(rest) == "amount" && notation.NamesCurrency(currency) {
+		return rest
 	}
 	return name
 }
@@ -165,7 +168,7 @@ func (l *layout) isEmployeesShare(name string) bool {
 }
 
 var (
-	employerWords = strings.Fields("employer er match matching company sponsor arbeitgeber employeur werkgever")
+	employerWords = strings.Fields("employer er match matching company sponsor arbeitgeber employeur werkgever") //nolint:misspell // French
 	sourceWords   = slices.Concat(employerWords, strings.Fields(`employee ee member deferral pretax aftertax tax roth avc avcs voluntary
 		catchup catch sharing nonelective elective harbor sacrifice rollover arbeitnehmer salarié werknemer`))
 	sourceQualifiers = strings.Fields("pre after post up profit non safe salary additional regular 401k 401 403b k")

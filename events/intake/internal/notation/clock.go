@@ -16,7 +16,7 @@ type Clock struct {
 }
 
 var timeOfDay = regexp.MustCompile(
-	`(?i)(?:T|,?\s+(?:at |um |à |kl\.? )?)(\d{1,2})[:h](\d\d?)(?::(\d\d?)(?:[.,](\d+))?)?\s*(?:([ap])\.?m\.?|uhr)?\s*([a-z]{1,4})?\s*(?:([+-])(\d\d?)(?::?(\d\d))?)?$`)
+	`(?i)(?:T|:|,?\s+(?:at |um |à |kl\.? )?)(\d{1,2})[:h](\d\d?)(?::(\d\d?)(?:[.,](\d+))?)?\s*(?:([ap])\.?m\.?|uhr)?\s*([a-z]{1,4})?\s*(?:([+-])(\d\d?)(?::?(\d\d))?)?$`)
 
 // zoneHours has the abbreviations that mean one offset everywhere.
 var zoneHours = map[string]int{
@@ -39,9 +39,9 @@ func CutClock(text string) (date string, clock Clock, err error) {
 	if found == nil {
 		return text, Clock{}, nil
 	}
-	number := func(group int) time.Duration {
+	number := func(group int) int {
 		n, _ := strconv.Atoi(found[group]) // a part that is left out is 0
-		return time.Duration(n)
+		return n
 	}
 	hours := number(1)
 	half := strings.ToLower(found[5])
@@ -55,7 +55,7 @@ func CutClock(text string) (date string, clock Clock, err error) {
 		hours += 12
 	}
 	date = strings.TrimSuffix(text, found[0])
-	clock.SinceMidnight = hours*time.Hour + number(2)*time.Minute + min(number(3), 59)*time.Second
+	clock.SinceMidnight = time.Duration(3600*hours+60*number(2)+min(number(3), 59)) * time.Second
 	if clock.SinceMidnight == 0 {
 		return date, Clock{}, nil
 	}
@@ -64,7 +64,7 @@ func CutClock(text string) (date string, clock Clock, err error) {
 		return text, Clock{}, errZoneName
 	}
 	clock.Zoned = known || found[7] != ""
-	clock.Offset = time.Duration(zone)*time.Hour + number(8)*time.Hour + number(9)*time.Minute
+	clock.Offset = time.Duration(60*(zone+number(8))+number(9)) * time.Minute
 	if found[7] == "-" {
 		clock.Offset = -clock.Offset
 	}

@@ -53,7 +53,7 @@ func CurrencyOf(code string) Currency {
 
 // Is reports whether a code, sign or name can mean whole units of this currency.
 func (c Currency) Is(text string) bool {
-	if text == c[0] {
+	if slices.Contains(c, text) {
 		return true
 	}
 	text = strings.TrimSuffix(text, ".")

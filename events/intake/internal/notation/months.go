@@ -11,6 +11,8 @@ import (
 
 // monthNames has a row for each language, without accents. A slash separates the forms of
 // one month. English is first, because it wins where an abbreviation fits two months.
+//
+//nolint:misspell // other languages
 var monthNames = []string{
 	"january february march april may june july august september october november december",
 	"januar/janner/jaenner februar/feber marz/maerz/mrz april mai juni juli august september oktober november dezember",

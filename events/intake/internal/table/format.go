@@ -79,7 +79,7 @@ func customFormat(code string) *Format {
 		case !inFirstSection:
 		case isText:
 			format.pattern = append(format.pattern, "'"+text)
-		case strings.Contains("0#@", token):
+		case token == "0" || token == "#" || token == "@":
 			format.pattern = append(format.pattern, token)
 		}
 	}

@@ -86,7 +86,7 @@ func FuzzJSON(f *testing.F) {
 	}
 	f.Fuzz(func(t *testing.T, data []byte) {
 		table, rows := readAll(t, "f.json", data, Options{})
-		if table == nil || table.Format == "XLSX" {
+		if table == nil || table.Grid {
 			return
 		}
 		text, _ := Decode(data) // it has been read once
@@ -139,7 +139,7 @@ func FuzzFixedWidth(f *testing.F) {
 			return strings.TrimLeft(strings.Join(strings.FieldsFunc(text, func(r rune) bool { return r < '0' || r > '9' }), ""), "0")
 		}
 		for i, row := range rows {
-			text := row.Cell(0).Text
+			text, _ := unpunched(row.Cell(0).Text, false)
 			number := row.Cell(1)
 			_, fraction, _ := strings.Cut(number.Text, ".")
 			negative := strings.ContainsAny(text, "(-−–")

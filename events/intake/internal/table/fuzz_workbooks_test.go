@@ -1,6 +1,9 @@
 package table
 
 import (
+	"math/rand/v2"
+	"os"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -52,4 +55,23 @@ func FuzzODS(f *testing.F) {
 		`<table:table-row table:number-rows-repeated="2"><table:table-cell table:style-name="c" table:number-columns-repeated="2" office:value-type="float" office:value="7"/>`+
 			`<table:table-cell table:formula="of:=1"><text:p>a<text:s text:c="2"/>b</text:p></table:table-cell></table:table-row>`)
 	f.Fuzz(func(t *testing.T, styles, rows string) { checkSheet(t, sample.ODS(styles, rows)) })
+}
+
+// The fuzzer is slow to find its way into a compound file, so this damages one at random.
+func TestADamagedWorkbookIsReadOrRefused(t *testing.T) {
+	random := rand.New(rand.NewPCG(15, 1))
+	saved, err := os.ReadFile("../../testdata/may.xls")
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, sound := range [][]byte{saved, seedGrid.XLS(), seedGrid.HTML(), seedGrid.XML()} {
+		for range 500 {
+			file := slices.Clone(sound)
+			for range 1 + random.IntN(8) {
+				values := []byte{0, 1, 0xff, 0xfe, byte(random.Uint32()), file[random.IntN(len(file))]}
+				file[random.IntN(len(file))] = values[random.IntN(len(values))]
+			}
+			checkSheet(t, file)
+		}
+	}
 }

@@ -166,7 +166,7 @@ func span(tag html.Token, name string) int {
 func (h *htmlReader) takeText() Cell {
 	text := string(bytes.Join(bytes.Fields(h.text), []byte(" ")))
 	h.text = h.text[:0]
-	return unwrapped(textCell(strings.ReplaceAll(strings.Trim(text, lineBreak), lineBreak, "  ")))
+	return unwrapped(textCell(strings.ReplaceAll(strings.Trim(text, " \x01"), lineBreak, "  ")))
 }
 
 func (h *htmlReader) endCell() error {
