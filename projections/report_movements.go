@@ -19,10 +19,12 @@ type Movement struct {
 	Seq    events.Seq // of the event behind it, if there is one
 
 	Units     events.Units
-	UnitValue events.UnitValue // at which it dealt, or else the one in force
+	UnitValue events.UnitValue // at which it dealt or a pension was paid, or else the one in force
 	Assets    events.Money
 	Liability events.Money // none in an accumulation fund
 
+	// Due is the pay day that a pension is for.
+	Due events.Date
 	// Expected, on an Interest movement, is what the assets would have earned at the hurdle rate.
 	Expected events.Money
 	// Custody, on a Closed movement, is what a market value of that day would say.
@@ -148,6 +150,10 @@ func (t *tracer) onMove(p *books.Period, m *books.Move) {
 	}
 	if m.Entry != nil {
 		shown.Seq = m.Entry.Seq
+		shown.Due = m.Entry.PayDay()
+	}
+	if shown.Due != 0 {
+		shown.UnitValue = p.PensionValueOn(shown.Due)
 	}
 	if !p.Terms.Accumulates() {
 		if m.Kind == Interest {

@@ -29,6 +29,8 @@ type StatementLine struct {
 	Reversal bool       `json:"reversal,omitzero"`
 	Source   string     `json:"source,omitzero"`
 	Ref      string     `json:"ref,omitzero"`
+
+	Due events.Date `json:"due,omitzero"` // the pay day that a pension is for
 }
 
 // Statement replays a log into a member's statement, by fund then date.
@@ -73,7 +75,7 @@ func paidAhead(books *projections.State, today events.Date, member events.Member
 		if terms.Method == events.Accumulation || r.Date <= max(today, books.Closed(r.Fund)+1) {
 			continue
 		}
-		m := projections.Movement{Date: r.Date, Fund: r.Fund, Member: member, Kind: projections.Posted, Seq: r.Seq, Assets: r.Amount.Neg()}
+		m := projections.Movement{Date: r.Date, Fund: r.Fund, Member: member, Kind: projections.Posted, Seq: r.Seq, Assets: r.Amount.Neg(), Due: r.Due}
 		paid = append(paid, Movement{Movement: m, Item: itemOf(&m, &r.Event), Source: r.Source, Ref: r.Ref})
 	}
 	return paid
@@ -191,6 +193,7 @@ func sectionOf(books *projections.State, member events.MemberID, fund events.Fun
 			Reversal:  m.Reversal,
 			Source:    m.Source,
 			Ref:       m.Ref,
+			Due:       m.Due,
 		}
 		if m.Assets.Sign() != 0 {
 			line.Amount = m.Assets

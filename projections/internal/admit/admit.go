@@ -54,10 +54,11 @@ type row struct {
 type admitter struct {
 	Proposal
 	Admission
-	books    books.State
-	refusal  events.Refusal
-	omitted  int
-	deferred int // orders that missed the cut-off
+	books     books.State
+	refusal   events.Refusal
+	omitted   int
+	hasStrike bool // whose notices say what each order did
+	deferred  int  // orders that missed the cut-off
 
 	inspection books.Inspection // of the row in hand
 
@@ -317,7 +318,7 @@ func (a *admitter) review(r *row, subject *events.Event, f *books.Fund, e *books
 	a.noteUnitsNeeded(r, f, e)
 	step := books.Effects[e.Effect].Step
 	valuesLives := f.Terms.Basis != nil && step != books.Earning && step != books.Marking
-	touchesPension := e.Pension != nil && (f.HasPensions || f.HasCorrections() || e.SettlesClaim() || e.Pension.Form != "" || e.Pension.To != nil)
+	touchesPension := e.Pension != nil && (f.HasPensions || len(f.Strikes.Items) == 0 || f.HasCorrections() || e.SettlesClaim() || e.Pension.Form != "" || e.Pension.To != nil)
 	if valuesLives || touchesPension || e.Effect == books.Declares || e.Effect == books.Details {
 		a.markForDryRun(r, f)
 	}

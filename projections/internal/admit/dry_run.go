@@ -35,7 +35,9 @@ func (a *admitter) dryRun(f *books.Fund) {
 		a.fail(r, f, err)
 		return
 	}
-	a.takeFindings(r, p)
+	if a.takeFindings(r, p) {
+		a.warnOfPaymentsByHand(p)
+	}
 }
 
 // takeFindings takes what a walk found about this batch. It reports whether all is well.

@@ -17,12 +17,13 @@ type unitsNeeded struct {
 	member membership.Index
 	sale   bool
 	units  events.Units // of a sale given in units
+	amount events.Money // or in money
 }
 
 func (a *admitter) noteUnitsNeeded(r *row, f *books.Fund, e *books.Entry) {
 	switch {
 	case e.Effect == books.Sells && (e.Amount.Sign() > 0 || e.Units.Sign() > 0 || e.Pension != nil), e.Effect == books.UndoesPurchase && e.Units.Sign() > 0:
-		a.needs[f] = append(a.needs[f], unitsNeeded{row: r, member: e.Member, sale: true, units: e.Units})
+		a.needs[f] = append(a.needs[f], unitsNeeded{row: r, member: e.Member, sale: true, units: e.Units, amount: e.Amount})
 	case e.Effect == books.Flows && e.Units.Sign() < 0:
 		a.needs[f] = append(a.needs[f], unitsNeeded{row: r, member: e.Member})
 	case e.Effect == books.Accrues:
@@ -84,8 +85,21 @@ func (a *admitter) checkUnitsNeeded(f *books.Fund) {
 		case c.sale && p.held.Sign() <= 0 && !p.waiting:
 			a.refuse(c.row, books.FaultAt(c.row.event, events.TooFewUnits, events.FieldMember,
 				"has no units of fund %s and no purchase waiting; check the member and the fund", f.Terms.ID))
+		case c.sale && f.Terms.Accumulates() && a.books.Rules > 1:
+			a.warnOfLargeSale(c, f, available)
 		}
 	}
+}
+
+// warnOfLargeSale notices a sale for more money than the holding is worth now. Only its strike can tell for sure.
+func (a *admitter) warnOfLargeSale(sale unitsNeeded, f *books.Fund, available events.Units) {
+	if asked, err := f.Terms.UnitsReceived(sale.amount, f.Value); err != nil || asked.Cmp(available) <= 0 || a.hasStrike {
+		return
+	}
+	worth, _ := f.Terms.MoneyPaidOut(available, f.Value) // less than the amount
+	a.note(books.Notice{Kind: books.Shortfall, Fund: f.Terms.ID, Date: sale.row.event.Date, Member: a.books.Members.ID(sale.member), Message: fmt.Sprintf(
+		"event %d asks for %v, and the holding is worth %v at the unit value in force; it will sell no more than there is",
+		sale.row.seq, sale.amount.Show(f.Terms.MoneyPlaces), worth)})
 }
 
 // projectHoldings runs the given members' holdings through the open days, but for the late

@@ -87,6 +87,7 @@ func (a *admitter) screenEvent(r *row) {
 		}
 	case events.Strike:
 		r.step = books.Striking
+		a.hasStrike = true
 		if e.Date > a.Today {
 			a.refuse(r, books.FaultAt(e, events.FutureStrike, events.FieldDate, "is in the future; strike it on or after that day"))
 		}

@@ -93,6 +93,10 @@ func (a *admitter) strikeFund(r *row, f *books.Fund) {
 		a.fail(r, f, err)
 		return
 	}
+	if f.Terms.Method == events.Pooled && value.Liability.Sign() < 0 && value.Units.Sign() > 0 && a.books.Rules > 1 && r.event.Force == "" {
+		a.refuse(r, events.Faultf(events.NoValuation, "",
+			"fund %s has units but no liability, so it cannot find its unit value; post a valuation or the openings' cost, "+cure, id))
+	}
 	if move, past := pastTolerance(f.Terms, previous, value.UnitValue); past && r.event.Force == "" {
 		a.refuse(r, events.Faultf(events.PastTolerance, "",
 			"fund %s would move %s on %v, from %v to %v, past its tolerance of %s; check the market value, "+cure,

@@ -6,9 +6,9 @@ import (
 
 // An Inspection gathers one event's faults against its fund's terms.
 type Inspection struct {
-	Event  *events.Event
-	Terms  *Terms
-	To     *Terms // of the event's to_fund
+	Event *events.Event
+	Terms *Terms
+	To    *Terms // of the event's to_fund
 	events.Checklist
 }
 

@@ -63,3 +63,11 @@ type PensionDetails struct {
 
 // GainSourceOf returns the number by which an entry names a source of gain.
 func GainSourceOf(source Source) uint8 { return uint8(slices.Index(Sources[:], source) + 1) }
+
+// PayDay returns the pay day that a payment names, or 0.
+func (e *Entry) PayDay() events.Date {
+	if e.Pension == nil || e.Pension.Payments == 0 {
+		return 0
+	}
+	return e.Pension.due
+}

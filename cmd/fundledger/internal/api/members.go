@@ -96,6 +96,7 @@ func StatementTable(lines []replay.StatementLine) render.Report[replay.Statement
 		render.Text("reversal", func(l *row) string { return marked(l.Reversal, "reversal") }),
 		render.Text("source", func(l *row) string { return l.Source }),
 		render.Text("ref", func(l *row) string { return l.Ref }),
+		render.Date("due", func(l *row) events.Date { return l.Due }),
 	}}
 }
 
