@@ -79,7 +79,7 @@ func storesAll(t *testing.T, l *ledger.Ledger, keys ...string) {
 	var cashDate, noCash bool
 	for record, err := range l.Events(t.Context(), 1) {
 		must(t, err)
-		sets.WriteString(string(record.Sets))
+		sets.WriteString(record.Sets)
 		cashDate = cashDate || record.Get(events.FieldCashDate) != ""
 		noCash = noCash || record.NoCash
 	}

@@ -100,7 +100,12 @@ func (d *design) cashOf(e *events.Event) int64 {
 		return cents(e.Amount)
 	case events.Disbursement, events.BenefitPayment, events.LumpSum:
 		return -cents(e.Amount)
+	default:
+		return d.cashOfClaim(e)
 	}
+}
+
+func (d *design) cashOfClaim(e *events.Event) int64 {
 	switch {
 	case d.accumulates(e.Fund): // what it owes is kept outside it
 		return 0

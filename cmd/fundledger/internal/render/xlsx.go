@@ -70,13 +70,13 @@ func (r Report[Row]) writeXLSX(out io.Writer) error {
 	if s.line == 0 {
 		err = s.begin(r.names(), first)
 	}
-	fmt.Fprint(s.out, `</sheetData></worksheet>`)
+	fmt.Fprintf(s.out, `</sheetData></worksheet>`)
 	return cmp.Or(err, s.out.Flush(), writeWorkbookParts(archive, r.Name, s.formats), archive.Close())
 }
 
 // begin writes the widths, the frozen header and the first rows.
 func (s *sheet) begin(names []string, first [][]string) error {
-	fmt.Fprint(s.out, xml.Header+`<worksheet xmlns="`+spreadsheetML+`"><sheetViews><sheetView workbookViewId="0">`+
+	fmt.Fprintf(s.out, xml.Header+`<worksheet xmlns="`+spreadsheetML+`"><sheetViews><sheetView workbookViewId="0">`+
 		`<pane ySplit="1" topLeftCell="A2" activePane="bottomLeft" state="frozen"/></sheetView></sheetViews><cols>`)
 	for i, name := range names {
 		width := len(name)
@@ -86,11 +86,11 @@ func (s *sheet) begin(names []string, first [][]string) error {
 		fmt.Fprintf(s.out, `<col min="%d" max="%[1]d" width="%d" customWidth="1"/>`, i+1, min(width, 60)+2)
 	}
 	s.line = 1
-	fmt.Fprint(s.out, `</cols><sheetData><row r="1">`)
+	fmt.Fprintf(s.out, `</cols><sheetData><row r="1">`)
 	for i, name := range names {
 		s.text(i, headerStyle, name)
 	}
-	fmt.Fprint(s.out, `</row>`)
+	fmt.Fprintf(s.out, `</row>`)
 	for _, cells := range first {
 		if err := s.add(cells); err != nil {
 			return err
@@ -120,7 +120,7 @@ func (s *sheet) add(cells []string) error {
 func (s *sheet) text(column, style int, text string) {
 	fmt.Fprintf(s.out, `<c r="%s%d" s="%d" t="inlineStr"><is><t xml:space="preserve">`, s.letters[column], s.line, style)
 	_ = xml.EscapeText(s.out, []byte(escapeXLSX(text))) // the end of the row reports any error
-	fmt.Fprint(s.out, `</t></is></c>`)
+	fmt.Fprintf(s.out, `</t></is></c>`)
 }
 
 func (s *sheet) styleOf(format string) int {
