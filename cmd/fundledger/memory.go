@@ -3,8 +3,11 @@ package main
 import (
 	"math"
 	"os"
+	"reflect"
 	"runtime"
 	"runtime/debug"
+
+	"github.com/fundledger/fundledger/events"
 )
 
 // The first touch of each small page can cost more than the work done in it, above all in
@@ -32,7 +35,8 @@ func reserve(size, percent int) {
 
 // makeRoom prepares for a large file, all of whose rows stay alive until they are admitted.
 func makeRoom(rows int) {
-	const bytesPerRow = 750
+	const besideEachEvent = 400 // its text, its entry in the books, and the checks on it
+	bytesPerRow := int(reflect.TypeFor[events.Event]().Size()) + besideEachEvent
 	if rows >= 50_000 {
 		reserve(min(rows, 1<<20)*bytesPerRow, 45)
 	}

@@ -2,7 +2,9 @@ package history
 
 import (
 	"bytes"
+	"cmp"
 	"crypto/sha256"
+	"encoding/binary"
 	"fmt"
 	"slices"
 	"time"
@@ -24,6 +26,10 @@ func (s *Screening) screenRepeats() error {
 	var contents []events.Hash
 	for i := range s.Events {
 		if e := &s.Events[i]; unkeyed(e) {
+			if rows == nil {
+				rows = make([]int, 0, len(s.Events)-i)
+				contents = make([]events.Hash, 0, len(s.Events)-i)
+			}
 			rows = append(rows, i)
 			contents = append(contents, e.Content())
 		}
@@ -67,7 +73,13 @@ func (s *Screening) findRepeatOfFirstRelease(rows []int) (bool, error) {
 
 // fingerprintOf ignores the order of the rows, which a spreadsheet changes freely.
 func fingerprintOf(contents []events.Hash) events.Hash {
-	slices.SortFunc(contents, func(a, b events.Hash) int { return bytes.Compare(a[:], b[:]) })
+	slices.SortFunc(contents, func(a, b events.Hash) int {
+		// The first eight bytes nearly always decide, and compare as one number.
+		if order := cmp.Compare(binary.BigEndian.Uint64(a[:]), binary.BigEndian.Uint64(b[:])); order != 0 {
+			return order
+		}
+		return bytes.Compare(a[:], b[:])
+	})
 	hash := sha256.New()
 	for i := range contents {
 		hash.Write(contents[i][:])
