@@ -28,6 +28,9 @@ type AccountState struct {
 	RefundDue       events.Money `json:"refund_due,omitzero"`
 	Refunded        events.Money `json:"refunded,omitzero"`
 	Transferred     events.Money `json:"transferred,omitzero"`
+
+	// startCounts says that a figure may rest on how the pension began. Rules 1 kept no record of that.
+	startCounts bool
 }
 
 // A GuaranteeState is a [Guarantee] as it is stored.
@@ -115,6 +118,7 @@ func (p *Period) AccountState(m membership.Index) *AccountState {
 	}
 	if a.Pension != nil {
 		state.Pension = p.pensionState(a.Pension)
+		state.startCounts = p.Terms.FloorAtStart || p.Terms.FirstYear != "" || p.Members.DiedBy(m, a.Pension.Start-1) != 0
 	}
 	for i := range a.Claims {
 		c := &a.Claims[i]
@@ -165,7 +169,8 @@ func (p *Period) claimState(m membership.Index, c *Claim) ClaimState {
 	return state
 }
 
-// Equal reports whether two accounts hold and owe the same. When an overpayment began is left out.
+// Equal reports whether two accounts hold and owe the same. When an overpayment began is left out,
+// and so is how a pension began if no figure rests on that.
 func (a *AccountState) Equal(other *AccountState) bool {
 	undated := func(state AccountState) AccountState {
 		state.Claims = slices.Clone(state.Claims)
@@ -173,9 +178,25 @@ func (a *AccountState) Equal(other *AccountState) bool {
 			state.Claims[i].OverpaidSince = 0
 			state.Claims[i].KeptBack = events.Money{}
 		}
+		if !state.startCounts {
+			state.forgetStart()
+		}
 		return state
 	}
 	return reflect.DeepEqual(undated(*a), undated(*other))
+}
+
+func (a *AccountState) forgetStart() {
+	a.Guarantee.First = events.Money{}
+	if a.Pension == nil {
+		return
+	}
+	a.Pension = new(*a.Pension)
+	a.Pension.BroughtIn = false
+	a.Pension.Amounts = slices.Clone(a.Pension.Amounts)
+	for i := range a.Pension.Amounts {
+		a.Pension.Amounts[i].Guarantee.First = events.Money{}
+	}
 }
 
 func (a *AccountState) needsPayDays() bool {
