@@ -84,7 +84,7 @@ func TestRequestsAndAnswersFitTheOpenAPIDocument(t *testing.T) {
 		{"reader", "POST /v1/reconciliations", `{"balances":[{"fund":"equity","figure":"assets","amount":"1"}]}`},
 		{"reader", "GET /v1/explain?fund=equity&date=2025-03-03", ""},
 		{"reader", "GET /v1/statement?member=A", ""},
-		{"reader", "GET /v1/closing?as_of=2025-03-04", ""},
+		{"reader", "GET /v1/closing?as_of=2025-03-03", ""},
 		{"reader", "GET /v1/value-proofs?at=9", ""},
 		{"reader", "GET /v1/consistency?from_seq=3&at=9", ""},
 	}
