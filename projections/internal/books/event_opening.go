@@ -96,7 +96,7 @@ func (p *Period) openPension(e *Entry) {
 	form := e.Pension.Form
 	started := p.Account(m).Pension
 	switch {
-	case form == events.Deferred:
+	case form == events.Deferred && started == nil:
 	case form == "":
 		_, birth, err := p.LifeOf(m, p.Now())
 		if err == nil && started == nil && p.DeferredUntil(BlankAccount, birth) <= e.Pension.Date {

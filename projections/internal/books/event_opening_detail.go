@@ -97,7 +97,7 @@ func (p *Period) describePension(e *Entry) {
 		payments = precise.Of(e.Pension.paid)
 		fallthrough
 	default:
-		pension.refundUntil = pension.First + paydays.Instalment(precise.Min(payments, precise.Int(10_000)).Whole(events.HalfUp))
+		pension.refundUntil = p.refundCountedFor(&pension, payments)
 	}
 	p.edit(m).Pension = &pension
 	p.gain(Openings, before.Sub(p.owedTo(m)))

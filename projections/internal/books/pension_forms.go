@@ -23,13 +23,19 @@ func (p *Period) completeForm(m membership.Index, pension *Pension) error {
 	// itself depends on how many they are.
 	for round := 0; pension.Form.Refunds() && !pension.broughtIn && round < 50; round++ {
 		factor, err := p.Factor(m, &Account{Pension: pension}, pension.Start, p.Terms.Basis)
-		until := pension.First + paydays.Instalment(factor.Whole(events.HalfUp))
+		until := p.refundCountedFor(pension, factor)
 		if err != nil || until <= pension.refundUntil {
 			return err
 		}
 		pension.refundUntil = until
 	}
 	return nil
+}
+
+// refundCountedFor returns up to which instalment some payments run. No life outlasts sixty years of them.
+func (p *Period) refundCountedFor(pension *Pension, payments precise.Real) paydays.Instalment {
+	longest := precise.Int(int64(60 * p.Terms.PaymentsPerYear))
+	return pension.First + paydays.Instalment(precise.Min(payments, longest).Whole(events.HalfUp))
 }
 
 // setPopUp finds the multiple k at which the pension becomes the life pension of the same cost.

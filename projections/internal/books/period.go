@@ -146,15 +146,35 @@ func (p *Period) walkDay(d *OpenDay) error {
 	for _, timing := range d.cashTimings.Items {
 		p.cashTimings.Add(timing)
 	}
-	for entry := range d.Standing {
-		if entry.ComesFirst(d.lastCorrection) {
-			continue
+	inTurns := !p.Terms.Accumulates() && !p.underRules1()
+	for turn := range turnsInDay {
+		if !inTurns && turn > 0 {
+			break
 		}
-		if err := Effects[entry.Effect].take(p, entry); err != nil {
-			return fmt.Errorf("event %d: %w", entry.Seq, err)
+		for entry := range d.Standing {
+			if entry.ComesFirst(d.lastCorrection) || inTurns && entry.turn() != turn {
+				continue
+			}
+			if err := Effects[entry.Effect].take(p, entry); err != nil {
+				return fmt.Errorf("event %d: %w", entry.Seq, err)
+			}
 		}
 	}
 	return p.closeDay()
+}
+
+const turnsInDay = 3
+
+// turn orders the entries of a benefit fund's day that rest on one another, whichever was posted first.
+func (e *Entry) turn() int {
+	switch e.Effect {
+	case Declares:
+		return 0
+	case Opens, BringsIn:
+		return 1
+	default:
+		return 2
+	}
 }
 
 // catchUp brings to now whatever changes with time alone.

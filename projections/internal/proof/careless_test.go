@@ -43,12 +43,20 @@ func tellCarelessly(s *story, oldRules bool) (*office, error) {
 }
 
 func (o *careless) runPeriod(period int) error {
-	for _, step := range []func(int) error{o.hearTerms, o.hearDeclarations, o.pay, o.hearFacts, o.putRight, o.doChores, o.closeCarelessly} {
+	for _, step := range []func(int) error{o.restart, o.hearTerms, o.hearDeclarations, o.pay, o.hearFacts, o.putRight, o.doChores, o.closeCarelessly} {
 		if err := step(period); err != nil {
 			return err
 		}
 	}
 	return nil
+}
+
+// restart goes on from a snapshot, once in a story. State that snapshots leave out then shows in the outcome.
+func (o *careless) restart(period int) (err error) {
+	if period == o.periods-1 {
+		o.books, err = o.books.Snapshot().Restore(0)
+	}
+	return err
 }
 
 func (o *careless) hearTerms(period int) error {

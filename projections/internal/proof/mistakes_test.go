@@ -78,7 +78,7 @@ const (
 
 // mistell makes a fact late or wrong. The funds' own openings and the enrolments are only ever wrong.
 func (a *author) mistell(f *fact) {
-	needed := f.truth.Date == firstDay && (f.truth.Type == events.Member || f.truth.Member == "")
+	needed := f.truth.Date == firstDay && (f.truth.Type == events.Member || f.truth.Type == events.Opening && f.truth.Member == "")
 	f.putRight = a.later(f.period)
 	if !needed && a.oneIn(2) {
 		return

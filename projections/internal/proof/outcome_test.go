@@ -119,6 +119,9 @@ func toleranceBetween(careful, careless *office) tolerance {
 			share.Add(share, big.NewRat(max(mistimed, -mistimed), 2*cents(least)))
 		}
 	}
+	if share.Sign() > 0 && slices.ContainsFunc(careful.design.funds, func(f fundDesign) bool { return careful.design.has(f.id, "step") }) {
+		share.Add(share, big.NewRat(2, 100)) // the least difference can tip a change into the next step
+	}
 	return tolerance{
 		money: new(big.Rat).Add(rounding.money, new(big.Rat).Mul(share, big.NewRat(50_000, 1))), // a lump sum less what it was due
 		share: new(big.Rat).Add(rounding.share, share),

@@ -54,7 +54,7 @@ func (d *design) plan(changed ...term) (*events.Plan, error) {
 	var basis *events.Basis
 	for _, t := range slices.Concat(d.terms, changed) {
 		if t.key == mortality {
-			basis = bases[t.value]
+			basis = new(*bases[t.value]) // each stored plan has its own
 			t = term{"basis", "table", "'sult'"}
 		}
 		if sections[t.section] == nil {
