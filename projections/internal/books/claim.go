@@ -39,6 +39,26 @@ func (a *Account) ClaimOf(payee membership.Index) *Claim {
 	return &Claim{Payee: payee}
 }
 
+// HasClaim reports whether a payee has a claim, even an empty one.
+func (a *Account) HasClaim(payee membership.Index) bool {
+	return slices.ContainsFunc(a.Claims, func(c Claim) bool { return c.Payee == payee })
+}
+
+// closeEmptyClaim lets a recovery that follows a payment by hand be for that payment.
+func (p *Period) closeEmptyClaim(m membership.Index) {
+	isEmpty := func(c Claim) bool {
+		return c.Payee == m && len(c.Covered) == 0 && c.Paid.Sign() == 0 && c.WrittenOff.Sign() == 0 && c.takenAsPaid.Sign() == 0
+	}
+	if m == membership.None || p.Terms.Basis != nil || !slices.ContainsFunc(p.Account(m).Claims, isEmpty) {
+		return
+	}
+	a := p.edit(m)
+	a.Claims = slices.DeleteFunc(slices.Clone(a.Claims), isEmpty)
+}
+
+// OpenClaim gives a payee an empty claim, unless they have one. The account must come from [Fund.EditAccount].
+func (a *Account) OpenClaim(payee membership.Index) { a.editClaim(payee) }
+
 // editClaim returns a claim that can be changed. The account must come from [Fund.edit].
 func (a *Account) editClaim(payee membership.Index) *Claim {
 	a.Claims = slices.Clone(a.Claims)

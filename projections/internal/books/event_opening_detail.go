@@ -26,6 +26,9 @@ func openingDetailEntry(_ *Terms, e *events.Event) Entry {
 }
 
 func (p *Period) takeOpeningDetail(e *Entry) error {
+	if e.Pension.item == events.Arrears { // they need no opening, and a recovery of the same day must find them
+		return p.bookOpeningDetail(e)
+	}
 	p.Today.details = append(p.Today.details, e) // after the day's openings
 	return nil
 }

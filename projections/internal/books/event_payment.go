@@ -86,6 +86,7 @@ func (p *Period) notePayment(e *Entry) error {
 		p.checkPayee(e, p.Account(holder))
 	}
 	if !p.isOnClaim(e, holder) {
+		p.closeEmptyClaim(holder)
 		p.emitPaymentByHand(e, day)
 		p.releaseReserve(PaymentDue{Amount: paid}, day)
 		return nil

@@ -3,7 +3,6 @@ package books
 import (
 	"cmp"
 	"iter"
-	"slices"
 
 	"github.com/fundledger/fundledger/events"
 	"github.com/fundledger/fundledger/projections/internal/membership"
@@ -142,9 +141,7 @@ type claimant struct{ holder, payee membership.Index }
 // payee's own, the payee's on other accounts, and under rules 1 other payees' on the account named.
 func (p *Period) claimsNamedBy(e *Entry, holder membership.Index) iter.Seq[claimant] {
 	return func(yield func(claimant) bool) {
-		has := func(m membership.Index) bool {
-			return slices.ContainsFunc(p.Account(m).Claims, func(c Claim) bool { return c.Payee == e.Member })
-		}
+		has := func(m membership.Index) bool { return p.Account(m).HasClaim(e.Member) }
 		a := p.Account(holder)
 		if (has(holder) || a.Pension != nil || a.Shortpaid.Sign() != 0 || a.ShortpaidByHand.Sign() != 0 || a.PaidAtStrike.Sign() != 0) && !yield(claimant{holder, e.Member}) {
 			return

@@ -129,6 +129,10 @@ func (r *Run) include(m membership.Index) {
 		if actual.ShortpaidByHand.Sign() != 0 && !r.whole {
 			f.EditAccount(m, func(a *books.Account) { a.ShortpaidByHand = actual.ShortpaidByHand })
 		}
+		// Without a basis, only the claim shows that a recovery was not for a pension run by hand.
+		if f.Terms.Basis == nil && actual.HasClaim(m) {
+			f.EditAccount(m, func(a *books.Account) { a.OpenClaim(m) })
+		}
 	}
 }
 
