@@ -161,7 +161,7 @@ func TestADayInTheConsole(t *testing.T) {
 	b.fill("#choose", "force", "the custodian confirms it")
 	b.press("Preview")
 	b.press("Send for approval")
-	b.sees("waits for a second person", "An approver or an admin decides this")
+	b.sees("waits for a second person", "You sent this, so someone else must approve it")
 	b.press("Sign out")
 	b.signIn("approver")
 	b.press("Approvals")
