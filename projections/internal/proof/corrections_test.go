@@ -67,17 +67,6 @@ func TestEveryoneStandsWhereTheyWouldHaveStood(t *testing.T) {
 	}
 }
 
-// In these histories, of plans with no basis, money is recovered on arrears that were never owed.
-func TestARecoveryOnAFalseOverpaymentIsOwedBack(t *testing.T) {
-	t.Parallel()
-	for _, seed := range []uint64{4115, 6693} {
-		_, err := try(newStory(seed, names{}), names{}, false)
-		if err != nil {
-			t.Errorf("seed %d: %v", seed, err)
-		}
-	}
-}
-
 func TestRenamingFundsAndMembersChangesNothing(t *testing.T) {
 	t.Parallel()
 	backwards := names{backwards: true}

@@ -10,11 +10,8 @@ import (
 
 // A knownFault is a story that the rules of the first release get wrong.
 type knownFault struct {
-	name string
-	// Each line is a true event, or after "instead" one that was told in place of the line before.
-	// One that begins with "late" is posted in the fourth month, when the mistakes are put right.
-	// One that begins with "void" is posted, and turns out to have been impossible.
-	lines string
+	name  string
+	lines string // see [scripted]
 	wrong string // a figure that comes out wrong
 }
 
@@ -42,12 +39,21 @@ var knownFaults = []knownFault{
 		retire date=2023-02-01 fund=fb member=Mb form=life`, "paid plus owed Mb"},
 }
 
-// story puts the fault in flat markets, with a savings fund fa and a fixed fund fb.
 func (k knownFault) story() *story {
+	return scripted("mortality=standard", "death_benefit_payments=60", k.lines)
+}
+
+// scripted makes a story in flat markets, with a savings fund fa and a fixed fund fb.
+// It takes further terms for the plan, and for that fixed fund.
+//
+// Each line is a true event, or after "instead" one that was told in place of the line before.
+// One that begins with "late" is posted in the fourth month, when the mistakes are put right.
+// One that begins with "void" is posted, and turns out to have been impossible.
+func scripted(planTerms, fixedFundTerms, lines string) *story {
 	a := &author{payDays: 12, story: story{months: 1, periods: 4}}
 	a.design.funds = []fundDesign{{id: "fa", method: events.Accumulation}, {id: "fb", method: events.Fixed}}
-	a.design.set("", "name='Faults'; mortality=standard")
-	a.design.set("funds.fb", "method='fixed'; start=2023-01-01; hurdle='5%'; death_benefit_payments=60")
+	a.design.set("", "name='Faults'; "+planTerms)
+	a.design.set("funds.fb", "method='fixed'; start=2023-01-01; hurdle='5%'; "+fixedFundTerms)
 	a.design.set("funds.fa", "method='accumulation'; start=2023-01-01")
 	for period := range a.periods + quietPeriods {
 		a.prices = append(a.prices, price{period: period, fund: "fa"}, price{period: period, fund: "fb"})
@@ -55,7 +61,7 @@ func (k knownFault) story() *story {
 	a.openFunds()
 	a.add(0, event("member date=2023-01-01 member=Mc birth_date=1963-01-01"))
 	a.add(0, event("member date=2023-01-01 member=Mb birth_date=1960-01-01 beneficiary=Mc"))
-	for line := range strings.Lines(strings.TrimSpace(k.lines)) {
+	for line := range strings.Lines(strings.TrimSpace(lines)) {
 		how, rest, _ := strings.Cut(strings.TrimSpace(line), " ")
 		last := &a.facts[len(a.facts)-1]
 		switch how {
