@@ -106,7 +106,7 @@ func (r *planReader) readApproval(s *setting) error {
 	terms := []term[events.Approval]{{string(events.OverAmount), func(a *events.Approval, s *setting) error { return readNumber(&a.Over, s) }}}
 	for _, ground := range []events.Ground{
 		events.LateEvents, events.Reversals, events.Adjustments, events.ForcedStrikes, events.Amendments,
-		events.Beneficiaries, events.BirthDates, events.NewUsers,
+		events.Beneficiaries, events.BirthDates, events.NewUsers, events.BankDetails, events.Remittances,
 	} {
 		terms = append(terms, term[events.Approval]{string(ground), func(a *events.Approval, s *setting) error {
 			var needed bool

@@ -112,6 +112,8 @@ func (r *planReader) read(s *setting) {
 		err = r.readPolicy(s)
 	case s.path[0] == "corrections":
 		err = r.readCorrections(s)
+	case s.path[0] == "payer":
+		err = r.readPayer(s)
 	case s.path[0] == "approval":
 		err = r.readApproval(s)
 	case s.path[0] != "funds":

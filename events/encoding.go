@@ -31,6 +31,7 @@ const (
 	tagKey
 	tagAdopts
 	tagSets
+	tagPayroll
 )
 
 // append adds the record's stored form, which docs/reference/format.md describes.
@@ -65,7 +66,7 @@ func (r *Record) append(data []byte) []byte {
 		// The first release does not know this tag, so it stops here and misreads nothing after.
 		data = appendText(data, tagAdopts, strconv.Itoa(r.Rules))
 	}
-	return appendText(data, tagSets, r.Sets)
+	return r.Payroll.append(appendText(data, tagSets, r.Sets))
 }
 
 func (e *Event) appendFields(data []byte) []byte {
@@ -81,18 +82,18 @@ func (e *Event) appendFields(data []byte) []byte {
 	return appendJSON(data, tagPlan, e.Plan)
 }
 
-func appendJSON[T Plan | Office](data []byte, tag byte, value *T) []byte {
+func appendJSON[T Plan | Office | Payroll](data []byte, tag byte, value *T) []byte {
 	if value == nil {
 		return data
 	}
 	text, err := json.Marshal(value)
 	if err != nil {
-		panic(err) // neither holds anything that can fail to marshal
+		panic(err) // none of them holds anything that can fail to marshal
 	}
 	return appendText(data, tag, string(text))
 }
 
-func decodeJSON[T Plan | Office](text string) (value *T, err error) {
+func decodeJSON[T Plan | Office | Payroll](text string) (value *T, err error) {
 	decoder := json.NewDecoder(strings.NewReader(text))
 	decoder.DisallowUnknownFields() // a term that is ignored would give wrong figures
 	if err := decoder.Decode(&value); err != nil {
@@ -200,6 +201,8 @@ func (r *Record) decodeField(tag byte, value string) (err error) {
 		r.Target = Seq(target)
 	case tagUnitValue:
 		r.UnitValue, err = parseNumber[unitValue](value)
+	case tagPayroll:
+		r.Payroll, err = decodePayroll(value)
 	case tagSets:
 		r.Sets = value
 	case tagRules, tagAdopts:

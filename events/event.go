@@ -69,6 +69,9 @@ func (e *Event) Check() []Fault {
 	if !e.Type.known() {
 		return []Fault{Faultf(Malformed, "type", "missing; say what happened, such as contribution")}
 	}
+	if e.Type.Has(OfPayroll) {
+		return []Fault{Faultf(Malformed, "type", "%v events cannot be posted; use fundledger payee, remit or bank", e.Type)}
+	}
 	if e.Type.Official() {
 		return []Fault{Faultf(Malformed, "type", "%v events cannot be posted; use fundledger user, approve or reject", e.Type)}
 	}

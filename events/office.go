@@ -35,6 +35,8 @@ type Office struct {
 	// A user is added with a role, and revoked with none.
 	User string `json:"user,omitzero"`
 	Role Role   `json:"role,omitzero"`
+	// SeesPayees is the right to see payees' details unmasked, which no role includes.
+	SeesPayees bool `json:"sees_payees,omitzero"`
 
 	// A request is a batch that waits for a second person.
 	Why     []Ground `json:"why,omitzero"`
@@ -60,6 +62,8 @@ const (
 	Beneficiaries Ground = "beneficiaries"
 	BirthDates    Ground = "birth_dates" // and sexes
 	NewUsers      Ground = "users"
+	BankDetails   Ground = "bank_details"
+	Remittances   Ground = "remittances"
 	OverAmount    Ground = "over"
 )
 
@@ -72,7 +76,7 @@ type Approval struct {
 func (c *termsCheck) approval(a *Approval) {
 	c.Section = "approval"
 	for _, ground := range a.Grounds {
-		choose(c, "grounds", true, ground, LateEvents, Reversals, Adjustments, ForcedStrikes, Amendments, Beneficiaries, BirthDates, NewUsers)
+		choose(c, "grounds", true, ground, LateEvents, Reversals, Adjustments, ForcedStrikes, Amendments, Beneficiaries, BirthDates, NewUsers, BankDetails, Remittances)
 	}
 	c.Need(a.Over.Sign() >= 0, "over", "use an amount of zero or more")
 }

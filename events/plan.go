@@ -23,6 +23,7 @@ type Plan struct {
 	Approval  *Approval  `json:"approval,omitzero"`
 
 	Corrections *CorrectionTerms `json:"corrections,omitzero"`
+	Payer       *Payer           `json:"payer,omitzero"`
 }
 
 // A Fund holds one fund's terms. Those that its method doesn't use are zero.
@@ -146,6 +147,9 @@ func (p *Plan) Check() []Fault {
 	}
 	if p.Corrections != nil {
 		c.corrections(p.Corrections)
+	}
+	if p.Payer != nil {
+		c.payer(p)
 	}
 	if p.Approval != nil {
 		c.approval(p.Approval)

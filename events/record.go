@@ -28,10 +28,12 @@ type Record struct {
 	DealsFrom  Date    `json:"deals_from,omitzero"`  // of an order that missed the cut-off
 	Office     *Office `json:"office,omitzero"`
 
+	Payroll *Payroll `json:"payroll,omitzero"`
+
 	// Sets is what a correction sets, as JSON. docs/reference/format.md gives its keys.
 	Sets string `json:"sets,omitzero"`
 
-	// Opaque is the hash of a user's token, or a piece of a request's batch.
+	// Opaque is the hash of a user's token, a piece of a request's batch, or a tax table's file.
 	Opaque string `json:"-"`
 
 	// Key, on the first record of a batch, is the hash of its poster's idempotency

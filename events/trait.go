@@ -27,10 +27,12 @@ const (
 	// Idempotent marks an event that changes nothing if it is posted again.
 	Idempotent
 
-	// official marks a record of users and approvals. See [Type.Official].
+	// official marks a record of the office's own. See [Type.Official].
 	official
 
 	// PaysOut marks an event whose positive amount is money that leaves the plan, and so is a
 	// debit on a statement.
 	PaysOut
+	// OfPayroll marks a record of payees, of what was sent to the bank, or of the bank's answers.
+	OfPayroll
 )

@@ -52,6 +52,17 @@ const (
 	User     Type = 25
 	Request  Type = 26
 	Decision Type = 27
+
+	// These record how posted payments reach people. Only the ledger makes them. See [Payroll].
+	Payee             Type = 55
+	PayeeErasure      Type = 56
+	Remittance        Type = 57
+	BankPayment       Type = 58
+	BankReturn        Type = 59
+	BankNotice        Type = 60
+	RemittanceWritten Type = 61
+	TaskClosed        Type = 62
+	TaxTable          Type = 63
 )
 
 // A typeRow is all that is known of a type without a plan. What the type means
@@ -268,6 +279,19 @@ var typeTable = [...]typeRow{
 		needs:  setOf(FieldDate),
 		traits: official | Final,
 	},
+	Payee:             payrollRow("payee"),
+	PayeeErasure:      payrollRow("payee_erasure"),
+	Remittance:        payrollRow("remittance"),
+	BankPayment:       payrollRow("bank_payment"),
+	BankReturn:        payrollRow("bank_return"),
+	BankNotice:        payrollRow("bank_notice"),
+	RemittanceWritten: payrollRow("remittance_written"),
+	TaskClosed:        payrollRow("task_closed"),
+	TaxTable:          payrollRow("tax_table"),
+}
+
+func payrollRow(name string) typeRow {
+	return typeRow{name: name, needs: setOf(FieldDate), traits: official | OfPayroll | Final}
 }
 
 // everyTypeTakes are the fields that no row needs to list.
@@ -311,7 +335,8 @@ func (t Type) Takes(f Field) bool {
 // Has reports whether the type has a trait.
 func (t Type) Has(trait Trait) bool { return t.known() && typeTable[t].traits&trait != 0 }
 
-// Official reports whether the type is about users and approvals, and moves no figure.
+// Official reports whether the type is the office's own record, of users, approvals or the payroll.
+// Such an event cannot be posted, and moves no figure of a fund.
 func (t Type) Official() bool { return t.Has(official) }
 
 // known reports whether the number has a row, so that the table may have gaps.

@@ -96,7 +96,7 @@ func TestStoredLedgersStillOpen(t *testing.T) {
 		})
 	}
 	for _, kind := range events.Types() {
-		if !stored[kind] {
+		if !stored[kind] && !kind.Has(events.OfPayroll) {
 			t.Errorf("no fixture has a %v event", kind)
 		}
 	}

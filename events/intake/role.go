@@ -141,6 +141,9 @@ func (l *layout) onlyFigures(row *table.Row) bool {
 var typesByKey = func() map[string]events.Type {
 	types := map[string]events.Type{}
 	for _, t := range events.Types() {
+		if t.Has(events.OfPayroll) { // a sender who writes "remittance" means something else
+			continue
+		}
 		types[t.String()] = t
 		types[table.Key(t.String())] = t
 	}

@@ -19,6 +19,8 @@ type User struct {
 	By      string      `json:"by"`
 	Revoked bool        `json:"revoked"`
 
+	SeesPayees bool `json:"sees_payees,omitzero"` // unmasked
+
 	TokenHash events.Hash `json:"-"`
 }
 
@@ -83,7 +85,7 @@ func (reg *Registry) replaceUser(r *events.Record) {
 	if r.Office.Role == "" {
 		return
 	}
-	added := User{Name: r.Office.User, Role: r.Office.Role, Added: r.Recorded(), By: strings.Clone(r.By)}
+	added := User{Name: r.Office.User, Role: r.Office.Role, SeesPayees: r.Office.SeesPayees, Added: r.Recorded(), By: strings.Clone(r.By)}
 	copy(added.TokenHash[:], r.Opaque)
 	reg.Users = append(reg.Users, added)
 }

@@ -33,7 +33,7 @@ func checkAmendment(s *books.State, plan *events.Plan, date events.Date, mayBeLa
 	}
 	a.changes = plan.Name != s.Plan.Name || books.MaterialityOf(plan).Cmp(books.MaterialityOf(s.Plan)) != 0 ||
 		!reflect.DeepEqual(plan.Schedules, s.Plan.Schedules) || !reflect.DeepEqual(plan.Approval, s.Plan.Approval) ||
-		!reflect.DeepEqual(plan.Corrections, s.Plan.Corrections) ||
+		!reflect.DeepEqual(plan.Corrections, s.Plan.Corrections) || !reflect.DeepEqual(plan.Payer, s.Plan.Payer) ||
 		len(plan.Funds) != len(s.Funds) || !reflect.DeepEqual(plan.Basis, s.Plan.Basis)
 	a.NeedAs(events.BadTerms, plan.Basis != nil || s.Plan.Basis == nil, "basis",
 		"missing; an amendment is the whole plan, and a basis is changed but never removed")

@@ -45,6 +45,8 @@ func (f *Fold) Apply(r, target *events.Record) error {
 	target = target.Dealing()
 	s.NoteCorrection(&r.Event, r.Late != "")
 	switch {
+	case r.Type.Has(events.OfPayroll): // package payroll follows these
+		return nil
 	case r.Type.Official():
 		return s.Access.Apply(r)
 	case r.Type == events.Correction:

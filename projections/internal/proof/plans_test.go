@@ -111,6 +111,7 @@ func (a *author) sometimes(oneIn int, terms ...string) string {
 func (a *author) makePlan() {
 	d := &a.design
 	d.set("", "name='Proof'", a.sometimes(6, "materiality='0.1%'", "year_start='07-01'", "currency='EUR'"))
+	d.setPayer()
 	hasBasis := !a.oneIn(8)
 	if hasBasis {
 		d.set("", mortality+"="+pick(a, "standard", "standard", "by sex", "own"))
