@@ -85,9 +85,7 @@ func (c *commit) repeat(r *request) (receipt Receipt, found bool, err error) {
 	if r.caller.Key == "" {
 		return receipt, false, nil
 	}
-	name := sha256.Sum256(fmt.Appendf(nil, "%q %q", r.caller.User, r.caller.Key))
-	content := r.content()
-	r.key = string(name[:16]) + string(content[:16])
+	r.key = r.caller.storedKey(r.content())
 	first, err := c.history.Keyed(r.key)
 	switch {
 	case err != nil || first == nil:
@@ -95,7 +93,20 @@ func (c *commit) repeat(r *request) (receipt Receipt, found bool, err error) {
 	case first.Key != r.key:
 		return receipt, false, events.Refuse(events.Faultf(events.KeyReused, "",
 			"this idempotency key was used for something else, in event %d; give each write a key of its own", first.Seq))
-	case first.Type == events.Request:
+	default:
+		return c.outcomeOf(first)
+	}
+}
+
+// storedKey is half a hash of the caller's idempotency key, and half one of what it was used for.
+func (c Caller) storedKey(content events.Hash) string {
+	name := sha256.Sum256(fmt.Appendf(nil, "%q %q", c.User, c.Key))
+	return string(name[:16]) + string(content[:16])
+}
+
+// outcomeOf returns what became of the write that began with a record, following a request to its decision.
+func (c *commit) outcomeOf(first *events.Record) (receipt Receipt, found bool, err error) {
+	if first.Type == events.Request {
 		if _, waits := waiting(c.head.State, first.Seq); waits {
 			return Receipt{Needs: first.Office.Why, Request: first.Seq, Repeated: true}, true, nil
 		}
@@ -111,6 +122,27 @@ func (c *commit) repeat(r *request) (receipt Receipt, found bool, err error) {
 	receipt, err = c.receiptOf(first)
 	receipt.Repeated = true
 	return receipt, true, err
+}
+
+// Recall returns the receipt of the write that was made under the caller's idempotency key,
+// without needing its batch. If that write waited for approval and was rejected, the error
+// is an [*events.Refusal] that says so. A write that stored nothing is not found.
+func (l *Ledger) Recall(ctx context.Context) (receipt Receipt, found bool, err error) {
+	err = l.exclusively(ctx, func() error {
+		if err := l.catchUpToRead(ctx); err != nil {
+			return err
+		}
+		c, err := l.newCommit(ctx)
+		if err != nil {
+			return err
+		}
+		first, err := c.history.Keyed(l.caller.storedKey(events.Hash{}))
+		if err == nil && first != nil {
+			receipt, found, err = c.outcomeOf(first)
+		}
+		return err
+	})
+	return receipt, found, err
 }
 
 // receiptOf makes again, from the log, the receipt of the batch that holds an event. For

@@ -43,6 +43,7 @@ Clients meet it on an embedded NATS server with --nats-listen, or else on the on
 Its log is JSON lines, on standard error.`,
 		Example: `  fundledger serve
   fundledger serve --nats-listen 127.0.0.1:4222 --publish /srv/www/values --public-only
+  fundledger serve --watch /srv/incoming --maps /srv/maps
   fundledger serve --listen :8470 --tls-cert cert.pem --tls-key key.pem`,
 		Args: cobra.NoArgs,
 		RunE: a.run(s.run),
@@ -60,7 +61,9 @@ Its log is JSON lines, on standard error.`,
 	flags.BoolVar(&s.PublicOnly, "public-only", false, publicOnlyUsage)
 	addWitnessFlag(command, &s.Witnesses, cosignUsage)
 	flags.StringVar(&s.plan, "init", "", "if there is no ledger here or in the stream, create one from this `PLAN.toml`")
-	flags.StringVar(&s.Maps, "maps", "", "offer the maps in this `DIR` in the console")
+	flags.StringVar(&s.Maps, "maps", "", "offer the maps in this `DIR` in the console, and read dropped files with them")
+	flags.StringVar(&s.Watch, "watch", "", "post the files that senders drop into this `DIR`")
+	flags.DurationVar(&s.Settle, "settle", 10*time.Second, "take a dropped file once it has not changed for this `TIME`")
 	flags.Uint16Var(&s.maxRequestMiB, "max-request", 8, "the largest request, in `MiB`")
 	flags.TextVar(&s.level, "log-level", slog.LevelInfo, "debug, info, warn or error")
 	command.MarkFlagsRequiredTogether("tls-cert", "tls-key")
@@ -80,6 +83,9 @@ func (s *serving) configure() error {
 	err := cmp.Or(s.onFolder(), s.CheckAddress("--listen", s.Listen), witness.NeedURLs(s.Witnesses))
 	if err == nil && s.Publish == "" && (s.PublicOnly || s.Witnesses != nil) {
 		err = errors.New("--public-only and --witness are for the daily job; give --publish DIR with them")
+	}
+	if err == nil && s.Settle <= 0 {
+		err = errors.New("--settle: give a time such as 10s or 2m")
 	}
 	if err == nil && s.NATSListen != "" {
 		err = s.CheckAddress("--nats-listen", s.NATSListen)

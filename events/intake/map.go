@@ -56,6 +56,8 @@ type mapKeys struct {
 	SkipZero         bool `toml:"skip_zero"`
 	Sum              bool
 	Total            *totalKeys
+
+	Watch Watch
 }
 
 type fixedKeys struct {
@@ -147,6 +149,7 @@ func (m *Map) parse(data []byte) error {
 	c.layout(m)
 	c.fields(&m.keys)
 	c.rows(m)
+	c.watch(&m.keys.Watch)
 	if err := (&Options{Map: m}).Check(); err != nil {
 		c.Need(false, "", "%v", err)
 	}

@@ -38,6 +38,7 @@ func newMetrics(s *Server) *metrics {
 	}
 	m.requests.WithLabelValues("http", "console", string(client.OutcomeUnknown))
 	m.requests.WithLabelValues("inbox", "post", string(client.OutcomeUnknown))
+	m.requests.WithLabelValues("folder", "post", string(client.OutcomeUnknown))
 	return m
 }
 
@@ -64,6 +65,10 @@ var (
 	refusedGauge = prometheus.NewDesc("fundledger_inbox_refused", "Refused inbox messages that nobody has dismissed.", nil, nil)
 	backlogGauge = prometheus.NewDesc("fundledger_inbox_waiting", "Inbox messages that are still to be posted.", nil, nil)
 
+	watchFailingGauge = prometheus.NewDesc("fundledger_watch_failing", "1 if the last look at the watched folder failed.", nil, nil)
+	watchWaitingGauge = prometheus.NewDesc("fundledger_watch_waiting", "Dropped files that have not yet been taken.", nil, nil)
+	watchRefusedGauge = prometheus.NewDesc("fundledger_watch_refused", "Dropped files that were refused, and that nobody has cleared away.", nil, nil)
+
 	publicationFailingGauge = prometheus.NewDesc("fundledger_publication_failing", "1 if the daily job's last run failed, so that its files may be stale.", nil, nil)
 	lastPublicationGauge    = prometheus.NewDesc("fundledger_last_publication_timestamp_seconds",
 		"When the daily job last found or left its files up to date, or 0 if it has not yet.", nil, nil)
@@ -74,6 +79,7 @@ func (gauges) Describe(descriptions chan<- *prometheus.Desc) {
 	for _, description := range []*prometheus.Desc{
 		eventsGauge, readyGauge, strikeAgeGauge, heldGauge, waitingGauge, refusedGauge, backlogGauge,
 		publicationFailingGauge, lastPublicationGauge, witnessFailingGauge,
+		watchFailingGauge, watchWaitingGauge, watchRefusedGauge,
 	} {
 		descriptions <- description
 	}
@@ -107,6 +113,11 @@ func (g gauges) Collect(out chan<- prometheus.Metric) {
 		for _, c := range job.cosigners {
 			gauge(witnessFailingGauge, oneIf(c.failing.Load()), c.Name)
 		}
+	}
+	if w := g.server.watcher; w != nil {
+		gauge(watchFailingGauge, oneIf(w.failing.Load()))
+		gauge(watchWaitingGauge, float64(w.waiting.Load()))
+		gauge(watchRefusedGauge, float64(w.folder.Refused()))
 	}
 	if box, has := g.server.api.Inbox.(*inbox); has {
 		for description, name := range map[*prometheus.Desc]string{backlogGauge: box.name, refusedGauge: box.refusedName} {

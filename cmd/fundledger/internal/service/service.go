@@ -1,5 +1,5 @@
 // Package service serves the operations of package api over HTTP and NATS, mounts the
-// console, and runs the daily job. It owns the connections, who is calling, each
+// console, watches a folder and runs the daily job. It owns the connections, who is calling, each
 // user's limits, and the inbox. docs/reference/service.md describes what it offers.
 //
 // Start reading at [Start]. http.go and nats.go each follow a request from there.
@@ -57,7 +57,9 @@ type Config struct {
 	Publish    string            // the daily job's folder, or "" for no job
 	PublicOnly bool              // its files have only the public funds' unit values
 	Witnesses  []witness.Witness // cosign its checkpoints
-	Maps       string            // the folder of maps that the console offers, or ""
+	Maps       string            // the folder of maps for the console and for dropped files, or ""
+	Watch      string            // the folder into which senders drop files, or ""
+	Settle     time.Duration     // how long a dropped file must stay unchanged
 	MaxRequest int64
 	Patience   time.Duration // how long to wait for a slow client
 }
@@ -80,6 +82,7 @@ type Server struct {
 	limits  *limits
 	metrics *metrics
 	job     *dailyJob                     // or nil
+	watcher *watcher                      // or nil
 	mends   []func(context.Context) error // each makes again what the clients' NATS server has lost
 
 	// Failed gets an error after which the ledger must be opened again.
@@ -118,6 +121,11 @@ func Start(ctx context.Context, l *ledger.Ledger, config Config) (_ *Server, err
 	if config.Publish != "" {
 		s.job = newDailyJob(s)
 	}
+	if config.Watch != "" {
+		if s.watcher, err = newWatcher(s); err != nil {
+			return nil, err
+		}
+	}
 	s.metrics = newMetrics(s)
 	if config.NATSListen != "" || config.NATS != "" {
 		if err := s.serveNATS(ctx); err != nil {
@@ -129,6 +137,9 @@ func Start(ctx context.Context, l *ledger.Ledger, config Config) (_ *Server, err
 	}
 	if s.mends != nil {
 		s.workers.Go(s.keepMending)
+	}
+	if s.watcher != nil {
+		s.workers.Go(s.watcher.keepPosting)
 	}
 	if s.job != nil {
 		s.job.start()

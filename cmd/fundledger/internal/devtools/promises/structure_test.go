@@ -33,7 +33,7 @@ var (
 	}
 	belowAPI    = slices.Concat(publicPackages, under(inCommand, "render", "journal"))
 	apiAndBelow = slices.Concat(belowAPI, under(inCommand, "api"))
-	anyShipped  = slices.Concat(apiAndBelow, under(inCommand, "console", "demo", "publication", "service", "witness"))
+	anyShipped  = slices.Concat(apiAndBelow, under(inCommand, "console", "demo", "dropfolder", "publication", "service", "witness"))
 )
 
 // mayImport has a row for each package of the module, with the others that it may
@@ -93,8 +93,9 @@ var mayImport = map[string][]string{
 	inCommand + "api":         belowAPI,
 	inCommand + "witness":     {"replay/audit"},
 	inCommand + "publication": slices.Concat(apiAndBelow, under(inCommand, "witness")),
+	inCommand + "dropfolder":  apiAndBelow,
 	inCommand + "console":     apiAndBelow,
-	inCommand + "service":     slices.Concat(apiAndBelow, under(inCommand, "console", "publication", "witness")),
+	inCommand + "service":     slices.Concat(apiAndBelow, under(inCommand, "console", "dropfolder", "publication", "witness")),
 	"cmd/fundledger":          anyShipped,
 
 	// No row allows these, so none of them can end up in the product.
