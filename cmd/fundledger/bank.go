@@ -37,7 +37,7 @@ func (a *app) readBankFile(path string, in input) (*bank.Report, error) {
 	if err := in.reading.Check(); err != nil {
 		return nil, usageError{err}
 	}
-	name, content := "standard input", io.Reader(os.Stdin)
+	name, content := "stdin", io.Reader(os.Stdin)
 	if path != "-" {
 		file, err := os.Open(path)
 		if err != nil {

@@ -68,13 +68,13 @@ Exit status: 0 done, 1 refused or a check failed, 2 wrong usage, 3 unavailable o
 		commands []*cobra.Command
 	}{
 		{"Set up:", []*cobra.Command{a.demo(), a.addReplicasFlag(a.init()), a.amend()}},
-		{"Record:", []*cobra.Command{a.post(), a.draftMap(), a.strike(), a.pay(), a.publish()}},
+		{"Record:", []*cobra.Command{a.post(), a.draftMap(), a.strike(), a.pay(), a.bank(), a.publish()}},
 		{"Correct:", []*cobra.Command{a.correct(), a.reverse(), a.hold(), a.release(), a.writeOff()}},
 		{"Serve and control:", []*cobra.Command{a.addReplicasFlag(a.serve()), a.ready(), a.user(), a.approvals(), a.approve(), a.reject(), a.refusals()}},
 		{"Report:", append(a.lists(), a.deaths(), a.owed(), a.log())},
 		{"Explain:", []*cobra.Command{a.explain(), a.statement(), a.report(), a.reconcile(), a.restate()}},
 		{"Prove:", []*cobra.Command{a.checkpoint(), a.key(), a.prove(), a.export(), a.importBundle()}},
-		{"Calculate:", []*cobra.Command{a.factor(), a.measure(), a.lumpSum(), a.price(), a.cost(), a.compare(), a.livingCosts(), a.assetShares()}},
+		{"Calculate:", []*cobra.Command{a.factor(), a.withholding(), a.measure(), a.lumpSum(), a.price(), a.cost(), a.compare(), a.livingCosts(), a.assetShares()}},
 		{"Check and mend:", []*cobra.Command{a.replay(), a.verify(), a.backup(), a.restore(), a.rebuild(), a.addReplicasFlag(a.reseed()), a.trim()}},
 	} {
 		root.AddGroup(&cobra.Group{ID: group.title, Title: group.title})

@@ -29,7 +29,8 @@ var (
 	forCalculations = slices.Concat(under(inEngine, "study", "life", "precise", "actuary"), []string{"projections"})
 
 	publicPackages = []string{
-		"config", "events/intake", "ledger", "ledger/client", "projections", "projections/actuarial", "replay", "replay/audit",
+		"config", "events/intake", "ledger", "ledger/bank", "ledger/client", "ledger/tax",
+		"projections", "projections/actuarial", "replay", "replay/audit",
 	}
 	belowAPI    = slices.Concat(publicPackages, under(inCommand, "render", "journal"))
 	apiAndBelow = slices.Concat(belowAPI, under(inCommand, "api"))
@@ -78,13 +79,17 @@ var mayImport = map[string][]string{
 	"replay":       {"projections"},
 	"replay/audit": {"projections", "replay"},
 
+	// Bank files and tax are worked out from plain values, and need no ledger.
+	"ledger/bank": {"events/intake"},
+	"ledger/tax":  {"events/intake"},
+
 	"ledger/internal/step":       nil,
 	"ledger/internal/store":      {"ledger/internal/step"},
 	"ledger/internal/stream":     {"ledger/internal/step"},
 	"ledger/internal/peers":      {"ledger/internal/store"},
 	"ledger/internal/history":    {"ledger/internal/store", "projections", "replay"},
 	"ledger/internal/simulation": nil,
-	"ledger":                     append(under("ledger/internal/", "history", "peers", "step", "store", "stream"), "config", "projections", "replay", "replay/audit"),
+	"ledger":                     append(under("ledger/internal/", "history", "peers", "step", "store", "stream"), "config", "ledger/bank", "ledger/tax", "projections", "replay", "replay/audit"),
 	"ledger/client":              {"ledger", "projections", "replay"},
 
 	inCommand + "render":      nil,
