@@ -45,7 +45,7 @@ func mt940Fields(text string) iter.Seq[mt940Field] {
 				tag = nil
 			}
 			if tag == nil && !mt940End.MatchString(line) {
-				if len(field.text) < maxTextBytes {
+				if line != "" && len(field.text) < maxTextBytes {
 					field.text += "\n" + line
 				}
 				continue

@@ -11,7 +11,7 @@ import (
 
 const (
 	maxXMLDepth     = 64
-	maxXMLNameBytes = 200
+	maxXMLPathBytes = 500
 	maxXMLTagBytes  = 1 << 20
 )
 
@@ -75,8 +75,8 @@ func (w *xmlWalker) take(token xml.Token, line int) error {
 	case xml.StartElement:
 		w.depth++
 		w.text = w.text[:0]
-		if w.depth > maxXMLDepth || len(token.Name.Local) > maxXMLNameBytes {
-			return w.refuse(line, "the XML is nested or named as no bank's file is; fetch it from the bank again")
+		if w.depth > maxXMLDepth {
+			return w.tooDeep(line)
 		}
 		if w.message == nil {
 			return w.findMessage(token.Name.Local, line)
@@ -89,6 +89,10 @@ func (w *xmlWalker) take(token xml.Token, line int) error {
 		return w.close()
 	}
 	return nil
+}
+
+func (w *xmlWalker) tooDeep(line int) error {
+	return w.refuse(line, "the XML is nested more deeply than any bank's file is; fetch it from the bank again")
 }
 
 func (w *xmlWalker) findMessage(name string, line int) error {
@@ -112,6 +116,9 @@ func (w *xmlWalker) open(start xml.StartElement, line int) error {
 	e := element{path: start.Name.Local, line: line}
 	if len(w.opened) > 0 {
 		e.path = w.opened[len(w.opened)-1].path + "/" + e.path
+	}
+	if len(e.path) > maxXMLPathBytes {
+		return w.tooDeep(line)
 	}
 	for _, attribute := range start.Attr {
 		if attribute.Name.Local == "Ccy" {

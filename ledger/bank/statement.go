@@ -65,7 +65,7 @@ func (e *Entry) refer(reference string) {
 
 // describe adds to the entry's text, as far as there is room.
 func (e *Entry) describe(text string) {
-	if len(e.Text) < maxTextBytes {
+	if text != "" && len(e.Text) < maxTextBytes {
 		e.Text = oneLine(e.Text + " " + text)
 	}
 }
