@@ -13,7 +13,7 @@ import (
 	"github.com/fundledger/fundledger/events"
 )
 
-var scheduleTerms = []term[events.Schedule]{
+var scheduleTerms = append([]term[events.Schedule]{
 	{"schedule", func(into *events.Schedule, s *setting) error { return readWord(&into.Strikes, s) }},
 	{"holidays", readHolidays},
 	{"time_zone", readZone},
@@ -28,7 +28,7 @@ var scheduleTerms = []term[events.Schedule]{
 		return nil
 	}},
 	{"public", func(into *events.Schedule, s *setting) error { return readFlag(&into.Public, s) }},
-}
+}, strikeControlTerms...)
 
 // keyOfFund is the place in a setting's path of the key under [funds.ID].
 const keyOfFund = 2
@@ -45,6 +45,7 @@ var nestedTerms = []struct {
 	{"surcharges", readSurcharge},
 	{"retirement", readRetirement},
 	{"past", readPast},
+	{"fees", readFee},
 }
 
 // readFundTerm reads a key of a fund's section into the fund's terms, or into its schedule.

@@ -44,6 +44,7 @@ var fundTerms = append([]term[events.Fund]{
 	{"initial_index", func(f *events.Fund, s *setting) error { return readNumber(&f.InitialIndex, s) }},
 	{"k", func(f *events.Fund, s *setting) error { return readRate(&f.K, s) }},
 	{"fee", func(f *events.Fund, s *setting) error { return readRate(&f.Fee, s) }},
+	{"price_source", func(f *events.Fund, s *setting) error { return readWord(&f.PriceSource, s) }},
 	{"market_value_includes_fees", func(f *events.Fund, s *setting) error { return readFlag(&f.MarketValueIncludesFees, s) }},
 }, designTerms...)
 

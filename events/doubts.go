@@ -9,6 +9,14 @@ func (p *Plan) Doubts() []Fault {
 		c.usual("hurdle", f.Hurdle, basisPoints(25), basisPoints(1500))
 		c.usual("market_rate", f.MarketRate, basisPoints(10), basisPoints(2000))
 		c.usual("fee", f.Fee, Decimal{}, basisPoints(500))
+		for _, fee := range f.Fees {
+			for _, dated := range fee.Rates.Rates() {
+				c.usual("fees."+fee.Name+".rate", dated.Rate, Decimal{}, basisPoints(500))
+			}
+			for _, tier := range fee.Tiers.List() {
+				c.usual("fees."+fee.Name+".tiers", tier.Rate, Decimal{}, basisPoints(500))
+			}
+		}
 	}
 	return c.Faults
 }

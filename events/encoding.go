@@ -32,6 +32,7 @@ const (
 	tagAdopts
 	tagSets
 	tagPayroll
+	tagChecks
 )
 
 // append adds the record's stored form, which docs/reference/format.md describes.
@@ -82,7 +83,7 @@ func (e *Event) appendFields(data []byte) []byte {
 	return appendJSON(data, tagPlan, e.Plan)
 }
 
-func appendJSON[T Plan | Office | Payroll](data []byte, tag byte, value *T) []byte {
+func appendJSON[T Plan | Office | Checks | Payroll](data []byte, tag byte, value *T) []byte {
 	if value == nil {
 		return data
 	}
@@ -93,7 +94,7 @@ func appendJSON[T Plan | Office | Payroll](data []byte, tag byte, value *T) []by
 	return appendText(data, tag, string(text))
 }
 
-func decodeJSON[T Plan | Office | Payroll](text string) (value *T, err error) {
+func decodeJSON[T Plan | Office | Checks | Payroll](text string) (value *T, err error) {
 	decoder := json.NewDecoder(strings.NewReader(text))
 	decoder.DisallowUnknownFields() // a term that is ignored would give wrong figures
 	if err := decoder.Decode(&value); err != nil {
@@ -185,6 +186,8 @@ func (r *Record) decodeField(tag byte, value string) (err error) {
 		r.Plan, err = decodeJSON[Plan](value)
 	case tagOffice:
 		r.Office, err = decodeJSON[Office](value)
+	case tagChecks:
+		r.Checks, err = decodeJSON[Checks](value)
 	case tagApprovedBy:
 		r.ApprovedBy = value
 	case tagDealsFrom:

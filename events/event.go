@@ -53,6 +53,13 @@ type Event struct {
 
 	Hours Decimal     `json:"hours,omitzero"` // the work behind an accrual
 	Item  OpeningItem `json:"item,omitzero"`
+
+	// These are of market data. A price or a rate is for Per of the thing, if that is given.
+	Security string  `json:"security,omitzero"` // or the name of an index
+	Quantity Decimal `json:"quantity,omitzero"`
+	Price    Decimal `json:"price,omitzero"`
+	Per      Decimal `json:"per,omitzero"`
+	Currency string  `json:"currency,omitzero"`
 }
 
 // Restatement is the source of the events that make good a restatement.
@@ -102,6 +109,10 @@ func (e *Event) inspect(field Field) (given bool, problem string) {
 		case !number.given:
 		case !number.postable():
 			problem = "too large; the limit is 15 digits before the point"
+		case field == FieldPrice || field == FieldPer || field == FieldRate && e.Type == FXRate:
+			if number.Sign() <= 0 {
+				problem = "must be above zero; if there is none for the day, leave it out"
+			}
 		case field == FieldRate && e.Type == Declaration:
 			if number.Abs().Cmp(one) >= 0 {
 				problem = "outside -1 to 1; write a rise of four percent as 0.04 or 4%, and a cut with a minus sign"
@@ -126,6 +137,8 @@ func (e *Event) inspect(field Field) (given bool, problem string) {
 		return false, ""
 	case field == FieldMemo || field == FieldReason || field == FieldForce:
 		return true, textProblem(text, MaxMemoBytes)
+	case field == FieldCurrency:
+		return true, currencyProblem(text)
 	case field == FieldSex || field == FieldForm || field == FieldAllocation || field == FieldItem:
 		spelt, err := spelling(field, text)
 		switch {
@@ -170,6 +183,17 @@ func idProblem(id string) string {
 		return "has an invisible character, or a space at one end; remove it"
 	}
 	return ""
+}
+
+// OtherFigure returns the first field in which two events state different figures.
+func (e *Event) OtherFigure(other *Event) (field Field, differs bool) {
+	for field := range (e.given() | other.given()).all {
+		number := e.number(field)
+		if number != nil && (number.given != other.number(field).given || number.Cmp(*other.number(field)) != 0) {
+			return field, true
+		}
+	}
+	return FieldCurrency, e.Currency != other.Currency
 }
 
 // Content returns a hash of what e says, however its numbers were spelled.

@@ -48,6 +48,14 @@ const (
 	NeedsApproval   Code = "needs_approval"   // a strike that is due waits for a second person
 	LastAdmin       Code = "last_admin"       // no other user has the role admin
 	KeyReused       Code = "key_reused"       // the idempotency key came with other content
+	MissingPrice    Code = "missing_price"    // a security has no price, or its currency no rate
+	StalePrice      Code = "stale_price"      // a price or a rate is too old
+	StalePositions  Code = "stale_positions"  // the positions are
+	PriceJump       Code = "price_jump"       // a price or a rate moves too far
+	SourcesDiffer   Code = "sources_differ"   // two prices of one day disagree
+	TotalDiffers    Code = "total_differs"    // the positions miss the custodian's own value
+	OffBenchmark    Code = "off_benchmark"    // the return is far from the index's
+	FundNotStruck   Code = "fund_not_struck"  // a fund that this one holds is still to be struck
 	BadTerms        Code = "bad_terms"        // the plan or amendment breaks a rule
 )
 

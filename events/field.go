@@ -41,6 +41,11 @@ const (
 	FieldNoCash
 	FieldHours
 	FieldItem
+	FieldSecurity
+	FieldCurrency
+	FieldQuantity
+	FieldPrice
+	FieldPer
 	fieldCount
 )
 
@@ -62,6 +67,7 @@ var fieldNames = [fieldCount]string{
 	"type", "date", "fund", "member", "amount", "units", "cost", "source", "ref", "memo", "reverses", "reason", "force",
 	"birth_date", "sex", "beneficiary", "allocation", "pay", "form", "to_fund", "share", "rate", "due", "deceased",
 	"cash_date", "no_cash", "hours", "item",
+	"security", "currency", "quantity", "price", "per",
 }
 
 // Fields returns every field, in the order of a file's columns.
@@ -94,7 +100,9 @@ func (e *Event) given() fieldSet {
 		bit(FieldBirthDate, e.BirthDate != 0) | bit(FieldSex, e.Sex != "") | bit(FieldBeneficiary, e.Beneficiary != "") |
 		bit(FieldAllocation, e.Allocation != "") | bit(FieldPay, e.Pay.given) | bit(FieldForm, e.Form != "") | bit(FieldToFund, e.ToFund != "") |
 		bit(FieldShare, e.Share.given) | bit(FieldRate, e.Rate.given) | bit(FieldDue, e.Due != 0) | bit(FieldDeceased, e.Deceased != "") |
-		bit(FieldCashDate, e.CashDate != 0) | bit(FieldNoCash, e.NoCash) | bit(FieldHours, e.Hours.given) | bit(FieldItem, e.Item != "")
+		bit(FieldCashDate, e.CashDate != 0) | bit(FieldNoCash, e.NoCash) | bit(FieldHours, e.Hours.given) | bit(FieldItem, e.Item != "") |
+		bit(FieldSecurity, e.Security != "") | bit(FieldQuantity, e.Quantity.given) | bit(FieldPrice, e.Price.given) | bit(FieldPer, e.Per.given) |
+		bit(FieldCurrency, e.Currency != "")
 }
 
 // all yields the fields in order.
@@ -137,6 +145,10 @@ func (e *Event) text(f Field) *string {
 		return (*string)(&e.Deceased)
 	case FieldItem:
 		return (*string)(&e.Item)
+	case FieldSecurity:
+		return &e.Security
+	case FieldCurrency:
+		return &e.Currency
 	default:
 		return nil
 	}
@@ -159,6 +171,12 @@ func (e *Event) number(f Field) *Decimal {
 		return &e.Rate
 	case FieldHours:
 		return &e.Hours
+	case FieldQuantity:
+		return &e.Quantity
+	case FieldPrice:
+		return &e.Price
+	case FieldPer:
+		return &e.Per
 	default:
 		return nil
 	}
@@ -195,6 +213,8 @@ func spelling(f Field, value string) (string, error) {
 	case FieldItem:
 		item, err := parseOpeningItem(value)
 		return string(item), err
+	case FieldCurrency:
+		return spellCurrency(value), nil
 	default:
 		return value, nil
 	}

@@ -65,6 +65,9 @@ const (
 	BankDetails   Ground = "bank_details"
 	Remittances   Ground = "remittances"
 	OverAmount    Ground = "over"
+
+	// UnitValues is no key there. A fund asks for it with needs_release.
+	UnitValues Ground = "release"
 )
 
 // Approval says which batches need a second person.

@@ -40,6 +40,11 @@ type Fund struct {
 	Fee                     Decimal `json:"fee,omitzero"` // a yearly share of the assets
 	MarketValueIncludesFees bool    `json:"market_value_includes_fees,omitzero"`
 
+	Fees [MaxFees]NamedFee `json:"fees,omitzero"` // in order of name
+
+	// PriceSource is the source whose price is used where several give one for a day.
+	PriceSource string `json:"price_source,omitzero"`
+
 	Dividends                 DividendRule `json:"dividends,omitzero"`
 	MarketValueIncludesOrders bool         `json:"market_value_includes_orders,omitzero"`
 
@@ -196,7 +201,10 @@ func (c *termsCheck) fund(p *Plan, f *Fund) {
 	choose(c, "value_rounding", true, f.ValueRounding, HalfUp, HalfEven, Down)
 	c.Need(isShare(f.Tolerance), "tolerance", `use 0 to 1; write ten percent as 0.1 or "10%%"`)
 	c.rate("fee", f.Fee)
-	c.optional("market_value_includes_fees", f.MarketValueIncludesFees, f.Fee.given, "a fund with a fee")
+	c.optional("market_value_includes_fees", f.MarketValueIncludesFees, f.Fee.given || f.HasNamedFees(), "a fund with a fee")
+	c.fees(f)
+	problem := idProblem(f.PriceSource)
+	c.Need(problem == "", "price_source", "%s", problem)
 
 	benefit := f.Method != Accumulation
 	choose(c, "dividends", !benefit, f.Dividends, RaiseValue, RaiseUnits)

@@ -5,7 +5,7 @@ import (
 	"time"
 )
 
-// A Schedule says when a fund strikes, and who may see its unit values. It decides
+// A Schedule says when a fund strikes, what may hold a strike, and who may see its unit values. It decides
 // nothing on replay, so it can be amended on any day.
 type Schedule struct {
 	Fund     FundID    `json:"fund"`
@@ -14,6 +14,8 @@ type Schedule struct {
 	TimeZone string    `json:"time_zone,omitzero"` // an IANA name, or "" for the machine's
 	CutOff   string    `json:"cut_off,omitzero"`   // as 16:00, in that zone
 	Public   bool      `json:"public,omitzero"`
+
+	StrikeControls
 }
 
 // A Frequency is the days on which a fund strikes.
@@ -59,6 +61,7 @@ func (c *termsCheck) schedule(p *Plan, s *Schedule) {
 	}
 	c.Need(s.Holidays == nil || s.Strikes == BusinessDays, "holidays", `only a fund with schedule = "business-days" has them; remove it`)
 	c.Need(slices.IsSorted(s.Holidays) && len(s.Holidays) <= 5000, "holidays", "list up to 5,000 dates, in order")
+	c.strikeControls(&s.StrikeControls)
 	if s.CutOff != "" {
 		_, err := time.Parse("15:04", s.CutOff)
 		c.Need(err == nil && len(s.CutOff) == len("15:04"), "cut_off", `write a time of day as "16:00"`)

@@ -33,6 +33,10 @@ const (
 	// PaysOut marks an event whose positive amount is money that leaves the plan, and so is a
 	// debit on a statement.
 	PaysOut
+
+	// MarketData marks what a custodian or a vendor says of a security, a currency or an index.
+	// A later figure replaces an earlier one only for the same name and source.
+	MarketData
 	// OfPayroll marks a record of payees, of what was sent to the bank, or of the bank's answers.
 	OfPayroll
 )

@@ -45,6 +45,12 @@ const (
 	ShoreUp        Type = 36
 	OpeningDetail  Type = 37
 
+	// These have the trait MarketData.
+	Position  Type = 70
+	Price     Type = 71
+	FXRate    Type = 72
+	Benchmark Type = 73
+
 	// A Correction is worked out by the ledger, and says what a corrected history sets.
 	Correction Type = 29
 
@@ -263,6 +269,29 @@ var typeTable = [...]typeRow{
 		needs:  setOf(FieldDate, FieldFund, FieldMember, FieldItem),
 		may:    setOf(FieldAmount, FieldDue),
 		traits: NeedsNoFigure,
+	},
+	Position: {
+		name:   "position",
+		needs:  setOf(FieldDate, FieldFund, FieldSecurity),
+		may:    setOf(FieldQuantity, FieldPrice, FieldPer, FieldCurrency, FieldAmount),
+		traits: MarketData | PricesFund | LatestStands,
+	},
+	Price: {
+		name:   "price",
+		needs:  setOf(FieldDate, FieldSecurity, FieldPrice),
+		may:    setOf(FieldPer, FieldCurrency),
+		traits: MarketData | PricesFund | LatestStands,
+	},
+	FXRate: {
+		name:   "fx_rate",
+		needs:  setOf(FieldDate, FieldCurrency, FieldRate),
+		may:    setOf(FieldPer),
+		traits: MarketData | PricesFund | LatestStands,
+	},
+	Benchmark: {
+		name:   "benchmark",
+		needs:  setOf(FieldDate, FieldSecurity, FieldAmount),
+		traits: MarketData | LatestStands | AmountIsLevel,
 	},
 	User: {
 		name:   "user",

@@ -59,7 +59,7 @@ func (s *State) Closed(id events.FundID) events.Date {
 // Unused reports whether a fund has never been struck and has had no event.
 func (s *State) Unused(id events.FundID) bool {
 	f := s.books.Fund(id)
-	return f == nil || len(f.Strikes.Items) == 0 && len(f.Open) == 0
+	return f == nil || len(f.Strikes.Items) == 0 && len(f.Open) == 0 && !f.HasPositions()
 }
 
 // Enrolled reports whether the member is known.

@@ -60,6 +60,11 @@ var itemsByType = map[events.Type]Item{
 	events.Dividend:       Dividends,
 	events.MarketChange:   Market,
 	events.MarketValue:    Market,
+	events.Position:       Market,
+	events.Price:          Market,
+	events.FXRate:         Market,
+	events.Strike:         Market, // of a fund that another holds
+	events.Benchmark:      noLine,
 	events.Recovery:       Recoveries,
 	events.Adjustment:     Adjustments,
 	events.Repricing:      Adjustments,

@@ -49,7 +49,7 @@ func (r *reader) checkPrices() {
 	firsts := map[slot]int{}
 	for i := range r.batch.Events {
 		e := &r.batch.Events[i]
-		isPrice := e.Type.Has(events.PricesFund) && e.Type.Has(events.LatestStands)
+		isPrice := e.Type.Has(events.PricesFund) && e.Type.Has(events.LatestStands) && !e.Type.Has(events.MarketData) // admission checks those
 		if !isPrice || reversed[e.Ref] {
 			continue
 		}

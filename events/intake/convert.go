@@ -44,7 +44,7 @@ func (r *reader) takeData(row *table.Row) {
 			sound = r.set(&event, slot, cell, row.Line) && sound
 		}
 	}
-	if !sound || !r.applyGiven(&event, row.Line) {
+	if !sound || !r.applyGiven(&event, row.Line) || !r.settleCurrency(&event, row.Line) {
 		r.keepFaultyMember(&event, row.Line)
 		return
 	}
@@ -86,7 +86,7 @@ func (r *reader) makeAmounts(row *table.Row, event *events.Event) (sum events.De
 			continue
 		}
 		own := *event
-		if r.specialise(&own, f, cell, row.Line) && own.Amount.Given() {
+		if r.specialise(&own, f, cell, row.Line) && (own.Amount.Given() || own.Type.Has(events.MarketData)) {
 			r.made = append(r.made, madeEvent{own, i})
 			sum = sum.Add(events.Decimal(own.Amount))
 		}
@@ -139,7 +139,7 @@ var one, _ = events.ParseDecimal("1")
 
 // blank reports whether the map says that a cell stands for no number.
 func (r *reader) blank(cell table.Cell, slot int) bool {
-	return r.keys.Blank != nil && slices.Contains(numeric, events.Field(slot)) &&
+	return r.keys.Blank != nil && (slices.Contains(numeric, events.Field(slot)) || slices.Contains(marketNumbers, events.Field(slot)) || events.Field(slot) == events.FieldRate) &&
 		slices.ContainsFunc(r.keys.Blank, func(text string) bool { return fold(text) == fold(cell.Text) })
 }
 
@@ -151,7 +151,13 @@ func (r *reader) specialise(e *events.Event, f figure, amount table.Cell, line i
 	e.Fund = cmp.Or(events.FundID(f.own.Fund), e.Fund)
 	e.Source = cmp.Or(f.own.Source, e.Source)
 	e.Memo = cmp.Or(f.own.Memo, e.Memo)
-	return r.set(e, int(events.FieldType), table.Cell{Text: f.own.Type}, line) && r.set(e, int(events.FieldAmount), amount, line)
+	if !r.set(e, int(events.FieldType), table.Cell{Text: f.own.Type}, line) || !r.nameQuote(e, f.own, line) {
+		return false
+	}
+	if e.Type == events.Price && e.Currency == "" && !r.set(e, currencySlot, table.Cell{Text: headingCurrency(r.header.names[f.column])}, line) {
+		return false
+	}
+	return r.set(e, int(quotedField(e.Type)), amount, line)
 }
 
 // set reads a cell into a slot, or notes its fault. Slots are filled in order, so
@@ -164,9 +170,13 @@ func (r *reader) set(e *events.Event, slot int, cell table.Cell, line int) bool 
 	case cell.Kind == table.Bad:
 		err = errors.New(cell.Text)
 	case slot == currencySlot:
-		if !r.numbers.currency.Is(cell.Text) {
-			err = r.numbers.wrongCurrency(cell.Text)
-		}
+		err = r.setCurrency(e, cell.Text)
+	case field == events.FieldPrice:
+		err = r.setPrice(e, cell, line)
+	case field == events.FieldQuantity:
+		e.Quantity, err = r.numbers.read(cell, events.MaxIndexPlaces, false)
+	case field == events.FieldPer:
+		e.Per, err = r.numbers.read(cell, events.MaxIndexPlaces, false)
 	case field == events.FieldType:
 		e.Type = typeOf(cell.Text)
 		if e.Type == 0 {
@@ -202,7 +212,7 @@ func (r *reader) set(e *events.Event, slot int, cell table.Cell, line int) bool 
 		if err == nil {
 			err = e.Set(field, id)
 		}
-	case field == events.FieldRef || field == events.FieldReverses:
+	case field == events.FieldRef || field == events.FieldReverses || field == events.FieldSecurity:
 		err = checkID(cell.Text)
 		if err == nil {
 			err = e.Set(field, cell.Text)
@@ -251,6 +261,10 @@ func (r *reader) add(e *events.Event, flip bool, line int) int {
 		e.Amount = e.Amount.Neg()
 		e.Units = e.Units.Neg()
 		e.Cost = e.Cost.Neg()
+		e.Quantity = e.Quantity.Neg()
+	}
+	if e.Type.Has(events.MarketData) {
+		return r.addMarketData(e, line)
 	}
 	numbered := e.Amount.Given() || e.Units.Given() || e.Cost.Given() || e.Pay.Given()
 	needsNone := !e.Type.Takes(events.FieldAmount) || e.Type.Has(events.NeedsNoFigure) || e.Share.Given()
@@ -270,6 +284,10 @@ func (r *reader) add(e *events.Event, flip bool, line int) int {
 		}
 		r.summed[kind] = len(r.batch.Events)
 	}
+	return r.append(e, line)
+}
+
+func (r *reader) append(e *events.Event, line int) int {
 	r.batch.Events = append(r.batch.Events, *e)
 	r.batch.Lines = append(r.batch.Lines, line)
 	return len(r.batch.Events) - 1

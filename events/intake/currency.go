@@ -37,6 +37,9 @@ func (r *reader) ownCurrencyIsStated() bool {
 
 // checkHeaderCurrency refuses a column such as "Amount (EUR)" or "Amount (pence)" in a dollar plan.
 func (r *reader) checkHeaderCurrency() {
+	if r.hasWideQuotes() {
+		return
+	}
 	for _, f := range r.figures {
 		name := r.header.names[f.column]
 		_, inBrackets := splitCurrency(name)
@@ -58,7 +61,7 @@ func (l *layout) mapStatesCurrency() bool { return l.keys.Constants["currency"].
 // checkNoteCurrency refuses a title or a footer that puts the figures in another currency,
 // or in pence or thousands. It warns of one that only mentions another currency.
 func (r *reader) checkNoteCurrency(row *table.Row) {
-	if r.figures == nil || r.mapStatesCurrency() {
+	if r.figures == nil && !r.hasBarePrices() || r.mapStatesCurrency() || r.statedType() == events.FXRate {
 		return
 	}
 	mentions := notation.Mentions(strings.Join(texts(row), " "))

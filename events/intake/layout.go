@@ -10,10 +10,12 @@ import (
 	"github.com/fundledger/fundledger/events/intake/internal/table"
 )
 
-// A file can fill a slot for each field of an event, and one for the currency.
+// currencySlot is a field only of market data. Any other row's currency is checked, and not kept.
+const currencySlot = int(events.FieldCurrency)
+
+// A file can fill a slot for each field of an event.
 var (
-	slotNames    = append(fieldNames(), "currency")
-	currencySlot = len(slotNames) - 1
+	slotNames = fieldNames()
 
 	identity = []events.Field{events.FieldType, events.FieldDate, events.FieldFund, events.FieldMember}
 	numeric  = []events.Field{events.FieldAmount, events.FieldUnits, events.FieldCost, events.FieldPay}
@@ -61,6 +63,7 @@ type source struct {
 	line      int               // of a constant from a title row
 	label     *regexp.Regexp    // the words before that constant in the title row
 	translate map[string]string // by folded text
+	fallback  []int             // the column that serves where the cell is empty, if there is one
 
 	// incidental marks a column that is named like a field about lives, such as pay or
 	// rate, but that no map asked for. Rows that have no use for the field ignore it.
@@ -71,9 +74,17 @@ type source struct {
 }
 
 func (s *source) cell(row *table.Row) table.Cell {
-	if len(s.columns) == 1 && s.translate == nil && row.Merged == nil {
+	if len(s.columns) == 1 && s.translate == nil && s.fallback == nil && row.Merged == nil {
 		return row.Cell(s.columns[0])
 	}
+	cell := s.ownCell(row)
+	if cell.Text == "" && s.fallback != nil && row != nil {
+		return (&source{columns: s.fallback, translate: s.translate, spans: s.spans}).ownCell(row)
+	}
+	return cell
+}
+
+func (s *source) ownCell(row *table.Row) table.Cell {
 	cell := s.constant
 	for i, column := range s.columns {
 		next := row.Cell(column)
@@ -153,6 +164,7 @@ func bind(t *table.Table, m *Map, h header) *layout {
 		typed = typed && amount.Type != ""
 	}
 	l.amounts = len(own)
+	l.bindUsualMarketNames()
 	l.bindUsualNames()
 	for _, field := range numeric {
 		if columns := l.slots[field].columns; columns != nil {
@@ -190,7 +202,7 @@ func (l *layout) bindSlot(slot int, name string) {
 	s := &l.slots[slot]
 	constant, isConstant := k.Constants[name]
 	field := events.Field(slot)
-	s.spans = field != events.FieldRef && field != events.FieldMemo && !slices.Contains(numeric, field)
+	s.spans = field != events.FieldRef && field != events.FieldMemo && !slices.Contains(numeric, field) && !slices.Contains(marketNumbers, field)
 	switch {
 	case isConstant:
 		s.constant = table.Cell{Text: constant.text, Kind: table.Number} // a map writes a point
@@ -203,6 +215,7 @@ func (l *layout) bindSlot(slot int, name string) {
 		}
 	case name == "amount" && k.Amounts != nil:
 	case slices.ContainsFunc(k.Ignore, func(ignored string) bool { return table.Key(ignored) == table.Key(name) }):
+	case l.rulesOut(field):
 	case name == "amount" && l.balances:
 		for _, name := range balanceColumns {
 			if column := l.column(name, false); column >= 0 {
@@ -219,10 +232,17 @@ func (l *layout) bindSlot(slot int, name string) {
 		}
 	case name == "currency" && l.headerStatesCurrency():
 		// Beside "Value (EUR)", such a column is the currency of a price.
+		if l.statedType().Takes(field) || l.slots[events.FieldSecurity].given() {
+			l.bindRanked(slot, slices.Concat([][]string{{name}}, usualNames[slot]))
+			s.incidental = true
+		}
 	default:
 		if column := l.column(name, false); column >= 0 {
 			s.columns = []int{column}
 		}
+	}
+	if column := k.Fallback[name]; column != "" {
+		s.fallback = []int{l.column(column, true)}
 	}
 	if words := k.Translate[name]; words != nil {
 		s.translate = map[string]string{}

@@ -55,12 +55,12 @@ func (r *reader) passOver(e *events.Event, slot int, cell table.Cell, line int) 
 // observeLife counts rates, shares, and dates other than the event's own as evidence of how
 // the file writes numbers and dates.
 func (r *reader) observeLife(row *table.Row) {
-	for _, field := range [...]events.Field{events.FieldBirthDate, events.FieldDue, events.FieldCashDate, events.FieldShare, events.FieldRate, events.FieldHours} {
+	for _, field := range [...]events.Field{events.FieldBirthDate, events.FieldDue, events.FieldCashDate, events.FieldShare, events.FieldRate, events.FieldHours, events.FieldQuantity, events.FieldPrice} {
 		if r.slots[field].columns == nil || r.passesOver(int(field), row) {
 			continue
 		}
 		cell := r.slots[field].cell(row)
-		if field == events.FieldShare || field == events.FieldRate || field == events.FieldHours {
+		if field == events.FieldShare || field == events.FieldRate || field == events.FieldHours || slices.Contains(marketNumbers, field) {
 			cell.Text = strings.TrimSpace(strings.TrimSuffix(cell.Text, "%"))
 			r.numbers.observe(cell, row.Line)
 		} else {

@@ -46,6 +46,7 @@ type mapKeys struct {
 	Columns   map[string]string
 	Constants map[string]literal
 	Title     map[string]string
+	Fallback  map[string]string
 	Joined    map[string][]string
 	Translate map[string]map[string]string
 	Amounts   []amountKeys
@@ -67,6 +68,7 @@ type fixedKeys struct {
 
 type amountKeys struct {
 	Column, Type, Fund, Source, Memo string
+	Security, Currency               string
 	FlipSign                         bool `toml:"flip_sign"`
 }
 
@@ -215,12 +217,13 @@ func (c *mapCheck) fields(k *mapKeys) {
 		{"constants", slices.Sorted(maps.Keys(k.Constants))},
 		{"title", slices.Sorted(maps.Keys(k.Title))},
 		{"joined", slices.Sorted(maps.Keys(k.Joined))},
+		{"fallback", slices.Sorted(maps.Keys(k.Fallback))},
 		{"translate", slices.Sorted(maps.Keys(k.Translate))},
 	} {
 		for _, field := range section.fields {
 			key := section.name + "." + field
 			c.Need(slices.Contains(slotNames, field), key, "not a field; on the left use one of %s", strings.Join(slotNames, ", "))
-			if section.name != "translate" {
+			if section.name != "translate" && section.name != "fallback" {
 				c.Need(given[field] == "", key, "also given in [%s]; keep one", given[field])
 				given[field] = section.name
 			}
@@ -231,11 +234,14 @@ func (c *mapCheck) fields(k *mapKeys) {
 		label, titled := k.Title[field]
 		columns, joined := k.Joined[field]
 		c.Need(!k.Constants[field].misused, "constants."+field, "give text, a number or a date")
+		_, fallsBack := k.Fallback[field]
+		c.Need(!fallsBack || named && k.Fallback[field] != "" && !slices.Contains(numeric, events.Field(slices.Index(slotNames, field))), "fallback."+field,
+			"name a second column, for a field under [columns] that is no amount")
 		c.Need(!named || column != "", "columns."+field, "name a column")
 		c.Need(!titled || strings.Trim(label, ": ") != "" && len(label) <= events.MaxMemoBytes, "title."+field,
 			`give the words that stand before the value, such as "As of:"`)
 		c.Need(!joined || len(columns) > 0 && !slices.Contains(columns, ""), "joined."+field, "list the columns to join")
-		c.Need(!joined || !slices.Contains([]string{"amount", "units", "cost", "pay"}, field), "joined."+field,
+		c.Need(!joined || !slices.Contains([]string{"amount", "units", "cost", "pay", "quantity", "price"}, field), "joined."+field,
 			"numbers are not joined; use [[amounts]]")
 	}
 	c.Need(k.Amounts == nil || given["amount"] == "", "amounts", "the amount is also given elsewhere; keep one")
@@ -261,7 +267,7 @@ func (c *mapCheck) rows(m *Map) {
 	match("total", k.Total.matchKeys)
 	allow, err := events.ParseDecimal(cmp.Or(k.Total.Allow.text, "0"))
 	c.Need(err == nil && allow.Sign() >= 0 && !k.Total.Allow.misused, "total.allow", `use an amount such as "0.01"`)
-	c.Need(!k.Total.Post || k.Sum, "total.post", "the total replaces one summed event; set sum = true")
+	c.Need(!k.Total.Post || k.Sum || k.Columns["security"] != "" || typeOf(k.Constants["type"].text) == events.Position, "total.post", "the total replaces one summed event; set sum = true")
 	c.Need(!k.Total.Post || !k.Total.IncludesSkipped, "total.post",
 		"a total that includes skipped rows cannot be posted; drop one of the two")
 	c.Need(k.Total.Amount == "" || len(k.Amounts) <= 1, "total.amount",

@@ -29,6 +29,7 @@ type reader struct {
 	needsAmount  bool // some row does
 	hasPrices    bool // some row gives a market value or an index level
 	lastType     string
+	rowsRead     int    // the events that rows made, before any that totals make
 	allData      bool   // an earlier pass found no other row below the header
 	ragged       bool   // some whole line has fewer cells than the header
 	filled       []bool // by column: it has a value somewhere
@@ -42,6 +43,9 @@ type reader struct {
 
 	// The sender's own count and total settle some doubts, since a wrong reading would fail them.
 	counted, totalled bool
+
+	pricesIn            string // the currency in the heading of the prices
+	amountsInPlansMoney bool   // their heading says so
 
 	trial bool // see Options.Trial
 
@@ -98,6 +102,8 @@ func (r *reader) read(ctx context.Context, options *Options) error {
 	r.counted = options.ExpectCount != nil
 	r.totalled = options.ExpectTotal.Given()
 	r.shapes = make([]columnShape, len(r.figures))
+	r.pricesIn = r.priceHeading()
+	r.amountsInPlansMoney = r.headerStatesCurrency()
 	r.findUnusedColumns()
 	rows, count, err := r.firstPass(ctx)
 	if err != nil {

@@ -73,6 +73,9 @@ func (l *layout) totalsLabel(row *table.Row) (column int, isTotal bool) {
 	if l.total != nil && l.total.holds(row) {
 		return l.total.column, true
 	}
+	if l.isSecurity(row) {
+		return -1, false
+	}
 	typed := false
 	unnamed := false
 	for i, field := range identity {

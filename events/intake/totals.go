@@ -188,7 +188,11 @@ func (r *reader) checkTotals() {
 	// Posting a stated total in place of its rows' sum changes that sum, and a later grand
 	// total includes the change.
 	adjusted := map[scope]events.Decimal{}
+	r.rowsRead = len(r.batch.Events)
 	for _, c := range r.tallies.statedTotals {
+		if r.postsCustodianTotal() {
+			r.postCustodianTotal(&c)
+		}
 		above := c.above.all
 		whole := r.tallies.of(c.scope).all
 		above.sum = above.sum.Add(adjusted[c.scope])
@@ -221,7 +225,7 @@ func (r *reader) settleTotal(c statedTotal, rows tally, gap events.Decimal) bool
 		r.refuse(events.ControlFailed, c.line,
 			"the total of %q is %v, but its rows add up to %v, a difference of %v; find the missing or changed row",
 			r.header.names[f.column], c.stated, sum, gap.Abs())
-	case !r.keys.Total.Post:
+	case !r.keys.Total.Post || r.postsCustodianTotal():
 		r.warn("line %d: the total of %v differs by %v from its rows, which are posted as they are", c.line, c.stated, gap.Abs())
 	case rows.rows == 0 || rows.event < 0:
 		r.fault(events.ControlFailed, c.line, "total", c.cell, errors.New(

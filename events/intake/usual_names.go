@@ -124,8 +124,10 @@ func (l *layout) bindUsualNames() {
 	}
 }
 
-func (l *layout) bindUsualName(slot int) {
-	for _, rank := range usualNames[slot] {
+func (l *layout) bindUsualName(slot int) { l.bindRanked(slot, usualNames[slot]) }
+
+func (l *layout) bindRanked(slot int, ranks [][]string) {
+	for _, rank := range ranks {
 		columns := l.unusedColumns(func(name string) bool {
 			return slices.Contains(rank, table.Key(withoutCurrency(name))) && !l.isEmployeesShare(name)
 		})

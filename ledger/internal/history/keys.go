@@ -61,7 +61,7 @@ func reversalKey(target events.Seq) store.Key {
 
 func slotKey(e *events.Event) store.Key {
 	typeAndDate := binary.BigEndian.AppendUint32([]byte{byte(e.Type)}, uint32(e.Date))
-	return keyOf('s', string(typeAndDate)+string(e.Fund))
+	return keyOf('s', string(typeAndDate)+string(e.Fund)+slotOf(e).name)
 }
 
 // AppendEntries adds a record's index entries to a list.

@@ -204,6 +204,9 @@ func canonical(e events.Event) events.Event {
 	trim(&e.Share)
 	trim(&e.Rate)
 	trim(&e.Hours)
+	trim(&e.Quantity)
+	trim(&e.Price)
+	trim(&e.Per)
 	return e
 }
 

@@ -175,7 +175,7 @@ func (h *History) replaced(slots []store.Key) (map[events.Seq]bool, error) {
 	for i := len(records) - 1; i >= 0; i-- {
 		r := &records[i]
 		if last := latest[slotOf(&r.Event)]; last != nil {
-			replaced[r.Seq] = last.Amount.Cmp(r.Amount) != 0 || last.Units.Cmp(r.Units) != 0
+			_, replaced[r.Seq] = last.OtherFigure(&r.Event)
 		} else if reversals[r.Seq] == 0 {
 			latest[slotOf(&r.Event)] = r
 		}
@@ -189,6 +189,15 @@ type slot struct {
 	kind events.Type
 	fund events.FundID
 	date events.Date
+
+	name, source string // of market data
 }
 
-func slotOf(e *events.Event) slot { return slot{e.Type, e.Fund, e.Date} }
+func slotOf(e *events.Event) slot {
+	s := slot{kind: e.Type, fund: e.Fund, date: e.Date}
+	if e.Type.Has(events.MarketData) {
+		s.name = cmp.Or(e.Security, e.Currency)
+		s.source = e.Source
+	}
+	return s
+}

@@ -57,10 +57,11 @@ func (a *Admission) Records() iter.Seq[*events.Record] {
 				}
 			case r.value != nil:
 				record.UnitValue = *r.value
+				record.Checks = r.checks
 				record.Rules = a.State.Rules
 			case record.Fund != "":
 				pad(a.State.Fund(record.Fund).Terms, &record.Event)
-			case record.Amount.Given():
+			case record.Amount.Given() && !record.Type.Has(events.AmountIsLevel):
 				record.Amount = record.Amount.Show(a.State.Plan.MoneyPlaces)
 			}
 			if !yield(&record) {

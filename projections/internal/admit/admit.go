@@ -47,6 +47,7 @@ type row struct {
 	seq    events.Seq
 	target *row              // of a reversal
 	value  *events.UnitValue // of a strike
+	checks *events.Checks    // of a strike
 	sets   string            // of a correction
 }
 
@@ -68,6 +69,9 @@ type admitter struct {
 	toDryRun map[*books.Fund]*row // funds to try, each with the first row that gives cause
 	costs    map[events.FundID]costs
 
+	strikes map[fundDay]*row
+	begun   map[fundDay]bool
+
 	pending pending
 	changed map[membership.Index]bool // whose facts the batch changes
 	named   map[events.Seq]bool       // the older events that it is known to make impossible
@@ -85,6 +89,7 @@ func Batch(s *books.State, p Proposal) (*Admission, error) {
 		books: s.Fork(), needs: map[*books.Fund][]unitsNeeded{}, broken: map[*books.Fund]bool{},
 		toDryRun: map[*books.Fund]*row{}, costs: map[events.FundID]costs{},
 		changed: map[membership.Index]bool{}, named: map[events.Seq]bool{},
+		strikes: map[fundDay]*row{}, begun: map[fundDay]bool{},
 		pending: pending{former: map[membership.Index]*membership.Person{}, transfers: map[membership.Index]bool{}},
 	}
 	if p.History != nil {
@@ -204,6 +209,8 @@ func (a *admitter) takeEvents() {
 		case r.event.Type == events.Strike:
 			a.settle()
 			a.takeStrike(r)
+		case r.event.Type.Has(events.MarketData):
+			a.takeMarketData(r)
 		case r.event.Type == events.Reversal:
 			a.takeReversal(r)
 		case !a.checkAlive(r):
@@ -262,6 +269,10 @@ func (a *admitter) takeReversal(r *row) {
 	}
 	if earlier := a.ReversedBy[int(r.index)]; earlier != 0 {
 		a.takeNoCash(r, earlier)
+		return
+	}
+	if r.target.event.Type.Has(events.MarketData) {
+		a.takeMarketData(r)
 		return
 	}
 	a.number(r)

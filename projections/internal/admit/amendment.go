@@ -75,7 +75,7 @@ func (a *amendment) checkFund(f *books.Fund, was *books.Terms, given *events.Fun
 	}
 	a.NeedAs(events.BadTerms, given.Past == was.Past || given.Past == events.Past{} || a.date <= was.Start, key+".past",
 		"is of the fund's first day; to correct it, amend with --date %v and --late REASON", was.Start)
-	a.NeedAs(events.BadTerms, given.MarketValueIncludesFees || f.FeesOwed.Sign() == 0, key+".market_value_includes_fees",
+	a.NeedAs(events.BadTerms, given.MarketValueIncludesFees || f.FeesOwed.Sign() == 0 || f.FeesOwed.Cmp(f.MonthsFees()) == 0, key+".market_value_includes_fees",
 		"fees of %v are owed; post their fee_payment and strike first", f.FeesOwed)
 	a.NeedAs(events.BadTerms, given.ValuePlaces >= was.ValuePlaces, key+".value_places", "may only rise; use %d or more", was.ValuePlaces)
 	a.NeedAs(events.BadTerms, given.UnitPlaces >= was.UnitPlaces, key+".unit_places", "may only rise; use %d or more", was.UnitPlaces)

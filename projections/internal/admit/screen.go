@@ -38,6 +38,7 @@ func (a *admitter) screen() []*row {
 	}
 	rows = a.screenMembers(rows)
 	a.screenReversals(rows)
+	a.screenListedTwice(rows)
 	return inDayOrder(rows)
 }
 
@@ -71,6 +72,10 @@ func (a *admitter) screenEvent(r *row) {
 		a.screenPersonal(r)
 		return
 	}
+	if e.Type.Has(events.MarketData) {
+		a.screenMarketData(r)
+		return
+	}
 	switch e.Type {
 	case events.Terms:
 		a.refuse(r, books.FaultAt(e, events.Malformed, events.FieldType, "terms are posted on their own; use amend"))
@@ -88,6 +93,7 @@ func (a *admitter) screenEvent(r *row) {
 	case events.Strike:
 		r.step = books.Striking
 		a.hasStrike = true
+		a.strikes[fundDay{e.Fund, e.Date}] = r
 		if e.Date > a.Today {
 			a.refuse(r, books.FaultAt(e, events.FutureStrike, events.FieldDate, "is in the future; strike it on or after that day"))
 		}
@@ -193,6 +199,9 @@ func (a *admitter) screenReversal(r *row, reversed map[[2]int64]bool) bool {
 		return refuse(events.Malformed, events.FieldFund, "not the fund of the event that it reverses; leave it empty")
 	}
 	reversed[key] = true
+	if target.Type.Has(events.MarketData) {
+		return a.screenMarketDataReversal(r)
+	}
 	if f := closedFor(a.before, target); f != nil && target.Type != events.Member {
 		r.late = true
 		if strings.TrimSpace(a.Late+reasonOf(r.event)) == "" {

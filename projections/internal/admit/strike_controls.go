@@ -62,12 +62,15 @@ func (a *admitter) takeStrike(r *row) {
 func (a *admitter) strikeFund(r *row, f *books.Fund) {
 	id := f.Terms.ID
 	date := r.event.Date
+	a.begun[fundDay{id, date}] = true
+	a.strikeHeldFunds(f, date)
 	a.checkUnitsNeeded(f)
 	if lacksValuationFor(f, f.Terms.Hurdle) {
 		a.refuse(r, events.Faultf(events.NoValuation, "",
 			"fund %s has a new hurdle rate; post a valuation at that rate, dated %v", id, f.Closed+1))
 	}
 	a.number(r)
+	opening := f.Totals
 	p, err := f.Walk(date, a.books.Members.View, a.first, nil)
 	if err != nil {
 		a.fail(r, f, err)
@@ -80,9 +83,17 @@ func (a *admitter) strikeFund(r *row, f *books.Fund) {
 	p.Problems = nil
 	p.Costed = 0
 	const cure = "or strike with --fund %[1]s --force REASON"
-	if p.Assets.Sign() != 0 && !p.Today.Priced && r.event.Force == "" {
+	unpriced := (p.Assets.Sign() != 0 || p.Portfolio != nil && p.Portfolio.Total.Sign() != 0) && !p.Today.Priced
+	switch {
+	case !unpriced || r.event.Force != "":
+	case p.Portfolio != nil:
+		a.refuse(r, events.Faultf(events.NoMarketValue, "", "fund %s has no market value dated %v, and no positions or prices of that day; post them, "+cure, id, date))
+	default:
 		a.refuse(r, events.Faultf(events.NoMarketValue, "", "fund %s has no market value dated %v; post one, "+cure, id, date))
 	}
+	checks := a.checksOf(p, opening)
+	a.judge(r, checks)
+	own := []events.Check{outcome(events.NoMarketValue, unpriced, "the day had no positions, prices or market value")}
 	warnOfWaitingCash(p)
 	warnOfUnownedAssets(p)
 	value, err := p.Strike(r.seq)
@@ -97,18 +108,32 @@ func (a *admitter) strikeFund(r *row, f *books.Fund) {
 		a.refuse(r, events.Faultf(events.NoValuation, "",
 			"fund %s has units but no liability, so it cannot find its unit value; post a valuation or the openings' cost, "+cure, id))
 	}
-	if move, past := pastTolerance(f.Terms, previous, value.UnitValue); past && r.event.Force == "" {
+	move, past := pastTolerance(f.Terms, previous, value.UnitValue)
+	if past && r.event.Force == "" {
 		a.refuse(r, events.Faultf(events.PastTolerance, "",
 			"fund %s would move %s on %v, from %v to %v, past its tolerance of %s; check the market value, "+cure,
 			id, percent(move), date, previous, value.UnitValue, percent(precise.Of(f.Terms.Tolerance))))
 	}
+	if f.Terms.Tolerance.Given() {
+		own = append(own, outcome(events.PastTolerance, past, "the unit value moved "+percent(move)))
+	}
+	r.checks = checks.record(own)
 	r.value = &value.UnitValue
+	a.books.Securities.Close(id, date)
 	a.Values = append(a.Values, value)
 	a.note(p.Notices...)
 	a.send(r, p)
 	if a.books.AtMilestone() {
 		a.Milestones = append(a.Milestones, a.books.Snapshot())
 	}
+}
+
+// outcome is how a check ended that was either passed or forced.
+func outcome(check events.Code, failed bool, why string) events.Check {
+	if failed {
+		return events.Check{Name: check, Result: events.Overridden, Message: why}
+	}
+	return events.Check{Name: check, Result: events.Passed}
 }
 
 // send passes on a strike's transfers, and corrects the rows of the strikes that they join.

@@ -24,6 +24,8 @@ func (s *State) Amend(plan *events.Plan) {
 	}
 	s.Plan = plan
 	s.Funds = funds
+	s.Securities.Adopt(plan)
+	s.Link()
 }
 
 // keepsTerms reports whether an as-of view of a fund is past any amendment's reach.

@@ -57,6 +57,12 @@ func (f *Fold) Apply(r, target *events.Record) error {
 	case r.Type == events.Terms:
 		s.Amend(r.Plan)
 		return nil
+	case r.Type.Has(events.MarketData), r.Type == events.Reversal && target.Type.Has(events.MarketData):
+		return s.takeMarketData(r, target)
+	case r.Type == events.Strike:
+		err := s.applyLeg(r, &r.Event, &f.Observer)
+		s.Securities.Close(r.Fund, r.Date) // in an as-of view too, so that it forgets what the real books did
+		return err
 	case r.Type.Has(events.AboutMember):
 		MemberRules[r.Type].Take(s, r.Seq, &r.Event)
 		return nil
@@ -164,6 +170,7 @@ func (s *State) restrike(f *Fund, r *events.Record, w *Observer) error {
 	case s.AsOf != 0 && r.Date > s.AsOf:
 		f.frozen = true
 		f.membersWhenFrozen = s.Members.Frozen() // whatever is posted from here on takes effect after this strike
+		s.keepSecurities()
 		return nil
 	}
 	p, err := f.Walk(r.Date, s.Members.View, 0, w)

@@ -21,6 +21,8 @@ func (p *Period) CheckClosable(day events.Date) error {
 		return refusef(events.WrongStatus, "fund %s has orders that wait on %v; choose a later strike, at which they have dealt", id, day)
 	case p.FeesOwed.Sign() != 0 && p.Terms.MarketValueIncludesFees:
 		return refusef(events.WrongStatus, "fund %s owes fees on %v; choose a strike after their fee_payment", id, day)
+	case p.FeesOwed.Sign() != 0 && p.Fees.MonthEnd > day:
+		return refusef(events.WrongStatus, "fund %s owes fees on %v; choose a strike on the last day of a month, after which they are settled", id, day)
 	case slices.ContainsFunc(p.Adjustments.Items, func(a Adjustment) bool { return a.Awaited() && a.PaidFrom <= day }):
 		return refusef(events.NotAdjusted, "fund %s is overdue for a declaration on %v; choose a strike after it", id, day)
 	default:

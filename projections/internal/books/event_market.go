@@ -71,6 +71,17 @@ func (p *Period) moveMarket(e *Entry, change events.Money) {
 	p.emit(Move{Kind: Posted, Entry: e, Member: membership.None, Amount: change})
 }
 
+// closeMarket takes the day's market value, if it has one.
+func (p *Period) closeMarket() {
+	p.takePositions()
+	if p.Today.MarketValue != nil {
+		p.markTo(p.Today.MarketValue)
+	}
+	if p.Today.Priced {
+		p.fixFeeBases()
+	}
+}
+
 // markTo moves the assets to a market value, less what it holds that is not the fund's.
 func (p *Period) markTo(marketValue *Entry) {
 	var waiting events.Money

@@ -6,6 +6,7 @@ import (
 	"github.com/fundledger/fundledger/events"
 	"github.com/fundledger/fundledger/projections/internal/precise"
 	"github.com/fundledger/fundledger/projections/internal/pricing"
+	"github.com/fundledger/fundledger/projections/internal/securities"
 	"github.com/fundledger/fundledger/projections/internal/worksheet"
 )
 
@@ -30,6 +31,67 @@ func (p *Period) showMarketValue(e *Entry, waiting events.Money) {
 		p.showMoney("MV", fmt.Sprintf("the market value of %v, less waiting purchases and fees owed", p.Today.Date),
 			figure(e.Amount)+" − "+figure(waiting)+" − "+figure(p.FeesOwed), e.Amount.Sub(waiting).Sub(p.FeesOwed))
 	}
+}
+
+// showPositions gives each security a step, on the day of the strike. An earlier day has only its sum.
+func (p *Period) showPositions(day *valuedDay) {
+	if p.sheet == nil {
+		return
+	}
+	if day.date == p.End {
+		for i, line := range p.Portfolio.Sorted() {
+			p.showLine(fmt.Sprint("P", i+1), &line)
+		}
+	}
+	p.showMoney("P", fmt.Sprintf("the market value of %v: the sum of the positions, each rounded half up", day.date), "", day.entry.Amount)
+}
+
+func (p *Period) showLine(name string, line *securities.Line) {
+	meaning := line.Security
+	factors := []events.Decimal{events.Decimal(line.Amount)}
+	switch {
+	case line.Gap != securities.NoGap:
+		p.showMoney(name, meaning+", which could not be valued", "", line.Value)
+		return
+	case line.Quantity.Sign() != 0:
+		meaning += fmt.Sprintf(", at the price of %v in event %d", line.Quote.Date, line.Quote.Seq)
+		factors = []events.Decimal{line.Quantity, line.Quote.Price}
+	case line.Rate == nil:
+		p.showMoney(name, meaning, "", line.Value)
+		return
+	}
+	if line.Rate != nil {
+		meaning += fmt.Sprintf(", from %s at the rate of %v in event %d", line.Quote.Currency, line.Rate.Date, line.Rate.Seq)
+		factors = append(factors, line.Rate.Price)
+	}
+	formula := p.sheet.Figure(precise.Of(factors[0]))
+	exact := precise.Of(factors[0])
+	for _, factor := range factors[1:] {
+		formula += " × " + factor.String()
+		exact = exact.Mul(precise.Of(factor))
+	}
+	for _, divisor := range securities.Divisors(&line.Quote, line.Rate) {
+		formula += " / " + divisor.String()
+		exact = exact.Quo(precise.Of(divisor))
+	}
+	if exact.Cmp(precise.Of(line.Value)) != 0 {
+		p.sheet.Step(name, meaning, formula, exact)
+		meaning, formula = line.Security+", rounded", ""
+	}
+	p.showMoney(name, meaning, formula, line.Value)
+}
+
+// showAccrual shows one day of a named fee.
+func (p *Period) showAccrual(row *FeeAccrual, daysInYear int64) {
+	if p.sheet == nil {
+		return
+	}
+	meaning := fmt.Sprintf("the %s fee for %v, which rounded to %d places brings its month's balance to %v", row.Fee, row.Date, accrualPlaces, row.Balance)
+	if !row.Charged {
+		meaning += "; it is not charged"
+	}
+	exact := precise.Of(row.Base).Mul(precise.Of(row.Rate)).Quo(precise.Int(daysInYear))
+	p.sheet.Step("a", meaning, fmt.Sprintf("%v × %v / %d", row.Base, row.Rate, daysInYear), exact)
 }
 
 // showFeeBase adds the days from feeFrom to those that the fee is charged on.
@@ -60,7 +122,11 @@ func (p *Period) showAssets() {
 	if p.sheet.Has("B") {
 		formula += " − F"
 		p.sheet.Step("F", "the fee, at its yearly rate", p.sheet.Figure(precise.Of(p.Terms.Fee))+" × B", p.AssetYears.Mul(precise.Of(p.Terms.Fee)))
-		p.showMoney("F", "the same, rounded half up, and at most the assets", "", p.fee)
+		p.showMoney("F", "the same, rounded half up, and at most the assets", "", p.fee.Sub(p.namedFee))
+	}
+	if p.Terms.fees != nil {
+		formula += " − G"
+		p.showMoney("G", "the named fees: what the charged accruals have added to each month's balance, which is rounded half up", "", p.namedFee)
 	}
 	p.showMoney("A", "the assets before dealing", formula, p.Assets)
 }

@@ -8,6 +8,7 @@ import (
 	"github.com/fundledger/fundledger/projections/internal/membership"
 	"github.com/fundledger/fundledger/projections/internal/precise"
 	"github.com/fundledger/fundledger/projections/internal/pricing"
+	"github.com/fundledger/fundledger/projections/internal/securities"
 	"github.com/fundledger/fundledger/projections/internal/sharedlist"
 )
 
@@ -19,6 +20,10 @@ type Fund struct {
 	whole  *Fund // of a part of a fund; see [NewPart]
 	Terms  *Terms
 	Closed events.Date // the last strike, or the day before the start
+
+	// See [State.Link]. A part of a fund has neither.
+	securities *securities.Book
+	siblings   []*Fund
 
 	// frozen is set in an as-of view once the fund is struck after that date.
 	// Later events cannot change the view, so the fund ignores them.
@@ -35,6 +40,7 @@ type Fund struct {
 	Index        events.Decimal
 	Totals       Totals
 	FeesOwed     events.Money
+	Fees         FeeBook
 	mismatch     precise.Real // what the assets would be had they followed the index, less what they are
 
 	Accounts       []*Account // by member
@@ -75,6 +81,9 @@ type ClosedPeriod struct {
 	exactLiability precise.Real // after the orders
 	dealt          precise.Real // what they added to it
 	owed           pricing.Account
+
+	AssetsBeforeDealing events.Money
+	FeeAccruals         []FeeAccrual
 }
 
 // A PartialFill is the units and money that an event really moved.

@@ -21,12 +21,15 @@ type Price struct {
 	// Dividends that became units, and the units that shared them.
 	Distributed events.Money `json:"distributed,omitzero"`
 	Outstanding events.Units `json:"outstanding,omitzero"`
+
+	// Size is the assets by which fees' tiers are read, in a plan that has any.
+	Size events.Money `json:"size,omitzero"`
 }
 
 // Like reports whether two prices would give any account the same figures.
 func (p *Price) Like(other *Price, t *Terms) bool {
 	return p.UnitValue.Cmp(other.UnitValue) == 0 && p.Distributed.Cmp(other.Distributed) == 0 && p.Outstanding.Cmp(other.Outstanding) == 0 &&
-		(t.Accumulates() || alike(p.Exact, other.Exact))
+		(t.Accumulates() || alike(p.Exact, other.Exact)) && (!p.Size.Given() || !other.Size.Given() || p.Size.Cmp(other.Size) == 0)
 }
 
 // alike allows for sums that were made in another order.
@@ -56,6 +59,7 @@ func (p *Period) setPrices(prices []Price) error {
 type FundState struct {
 	Assets    events.Money     `json:"assets"`
 	FeesOwed  events.Money     `json:"fees_owed,omitzero"`
+	Fees      FeeBook          `json:"fees,omitzero"`
 	UnitValue events.UnitValue `json:"unit_value"`
 	Exact     precise.Real     `json:"exact"`
 	Liability precise.Real     `json:"liability"`
@@ -83,6 +87,7 @@ func (f *Fund) State() *FundState {
 	return &FundState{
 		Assets:        f.Assets.Show(f.Terms.MoneyPlaces),
 		FeesOwed:      Plain(f.FeesOwed),
+		Fees:          f.Fees,
 		UnitValue:     f.Value,
 		Exact:         f.ExactValue,
 		Liability:     f.Liability,
@@ -115,7 +120,7 @@ func (p *Period) StandsAt(state *FundState) bool {
 	set.setFund(nil, state)
 	a := p.State()
 	b := set.State()
-	if a.Assets.Cmp(b.Assets) != 0 || a.FeesOwed.Cmp(b.FeesOwed) != 0 || a.UnitValue.Cmp(b.UnitValue) != 0 {
+	if a.Assets.Cmp(b.Assets) != 0 || a.FeesOwed.Cmp(b.FeesOwed) != 0 || a.UnitValue.Cmp(b.UnitValue) != 0 || !a.Fees.equal(&b.Fees) {
 		return false
 	}
 	if p.Terms.Accumulates() {
@@ -149,6 +154,7 @@ func (p *Period) setFund(cause *Entry, to *FundState) {
 		}
 	}
 	p.FeesOwed = to.FeesOwed
+	p.Fees = to.Fees
 	p.Value = to.UnitValue
 	p.ExactValue = to.Exact
 	p.Liability = to.Liability

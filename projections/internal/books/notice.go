@@ -38,6 +38,8 @@ const (
 	Corrected     NoticeKind = "corrected"      // a closed period has changed, so compensation may be due
 	Held          NoticeKind = "held"           // a pay run has left out a payee
 	RequestWaits  NoticeKind = "request_waits"  // a strike closes the period of a request that waits for approval
+	Doubtful      NoticeKind = "doubtful"       // a check has found something that does not hold the strike
+	Overridden    NoticeKind = "overridden"     // a forced strike has passed over a check
 	Unowned       NoticeKind = "unowned"        // a fund has assets and no units
 )
 

@@ -16,6 +16,9 @@ type Observer struct {
 	// OnPaymentByHand follows a payment of a pension that the ledger does not run, with what the member's units pay.
 	OnPaymentByHand func(p *Period, payment *Entry, pension events.Money)
 
+	// OnFeesSettled follows the named fees that leave the market value at the start of a day.
+	OnFeesSettled func(p *Period, day events.Date, amount events.Money)
+
 	// Resize returns an entry's figure, given another that it goes in step with.
 	Resize func(p *Period, e *Entry, figure, base precise.Real) precise.Real
 
@@ -34,6 +37,9 @@ type Move struct {
 	Date      events.Date // if it isn't the day being walked
 	Amount    events.Money
 	Liability precise.Real
+
+	// Owed says, of a fee, that its money stays with the custodian for now.
+	Owed bool
 
 	// Of a deal.
 	Units events.Units

@@ -7,6 +7,7 @@ import (
 	"github.com/fundledger/fundledger/projections/internal/membership"
 	"github.com/fundledger/fundledger/projections/internal/precise"
 	"github.com/fundledger/fundledger/projections/internal/pricing"
+	"github.com/fundledger/fundledger/projections/internal/securities"
 	"github.com/fundledger/fundledger/projections/internal/worksheet"
 )
 
@@ -30,9 +31,15 @@ type Period struct {
 
 	Today Today
 
+	Portfolio *securities.Valuation // on the last day
+	valued    []valuedDay           // those still to come
+
 	FeeFrom, grownTo events.Date  // the first days not yet in AssetYears, and in Carried and the experience
 	AssetYears       precise.Real // what the fee is charged on
 	fee              events.Money
+	namedFee         events.Money // what the named fees have accrued, for the strike to deduct
+	namedFeesTo      events.Date
+	feeAccruals      []FeeAccrual
 	Carried          precise.Real // kept back from pensions, for the next strike to return to the unit value
 	indexUnits       precise.Real // the assets and the money since, each over the index level of its day
 	level            events.Decimal
@@ -72,6 +79,11 @@ type Today struct {
 	Gain        events.Money
 	Index       events.Decimal
 	valuations  []*Entry
+
+	// FromPositions says that the market value is their sum. One that was posted is then the CustodianTotal.
+	FromPositions  bool
+	CustodianTotal *Entry
+	payables       events.Money
 }
 
 // Now returns the day at whose start things stand.
@@ -95,6 +107,7 @@ func (f *Fund) Walk(end events.Date, members membership.View, newFrom events.Seq
 	if err := p.rebase(); err != nil {
 		return nil, err
 	}
+	p.valueOpenDays()
 	days := f.Open.UpTo(end)
 	for i := range days {
 		if err := p.walkDay(&days[i]); err != nil {
@@ -139,7 +152,7 @@ func (p *Period) walkDay(d *OpenDay) error {
 	if p.Today.Date != d.Date { // corrections may have begun the first day
 		p.Today = Today{Date: d.Date}
 	}
-	p.accrueFee(d.Date - 1)
+	p.startFeeDay(d.Date)
 	if err := p.catchUp(); err != nil {
 		return err
 	}
@@ -205,9 +218,7 @@ func (p *Period) closeDay() error {
 	if err := p.finishFlows(); err != nil {
 		return err
 	}
-	if day.MarketValue != nil {
-		p.markTo(day.MarketValue)
-	}
+	p.closeMarket()
 	p.emitDayEnd()
 	if p.Terms.Accumulates() {
 		return nil

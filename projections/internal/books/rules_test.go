@@ -13,9 +13,9 @@ func TestEveryTypeHasOneMeaning(t *testing.T) {
 		inFund := rule.Entry != nil && rule.Check != nil
 		aboutMember := int(typ) < len(MemberRules) && MemberRules[typ].Take != nil && MemberRules[typ].Undo != nil
 		switch {
-		case typ.Has(events.Final): // Fold.Apply takes these itself
+		case typ.Has(events.Final | events.MarketData): // Fold.Apply takes these itself
 			if inFund || aboutMember {
-				t.Errorf("%v is final, so it cannot have a rule", typ)
+				t.Errorf("%v is final or market data, so it cannot have a rule", typ)
 			}
 		case typ.Has(events.AboutMember):
 			if !aboutMember || inFund {

@@ -46,6 +46,7 @@ func (s Snapshot) Restore(asOf events.Date) (*State, error) {
 	if c.err != nil || c.in != "" || state.Size != s.Size {
 		return nil, errSnapshot
 	}
+	state.Link()
 	state.Members.Indexes = make(map[events.MemberID]membership.Index, len(state.Members.IDs))
 	for at, id := range state.Members.IDs {
 		state.Members.Indexes[id] = membership.Index(at)
@@ -58,7 +59,7 @@ func (s *State) Equal(other *State) bool { return bytes.Equal(s.encode(true), ot
 
 // weight grows with the size of a snapshot.
 func (s *State) weight() int {
-	weight := len(s.Members.IDs)
+	weight := len(s.Members.IDs) + s.Securities.Weight()
 	for _, f := range s.Funds {
 		weight += len(f.Holdings) + 2*len(f.Accounts) + 4*len(f.Strikes.Items)
 	}

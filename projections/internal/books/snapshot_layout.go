@@ -12,7 +12,7 @@ import (
 
 // layoutVersion must rise with any change to this file, or to what a fold leaves in a
 // state, so that older snapshots are passed over.
-const layoutVersion = 4
+const layoutVersion = 5
 
 func (c *coder) state(s *State) {
 	integer(c, &s.Size)
@@ -25,6 +25,7 @@ func (c *coder) state(s *State) {
 	c.members(&s.Members.View)
 	list(c, &s.Members.Enrolments, func(n *int32) { integer(c, n) })
 	list(c, &s.Funds, func(f **Fund) { optional(c, f, c.fund) })
+	c.securities(s.Securities)
 	list(c, &s.Access.Users, func(u *access.User) {
 		asJSON(c, u)
 		c.hash(&u.TokenHash)
@@ -85,6 +86,7 @@ func (c *coder) fund(f *Fund) {
 	numbers(c, &f.Units)
 	numbers(c, &f.Value)
 	numbers(c, &f.Index)
+	c.feeBook(&f.Fees)
 	c.reals(&f.Liability, &f.ExactValue, &f.mismatch, &f.Year.Opening, &f.Year.Earned, &f.Year.pension, &f.Year.highest)
 	c.flags(&f.HasPensions, &f.hasRefiled)
 	integer(c, &f.Rules)
@@ -144,7 +146,8 @@ func (c *coder) closedPeriod(s *ClosedPeriod) {
 	integer(c, &s.Batch)
 	integer(c, &s.Price.Date)
 	numbers(c, &s.Price.UnitValue)
-	numbers(c, &s.Price.Distributed)
+	numbers(c, &s.Price.Distributed, &s.Price.Size, &s.AssetsBeforeDealing)
+	list(c, &s.FeeAccruals, c.feeAccrual)
 	numbers(c, &s.Price.Outstanding)
 	c.reals(&s.Price.Exact, &s.Price.Factor, &s.exactLiability, &s.dealt, &s.owed.Opening)
 	list(c, &s.owed.Flows, func(f *pricing.Flow) {

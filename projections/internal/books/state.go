@@ -10,6 +10,7 @@ import (
 	"github.com/fundledger/fundledger/events"
 	"github.com/fundledger/fundledger/projections/internal/access"
 	"github.com/fundledger/fundledger/projections/internal/membership"
+	"github.com/fundledger/fundledger/projections/internal/securities"
 )
 
 // A State is the books after some number of events. It never changes, and is
@@ -22,6 +23,8 @@ type State struct {
 	Funds   []*Fund // in order of id
 	Members membership.Register
 	Access  access.Registry
+
+	Securities *securities.Book
 
 	LastDeath events.Date // the latest that was ever posted
 
@@ -36,7 +39,9 @@ type State struct {
 
 // New returns the state before any event. With a date, its reports stop at the
 // close of that day, whatever later events are applied.
-func New(asOf events.Date) *State { return &State{AsOf: asOf, Rules: 1} }
+func New(asOf events.Date) *State {
+	return &State{AsOf: asOf, Rules: 1, Securities: new(securities.Book)}
+}
 
 // Fund returns the fund with an id, or nil.
 func (s *State) Fund(id events.FundID) *Fund {
@@ -57,6 +62,8 @@ func (s *State) Fork() State {
 	for i, f := range s.Funds {
 		forked.Funds[i] = f.Fork()
 	}
+	forked.Securities = s.Securities.Fork()
+	forked.Link()
 	return forked
 }
 

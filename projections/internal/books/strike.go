@@ -34,7 +34,7 @@ type Value struct {
 func (p *Period) Strike(seq events.Seq) (Value, error) {
 	closing := ClosedPeriod{Terms: p.Terms, ValueBefore: p.Value, Price: Price{Date: p.End, Factor: precise.One}}
 	p.EmitNextDay(p.End)
-	if err := errors.Join(p.endDay(), p.deductFee()); err != nil {
+	if err := errors.Join(p.endDay(), p.deductFees(&closing)); err != nil {
 		return Value{}, err
 	}
 	var err error
@@ -50,6 +50,7 @@ func (p *Period) Strike(seq events.Seq) (Value, error) {
 	closing.Price.Exact = p.ExactValue
 	closing.Price.UnitValue = p.Value
 	closing.owed = p.Owed
+	closing.AssetsBeforeDealing = p.Assets
 	closing.Value = Value{Date: p.End, Fund: p.Terms.ID, UnitValue: p.Value, Seq: seq, Fee: p.fee}
 	if p.Terms.Yearly() {
 		latest := p.pensionValues.Items[len(p.pensionValues.Items)-1]

@@ -16,6 +16,7 @@ type Terms struct {
 	events.Fund
 	MoneyPlaces int
 	yearStart   events.MonthDay
+	fees        []feeTerms
 
 	// An accumulation fund has none of these.
 	Growth    *pricing.Growth
@@ -49,6 +50,7 @@ func holidaysOf(plan *events.Plan, fund *events.Fund) []events.Date {
 
 // prepare works out what follows from the terms.
 func (t *Terms) prepare() {
+	t.fees = newFeeTerms(&t.Fund)
 	if t.Accumulates() {
 		return
 	}

@@ -71,16 +71,19 @@ func (p *Period) dealAtValueInForce(seq events.Seq) error {
 	return p.deal()
 }
 
-// LastOpenDay returns the last day that has an entry, or else the first open day.
+// LastOpenDay returns the last day that has an entry or a market value, or else the first open day.
 func (f *Fund) LastOpenDay() events.Date {
 	if len(f.Open) == 0 {
-		return f.Closed + 1
+		return max(f.Closed+1, f.LastValuedDay(events.MaxDate))
 	}
-	return f.Open[len(f.Open)-1].Date
+	return max(f.Open[len(f.Open)-1].Date, f.LastValuedDay(events.MaxDate))
 }
 
 // UnchangedSince reports whether a fund is as it was in the books that it was forked from.
 func (f *Fund) UnchangedSince(was *Fund) bool {
+	if (f.HasPositions() || was.HasPositions()) && (f.securities.Changed != was.securities.Changed || f.HeldFunds(events.MaxDate) != nil) {
+		return false
+	}
 	return f.Terms == was.Terms && f.Closed == was.Closed && slices.EqualFunc(f.Open, was.Open, func(a, b OpenDay) bool {
 		return a.Date == b.Date && a.length() == b.length()
 	})

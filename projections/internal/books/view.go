@@ -79,7 +79,10 @@ func (f *Fund) position(date events.Date, liability precise.Real) (Position, err
 	if f.Terms.Excess == events.Carried {
 		p.StabilisationReserve = f.Terms.Money(f.stabilisationReserve())
 	}
-	if f.Terms.MarketValueIncludesFees {
+	switch {
+	case f.Terms.fees != nil && !f.Terms.MarketValueIncludesFees && f.FeesOwed.Sign() < 0: // see settleFeesBefore
+		p.FeesOwed = events.Money{}.Show(f.Terms.MoneyPlaces)
+	case f.Terms.KeepsFeesOwed():
 		p.FeesOwed = f.FeesOwed.Show(f.Terms.MoneyPlaces)
 	}
 	p.Unfunded = p.Liability.Sub(assets) // of the printed figures, so that the row adds up
@@ -97,12 +100,16 @@ func (s *State) ReportDate(f *Fund) events.Date {
 	if s.AsOf != 0 {
 		return s.AsOf
 	}
+	valued := f.LastValuedDay(s.LastShown(f))
 	for _, day := range slices.Backward(f.Open) {
 		for e := range day.Standing {
 			if !e.Effect.IsOrder() {
-				return min(day.Date, s.LastShown(f))
+				return max(min(day.Date, s.LastShown(f)), valued)
 			}
 		}
+	}
+	if valued != 0 {
+		return valued
 	}
 	if f.rebasedFrom() != nil {
 		return f.Closed + 1

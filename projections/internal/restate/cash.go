@@ -21,6 +21,9 @@ func (r *restater) noteCash(record *events.Record, trueLegs []events.Event) {
 	case record.Type == events.Correction && record.Source == events.Restatement:
 		r.addFlow(record.Fund, flow{day: record.Date, member: r.actual.Members.IndexOf(record.Member), amount: record.Amount})
 		return
+	case record.Type == events.Position:
+		r.gaps[record.Fund].priced[record.Date] = true
+		return
 	case !books.HasRule(record.Type):
 		return
 	case record.Type.Has(events.PricesFund) && record.Type != events.Index:
@@ -127,7 +130,7 @@ func (r *restater) noteWaiting(f *books.Fund, e *books.Entry, leg *events.Event,
 // followActual replays the real books for the money that their strikes moved.
 func (r *restater) followActual(log Records) error {
 	fold := books.New(0).Fold()
-	fold.Observer = books.Observer{OnMove: r.onActualMove, OnPaymentByHand: r.onActualPayment}
+	fold.Observer = books.Observer{OnMove: r.onActualMove, OnPaymentByHand: r.onActualPayment, OnFeesSettled: r.onActualSettlement}
 	targets := map[events.Seq]*events.Record{}
 	noCashIn := map[events.MemberID]events.Seq{} // the batch of a member's reversal that never went back
 	err := r.books.EachRecord(log, func(record *events.Record) error {
@@ -199,17 +202,26 @@ func (r *restater) flowsOf(p *books.Period, m *books.Move, amount events.Money) 
 		case m.Kind == books.Dealt && !r.cashAsTrue[legKey{p.Terms.ID, m.Entry.Seq}]:
 			yield(flow{day: p.End + 1, member: m.Member, amount: amount})
 		case m.Kind == books.Fee:
-			if yield(flow{day: p.End + 1, member: membership.None, amount: amount}) && p.Terms.MarketValueIncludesFees {
+			if yield(flow{day: p.End + 1, member: membership.None, amount: amount}) && m.Owed {
 				yield(flow{day: p.End + 1, idle: true, amount: amount.Neg()})
 			}
 		}
 	}
 }
 
+// A month's fees leave the custodian as the real books had them, and in the true history as they should have been.
+func (r *restater) onActualSettlement(p *books.Period, day events.Date, amount events.Money) {
+	r.addFlow(p.Terms.ID, flow{day: day, idle: true, amount: amount.Neg()})
+}
+
+func (r *restater) onTrueSettlement(p *books.Period, day events.Date, amount events.Money) {
+	r.gaps[p.Terms.ID].take(flow{day: day, idle: true, amount: amount})
+}
+
 func (r *restater) shareMarket(p *books.Period, e *books.Entry, change events.Money) events.Money {
 	part := r.gaps[p.Terms.ID].share(p, e, change)
 	if r.onMarket != nil {
-		r.onMarket(p.Terms.ID, e, part)
+		r.onMarket(p, e, part)
 	}
 	return part
 }

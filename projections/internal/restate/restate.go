@@ -14,6 +14,7 @@ import (
 	"github.com/fundledger/fundledger/projections/internal/books"
 	"github.com/fundledger/fundledger/projections/internal/membership"
 	"github.com/fundledger/fundledger/projections/internal/precise"
+	"github.com/fundledger/fundledger/projections/internal/securities"
 	"github.com/fundledger/fundledger/projections/internal/truehistory"
 )
 
@@ -82,7 +83,7 @@ type restater struct {
 	// byHand holds what members' units paid when a pension was paid by hand.
 	byHand map[legKey]events.Money
 
-	onMarket func(fund events.FundID, e *books.Entry, change events.Money) // or nil
+	onMarket func(p *books.Period, e *books.Entry, change events.Money) // or nil
 }
 
 type legKey struct {
@@ -139,7 +140,7 @@ func (r *restater) rerun(log Records) (err error) {
 	for _, f := range r.books.Funds {
 		r.gaps[f.Terms.ID].sort()
 	}
-	r.truth.Observer = books.Observer{OnMove: r.onTrueMove, OnMarket: r.shareMarket, OnPaymentByHand: r.onTruePayment}
+	r.truth.Observer = books.Observer{OnMove: r.onTrueMove, OnMarket: r.shareMarket, OnPaymentByHand: r.onTruePayment, OnFeesSettled: r.onTrueSettlement}
 	return r.truth.Strikes(r.beforeStrike)
 }
 
@@ -160,6 +161,9 @@ func (r *restater) file(record *events.Record) error {
 		gone.noCash = false
 		r.reversals[record.Seq] = gone
 	}
+	if record.Type.Has(events.MarketData) && !reversed {
+		r.truth.Books.Securities.Take(record.Seq, &record.Event)
+	}
 	var legs []events.Event
 	if truehistory.Counts(record) && !reversed {
 		legs = r.truth.Legs(record)
@@ -172,6 +176,10 @@ func (r *restater) beforeStrike(strike truehistory.Strike, p *books.Period) {
 	g := r.gaps[p.Terms.ID]
 	g.reach(p.End)
 	switch {
+	case p.Today.FromPositions && !p.Portfolio.Complete:
+		line := p.Portfolio.Lines[slices.IndexFunc(p.Portfolio.Lines, func(l securities.Line) bool { return l.Gap != securities.NoGap })]
+		r.note(books.Incomplete, p.Fund, strike.Date, membership.None,
+			"%s has no price or no exchange rate, so it is restated without one; post the true one with --late", line.Security)
 	case p.Today.Priced || p.Assets.Sign() == 0:
 	case p.Assets.Add(g.invested).Sign() > 0 && g.priced[p.End]:
 		r.note(books.Incomplete, p.Fund, strike.Date, membership.None,

@@ -19,7 +19,14 @@ func TrueLog(s *books.State, log Records) (*books.State, Records, error) {
 	}
 	r := newRestater(s)
 	earned := map[events.Seq]events.Money{}
-	r.onMarket = func(_ events.FundID, e *books.Entry, change events.Money) { earned[e.Seq] = change }
+	var valued []events.Record // one for each day that positions gave a market value
+	r.onMarket = func(p *books.Period, e *books.Entry, change events.Money) {
+		if !p.Today.FromPositions {
+			earned[e.Seq] = change
+			return
+		}
+		valued = append(valued, events.Record{Event: events.Event{Type: events.MarketChange, Date: p.Today.Date, Fund: p.Terms.ID, Amount: change}})
+	}
 	if err := r.rerun(log); err != nil {
 		return nil, nil, err
 	}
@@ -39,7 +46,7 @@ func TrueLog(s *books.State, log Records) (*books.State, Records, error) {
 	if err != nil {
 		return nil, nil, err
 	}
-	w.write(filed)
+	w.write(append(filed, valued...))
 	return w.fold()
 }
 

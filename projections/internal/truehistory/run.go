@@ -15,6 +15,7 @@ import (
 	"github.com/fundledger/fundledger/events"
 	"github.com/fundledger/fundledger/projections/internal/books"
 	"github.com/fundledger/fundledger/projections/internal/membership"
+	"github.com/fundledger/fundledger/projections/internal/securities"
 )
 
 // A Log yields stored events in order. Given members, it may leave out any event that names
@@ -80,6 +81,9 @@ func OfPlan(actual *Actual) *Run {
 	for i, f := range actual.Funds {
 		r.Books.Funds[i] = books.NewFund(f.TermsOn(f.Terms.Start), books.RulesVersion)
 	}
+	r.Books.Securities = new(securities.Book)
+	r.Books.Securities.Adopt(actual.Plan)
+	r.Books.Link()
 	for m := range membership.Index(len(actual.Members.IDs)) {
 		r.include(m)
 	}
@@ -263,12 +267,30 @@ func (r *Run) Strikes(before func(Strike, *books.Period)) error {
 	slices.SortFunc(strikes, func(a, b Strike) int { return cmp.Compare(a.Seq, b.Seq) })
 	observer := r.Observer
 	observer.OnMove = r.onMove
-	for _, strike := range strikes {
-		if err := r.strike(strike, &observer, before); err != nil {
-			return explained(strike, err)
+	for at := range strikes {
+		heldFundsFirst(strikes[at:])
+		if err := r.strike(strikes[at], &observer, before); err != nil {
+			return explained(strikes[at], err)
 		}
 	}
 	return nil
+}
+
+// heldFundsFirst brings to the front a strike of the same batch and day that the first one
+// needs. The real books had them in another order if the holding was not known then.
+func heldFundsFirst(strikes []Strike) {
+	together := 1
+	for together < len(strikes) && strikes[together].Batch == strikes[0].Batch && strikes[together].Date == strikes[0].Date {
+		together++
+	}
+	for range together - 1 { // funds that hold each other have no right order
+		held := strikes[0].Fund.HeldFunds(strikes[0].Date)
+		at := slices.IndexFunc(strikes[:together], func(s Strike) bool { return slices.Contains(held, s.Fund) })
+		if at < 0 {
+			return
+		}
+		strikes[0], strikes[at] = strikes[at], strikes[0]
+	}
 }
 
 func (r *Run) strike(strike Strike, observer *books.Observer, before func(Strike, *books.Period)) (err error) {
