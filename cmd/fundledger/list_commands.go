@@ -20,6 +20,14 @@ var listCommands = []listCommand{
   fundledger values --latest --as-of 2024-12-31 --format json
   fundledger values --output values.xlsx`,
 	}),
+	list(api.Returns, addReturnsFlags, help{
+		use:   "returns",
+		short: "Show each fund's returns, beside its benchmark",
+		long: `Show what a unit earned in each month and plan year, and over the last 1, 3, 5 and 10 years. 0.030000 is three percent.
+In a benefit fund the return is before the hurdle, and unit_value_change is what is left of it.`,
+		example: `  fundledger returns --kind year
+  fundledger returns --fund equity --kind trailing --as-of 2024-12-31`,
+	}),
 	listNotingOpen(api.Holdings, addMemberQueryFlags, "units are valued at the unit value in force", help{
 		use:   "holdings",
 		short: "Show members' units and their value",
@@ -105,6 +113,12 @@ func addClosingFlags(command *cobra.Command, q *api.ClosingQuery) {
 func addValuesFlags(command *cobra.Command, q *api.ValuesQuery) {
 	addFundQueryFlags(command, &q.FundQuery)
 	command.Flags().BoolVar(&q.Latest, "latest", false, "only each fund's last strike")
+}
+
+func addReturnsFlags(command *cobra.Command, q *api.ReturnsQuery) {
+	addFundQueryFlags(command, &q.FundQuery)
+	command.Flags().Var(textFlag((*string)(&q.Kind), "KIND"), "kind", "only periods of this kind: month, year or trailing")
+	complete(command, "kind", "month", "year", "trailing")
 }
 
 // A listCommand makes the command of one row.

@@ -3,6 +3,7 @@ package main
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"os"
 	"strings"
@@ -35,6 +36,7 @@ func (a *app) publish() *cobra.Command {
 		Long: `Strike every date of each fund's schedule that is due and not yet struck. Then write values.csv,
 values.json, a signed checkpoint and a proof of each unit value to a folder. A fund with no schedule
 is due on --date alone. The files have every fund's assets and liability, unless you give --public-only.
+If any fund has public = true, DIR/public gets a web page, a feed, and those funds' values and returns.
 
 It is safe to run twice. If a fund lacks a market value or moves past its tolerance, that fund stops
 there, the others still publish, and the exit status is 1. So it is if a witness does not cosign.`,
@@ -64,6 +66,7 @@ func (p *publishing) run(ctx context.Context, _ []string) error {
 	p.writes("nothing was published")
 	var done api.Published
 	var content publication.Content
+	var public api.PublicFigures
 	err := p.connected(ctx, func(conn api.Conn) error {
 		plan, err := api.Plan.Call(ctx, conn, api.None{})
 		if err == nil {
@@ -75,10 +78,13 @@ func (p *publishing) run(ctx context.Context, _ []string) error {
 		if err == nil {
 			content, err = publication.Gather(ctx, conn, done.Values, done.Checkpoint, p.publicOnly)
 		}
+		if err == nil {
+			public, err = api.Public.Call(ctx, conn, api.PublicQuery{At: done.Checkpoint.Events})
+		}
 		return err
 	})
 	if err == nil {
-		err = folder.Write(&content)
+		err = errors.Join(folder.Write(&content), folder.WritePublic(&public))
 	}
 	if err != nil {
 		return err
@@ -107,7 +113,8 @@ func (p *publishing) checkPublic(plan *events.Plan) error {
 		return usagef("--public-only: no fund has public = true; amend the plan, or leave the flag out")
 	}
 	if !p.publicOnly && !nonePublic && private != nil {
-		p.say("warning: the files also have the funds that are not public (%s); for a web site, give --public-only", strings.Join(private, ", "))
+		p.say("warning: the files also have the funds that are not public (%s); put only its folder %s on the web, or give --public-only",
+			strings.Join(private, ", "), publication.PublicDir)
 	}
 	return nil
 }

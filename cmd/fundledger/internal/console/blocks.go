@@ -6,6 +6,7 @@ import (
 	"net/url"
 	"strings"
 
+	"github.com/fundledger/fundledger/cmd/fundledger/internal/render"
 	"github.com/fundledger/fundledger/events"
 	"github.com/fundledger/fundledger/ledger/client"
 )
@@ -143,20 +144,7 @@ func typeField(none string, official bool) field {
 	return f
 }
 
-// grouped puts commas between a decimal's thousands.
-func grouped(number string) string {
-	digits := strings.TrimPrefix(number, "-")
-	whole, _, _ := strings.Cut(digits, ".")
-	for at := len(whole) - 3; at > 0 && !strings.Contains(whole, "-"); at -= 3 { // a date gets no commas
-		digits = digits[:at] + "," + digits[at:]
-	}
-	if strings.HasPrefix(number, "-") {
-		return "-" + digits
-	}
-	return digits
-}
-
-func shown[Kind any](n events.Number[Kind]) string { return cmp.Or(grouped(n.String()), "–") }
+func shown[Kind any](n events.Number[Kind]) string { return cmp.Or(render.Grouped(n.String()), "–") }
 
 // percent returns part / whole, to two places.
 func percent[Kind any](part, whole events.Number[Kind]) string {
@@ -197,5 +185,5 @@ func count[N ~int | ~int64](n N, noun string) string {
 	if n == 1 {
 		return "1 " + noun
 	}
-	return grouped(fmt.Sprint(n)) + " " + noun + "s"
+	return render.Grouped(fmt.Sprint(n)) + " " + noun + "s"
 }

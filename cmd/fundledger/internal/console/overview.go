@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/fundledger/fundledger/cmd/fundledger/internal/api"
+	"github.com/fundledger/fundledger/cmd/fundledger/internal/scales"
 	"github.com/fundledger/fundledger/events"
 	"github.com/fundledger/fundledger/projections"
 )
@@ -29,7 +30,7 @@ func overview(v *visit) error {
 		if len(own) > 1 {
 			own = lastDays(own, 365)
 			line := seriesOf("", own, func(value *projections.Value) events.UnitValue { return value.UnitValue })
-			card.Spark = line.points(datesOf(own), extent(line))
+			card.Spark = scales.Of(line.Figures).Points(datesOf(own), line.Figures)
 		}
 		v.add("figures", card)
 	}

@@ -123,7 +123,7 @@ func howRead(r *intake.Reading) facts {
 	card := facts{Title: "How it was read", Half: true, Facts: []fact{
 		{Label: "Format", Value: api.DescribeReading(r)},
 		{Label: "Rows", Value: fmt.Sprintf(
-			"%s read, %d left out by the map, %s checked", grouped(fmt.Sprint(r.Rows)), r.SkippedRows, count(r.TotalsRows, "totals row"))},
+			"%s read, %d left out by the map, %s checked", render.Grouped(fmt.Sprint(r.Rows)), r.SkippedRows, count(r.TotalsRows, "totals row"))},
 	}}
 	var same []string
 	for _, origin := range r.Fields {

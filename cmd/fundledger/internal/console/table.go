@@ -59,7 +59,7 @@ func (v *visit) table(t table, rows api.Table) {
 	t.fill(v, grid)
 	if grid.Total > len(grid.Rows) {
 		end := grid.Skip + len(grid.Rows)
-		t.Range = fmt.Sprintf("%s to %s of %s", grouped(fmt.Sprint(grid.Skip+1)), grouped(fmt.Sprint(end)), grouped(fmt.Sprint(grid.Total)))
+		t.Range = fmt.Sprintf("%s to %s of %s", render.Grouped(fmt.Sprint(grid.Skip+1)), render.Grouped(fmt.Sprint(end)), render.Grouped(fmt.Sprint(grid.Total)))
 		if grid.Skip > 0 {
 			t.Pages = append(t.Pages, link{Label: "Previous", URL: v.Here(t.ID+"_from", max(grid.Skip-grid.Limit, 0)) + "#" + t.ID})
 		}
@@ -84,7 +84,7 @@ func (t *table) fill(v *visit, grid *render.Grid) {
 			shown := cell{Text: row[at], URL: v.target(t.ID, grid, row, at)}
 			switch {
 			case c.Number && shown.URL == "" && c.Name != "line" && c.Name != "year":
-				shown.Text = grouped(shown.Text)
+				shown.Text = render.Grouped(shown.Text)
 				shown.Class = "number"
 			case c.Number:
 				shown.Class = "number"

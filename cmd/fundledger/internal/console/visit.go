@@ -15,6 +15,7 @@ import (
 	"strings"
 
 	"github.com/fundledger/fundledger/cmd/fundledger/internal/api"
+	"github.com/fundledger/fundledger/cmd/fundledger/internal/render"
 	"github.com/fundledger/fundledger/events"
 	"github.com/fundledger/fundledger/ledger/client"
 	"github.com/fundledger/fundledger/projections"
@@ -94,7 +95,7 @@ func (v *visit) readForm(limit int64) error {
 	err := cmp.Or(v.r.ParseForm(), v.r.ParseMultipartForm(limit))
 	if _, over := errors.AsType[*http.MaxBytesError](err); over {
 		return api.Problemf(client.TooLarge,
-			"That is over %s bytes, and nothing was posted. Split the file, or use fundledger post.", grouped(fmt.Sprint(limit)))
+			"That is over %s bytes, and nothing was posted. Split the file, or use fundledger post.", render.Grouped(fmt.Sprint(limit)))
 	}
 	if err != nil && !errors.Is(err, http.ErrNotMultipart) {
 		return api.Problemf(client.BadRequest, "The form did not arrive whole, and nothing was done. Send it again.")

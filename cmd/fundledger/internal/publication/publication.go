@@ -2,7 +2,7 @@
 // them for a reader. It owns their names and the order in which they are replaced, and
 // takes their columns from package api.
 //
-// Start reading at [Folder.Write] and [Check].
+// Start reading at [Folder.Write], [Folder.WritePublic] and [Check].
 package publication
 
 import (
@@ -73,6 +73,17 @@ type file struct {
 	write func(io.Writer) error
 }
 
+func tableFile(name string, table api.Table, format render.Format) file {
+	return file{name, func(w io.Writer) error { return table(render.Target{Writer: w, Format: format}) }}
+}
+
+func textFile(name, text string) file {
+	return file{name, func(w io.Writer) error {
+		_, err := io.WriteString(w, text)
+		return err
+	}}
+}
+
 // Write replaces all the files. The checkpoint goes last, and if it is the one that is
 // there already, it keeps its cosignatures.
 func (f *Folder) Write(c *Content) error {
@@ -81,16 +92,13 @@ func (f *Folder) Write(c *Content) error {
 	if err := os.MkdirAll(f.Dir, 0o777); err != nil {
 		return err
 	}
-	table := func(format render.Format) func(io.Writer) error {
-		return func(w io.Writer) error { return c.values(render.Target{Writer: w, Format: format}) }
-	}
 	note, _ := f.noteOf(c.Checkpoint)
 	return f.replace(
-		file{csvFile, table(render.CSV)},
-		file{jsonFile, table(render.JSON)},
+		tableFile(csvFile, c.values, render.CSV),
+		tableFile(jsonFile, c.values, render.JSON),
 		file{proofsFile, c.writeProofs},
 		file{keysFile, func(w io.Writer) error { return render.Object(w, c.keys) }},
-		checkpointOf(note))
+		textFile(checkpointFile, note))
 }
 
 func (c *Content) writeProofs(w io.Writer) error {
@@ -112,7 +120,7 @@ func (f *Folder) AddCosignature(checkpoint audit.Checkpoint, cosignature witness
 	if !there {
 		return nil
 	}
-	return f.replace(checkpointOf(cosignature.AddTo(note)))
+	return f.replace(textFile(checkpointFile, cosignature.AddTo(note)))
 }
 
 // noteOf returns a checkpoint's note, with its cosignatures if it is the one in the folder.
@@ -125,13 +133,6 @@ func (f *Folder) noteOf(checkpoint audit.Checkpoint) (note string, there bool) {
 		return checkpoint.Note, false
 	}
 	return string(data), true
-}
-
-func checkpointOf(note string) file {
-	return file{checkpointFile, func(w io.Writer) error {
-		_, err := io.WriteString(w, note)
-		return err
-	}}
 }
 
 // replace syncs all the files before it renames any, so a reader never finds one in part.
@@ -162,7 +163,11 @@ func (f *Folder) replace(files ...file) error {
 
 // Complete reports whether the folder has all of the files.
 func (f *Folder) Complete() bool {
-	return !slices.ContainsFunc([]string{csvFile, jsonFile, proofsFile, keysFile, checkpointFile}, func(name string) bool {
+	return f.has(csvFile, jsonFile, proofsFile, keysFile, checkpointFile)
+}
+
+func (f *Folder) has(names ...string) bool {
+	return !slices.ContainsFunc(names, func(name string) bool {
 		_, err := os.Stat(filepath.Join(f.Dir, name))
 		return err != nil
 	})

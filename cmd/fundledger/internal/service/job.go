@@ -2,7 +2,9 @@ package service
 
 import (
 	"context"
+	"errors"
 	"fmt"
+	"reflect"
 	"sync/atomic"
 	"time"
 
@@ -10,6 +12,7 @@ import (
 	"github.com/fundledger/fundledger/cmd/fundledger/internal/publication"
 	"github.com/fundledger/fundledger/events"
 	"github.com/fundledger/fundledger/ledger"
+	"github.com/fundledger/fundledger/replay"
 	"github.com/fundledger/fundledger/replay/audit"
 )
 
@@ -22,9 +25,11 @@ type dailyJob struct {
 	folder    publication.Folder
 	cosigners []*cosigner
 
-	written       string      // says which unit values are in the files
-	writtenAt     events.Seq  // the size of their checkpoint
-	outdated      atomic.Bool // a witness wants a later checkpoint than theirs
+	written       string            // says which unit values are in the files
+	writtenAt     events.Seq        // the size of their checkpoint
+	outdated      atomic.Bool       // a witness wants a later checkpoint than theirs
+	public        api.PublicFigures // that are in the public folder
+	publicAt      events.Seq        // the log's size when they were last found up to date
 	held, failure string
 
 	failing  atomic.Bool
@@ -93,7 +98,30 @@ func (j *dailyJob) run() (events.Seq, error) {
 		}
 		j.metrics.held.Store(&funds)
 	}
-	return size, j.writeFiles()
+	return size, errors.Join(j.writeFiles(), j.writePublic())
+}
+
+// writePublic replaces the public folder if its figures have changed. A restatement or a
+// benchmark's level changes them without any strike.
+func (j *dailyJob) writePublic() error {
+	books, err := j.api.Ledger.Read(j.life, replay.View{})
+	if err != nil {
+		return err
+	}
+	intact := j.publicAt != 0 && j.folder.HasPublic(&j.public)
+	if intact && books.Size() == j.publicAt {
+		return nil
+	}
+	figures, err := api.PublicFiguresOf(books)
+	if err == nil && (!intact || !reflect.DeepEqual(figures, j.public)) {
+		j.publicAt = 0
+		err = j.folder.WritePublic(&figures)
+	}
+	if err == nil {
+		j.public = figures
+		j.publicAt = books.Size()
+	}
+	return err
 }
 
 // writeFiles replaces the files if they no longer say what they should.

@@ -57,6 +57,8 @@ var mayImport = map[string][]string{
 	inEngine + "membership": nil,
 	inEngine + "access":     nil,
 
+	inEngine + "performance": nil,
+
 	// The books never import admit, so replay cannot judge an old log by new controls.
 	inEngine + "books":       belowBooks,
 	inEngine + "truehistory": booksAndBelow,
@@ -67,7 +69,7 @@ var mayImport = map[string][]string{
 	inEngine + "proof":       nil,
 	inEngine + "study":       under(inEngine, "life", "precise"),
 	inEngine + "whatif":      slices.Concat(booksAndBelow, under(inEngine, "study", "restate")),
-	"projections":            slices.Concat(booksAndBelow, under(inEngine, "admit", "payrun", "restate", "study", "truehistory", "whatif")),
+	"projections":            slices.Concat(booksAndBelow, under(inEngine, "admit", "payrun", "performance", "restate", "study", "truehistory", "whatif")),
 
 	// The calculations see the books only through projections, so they cannot change them.
 	inEngine + "actuary":    forCalculations,
@@ -97,9 +99,10 @@ var mayImport = map[string][]string{
 	inCommand + "demo":        publicPackages,
 	inCommand + "api":         belowAPI,
 	inCommand + "witness":     {"replay/audit"},
-	inCommand + "publication": slices.Concat(apiAndBelow, under(inCommand, "witness")),
+	inCommand + "publication": slices.Concat(apiAndBelow, under(inCommand, "scales", "witness")),
 	inCommand + "dropfolder":  apiAndBelow,
-	inCommand + "console":     apiAndBelow,
+	inCommand + "scales":      {"events", inCommand + "render"},
+	inCommand + "console":     slices.Concat(apiAndBelow, under(inCommand, "scales")),
 	inCommand + "service":     slices.Concat(apiAndBelow, under(inCommand, "console", "dropfolder", "publication", "witness")),
 	"cmd/fundledger":          anyShipped,
 
