@@ -10,6 +10,7 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 )
@@ -85,7 +86,10 @@ func TestAReaderChecksAPublishedUnitValue(t *testing.T) {
 
 	files, err := filepath.Glob(filepath.Join(p.out, "*"))
 	orFatal(t, err)
-	for _, path := range files {
+	public, err := filepath.Glob(filepath.Join(p.out, "public", "*"))
+	orFatal(t, err)
+	files = slices.DeleteFunc(files, func(path string) bool { return filepath.Base(path) == "public" })
+	for _, path := range append(files, public...) {
 		text := readFile(t, path)
 		for _, record := range regexp.MustCompile(`"record":"([^"]+)"`).FindAllStringSubmatch(text, -1) {
 			stored, err := base64.StdEncoding.DecodeString(record[1])

@@ -162,7 +162,7 @@ func rowOf(r *projections.Return) returnsRow {
 		row.Return = share(r.Annualised)
 		row.Benchmark = share(r.BenchmarkAnnualised)
 		row.UnitValueChange += " in all"
-		notes = append(notes, "a year")
+		notes = append(notes, "annualised")
 	}
 	if r.Partial {
 		notes = append(notes, r.From.Time().Format("2 Jan")+" to "+r.To.Time().Format("2 Jan"))

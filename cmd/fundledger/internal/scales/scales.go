@@ -105,7 +105,9 @@ func DateTicks(first, last events.Date) (ticks []Tick) {
 		return ticks
 	}
 	steps := []int{1, 2, 3, 6, 12, 24, 60, 120, 240, 600, 1200}
-	months := steps[slices.IndexFunc(steps, func(months int) bool { return int(last-first) <= 4*31*months })]
+	months := steps[slices.IndexFunc(steps, func(months int) bool {
+		return int(last-first) <= 4*31*months || months >= 12 && int(last-first) <= 5*30*months // a year has a short label
+	})]
 	layout := "Jan 2006"
 	if months >= 12 {
 		layout = "2006"
