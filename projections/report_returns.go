@@ -1,6 +1,7 @@
 package projections
 
 import (
+	"cmp"
 	"errors"
 	"slices"
 
@@ -44,19 +45,25 @@ type Return struct {
 
 // Returns gives a fund's returns, or with "" every fund's: its months, its years, and then the
 // last 1, 3, 5 and 10 years. They come from the unit values in force, so a restatement changes them.
-func (s *State) Returns(fund events.FundID) (returns []Return, err error) {
+//
+// If last is not 0, they stop at that date. Unlike an as-of view, that keeps any later restatement.
+func (s *State) Returns(fund events.FundID, last events.Date) (returns []Return, err error) {
 	funds, err := s.books.ChosenFunds(fund)
 	if err != nil {
 		return nil, err
 	}
 	plan := s.Plan()
 	for _, f := range funds {
-		closes := closesOf(f)
+		strikes, err := f.StrikesInForce()
+		if err != nil {
+			return nil, err
+		}
+		closes := closesOf(strikes)
 		history := performance.History{Holidays: plan.Schedule(f.Terms.ID).Holidays, YearStart: plan.YearStart}
 		for i := range closes {
 			history.Days = append(history.Days, closes[i].date)
 		}
-		for _, period := range history.Periods() {
+		for _, period := range history.Periods(cmp.Or(last, events.MaxDate)) {
 			from, to := &closes[period.From], &closes[period.To]
 			row := Return{
 				Fund:     f.Terms.ID,
@@ -112,8 +119,7 @@ type fundClose struct {
 // An accumulation unit grows by V/V0 × (1 + I/(N·V)), where I is the dividends that became units.
 // A benefit unit grows by f·g, or under the difference rule f + g − 1, where f is V*/V*0.
 // That f takes in any repricing, so an error and the repricing that mends it cancel out.
-func closesOf(f *books.Fund) (closes []fundClose) {
-	strikes := f.Strikes.Items
+func closesOf(strikes []books.ClosedPeriod) (closes []fundClose) {
 	if len(strikes) == 0 {
 		return nil
 	}
@@ -177,8 +183,12 @@ type ValueInForce struct {
 func (s *State) ValuesInForce(fund events.FundID) (values []ValueInForce, err error) {
 	funds, err := s.books.ChosenFunds(fund)
 	for _, f := range funds {
-		for i := range f.Strikes.Items {
-			strike := &f.Strikes.Items[i]
+		strikes, err := f.StrikesInForce()
+		if err != nil {
+			return nil, err
+		}
+		for i := range strikes {
+			strike := &strikes[i]
 			row := ValueInForce{Date: strike.Date, Fund: strike.Fund, UnitValue: strike.UnitValue}
 			if isRestated(strike) {
 				row.Restated = strike.Price.UnitValue
@@ -186,7 +196,7 @@ func (s *State) ValuesInForce(fund events.FundID) (values []ValueInForce, err er
 			values = append(values, row)
 		}
 	}
-	slices.SortStableFunc(values, func(a, b ValueInForce) int { return int(a.Date) - int(b.Date) })
+	slices.SortStableFunc(values, func(a, b ValueInForce) int { return cmp.Compare(a.Date, b.Date) })
 	return values, err
 }
 

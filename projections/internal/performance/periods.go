@@ -39,12 +39,13 @@ type History struct {
 // longestClosure is for how many days markets may be shut, so that an earlier figure stands for a day.
 const longestClosure = 7
 
-// Periods returns the months, the years, and those trailing periods that the history covers.
-func (h *History) Periods() []Period {
-	if len(h.Days) < 2 {
+// Periods returns the months, the years, and those trailing periods that the history covers by a date.
+func (h *History) Periods(until events.Date) []Period {
+	last := h.lastBy(until)
+	if last < 1 {
 		return nil
 	}
-	return slices.Concat(h.cut(Month, monthOf), h.cut(Year, h.yearOf), h.trailing())
+	return slices.Concat(h.cut(Month, monthOf, last), h.cut(Year, h.yearOf, last), h.trailing(last))
 }
 
 // A span is a month or a year.
@@ -72,10 +73,10 @@ func (h *History) yearOf(day events.Date) span {
 
 // cut gives a period for each span that has a strike. It runs from the last day of the span before,
 // so a fund that is struck once a quarter has no months.
-func (h *History) cut(kind Kind, spanOf func(events.Date) span) (periods []Period) {
-	for from := 0; from < len(h.Days)-1; {
+func (h *History) cut(kind Kind, spanOf func(events.Date) span, last int) (periods []Period) {
+	for from := 0; from < last; {
 		s := spanOf(h.Days[from+1])
-		to := h.lastBy(s.last)
+		to := min(h.lastBy(s.last), last)
 		if h.Days[from] >= spanOf(s.first-1).first {
 			whole := h.standsFor(from, s.first-1) && h.standsFor(to, s.last)
 			periods = append(periods, Period{Kind: kind, Name: s.name, From: from, To: to, Partial: !whole})
@@ -86,8 +87,7 @@ func (h *History) cut(kind Kind, spanOf func(events.Date) span) (periods []Perio
 }
 
 // trailing measures from the same date in an earlier year, or from a month's end to a month's end.
-func (h *History) trailing() (periods []Period) {
-	to := len(h.Days) - 1
+func (h *History) trailing(to int) (periods []Period) {
 	year, month, day := h.Days[to].Time().Date()
 	if h.standsFor(to, monthOf(h.Days[to]).last) {
 		day = 31
@@ -108,7 +108,7 @@ func (h *History) lastBy(date events.Date) int {
 }
 
 func (h *History) standsFor(at int, date events.Date) bool {
-	return h.StandsFor(h.Days[at], date, at < len(h.Days)-1)
+	return h.lastBy(date) == at && h.StandsFor(h.Days[at], date, at < len(h.Days)-1)
 }
 
 // StandsFor reports whether the last figure by some date is that date's closing figure. It is if

@@ -40,7 +40,7 @@ func TestPeriods(t *testing.T) {
 			h.Days = append(h.Days, day)
 		}
 		var found []string
-		for _, p := range h.Periods() {
+		for _, p := range h.Periods(events.MaxDate) {
 			if p.Partial {
 				p.Name += "*"
 			}

@@ -17,6 +17,9 @@ type ReturnsQuery struct {
 	Kind projections.ReturnKind `json:"kind,omitzero"`
 }
 
+// view leaves out the as-of date, so that a past period is shown with any restatement since.
+func (q ReturnsQuery) view() replay.View { return replay.View{At: q.At} }
+
 // Returns lists what a unit of each fund has earned.
 var Returns = ofBooks("returns", "Each fund's return by month and year, and over 1, 3, 5 and 10 years, beside its benchmark", ReturnsTable, returns)
 
@@ -24,7 +27,7 @@ func returns(books *projections.State, q ReturnsQuery) ([]projections.Return, er
 	if !slices.Contains([]projections.ReturnKind{"", projections.MonthReturn, projections.YearReturn, projections.TrailingReturn}, q.Kind) {
 		return nil, Problemf(client.BadRequest, "kind %.60q: use month, year or trailing", q.Kind)
 	}
-	all, err := books.Returns(q.Fund)
+	all, err := books.Returns(q.Fund, q.AsOf)
 	return slices.DeleteFunc(all, func(r projections.Return) bool { return q.Kind != "" && r.Kind != q.Kind }), err
 }
 
@@ -100,7 +103,7 @@ func PublicFiguresOf(books *projections.State) (figures PublicFigures, err error
 		if fund.Values, err = books.ValuesInForce(terms.ID); err != nil {
 			return figures, err
 		}
-		if fund.Returns, err = books.Returns(terms.ID); err != nil {
+		if fund.Returns, err = books.Returns(terms.ID, 0); err != nil {
 			return figures, err
 		}
 		figures.Funds = append(figures.Funds, fund)
