@@ -29,14 +29,19 @@ func pair(t *testing.T, progress func(ledger.Progress)) (first, second *ledger.L
 	return open(t, copyLog(t, dir, t.TempDir()), ledger.Options{NATS: url, Progress: progress}), second
 }
 
-func deleteStream(t *testing.T, url string) {
+func connectAsOperator(t *testing.T, url string) jetstream.JetStream {
 	t.Helper()
 	conn, err := nats.Connect(url)
 	must(t, err)
-	defer conn.Close()
+	t.Cleanup(conn.Close)
 	js, err := jetstream.New(conn)
 	must(t, err)
-	must(t, js.DeleteStream(t.Context(), stream.DefaultName))
+	return js
+}
+
+func deleteStream(t *testing.T, url string) {
+	t.Helper()
+	must(t, connectAsOperator(t, url).DeleteStream(t.Context(), stream.DefaultName))
 }
 
 func TestTwoLedgersRace(t *testing.T) {

@@ -91,9 +91,9 @@ func (l *Ledger) DryRun(ctx context.Context, batches ...events.Batch) ([]Receipt
 	return l.dryRun(ctx, requests...)
 }
 
-// dryRun admits requests into a commit that it then drops, and returns their receipts.
-func (l *Ledger) dryRun(ctx context.Context, requests ...*request) (receipts []Receipt, err error) {
-	err = l.exclusively(ctx, func() error {
+// onTrial lends out a commit on the present books, and then drops it.
+func (l *Ledger) onTrial(ctx context.Context, use func(*commit) error) error {
+	return l.exclusively(ctx, func() error {
 		if err := l.catchUpToRead(ctx); err != nil {
 			return err
 		}
@@ -102,6 +102,13 @@ func (l *Ledger) dryRun(ctx context.Context, requests ...*request) (receipts []R
 			return err
 		}
 		c.dryRun = true
+		return use(c)
+	})
+}
+
+// dryRun admits requests on trial, and returns their receipts.
+func (l *Ledger) dryRun(ctx context.Context, requests ...*request) (receipts []Receipt, err error) {
+	err = l.onTrial(ctx, func(c *commit) error {
 		for _, r := range requests {
 			r.caller = Caller{User: l.caller.User}
 			r.dryRun = true

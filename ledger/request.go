@@ -128,14 +128,7 @@ func (c *commit) outcomeOf(first *events.Record) (receipt Receipt, found bool, e
 // without needing its batch. If that write waited for approval and was rejected, the error
 // is an [*events.Refusal] that says so. A write that stored nothing is not found.
 func (l *Ledger) Recall(ctx context.Context) (receipt Receipt, found bool, err error) {
-	err = l.exclusively(ctx, func() error {
-		if err := l.catchUpToRead(ctx); err != nil {
-			return err
-		}
-		c, err := l.newCommit(ctx)
-		if err != nil {
-			return err
-		}
+	err = l.onTrial(ctx, func(c *commit) error {
 		first, err := c.history.Keyed(l.caller.storedKey(events.Hash{}))
 		if err == nil && first != nil {
 			receipt, found, err = c.outcomeOf(first)

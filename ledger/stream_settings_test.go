@@ -72,11 +72,7 @@ func TestAServerThatDoesNotSyncIsRefused(t *testing.T) {
 // reconfigure changes the settings of a server's stream, as an operator might.
 func reconfigure(t *testing.T, url string, change func(*jetstream.StreamConfig)) {
 	t.Helper()
-	conn, err := nats.Connect(url)
-	must(t, err)
-	defer conn.Close()
-	js, err := jetstream.New(conn)
-	must(t, err)
+	js := connectAsOperator(t, url)
 	made, err := js.Stream(t.Context(), "FUNDLEDGER")
 	must(t, err)
 	settings := made.CachedInfo().Config

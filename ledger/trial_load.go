@@ -26,15 +26,7 @@ const maxTrialRounds = 25
 // and tries the rest, and then the later batches, so that one run shows every fault. It lists
 // [events.MaxFaults] of them, or with all, every one. It changes nothing.
 func (l *Ledger) TrialLoad(ctx context.Context, all bool, batches ...events.Batch) (trial Trial, err error) {
-	err = l.exclusively(ctx, func() error {
-		if err := l.catchUpToRead(ctx); err != nil {
-			return err
-		}
-		c, err := l.newCommit(ctx)
-		if err != nil {
-			return err
-		}
-		c.dryRun = true
+	err = l.onTrial(ctx, func(c *commit) error {
 		load := trialLoad{commit: c, unenrolled: map[events.MemberID]bool{}}
 		day := l.Today()
 		for _, batch := range batches {

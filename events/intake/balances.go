@@ -29,23 +29,33 @@ func (f *File) ReadBalances(ctx context.Context, plan events.Plan, options Optio
 	return append(balances, values...), reading, err
 }
 
-func (f *File) readBalances(ctx context.Context, plan events.Plan, options Options) ([]events.Balance, Reading, error) {
+// readFigures reads rows that state figures, and so need no type. The faults that check finds
+// join those in the batch's Unread.
+func (f *File) readFigures(ctx context.Context, plan events.Plan, options Options, check func(*events.Event, *events.Plan) events.Fault) (events.Batch, Reading, error) {
 	layout := *cmp.Or(options.Map, new(Map))
 	layout.balances = true
 	options.Map = &layout
 	batch, reading, err := f.Read(ctx, plan, options)
+	for i := range batch.Events {
+		e := &batch.Events[i]
+		if e.Fund == "" && len(plan.Funds) == 1 {
+			e.Fund = plan.Funds[0].ID
+		}
+		if fault := check(e, &plan); fault.Message != "" {
+			batch.Unread.Add(batch.Place(i, fault))
+		}
+	}
+	return batch, reading, err
+}
+
+func (f *File) readBalances(ctx context.Context, plan events.Plan, options Options) ([]events.Balance, Reading, error) {
+	batch, reading, err := f.readFigures(ctx, plan, options, checkBalance)
 	if err != nil {
 		return nil, reading, err
 	}
 	var balances []events.Balance
 	for i := range batch.Events {
 		e := &batch.Events[i]
-		if e.Fund == "" && len(plan.Funds) == 1 {
-			e.Fund = plan.Funds[0].ID
-		}
-		if fault := checkBalance(e, &plan); fault.Message != "" {
-			batch.Unread.Add(batch.Place(i, fault))
-		}
 		money := events.AssetsFigure
 		if e.Member != "" {
 			money = events.ValueFigure

@@ -1,7 +1,6 @@
 package intake
 
 import (
-	"cmp"
 	"context"
 	"slices"
 
@@ -16,22 +15,13 @@ var payListTypes = []events.Type{
 // ReadPayList is [File.Read] for another system's list of payments. It takes the same maps, and
 // needs only member and amount. Any fault gives an [*events.Refusal].
 func (f *File) ReadPayList(ctx context.Context, plan events.Plan, options Options) ([]events.Balance, Reading, error) {
-	layout := *cmp.Or(options.Map, new(Map))
-	layout.balances = true
-	options.Map = &layout
-	batch, reading, err := f.Read(ctx, plan, options)
+	batch, reading, err := f.readFigures(ctx, plan, options, checkPayment)
 	if err != nil {
 		return nil, reading, err
 	}
 	var listed []events.Balance
 	for i := range batch.Events {
 		e := &batch.Events[i]
-		if e.Fund == "" && len(plan.Funds) == 1 {
-			e.Fund = plan.Funds[0].ID
-		}
-		if fault := checkPayment(e, &plan); fault.Message != "" {
-			batch.Unread.Add(batch.Place(i, fault))
-		}
 		listed = append(listed, events.Balance{
 			Fund: e.Fund, Member: e.Member, Figure: events.PaymentFigure, Amount: events.Decimal(e.Amount), Line: batch.Line(i),
 		})

@@ -96,27 +96,14 @@ func preview(v *visit) error {
 
 // effects shows what a batch would do beyond its own events.
 func (v *visit) effects(receipt ledger.Receipt) {
-	if len(receipt.Values) > 0 {
-		v.table(table{
-			ID:      "proposed-values",
-			Title:   "Unit values that it would publish",
-			PerPage: 15,
-		}, api.ValuesTable(receipt.Values).Write)
+	show := func(rows int, id, title string, write api.Table) {
+		if rows > 0 {
+			v.table(table{ID: id, Title: title, PerPage: 15}, write)
+		}
 	}
-	if len(receipt.Deaths) > 0 {
-		v.table(table{
-			ID:      "proposed-deaths",
-			Title:   "What each death would end",
-			PerPage: 15,
-		}, api.DeathsTable(receipt.Deaths).Write)
-	}
-	if len(receipt.Changes) > 0 {
-		v.table(table{
-			ID:      "proposed-changes",
-			Title:   "What would change for each person",
-			PerPage: 15,
-		}, api.PersonalChangesTable(receipt.Changes).Write)
-	}
+	show(len(receipt.Values), "proposed-values", "Unit values that it would publish", api.ValuesTable(receipt.Values).Write)
+	show(len(receipt.Deaths), "proposed-deaths", "What each death would end", api.DeathsTable(receipt.Deaths).Write)
+	show(len(receipt.Changes), "proposed-changes", "What would change for each person", api.PersonalChangesTable(receipt.Changes).Write)
 }
 
 func howRead(r *intake.Reading) facts {
