@@ -45,6 +45,7 @@ var nestedTerms = []struct {
 	{"surcharges", readSurcharge},
 	{"retirement", readRetirement},
 	{"past", readPast},
+	{"vesting", readFundVesting},
 	{"fees", readFee},
 }
 

@@ -81,6 +81,7 @@ func parsePlan(name string, data []byte, policy *events.Policy, warn func(string
 		r.read(&settings[i])
 	}
 	r.readBasis()
+	r.completeAccounts()
 	for i := range r.plan.Funds {
 		r.completeDesign(&r.plan.Funds[i])
 	}
@@ -116,6 +117,8 @@ func (r *planReader) read(s *setting) {
 		err = r.readPayer(s)
 	case s.path[0] == "approval":
 		err = r.readApproval(s)
+	case sectionReaders[s.path[0]] != nil:
+		err = sectionReaders[s.path[0]](r, s)
 	case s.path[0] != "funds":
 		if len(s.path) > 1 && slices.Contains(r.faulty, s.path[0]) {
 			return

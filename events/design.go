@@ -31,6 +31,9 @@ type Design struct {
 	Past       Past       `json:"past,omitzero"`
 	Retirement Retirement `json:"retirement,omitzero"`
 
+	// Vesting is of the pensions that members accrue. Without one, they are always vested.
+	Vesting Vesting `json:"vesting,omitzero"`
+
 	// FirstPayDay is any one pay day of a fund that pays weekly or fortnightly.
 	FirstPayDay Date `json:"first_pay_day,omitzero"`
 }
@@ -85,6 +88,9 @@ func (c *termsCheck) lives(p *Plan, f *Fund) {
 	}
 	if c.optional("first_pay_day", f.FirstPayDay != 0, f.Weekly(), "a fund with payments_per_year = 26 or 52") {
 		c.Need(f.FirstPayDay >= MinDate && f.FirstPayDay <= MaxDate, "first_pay_day", "give a date, as in 2024-01-05")
+	}
+	if c.optional("vesting", f.Vesting != "", benefit && p.Accounts != nil, "a benefit fund; savings vest by source, as in [sources.employer]") {
+		c.vesting(f.Vesting)
 	}
 	c.accruing(f)
 	c.retirement(p, f)

@@ -51,8 +51,13 @@ type Event struct {
 	// NoCash says, of a reversal, that the money of the event it cancels never moved.
 	NoCash bool `json:"no_cash,omitzero"`
 
-	Hours Decimal     `json:"hours,omitzero"` // the work behind an accrual
+	Hours Decimal     `json:"hours,omitzero"` // worked, or behind an accrual
 	Item  OpeningItem `json:"item,omitzero"`
+
+	Employer   EmployerID `json:"employer,omitzero"`
+	ToMember   MemberID   `json:"to_member,omitzero"`   // who gets a part in a split
+	FromMember MemberID   `json:"from_member,omitzero"` // whose pension a shared payment is part of
+	ValuedOn   Date       `json:"valued_on,omitzero"`   // the day whose units a split is of
 
 	// These are of market data. A price or a rate is for Per of the thing, if that is given.
 	Security string  `json:"security,omitzero"` // or the name of an index
@@ -95,6 +100,9 @@ func (e *Event) Check() []Fault {
 		if problem != "" {
 			faults = append(faults, Fault{Code: Malformed, Field: field.String(), Value: e.Get(field), Message: problem})
 		}
+	}
+	if e.Form == Shared && e.Type != SplitOrder && e.Type.Takes(FieldForm) {
+		faults = append(faults, Fault{Code: Malformed, Field: FieldForm.String(), Value: string(e.Form), Message: "only a split has this form; use life, certain-YEARS or joint-PERCENT"})
 	}
 	if (e.Type == Terms) != (e.Plan != nil) {
 		faults = append(faults, Faultf(Malformed, "type", "terms come from a plan file; use init or amend"))

@@ -46,6 +46,10 @@ const (
 	FieldQuantity
 	FieldPrice
 	FieldPer
+	FieldEmployer
+	FieldToMember
+	FieldValuedOn
+	FieldFromMember
 	fieldCount
 )
 
@@ -67,7 +71,7 @@ var fieldNames = [fieldCount]string{
 	"type", "date", "fund", "member", "amount", "units", "cost", "source", "ref", "memo", "reverses", "reason", "force",
 	"birth_date", "sex", "beneficiary", "allocation", "pay", "form", "to_fund", "share", "rate", "due", "deceased",
 	"cash_date", "no_cash", "hours", "item",
-	"security", "currency", "quantity", "price", "per",
+	"security", "currency", "quantity", "price", "per", "employer", "to_member", "valued_on", "from_member",
 }
 
 // Fields returns every field, in the order of a file's columns.
@@ -101,6 +105,7 @@ func (e *Event) given() fieldSet {
 		bit(FieldAllocation, e.Allocation != "") | bit(FieldPay, e.Pay.given) | bit(FieldForm, e.Form != "") | bit(FieldToFund, e.ToFund != "") |
 		bit(FieldShare, e.Share.given) | bit(FieldRate, e.Rate.given) | bit(FieldDue, e.Due != 0) | bit(FieldDeceased, e.Deceased != "") |
 		bit(FieldCashDate, e.CashDate != 0) | bit(FieldNoCash, e.NoCash) | bit(FieldHours, e.Hours.given) | bit(FieldItem, e.Item != "") |
+		bit(FieldEmployer, e.Employer != "") | bit(FieldToMember, e.ToMember != "") | bit(FieldValuedOn, e.ValuedOn != 0) | bit(FieldFromMember, e.FromMember != "") |
 		bit(FieldSecurity, e.Security != "") | bit(FieldQuantity, e.Quantity.given) | bit(FieldPrice, e.Price.given) | bit(FieldPer, e.Per.given) |
 		bit(FieldCurrency, e.Currency != "")
 }
@@ -145,6 +150,12 @@ func (e *Event) text(f Field) *string {
 		return (*string)(&e.Deceased)
 	case FieldItem:
 		return (*string)(&e.Item)
+	case FieldEmployer:
+		return (*string)(&e.Employer)
+	case FieldToMember:
+		return (*string)(&e.ToMember)
+	case FieldFromMember:
+		return (*string)(&e.FromMember)
 	case FieldSecurity:
 		return &e.Security
 	case FieldCurrency:
@@ -193,6 +204,8 @@ func (e *Event) date(f Field) *Date {
 		return &e.Due
 	case FieldCashDate:
 		return &e.CashDate
+	case FieldValuedOn:
+		return &e.ValuedOn
 	default:
 		return nil
 	}

@@ -38,6 +38,8 @@ const (
 	Life Form = "life"
 	// Deferred says that an opening holding is not yet in payment.
 	Deferred Form = "deferred"
+	// Shared says that a split gives the other person a part of each payment, and no pension of their own.
+	Shared Form = "shared"
 )
 
 var (
@@ -49,7 +51,7 @@ var (
 // ParseForm reads a form in any case or spacing, such as "Joint 50%".
 func ParseForm(text string) (Form, error) {
 	text = strings.ToLower(text)
-	if form := Form(text); form == Life || form == Deferred {
+	if form := Form(text); form == Life || form == Deferred || form == Shared {
 		return form, nil
 	}
 	parts := map[string]string{}

@@ -6,10 +6,10 @@ import (
 	"strings"
 )
 
-// An OpeningItem names what an opening_detail event says of a pension that is brought in.
+// An OpeningItem names what an opening_detail event says of a pension or an account that is brought in.
 type OpeningItem string
 
-// The items. Each but the first has an amount.
+// The items. Each has an amount, but for Started and VestedUnits.
 const (
 	Started        OpeningItem = "started" // its due is the day that the pension began
 	FirstPension   OpeningItem = "first_pension"
@@ -20,9 +20,13 @@ const (
 	RefundLeft     OpeningItem = "refund_left"
 	RefundPayments OpeningItem = "refund_payments" // that the reserve counts as certain
 	Arrears        OpeningItem = "arrears"         // or if negative an overpayment
+
+	PaidIn      OpeningItem = "paid_in"      // to a source; of a pension, the after-tax money that bought it
+	PaidOut     OpeningItem = "paid_out"     // from a source that is not yet fully vested
+	VestedUnits OpeningItem = "vested_units" // whatever the member's service
 )
 
-var openingItems = []OpeningItem{Started, FirstPension, HighestPension, AccruedPension, Grandfathered, PopUpPension, RefundLeft, RefundPayments, Arrears}
+var openingItems = []OpeningItem{Started, FirstPension, HighestPension, AccruedPension, Grandfathered, PopUpPension, RefundLeft, RefundPayments, Arrears, PaidIn, PaidOut, VestedUnits}
 
 func parseOpeningItem(text string) (OpeningItem, error) {
 	item := OpeningItem(strings.NewReplacer(" ", "_", "-", "_").Replace(strings.ToLower(text)))

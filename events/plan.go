@@ -23,7 +23,10 @@ type Plan struct {
 	Approval  *Approval  `json:"approval,omitzero"`
 
 	Corrections *CorrectionTerms `json:"corrections,omitzero"`
-	Payer       *Payer           `json:"payer,omitzero"`
+
+	Accounts      *AccountTerms      `json:"accounts,omitzero"`
+	Contributions *ContributionTerms `json:"contributions,omitzero"`
+	Payer         *Payer             `json:"payer,omitzero"`
 }
 
 // A Fund holds one fund's terms. Those that its method doesn't use are zero.
@@ -155,6 +158,12 @@ func (p *Plan) Check() []Fault {
 	}
 	if p.Payer != nil {
 		c.payer(p)
+	}
+	if p.Accounts != nil {
+		c.accounts(p.Accounts)
+	}
+	if p.Contributions != nil {
+		c.contributions(p.Contributions)
 	}
 	if p.Approval != nil {
 		c.approval(p.Approval)

@@ -74,7 +74,7 @@ func (c *termsCheck) factors(key string, table Factors, problemOf func(Factor) s
 		problem := problemOf(cell)
 		form, _ := ParseForm(string(cell.Form))
 		switch {
-		case form != cell.Form:
+		case form != cell.Form, form == Shared:
 			problem = errForm.Error()
 		case cell.Factor.Sign() <= 0 || cell.Age < 0 || cell.BeneficiaryAge < 0 || max(cell.Age, cell.BeneficiaryAge) > MaxAge:
 			problem = fmt.Sprintf("use a factor above 0, at ages up to %d", MaxAge)

@@ -33,6 +33,8 @@ const (
 	// PaysOut marks an event whose positive amount is money that leaves the plan, and so is a
 	// debit on a statement.
 	PaysOut
+	// AboutService marks a fact about a member's employment, on which vesting rests.
+	AboutService
 
 	// MarketData marks what a custodian or a vendor says of a security, a currency or an index.
 	// A later figure replaces an earlier one only for the same name and source.

@@ -45,6 +45,18 @@ const (
 	ShoreUp        Type = 36
 	OpeningDetail  Type = 37
 
+	Hire         Type = 40
+	Leave        Type = 41
+	Hours        Type = 42
+	Absence      Type = 43
+	PriorService Type = 44
+	Assignment   Type = 45
+	Rebalance    Type = 46
+	MemberFee    Type = 47
+	Repayment    Type = 48
+	// SplitOrder is the type "split".
+	SplitOrder Type = 49
+
 	// These have the trait MarketData.
 	Position  Type = 70
 	Price     Type = 71
@@ -103,18 +115,18 @@ var typeTable = [...]typeRow{
 	Contribution: {
 		name:  "contribution",
 		needs: setOf(FieldDate, FieldAmount),
-		may:   setOf(FieldFund, FieldMember, FieldAllocation, FieldCashDate),
+		may:   setOf(FieldFund, FieldMember, FieldAllocation, FieldCashDate, FieldEmployer),
 	},
 	Disbursement: {
 		name:   "disbursement",
 		needs:  setOf(FieldDate, FieldFund),
-		may:    setOf(FieldMember, FieldAmount, FieldUnits, FieldCashDate),
+		may:    setOf(FieldMember, FieldAmount, FieldUnits, FieldShare, FieldCashDate),
 		traits: PaysOut,
 	},
 	BenefitPayment: {
 		name:   "benefit_payment",
 		needs:  setOf(FieldDate, FieldFund),
-		may:    setOf(FieldMember, FieldAmount, FieldUnits, FieldDue, FieldDeceased, FieldCashDate),
+		may:    setOf(FieldMember, FieldAmount, FieldUnits, FieldDue, FieldDeceased, FieldFromMember, FieldCashDate),
 		traits: PaysOut,
 	},
 	BenefitDue: {
@@ -125,7 +137,7 @@ var typeTable = [...]typeRow{
 	Accrual: {
 		name:  "accrual",
 		needs: setOf(FieldDate, FieldFund, FieldMember),
-		may:   setOf(FieldAmount, FieldCost, FieldPay, FieldHours),
+		may:   setOf(FieldAmount, FieldCost, FieldPay, FieldHours, FieldEmployer),
 	},
 	Dividend: {
 		name:  "dividend",
@@ -200,7 +212,7 @@ var typeTable = [...]typeRow{
 	Recovery: {
 		name:  "recovery",
 		needs: setOf(FieldDate, FieldFund, FieldMember, FieldAmount),
-		may:   setOf(FieldDeceased, FieldCashDate),
+		may:   setOf(FieldDeceased, FieldFromMember, FieldCashDate),
 	},
 	FeePayment: {
 		name:   "fee_payment",
@@ -245,13 +257,13 @@ var typeTable = [...]typeRow{
 	WriteOff: {
 		name:   "write_off",
 		needs:  setOf(FieldDate, FieldFund, FieldMember, FieldAmount),
-		may:    setOf(FieldDeceased, FieldReason),
+		may:    setOf(FieldDeceased, FieldFromMember, FieldReason),
 		traits: CountsAsAdjustment,
 	},
 	SetOff: {
 		name:  "set_off",
 		needs: setOf(FieldDate, FieldFund, FieldMember, FieldAmount),
-		may:   setOf(FieldDue, FieldDeceased),
+		may:   setOf(FieldDue, FieldDeceased, FieldFromMember),
 	},
 	Declaration: {
 		name:   "declaration",
@@ -267,8 +279,62 @@ var typeTable = [...]typeRow{
 	OpeningDetail: {
 		name:   "opening_detail",
 		needs:  setOf(FieldDate, FieldFund, FieldMember, FieldItem),
-		may:    setOf(FieldAmount, FieldDue),
+		may:    setOf(FieldAmount, FieldUnits, FieldDue),
 		traits: NeedsNoFigure,
+	},
+	Hire: {
+		name:   "hire",
+		needs:  setOf(FieldDate, FieldMember),
+		may:    setOf(FieldEmployer),
+		traits: AboutMember | AboutService,
+	},
+	Leave: {
+		name:   "leave",
+		needs:  setOf(FieldDate, FieldMember),
+		may:    setOf(FieldEmployer, FieldReason),
+		traits: AboutMember | AboutService,
+	},
+	Hours: {
+		name:   "hours",
+		needs:  setOf(FieldDate, FieldMember, FieldHours),
+		may:    setOf(FieldEmployer, FieldPay),
+		traits: AboutMember | AboutService,
+	},
+	Absence: {
+		name:   "absence",
+		needs:  setOf(FieldDate, FieldMember, FieldHours),
+		may:    setOf(FieldEmployer, FieldReason),
+		traits: AboutMember | AboutService,
+	},
+	PriorService: {
+		name:   "prior_service",
+		needs:  setOf(FieldDate, FieldMember, FieldAmount),
+		traits: AboutMember | AboutService | AmountIsLevel,
+	},
+	Assignment: {
+		name:  "assignment",
+		needs: setOf(FieldDate, FieldFund, FieldMember, FieldSource),
+		may:   setOf(FieldUnits, FieldShare),
+	},
+	Rebalance: {
+		name:  "rebalance",
+		needs: setOf(FieldDate, FieldMember, FieldAllocation),
+	},
+	MemberFee: {
+		name:   "member_fee",
+		needs:  setOf(FieldDate, FieldFund, FieldMember, FieldAmount),
+		may:    setOf(FieldCashDate),
+		traits: PaysOut,
+	},
+	Repayment: {
+		name:  "repayment",
+		needs: setOf(FieldDate, FieldFund, FieldMember, FieldAmount, FieldSource),
+		may:   setOf(FieldCashDate),
+	},
+	SplitOrder: {
+		name:  "split",
+		needs: setOf(FieldDate, FieldMember, FieldToMember),
+		may:   setOf(FieldFund, FieldAmount, FieldShare, FieldValuedOn, FieldForm, FieldAllocation),
 	},
 	Position: {
 		name:   "position",

@@ -57,6 +57,9 @@ func checkFund(s *books.State, f *books.Fund) error {
 		if units.Sign() < 0 {
 			return fmt.Errorf("fund %s: member %s holds %v units", f.Terms.ID, s.Members.IDs[m], units)
 		}
+		if err := checkSources(f, membership.Index(m)); err != nil {
+			return fmt.Errorf("fund %s: member %s %w", f.Terms.ID, s.Members.IDs[m], err)
+		}
 	}
 	if held.Cmp(f.Units) != 0 {
 		return fmt.Errorf("fund %s has %v units, but its members hold %v", f.Terms.ID, f.Units, held)
@@ -65,6 +68,24 @@ func checkFund(s *books.State, f *books.Fund) error {
 	sum := t.Opening.Add(t.MoneyIn).Sub(t.MoneyOut).Add(t.Dividends).Add(t.MarketMovement)
 	if sum.Cmp(f.Assets) != 0 {
 		return fmt.Errorf("fund %s has assets of %v, but its movements add up to %v", f.Terms.ID, f.Assets, sum)
+	}
+	return nil
+}
+
+// checkSources holds that a member's sources add up to the holding.
+func checkSources(f *books.Fund, m membership.Index) error {
+	if !f.BySource() {
+		return nil
+	}
+	var all events.Units
+	for _, part := range f.Parts(m) {
+		all = all.Add(part.Units)
+		if part.Units.Sign() < 0 || part.PaidIn.Sign() < 0 {
+			return fmt.Errorf("holds %v units of source %q, with %v paid in", part.Units, f.SourceName(part.Source), part.PaidIn)
+		}
+	}
+	if all.Cmp(f.Holding(m)) != 0 {
+		return fmt.Errorf("holds %v units, but their sources add up to %v", f.Holding(m), all)
 	}
 	return nil
 }

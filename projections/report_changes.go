@@ -40,6 +40,7 @@ func (s *State) ChangesTo(later *State) ([]Change, error) {
 		return nil, err
 	}
 	found.holdings(before.holdings, after.holdings)
+	found.accounts(before.accounts, after.accounts)
 	found.orders(before.orders, after.orders)
 	found.pensions(before.pensions, after.pensions)
 	found.payees(before.pensions, after.pensions)
@@ -61,6 +62,7 @@ func (s *State) held() (ids []events.MemberID) {
 
 // lastDay returns the last day that any of the reports would reach, or on which an order waits.
 func (s *State) lastDay() (day events.Date) {
+	day = s.books.ServiceDay()
 	for _, f := range s.books.Funds {
 		if s.books.Today != 0 && f.Terms.Start > s.books.Today {
 			continue // or a fund that has yet to start would take the others into the future
@@ -76,6 +78,7 @@ func (s *State) lastDay() (day events.Date) {
 // A standing is the reports that say where everyone stands on a day.
 type standing struct {
 	holdings []Holding
+	accounts []Account // of funds with vesting
 	orders   []waitingOrders
 	pensions []Pension
 	debts    []Debt
@@ -94,7 +97,10 @@ func (s *State) standingOn(day events.Date) (all standing, err error) {
 		all.holdings = append(all.holdings, holdingsIn(view, "")...)
 		for m := range membership.Index(len(view.Holdings)) {
 			if !f.Terms.Accumulates() && view.Holdings[m].Sign() != 0 {
-				all.pensions = append(all.pensions, unvaluedPension(view, m))
+				all.pensions = appendShared(all.pensions, view, m, unvaluedPension(view, m))
+			}
+			if f.Terms.Vests() && view.Holdings[m].Sign() != 0 {
+				all.accounts = appendAccounts(all.accounts, view, m, day)
 			}
 		}
 	}
@@ -243,6 +249,8 @@ func (found *changeList) members(before, after []Member) {
 		noteText(found, at, "sex", was, is, func(m *Member) string { return string(m.Sex) })
 		noteText(found, at, "beneficiary", was, is, func(m *Member) string { return string(m.Beneficiary) + m.Beneficiaries })
 		noteText(found, at, "allocation", was, is, func(m *Member) string { return string(m.Allocation) })
+		noteText(found, at, "hired", was, is, func(m *Member) string { return m.Hired.String() })
+		noteText(found, at, "left", was, is, func(m *Member) string { return m.Left.String() })
 		noteText(found, at, "died", was, is, func(m *Member) string { return m.Died.String() })
 	})
 }
@@ -256,6 +264,12 @@ func (found *changeList) holds(before, after []events.MemberID) {
 func (found *changeList) holdings(before, after []Holding) {
 	eachAccount(before, after, func(h *Holding) account { return accountOf(h.Member, h.Fund) }, func(at account, was, is []Holding) {
 		noteSum(found, at, "units", was, is, func(h *Holding) events.Units { return h.Units })
+	})
+}
+
+func (found *changeList) accounts(before, after []Account) {
+	eachAccount(before, after, func(a *Account) account { return accountOf(a.Member, a.Fund) }, func(at account, was, is []Account) {
+		noteSum(found, at, "unvested_value", was, is, func(a *Account) events.Money { return a.Value.Sub(a.VestedValue) })
 	})
 }
 

@@ -52,11 +52,11 @@ func (s *State) Closing() (Closing, error) {
 	return closing, nil
 }
 
-// closingMembers returns everyone's enrolment, with their beneficiaries, death and any hold.
+// closingMembers returns everyone's enrolment, with their beneficiaries, service, death and any hold.
 func (s *State) closingMembers(day events.Date) (list []events.Event) {
 	people := &s.books.Members
 	for m := range membership.Index(len(people.IDs)) {
-		if people.Enrolments[m] == 0 {
+		if !s.isPerson(m) {
 			continue
 		}
 		id := people.ID(m)
@@ -72,6 +72,7 @@ func (s *State) closingMembers(day events.Date) (list []events.Event) {
 				list = append(list, events.Event{Type: events.Member, Date: known, Member: id, Beneficiary: people.ID(b.Member), Share: b.Share})
 			}
 		}
+		list = append(list, s.books.ClosingService(m, day)...)
 		if died != 0 {
 			list = append(list, events.Event{Type: events.Death, Date: died, Member: id})
 		}

@@ -104,6 +104,11 @@ func paymentsAroundDeaths(s *books.State, log iter.Seq2[*events.Record, error]) 
 		}
 		m, known := s.Members.Indexes[r.Member]
 		died := s.Members.Person(m).Died
+		if r.FromMember != "" { // a shared payment ends with either life
+			if other := s.Members.Person(s.Members.Indexes[r.FromMember]).Died; other != 0 {
+				died = min(other, cmp.Or(died, other))
+			}
+		}
 		if known && (r.Deceased != "" || r.Type == events.Recovery || died != 0 && cmp.Or(r.Due, r.Date) > died) {
 			found = append(found, *r)
 		}
@@ -132,7 +137,7 @@ func addOverpayments(p *books.Period, members *membership.Register, paid []event
 	for i := range paid {
 		r := &paid[i]
 		payee := members.Indexes[r.Member]
-		holder := members.Indexes[cmp.Or(r.Deceased, r.Member)]
+		holder := members.Indexes[cmp.Or(r.Deceased, r.FromMember, r.Member)]
 		day := cmp.Or(r.Due, r.Date)
 		row := rows[holder]
 		if p.Members.DiedBy(payee, day-1) != 0 {

@@ -18,6 +18,10 @@ type Member struct {
 	Allocation  events.Allocation `json:"allocation,omitzero"`
 	Died        events.Date       `json:"died,omitzero"`
 
+	Hired     events.Date `json:"hired,omitzero"`     // last
+	Left      events.Date `json:"left,omitzero"`      // since then
+	Employers string      `json:"employers,omitzero"` // separated by semicolons
+
 	// Beneficiaries lists them with their shares, as "S=0.6;K=0.4", if there are several.
 	Beneficiaries string `json:"beneficiaries,omitzero"`
 }
@@ -28,9 +32,10 @@ func (s *State) Members(containing string) (found []Member) {
 	containing = strings.ToLower(containing)
 	for at, id := range s.books.Members.IDs {
 		m := membership.Index(at)
-		if s.books.Members.Enrolments[m] > 0 && strings.Contains(strings.ToLower(string(id)), containing) {
+		if s.isPerson(m) && strings.Contains(strings.ToLower(string(id)), containing) {
 			d := s.books.Members.DetailsOn(m, day)
 			found = append(found, Member{ID: id, BirthDate: d.Birth, Sex: d.Sex, Beneficiary: s.books.Members.ID(d.Beneficiary), Allocation: d.Allocation, Died: s.books.Members.DiedBy(m, day)})
+			found[len(found)-1].addEmployment(s.books.Members.Person(m), cmp.Or(s.books.AsOf, s.books.Today, day))
 			if d.Share.Given() && d.Beneficiary == membership.None {
 				found[len(found)-1].Beneficiaries = s.sharesOf(m, day)
 			}
@@ -38,6 +43,21 @@ func (s *State) Members(containing string) (found []Member) {
 	}
 	slices.SortFunc(found, func(a, b Member) int { return cmp.Compare(a.ID, b.ID) })
 	return found
+}
+
+// isPerson reports whether a number is that of someone who is enrolled, and not of the forfeiture account.
+func (s *State) isPerson(m membership.Index) bool {
+	return s.books.Members.Enrolments[m] > 0 && m != s.books.Funds[0].PlanAccount
+}
+
+func (m *Member) addEmployment(person *membership.Person, day events.Date) {
+	if spells := person.Spells(day); spells != nil {
+		m.Hired = spells[len(spells)-1].Hired.Date
+		m.Left = spells[len(spells)-1].Left.Date
+	}
+	for _, employer := range person.EmployersOn(day) {
+		m.Employers = strings.TrimPrefix(m.Employers+";"+string(employer), ";")
+	}
 }
 
 func (s *State) sharesOf(m membership.Index, day events.Date) string {

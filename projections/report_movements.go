@@ -23,6 +23,8 @@ type Movement struct {
 	Assets    events.Money
 	Liability events.Money // none in an accumulation fund
 
+	// HeldAs is the source whose units move, in a plan that names its sources.
+	HeldAs string
 	// Due is the pay day that a pension is for.
 	Due events.Date
 	// Expected, on an Interest movement, is what the assets would have earned at the hurdle rate.
@@ -80,6 +82,7 @@ type tracer struct {
 // traced is what a fund's movements have added up to.
 type traced struct {
 	holdings            []tracedHolding
+	bySource            [][]events.Units // by source, then member
 	liability, expected runningTotal
 	period              events.Date  // whose expected interest is
 	earned              precise.Real // this much so far
@@ -182,6 +185,10 @@ func (t *tracer) onMove(p *books.Period, m *books.Move) {
 		shown.Units = is.units.Sub(was.units)
 		if shown.Units.Sign() != 0 {
 			shown.Member = p.Members.ID(is.holder)
+		}
+		if p.BySource() {
+			t.showBySource(p, m.Member, &shown)
+			return
 		}
 	}
 	t.show(p, &shown)

@@ -13,6 +13,9 @@ import (
 // and orders in accumulation funds, whose events and strikes say all that they did. The
 // records are, in order, all that name the member, and the reversals of those.
 func (s *State) PlainMovements(id events.MemberID, records []events.Record) (moved []Movement, plain bool) {
+	if s.books.Plan != nil && s.books.Plan.Accounts != nil {
+		return nil, false
+	}
 	reversals := map[events.Seq]events.Seq{}
 	for i := range records {
 		reversals[records[i].Target] = records[i].Seq
@@ -20,7 +23,7 @@ func (s *State) PlainMovements(id events.MemberID, records []events.Record) (mov
 	var found []plainMovement
 	for i := range records {
 		r := records[i].Dealing()
-		if r.Type == events.Reversal || r.Type == events.Member && r.Member == id {
+		if r.Type == events.Reversal || (r.Type == events.Member || r.Type.Has(events.AboutService)) && r.Member == id {
 			continue
 		}
 		if r.Member != id || !books.HasRule(r.Type) {
@@ -80,7 +83,7 @@ func movementOf(f *books.Fund, seq events.Seq, e *events.Event, reversal events.
 	}, step: books.Effects[order.Effect].Step, day: day}
 	_, short := f.PartialFill(seq)
 	switch {
-	case order.Pension != nil || short || order.Effect != books.Buys && order.Effect != books.Sells && order.Effect != books.Opens:
+	case order.Pension != nil || short || order.Carried.Sign() != 0 || order.Effect != books.Buys && order.Effect != books.Sells && order.Effect != books.Opens:
 		return m, errNotPlain
 	case reversal != 0 && len(dealt) > 0 && reversal < dealt[0].Seq:
 		return m, nil

@@ -22,6 +22,8 @@ type Pension struct {
 	Deceased events.MemberID `json:"deceased,omitzero"`
 
 	Beneficiary events.MemberID `json:"beneficiary,omitzero"` // of a joint pension
+	// FromMember is whose pension this is a part of, under a split. The units and the reserve stay in that member's row.
+	FromMember events.MemberID `json:"from_member,omitzero"`
 }
 
 // Pensions returns the pensions that members hold, by fund then member. An empty
@@ -45,15 +47,45 @@ func (s *State) Pensions(fund events.FundID, id events.MemberID) ([]Pension, err
 		}
 		first := len(pensions)
 		for m := range membership.Index(len(view.Holdings)) {
-			if view.Holdings[m].Sign() != 0 && (id == "" || view.Members.ID(m) == id || view.Members.ID(view.Holder(m)) == id) {
-				pensions = append(pensions, pensionOf(view, m))
+			if view.Holdings[m].Sign() != 0 && (id == "" || concerns(view, m, id)) {
+				pensions = appendShared(pensions, view, m, pensionOf(view, m))
 			}
 		}
 		slices.SortFunc(pensions[first:], func(a, b Pension) int {
-			return cmp.Or(cmp.Compare(a.Member, b.Member), cmp.Compare(a.Deceased, b.Deceased))
+			return cmp.Or(cmp.Compare(a.Member, b.Member), cmp.Compare(a.Deceased, b.Deceased), cmp.Compare(a.FromMember, b.FromMember))
 		})
 	}
 	return pensions, nil
+}
+
+// concerns reports whether a person earned an account's pension, or is paid any of it.
+func concerns(p *books.Period, m membership.Index, id events.MemberID) bool {
+	shares := func(payee books.Alternate) bool { return payee.ID == id && payee.Shared != nil }
+	return p.Members.ID(m) == id || p.Members.ID(p.Holder(m)) == id || slices.ContainsFunc(p.Account(m).Rights.OrNone().Payees, shares)
+}
+
+// appendShared adds a member's row, less what others share of each payment, and a row for each of them.
+func appendShared(pensions []Pension, p *books.Period, m membership.Index, own Pension) []Pension {
+	a := p.Account(m)
+	whole := books.PaymentDue{Day: p.Now(), Amount: own.Pension}
+	for _, payee := range a.Rights.OrNone().Payees {
+		part := p.SharedPart(m, payee.Member, whole).Amount
+		if part.Sign() == 0 || a.Died != 0 {
+			continue
+		}
+		row := Pension{Fund: own.Fund, Member: payee.ID, Form: events.Shared, Start: max(own.Start, payee.Shared[0].From), Pension: part, FromMember: own.Member}
+		row.Units = events.Units{}.Show(p.Terms.UnitPlaces)
+		row.Unpaid = events.Money{}.Show(p.Terms.MoneyPlaces)
+		for _, o := range p.Owings(m, p.Now()-1) {
+			if o.Payee == payee.Member {
+				row.Unpaid = row.Unpaid.Add(o.Net()).Add(o.Overpaid)
+			}
+		}
+		own.Pension = own.Pension.Sub(part)
+		own.Unpaid = own.Unpaid.Sub(row.Unpaid)
+		pensions = append(pensions, row)
+	}
+	return append(pensions, own)
 }
 
 // unvaluedPension is a row of [State.Pensions] without its units, reserve or what is unpaid.

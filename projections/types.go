@@ -63,6 +63,8 @@ const (
 	Corrected     = books.Corrected     // a closed period has changed, so compensation may be due
 	Held          = books.Held          // a pay run has left out a payee
 	RequestWaits  = books.RequestWaits  // a strike closes the period of a request that waits for approval
+	Forfeited     = books.Forfeited     // a member has lost unvested units
+	Restored      = books.Restored      // and has them back
 	Unowned       = books.Unowned       // a fund has assets and no units
 )
 
@@ -74,6 +76,7 @@ const (
 	Payments    = books.Payments    // benefits paid, against the reserve that they released
 	Conversions = books.Conversions // lump sums, and fixed pensions priced at a market rate
 	Deaths      = books.Deaths      // reserves released, less what continues or is paid
+	Forfeitures = books.Forfeitures // reserves of unvested pensions released, less those restored
 	Survival    = books.Survival    // the balance: the deaths that were expected
 	Data        = books.Data        // corrected birth dates and sexes
 	Guarantees  = books.Guarantees  // the change in what floors add to the reserve
@@ -94,4 +97,5 @@ const (
 	Rebased    = books.Rebased    // and with an amended basis
 	Closed     = books.Closed     // nothing moves: a day ends, or a strike does
 	Restated   = books.Restated   // a restatement corrects what the market did to the assets
+	Reassigned = books.Reassigned // units pass to another holder or source, or are forfeited, and no money moves
 )

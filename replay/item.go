@@ -1,6 +1,8 @@
 package replay
 
 import (
+	"cmp"
+
 	"github.com/fundledger/fundledger/events"
 	"github.com/fundledger/fundledger/projections"
 )
@@ -29,6 +31,14 @@ const (
 	TransfersOut  Item = "transfers_out"
 	Expenses      Item = "expenses"
 	Fees          Item = "fees"
+
+	MemberFees   Item = "member_fees"
+	Repayments   Item = "repayments" // of payouts, after a rehire
+	Forfeitures  Item = "forfeitures"
+	Restorations Item = "restorations"
+	Splits       Item = "splits"
+	Assignments  Item = "assignments"  // of units to a source
+	SourceTotal  Item = "source_total" // one source's part of a statement's closing line
 
 	Interest   Item = "interest"
 	Indexation Item = "indexation" // the liability moves with the unit value
@@ -89,6 +99,16 @@ var itemsByType = map[events.Type]Item{
 	events.Hold:           noLine,
 	events.Release:        noLine,
 	events.FeePayment:     noLine,
+	events.Hire:           Restorations,
+	events.Leave:          Forfeitures,
+	events.Hours:          noLine,
+	events.Absence:        noLine,
+	events.PriorService:   noLine,
+	events.Assignment:     Assignments,
+	events.Rebalance:      TransfersIn,
+	events.MemberFee:      MemberFees,
+	events.Repayment:      Repayments,
+	events.SplitOrder:     Splits,
 }
 
 // itemOf names a movement, given the event behind it or the one that that reverses.
@@ -101,9 +121,11 @@ func itemOf(m *projections.Movement, cause *events.Event) Item {
 	switch {
 	case cause.Source == events.InterestOnArrears:
 		return Benefits
-	case item == Withdrawals && cause.Member == "":
+	case item == Withdrawals && (cause.Member == "" || cause.Member == events.ForfeitureAccount):
 		return Expenses
-	case item == TransfersIn && cause.Fund == m.Fund:
+	case item == TransfersIn && m.Kind == projections.Reassigned: // a pension starts with only its vested units
+		return Forfeitures
+	case item == TransfersIn && (cause.Fund == m.Fund || cause.Fund == "" && cmp.Or(m.Units.Sign(), m.Assets.Sign()) < 0):
 		return TransfersOut
 	default:
 		return item

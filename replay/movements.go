@@ -1,6 +1,7 @@
 package replay
 
 import (
+	"cmp"
 	"context"
 
 	"github.com/fundledger/fundledger/events"
@@ -21,7 +22,7 @@ type Span struct {
 type Movement struct {
 	projections.Movement
 	Item     Item
-	Source   string // of the event, or the one that it reverses
+	Source   string // of the units, or else of the event or the one that it reverses
 	Ref      string
 	Reversal bool
 }
@@ -67,7 +68,7 @@ type movementNamer struct {
 }
 
 func (t *movementNamer) name(m *projections.Movement) Movement {
-	named := Movement{Movement: *m}
+	named := Movement{Movement: *m, Source: m.HeldAs}
 	if m.Seq == 0 {
 		named.Item = itemOf(m, nil)
 		return named
@@ -82,6 +83,9 @@ func (t *movementNamer) name(m *projections.Movement) Movement {
 		named.Item = itemOf(m, &cause.Event)
 		named.Source = cause.Source
 		named.Ref = cause.Ref
+	}
+	if named.Source != events.Restatement {
+		named.Source = cmp.Or(m.HeldAs, named.Source)
 	}
 	return named
 }

@@ -16,7 +16,7 @@ import (
 type Line struct {
 	Fund   events.FundID `json:"fund"`
 	Item   Item          `json:"item"`
-	Source string        `json:"source,omitzero"` // of contributions
+	Source string        `json:"source,omitzero"` // of contributions, and in a plan that names its sources of all that members hold
 	Amount events.Money  `json:"amount,omitzero"`
 	Units  events.Units  `json:"units,omitzero"`
 }
@@ -36,11 +36,17 @@ type form struct{ items, always []Item }
 
 var (
 	changesForm = form{
-		[]Item{Opening, BroughtIn, Contributions, Purchases, TransfersIn, Dividends, Market, Recoveries, Adjustments, Benefits, Withdrawals, Deaths, TransfersOut, Expenses, Fees},
+		[]Item{
+			Opening, BroughtIn, Contributions, Repayments, Purchases, TransfersIn, Dividends, Market, Recoveries, Restorations, Adjustments,
+			Benefits, Withdrawals, Deaths, TransfersOut, Expenses, Fees, MemberFees, Forfeitures, Splits, Assignments,
+		},
 		[]Item{Opening},
 	}
 	unitsForm = form{
-		[]Item{Opening, BroughtIn, Contributions, Purchases, TransfersIn, Accruals, Dividends, Adjustments, Conversions, Benefits, Withdrawals, Deaths, TransfersOut},
+		[]Item{
+			Opening, BroughtIn, Contributions, Repayments, Purchases, TransfersIn, Accruals, Dividends, Restorations, Adjustments, Conversions,
+			Benefits, Withdrawals, Deaths, TransfersOut, Expenses, MemberFees, Forfeitures, Splits, Assignments,
+		},
 		[]Item{Opening},
 	}
 	fundingForm = form{
@@ -60,6 +66,12 @@ var (
 		Purchases:    Conversions,
 		TransfersIn:  Conversions,
 		TransfersOut: Conversions,
+		Splits:       Conversions,
+		Forfeitures:  Adjustments,
+		Restorations: Adjustments,
+		Assignments:  Adjustments,
+		Repayments:   Contributions,
+		MemberFees:   Expenses,
 	}
 )
 
@@ -80,11 +92,11 @@ func RollForward(ctx context.Context, log Log, span Span, fund events.FundID) (*
 			item = Opening
 			funded = Opening
 			interest = Opening
-		} else if item == Contributions {
+		} else if item == Contributions || m.HeldAs != "" {
 			source = m.Source
 		}
 		changes.add(Line{Fund: m.Fund, Item: item, Source: source}, m.Assets, events.Units{})
-		units.add(Line{Fund: m.Fund, Item: item}, events.Money{}, m.Units)
+		units.add(Line{Fund: m.Fund, Item: item, Source: m.HeldAs}, events.Money{}, m.Units)
 		// The interest line is only on the unfunded part of the liability. So the interest
 		// that the assets were expected to earn moves to the investment line, where it
 		// offsets their actual return.

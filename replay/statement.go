@@ -133,7 +133,7 @@ func recordsAbout(ctx context.Context, log Log, size events.Seq, member events.M
 		}
 		for _, r := range found {
 			_, reverses := findRecord(records, r.Target)
-			if reverses || r.Member == member || r.Beneficiary == member || r.Deceased == member {
+			if reverses || r.Member == member || r.Beneficiary == member || r.Deceased == member || r.ToMember == member || r.FromMember == member {
 				records = append(records, r)
 			}
 		}

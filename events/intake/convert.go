@@ -135,6 +135,9 @@ func (r *reader) testable(row *table.Row) bool {
 	return true
 }
 
+// naming are the fields that hold a member's id.
+var naming = []events.Field{events.FieldMember, events.FieldBeneficiary, events.FieldDeceased, events.FieldToMember, events.FieldFromMember}
+
 var one, _ = events.ParseDecimal("1")
 
 // blank reports whether the map says that a cell stands for no number.
@@ -192,6 +195,10 @@ func (r *reader) set(e *events.Event, slot int, cell table.Cell, line int) bool 
 		e.Due, err = r.readDay(cell, field, e.Type)
 	case field == events.FieldCashDate:
 		e.CashDate, err = r.readDay(cell, field, e.Type)
+	case field == events.FieldValuedOn:
+		e.ValuedOn, err = r.readDay(cell, field, e.Type)
+	case field == events.FieldEmployer:
+		e.Employer, err = readEmployer(cell)
 	case field == events.FieldBirthDate:
 		e.BirthDate, err = r.readBirthDate(cell)
 	case field == events.FieldShare:
@@ -206,7 +213,7 @@ func (r *reader) set(e *events.Event, slot int, cell table.Cell, line int) bool 
 		setNumber(e, field, number)
 	case field == events.FieldAllocation:
 		e.Allocation, err = r.readAllocation(cell.Text)
-	case field == events.FieldMember || field == events.FieldBeneficiary || field == events.FieldDeceased:
+	case slices.Contains(naming, field):
 		var id string
 		id, err = memberID(cell)
 		if err == nil {

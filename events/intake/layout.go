@@ -30,7 +30,8 @@ func fieldNames() (names []string) {
 
 // A layout is a map tied to the columns of one table.
 type layout struct {
-	countsHours bool // some fund of the plan earns pension by them
+	countsHours    bool // some fund of the plan earns pension by them
+	knowsEmployers bool // the plan has terms on accounts or contributions
 
 	*Map
 	table  *table.Table
@@ -216,6 +217,7 @@ func (l *layout) bindSlot(slot int, name string) {
 	case name == "amount" && k.Amounts != nil:
 	case slices.ContainsFunc(k.Ignore, func(ignored string) bool { return table.Key(ignored) == table.Key(name) }):
 	case l.rulesOut(field):
+	case field == events.FieldEmployer && l.employerIsMoney():
 	case name == "amount" && l.balances:
 		for _, name := range balanceColumns {
 			if column := l.column(name, false); column >= 0 {

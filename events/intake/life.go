@@ -24,7 +24,11 @@ func (l *layout) passesOver(slot int, row *table.Row) bool {
 	if slot == int(events.FieldShare) && kind == events.Member { // on its own it is not a beneficiary's
 		return l.slots[events.FieldBeneficiary].cell(row).Text == ""
 	}
-	if slot == int(events.FieldHours) && !l.countsHours { // a payroll often has them
+	if slot == int(events.FieldShare) && kind == events.Disbursement { // beside a figure it is something else
+		return l.slots[events.FieldAmount].cell(row).Text != "" || l.slots[events.FieldUnits].cell(row).Text != ""
+	}
+	onPayroll := slot == int(events.FieldHours) && !l.countsHours || slot == int(events.FieldEmployer) && !l.knowsEmployers
+	if onPayroll && !kind.Has(events.AboutService) {
 		return true
 	}
 	return !kind.Takes(events.Field(slot)) || slot == int(events.FieldAmount) && l.isSizedByPay(kind, row)
@@ -55,7 +59,7 @@ func (r *reader) passOver(e *events.Event, slot int, cell table.Cell, line int) 
 // observeLife counts rates, shares, and dates other than the event's own as evidence of how
 // the file writes numbers and dates.
 func (r *reader) observeLife(row *table.Row) {
-	for _, field := range [...]events.Field{events.FieldBirthDate, events.FieldDue, events.FieldCashDate, events.FieldShare, events.FieldRate, events.FieldHours, events.FieldQuantity, events.FieldPrice} {
+	for _, field := range [...]events.Field{events.FieldBirthDate, events.FieldDue, events.FieldCashDate, events.FieldValuedOn, events.FieldShare, events.FieldRate, events.FieldHours, events.FieldQuantity, events.FieldPrice} {
 		if r.slots[field].columns == nil || r.passesOver(int(field), row) {
 			continue
 		}
@@ -96,3 +100,19 @@ func (r *reader) readRate(cell table.Cell) (events.Decimal, error) {
 
 // hourPlaces allows for a hundredth of an hour, and keeps 1,040 from being read as little more than one.
 const hourPlaces = 2
+
+// employerIsMoney reports whether a column "Employer" holds the employer's contribution, and not a name.
+func (l *layout) employerIsMoney() bool {
+	isEmployer := func(amount amountKeys) bool { return table.Key(amount.Column) == "employer" }
+	hasFigure := slices.Contains(l.header.keys, "amount") || slices.Contains(l.header.keys, "hours")
+	return slices.ContainsFunc(l.keys.Amounts, isEmployer) || slices.Contains(l.header.keys, "employee") && !hasFigure
+}
+
+var moneyLike = regexp.MustCompile(`^\W*\d[\d., ']*[.,]\d\d\W*$`)
+
+func readEmployer(cell table.Cell) (events.EmployerID, error) {
+	if moneyLike.MatchString(cell.Text) {
+		return "", errors.New("looks like money, and this column names the employer; give the employer's contribution a row of its own, or read it with a map's [[amounts]]")
+	}
+	return events.EmployerID(cell.Text), nil
+}

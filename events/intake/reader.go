@@ -64,6 +64,7 @@ type reader struct {
 
 func newReader(name string, l *layout, plan *events.Plan, s settings) *reader {
 	l.countsHours = slices.ContainsFunc(plan.Funds, func(f events.Fund) bool { return f.CountsHours() })
+	l.knowsEmployers = plan.Accounts != nil || plan.Contributions != nil
 	r := &reader{
 		layout: l, plan: plan, unitPlaces: map[events.FundID]int{},
 		numbers: numbers{

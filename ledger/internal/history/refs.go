@@ -213,7 +213,13 @@ func canonical(e events.Event) events.Event {
 // withoutLaterFields returns an event as the first release would have read it from a file.
 func withoutLaterFields(e events.Event) events.Event {
 	e.CashDate = 0
-	e.Hours = events.Decimal{}
+	if !e.Type.Has(events.AboutService) {
+		e.Hours = events.Decimal{}
+		e.Employer = ""
+	}
+	if e.Type == events.Disbursement && (e.Amount.Given() || e.Units.Given()) {
+		e.Share = events.Decimal{}
+	}
 	if e.Type == events.Member {
 		e.Share = events.Decimal{}
 	}

@@ -60,6 +60,7 @@ type admitter struct {
 	omitted   int
 	hasStrike bool // whose notices say what each order did
 	deferred  int  // orders that missed the cut-off
+	graced    int  // late contributions that are owed no lost earnings
 
 	inspection books.Inspection // of the row in hand
 
@@ -71,6 +72,9 @@ type admitter struct {
 
 	strikes map[fundDay]*row
 	begun   map[fundDay]bool
+
+	ordersToTry map[*books.Fund]events.Date // the last day with a new order that sources or vesting may limit
+	lateTotals  map[memberDay]events.Money  // of the batch's contributions
 
 	pending pending
 	changed map[membership.Index]bool // whose facts the batch changes
@@ -114,6 +118,10 @@ func Batch(s *books.State, p Proposal) (*Admission, error) {
 	if a.deferred > 0 {
 		a.Notices = append(a.Notices, books.Notice{Kind: books.Deferred, Message: fmt.Sprintf(
 			"orders that came after the cut-off, and deal at the first strike that is still to come: %d", a.deferred)})
+	}
+	if a.graced > 0 {
+		a.Notices = append(a.Notices, books.Notice{Kind: books.Deferred, Message: fmt.Sprintf(
+			"late contributions within the plan's grace period or under its minimum, which buy at the next strike with no lost earnings: %d", a.graced)})
 	}
 	if a.omitted > 0 {
 		a.Notices = append(a.Notices, books.Notice{Kind: books.Omitted, Message: fmt.Sprintf("and %d more notices", a.omitted)})
@@ -230,12 +238,15 @@ func (a *admitter) takeEvents() {
 		a.dryRun(f)
 		a.noteCosts(f)
 	}
+	a.tryOrders()
+	a.checkService()
 	for _, r := range a.accepted {
 		if r.target != nil && r.target.event.Type == events.Member {
 			a.checkEnrolmentReversal(r)
 		}
 	}
 	a.warnOfShares()
+	a.warnOfUndivided()
 	if a.books.Rules == 1 {
 		a.checkRetractions()
 	}
@@ -327,10 +338,11 @@ func (a *admitter) review(r *row, subject *events.Event, f *books.Fund, e *books
 		return
 	}
 	a.noteUnitsNeeded(r, f, e)
+	a.noteOrderToTry(r, subject, f, e)
 	step := books.Effects[e.Effect].Step
 	valuesLives := f.Terms.Basis != nil && step != books.Earning && step != books.Marking
 	touchesPension := e.Pension != nil && (f.HasPensions || len(f.Strikes.Items) == 0 || f.HasCorrections() || e.SettlesClaim() || e.Pension.Form != "" || e.Pension.To != nil)
-	if valuesLives || touchesPension || e.Effect == books.Declares || e.Effect == books.Details {
+	if valuesLives || touchesPension || e.Effect == books.Declares || e.Effect == books.Details || e.Effect == books.Assigns || e.Effect == books.Awards {
 		a.markForDryRun(r, f)
 	}
 }

@@ -33,6 +33,7 @@ func checkAmendment(s *books.State, plan *events.Plan, date events.Date, mayBeLa
 	}
 	a.changes = plan.Name != s.Plan.Name || books.MaterialityOf(plan).Cmp(books.MaterialityOf(s.Plan)) != 0 ||
 		!reflect.DeepEqual(plan.Schedules, s.Plan.Schedules) || !reflect.DeepEqual(plan.Approval, s.Plan.Approval) ||
+		!reflect.DeepEqual(plan.Accounts, s.Plan.Accounts) || !reflect.DeepEqual(plan.Contributions, s.Plan.Contributions) ||
 		!reflect.DeepEqual(plan.Corrections, s.Plan.Corrections) || !reflect.DeepEqual(plan.Payer, s.Plan.Payer) ||
 		len(plan.Funds) != len(s.Funds) || !reflect.DeepEqual(plan.Basis, s.Plan.Basis)
 	a.NeedAs(events.BadTerms, plan.Basis != nil || s.Plan.Basis == nil, "basis",
@@ -48,12 +49,23 @@ func checkAmendment(s *books.State, plan *events.Plan, date events.Date, mayBeLa
 		}
 		if kept && !was.UnchangedIn(plan, given) {
 			a.changes = true
+			a.checkSources(plan, was)
 			a.checkFund(f, was, &given)
 		}
 		// A fund that was amended since keeps those changes, though the file lacks them.
 		a.late = a.late || mayBeLate && date <= f.Closed && f.Closed >= f.Terms.Start
 	}
 	return a
+}
+
+// checkSources keeps every source that may have units. One fund speaks for all.
+func (a *amendment) checkSources(plan *events.Plan, was *books.Terms) {
+	if was.Accounts == nil || a.Faults != nil {
+		return
+	}
+	for _, source := range was.Accounts.Sources {
+		a.NeedAs(events.BadTerms, plan.Accounts.Source(source.Name) != nil, "sources."+source.Name, "missing; an amendment is the whole plan, and a source is never removed")
+	}
 }
 
 func (a *amendment) checkFund(f *books.Fund, was *books.Terms, given *events.Fund) {

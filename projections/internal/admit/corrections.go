@@ -61,6 +61,7 @@ func (a *admitter) takePersonal(r *row) {
 	if a.books.Rules == 1 || !known {
 		return
 	}
+	hasLeft := person.HasLeft() || members.Person(m).HasLeft()
 	is := members.DetailsOn(m, e.Date)
 	closed := slices.ContainsFunc(a.books.Funds, func(f *books.Fund) bool { return e.Date <= f.Closed && f.Closed >= f.Terms.Start })
 	lifeChanged := was.Birth != 0 && is.Birth != was.Birth || was.Sex != "" && is.Sex != was.Sex
@@ -69,6 +70,8 @@ func (a *admitter) takePersonal(r *row) {
 	case lifeChanged, closed && (e.Type == events.Death || renamed || is.Allocation != was.Allocation):
 		a.cause(r, false)
 	case renamed && person.Died != 0:
+		a.cause(r, false)
+	case e.Type.Has(events.AboutService) && a.books.VestingMatteredSince(m, serviceFrom(e), hasLeft), is.Birth != was.Birth && a.books.VestingMatteredSince(m, 0, hasLeft):
 		a.cause(r, false)
 	case is.Allocation != was.Allocation:
 		a.pending.elections = append(a.pending.elections, a.causeOf(r, false))
@@ -139,8 +142,8 @@ func (a *admitter) reachOpenEntries() {
 	a.pending.elections = nil
 }
 
-// reachMembers makes an amendment a cause for each member whose open accruals it may change. A
-// late one may change the account of anyone in a benefit fund.
+// reachMembers makes an amendment a cause for each member whose open entries it may change. A
+// late one may change the account of anyone in a benefit fund, or under its account terms.
 func (a *admitter) reachMembers(r *row) {
 	seen := map[membership.Index]bool{}
 	reach := func(m membership.Index) {
@@ -151,22 +154,24 @@ func (a *admitter) reachMembers(r *row) {
 	}
 	for _, f := range a.books.Funds {
 		was := a.before.Fund(f.Terms.ID)
-		if was == nil || f.Terms.Accumulates() {
+		if was == nil {
 			continue
 		}
-		if r.late && was.TermsOn(r.event.Date) != f.TermsOn(r.event.Date) {
+		then, corrected := was.TermsOn(r.event.Date), f.TermsOn(r.event.Date)
+		if r.late && then != corrected && (!f.Terms.Accumulates() || !then.VestsAs(corrected)) {
 			for m := range membership.Index(len(f.Holdings)) {
 				if f.Holding(m).Sign() != 0 || f.Account(m) != books.BlankAccount {
 					reach(m)
 				}
 			}
 		}
-		if sameAccruals(was.Terms, f.Terms) {
+		newSources := f.Terms.Accumulates() && len(f.Sources) != len(was.Sources)
+		if sameAccruals(was.Terms, f.Terms) && !newSources {
 			continue
 		}
 		for i := range f.Open {
 			for e := range f.Open[i].Standing {
-				if e.Effect == books.Accrues || e.Effect == books.Retires {
+				if e.Effect == books.Accrues || e.Effect == books.Retires || newSources && e.Member != membership.None {
 					reach(e.Member)
 				}
 			}
@@ -232,6 +237,7 @@ func (a *admitter) correct() {
 		a.changed[m] = true
 	}
 	a.note(result.Notices...)
+	a.screenLateService(result.Corrections)
 	a.takeCorrections(first, result.Corrections)
 }
 

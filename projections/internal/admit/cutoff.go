@@ -17,7 +17,7 @@ type CutOff struct {
 // ordersIn reports whether an event may deal at a fund's strike. One that is divided may go to any.
 func ordersIn(f *books.Fund, e *events.Event) bool {
 	if e.Fund != f.Terms.ID {
-		return e.ToFund == f.Terms.ID || e.Fund == "" && e.Type == events.Contribution
+		return e.ToFund == f.Terms.ID || e.Fund == "" && (e.Type == events.Contribution || f.Terms.Accumulates())
 	}
 	return e.ToFund != "" || books.Rules[e.Type].Entry(f.Terms, e).Effect.IsOrder()
 }

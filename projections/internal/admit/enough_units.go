@@ -22,7 +22,7 @@ type unitsNeeded struct {
 
 func (a *admitter) noteUnitsNeeded(r *row, f *books.Fund, e *books.Entry) {
 	switch {
-	case e.Effect == books.Sells && (e.Amount.Sign() > 0 || e.Units.Sign() > 0 || e.Pension != nil), e.Effect == books.UndoesPurchase && e.Units.Sign() > 0:
+	case e.Effect == books.Sells && (e.Amount.Sign() > 0 || e.Units.Sign() > 0 || e.Carried.Sign() > 0 || e.Pension != nil && !e.IsRebalance()), e.Effect == books.UndoesPurchase && e.Units.Sign() > 0:
 		a.needs[f] = append(a.needs[f], unitsNeeded{row: r, member: e.Member, sale: true, units: e.Units, amount: e.Amount})
 	case e.Effect == books.Flows && e.Units.Sign() < 0:
 		a.needs[f] = append(a.needs[f], unitsNeeded{row: r, member: e.Member})

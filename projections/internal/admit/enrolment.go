@@ -35,7 +35,7 @@ func (a *admitter) screenMembers(rows []*row) []*row {
 	var added []*row
 	var linked []*row
 	for _, r := range rows {
-		if r.event.Beneficiary != "" || r.event.Deceased != "" {
+		if r.event.Beneficiary != "" || r.event.Deceased != "" || r.event.ToMember != "" || r.event.FromMember != "" {
 			linked = append(linked, r)
 		}
 		id := r.event.Member
@@ -60,10 +60,12 @@ func (a *admitter) screenMembers(rows []*row) []*row {
 		}
 	}
 	for _, r := range linked {
-		for _, field := range [...]events.Field{events.FieldBeneficiary, events.FieldDeceased} {
+		for _, field := range [...]events.Field{events.FieldBeneficiary, events.FieldDeceased, events.FieldToMember, events.FieldFromMember} {
 			id := events.MemberID(r.event.Get(field))
 			if _, joins := joining[id]; id != "" && !joins && !a.before.Members.Enrolled(id) {
 				a.refuse(r, books.FaultAt(r.event, events.UnknownMember, field, "not enrolled; post a member event for them too"))
+			} else if id == events.ForfeitureAccount && a.hasPlanAccount() {
+				a.refuse(r, books.FaultAt(r.event, events.Malformed, field, "is the plan's own account; name a person"))
 			} else if id != "" && id == r.event.Member && field == events.FieldBeneficiary {
 				a.refuse(r, books.FaultAt(r.event, events.Malformed, field, "the same as member; name someone else"))
 			}

@@ -8,6 +8,9 @@ import (
 // fill stores with an event what the terms of its date make of it, so that the log shows that.
 func (a *admitter) fill(r *row) bool {
 	r.event, r.filled = a.books.Fill(r.event)
+	if r.event.Type == events.SplitOrder && !a.fillSplit(r) {
+		return false
+	}
 	e := r.event
 	switch {
 	case books.Rules[e.Type].FollowsStrike && isStruck(a.books.Fund(e.Fund), e.Date):
@@ -19,7 +22,7 @@ func (a *admitter) fill(r *row) bool {
 		a.refuse(r, books.FaultAt(e, events.Malformed, events.FieldDate,
 			"an opening is dated on the fund's start, %v, or for a group that joins later on the day after a strike", a.books.Fund(e.Fund).Terms.Start))
 		return false
-	case e.Allocation != "":
+	case books.HasLegs(e):
 		return a.screenLegs(r)
 	case e.Fund == "":
 		a.refuse(r, books.FaultAt(e, events.Malformed, events.FieldFund,
@@ -39,8 +42,13 @@ func (a *admitter) screenLegs(r *row) bool {
 			a.refuse(r, a.books.UnknownFund(leg.Fund, events.FieldAllocation))
 		case leg.Date < f.Terms.Start:
 			a.refuse(r, notStarted(&leg, f))
-		case r.event.Type == events.Contribution:
+		case r.event.Fund == "":
 			i := books.Inspection{Event: &leg, Terms: f.Terms}
+			if len(a.refusal.Faults)+a.refusal.More > before {
+				continue // each leg would say the same
+			}
+			i.NeedSource()
+			a.needVestedForPension(&i)
 			books.Rules[leg.Type].Check(&i)
 			a.refuse(r, i.Faults...)
 		}

@@ -71,7 +71,7 @@ func (a *Admission) plainOrders() (total events.Money, plain bool) {
 			return total, false
 		}
 		a.eachEntry(r, func(f *books.Fund, e *books.Entry) {
-			plain = plain && f.Terms.Accumulates() && e.Effect.IsOrder() && e.Pension == nil && !e.Timed && !e.Units.Given()
+			plain = plain && f.Terms.Accumulates() && e.Effect.IsOrder() && e.Pension == nil && !e.Timed && e.Amount.Given()
 			total = total.Add(e.Amount.Abs())
 		})
 	}

@@ -19,7 +19,7 @@ func (a *admitter) warnOfPaymentsByHand(p *books.Period) {
 			continue
 		}
 		payee := a.books.Members.IndexOf(e.Member)
-		holder := a.books.Members.IndexOf(cmp.Or(e.Deceased, e.Member))
+		holder := a.books.Members.IndexOf(cmp.Or(e.Deceased, e.FromMember, e.Member))
 		instalment := p.Terms.PayDays.Containing(cmp.Or(e.Due, e.Date))
 		due := p.Entitlement(holder, payee, instalment)
 		notice := books.Notice{Kind: books.Payable, Fund: e.Fund, Date: e.Date, Member: e.Member}

@@ -33,6 +33,9 @@ func (a *admitter) screen() []*row {
 		}
 		a.screenFarFuture(r)
 		a.screenCutOff(r)
+		a.screenGrace(r)
+		a.screenPlanAccount(r)
+		a.screenEmployer(r)
 		a.screenEvent(r)
 		rows = append(rows, r)
 	}
@@ -82,6 +85,10 @@ func (a *admitter) screenEvent(r *row) {
 		return
 	case events.Reversal:
 		return
+	case events.Rebalance, events.SplitOrder:
+		if !a.screenWholeAccount(r) {
+			return
+		}
 	case events.Contribution:
 		if e.Fund == "" { // its funds are known once the batch's allocations are in
 			i := books.Inspection{Event: e, Terms: a.before.Funds[0].Terms}
@@ -123,6 +130,7 @@ func (a *admitter) screenEvent(r *row) {
 		}
 		i.NeedPlaces()
 		i.NeedAmountForCashDate()
+		i.NeedSource()
 		books.Rules[e.Type].Check(i)
 		a.refuse(r, i.Faults...)
 		r.step = books.Effects[books.Rules[e.Type].Entry(f.Terms, e).Effect].Step
@@ -250,6 +258,9 @@ func (a *admitter) screenPersonal(r *row) {
 					"fund %s has no mortality to price a pension with; %s", part.Fund, books.AddBasis))
 			}
 		}
+	}
+	if e.Type.Has(events.AboutService) {
+		a.screenService(r)
 	}
 	if e.Type != events.Death {
 		return

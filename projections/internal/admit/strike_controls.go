@@ -150,6 +150,7 @@ func (a *admitter) send(r *row, from *books.Period) {
 			}
 		}
 		a.note(p.Notices...)
+		a.refuseNew(p.Problems)
 	}
 }
 

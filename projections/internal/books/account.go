@@ -34,6 +34,9 @@ type Account struct {
 	RefundDue, Refunded        events.Money // for purchases that had no effect
 	Transferred                events.Money // from other funds, less to them
 
+	Rights  *Rights
+	sources []SourceState // only on the way from a correction to the fund
+
 	// Only rules 1 add to these.
 	Paid, PaidToSurvivor paydays.PaidCounts
 	PaidOnDeath          events.Money
@@ -165,8 +168,15 @@ func (f *Fund) OwnUnits(m membership.Index) events.Units {
 	return f.Holding(m)
 }
 
-// MoveUnits changes a member's own units, and the holding and pension with them.
+// MoveUnits changes a member's own units, and the holding, its sources and the pension with them.
 func (p *Period) MoveUnits(m membership.Index, change events.Units) error {
+	if p.BySource() {
+		return p.moveParts(m, p.spread(m, change)...)
+	}
+	return p.moveOwnUnits(m, change)
+}
+
+func (p *Period) moveOwnUnits(m membership.Index, change events.Units) error {
 	if p.Members.Person(m).Died != 0 {
 		p.DeathsToSettle.Add(m)
 	}

@@ -19,6 +19,8 @@ type AccountState struct {
 	DeferredFrom events.Date    `json:"deferred_from,omitzero"`
 	Pension      *PensionState  `json:"pension,omitzero"`
 	Claims       []ClaimState   `json:"claims,omitzero"`
+	Sources      []SourceState  `json:"sources,omitzero"`
+	Rights       *Rights        `json:"rights,omitzero"`
 
 	SoldAtDeath     events.Units `json:"sold_at_death,omitzero"`
 	DeathPayout     events.Money `json:"death_payout,omitzero"`
@@ -105,6 +107,8 @@ func (p *Period) AccountState(m membership.Index) *AccountState {
 		Units:           Plain(p.OwnUnits(m)),
 		Guarantee:       a.Guarantee.state(),
 		DeferredFrom:    a.deferredFrom,
+		Sources:         p.sourceStates(m),
+		Rights:          a.Rights,
 		SoldAtDeath:     Plain(a.SoldAtDeath),
 		PaidAtStrike:    Plain(a.PaidAtStrike),
 		Shortpaid:       Plain(a.Shortpaid),
@@ -186,6 +190,20 @@ func (a *AccountState) Equal(other *AccountState) bool {
 	return reflect.DeepEqual(undated(*a), undated(*other))
 }
 
+// AddUnits changes the holding, and each source in proportion.
+func (a *AccountState) AddUnits(change events.Units, places int) {
+	weights := []events.Units{a.Units}
+	for _, source := range a.Sources {
+		weights[0] = weights[0].Sub(source.Units)
+		weights = append(weights, source.Units)
+	}
+	a.Sources = slices.Clone(a.Sources)
+	for i, units := range Apportion(change, weights, places)[1:] {
+		a.Sources[i].Units = Plain(a.Sources[i].Units.Add(units))
+	}
+	a.Units = Plain(a.Units.Add(change))
+}
+
 func (a *AccountState) forgetStart() {
 	a.Guarantee.First = events.Money{}
 	if a.Pension == nil {
@@ -208,6 +226,8 @@ func (s *State) accountFrom(state *AccountState, t *Terms) *Account {
 		own:             state.Units,
 		Guarantee:       state.Guarantee.guarantee(),
 		deferredFrom:    state.DeferredFrom,
+		sources:         state.Sources,
+		Rights:          s.rightsFrom(state.Rights),
 		SoldAtDeath:     state.SoldAtDeath,
 		DeathBenefit:    state.DeathPayout,
 		PaidAtStrike:    state.PaidAtStrike,
@@ -262,6 +282,9 @@ func (p *Period) setAccount(m membership.Index, to *Account) error {
 	if err := p.MoveHolding(m, to.own.Sub(p.Holding(m))); err != nil {
 		return err
 	}
+	a.sources = nil
+	p.setSources(m, to.sources)
+	p.followRights(m)
 	if p.Members.Person(m).Died != 0 {
 		p.DeathsToSettle.Add(m)
 	}

@@ -22,8 +22,11 @@ func (s *State) Amend(plan *events.Plan) {
 		}
 		funds[i] = f
 	}
+	former := s.Funds
 	s.Plan = plan
 	s.Funds = funds
+	s.nameSources(plan, former)
+	s.openPlanAccount()
 	s.Securities.Adopt(plan)
 	s.Link()
 }
@@ -47,7 +50,8 @@ func (f *Fund) SetTerms(t *Terms) {
 
 // UnchangedIn reports whether a plan leaves a fund's terms as they are.
 func (t *Terms) UnchangedIn(plan *events.Plan, given events.Fund) bool {
-	return SameTerms(t.Fund, given) && slices.Equal(t.holidays, holidaysOf(plan, &given)) && (t.Accumulates() || reflect.DeepEqual(t.Mortality, plan.Basis))
+	return SameTerms(t.Fund, given) && sameAccountTerms(t.Accounts, accountTermsOf(plan, &given)) &&
+		slices.Equal(t.holidays, holidaysOf(plan, &given)) && (t.Accumulates() || reflect.DeepEqual(t.Mortality, plan.Basis))
 }
 
 // SameTerms compares by value, so that 0.04 and 0.040 are alike.

@@ -1,6 +1,7 @@
 package books
 
 import (
+	"cmp"
 	"reflect"
 	"slices"
 
@@ -22,9 +23,8 @@ func (s *State) AmendFrom(plan *events.Plan, date events.Date) {
 		}
 		f.correctTerms(plan, given, date)
 		present.Funds[i] = f.Terms.Fund
-		if !f.Terms.Accumulates() {
-			present.Basis = f.Terms.Mortality
-		}
+		f.Terms.LendTo(&present)
+		f.reviewLeavers(s.Members.View)
 	}
 	s.Amend(&present)
 }
@@ -44,6 +44,7 @@ func (f *Fund) correctTerms(plan *events.Plan, given events.Fund, date events.Da
 		if !reflect.DeepEqual(was.Mortality, later.Mortality) {
 			amended.Basis = later.Mortality
 		}
+		amended.Accounts = overlayAccounts(is.Accounts, was.Accounts, later.Accounts)
 		is = newTerms(&amended, Overlay(is.Fund, was.Fund, later.Fund))
 		was = later
 		return is
@@ -67,11 +68,47 @@ func (f *Fund) correctTerms(plan *events.Plan, given events.Fund, date events.Da
 // Overlay returns a fund's terms with each key that differs between two other versions of
 // them set as in the second.
 func Overlay(terms, from, to events.Fund) events.Fund {
-	was := reflect.ValueOf(withoutTrailingZeros(from))
-	is := reflect.ValueOf(withoutTrailingZeros(to))
+	return overlay(terms, withoutTrailingZeros(from), withoutTrailingZeros(to))
+}
+
+// overlayAccounts is [Overlay] for account terms, any of which may be nil.
+func overlayAccounts(terms, from, to *events.AccountTerms) *events.AccountTerms {
+	if terms == nil || to == nil {
+		return cmp.Or(terms, to)
+	}
+	from = cmp.Or(from, &events.AccountTerms{Service: events.DefaultService()})
+	merged := events.AccountTerms{Service: overlay(terms.Service, from.Service, to.Service), Sources: slices.Clone(terms.Sources)}
+	for _, source := range to.Sources {
+		at, found := slices.BinarySearchFunc(merged.Sources, source, func(a, b events.SourceTerms) int { return cmp.Compare(a.Name, b.Name) })
+		if !found {
+			merged.Sources = slices.Insert(merged.Sources, at, source)
+		} else {
+			merged.Sources[at] = overlay(merged.Sources[at], *cmp.Or(from.Source(source.Name), new(events.SourceTerms)), source)
+		}
+	}
+	return &merged
+}
+
+// LendTo sets in a plan the plan's own terms that a fund has kept with its own.
+func (t *Terms) LendTo(plan *events.Plan) {
+	switch {
+	case t.Accumulates():
+		plan.Accounts = t.Accounts
+	case t.Accounts != nil:
+		plan.Accounts = new(*cmp.Or(plan.Accounts, t.Accounts))
+		plan.Accounts.Service = t.Accounts.Service
+		fallthrough
+	default:
+		plan.Basis = t.Mortality
+	}
+}
+
+func overlay[Keys any](terms, from, to Keys) Keys {
+	was := reflect.ValueOf(from)
+	is := reflect.ValueOf(to)
 	for _, key := range reflect.VisibleFields(was.Type()) {
 		if !key.Anonymous && !was.FieldByIndex(key.Index).Equal(is.FieldByIndex(key.Index)) {
-			reflect.ValueOf(&terms).Elem().FieldByIndex(key.Index).Set(reflect.ValueOf(to).FieldByIndex(key.Index))
+			reflect.ValueOf(&terms).Elem().FieldByIndex(key.Index).Set(is.FieldByIndex(key.Index))
 		}
 	}
 	return terms

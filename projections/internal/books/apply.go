@@ -1,6 +1,7 @@
 package books
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -131,6 +132,8 @@ func storedFaults(r, target *events.Record) error {
 		return errors.New("it has no member")
 	case r.Type == events.Repricing && r.Amount.Sign() <= 0:
 		return errors.New("its factor is not positive")
+	case r.Type == events.SplitOrder && r.ToMember == "", r.Type == events.Rebalance && r.Allocation == "":
+		return errors.New("it does not say where the units go")
 	case r.Type == events.DeathBenefit && r.Deceased == "":
 		return errors.New("it follows from nobody's death")
 	case r.Type != events.Reversal:
@@ -148,11 +151,14 @@ func (s *State) EntryFor(f *Fund, seq events.Seq, e *events.Event) Entry {
 	entry.Seq = seq
 	entry.Timed = e.CashDate != 0
 	entry.Member = s.Members.IndexOf(e.Member)
+	if f.Sources != nil && f.Terms.Accumulates() {
+		entry.Source = f.sourceNamed(e.Source)
+	}
 	if p := entry.Pension; p != nil {
 		p.Date = e.Date
 		p.due = e.Due
-		p.Beneficiary = s.Members.IndexOf(e.Beneficiary)
-		p.Deceased = s.Members.IndexOf(e.Deceased)
+		p.Beneficiary = s.Members.IndexOf(cmp.Or(e.Beneficiary, e.ToMember))
+		p.Deceased = s.Members.IndexOf(cmp.Or(e.Deceased, e.FromMember))
 		if to := s.Fund(e.ToFund); to != nil {
 			p.To = to.Terms
 		}

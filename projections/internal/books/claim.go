@@ -74,11 +74,11 @@ func (p *Period) Entitlement(m, payee membership.Index, i paydays.Instalment) Pa
 	a := p.Account(m)
 	day := p.Terms.PayDays.Day(i)
 	survivor := a.Died != 0 && day > a.Died
-	if a.Pension == nil || i < a.Pension.First || !survivor && payee != m {
+	if a.Pension == nil || i < a.Pension.First {
 		return PaymentDue{Day: day}
 	}
 	if !survivor {
-		return p.dueOn(a, day, false)
+		return p.SharedPart(m, payee, p.dueOn(a, day, false))
 	}
 	h := p.pensionHeirs(m, day)
 	if !h.include(payee) {
@@ -138,8 +138,8 @@ func (p *Period) balance(m membership.Index, c *Claim) events.Money {
 	return balance.Add(Lesser(balance.Neg(), c.WrittenOff)) // a write-off never becomes money for the payee
 }
 
-// Lesser returns the smaller of two amounts.
-func Lesser(a, b events.Money) events.Money {
+// Lesser returns the smaller of two figures.
+func Lesser[Kind any](a, b events.Number[Kind]) events.Number[Kind] {
 	if a.Cmp(b) < 0 {
 		return a
 	}

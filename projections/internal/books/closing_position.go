@@ -1,6 +1,7 @@
 package books
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/fundledger/fundledger/events"
@@ -95,7 +96,7 @@ func (p *Period) ClosingEvents() ([]events.Event, error) {
 			owed[owings[i].Payee] = owed[owings[i].Payee].Add(owings[i].Net())
 			arrears = arrears.Add(owings[i].Net())
 		}
-		if err := p.closeAccount(m, &list); err != nil {
+		if err := cmp.Or(p.closeRights(m, &list), p.closeAccount(m, &list)); err != nil {
 			faults.Add(FaultsOf(err)...)
 		}
 	}
@@ -144,7 +145,7 @@ func (p *Period) closeAccount(m membership.Index, list *closingList) error {
 	pension := a.Pension
 	switch {
 	case t.Accumulates():
-		*list = append(*list, opening)
+		p.closeSavings(m, list)
 		return nil
 	case pension == nil && t.Basis != nil:
 		opening.Form = events.Deferred
@@ -169,6 +170,7 @@ func (p *Period) closeAccount(m membership.Index, list *closingList) error {
 		}
 	}
 	*list = append(*list, opening)
+	p.describePart(opening.Member, p.Parts(m)[Undivided], a.Rights.OrNone().AfterTax, list)
 	detail := func(item events.OpeningItem, needed bool, amount events.Money) {
 		if needed {
 			list.detail(opening.Member, item, Scaled(amount, precise.One, t.MoneyPlaces))

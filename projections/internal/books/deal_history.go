@@ -14,6 +14,7 @@ type Deal struct {
 	Units     events.Units // bought or sold; of a conversion, those before it
 	Amount    events.Money
 	guarantee Guarantee // given up in a sale
+	Tax       *TaxParts // of a payout of savings, unless it is all pre-tax
 
 	// A conversion multiplied the units that had come in up to a day. A lump sum has its own day.
 	ratio   precise.Real

@@ -34,17 +34,33 @@ func (p *Period) deal() error {
 			return err
 		}
 	}
+	rebalances := p.latestRebalances()
+	var afterSales []*Entry // a rebalance must not move its own proceeds again
 	for _, order := range p.Purchases {
-		if err := p.buy(order); err != nil {
+		if rebalances != nil && rebalances[order.Member] != nil && rebalances[order.Member].Seq == order.Seq {
+			afterSales = append(afterSales, order)
+		} else if err := p.buy(order); err != nil {
 			return err
 		}
 	}
 	for _, order := range p.Sales {
 		take := p.sell
-		if order.Effect == Unwinds {
+		switch {
+		case order.Effect == Unwinds:
 			take = p.unwind
+		case order.Effect == Splits:
+			take = p.split
+		case order == rebalances[order.Member]:
+			take = p.rebalance
+		case order.IsRebalance():
+			continue
 		}
 		if err := take(order); err != nil {
+			return err
+		}
+	}
+	for _, order := range afterSales {
+		if err := p.buy(order); err != nil {
 			return err
 		}
 	}
@@ -119,7 +135,7 @@ func (p *Period) buyNow(order *Entry) error {
 
 func (p *Period) sell(order *Entry) error {
 	m := order.Member
-	held := p.OwnUnits(order.Member)
+	held := p.available(order)
 	transfers := order.Pension != nil
 	q, err := p.Quote(order, p.Account(m))
 	if died := p.Members.DiedBy(m, p.End); transfers && died != 0 {
@@ -129,14 +145,15 @@ func (p *Period) sell(order *Entry) error {
 		p.lapse(order, err)
 		return nil
 	}
-	if transfers && order.Pension.share.Given() {
-		order = &Entry{
-			Seq:     order.Seq,
-			Effect:  order.Effect,
-			Member:  m,
-			Units:   p.shareOfHolding(m, order.Pension.share).Show(0),
-			Pension: order.Pension,
-		}
+	byShare := order.Carried.Sign() != 0
+	switch {
+	case transfers && order.Pension.share.Given():
+		order = order.ofUnits(p.shareOfHolding(order, held))
+	case byShare:
+		order = order.ofUnits(Scaled(held, order.Carried, p.Terms.UnitPlaces))
+	}
+	if transfers {
+		p.keepShared(order)
 	}
 	asked, due, err := p.Terms.SaleInFull(order, q.Price)
 	if err != nil {
@@ -145,6 +162,7 @@ func (p *Period) sell(order *Entry) error {
 	units := asked
 	paid := due
 	if units.Cmp(held) > 0 {
+		p.refuseExcess(order, held, due, q.Price)
 		units = held
 		paid, err = p.Terms.MoneyPaidOut(held, q.Price)
 		if err != nil {
@@ -163,6 +181,8 @@ func (p *Period) sell(order *Entry) error {
 		p.shortfall = p.shortfall.Add(due.Sub(paid))
 		p.Notify(Shortfall, order, "event %d asks for %v; %v units were sold for %v, a shortfall of %v",
 			order.Seq, due.Show(places), units.Show(p.Terms.UnitPlaces), paid.Show(places), due.Sub(paid).Show(places))
+	} else if byShare { // its event does not say what it moved
+		p.cutShort.Add(PartialFill{seq: order.Seq, units: units, amount: paid})
 	}
 	if order.Effect == UndoesPurchase {
 		p.chargeSponsor(order, order.Amount.Sub(paid))
@@ -171,6 +191,14 @@ func (p *Period) sell(order *Entry) error {
 		p.queueTransfer(order, units, paid)
 	}
 	return p.bookDeal(order, q, units.Neg(), paid.Neg())
+}
+
+// ofUnits returns a sale by share as one of so many units.
+func (e *Entry) ofUnits(units events.Units) *Entry {
+	sale := *e
+	sale.Units = units.Show(0)
+	sale.Carried = precise.Real{}
+	return &sale
 }
 
 func (p *Period) withinAssets(payment events.Money) events.Money {
@@ -233,7 +261,7 @@ func (p *Period) bookDeal(order *Entry, q Quote, units events.Units, amount even
 		p.Liability = p.Liability.Add(reserve)
 		p.dealt = p.dealt.Add(reserve)
 	}
-	err := p.MoveUnits(order.Member, units)
+	err := p.moveDealtUnits(order, units, amount)
 	if !p.Terms.Accumulates() {
 		p.addToPension(order.Member, units, amount)
 	}

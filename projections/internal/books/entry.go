@@ -16,11 +16,13 @@ type Entry struct {
 	Timed      bool  // its money moves on a day of its own
 	MakesGood  bool  // it is part of a restatement
 	GainSource uint8 // of the gain that it makes, from 1; see GainSourceOf
+	Source     SourceIndex
+	Purpose    Purpose // of an order
 	Member     membership.Index
 	Amount     events.Money
 	Units      events.Units
 	Cost       events.Money // a change in the liability
-	Carried    precise.Real // one that isn't a round sum: what a late correction takes back. Of a repricing, its factor.
+	Carried    precise.Real // one that isn't a round sum: what a late correction takes back. Of a repricing its factor, and of a withdrawal its share.
 	Pension    *PensionDetails
 }
 
@@ -39,6 +41,11 @@ type PensionDetails struct {
 	To          *Terms
 	share, rate events.Decimal
 	converts    bool
+	allocation  events.Allocation // of a rebalance
+	parts       []MovingPart      // of its proceeds
+
+	// Of a split, whose Beneficiary is the other person.
+	valued bool // on an earlier day
 
 	// Of a benefit.
 	Payments  int32 // 1, or −1 for a late reversal
@@ -52,7 +59,8 @@ type PensionDetails struct {
 	paid    events.Money // or the amount of an opening or of its detail
 
 	item   events.OpeningItem
-	forced bool // of a declaration
+	units  events.Units // of that
+	forced bool         // of a declaration
 
 	sets *correction
 

@@ -67,6 +67,7 @@ func (p *Period) takeAccrual(e *Entry) error {
 	p.Today.owed = p.Today.owed.Add(cost)
 	p.MoveGuarantee(e.Member, Guarantee{accrued: e.Amount})
 	p.addToPension(e.Member, units, cost)
+	p.noteNewUnits(e.Member)
 	if p.observesMoves() {
 		defer p.emit(Move{Kind: Posted, Entry: e, Member: e.Member, Liability: precise.Of(cost)})
 	}

@@ -59,6 +59,7 @@ type Arrival struct {
 	Rate         events.Decimal  `json:"rate,omitzero"`
 	Retires      bool            `json:"retires,omitzero"`
 	AnyForm      bool            `json:"any_form,omitzero"`
+	Parts        []MovingPart    `json:"parts,omitzero"`
 }
 
 // IsArrival reports whether an entry is the proceeds of a transfer.
@@ -75,6 +76,7 @@ func ArrivalOf(e *Entry, members membership.View) *Arrival {
 		Rate:         e.Pension.rate,
 		Retires:      e.Pension.converts,
 		AnyForm:      e.Pension.linked,
+		Parts:        e.Pension.parts,
 	}
 }
 
@@ -87,6 +89,7 @@ func (s *State) arrivalEntry(seq events.Seq, m membership.Index, a *Arrival) Ent
 		rate:         a.Rate,
 		converts:     a.Retires,
 		linked:       a.AnyForm,
+		parts:        a.Parts,
 	}}
 }
 

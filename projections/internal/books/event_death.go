@@ -27,6 +27,9 @@ func (s *State) undoDeath(reversal, target events.Seq, e *events.Event) {
 	})
 	s.queueDeath(m)
 	for _, f := range s.Funds {
+		if f.Terms.Vests() && !f.frozen {
+			f.ReviewEmployment(m, s.Members.Person(m))
+		}
 		if f.underRules1() && !f.frozen && f.Account(m).Deals.Find(target) != nil { // the holding was paid out
 			f.fileUnwinding(reversal, target, m)
 		}
@@ -196,7 +199,7 @@ func (p *Period) payOutDeaths() error {
 		}
 		paid = p.withinAssets(paid)
 		p.MoveMoney(paid.Neg())
-		p.recordDeal(m, Deal{Seq: person.Death, Kind: Sold, Units: held, Amount: paid})
+		p.recordDeal(m, Deal{Seq: person.Death, Kind: Sold, Units: held, Amount: paid, Tax: p.emptySources(m, paid)})
 		payee := "the estate"
 		if h := p.deathHeirs(m); len(h) > 1 {
 			payee = "the beneficiaries"

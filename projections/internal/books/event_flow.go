@@ -15,7 +15,7 @@ func contributionEntry(t *Terms, e *events.Event) Entry {
 	case !t.Accumulates():
 		return Entry{Effect: Flows, Amount: e.Amount}
 	case e.Amount.Sign() < 0:
-		return Entry{Effect: Sells, Amount: e.Amount.Neg()}
+		return Entry{Effect: Sells, Purpose: TakesBack, Amount: e.Amount.Neg()}
 	default:
 		return Entry{Effect: Buys, Amount: e.Amount}
 	}
@@ -86,7 +86,7 @@ func (p *Period) addUnits(e *Entry) error {
 		p.addToPension(e.Member, e.Units, events.Money{})
 	}
 	defer p.emitFlow(e)
-	return p.MoveUnits(e.Member, e.Units)
+	return p.moveUnitsOf(e, e.Units)
 }
 
 // bookReserve charges an entry's source with the reserve of the units that it moves.
@@ -107,9 +107,13 @@ func (p *Period) bookReserve(e *Entry, units events.Units) error {
 // reduceUnits takes units from a member. They were there when the entry was posted,
 // but a sale dated earlier may have dealt since.
 func (p *Period) reduceUnits(e *Entry) error {
-	held := p.OwnUnits(e.Member)
+	held := p.unitsInSourceOf(e)
 	units, guaranteed := p.SinceAdded(e)
 	if held.Add(units).Sign() < 0 {
+		if source := p.inForce(e.Source); source != Undivided {
+			p.refuseIfNew(e, events.TooFewUnits, "member %s has only %v units of source %s in fund %s on %v; take no more than that",
+				p.Members.ID(e.Member), held.Show(p.Terms.UnitPlaces), p.SourceName(source), p.Terms.ID, p.Today.Date)
+		}
 		p.cutShort.Add(PartialFill{seq: e.Seq, units: held.Neg(), amount: e.Amount})
 		p.Notify(Shortfall, e, "event %d takes %v units, but only %v were held; it took those",
 			e.Seq, units.Neg().Show(p.Terms.UnitPlaces), held.Show(p.Terms.UnitPlaces))
@@ -122,7 +126,7 @@ func (p *Period) reduceUnits(e *Entry) error {
 	_ = p.bookReserve(e, units) // a member who cannot be valued can still be removed
 	p.MoveGuarantee(e.Member, guaranteed)
 	defer p.emitFlow(e)
-	return p.MoveUnits(e.Member, units)
+	return p.moveUnitsOf(e, units)
 }
 
 func (f *Fund) undoFlow(e Entry, _ events.Date) (Entry, error) {

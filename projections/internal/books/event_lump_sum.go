@@ -32,14 +32,19 @@ func (p *Period) payLumpSum(e *Entry) error {
 		p.oweOnLumpSum(e, e.Amount.Neg())
 		return nil
 	}
+	p.keepShared(e)
 	held := p.OwnUnits(m)
-	units := held
+	units := p.VestedHolding(m, p.Today.Date)
+	kind := "units"
+	if units.Cmp(held) < 0 {
+		kind = "vested units"
+	}
 	switch {
-	case held.Sign() == 0 || e.Units.Cmp(held) > 0:
-		p.refuseIfNew(e, events.TooFewUnits, "member %s has %v units of fund %s on %v; check the member and the fund, or quote the lump sum again",
-			p.Members.ID(m), held.Show(p.Terms.UnitPlaces), p.Terms.ID, p.Today.Date)
-		p.Notify(Shortfall, e, "event %d pays for more units than the %v that were held; it took those",
-			e.Seq, held.Show(p.Terms.UnitPlaces))
+	case units.Sign() == 0 || e.Units.Cmp(units) > 0:
+		p.refuseIfNew(e, events.TooFewUnits, "member %s has %v %s of fund %s on %v; check the member and the fund, or quote the lump sum again",
+			p.Members.ID(m), units.Show(p.Terms.UnitPlaces), kind, p.Terms.ID, p.Today.Date)
+		p.Notify(Shortfall, e, "event %d pays for more %s than the %v that were held; it took those",
+			e.Seq, kind, units.Show(p.Terms.UnitPlaces))
 	case e.Units.Given():
 		units = e.Units
 	}
@@ -59,6 +64,10 @@ func (p *Period) payLumpSum(e *Entry) error {
 	p.recordDeal(m, Deal{Seq: e.Seq, Kind: Commuted, Units: units, Amount: amount, guarantee: givenUp, Through: p.Today.Date})
 	if !p.underRules1() {
 		p.weighLumpSum(e, amount, units, givenUp)
+	}
+	if p.Terms.Vests() {
+		p.notePart(m, new(p.drawn(m, p.Parts(m)[Undivided], units, p.Today.Date)))
+		defer p.notePayout(m, p.Today.Date)
 	}
 	return p.commute(e, units.Neg(), amount.Neg(), givenUp.neg())
 }

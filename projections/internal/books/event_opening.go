@@ -62,7 +62,7 @@ func (p *Period) takeOpening(e *Entry) error {
 
 // bringIn takes a member's opening that needs the values of its day: one in money, or of a group that joins later.
 func (p *Period) bringIn(given *Entry) (err error) {
-	e := &Entry{Seq: given.Seq, Effect: Opens, GainSource: GainSourceOf(Openings), Member: given.Member, Units: given.Units, Cost: given.Cost}
+	e := &Entry{Seq: given.Seq, Effect: Opens, GainSource: GainSourceOf(Openings), Member: given.Member, Source: given.Source, Units: given.Units, Cost: given.Cost}
 	amount := given.Pension.paid
 	value := p.PensionValueOn(p.Today.Date)
 	switch {

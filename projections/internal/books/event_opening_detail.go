@@ -9,9 +9,14 @@ import (
 
 func checkOpeningDetail(i *Inspection) {
 	e := i.Event
-	if !i.needBenefitFund("an opening's balance says all") {
+	if isAccountItem(e.Item) {
+		checkAccountDetail(i)
 		return
 	}
+	if !i.needBenefitFund("the items are paid_in, paid_out and vested_units") {
+		return
+	}
+	i.need(!e.Units.Given(), events.Malformed, events.FieldUnits, "only the item vested_units has them; give amount")
 	started := e.Item == events.Started
 	i.need((e.Due != 0) == started && e.Due <= e.Date, events.Malformed, events.FieldDue,
 		"only the item started has one, and needs it: the day that the pension began, up to the opening's date")
@@ -22,7 +27,7 @@ func checkOpeningDetail(i *Inspection) {
 }
 
 func openingDetailEntry(_ *Terms, e *events.Event) Entry {
-	return Entry{Effect: Details, Pension: &PensionDetails{item: Clone(e.Item), paid: e.Amount}}
+	return Entry{Effect: Details, Pension: &PensionDetails{item: Clone(e.Item), paid: e.Amount, units: e.Units}}
 }
 
 func (p *Period) takeOpeningDetail(e *Entry) error {
@@ -34,6 +39,9 @@ func (p *Period) takeOpeningDetail(e *Entry) error {
 }
 
 func (p *Period) bookOpeningDetail(e *Entry) error {
+	if isAccountItem(e.Pension.item) {
+		return p.describeAccount(e)
+	}
 	m := e.Member
 	amount := e.Pension.paid
 	was := p.Account(m).Guarantee

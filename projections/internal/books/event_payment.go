@@ -11,6 +11,10 @@ import (
 func checkPayment(i *Inspection) {
 	e := i.Event
 	switch {
+	case e.Share.Given():
+		i.need(i.Terms.Accumulates() && e.Member != "" && e.Share.Sign() > 0, events.Malformed, events.FieldShare,
+			"only a member's savings are paid by share, and it is more than 0; give amount")
+		i.need(!e.Amount.Given() && !e.Units.Given(), events.Malformed, events.FieldShare, "give one of amount, units or share")
 	case e.Units.Given() && !i.Terms.Accumulates():
 		i.need(false, events.WrongFund, events.FieldUnits,
 			"a payment moves no units in a benefit fund; give amount, and use an adjustment for units")
@@ -29,9 +33,9 @@ func checkPayment(i *Inspection) {
 
 // checkPension checks what a payment says of the pension that it is part of.
 func checkPension(i *Inspection) {
-	if e := i.Event; e.Due != 0 || e.Deceased != "" {
+	if e := i.Event; e.Due != 0 || e.Deceased != "" || e.FromMember != "" {
 		i.need(e.Member != "" && !i.Terms.Accumulates(), events.Malformed, events.FieldMember,
-			"due and deceased are for a member's pension from a benefit fund")
+			"due, deceased and from_member are for a member's pension from a benefit fund")
 		i.need(e.Due <= e.Date, events.Malformed, events.FieldDue, "after the payment's date; date the payment on or after its pay day")
 	}
 }
@@ -39,7 +43,11 @@ func checkPension(i *Inspection) {
 func paymentEntry(t *Terms, e *events.Event) Entry {
 	switch {
 	case t.Accumulates() && e.Member != "":
-		return Entry{Effect: Sells, Amount: e.Amount, Units: e.Units}
+		withdrawal := Entry{Effect: Sells, Purpose: PaysMember, Amount: e.Amount, Units: e.Units}
+		if e.Share.Given() {
+			withdrawal.Carried = precise.Of(e.Share)
+		}
+		return withdrawal
 	case e.Type == events.BenefitPayment && e.Source == events.Restatement:
 		return arrearsEntry(t, e)
 	case e.Type == events.BenefitPayment:
@@ -74,7 +82,7 @@ func (p *Period) notePayment(e *Entry) error {
 	if survivor {
 		holder = e.Pension.Deceased
 	}
-	paid := p.scalePayment(e, holder, survivor)
+	paid := p.scalePayment(e, holder, survivor && !p.Account(holder).SharesPayments(e.Member))
 	if e.Pension.lumpSum {
 		if e.Pension.moneyBack || p.TermsOn(cmp.Or(p.Members.Person(holder).Died, e.Pension.Date)).DeathBenefitPayments > 0 { // or else the trustees chose the sum
 			p.payClaim(holder, e.Member, paid)

@@ -63,6 +63,10 @@ func (p *Period) retire(e *Entry) error {
 		p.lapse(e, refusef(events.TooFewUnits,
 			"member %s has no units of fund %s on %v; check the member and the fund, and strike any purchase first",
 			p.Members.ID(m), p.Terms.ID, p.Today.Date))
+	case p.VestedHolding(m, p.Today.Date).Sign() == 0:
+		p.useVesting(m, p.Today.Date)
+		p.lapse(e, refusef(events.TooFewUnits,
+			"member %s has nothing vested in fund %s on %v; see fundledger service-years, and post any service that is missing", p.Members.ID(m), p.Terms.ID, p.Today.Date))
 	default:
 		pension, err := p.newPension(m, e.Pension, e.Pension.Date)
 		if err == nil {
@@ -155,6 +159,10 @@ func (p *Period) conversionTo(m membership.Index, a *Account, started *Pension) 
 // startPension converts a member's deferred units to a pension.
 func (p *Period) startPension(seq events.Seq, m membership.Index, started *Pension) error {
 	c, err := p.conversionTo(m, p.Account(m), started)
+	if err == nil && c.ratio.Sign() != 0 && p.Terms.Vests() {
+		p.useVesting(m, p.Today.Date)
+		err = p.forfeit(m, OnRetirement, membership.Employment{Seq: seq}, p.Today.Date)
+	}
 	own := p.OwnUnits(m)
 	switch {
 	case err != nil:
@@ -191,6 +199,7 @@ func (p *Period) convertTo(seq events.Seq, m membership.Index, units events.Unit
 	a := p.edit(m)
 	own := p.OwnUnits(m)
 	a.Guarantee = a.Guarantee.Times(ratio)
+	p.scaleAwards(m, ratio)
 	return p.MoveUnits(m, units.Sub(own))
 }
 

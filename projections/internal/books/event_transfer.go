@@ -1,6 +1,8 @@
 package books
 
 import (
+	"cmp"
+
 	"github.com/fundledger/fundledger/events"
 	"github.com/fundledger/fundledger/projections/internal/membership"
 	"github.com/fundledger/fundledger/projections/internal/precise"
@@ -49,11 +51,16 @@ type departure struct {
 func (p *Period) queueTransfer(order *Entry, units events.Units, paid events.Money) {
 	m := order.Member
 	givenUp := p.Account(m).Guarantee.Times(precise.Of(units).Quo(precise.Of(p.OwnUnits(m))))
-	sale := p.recordDeal(m, Deal{Seq: order.Seq, Kind: Sold, Units: units, Amount: paid, guarantee: givenUp, to: order.Pension.To.ID})
-	p.departures = append(p.departures, departure{p.arrivalOf(order, paid), sale})
+	arrival := p.arrivalOf(order, paid)
+	arrival.Pension.parts = p.partsSent(order, units, paid)
+	p.depart(arrival, Deal{Seq: order.Seq, Kind: Sold, Units: units, Amount: paid, guarantee: givenUp, to: order.Pension.To.ID})
 	p.MoveGuarantee(m, givenUp.neg())
-	a := p.edit(m)
-	a.Transferred = a.Transferred.Sub(paid)
+}
+
+func (p *Period) depart(arrival Entry, sale Deal) {
+	p.departures = append(p.departures, departure{arrival, p.recordDeal(arrival.Member, sale)})
+	a := p.edit(arrival.Member)
+	a.Transferred = a.Transferred.Sub(sale.Amount)
 }
 
 // arrivalOf returns the purchase that a sale's proceeds make. A pension in payment
@@ -83,41 +90,54 @@ func (p *Period) arrivalOf(sale *Entry, amount events.Money) Entry {
 }
 
 // SendTransfers sends a strike's proceeds to their funds, each to buy at its first open
-// strike. Funds that one batch strikes on one date count as struck together, so
-// the order of their ids decides nothing. It returns any periods that it added to.
+// strike, and then makes the reviews that are due. It returns any periods that it added to.
 func (s *State) SendTransfers(from *Period, batch events.Seq) (reopened []*Period, err error) {
 	if from.whole == nil {
 		from.StrikesFrom(from.End)[0].Batch = batch // no other state has seen this strike yet
 	}
 	for _, d := range from.departures {
 		to := s.Fund(d.sale.to)
-		last := to.StrikesFrom(from.End)
-		d.sale.arrives = from.End
-		switch { // no other state has seen this deal yet
+		d.sale.arrives = from.End // no other state has seen this deal yet
+		switch p := from.rejoin(to, batch); {
 		case to.frozen:
-		case to.Closed == from.End && len(last) > 0 && last[0].Seq >= batch:
-			p := &Period{
-				Fund:      to,
-				Members:   from.Members,
-				observer:  from.observer,
-				End:       to.Closed,
-				Today:     Today{Date: to.Closed, Over: true},
-				Purchases: []*Entry{&d.arrival},
-			}
-			if err := p.deal(); err != nil {
+		case p != nil:
+			p.Purchases = []*Entry{&d.arrival}
+			if err := cmp.Or(p.deal(), p.closeAgain()); err != nil {
 				return nil, err
 			}
-			p.emitDayEnd()
 			reopened = append(reopened, p)
-			if to.whole == nil && p.describe(&last[0]) != nil { // nor this strike
-				return nil, events.ErrRange
-			}
 		default:
 			d.sale.arrives = max(from.End, to.Closed+1)
 			to.Open.Day(d.sale.arrives).Entries.Add(d.arrival)
 		}
 	}
-	return reopened, nil
+	reviewed, err := s.review(from, batch)
+	return append(reopened, reviewed...), err
+}
+
+// rejoin reopens a fund's last strike, if it is of this period's last day and batch. Such funds
+// count as struck together, so the order of their ids decides nothing.
+func (p *Period) rejoin(f *Fund, batch events.Seq) *Period {
+	last := f.StrikesFrom(p.End)
+	if f != p.Fund && (f.frozen || f.Closed != p.End || len(last) == 0 || last[0].Seq < batch) {
+		return nil
+	}
+	return &Period{Fund: f, Members: p.Members, observer: p.observer, End: f.Closed, Today: Today{Date: f.Closed, Over: true}}
+}
+
+// closeAgain ends a period from [Period.rejoin]. No other state has seen its strike yet.
+func (p *Period) closeAgain() error {
+	p.emitDayEnd()
+	if p.whole == nil && p.describe(&p.StrikesFrom(p.End)[0]) != nil {
+		return events.ErrRange
+	}
+	return nil
+}
+
+// A holdingSold is what sales by share take from: a member's holding, or one source of it.
+type holdingSold struct {
+	member membership.Index
+	source SourceIndex
 }
 
 // sharesSold is a member's holding before a strike's first sale by share, and the shares sold since.
@@ -128,13 +148,14 @@ type sharesSold struct {
 
 // shareOfHolding returns the units that a sale by share asks for. Shares that deal at one
 // strike are all of the same holding, and the one that completes 100% takes what is left.
-func (p *Period) shareOfHolding(m membership.Index, share events.Decimal) events.Units {
-	held := p.OwnUnits(m)
+func (p *Period) shareOfHolding(order *Entry, held events.Units) events.Units {
+	share := order.Pension.share
+	m := holdingSold{order.Member, p.inForce(order.Source)}
 	if p.underRules1() || share.Cmp(Whole) == 0 {
 		return p.Terms.ShareOf(held, share)
 	}
 	if p.shares == nil {
-		p.shares = map[membership.Index]sharesSold{}
+		p.shares = map[holdingSold]sharesSold{}
 	}
 	shares, begun := p.shares[m]
 	if !begun {
@@ -149,8 +170,8 @@ func (p *Period) shareOfHolding(m membership.Index, share events.Decimal) events
 }
 
 type memberDay struct {
-	member membership.Index
-	day    events.Date
+	holdingSold
+	day events.Date
 }
 
 // tryShare refuses shares of one holding that come to more than all of it on one day. A
@@ -163,7 +184,7 @@ func (p *Period) tryShare(order *Entry) {
 	if p.sharesAsked == nil {
 		p.sharesAsked = map[memberDay]events.Decimal{}
 	}
-	key := memberDay{order.Member, p.Today.Date}
+	key := memberDay{holdingSold{order.Member, p.inForce(order.Source)}, p.Today.Date}
 	p.sharesAsked[key] = p.sharesAsked[key].Add(share)
 	if p.sharesAsked[key].Cmp(Whole) > 0 {
 		p.refuseIfNew(order, events.TooFewUnits, "member %s's shares of fund %s on %v come to more than 100%%; each is a share of the holding before any of them",

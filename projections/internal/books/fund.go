@@ -43,6 +43,13 @@ type Fund struct {
 	Fees         FeeBook
 	mismatch     precise.Real // what the assets would be had they followed the index, less what they are
 
+	Sources        []SourceBook     // each that the plan has ever named, after [Undivided]
+	sourcesInForce int64            // a bit for each, from the first period whose terms name it
+	PlanAccount    membership.Index // that holds the forfeitures, if there is one
+	reviews        sharedlist.List[review]
+	nextReview     events.Date
+	hasAwards      bool
+
 	Accounts       []*Account // by member
 	ownsAccounts   bool
 	HasPensions    bool
@@ -95,7 +102,7 @@ type PartialFill struct {
 
 // NewFund returns a fund as it stands before its first day.
 func NewFund(t *Terms, rules int) *Fund {
-	f := &Fund{Rules: rules, Closed: t.Start - 1, Value: t.InitialValue.Show(t.ValuePlaces), ExactValue: precise.Of(t.InitialValue)}
+	f := &Fund{Rules: rules, PlanAccount: membership.None, Closed: t.Start - 1, Value: t.InitialValue.Show(t.ValuePlaces), ExactValue: precise.Of(t.InitialValue)}
 	f.SetTerms(t)
 	return f
 }
@@ -105,6 +112,7 @@ func (f *Fund) Fork() *Fund {
 	forked := *f
 	forked.ownsHoldings = false
 	forked.ownsAccounts = false
+	forked.Sources = f.forkSources()
 	forked.Open = slices.Clone(f.Open)
 	return &forked
 }

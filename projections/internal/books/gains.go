@@ -19,6 +19,7 @@ const (
 	Payments    Source = "payments"    // benefits paid, against the reserve that they released
 	Conversions Source = "conversions" // lump sums, and fixed pensions priced at a market rate
 	Deaths      Source = "deaths"      // reserves released, less what continues or is paid
+	Forfeitures Source = "forfeitures" // reserves of unvested pensions released, less those restored
 	Survival    Source = "survival"    // the balance: the deaths that were expected
 	Data        Source = "data"        // corrected birth dates and sexes
 	Guarantees  Source = "guarantees"  // the change in what floors add to the reserve
@@ -27,7 +28,7 @@ const (
 )
 
 // Sources lists the sources in the order of reports.
-var Sources = [...]Source{Openings, Accruals, Adjustments, Payments, Conversions, Deaths, Survival, Data, Guarantees, NewBasis, Stated}
+var Sources = [...]Source{Openings, Accruals, Adjustments, Payments, Conversions, Deaths, Forfeitures, Survival, Data, Guarantees, NewBasis, Stated}
 
 // Gains hold a figure for each of the sources.
 type Gains [len(Sources)]precise.Real

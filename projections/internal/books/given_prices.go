@@ -12,6 +12,7 @@ import (
 func NewPart(whole *Fund) *Fund {
 	f := NewFund(whole.TermsOn(whole.Terms.Start), RulesVersion)
 	f.whole = whole
+	f.NameAs(whole)
 	f.basisSince = whole.basisSince
 	f.pensionValues = whole.pensionValues
 	f.Adjustments = whole.Adjustments
@@ -30,8 +31,9 @@ func (f *Fund) StrikePart(members membership.View, newFrom events.Seq, w *Observ
 		f.Closed = strike.Date
 		f.Strikes = sharedlist.List[ClosedPeriod]{Items: closed}
 	}
+	vestsAsBefore := f.Terms.VestsAs(strike.Terms)
 	f.Terms = strike.Terms
-	idle := len(f.Open.UpTo(strike.Date)) == 0 && len(f.DeathsToSettle.Items) == 0
+	idle := len(f.Open.UpTo(strike.Date)) == 0 && len(f.DeathsToSettle.Items) == 0 && !f.hasReviewBy(strike.Date) && !f.hasAwards && vestsAsBefore
 	if idle && f.Liability.Sign() == 0 && (f.Units.Sign() == 0 || f.Terms.Accumulates() && strike.Price.Distributed.Sign() == 0) {
 		closeTo()
 		return nil, nil

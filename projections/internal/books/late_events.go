@@ -28,6 +28,7 @@ const (
 // File enters an event in one of its funds.
 func (s *State) File(f *Fund, seq events.Seq, leg *events.Event) (Entry, Outcome, error) {
 	e := s.EntryFor(f, seq, leg)
+	f.hasAwards = f.hasAwards || e.Effect == Awards
 	f.timeCash(&e, e.Cash(), leg.CashDate, max(leg.Date, f.Closed+1))
 	switch {
 	case leg.Date > f.Closed:
@@ -197,9 +198,11 @@ func (f *Fund) RealDeal(order *Entry, date events.Date) (units events.Units, amo
 		for d := f.Account(order.Member).Deals.Find(order.Seq); d != nil; d = d.Earlier.Find(order.Seq) {
 			switch d.Kind {
 			case Bought:
-				return d.Units, d.Amount
+				units = units.Add(d.Units)
+				amount = amount.Add(d.Amount)
 			case Sold:
-				return d.Units.Neg(), d.Amount.Neg()
+				units = units.Sub(d.Units)
+				amount = amount.Sub(d.Amount)
 			default:
 			}
 		}

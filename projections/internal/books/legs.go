@@ -4,10 +4,58 @@ import (
 	"github.com/fundledger/fundledger/events"
 )
 
-// Legs returns what an event is in each fund. Only one with an allocation is in
-// several: a contribution that a member divides, or an accrual or retirement that
-// is partly fixed.
+// HasLegs reports whether an event is more than one entry: a contribution that a member divides,
+// an accrual or retirement that is partly fixed, a rebalance, or a split of several funds or days.
+func HasLegs(e *events.Event) bool {
+	return e.Allocation != "" || e.Type == events.SplitOrder && (e.Fund == "" || IsValuedEarlier(e))
+}
+
+// Legs returns what such an event is in each fund.
 func (s *State) Legs(e *events.Event) []events.Event {
+	switch e.Type {
+	case events.Rebalance:
+		return s.inEachSavingsFund(e)
+	case events.SplitOrder:
+		return s.splitLegs(e)
+	default:
+		return s.allocatedLegs(e)
+	}
+}
+
+func (s *State) inEachSavingsFund(e *events.Event) (legs []events.Event) {
+	for _, f := range s.Funds {
+		if f.Terms.Accumulates() && f.Terms.Start <= e.Date {
+			legs = append(legs, *e)
+			legs[len(legs)-1].Fund = f.Terms.ID
+		}
+	}
+	return legs
+}
+
+// splitLegs returns a split's order in each fund, after the leg that notes its award.
+func (s *State) splitLegs(e *events.Event) (legs []events.Event) {
+	orders := []events.Event{*e}
+	switch {
+	case e.Allocation != "":
+		orders = s.allocatedLegs(e)
+	case e.Fund == "":
+		orders = s.inEachSavingsFund(e)
+	}
+	for _, order := range orders {
+		order.ToMember = e.ToMember
+		order.ValuedOn = e.ValuedOn
+		if f := s.Fund(order.Fund); IsValuedEarlier(e) && f != nil && f.Terms.Start <= e.ValuedOn+1 {
+			award := order
+			award.Date = e.ValuedOn + 1
+			award.ToMember = ""
+			legs = append(legs, award)
+		}
+		legs = append(legs, order)
+	}
+	return legs
+}
+
+func (s *State) allocatedLegs(e *events.Event) []events.Event {
 	parts := e.Allocation.Parts()
 	amounts := events.Split(e.Amount, parts, s.Plan.MoneyPlaces)
 	costs := events.Split(e.Cost, parts, s.Plan.MoneyPlaces)
@@ -17,7 +65,7 @@ func (s *State) Legs(e *events.Event) []events.Event {
 		legs[0].Allocation = ""
 	}
 	for i, part := range parts {
-		leg := events.Event{Type: e.Type, Date: e.Date, Fund: part.Fund, Member: e.Member, Amount: amounts[i], CashDate: e.CashDate}
+		leg := events.Event{Type: e.Type, Date: e.Date, Fund: part.Fund, Member: e.Member, Amount: amounts[i], Source: e.Source, CashDate: e.CashDate}
 		f := s.Fund(part.Fund)
 		switch {
 		case e.Type == events.Retire && part.Fund == e.Fund, e.Type != events.Retire && leg.Amount.Sign() == 0 && costs[i].Sign() == 0:
@@ -40,7 +88,7 @@ func (s *State) Legs(e *events.Event) []events.Event {
 
 // EachLeg visits an event in each of its funds, until an error.
 func (s *State) EachLeg(e *events.Event, visit func(*events.Event) error) error {
-	if e.Allocation == "" || s.Plan == nil {
+	if !HasLegs(e) || s.Plan == nil {
 		return visit(e)
 	}
 	legs := s.Legs(e)
@@ -59,7 +107,7 @@ func (s *State) Fill(given *events.Event) (*events.Event, events.Filled) {
 	var filled events.Filled
 	f := s.Fund(given.Fund)
 	if f == nil {
-		if given.Allocation != "" {
+		if given.Allocation != "" || given.Type != events.Contribution {
 			return given, filled
 		}
 		e := *given

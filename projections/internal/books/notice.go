@@ -40,6 +40,8 @@ const (
 	RequestWaits  NoticeKind = "request_waits"  // a strike closes the period of a request that waits for approval
 	Doubtful      NoticeKind = "doubtful"       // a check has found something that does not hold the strike
 	Overridden    NoticeKind = "overridden"     // a forced strike has passed over a check
+	Forfeited     NoticeKind = "forfeited"      // a member has lost unvested units
+	Restored      NoticeKind = "restored"       // and has them back
 	Unowned       NoticeKind = "unowned"        // a fund has assets and no units
 )
 

@@ -104,6 +104,7 @@ const (
 	Rebased                        // and with an amended basis
 	Closed                         // nothing moves: a day ends, or a strike does
 	Restated                       // a restatement corrects what the market did to the assets
+	Reassigned                     // units pass to another holder or source, or are forfeited, and no money moves
 )
 
 func (p *Period) emitPaymentByHand(payment *Entry, day events.Date) {

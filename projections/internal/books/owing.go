@@ -72,11 +72,13 @@ func (p *Period) unpaidInstalments(m membership.Index, upTo events.Date) iter.Se
 		if latest.Units.Sign() == 0 && p.Terms.Minimum(latest.Guarantee).Sign() == 0 {
 			upTo = min(upTo, latest.from-1) // the pension has ended
 		}
-		own := a.ClaimOf(m).Covered
 		alive := min(upTo, cmp.Or(a.Died, upTo))
-		for i := own.Unpaid(a.Pension.First); days.Day(i) <= alive; i = own.Unpaid(i + 1) {
-			if due := p.dueOn(a, days.Day(i), false); due.Amount.Sign() > 0 && !yield(m, due) {
-				return
+		for _, payee := range a.payeesInLife(m) {
+			covered := a.ClaimOf(payee).Covered
+			for i := covered.Unpaid(a.Pension.First); days.Day(i) <= alive; i = covered.Unpaid(i + 1) {
+				if due := p.SharedPart(m, payee, p.dueOn(a, days.Day(i), false)); due.Amount.Sign() > 0 && !yield(payee, due) {
+					return
+				}
 			}
 		}
 		if a.Died == 0 {

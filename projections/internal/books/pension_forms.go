@@ -169,6 +169,9 @@ func (p *Period) QuotePension(m membership.Index, form events.Form, day events.D
 	if err == nil {
 		err = trial.needEarliestAge(m, pension)
 	}
+	if err == nil && trial.VestedHolding(m, day).Sign() == 0 {
+		err = refusef(events.TooFewUnits, "member %s has nothing vested in fund %s on %v; see fundledger service-years", p.Members.ID(m), p.Terms.ID, day)
+	}
 	if err == nil {
 		err = trial.startPension(0, m, pension)
 	}

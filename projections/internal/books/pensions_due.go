@@ -10,6 +10,7 @@ import (
 type PaymentDue struct {
 	Day      events.Date
 	Survivor bool // it follows the member's death
+	Shared   bool // a split divides it
 	LumpSum  bool
 	Arrears  bool // it is the balance of what has been paid too little, up to its day if it has one
 	Units    events.Units

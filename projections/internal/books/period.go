@@ -46,7 +46,7 @@ type Period struct {
 
 	dealt       precise.Real // what the orders added to the liability
 	departures  []departure
-	shares      map[membership.Index]sharesSold
+	shares      map[holdingSold]sharesSold
 	sharesAsked map[memberDay]events.Decimal
 
 	Unsettled      map[membership.Index]Unsettled
@@ -71,7 +71,9 @@ type Today struct {
 	reductions, unwindings, retirements []*Entry
 	survivors                           []*Entry // openings of members who have died
 	payments, lumpSums, settlements     []*Entry
-	details                             []*Entry
+	details, assignments, sharings      []*Entry
+
+	assigned map[membership.Index]events.Decimal
 
 	MarketValue *Entry
 	marked      bool // the market moved the assets
@@ -125,6 +127,7 @@ func (f *Fund) Walk(end events.Date, members membership.View, newFrom events.Seq
 }
 
 func (f *Fund) begin(end events.Date, members membership.View, newFrom events.Seq, w *Observer) *Period {
+	f.adoptSources()
 	start := f.Closed + 1
 	p := &Period{Fund: f, Members: members, End: end, newFrom: newFrom, observer: w, Today: Today{Date: start}, FeeFrom: start, grownTo: start}
 	if w != nil && w.SheetFor != nil {
@@ -159,7 +162,7 @@ func (p *Period) walkDay(d *OpenDay) error {
 	for _, timing := range d.cashTimings.Items {
 		p.cashTimings.Add(timing)
 	}
-	inTurns := !p.Terms.Accumulates() && !p.underRules1()
+	inTurns := !p.Terms.Accumulates() && !p.underRules1() || p.hasAwards
 	for turn := range turnsInDay {
 		if !inTurns && turn > 0 {
 			break
@@ -178,10 +181,10 @@ func (p *Period) walkDay(d *OpenDay) error {
 
 const turnsInDay = 3
 
-// turn orders the entries of a benefit fund's day that rest on one another, whichever was posted first.
+// turn orders the entries of a day that rest on one another, whichever was posted first.
 func (e *Entry) turn() int {
 	switch e.Effect {
-	case Declares:
+	case Declares, Awards:
 		return 0
 	case Opens, BringsIn:
 		return 1
@@ -253,8 +256,9 @@ func (p *Period) finishFlows() error {
 		entries []*Entry
 		take    func(*Entry) error
 	}{
-		{p.Today.details, p.bookOpeningDetail}, {p.Today.survivors, p.settleOpenedDeath},
-		{reversed, p.notePayment}, {p.Today.reductions, p.reduceUnits}, {p.Today.unwindings, p.beginUnwinding}, {p.Today.retirements, p.retire}, {made, p.notePayment},
+		{p.Today.assignments, p.assign}, {p.Today.details, p.bookOpeningDetail}, {p.Today.survivors, p.settleOpenedDeath},
+		{reversed, p.notePayment}, {p.Today.reductions, p.reduceUnits}, {p.Today.unwindings, p.beginUnwinding}, {p.Today.retirements, p.retire},
+		{p.Today.sharings, p.sharePayments}, {made, p.notePayment},
 		{p.Today.lumpSums, p.payLumpSum}, {p.Today.settlements, p.settleClaim},
 	} {
 		for _, e := range stage.entries {
@@ -265,6 +269,8 @@ func (p *Period) finishFlows() error {
 	}
 	day := &p.Today
 	day.details = nil
+	day.assignments = nil
+	day.sharings = nil
 	day.survivors = nil
 	day.reductions, day.unwindings, day.retirements, day.payments, day.lumpSums, day.settlements = nil, nil, nil, nil, nil, nil
 	return nil

@@ -19,13 +19,15 @@ type Rule struct {
 	SharedWithFixedFund bool
 	// FollowsStrike is set for a decision on what a strike found. Dated on the day of a strike, it takes effect on the next.
 	FollowsStrike bool
+	// ForPlanAccount is set if the forfeiture account may be its member.
+	ForPlanAccount bool
 }
 
 // Rules has a row for each type of event that happens in a fund.
 var Rules = [...]Rule{
-	events.Opening:        {Check: checkOpening, Entry: openingEntry},
-	events.Contribution:   {Check: checkContribution, Entry: contributionEntry},
-	events.Disbursement:   {Check: checkPayment, Entry: paymentEntry},
+	events.Opening:        {Check: checkOpening, Entry: openingEntry, ForPlanAccount: true},
+	events.Contribution:   {Check: checkContribution, Entry: contributionEntry, ForPlanAccount: true},
+	events.Disbursement:   {Check: checkPayment, Entry: paymentEntry, ForPlanAccount: true},
 	events.BenefitPayment: {Check: checkPayment, Entry: paymentEntry, NeedsLivingMember: true},
 	events.BenefitDue:     {Check: checkBenefitDue, Entry: benefitDueEntry, NeedsLivingMember: true, BenefitFundOnly: true},
 	events.Accrual:        {Check: checkAccrual, Entry: verbatim(Accrues), NeedsLivingMember: true, BenefitFundOnly: true, SharedWithFixedFund: true},
@@ -34,21 +36,26 @@ var Rules = [...]Rule{
 	events.MarketValue:    {Check: checkMarketValue, Entry: verbatim(SetsMarketValue)},
 	events.Index:          {Check: checkIndex, Entry: verbatim(SetsIndex)},
 	events.Valuation:      {Check: checkValuation, Entry: verbatim(SetsLiability), BenefitFundOnly: true},
-	events.Adjustment:     {Check: (*Inspection).needLiabilityForCost, Entry: adjustmentEntry},
+	events.Adjustment:     {Check: (*Inspection).needLiabilityForCost, Entry: adjustmentEntry, ForPlanAccount: true},
 	events.Purchase:       {Check: checkPurchase, Entry: verbatim(Buys), NeedsLivingMember: true, BenefitFundOnly: true},
-	events.Exchange:       {Check: checkExchange, Entry: exchangeEntry, NeedsLivingMember: true},
+	events.Exchange:       {Check: checkExchange, Entry: exchangeEntry, NeedsLivingMember: true, ForPlanAccount: true},
 	events.Retire:         {Check: checkRetire, Entry: retireEntry, NeedsLivingMember: true, SharedWithFixedFund: true},
 	events.DeathBenefit:   {Check: checkDeathBenefit, Entry: deathBenefitEntry},
-	events.Recovery:       {Check: checkRecovery, Entry: recoveryEntry},
+	events.Recovery:       {Check: checkRecovery, Entry: recoveryEntry, ForPlanAccount: true},
 	events.FeePayment:     {Check: checkFeePayment, Entry: verbatim(PaysFee)},
 	events.LumpSum:        {Check: checkLumpSum, Entry: verbatim(Commutes), NeedsLivingMember: true, BenefitFundOnly: true},
-	events.Refund:         {Check: checkRefund, Entry: refundEntry},
-	events.WriteOff:       {Check: checkWriteOff, Entry: writeOffEntry},
+	events.Refund:         {Check: checkRefund, Entry: refundEntry, ForPlanAccount: true},
+	events.WriteOff:       {Check: checkWriteOff, Entry: writeOffEntry, ForPlanAccount: true},
 	events.SetOff:         {Check: checkSetOff, Entry: setOffEntry},
 	events.Repricing:      {Check: checkRepricing, Entry: repricingEntry, BenefitFundOnly: true},
 	events.Declaration:    {Check: checkDeclaration, Entry: declarationEntry, BenefitFundOnly: true, FollowsStrike: true},
 	events.ShoreUp:        {Check: checkShoreUp, Entry: shoreUpEntry, BenefitFundOnly: true, FollowsStrike: true},
-	events.OpeningDetail:  {Check: checkOpeningDetail, Entry: openingDetailEntry, BenefitFundOnly: true},
+	events.OpeningDetail:  {Check: checkOpeningDetail, Entry: openingDetailEntry},
+	events.Assignment:     {Check: checkAssignment, Entry: assignmentEntry},
+	events.Rebalance:      {Check: checkRebalance, Entry: rebalanceEntry, NeedsLivingMember: true},
+	events.MemberFee:      {Check: checkMemberFee, Entry: memberFeeEntry},
+	events.Repayment:      {Check: checkRepayment, Entry: repaymentEntry, NeedsLivingMember: true},
+	events.SplitOrder:     {Check: checkSplit, Entry: splitEntry, NeedsLivingMember: true},
 }
 
 // RuleOf returns a type's rule, or an empty one if the type happens in no fund.
@@ -74,6 +81,12 @@ var MemberRules = [...]MemberRule{
 	events.Death:   {(*State).takeDeath, (*State).undoDeath},
 	events.Hold:    {(*State).takeHold, (*State).undoHold},
 	events.Release: {(*State).takeHold, (*State).undoHold},
+
+	events.Hire:         {(*State).takeEmployment, (*State).undoEmployment},
+	events.Leave:        {(*State).takeEmployment, (*State).undoEmployment},
+	events.Hours:        {(*State).takeCredit, (*State).undoCredit},
+	events.Absence:      {(*State).takeCredit, (*State).undoCredit},
+	events.PriorService: {(*State).takeCredit, (*State).undoCredit},
 }
 
 func checkNothing(*Inspection) {}
@@ -112,6 +125,10 @@ const (
 	ShoresUp
 	BringsIn
 	Details
+	Assigns
+	Awards
+	Splits
+	SharesPayments
 
 	effectCount
 )
@@ -170,6 +187,10 @@ var Effects = [...]struct {
 	ShoresUp:        {Opening, (*Period).takeShoreUp, (*Fund).undoDecision},
 	BringsIn:        {Opening, (*Period).bringIn, nil},
 	Details:         {Flowing, (*Period).takeOpeningDetail, nil},
+	Assigns:         {Flowing, (*Period).takeAssignment, nil},
+	Awards:          {Opening, (*Period).takeAward, nil},
+	Splits:          {Selling, (*Period).takeSale, nil},
+	SharesPayments:  {Retiring, (*Period).takeSharedPayment, nil},
 }
 
 // IsOrder reports whether the effect waits for a strike, to deal at its unit value.

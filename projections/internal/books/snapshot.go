@@ -61,7 +61,7 @@ func (s *State) Equal(other *State) bool { return bytes.Equal(s.encode(true), ot
 func (s *State) weight() int {
 	weight := len(s.Members.IDs) + s.Securities.Weight()
 	for _, f := range s.Funds {
-		weight += len(f.Holdings) + 2*len(f.Accounts) + 4*len(f.Strikes.Items)
+		weight += len(f.Holdings)*(1+len(f.Sources)) + 2*len(f.Accounts) + 4*len(f.Strikes.Items)
 	}
 	return weight
 }

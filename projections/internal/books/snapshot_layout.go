@@ -16,7 +16,7 @@ const layoutVersion = 5
 
 func (c *coder) state(s *State) {
 	integer(c, &s.Size)
-	integer(c, &s.LastDeath)
+	integers(c, &s.LastDeath, &s.LastService)
 	integer(c, &s.Rules)
 	c.flags(&s.HasOlderRules, &s.HasCorrections)
 	asJSON(c, &s.Plan)
@@ -62,12 +62,52 @@ func (c *coder) person(p *membership.Person) {
 		integer(c, &h.Date)
 		c.flags(&h.Held)
 	})
+	list(c, &p.Employment, func(e *membership.Employment) {
+		integer(c, &e.Seq)
+		integer(c, &e.Date)
+		texts(c, &e.Employer)
+		c.flags(&e.Leaves)
+	})
+	optional(c, &p.Credits, c.credit)
+}
+
+func (c *coder) credit(credit *membership.Credit) {
+	integer(c, &credit.Date)
+	integer(c, &credit.Type)
+	numbers(c, &credit.Amount)
+	optional(c, &credit.Earlier, c.credit)
+}
+
+func (c *coder) sources(f *Fund) {
+	list(c, &f.Sources, func(book *SourceBook) {
+		texts(c, &book.Name)
+		list(c, &book.balances, func(b *balance) {
+			numbers(c, &b.units)
+			numbers(c, &b.paidIn)
+		})
+	})
+	integer(c, &f.sourcesInForce)
+	c.member(&f.PlanAccount)
+	list(c, &f.reviews.Items, func(r *review) {
+		c.member(&r.member)
+		integer(c, &r.day)
+	})
+	integer(c, &f.nextReview)
+	c.flags(&f.hasAwards)
+}
+
+func (c *coder) rights(r *Rights) {
+	asJSON(c, r)
+	for i := range r.Payees {
+		c.member(&r.Payees[i].Member)
+	}
 }
 
 func (c *coder) termsOf(pointer **Terms) {
 	c.terms.code(c, pointer, func(t *Terms) {
 		asJSON(c, &t.Fund)
 		asJSON(c, &t.yearStart)
+		asJSON(c, &t.Accounts)
 		integer(c, &t.MoneyPlaces)
 		c.bases.code(c, &t.Mortality, func(b *events.Basis) { asJSON(c, b) })
 		list(c, &t.holidays, func(day *events.Date) { integer(c, day) })
@@ -92,6 +132,7 @@ func (c *coder) fund(f *Fund) {
 	integer(c, &f.Rules)
 	list(c, &f.cashTimings.Items, c.cashTiming)
 	list(c, &f.Holdings, func(units *events.Units) { numbers(c, units) })
+	c.sources(f)
 	list(c, &f.Accounts, func(a **Account) { optional(c, a, c.account) })
 	list(c, &f.DeathsToSettle.Items, c.member)
 	c.gains(&f.experience.pending)
@@ -173,6 +214,8 @@ func (c *coder) entry(e *Entry) {
 	integer(c, &e.Seq)
 	integer(c, &e.Effect)
 	integer(c, &e.GainSource)
+	integer(c, &e.Source)
+	integer(c, &e.Purpose)
 	integer(c, &e.Member)
 	c.flags(&e.Late, &e.MakesGood, &e.Timed)
 	numbers(c, &e.Amount, &e.Cost)
@@ -185,6 +228,10 @@ func (c *coder) entry(e *Entry) {
 		integer(c, &p.target)
 		c.flags(&p.linked, &p.converts, &p.lumpSum, &p.moneyBack, &p.forced)
 		texts(c, &p.item)
+		numbers(c, &p.units)
+		texts(c, &p.allocation)
+		list(c, &p.parts, func(part *MovingPart) { asJSON(c, part) })
+		c.flags(&p.valued)
 		c.guarantee(&p.guarantee)
 		texts(c, &p.Form)
 		numbers(c, &p.share, &p.rate)
@@ -236,6 +283,8 @@ func (c *coder) account(a *Account) {
 	c.paidCounts(&a.PaidToSurvivor)
 	list(c, &a.Claims, c.claim)
 	optional(c, &a.Deals, c.deal)
+	optional(c, &a.Rights, c.rights)
+	list(c, &a.sources, func(s *SourceState) { asJSON(c, s) })
 	optional(c, &a.Pension, func(p *Pension) {
 		integers(c, &p.Start, &p.began)
 		integers(c, &p.First, &p.certain, &p.refundUntil)
@@ -263,6 +312,7 @@ func (c *coder) deal(d *Deal) {
 	c.guarantee(&d.guarantee)
 	c.reals(&d.ratio)
 	texts(c, &d.to)
+	optional(c, &d.Tax, func(t *TaxParts) { numbers(c, &t.AfterTax, &t.Roth, &t.RothPaidIn) })
 	optional(c, &d.Earlier, c.deal)
 }
 

@@ -26,7 +26,8 @@ type State struct {
 
 	Securities *securities.Book
 
-	LastDeath events.Date // the latest that was ever posted
+	LastDeath   events.Date // the latest that was ever posted
+	LastService events.Date // likewise, of a hire, a leaving or hours
 
 	// Today, if set, is a day that reports do not pass. It is no part of the books, so
 	// neither a fork nor a snapshot has it.

@@ -40,6 +40,9 @@ func (p *Period) distribute(price *Price) error {
 	value := precise.Of(p.Value)
 	p.sheet.Step("D", "new units for each one held; a holder's are rounded down", "I / (N × V)", income.Quo(outstanding.Mul(value)))
 	for m := range membership.Index(len(p.Holdings)) {
+		if p.hasAwards {
+			p.scaleAwards(m, precise.One.Add(income.Quo(outstanding.Mul(value))))
+		}
 		if p.Holdings[m].Sign() == 0 {
 			continue
 		}

@@ -8,6 +8,7 @@ import (
 	"github.com/fundledger/fundledger/projections/internal/paydays"
 	"github.com/fundledger/fundledger/projections/internal/precise"
 	"github.com/fundledger/fundledger/projections/internal/pricing"
+	"github.com/fundledger/fundledger/projections/internal/vesting"
 )
 
 // Terms are a fund's terms with what they need from the plan. They are shared
@@ -16,7 +17,11 @@ type Terms struct {
 	events.Fund
 	MoneyPlaces int
 	yearStart   events.MonthDay
-	fees        []feeTerms
+
+	Accounts      *events.AccountTerms // nil if they do not bear on the fund
+	service       vesting.Rules
+	scheduleNames []string // of the service's schedules: their sources
+	fees          []feeTerms
 
 	// An accumulation fund has none of these.
 	Growth    *pricing.Growth
@@ -33,6 +38,7 @@ type Terms struct {
 
 func newTerms(plan *events.Plan, fund events.Fund) *Terms {
 	t := &Terms{Fund: fund, MoneyPlaces: plan.MoneyPlaces, yearStart: plan.YearStart, holidays: holidaysOf(plan, &fund)}
+	t.Accounts = accountTermsOf(plan, &fund)
 	if !t.Accumulates() {
 		t.Mortality = plan.Basis
 	}
@@ -50,6 +56,7 @@ func holidaysOf(plan *events.Plan, fund *events.Fund) []events.Date {
 
 // prepare works out what follows from the terms.
 func (t *Terms) prepare() {
+	t.prepareVesting()
 	t.fees = newFeeTerms(&t.Fund)
 	if t.Accumulates() {
 		return

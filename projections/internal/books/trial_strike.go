@@ -98,7 +98,7 @@ func (d *OpenDay) length() int {
 func (f *Fund) HasWaitingTransfer() bool {
 	for i := range f.Open {
 		for e := range f.Open[i].Standing {
-			if e.Pension != nil && e.Pension.To != nil {
+			if e.IsTransfer() {
 				return true
 			}
 		}

@@ -137,7 +137,7 @@ func (c *corrector) history() (records []events.Record, reversals map[events.Seq
 			return nil, nil, err
 		case record.Type == events.Reversal:
 			reversals[record.Target] = record.Seq
-		case truehistory.Counts(record) && (named[record.Member] || named[record.Deceased]):
+		case truehistory.Counts(record) && (named[record.Member] || named[record.Deceased] || named[record.FromMember]):
 			records = append(records, *record)
 		}
 	}
@@ -154,6 +154,9 @@ func (c *corrector) correctFund(fund int) error {
 	cost := actual.Terms.Money(c.after.Books.Funds[fund].Liability.Sub(c.before.Books.Funds[fund].Liability))
 	for i := range differences {
 		d := &differences[i]
+		if d.Member == actual.PlanAccount {
+			c.correctPlanAccount(fund, d)
+		}
 		correction := d.Correction(actual)
 		c.addMoney(&correction, d, actual)
 		if !d.Exists() && !correction.Amount.Given() && !correction.Sets.MoneyAtStrike.Given() && !correction.Sets.UnitsAtStrike.Given() {
@@ -173,6 +176,14 @@ func (c *corrector) correctFund(fund int) error {
 	}
 	c.result.Corrections = append(c.result.Corrections, corrections...)
 	return nil
+}
+
+// correctPlanAccount changes the forfeiture account by what the causes change in it, since the rest is other
+// members' history. If it has spent the units that it must give back, the sponsor pays for them at the next strike.
+func (c *corrector) correctPlanAccount(fund int, d *truehistory.Difference) {
+	change := c.after.Books.Funds[fund].Holding(d.Member).Sub(c.before.Books.Funds[fund].Holding(d.Member))
+	d.True = new(*d.Actual)
+	d.True.AddUnits(books.Lesser(change.Neg(), d.Actual.Units).Neg(), c.actual.Funds[fund].Terms.UnitPlaces)
 }
 
 // addMoney works out what a correction moves. Money that never moved leaves the books at
@@ -214,12 +225,16 @@ func (c *corrector) neverMoved(m membership.Index, actual *books.Period) (units 
 
 // causeOf returns the one event that a correction can be reported under, or 0.
 func (c *corrector) causeOf(correction *books.Correction, m membership.Index) events.Seq {
-	if len(c.causes[m]) != 1 {
+	causes := c.causes[m]
+	if len(c.Causes) == 1 && c.Causes[0].Subject.ToMember == correction.Member {
+		causes = []*Cause{&c.Causes[0]}
+	}
+	if len(causes) != 1 {
 		return 0
 	}
-	cause := c.causes[m][0]
+	cause := causes[0]
 	e := cause.Subject
-	inFund := e.Fund == correction.Fund || e.ToFund == correction.Fund ||
+	inFund := e.Fund == correction.Fund || e.Fund == "" && e.Type != events.Contribution || e.ToFund == correction.Fund ||
 		slices.ContainsFunc(e.Allocation.Parts(), func(part events.Part) bool { return part.Fund == correction.Fund })
 	movesMoney := correction.Amount.Given() || correction.Sets.MoneyAtStrike.Given() || correction.Sets.UnitsAtStrike.Given()
 	switch {

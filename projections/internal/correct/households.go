@@ -30,12 +30,19 @@ func households(actual *truehistory.Actual, causes []Cause) []membership.Index {
 			for i := range account.Claims {
 				tie(m, account.Claims[i].Payee)
 			}
+			for _, payee := range account.Rights.OrNone().Payees {
+				tie(m, payee.Member)
+			}
 		}
 	}
 	var next []membership.Index
 	for _, cause := range causes {
 		next = append(next, cause.Member)
 		tie(cause.Member, actual.Members.IndexOf(cause.Subject.Beneficiary))
+		tie(cause.Member, actual.Members.IndexOf(cause.Subject.ToMember))
+	}
+	if account := actual.Funds[0].PlanAccount; account != membership.None { // it may gain or lose by anyone's history
+		next = append(next, account)
 	}
 	found := map[membership.Index]bool{}
 	for len(next) > 0 {

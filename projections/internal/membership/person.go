@@ -13,6 +13,9 @@ type Person struct {
 	Died    events.Date
 	Death   events.Seq
 	Holds   []Hold // in log order
+
+	Employment []Employment // by date
+	Credits    *Credit
 }
 
 // A Hold stops payments to a person from a date, or if Held is false lets them go on.
@@ -59,6 +62,9 @@ func (c View) ID(m Index) events.MemberID {
 	}
 	return c.IDs[m]
 }
+
+// CompareIDs orders two members by their ids.
+func (c View) CompareIDs(a, b Index) int { return cmp.Compare(c.IDs[a], c.IDs[b]) }
 
 // Frozen returns a view that later events leave as it is.
 func (c View) Frozen() View { return View{c.IDs, slices.Clone(c.People)} }

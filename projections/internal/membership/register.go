@@ -1,5 +1,5 @@
 // Package membership knows who the members are: their ids, birth dates,
-// beneficiaries and deaths. It knows nothing of money. Start with [Register].
+// beneficiaries, employment and deaths. It knows nothing of money. Start with [Register].
 package membership
 
 import (

@@ -51,7 +51,7 @@ func readPayments(owings []*owing, log truehistory.Log) (paymentHistory, error) 
 		if !wanted[r.Member] || days == nil || !r.Type.Takes(events.FieldDue) || r.Source == events.Restatement || r.Amount.Sign() <= 0 {
 			continue
 		}
-		key := instalmentKey{r.Fund, cmp.Or(r.Deceased, r.Member), r.Member, days.Containing(cmp.Or(r.Due, r.Date))}
+		key := instalmentKey{r.Fund, cmp.Or(r.Deceased, r.FromMember, r.Member), r.Member, days.Containing(cmp.Or(r.Due, r.Date))}
 		payments[r.Seq] = payment{key, r.Amount}
 		past[key] = past[key].Add(r.Amount)
 	}

@@ -139,6 +139,7 @@ func (r *run) event(o *owing, due *books.PaymentDue) events.Event {
 	if died := p.Members.Person(o.holder).Died; due.Survivor || died != 0 && cmp.Or(due.Day, r.date) > died {
 		e.Deceased = p.Members.ID(o.holder)
 	}
+	p.NameHolder(&e, o.holder, o.Payee, cmp.Or(due.Day, r.date))
 	if p.Terms.Accumulates() { // the money is outside the fund, so its strikes do not concern it
 		e.Date = max(r.date, p.Closed+1)
 	}
@@ -162,10 +163,12 @@ func (r *run) event(o *owing, due *books.PaymentDue) events.Event {
 		e.Due = due.Day
 		e.Memo = fmt.Sprintf("%v units at %v", due.Units.Show(p.Terms.UnitPlaces), due.Value)
 		variable, _ := p.Terms.MoneyPaidOut(due.Units, due.Value)
-		switch variable.Cmp(due.Amount) {
-		case -1:
+		switch {
+		case due.Shared:
+			e.Memo = "a part of the pension, under a split"
+		case variable.Cmp(due.Amount) < 0:
 			e.Memo += ", raised to the guarantee"
-		case 1:
+		case variable.Cmp(due.Amount) > 0:
 			e.Memo += ", less what was overpaid"
 		}
 	}
@@ -194,11 +197,12 @@ func (r *run) setOff(o *owing, due *books.PaymentDue, e *events.Event) {
 		}
 		other.Overpaid = other.Overpaid.Sub(amount)
 		e.Amount = e.Amount.Sub(amount)
-		paid := events.Event{Type: events.SetOff, Date: e.Date, Fund: e.Fund, Member: e.Member, Amount: amount, Due: e.Due, Deceased: e.Deceased}
+		paid := events.Event{Type: events.SetOff, Date: e.Date, Fund: e.Fund, Member: e.Member, Amount: amount, Due: e.Due, Deceased: e.Deceased, FromMember: e.FromMember}
 		recovered := events.Event{Type: events.SetOff, Date: max(r.date, other.known), Fund: other.view.Terms.ID, Member: e.Member, Amount: amount.Neg()}
 		if other.holder != o.Payee {
 			recovered.Deceased = o.view.Members.ID(other.holder)
 		}
+		other.view.NameHolder(&recovered, other.holder, o.Payee, recovered.Date)
 		r.events = append(r.events, paid, recovered)
 		r.note(books.Payable, o.view, o.Payee, "%v of arrears is set off against an overpayment; move it from this fund to fund %s",
 			amount.Show(o.view.Terms.MoneyPlaces), recovered.Fund)

@@ -120,7 +120,10 @@ func (o *careless) moveCashOf(f *fact) {
 		if f.told.Date < o.start(f.period) && !o.design.isOrder(f.told) {
 			f.cashMoved = false
 		}
-		f.cashMoved = f.cashMoved || f.told.ToFund != "" && f.told.Date <= o.books.Closed(f.told.Fund)
+		closed := func(d fundDesign) bool {
+			return (f.told.Fund == "" || d.id == f.told.Fund) && f.told.Date <= o.books.Closed(d.id)
+		}
+		f.cashMoved = f.cashMoved || isTransfer(f.told) && slices.ContainsFunc(o.design.funds, closed)
 		o.cashApart[f.told.Ref] = !f.cashMoved && o.design.isOrder(f.told)
 	}
 	if f.told != nil && f.cashMoved {

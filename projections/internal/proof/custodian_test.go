@@ -83,12 +83,14 @@ func money(cents int64) events.Money {
 // isOrder reports whether an event's money moves when a strike deals it.
 func (d *design) isOrder(e *events.Event) bool {
 	switch e.Type {
-	case events.Contribution, events.Disbursement, events.BenefitPayment:
+	case events.Contribution, events.Disbursement, events.BenefitPayment, events.MemberFee, events.Repayment:
 		return e.Member != "" && (e.Fund == "" || d.accumulates(e.Fund))
 	default:
-		return e.Type == events.Purchase || e.ToFund != ""
+		return e.Type == events.Purchase || isTransfer(e)
 	}
 }
+
+func isTransfer(e *events.Event) bool { return e.ToFund != "" || e.Type == events.Rebalance }
 
 // cashOf returns the money that an event with an amount brings to its fund's custodian.
 func (d *design) cashOf(e *events.Event) int64 {

@@ -24,6 +24,7 @@ type happening func(a *author, p *person, day events.Date) *events.Event
 var happenings = []happening{
 	contribution, contribution, splitContribution, withdrawal, accrual, accrual, purchase, exchange, exchange,
 	retirement, retirement, annuityPurchase, death, death, lumpSum, adjustment, newDetails, holdOrRelease,
+	(*author).proposeForAccount, (*author).proposeForAccount, (*author).proposeForAccount, (*author).proposeForAccount, (*author).proposeForAccount,
 	sponsorMoney, valuation, repricing, feePayment, shoreUp, laterOpening,
 }
 
@@ -37,8 +38,9 @@ func (a *author) makeLives() {
 	for i := range households {
 		a.enrolHousehold(1 + 2*i)
 	}
+	a.makeCareers()
 	for period := range a.periods {
-		days := make([]events.Date, a.between(2, 6))
+		days := make([]events.Date, a.between(2, 8))
 		for i := range days {
 			days[i] = a.dayIn(period)
 		}
@@ -72,7 +74,10 @@ func (a *author) propose(day events.Date) *events.Event {
 	if p.dead {
 		return nil
 	}
-	return pick(a, happenings...)(a, p, day)
+	if a.design.hasSources() && a.oneIn(4) {
+		return a.giveSource(a.proposeForAccount(p, day))
+	}
+	return a.giveSource(pick(a, happenings...)(a, p, day))
 }
 
 func (a *author) remember(e *events.Event) {
@@ -136,7 +141,7 @@ func (a *author) enrolHousehold(first int) {
 			e.Amount = events.Money(e.Units)
 			e.Units = events.Units{}
 		}
-		a.add(0, e)
+		a.add(0, a.giveSource(e))
 		a.remember(e)
 		if f.method != events.Accumulation && a.oneIn(2) {
 			a.describeOpening(e)

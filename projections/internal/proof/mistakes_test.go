@@ -19,7 +19,7 @@ func (a *author) makeMistakes() {
 		case f.truth.Type == events.Death:
 			odds = 2
 		}
-		if f.period < a.periods && f.truth.Member != a.member(0) && a.oneIn(odds) {
+		if f.period < a.periods && f.truth.Member != a.member(0) && !a.design.isGraced(f.truth) && a.oneIn(odds) {
 			a.mistell(f)
 		}
 	}
@@ -56,7 +56,7 @@ func (a *author) makeMistakes() {
 func (a *author) later(period int) int { return min(period+a.between(1, 3), a.periods) }
 
 func (a *author) falseEvent(period int) *events.Event {
-	e := pick(a, happenings...)(a, pick(a, a.people...), a.dayIn(period))
+	e := a.giveSource(pick(a, happenings...)(a, pick(a, a.people...), a.dayIn(period)))
 	if e != nil {
 		e.Ref = fmt.Sprint("false-", period)
 	}
@@ -124,7 +124,12 @@ var slips = map[events.Field]func(a *author, e *events.Event, right string) stri
 	},
 	events.FieldMember:      otherPerson,
 	events.FieldBeneficiary: otherPerson,
-	events.FieldAllocation:  func(a *author, _ *events.Event, _ string) string { return string(a.allocation()) },
+	events.FieldToMember:    otherPerson,
+	events.FieldSource:      func(a *author, _ *events.Event, _ string) string { return pick(a, "employee", "employer") },
+	events.FieldValuedOn: func(a *author, e *events.Event, _ string) string {
+		return events.Date(a.between(int(firstDay), int(e.Date))).String()
+	},
+	events.FieldAllocation: func(a *author, _ *events.Event, _ string) string { return string(a.allocation()) },
 	events.FieldBirthDate: func(a *author, e *events.Event, _ string) string {
 		return (e.BirthDate + events.Date(a.between(-3000, 3000))).String()
 	},

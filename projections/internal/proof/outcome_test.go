@@ -55,10 +55,11 @@ func (o *office) outcome(n names) (outcome, error) {
 		terms := fmt.Sprintf("%s pension from %v, payee and beneficiary", p.Form, p.Start)
 		put(exactly(p.Pension), p.Pension, terms, string(p.Fund), string(p.Member), string(p.Beneficiary), string(p.Deceased))
 	}
+	accountsErr := o.putAccounts(put)
 	for member, sum := range paid {
 		put(big.NewRat(sum, 100), money(sum), "paid plus owed", string(member))
 	}
-	return found, errors.Join(valuesErr, holdingsErr, pensionsErr, paidErr, o.books.Check())
+	return found, errors.Join(valuesErr, holdingsErr, pensionsErr, paidErr, accountsErr, o.books.Check())
 }
 
 // paidPlusOwed leaves out interest on arrears, which pays for the wait.

@@ -149,6 +149,7 @@ func (a *author) makePlan() {
 		f.yearly = slices.ContainsFunc([]string{"adjust_on", "cap", "smoothing_years", "damping_years"}, func(key string) bool { return d.has(f.id, key) })
 		d.funds = append(d.funds, f)
 	}
+	a.setAccounts()
 	for period := range a.periods {
 		if period == 0 || a.oneIn(6) {
 			a.makeChange(period, hasBasis)
@@ -218,6 +219,7 @@ var otherValues = map[string]string{
 	"return": "'time-weighted'", "adjustment": "'ratio'", "interest": "'compound'", "dividends": "'value'", "smoothing_years": "4",
 	"threshold": "'3%'", "lag_years": "2", "recognition_years": "2", "assumed_return": "'3%'", "accrual_of_contributions": "'1.2%'",
 	"retirement.late_per_month": "'0.3%'", "retirement.spouse_pension": "'75%'", "retirement.forms": "{joint-50='0.85'}",
+	"vesting": "{1='60%', 2='100%'}", "after_payout": "'ratio'", "year_hours": "1100", "deemed_payout": "true", "forfeit_after_breaks": "1",
 	mortality: "by sex",
 }
 

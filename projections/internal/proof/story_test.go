@@ -148,8 +148,8 @@ func (n names) member(i int) events.MemberID { return events.MemberID(fmt.Sprint
 
 // forwards returns an id as it is in alphabetical order.
 func (n names) forwards(id string) string {
-	if id == "" {
-		return ""
+	if len(id) != 2 {
+		return id
 	}
 	return fmt.Sprintf("%c%c", id[0], 'a'+max(rune(id[1])-n.letter(0), n.letter(0)-rune(id[1])))
 }

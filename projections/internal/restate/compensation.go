@@ -65,7 +65,7 @@ func (r *restater) correctFund(fund int, members []membership.Index) error {
 	var corrections []books.Correction
 	for i := range differences {
 		d := &differences[i]
-		d.True.Units = books.Plain(d.True.Units.Sub(byHand[d.Member].Units))
+		d.True.AddUnits(byHand[d.Member].Units.Neg(), actual.Terms.UnitPlaces)
 		c := d.Correction(actual)
 		c.Amount = books.Plain(sponsor[d.Member])
 		if d.Exists() || c.Amount.Given() {
@@ -273,5 +273,6 @@ func arrearsPayment(p *books.Period, m membership.Index, o *books.Owing) events.
 	if o.Payee != m || p.Members.Person(m).Died != 0 {
 		e.Deceased = p.Members.ID(m)
 	}
+	p.NameHolder(&e, m, o.Payee, e.Date)
 	return e
 }

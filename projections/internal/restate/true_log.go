@@ -136,9 +136,7 @@ func (w *trueLog) amend(t *books.Terms, date events.Date) {
 func (w *trueLog) setTerms(t *books.Terms) {
 	w.terms[t.ID] = t
 	w.plan.Funds[slices.IndexFunc(w.plan.Funds, func(f events.Fund) bool { return f.ID == t.ID })] = t.Fund
-	if !t.Accumulates() {
-		w.plan.Basis = t.Mortality
-	}
+	t.LendTo(&w.plan)
 }
 
 func (w *trueLog) addTerms(date events.Date) {

@@ -86,14 +86,16 @@ func bare(leg *events.Event) *events.Event {
 	return leg
 }
 
-// An openEntry is an open entry whose fund or amount the ledger may have worked out.
+// An openEntry is an open entry whose fund, amount or source the ledger may have worked out.
 type openEntry struct {
 	books.OpenEvent
 	amount, cost events.Money
+	source       books.SourceIndex
 }
 
 func (e *openEntry) like(other openEntry) bool {
-	return e.Seq == other.Seq && e.Day == other.Day && e.amount == other.amount && e.cost == other.cost && reflect.DeepEqual(e.Arrival, other.Arrival)
+	return e.Seq == other.Seq && e.Day == other.Day && e.amount == other.amount && e.cost == other.cost && e.source == other.source &&
+		reflect.DeepEqual(e.Arrival, other.Arrival)
 }
 
 func workedOut(p *books.Period, wanted map[membership.Index]bool) map[membership.Index][]openEntry {
@@ -101,10 +103,10 @@ func workedOut(p *books.Period, wanted map[membership.Index]bool) map[membership
 	for i := range p.Open {
 		for e := range p.Open[i].Standing {
 			bookedLate := e.Late && !e.Effect.IsOrder() // under rules 1, and in the account already
-			if !wanted[e.Member] || bookedLate || e.Effect != books.Buys && e.Effect != books.Accrues && e.Effect != books.Retires && e.Effect != books.Sells {
+			if !wanted[e.Member] || bookedLate || !isWorkedOut(p.Terms, e) {
 				continue
 			}
-			open := openEntry{OpenEvent: books.OpenEvent{Seq: e.Seq, Day: p.Open[i].Date}, amount: books.Plain(e.Amount), cost: books.Plain(e.Cost)}
+			open := openEntry{OpenEvent: books.OpenEvent{Seq: e.Seq, Day: p.Open[i].Date}, amount: books.Plain(e.Amount), cost: books.Plain(e.Cost), source: e.Source}
 			if e.IsArrival() {
 				open.Arrival = books.ArrivalOf(e, p.Members)
 			}
@@ -112,4 +114,13 @@ func workedOut(p *books.Period, wanted map[membership.Index]bool) map[membership
 		}
 	}
 	return found
+}
+
+func isWorkedOut(t *books.Terms, e *books.Entry) bool {
+	switch e.Effect {
+	case books.Buys, books.Accrues, books.Retires, books.Sells:
+		return true
+	default: // a source that the plan names only now may be on any entry that moves savings
+		return t.Accumulates() && t.Accounts != nil && (e.Effect == books.BringsIn || e.Units.Sign() != 0)
+	}
 }

@@ -52,11 +52,13 @@ func NewActual(s *books.State) (*Actual, error) {
 type Run struct {
 	Books    books.State
 	Observer books.Observer
+	Until    events.Date // if set, no later strike is repeated
 
 	// Outside is the money that members' closed orders brought into the plan, less what they really took out.
 	Outside map[Holder]events.Money
 
-	given map[Holder][]books.Entry // the closed openings and adjustments of units
+	given      map[Holder][]books.Entry // the closed openings and adjustments of units
+	reassigned map[Holder]events.Units  // by forfeitures and splits
 
 	Problems, Lapsed []books.Problem
 	Notices          []books.Notice
@@ -80,6 +82,7 @@ func OfPlan(actual *Actual) *Run {
 	r.whole = true
 	for i, f := range actual.Funds {
 		r.Books.Funds[i] = books.NewFund(f.TermsOn(f.Terms.Start), books.RulesVersion)
+		r.Books.Funds[i].NameAs(f)
 	}
 	r.Books.Securities = new(securities.Book)
 	r.Books.Securities.Adopt(actual.Plan)
@@ -107,12 +110,13 @@ func OfMembers(actual *Actual, members []membership.Index, people []*membership.
 
 func newRun(actual *Actual, people []*membership.Person) *Run {
 	r := &Run{
-		Outside:  map[Holder]events.Money{},
-		given:    map[Holder][]books.Entry{},
-		actual:   actual,
-		known:    actual.State,
-		paid:     map[legKey]events.Money{},
-		openLegs: map[legKey]*events.Event{},
+		Outside:    map[Holder]events.Money{},
+		given:      map[Holder][]books.Entry{},
+		reassigned: map[Holder]events.Units{},
+		actual:     actual,
+		known:      actual.State,
+		paid:       map[legKey]events.Money{},
+		openLegs:   map[legKey]*events.Event{},
 	}
 	r.known.Members = actual.Members.Fork()
 	r.known.Members.People = people
@@ -120,11 +124,20 @@ func newRun(actual *Actual, people []*membership.Person) *Run {
 	return r
 }
 
+// ampleUnits stand for what other members have forfeited. Only the change in that account can be read from a run of a few.
+var ampleUnits, _ = events.ParseUnits("1000000000000000")
+
 // include gives the run a member's death, and the payments of which only the real books have a record.
 func (r *Run) include(m membership.Index) {
 	for i, f := range r.Books.Funds {
 		if r.Books.Members.Person(m).Died != 0 {
 			f.DeathsToSettle.Add(m)
+		}
+		if r.Books.Plan.Accounts != nil {
+			f.ReviewEmployment(m, r.Books.Members.Person(m))
+		}
+		if m == f.PlanAccount && !r.whole && f.Terms.Accumulates() {
+			_ = f.MoveHolding(m, ampleUnits) // far below the limit
 		}
 		actual := r.actual.Funds[i].Account(m)
 		if actual.PaidAtStrike.Sign() != 0 {
@@ -150,9 +163,12 @@ func Counts(record *events.Record) bool {
 // Legs returns what a stored event is in each fund, with whatever the ledger filled in worked out afresh.
 func (r *Run) Legs(record *events.Record) []events.Event {
 	record = record.Dealing()
+	if record.Type == events.SplitOrder { // how its amount is divided is part of the order
+		return r.StoredLegs(record)
+	}
 	posted := record.Posted()
 	filled, _ := r.known.Fill(&posted)
-	if filled.Allocation == "" && filled.Fund != "" {
+	if !books.HasLegs(filled) && filled.Fund != "" {
 		return []events.Event{*filled}
 	}
 	legs := r.known.Legs(filled)
@@ -160,7 +176,7 @@ func (r *Run) Legs(record *events.Record) []events.Event {
 		f := r.known.Fund(leg.Fund)
 		return f == nil || leg.Date < f.Terms.Start
 	}
-	if filled.Allocation == "" || slices.ContainsFunc(legs, unusable) {
+	if filled.Allocation == "" && filled.Fund == "" || slices.ContainsFunc(legs, unusable) {
 		return r.StoredLegs(record)
 	}
 	return legs
@@ -169,7 +185,7 @@ func (r *Run) Legs(record *events.Record) []events.Event {
 // StoredLegs returns what a stored event was in each fund when it was posted.
 func (r *Run) StoredLegs(record *events.Record) []events.Event {
 	e := &record.Dealing().Event
-	if e.Allocation == "" {
+	if !books.HasLegs(e) {
 		return []events.Event{*e}
 	}
 	return r.known.Legs(e)
@@ -229,8 +245,9 @@ func (r *Run) fileLeg(seq events.Seq, leg *events.Event) error {
 	return err
 }
 
-// UnitsGiven returns the units that closed openings and adjustments gave a member, with no deal.
-func (r *Run) UnitsGiven(holder Holder) (units events.Units) {
+// UnitsGiven returns the units that closed openings, adjustments, forfeitures and splits gave a member, with no money.
+func (r *Run) UnitsGiven(holder Holder) events.Units {
+	units := r.reassigned[holder]
 	for _, e := range r.given[holder] {
 		units = units.Add(r.Books.Fund(holder.Fund).UnitsMovedBy(&e))
 	}
@@ -244,6 +261,10 @@ func (r *Run) onMove(p *books.Period, m *books.Move) {
 		if short := m.Amount.Neg().Sub(paid); known && short.Sign() != 0 {
 			p.EditAccount(m.Member, func(a *books.Account) { a.Shortpaid = a.Shortpaid.Add(short) })
 		}
+	}
+	if m.Kind == books.Reassigned {
+		holder := Holder{p.Terms.ID, m.Member}
+		r.reassigned[holder] = r.reassigned[holder].Add(m.Units)
 	}
 	if r.Observer.OnMove != nil {
 		r.Observer.OnMove(p, m)
@@ -261,7 +282,9 @@ func (r *Run) Strikes(before func(Strike, *books.Period)) error {
 	var strikes []Strike
 	for i, f := range r.actual.Funds {
 		for at := range f.Strikes.Items {
-			strikes = append(strikes, Strike{&f.Strikes.Items[at], r.Books.Funds[i]})
+			if r.Until == 0 || f.Strikes.Items[at].Date <= r.Until {
+				strikes = append(strikes, Strike{&f.Strikes.Items[at], r.Books.Funds[i]})
+			}
 		}
 	}
 	slices.SortFunc(strikes, func(a, b Strike) int { return cmp.Compare(a.Seq, b.Seq) })

@@ -83,7 +83,13 @@ func survey(s *books.State, f *books.Fund, q *study.Survey) (study.Fund, error) 
 		}
 		found.Owed = found.Owed.Add(precise.Of(p.NetOwed(m, p.Now()-1)))
 		career := careerOf(s, q, t, p.Members.ID(m))
+		if p.Members.Person(m).LeftBy(p.Now()-1).Date != 0 {
+			career = study.Career{} // a leaver earns no more
+		}
 		if p.Holding(m).Sign() == 0 && (!q.Opening || career.Accrual.Sign() == 0) {
+			continue
+		}
+		if q.LumpSums && !keepVested(p, m) {
 			continue
 		}
 		one, err := surveyMember(p, m, career)
@@ -97,6 +103,17 @@ func survey(s *books.State, f *books.Fund, q *study.Survey) (study.Fund, error) 
 	}
 	slices.SortStableFunc(found.Members, func(a, b study.Member) int { return cmp.Compare(a.ID, b.ID) })
 	return found, faults.Err()
+}
+
+// keepVested takes a member's unvested units out of a view, and reports whether any are left.
+func keepVested(p *books.Period, m membership.Index) bool {
+	held := p.OwnUnits(m)
+	unvested := held.Sub(p.VestedHolding(m, p.Now()))
+	if unvested.Sign() > 0 {
+		p.MoveGuarantee(m, p.Account(m).Guarantee.Times(precise.Of(unvested.Neg()).Quo(precise.Of(held))))
+		_ = p.MoveUnits(m, unvested.Neg()) // fewer units are never too many
+	}
+	return unvested.Cmp(held) < 0
 }
 
 // leaveOutPaid takes today's pension out of a member's benefit if it has been paid, so

@@ -29,12 +29,15 @@ var counterparts = map[replay.Item]string{
 	replay.Market:        income,
 	replay.Recoveries:    income,
 	replay.Adjustments:   income,
+	replay.Repayments:    income,
+	replay.Restorations:  income,
 
 	replay.Benefits:    expenses,
 	replay.Withdrawals: expenses,
 	replay.Deaths:      expenses,
 	replay.Expenses:    expenses,
 	replay.Fees:        expenses,
+	replay.MemberFees:  expenses,
 
 	replay.Accruals:    noAssets,
 	replay.Conversions: noAssets,
@@ -44,6 +47,10 @@ var counterparts = map[replay.Item]string{
 	replay.Investment:  noAssets,
 	replay.Opening:     noAssets,
 	replay.Closing:     noAssets,
+	replay.Forfeitures: noAssets,
+	replay.Splits:      noAssets,
+	replay.Assignments: noAssets,
+	replay.SourceTotal: noAssets,
 }
 
 // counterpartOf falls back on expenses, so that the books balance whatever moved the assets.

@@ -88,7 +88,7 @@ func (w *writer) transaction(m *replay.Movement) {
 	}
 	if m.Assets.Sign() != 0 {
 		other := counterpartOf(m.Item) + ":" + fund + ":" + item
-		if m.Item == replay.Contributions && m.Source != "" {
+		if m.Item == replay.Contributions && m.Source != "" || m.HeldAs != "" {
 			other += ":" + w.sources.of(m.Source)
 		}
 		pair("Assets:"+fund, other, events.Decimal(m.Assets), w.currency)
