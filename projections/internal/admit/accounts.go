@@ -77,7 +77,7 @@ func (a *admitter) fillSplit(r *row) bool {
 	}
 	divides := e.Fund == "" && e.Allocation == "" && e.Amount.Given()
 	switch {
-	case all.Sign() == 0 && (divides || books.IsValuedEarlier(e) || !a.isBuying(e.Member)), divides && e.Amount.Cmp(all) > 0:
+	case all.Sign() == 0 && (divides || books.IsValuedEarlier(e) || !a.mayHaveUnitsAtStrike(e)), divides && e.Amount.Cmp(all) > 0:
 		a.refuse(r, books.FaultAt(e, events.TooFewUnits, events.FieldMember,
 			"has only %v of vested savings on %v; split no more than that, and strike any contribution first", all.Show(a.books.Plan.MoneyPlaces), day))
 		return false
@@ -93,10 +93,16 @@ func (a *admitter) fillSplit(r *row) bool {
 	return true
 }
 
-// isBuying reports whether a member has a purchase that waits for a strike.
-func (a *admitter) isBuying(id events.MemberID) bool {
-	m := a.books.Members.IndexOf(id)
+// mayHaveUnitsAtStrike reports whether purchases could give a member units by the strike that deals an order.
+func (a *admitter) mayHaveUnitsAtStrike(order *events.Event) bool {
+	m := a.books.Members.IndexOf(order.Member)
 	for _, f := range a.books.Funds {
+		if !f.Terms.Accumulates() || order.Fund != "" && order.Fund != f.Terms.ID {
+			continue
+		}
+		if order.Date <= f.Closed && a.heldUnitsBefore(m, f) {
+			return true
+		}
 		for i := range f.Open {
 			for e := range f.Open[i].Standing {
 				if e.Member == m && e.Effect == books.Buys {

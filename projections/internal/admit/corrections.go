@@ -318,7 +318,7 @@ func (a *admitter) noteClosedPeriod() {
 
 // heldUnitsBefore reports whether a member has had anything in a fund.
 func (a *admitter) heldUnitsBefore(m membership.Index, f *books.Fund) bool {
-	if f.Account(m) != books.BlankAccount {
+	if f.Account(m) != books.BlankAccount || m == f.PlanAccount {
 		return true
 	}
 	id := a.books.Members.ID(m)

@@ -34,7 +34,7 @@ func (p *Period) takeAccrual(e *Entry) error {
 	// A unit pays the pension value, and costs the unit value. They differ where pensions are adjusted yearly.
 	pays := p.Value
 	if p.Terms.Yearly() && !p.underRules1() {
-		pays = p.PensionValueOn(p.Today.Date)
+		pays = p.pensionValueKnown(p.Today.Date)
 	}
 	units, err := p.Terms.UnitsReceived(e.Amount, pays)
 	if err != nil {

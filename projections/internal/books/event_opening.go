@@ -64,7 +64,7 @@ func (p *Period) takeOpening(e *Entry) error {
 func (p *Period) bringIn(given *Entry) (err error) {
 	e := &Entry{Seq: given.Seq, Effect: Opens, GainSource: GainSourceOf(Openings), Member: given.Member, Source: given.Source, Units: given.Units, Cost: given.Cost}
 	amount := given.Pension.paid
-	value := p.PensionValueOn(p.Today.Date)
+	value := p.pensionValueKnown(p.Today.Date)
 	switch {
 	case !amount.Given():
 	case p.Terms.Accumulates():

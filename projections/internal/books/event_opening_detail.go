@@ -96,7 +96,7 @@ func (p *Period) describePension(e *Entry) {
 	m := e.Member
 	before := p.owedTo(m)
 	pension := *p.Account(m).Pension
-	payments := precise.Of(e.Pension.paid).Quo(precise.Of(p.OwnUnits(m)).Mul(precise.Of(p.PensionValueOn(p.Today.Date))))
+	payments := precise.Of(e.Pension.paid).Quo(precise.Of(p.OwnUnits(m)).Mul(precise.Of(p.pensionValueKnown(p.Today.Date))))
 	switch e.Pension.item {
 	case events.Started:
 		pension.began = e.Pension.due

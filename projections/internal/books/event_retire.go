@@ -176,7 +176,7 @@ func (p *Period) startPension(seq events.Seq, m membership.Index, started *Pensi
 	units := Scaled(own, c.ratio, p.Terms.UnitPlaces)
 	reserve := precise.Of(own).Mul(p.ExactValue).Mul(c.before)
 	if c.plansOwn { // the plan's sum is in money, rounded once
-		value := p.PensionValueOn(started.Start)
+		value := p.pensionValueKnown(started.Start)
 		units, err = p.Terms.unitsToPay(precise.Of(p.Terms.Money(precise.Of(own).Mul(precise.Of(value)).Mul(c.ratio))), value)
 		if err != nil {
 			return err

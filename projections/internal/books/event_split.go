@@ -70,7 +70,7 @@ func (p *Period) unitsAsked(e *Entry, day events.Date) (units []events.Units, th
 	all := sum(vested)
 	value := p.Value
 	if !p.Terms.Accumulates() {
-		value = p.PensionValueOn(day)
+		value = p.pensionValueKnown(day)
 	}
 	asked := p.Terms.ShareOf(all, e.Pension.share)
 	if e.Amount.Given() {

@@ -188,10 +188,14 @@ func (a *Account) payeesInLife(m membership.Index) []membership.Index {
 
 // keepShared objects to ending a pension that someone else still has a part of.
 func (p *Period) keepShared(e *Entry) {
-	for _, payee := range p.Account(e.Member).payeesInLife(e.Member)[1:] {
-		if p.Members.DiedBy(payee, p.Today.Date) == 0 {
+	day := p.Today.Date
+	if e.Pension != nil {
+		day = e.Pension.Date
+	}
+	for _, payee := range p.Account(e.Member).Rights.OrNone().Payees {
+		if payee.Shared != nil && payee.Shared[0].From <= day && p.Members.DiedBy(payee.Member, day) == 0 {
 			p.refuseIfNew(e, events.WrongStatus, "member %s shares the payments from fund %s with %s, who would lose them; reverse that split first",
-				p.Members.ID(e.Member), p.Terms.ID, p.Members.ID(payee))
+				p.Members.ID(e.Member), p.Terms.ID, payee.ID)
 		}
 	}
 }

@@ -62,6 +62,19 @@ func (f *Fund) StrikePart(members membership.View, newFrom events.Seq, w *Observ
 	return p, p.deal()
 }
 
+// pensionValueKnown is [Fund.PensionValueOn] for turning a pension into units. A part of a fund has
+// every value from its start, but the whole fund could not use one before it was struck or declared.
+func (p *Period) pensionValueKnown(day events.Date) events.UnitValue {
+	for i := 0; p.whole != nil && i < len(p.Adjustments.Items); i++ {
+		a := &p.Adjustments.Items[i]
+		undeclared := a.Declaration != 0 && a.Applies > p.Today.Date
+		if a.PaidFrom <= day && (a.Date > p.Closed || undeclared) {
+			return a.Before
+		}
+	}
+	return p.PensionValueOn(day)
+}
+
 // RepeatValuation has a part of a fund take the whole fund's last valuation, which replaced
 // whatever liability came before it. A figure that an actuary stated is no member's.
 func (f *Fund) RepeatValuation() {

@@ -136,7 +136,7 @@ func (p *Period) addToPension(m membership.Index, units events.Units, price even
 	if pension == nil || units.Sign() <= 0 || p.underRules1() {
 		return
 	}
-	added := Guarantee{first: Scaled(events.Money(units), precise.Of(p.PensionValueOn(p.Now())), events.MaxPlaces)}
+	added := Guarantee{first: Scaled(events.Money(units), precise.Of(p.pensionValueKnown(p.Now())), events.MaxPlaces)}
 	if pension.Form.Refunds() {
 		added.refund = price
 	}

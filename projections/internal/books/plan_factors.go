@@ -113,5 +113,5 @@ func (p *Period) ownPrice(m membership.Index, a *Account) (events.UnitValue, boo
 	if !given {
 		return events.UnitValue{}, false
 	}
-	return Scaled(p.PensionValueOn(p.Now()), precise.Int(int64(p.Terms.PaymentsPerYear)).Quo(rate), events.MaxPlaces), true
+	return Scaled(p.pensionValueKnown(p.Now()), precise.Int(int64(p.Terms.PaymentsPerYear)).Quo(rate), events.MaxPlaces), true
 }

@@ -98,9 +98,10 @@ func (a *author) leaveAndReturn(p *person) {
 			a.add(paid, event("disbursement date=%v fund=%s member=%s share=1", a.start(paid)+5, f.id, p.id))
 		}
 	}
-	if back := a.between(paid+1, a.periods-1); a.oneIn(2) {
+	if back := a.between(paid+1, min(paid+2, a.periods-1)); !a.oneIn(3) {
 		a.add(back, hiring(a, p, a.start(back)+1))
 		a.add(back, repayment(a, p, a.start(back)+3))
+		a.add(back, repayment(a, p, a.start(back)+4))
 	}
 }
 
