@@ -20,10 +20,11 @@ import (
 // with its size and total. It returns nil if there are none.
 func approvalNeeded(books *projections.State, admission *projections.Admission) *events.Office {
 	plan := books.Plan()
-	rules := plan.Approval
-	if rules == nil {
+	releasing := slices.ContainsFunc(plan.Schedules, func(s events.Schedule) bool { return s.NeedsRelease })
+	if plan.Approval == nil && !releasing {
 		return nil
 	}
+	rules := cmp.Or(plan.Approval, new(events.Approval))
 	need := &events.Office{Events: admission.Len(), Total: events.Money{}.Show(plan.MoneyPlaces)}
 	note := func(ground events.Ground, holds bool) {
 		if holds && !slices.Contains(need.Why, ground) {
@@ -43,7 +44,9 @@ func approvalNeeded(books *projections.State, admission *projections.Admission) 
 		noteIfInPlan(events.Amendments, r.Type == events.Terms)
 		// A change to the approval rules always needs approval. Otherwise one person
 		// could switch them off, post, and switch them on again.
-		note(events.Amendments, r.Plan != nil && fmt.Sprint(r.Plan.Approval) != fmt.Sprint(rules))
+		note(events.Amendments, r.Plan != nil && fmt.Sprint(r.Plan.Approval) != fmt.Sprint(plan.Approval))
+		note(events.Amendments, r.Plan != nil && dropsRelease(&plan, r.Plan))
+		note(events.UnitValues, r.Type == events.Strike && plan.Schedule(r.Fund).NeedsRelease)
 	}
 	beneficiary, life := admission.ChangedDetails()
 	noteIfInPlan(events.Beneficiaries, beneficiary)
@@ -57,6 +60,11 @@ func approvalNeeded(books *projections.State, admission *projections.Admission) 
 		return nil
 	}
 	return need
+}
+
+// dropsRelease reports whether an amendment lets one person publish a unit value that needed two.
+func dropsRelease(before, after *events.Plan) bool {
+	return slices.ContainsFunc(before.Schedules, func(s events.Schedule) bool { return s.NeedsRelease && !after.Schedule(s.Fund).NeedsRelease })
 }
 
 // approvalHash hashes what an approval is for: a batch, the unit values that it would
@@ -121,10 +129,20 @@ func (i *instruction) summary() string {
 		text = "making good a restatement"
 	case i.Correct != nil:
 		text = fmt.Sprintf("a correction of event %s: %s", i.Correct.Event, i.Correct.Reason)
+	case len(i.Batch.Events) > 0 && onlyStrikes(&i.Batch) && i.Batch.File == "":
+		text = describeStrikes(i.Batch.Events)
 	case i.Batch.File != "":
 		text += " from " + i.Batch.File
 	}
 	return fmt.Sprintf("%.200s", strings.ToValidUTF8(text, "?"))
+}
+
+func describeStrikes(strikes []events.Event) string {
+	each := make([]string, len(strikes))
+	for at := range strikes {
+		each[at] = fmt.Sprintf("%s on %v", cmp.Or(strikes[at].Fund, "every fund"), strikes[at].Date)
+	}
+	return "strike of " + strings.Join(each, ", ")
 }
 
 // unpack reads back the instruction that holdForApproval stored at an event.

@@ -111,3 +111,11 @@ func (l *Ledger) Explain(ctx context.Context, at events.Seq, fund events.FundID,
 	}
 	return l.cache().Explain(ctx, at, fund, date)
 }
+
+// NAV values a fund's positions on a day, as [replay.Cache.NAV] does.
+func (l *Ledger) NAV(ctx context.Context, at events.Seq, fund events.FundID, date events.Date) ([]projections.NAVLine, error) {
+	if _, err := l.Read(ctx, replay.View{}); err != nil {
+		return nil, err
+	}
+	return l.cache().NAV(ctx, at, fund, date)
+}

@@ -50,9 +50,16 @@ func (l *Ledger) StrikeDue(ctx context.Context, due Due) (Publication, error) {
 	if err != nil {
 		return p, err
 	}
+	plan := books.Plan()
+	needsRelease := func(fund events.FundID) bool { return plan.Schedule(fund).NeedsRelease }
 	for _, date := range slices.Sorted(maps.Keys(calendar)) {
-		if err := p.strike(ctx, l.As(Caller{}), date, calendar[date]); err != nil {
-			return p, err
+		// A batch waits whole, so the funds that need a release go last and on their own.
+		free := slices.DeleteFunc(slices.Clone(calendar[date]), needsRelease)
+		rest := slices.DeleteFunc(slices.Clone(calendar[date]), func(fund events.FundID) bool { return !needsRelease(fund) })
+		for _, funds := range [...][]events.FundID{free, rest} {
+			if err := p.strike(ctx, l.As(Caller{}), date, funds); err != nil {
+				return p, err
+			}
 		}
 	}
 	slices.SortFunc(p.Held, func(a, b HeldStrike) int { return cmp.Compare(a.Fund, b.Fund) })
@@ -89,11 +96,17 @@ func (l *Ledger) NextStrikes(ctx context.Context) (next []HeldStrike, err error)
 		} else if err != nil {
 			return nil, err
 		}
-		if scheduled || strike.Faults == nil || strike.Faults[0].Code == events.PastTolerance {
+		if scheduled || strike.Faults == nil || slices.Contains(heldByCheck, strike.Faults[0].Code) {
 			next = append(next, strike)
 		}
 	}
 	return next, err
+}
+
+// heldByCheck are the refusals of a strike whose day has a price, which is in doubt.
+var heldByCheck = []events.Code{
+	events.PastTolerance, events.MissingPrice, events.StalePrice, events.StalePositions, events.PriceJump,
+	events.SourcesDiffer, events.TotalDiffers, events.OffBenchmark, events.FundNotStruck,
 }
 
 // calendar returns the funds that are due to be struck on each date.
@@ -154,7 +167,7 @@ func (p *Publication) strike(ctx context.Context, l *Ledger, date events.Date, f
 		receipt, err := l.Post(ctx, batch)
 		refusal, refused := errors.AsType[*events.Refusal](err)
 		if receipt.Waits() {
-			p.holdAll(&batch, receipt.Request)
+			p.holdAll(&batch, &receipt)
 			return nil
 		}
 		if !refused {
@@ -183,11 +196,15 @@ func (p *Publication) strike(ctx context.Context, l *Ledger, date events.Date, f
 }
 
 // holdAll stops the funds of a batch of strikes that waits for approval.
-func (p *Publication) holdAll(strikes *events.Batch, request events.Seq) {
+func (p *Publication) holdAll(strikes *events.Batch, receipt *Receipt) {
+	why := "moves more than the plan's limit"
+	if slices.Contains(receipt.Needs, events.UnitValues) {
+		why = "waits for a second person's release"
+	}
 	for i := range strikes.Events {
 		e := &strikes.Events[i]
 		fault := events.Faultf(events.NeedsApproval, "",
-			"the strike of fund %s on %v moves more than the plan's limit; someone must run fundledger approve %d", e.Fund, e.Date, request)
+			"the strike of fund %s on %v %s; someone must run fundledger approve %d", e.Fund, e.Date, why, receipt.Request)
 		p.Held = append(p.Held, HeldStrike{Fund: e.Fund, Date: e.Date, Faults: []events.Fault{fault}})
 	}
 }

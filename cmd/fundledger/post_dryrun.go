@@ -85,7 +85,7 @@ func strikesAfter(batches []events.Batch, published []projections.Value) (strike
 		for i := range batch.Events {
 			e := &batch.Events[i]
 			switch {
-			case e.Type.Has(events.PricesFund):
+			case e.Type.Has(events.PricesFund) && e.Fund != "":
 				priced[e.Fund] = max(priced[e.Fund], e.Date)
 			case e.Type == events.Strike:
 				closed[e.Fund] = max(closed[e.Fund], e.Date)

@@ -40,7 +40,7 @@ A date that is struck already gives the value that was published.`,
 	}
 	command.Flags().Var(dateFlag(&strike.Date), "date", "the business date to close")
 	addFundFlag(command, &strike.Fund)
-	command.Flags().Var(textFlag(&strike.Force, "REASON"), "force", "strike past the tolerance, or without the day's market value")
+	command.Flags().Var(textFlag(&strike.Force, "REASON"), "force", "strike although a check holds it, as for a move past the tolerance or a stale price")
 	command.Flags().BoolVar(&strike.DryRun, "dry-run", false, "show the unit values, and publish nothing")
 	must(command.MarkFlagRequired("date"))
 	return command

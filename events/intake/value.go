@@ -28,6 +28,9 @@ func ReadValue(plan events.Plan, field events.Field, text string) (string, error
 	r.numbers.asked = true
 	r.dates.asked = true
 	var event events.Event
+	if field == events.FieldCurrency {
+		event.Type = events.Price // only market data has one
+	}
 	if r.set(&event, int(field), cell, 0) {
 		return event.Get(field), nil
 	}

@@ -63,7 +63,7 @@ func LogTable(rows iter.Seq2[*LogRow, error]) render.Report[LogRow] {
 	text := func(field events.Field) render.Column[row] {
 		return render.Text(field.String(), func(r *row) string { return r.Get(field) })
 	}
-	return render.Report[row]{Name: "log", Rows: rows, Sparse: true, Columns: []render.Column[row]{
+	return render.Report[row]{Name: "log", Rows: rows, Sparse: true, Columns: slices.Concat([]render.Column[row]{
 		render.Seq("seq", func(r *row) events.Seq { return r.Seq }),
 		render.Text("id", func(r *row) string { return r.ID.String() }),
 		text(events.FieldType),
@@ -97,9 +97,28 @@ func LogTable(rows iter.Seq2[*LogRow, error]) render.Report[LogRow] {
 		render.Text("recorded", func(r *row) string { return r.Recorded.Format(time.RFC3339) }),
 		render.Text("approved_by", func(r *row) string { return r.ApprovedBy }),
 		render.Date("deals_from", func(r *row) events.Date { return r.DealsFrom }),
-		render.Date("cash_date", func(r *row) events.Date { return r.CashDate }),
-		text(events.FieldNoCash),
-	}}
+	}, laterFieldColumns(), []render.Column[row]{
+		render.Text("checks", func(r *row) string { return checksInBrief(r.Checks) }),
+	})}
+}
+
+// laterFieldColumns has one for each field that was added after the first release.
+func laterFieldColumns() (columns []render.Column[LogRow]) {
+	numbers := []events.Field{events.FieldHours, events.FieldQuantity, events.FieldPrice, events.FieldPer}
+	for _, field := range events.Fields()[events.FieldCashDate:] {
+		column := render.Text(field.String(), func(r *LogRow) string { return r.Get(field) })
+		switch {
+		case field == events.FieldCashDate:
+			column = render.Date(field.String(), func(r *LogRow) events.Date { return r.CashDate })
+		case slices.Contains(numbers, field):
+			column = render.Number(field.String(), func(r *LogRow) (number events.Decimal) {
+				_ = number.UnmarshalText([]byte(r.Get(field))) // it reads whatever Get writes
+				return number
+			})
+		}
+		columns = append(columns, column)
+	}
+	return columns
 }
 
 // ProposedTable has a row for each event that is not in the log yet, with money to at least some places.
@@ -118,9 +137,7 @@ func ProposedTable(batch []events.Event, moneyPlaces int) render.Report[LogRow] 
 			}
 		}
 	})
-	// Fields that were added after the first release are the log's last columns.
-	first, later := int(events.FieldCashDate), len(events.Fields())-int(events.FieldCashDate)
-	report.Columns = slices.Concat(report.Columns[2:2+first], report.Columns[len(report.Columns)-later:])
+	report.Columns = slices.Concat(report.Columns[2:2+events.FieldCashDate], laterFieldColumns())
 	return report
 }
 

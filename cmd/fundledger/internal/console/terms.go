@@ -42,7 +42,7 @@ func termsOf(plan *events.Plan) map[string]string {
 	return terms
 }
 
-// flatten names each value of some JSON by its path, with a fund's id for its place in a list.
+// flatten names each value of some JSON by its path, with an id or a name for its place in a list.
 func flatten(into map[string]string, path string, value json.RawMessage) {
 	var object map[string]json.RawMessage
 	var objects []map[string]json.RawMessage
@@ -54,7 +54,7 @@ func flatten(into map[string]string, path string, value json.RawMessage) {
 	case json.Unmarshal(value, &objects) == nil:
 		for _, object := range objects {
 			for key, part := range object {
-				flatten(into, path+"."+strings.Trim(string(object["id"])+string(object["fund"]), `"`)+"."+key, part)
+				flatten(into, path+"."+strings.Trim(string(object["id"])+string(object["fund"])+string(object["name"]), `"`)+"."+key, part)
 			}
 		}
 	case len(value) > 400: // a table of rates
