@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"github.com/fundledger/fundledger/events"
+	"github.com/fundledger/fundledger/projections"
 	"github.com/fundledger/fundledger/replay"
 )
 

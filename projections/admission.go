@@ -2,6 +2,7 @@ package projections
 
 import (
 	"iter"
+	"slices"
 
 	"github.com/fundledger/fundledger/events"
 	"github.com/fundledger/fundledger/projections/internal/admit"
@@ -57,4 +58,6 @@ func (a *Admission) ChangedDetails() (beneficiary, life bool) { return a.batch.C
 // Moved returns the value that the batch moves: its effect on the funds' assets and
 // liabilities, and on what each person holds or is owed, with pensions at their reserve.
 // It strikes the books twice on trial, so call it only where the figure is needed.
-func (a *Admission) Moved() events.Money { return a.batch.Moved() }
+func (a *Admission) Moved() events.Money {
+	return slices.MaxFunc([]events.Money{a.batch.Moved(), a.batch.Revalued()}, events.Money.Cmp)
+}

@@ -93,4 +93,3 @@ func navOf(f *books.Fund, date events.Date, currency string) ([]NAVLine, error) 
 	}
 	return lines, nil
 }
-

@@ -45,6 +45,9 @@ In a fund that follows an index, mismatch is how far the assets have fallen behi
 		example: `  fundledger liability
   fundledger liability --fund pension --as-of 2024-06-30`,
 	}),
+	navCommand,
+	checksCommand,
+	feesCommand,
 	list(api.Pensions, addMemberQueryFlags, help{
 		use:   "pensions",
 		short: "Show each member's pension, its form and its reserve",

@@ -81,6 +81,7 @@ func (o *office) closePeriod(period int) error {
 	for i := range o.prices {
 		if o.prices[i].period == period {
 			report = append(report, o.marketEvents(&o.prices[i])...)
+			o.foresee(&o.prices[i], report)
 		}
 	}
 	if err := o.post(report...); err != nil {

@@ -227,11 +227,16 @@ func (o *careless) makeGood() (posted bool, err error) {
 		return false, fmt.Errorf("restating: %w", err)
 	}
 	before, beforeErr := o.books.Liabilities("")
+	size := len(o.log)
 	if err := o.postWorkedOut(found.Events); err != nil {
 		return false, fmt.Errorf("making good: %w", err)
 	}
 	after, afterErr := o.books.Liabilities("")
+	o.freeFees(o.log[size:])
 	for i := range min(len(before), len(after)) {
+		if o.design.settlesMonthly(after[i].Fund) {
+			continue
+		}
 		freed := cents(before[i].FeesOwed.Sub(after[i].FeesOwed))
 		day := o.books.Closed(after[i].Fund) + 1
 		o.custodians[after[i].Fund].holdIdle(day, -freed)
@@ -342,8 +347,7 @@ func (o *careless) mistype(p *price, right events.Event) []events.Event {
 		o.toPutRight = append(o.toPutRight, fact{truth: &right, putRight: p.putRight})
 		return nil
 	}
-	wrong := right
-	wrong.Amount = money(cents(right.Amount) * p.percent / 100)
+	wrong := misprice(right, p.percent)
 	wrong.Ref += "-wrong"
 	o.toPutRight = append(o.toPutRight, fact{truth: &right, told: &wrong, putRight: p.putRight})
 	return []events.Event{wrong}

@@ -13,6 +13,8 @@ import (
 type custodian struct {
 	flows  []flow
 	priced events.Date // when it last gave a market value
+
+	feesToSettle int64 // of a fund that settles them monthly
 }
 
 // A flow is money that arrives at the start of a day. Idle money is held but not invested.

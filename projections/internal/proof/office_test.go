@@ -56,7 +56,10 @@ func (o *office) followStrike(m *projections.Movement) {
 		}
 	case projections.Fee:
 		c.invest(m.Date+1, cents(m.Assets))
-		if o.design.has(m.Fund, "market_value_includes_fees") {
+		if o.design.settlesMonthly(m.Fund) {
+			c.feesToSettle -= cents(m.Assets)
+		}
+		if o.design.has(m.Fund, "market_value_includes_fees") || o.design.settlesMonthly(m.Fund) {
 			c.holdIdle(m.Date+1, -cents(m.Assets))
 		}
 	default:
@@ -188,6 +191,7 @@ func (o *office) finish() error {
 // marketEvents has the custodian earn a period's return, and report it.
 func (o *office) marketEvents(p *price) (report []events.Event) {
 	day := o.end(p.period)
+	o.settleFees(p)
 	dividend, gain, total := o.custodians[p.fund].earn(p, day, o.design.accumulates(p.fund))
 	add := func(t events.Type, cents int64) {
 		report = append(report, events.Event{Type: t, Date: day, Fund: p.fund, Amount: money(cents), Ref: fmt.Sprint(t, "-", p.fund, "-", p.period)})
@@ -197,6 +201,9 @@ func (o *office) marketEvents(p *price) (report []events.Event) {
 	}
 	if p.index != 0 {
 		add(events.Index, p.index)
+	}
+	if slices.Contains(o.portfolios.funds, p.fund) {
+		return append(report, o.positionsWorth(p, total)...)
 	}
 	if p.asChange {
 		add(events.MarketChange, gain)

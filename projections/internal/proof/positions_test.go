@@ -157,7 +157,7 @@ func (o *office) positionsWorth(p *price, total int64) (report []events.Event) {
 
 // foresee notes the first fund's unit value for a period, given its report.
 func (o *office) foresee(p *price, report []events.Event) {
-	if p.fund != o.design.funds[0].id {
+	if p.fund != o.design.funds[0].id || o.portfolios.funds == nil {
 		return
 	}
 	strike := events.Event{Type: events.Strike, Date: o.end(p.period), Fund: p.fund, Force: "a trial"}

@@ -21,6 +21,8 @@ type story struct {
 	changes []change
 	chores  []chore
 
+	portfolios portfolios
+
 	watch func(*office, *projections.Admission) // if set, it sees each batch before it is stored
 }
 
@@ -171,6 +173,7 @@ func newStory(seed uint64, n names) *story {
 	a.makePrices()
 	a.makeLives()
 	a.makeMistakes()
+	a.addPricing(seed)
 	return &a.story
 }
 

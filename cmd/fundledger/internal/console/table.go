@@ -123,6 +123,7 @@ var groundsInWords = strings.NewReplacer(
 	string(events.LateEvents), "a closed period", string(events.Reversals), "a reversal", string(events.Adjustments), "an adjustment",
 	string(events.ForcedStrikes), "a forced strike", string(events.Amendments), "an amendment", string(events.OverAmount), "the amount",
 	string(events.Beneficiaries), "a change of beneficiary", string(events.BirthDates), "a change of birth date or sex", string(events.NewUsers), "a new user",
+	string(events.UnitValues), "the release of a unit value",
 )
 
 // target returns the page that a cell leads to, or "".
