@@ -3,6 +3,7 @@ package admit
 import (
 	"github.com/fundledger/fundledger/events"
 	"github.com/fundledger/fundledger/projections/internal/books"
+	"github.com/fundledger/fundledger/projections/internal/precise"
 )
 
 // Revalued returns how far the batch changes what the funds' latest positions are worth. A late
@@ -14,9 +15,14 @@ func (a *Admission) Revalued() (change events.Money) {
 	worth := func(f *books.Fund) events.Money { return f.ValuePositions(events.MaxDate).Total }
 	for _, was := range a.before.Funds {
 		is := a.State.Fund(was.Terms.ID)
-		if was.HasPositions() && is.HasPositions() {
-			change = change.Add(worth(is).Sub(worth(was)).Abs())
+		if !was.HasPositions() || !is.HasPositions() {
+			continue
 		}
+		moved := precise.Of(worth(is).Sub(worth(was)).Abs())
+		if assets := precise.Of(was.Assets); assets.Sign() > 0 && was.Liability.Cmp(assets) > 0 { // the liability moves in step
+			moved = moved.Mul(was.Liability).Quo(assets)
+		}
+		change = change.Add(was.Terms.Money(moved))
 	}
 	return change
 }
