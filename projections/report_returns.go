@@ -9,6 +9,7 @@ import (
 	"github.com/fundledger/fundledger/projections/internal/books"
 	"github.com/fundledger/fundledger/projections/internal/performance"
 	"github.com/fundledger/fundledger/projections/internal/precise"
+	"github.com/fundledger/fundledger/projections/internal/securities"
 )
 
 // A ReturnKind says what sort of period a return is for.
@@ -59,6 +60,7 @@ func (s *State) Returns(fund events.FundID, last events.Date) (returns []Return,
 			return nil, err
 		}
 		closes := closesOf(strikes)
+		benchmark := s.books.BenchmarkLevels(f.Terms.ID)
 		history := performance.History{Holidays: plan.Schedule(f.Terms.ID).Holidays, YearStart: plan.YearStart}
 		for i := range closes {
 			history.Days = append(history.Days, closes[i].date)
@@ -79,8 +81,8 @@ func (s *State) Returns(fund events.FundID, last events.Date) (returns []Return,
 			if f.Terms.Method != events.Fixed {
 				row.Return, row.Annualised, returnErr = rates(from.worth, to.worth, period.Years)
 			}
-			opening := s.benchmarkOn(f.Terms.ID, &history, from.date)
-			closing := s.benchmarkOn(f.Terms.ID, &history, to.date)
+			opening := levelOn(benchmark, &history, from.date)
+			closing := levelOn(benchmark, &history, to.date)
 			row.Benchmark, row.BenchmarkAnnualised, benchmarkErr = rates(opening, closing, period.Years)
 			if err := errors.Join(changeErr, returnErr, benchmarkErr); err != nil {
 				return nil, err
@@ -104,6 +106,20 @@ func rates(opening, closing precise.Real, years int) (whole, yearly events.Decim
 		yearly, err = precise.Root(growth, int64(years)).Sub(precise.One).Round(places, events.HalfUp)
 	}
 	return whole, yearly, err
+}
+
+// levelOn returns an index's closing level for a day, or 0 if that is not known. A monthly series
+// may date it on the weekend that ends the month.
+func levelOn(index *securities.Series, history *performance.History, day events.Date) precise.Real {
+	level := index.Latest(day, "")
+	if level == nil || level.Date != day {
+		day = history.LastDayOfClose(day)
+		level = index.Latest(day, "")
+	}
+	if level == nil || !history.StandsFor(level.Date, day, index.Latest(events.MaxDate, "").Date > day) {
+		return precise.Real{}
+	}
+	return precise.Of(level.Price)
 }
 
 // A fundClose is where a unit stood at the close of a day.
@@ -198,8 +214,4 @@ func (s *State) ValuesInForce(fund events.FundID) (values []ValueInForce, err er
 	}
 	slices.SortStableFunc(values, func(a, b ValueInForce) int { return cmp.Compare(a.Date, b.Date) })
 	return values, err
-}
-
-func (s *State) benchmarkOn(events.FundID, *performance.History, events.Date) precise.Real {
-	return precise.Real{}
 }

@@ -99,7 +99,7 @@ func PublicFiguresOf(books *projections.State) (figures PublicFigures, err error
 		if !schedule.Public {
 			continue
 		}
-		fund := PublicFund{Fund: terms.ID, Pays: terms.Method != events.Accumulation}
+		fund := PublicFund{Fund: terms.ID, Pays: terms.Method != events.Accumulation, Benchmark: schedule.Benchmark}
 		if fund.Values, err = books.ValuesInForce(terms.ID); err != nil {
 			return figures, err
 		}
