@@ -56,6 +56,7 @@ const (
 	TotalDiffers    Code = "total_differs"    // the positions miss the custodian's own value
 	OffBenchmark    Code = "off_benchmark"    // the return is far from the index's
 	FundNotStruck   Code = "fund_not_struck"  // a fund that this one holds is still to be struck
+	AwaitsFile      Code = "awaits_file"      // the unattended job waits for one of the day's files
 	BadTerms        Code = "bad_terms"        // the plan or amendment breaks a rule
 )
 

@@ -19,7 +19,7 @@ type Due struct {
 	// an event is left out.
 	Date events.Date `json:"date,omitzero"`
 	// Unattended is for a job that runs all day. It leaves out funds without a schedule,
-	// and waits for the day's end where there is no cut-off.
+	// waits for the day's end where there is no cut-off, and waits for the day's files of prices.
 	Unattended bool `json:"unattended,omitzero"`
 }
 
@@ -53,6 +53,11 @@ func (l *Ledger) StrikeDue(ctx context.Context, due Due) (Publication, error) {
 	plan := books.Plan()
 	needsRelease := func(fund events.FundID) bool { return plan.Schedule(fund).NeedsRelease }
 	for _, date := range slices.Sorted(maps.Keys(calendar)) {
+		if due.Unattended {
+			if err := p.holdForFiles(ctx, l, date, calendar[date]); err != nil {
+				return p, err
+			}
+		}
 		// A batch waits whole, so the funds that need a release go last and on their own.
 		free := slices.DeleteFunc(slices.Clone(calendar[date]), needsRelease)
 		rest := slices.DeleteFunc(slices.Clone(calendar[date]), func(fund events.FundID) bool { return !needsRelease(fund) })

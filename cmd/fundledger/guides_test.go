@@ -12,6 +12,7 @@ import (
 	"strconv"
 	"strings"
 	"testing"
+	"time"
 )
 
 // checkoutRoot is the top of the repository, seen from this package.
@@ -85,6 +86,7 @@ var (
 
 	exitComment   = regexp.MustCompile(`\s+# exits with (\d)$`)
 	captureOutput = regexp.MustCompile(`^(\w+)=\$\((fundledger .*)\)$`)
+	awaitText     = regexp.MustCompile(`^until grep -qs (.*); do sleep 1; done$`)
 	shellWord     = regexp.MustCompile(`(?:"[^"]*"|'[^']*'|[^\s"'])+`)
 	shellWordPart = regexp.MustCompile(`"[^"]*"|'[^']*'|[^"']+`)
 )
@@ -191,6 +193,11 @@ func (r *guideReader) runLine(line string) (output string, status int) {
 		return terminal.String(), status
 	}
 
+	if await := awaitText.FindStringSubmatch(line); await != nil {
+		r.await(r.words(await[1]))
+		return "", exitDone
+	}
+
 	words := r.words(line)
 	program, args := words[0], words[1:]
 	switch {
@@ -208,6 +215,10 @@ func (r *guideReader) runLine(line string) (output string, status int) {
 		r.check(os.WriteFile(r.path(args[1]), []byte(content), 0o600))
 	case program == "mv" && len(args) == 2:
 		r.check(os.Rename(r.path(args[0]), r.path(args[1])))
+	case program == "mkdir" && len(args) > 1 && args[0] == "-p":
+		for _, name := range args[1:] {
+			r.check(os.MkdirAll(r.path(name), 0o700))
+		}
 	case program == "export" && len(args) == 1:
 		name, value, _ := strings.Cut(args[0], "=")
 		r.variables[name] = value
@@ -216,6 +227,20 @@ func (r *guideReader) runLine(line string) (output string, status int) {
 		r.t.Fatalf("$ %s\nThe test cannot run this; see docs/README.md for what it can", line)
 	}
 	return "", exitDone
+}
+
+// await returns once some text is in a file that fits a pattern. They are its two words.
+func (r *guideReader) await(words []string) {
+	hasText := func(path string) bool {
+		content, _ := os.ReadFile(path) // it may just have been moved
+		return strings.Contains(string(content), words[0])
+	}
+	for limit := time.Now().Add(2 * time.Minute); time.Now().Before(limit); time.Sleep(20 * time.Millisecond) {
+		if paths, _ := filepath.Glob(r.path(words[1])); slices.ContainsFunc(paths, hasText) {
+			return
+		}
+	}
+	r.t.Fatalf("gave up waiting for %s in %s", words[0], words[1])
 }
 
 // words splits a line as a shell does, with quotes and $NAME.

@@ -74,6 +74,9 @@ func (j *dailyJob) publishDaily() {
 }
 
 func (j *dailyJob) run() (events.Seq, error) {
+	if j.watcher != nil {
+		j.watcher.awaitEmpty()
+	}
 	l := j.api.Ledger.As(ledger.Caller{User: JobUser})
 	size, err := l.Size(j.life)
 	if err != nil {

@@ -61,3 +61,26 @@ market_value,2025-03-04,equity,,99999.99,
 	must(t, err)
 	eventually(t, "the folder to be emptied", func() bool { return s.publicText() == "" })
 }
+
+func TestAValueIsPublicOnlyOnceItIsReleased(t *testing.T) {
+	t.Parallel()
+	s := newSite(t, watching, func(s *site) { s.config.Publish = t.TempDir() })
+	terms, err := config.ParsePlan("plan.toml", []byte(strings.Replace(plan, "public = true", "public = true\nneeds_release = true", 1)))
+	must(t, err)
+	_, err = s.ledger.Post(t.Context(), events.Batch{Events: []events.Event{{Type: events.Terms, Date: march(3), Plan: &terms}}})
+	must(t, err)
+	s.at("03 18:00")
+	s.drop("poster/monday.csv", `type,date,fund,member,security,quantity,price,amount,units
+member,2025-03-03,,M1,,,,,
+opening,2025-03-03,equity,,,,,1000,
+opening,2025-03-03,equity,M1,,,,,100
+position,2025-03-03,equity,,ACME,10,102.34,,
+`)
+	eventually(t, "the request", func() bool { return len(s.ledger.Known().Waiting()) == 1 })
+	eventually(t, "the page", func() bool { return strings.Contains(s.publicText(), "No unit value has been published") })
+	equal(t, "the figures have the value", strings.Contains(s.do("reader", "GET /v1/public-figures", "").body+s.publicText(), "10.234"), false)
+
+	s.want(http.StatusOK, "approver", fmt.Sprintf("POST /v1/approvals/%d/approve", s.ledger.Known().Waiting()[0].Seq), "")
+	eventually(t, "the released value", func() bool { return strings.Contains(s.publicText(), "<b>10.234000</b>") })
+	equal(t, "a holding is shown", strings.Contains(s.publicText(), "ACME"), false)
+}

@@ -26,6 +26,7 @@ type watcher struct {
 
 	failing atomic.Bool
 	waiting atomic.Int64 // files that the last look left
+	emptied atomic.Int64 // counts the looks that left none
 }
 
 func newWatcher(s *Server) (*watcher, error) {
@@ -67,7 +68,22 @@ func (w *watcher) keepPosting() {
 func (w *watcher) look() error {
 	left, err := w.folder.Look(w.life, time.Now())
 	w.waiting.Store(int64(left))
+	if left == 0 {
+		w.emptied.Add(1)
+	}
 	return err
+}
+
+// awaitEmpty returns once the files that are in the folder now have been posted, so that no strike
+// closes their day first. It gives up in the end, since a file may never be complete.
+func (w *watcher) awaitEmpty() {
+	wanted := w.emptied.Load() + 2 // a look that has begun may have missed a file
+	limit := time.Now().Add(w.config.Settle + time.Minute)
+	for w.emptied.Load() < wanted && time.Now().Before(limit) {
+		if !w.pause(20 * time.Millisecond) {
+			return
+		}
+	}
 }
 
 // Post runs the API's own operation, with the role of the user for whom the folder is named.
