@@ -115,6 +115,12 @@ func TestTablesInEachLayout(t *testing.T) {
 	}
 }
 
+func TestARowWithNoAmountIsNamed(t *testing.T) {
+	report := read(t, "account,date,amount\nnote,,\nA,2026-03-02,1\nA,2026-03-03,\n")
+	wantLines(t, outline(report), "A|||\n2026-03-02 1.00 []")
+	wantMention(t, warnings(report), "file:4: the row has no amount")
+}
+
 func TestATableOfOneDayOrSeveralAccounts(t *testing.T) {
 	wantLines(t, outline(read(t, "date,amount,balance\n2026-03-02,-€3,€12\n2026-03-02,€5,€15\n")), `
 		|EUR|10.00|12.00

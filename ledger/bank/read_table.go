@@ -79,6 +79,12 @@ func (r *reader) readTable(data []byte, options intake.Options) error {
 	byAccount := map[account][]tableRow{}
 	var current account
 	for _, row := range rows {
+		if !row.Amount.Given() && !row.statesBalance() {
+			r.warn(events.Malformed, row.Line, "the row has no amount, and is not counted as an entry")
+			if !row.balance.Given() {
+				continue
+			}
+		}
 		// An account that is named once stands for the rows below it.
 		current = account{cmp.Or(row.account, current.id), cmp.Or(row.currency, current.currency)}
 		if byAccount[current] == nil {

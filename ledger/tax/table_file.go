@@ -7,6 +7,7 @@ import (
 	"maps"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/fundledger/fundledger/events"
 	"github.com/fundledger/fundledger/events/intake"
@@ -51,7 +52,7 @@ var tableColumns = []intake.Column[tableRow]{
 const firstYear = 2022
 
 func setYear(row *tableRow, text string) (err error) {
-	row.year, err = strconv.Atoi(text)
+	row.year, err = strconv.Atoi(strings.TrimSuffix(text, ".0"))
 	if err != nil || row.year < firstYear || row.year > 9999 {
 		return errors.New("give a year from 2022 on, in four digits")
 	}
