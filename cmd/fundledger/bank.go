@@ -1,6 +1,7 @@
 package main
 
 import (
+	"bytes"
 	"errors"
 	"io"
 	"os"
@@ -20,6 +21,7 @@ func (a *app) bank() *cobra.Command {
 	}
 	command.AddCommand(
 		a.bankRead(),
+		a.bankReconcile(),
 	)
 	var names []string
 	for _, sub := range command.Commands() {
@@ -37,16 +39,11 @@ func (a *app) readBankFile(path string, in input) (*bank.Report, error) {
 	if err := in.reading.Check(); err != nil {
 		return nil, usageError{err}
 	}
-	name, content := "stdin", io.Reader(os.Stdin)
-	if path != "-" {
-		file, err := os.Open(path)
-		if err != nil {
-			return nil, err
-		}
-		defer file.Close()
-		name, content = path, file
+	name, content, err := loadBankFile(path)
+	if err != nil {
+		return nil, err
 	}
-	report, err := bank.Read(name, content, in.reading)
+	report, err := bank.Read(name, bytes.NewReader(content), in.reading)
 	if err != nil {
 		return nil, err
 	}
@@ -54,4 +51,20 @@ func (a *app) readBankFile(path string, in input) (*bank.Report, error) {
 		a.say("warning: %v", warning)
 	}
 	return report, nil
+}
+
+// loadBankFile reads a file, or standard input for -. It stops just past the size that
+// [bank.Read] refuses.
+func loadBankFile(path string) (name string, content []byte, err error) {
+	name, file := "stdin", os.Stdin
+	if path != "-" {
+		name = path
+		file, err = os.Open(path)
+		if err != nil {
+			return "", nil, err
+		}
+		defer file.Close()
+	}
+	content, err = io.ReadAll(io.LimitReader(file, bank.MaxFileBytes+1))
+	return name, content, err
 }

@@ -29,9 +29,11 @@ const (
 // HasStatements reports whether a format holds statements, and not notices.
 func (f Format) HasStatements() bool { return f == Camt053 || f == BAI2 || f == MT940 || f == CSV }
 
-// Limits on a file that is read.
+// MaxFileBytes is the size of the largest file that [Read] takes.
+const MaxFileBytes = 256 << 20
+
+// Other limits on a file that is read.
 const (
-	maxFileBytes = 256 << 20
 	maxItems     = 1_000_000 // statements, entries, their parts and notices, together
 	maxTextBytes = 2_000     // that are kept of any one text
 	maxWarnings  = 200
@@ -52,12 +54,12 @@ type Report struct {
 // its content. The options serve only a statement that is a table. A file that cannot be
 // read gives an [*events.Refusal] that uses the given name.
 func Read(name string, file io.Reader, options intake.Options) (*Report, error) {
-	data, err := io.ReadAll(io.LimitReader(file, maxFileBytes+1))
+	data, err := io.ReadAll(io.LimitReader(file, MaxFileBytes+1))
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", name, err)
 	}
 	r := &reader{name: name}
-	if len(data) > maxFileBytes {
+	if len(data) > MaxFileBytes {
 		return nil, r.overLimit(0, "larger than 256 MiB")
 	}
 	if err := r.read(data, options); err != nil {

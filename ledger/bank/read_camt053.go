@@ -215,7 +215,11 @@ func (c *camtReader) endStatement() {
 		s.cover(last.date)
 	}
 	if s.To != 0 && len(opening) > 0 && opening[0].date != 0 {
-		s.cover(min(opening[0].date+1, s.To))
+		first := opening[0].date
+		if opening[0].kind == "PRCD" { // the close of the day before
+			first++
+		}
+		s.cover(min(first, s.To))
 	}
 	s.Currency = cmp.Or(s.Currency, c.balance.currency)
 	if c.unbooked > 0 {
