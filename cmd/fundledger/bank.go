@@ -20,8 +20,8 @@ func (a *app) bank() *cobra.Command {
 		Args:    cobra.NoArgs,
 	}
 	command.AddCommand(
-		a.bankRead(),
 		a.bankReconcile(),
+		a.bankRead(),
 	)
 	var names []string
 	for _, sub := range command.Commands() {

@@ -82,6 +82,7 @@ func TestRequestsAndAnswersFitTheOpenAPIDocument(t *testing.T) {
 		{"admin", "POST /v1/users", `{"name":"new","role":"reader"}`},
 		{"reader", "POST /v1/verifications", `{}`},
 		{"reader", "POST /v1/reconciliations", `{"balances":[{"fund":"equity","figure":"assets","amount":"1"}]}`},
+		{"reader", "POST /v1/bank-reconciliations", `{"content":"ZGF0ZSxhbW91bnQKMjAyNS0wMy0wMywxLjAwCg==","all":true}`},
 		{"reader", "GET /v1/explain?fund=equity&date=2025-03-03", ""},
 		{"reader", "GET /v1/statement?member=A", ""},
 		{"reader", "GET /v1/closing?as_of=2025-03-03", ""},

@@ -32,7 +32,7 @@ var (
 		"config", "events/intake", "ledger", "ledger/bank", "ledger/client", "ledger/tax",
 		"projections", "projections/actuarial", "replay", "replay/audit",
 	}
-	belowAPI    = slices.Concat(publicPackages, under(inCommand, "render", "journal"))
+	belowAPI    = slices.Concat(publicPackages, under(inCommand, "render", "journal", "bankmatch"))
 	apiAndBelow = slices.Concat(belowAPI, under(inCommand, "api"))
 	anyShipped  = slices.Concat(apiAndBelow, under(inCommand, "console", "demo", "dropfolder", "publication", "service", "witness"))
 )
@@ -97,6 +97,7 @@ var mayImport = map[string][]string{
 
 	inCommand + "render":      nil,
 	inCommand + "journal":     {"projections", "replay"},
+	inCommand + "bankmatch":   {"ledger/bank"},
 	inCommand + "demo":        publicPackages,
 	inCommand + "api":         belowAPI,
 	inCommand + "witness":     {"replay/audit"},
