@@ -41,6 +41,8 @@ var groupings = []grouping{
 
 	// A day's returns, or a day of one payroll file: whole, and then in the parts that a payer might send.
 	standing(dayOfBatch),
+	standing(partOfBatch(func(i *item) string { return i.employer })),
+	standing(partOfBatch(func(i *item) string { return i.employer + "/" + i.source })),
 	standing(partOfBatch(func(i *item) string { return i.source })),
 	standing(partOfBatch(func(i *item) string { return string(i.fund) })),
 
@@ -53,6 +55,7 @@ var groupings = []grouping{
 	// One deposit for several files, or for a file and a correction of it.
 	standing(func(i *item) groupKey { return groupKey{kind: i.kind, date: i.date} }),
 	standing(func(i *item) groupKey { return groupKey{kind: i.kind, date: i.businessDate} }),
+	standing(func(i *item) groupKey { return groupKey{kind: i.kind, date: i.businessDate, part: i.employer} }),
 
 	standing(partOfBatch(func(i *item) string { return string(i.member) })),
 	func(i *item) (groupKey, bool) { return single(i), !i.isReversed() },

@@ -44,6 +44,7 @@ type item struct {
 	member    events.MemberID
 	fund      events.FundID
 	source    string
+	employer  string
 
 	date             events.Date // on which the money should move
 	businessDate     events.Date
@@ -129,7 +130,8 @@ func (l *ledgerSide) itemOf(r *events.Record, kind Kind, amount events.Money) *i
 	date := cmp.Or(r.CashDate, r.Date)
 	return &item{
 		kind: kind, seq: r.Seq, batch: r.First, amount: amount,
-		reference: strings.Clone(r.Ref), member: clone(r.Member), fund: clone(r.Fund), source: strings.Clone(r.Source),
+		reference: strings.Clone(r.Ref), member: clone(r.Member), fund: clone(r.Fund),
+		source: strings.Clone(r.Source), employer: strings.Clone(string(r.Employer)),
 		date: date, businessDate: r.Date, earliest: min(date, r.Date) - l.Slack, latest: max(date, r.Date) + l.Slack,
 	}
 }

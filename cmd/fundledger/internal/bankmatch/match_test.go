@@ -208,6 +208,15 @@ func TestTheWaysInWhichContributionsAreDeposited(t *testing.T) {
 		"both 13 contribution 103", "both 13 contribution 500 A", "bank 13 1")
 }
 
+func TestEachEmployerMakesItsOwnDeposit(t *testing.T) {
+	var h history
+	first := h.payroll(13, "10", "20", "31", "42", "53")
+	for i := range 3 {
+		h.records[int(first)-1+i].Employer = "north"
+	}
+	want(t, h.reconcile(booked(13, "61", "")), "both 13 contribution 61", "ledger 13 contribution 95")
+}
+
 func TestOfEqualDepositsTheMissingOneIsListed(t *testing.T) {
 	var h history
 	h.payroll(2, "50")

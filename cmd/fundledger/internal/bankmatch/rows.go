@@ -59,13 +59,14 @@ func (l *ledgerSide) rows(entries []*entry) []Row {
 	return rows
 }
 
-// unmatchedGroups has a group for each run or payroll file that is missing whole. Where the
-// bank has booked part of one, each item that is left stands alone.
+// unmatchedGroups has a group for each run, or each employer's day of a file, that is missing
+// whole. Where the bank has booked part of one, each item that is left stands alone.
 func (l *ledgerSide) unmatchedGroups() []*group {
+	deposit := partOfBatch(func(i *item) string { return i.employer })
 	partlyBooked := map[groupKey]bool{}
 	for _, i := range l.items {
 		if i.matched && (i.run == nil || i.back == nil) {
-			partlyBooked[dayOfBatch(i)] = true
+			partlyBooked[deposit(i)] = true
 		}
 	}
 	return grouping(func(i *item) (groupKey, bool) {
@@ -74,12 +75,12 @@ func (l *ledgerSide) unmatchedGroups() []*group {
 			expected = i.original.matched
 		}
 		switch {
-		case partlyBooked[dayOfBatch(i)] || i.kind == Return || i.kind == Cheque:
+		case partlyBooked[deposit(i)] || i.kind == Return || i.kind == Cheque:
 			return single(i), expected
 		case i.kind == Remittance:
 			return runOf(i), expected
 		default:
-			return dayOfBatch(i), expected
+			return deposit(i), expected
 		}
 	}).groups(l.items)
 }
