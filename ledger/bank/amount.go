@@ -38,15 +38,6 @@ func parseAmount(text string) (events.Money, bool) {
 	return amount, err == nil && len(whole) <= maxAmountDigits
 }
 
-// parseMinorUnits reads a count of cents, or of another currency's smallest part.
-func parseMinorUnits(text string, places int) (events.Money, bool) {
-	count, err := strconv.ParseInt(strings.TrimSpace(text), 10, 64)
-	if err != nil {
-		return events.Money{}, false
-	}
-	return parseAmount(fromMinorUnits(count, places).String())
-}
-
 // placesOf returns a currency's decimal places, or 2 if it is not known.
 func placesOf(code string) int {
 	unit, err := currency.ParseISO(code)

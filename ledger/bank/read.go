@@ -79,7 +79,7 @@ type reader struct {
 }
 
 var (
-	startsNACHA = regexp.MustCompile(`^(1\d\d[ \d]\d{9}.{10}\d{6}|5\d{3}.{46}[A-Z]{3}.{16}\d{6})`)
+	startsNACHA = regexp.MustCompile(`^(1\d\d[ \d]{10}.{10}\d{6}|1.{22}\d{6}.{5}094|52[028][05].{46}[A-Z]{3}.{16}[ \d]{9})`)
 	startsBAI2  = regexp.MustCompile(`(?m)^\s*01,[^,\n]*,[^,\n]*,\d{6}(\d\d)?,`)
 	hasMT940    = regexp.MustCompile(`(?s)(^|[\n:@]|[ \t]):(20|25P?):.*[\n@][ \t]*:(25P?|28C?|6[012][FM]?):`)
 	hasISO20022 = regexp.MustCompile(`urn:iso:std:iso:20022|[<:](BkToCstmr|CstmrPmtStsRpt|CstmrCdtTrfInitn)`)

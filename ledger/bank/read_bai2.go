@@ -220,11 +220,10 @@ func (b *bai2Reader) takeAmount(record *bai2Record) (events.Money, error) {
 		return written, b.unreadable(record.line, "an amount")
 	}
 	b.accountTotal = b.accountTotal.Add(written)
-	if strings.Contains(text, ".") {
-		return written, nil
+	if count, err := strconv.ParseInt(text, 10, 64); err == nil {
+		return fromMinorUnits(count, placesOf(b.current.Currency)), nil
 	}
-	amount, _ := parseMinorUnits(text, placesOf(b.current.Currency)) // it has just been read as a whole number
-	return amount, nil
+	return written, nil
 }
 
 func (b *bai2Reader) takeEntry(record *bai2Record) error {

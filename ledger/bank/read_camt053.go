@@ -2,6 +2,7 @@ package bank
 
 import (
 	"cmp"
+	"slices"
 	"strings"
 
 	"github.com/fundledger/fundledger/events"
@@ -197,7 +198,7 @@ func (c *camtReader) endStatement() {
 	s := &c.statement
 	// A page of a longer statement has interim balances in the place of one or both.
 	interim := c.balances["ITBD"]
-	opening := append(c.balances["OPBD"], c.balances["PRCD"]...)
+	opening := slices.Concat(c.balances["OPBD"], c.balances["PRCD"])
 	closing := c.balances["CLBD"]
 	if len(opening) == 0 && len(interim) > 0 && len(interim)+len(closing) > 1 {
 		opening, interim = interim[:1], interim[1:]

@@ -262,10 +262,10 @@ func (n *nachaReader) checkSums(of string, line int, found nachaSums, records, h
 		{"total of debits", debits, found.debits, 2},
 		{"total of credits", credits, found.credits, 2},
 	} {
-		stated, _ := parseMinorUnits(control.stated, control.places)
-		if actual := fromMinorUnits(control.found, control.places); stated.Cmp(actual) != 0 {
+		stated, _ := strconv.ParseInt(control.stated, 10, 64) // one that is unreadable counts as 0
+		if stated != control.found {
 			n.warn(events.ControlFailed, line, "the %s does not add up: its %s is %s, and its entries give %s; ask the bank for it again",
-				of, control.name, stated.Show(control.places), actual)
+				of, control.name, fromMinorUnits(stated, control.places), fromMinorUnits(control.found, control.places))
 		}
 	}
 }

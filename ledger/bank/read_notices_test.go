@@ -83,6 +83,7 @@ func TestNACHAHoweverItIsFramed(t *testing.T) {
 		strings.ReplaceAll(file, "\n", ""),
 		strings.ReplaceAll(accented, "\n", ""),
 		"\ufeff\n" + file,
+		strings.Replace(file, " 011000015 ", "011000015  ", 1),
 	} {
 		report := read(t, framed)
 		wantLines(t, outline(report)+warnings(report), outline(read(t, file))+"[]")

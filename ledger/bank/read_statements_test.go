@@ -138,10 +138,10 @@ func TestAStatementThatDoesNotAddUpIsNamedAndKept(t *testing.T) {
 	for text, want := range map[string]string{
 		strings.Replace(camt, ">100.5<", ">100.6<", 1):   "file:3: the statement of account DE89370400440532013000 does not add up",
 		strings.Replace(mt940, "EUR89,00", "EUR98,", 1):  "makes 89.00, but it closes at 98.00",
-		mt940[:strings.Index(mt940, ":62F:")]:            "closing balance of this statement is missing",
+		strings.Split(mt940, ":62F:")[0]:                 "closing balance of this statement is missing",
 		strings.Replace(bai2, "49,13000", "49,13001", 1): "file:8: the statement of account 1001 does not add up: its control total is 13001",
 		strings.Replace(bai2, "447,", "347,", 1):         "makes 65.00, but it closes at 15.00",
-		bai2[:strings.Index(bai2, "49,13000")]:           "cut short",
+		strings.Split(bai2, "49,13000")[0]:               "cut short",
 		tables[0] + "2026-03-15,1,1260.75,\n":            "file:4: this balance is the first that does not follow",
 	} {
 		report := read(t, text)

@@ -88,7 +88,10 @@ func booked(day int, amount, text string, parts ...bank.Entry) bank.Entry {
 func (h *history) reconcile(entries ...bank.Entry) []Row {
 	log := Log{Find: func(seq events.Seq) (*events.Record, error) { return &h.records[seq-1], nil }}
 	log.Records = func(yield func(*events.Record, error) bool) {
-		for i := 0; i < len(h.records) && yield(&h.records[i], nil); i++ {
+		for i := range h.records {
+			if !yield(&h.records[i], nil) {
+				return
+			}
 		}
 	}
 	rows, err := Reconcile(log, []bank.Statement{{Entries: entries}}, Period{From: march(1), To: march(31), Slack: 5})
