@@ -146,32 +146,17 @@ func typeField(none string, official bool) field {
 
 func shown[Kind any](n events.Number[Kind]) string { return cmp.Or(render.Grouped(n.String()), "–") }
 
-// percent returns part / whole, to two places.
-func percent[Kind any](part, whole events.Number[Kind]) string {
-	hundredfold, err := events.MoneyFor(events.Units(part), hundred, events.MaxPlaces, events.HalfUp)
-	ratio, undefined := events.UnitsFor(hundredfold, events.UnitValue(whole), 2, events.HalfUp)
-	if err != nil || undefined != nil {
-		return "–"
-	}
-	return ratio.String() + "%"
-}
-
 func change(from, to events.UnitValue) (string, tone) {
 	moved := to.Sub(from)
 	switch moved.Sign() {
 	case 1:
-		return "+" + percent(moved, from), good
+		return "+" + render.Percent(moved, from), good
 	case -1:
-		return "-" + percent(moved.Abs(), from), bad
+		return "-" + render.Percent(moved.Abs(), from), bad
 	default:
 		return "Unchanged", plain
 	}
 }
-
-var hundred = func() events.UnitValue {
-	n, _ := events.ParseDecimal("100")
-	return events.UnitValue(n)
-}()
 
 // sentence makes a label of a name such as unit_value.
 func sentence(name string) string {

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/fundledger/fundledger/cmd/fundledger/internal/api"
+	"github.com/fundledger/fundledger/cmd/fundledger/internal/render"
 	"github.com/fundledger/fundledger/cmd/fundledger/internal/scales"
 	"github.com/fundledger/fundledger/events"
 	"github.com/fundledger/fundledger/projections"
@@ -64,7 +65,7 @@ func (v *visit) fundFigures(position projections.Position, values []projections.
 	}
 	funding := figure{Label: "Unfunded liability", Value: shown(position.Unfunded)}
 	if position.FundedRatio.Given() {
-		funding.Change = percent(position.Assets, position.Liability) + " funded"
+		funding.Change = render.Percent(position.Assets, position.Liability) + " funded"
 	}
 	card.Figures = []figure{price, {Label: "Assets", Value: shown(position.Assets)}, funding}
 	return card

@@ -90,7 +90,7 @@ func sectionOf(fund api.PublicFund) fundSection {
 	s.Date = longDate(latest.Date)
 	if len(values) > 1 {
 		before := &values[len(values)-2]
-		s.Change = percent(inForce(latest).Sub(inForce(before)), inForce(before)) + " since " + shortDate(before.Date)
+		s.Change = signedPercent(inForce(latest).Sub(inForce(before)), inForce(before)) + " since " + shortDate(before.Date)
 	}
 	for i := range values {
 		if values[i].Restated.Given() {
@@ -174,24 +174,15 @@ func rowOf(r *projections.Return) returnsRow {
 	return row
 }
 
-var (
-	one, _     = events.ParseDecimal("1")
-	hundred, _ = events.ParseDecimal("100")
-)
+var one, _ = events.ParseDecimal("1")
 
 func share(of events.Decimal) string {
 	if !of.Given() {
 		return "–"
 	}
-	return percent(of, one)
+	return signedPercent(of, one)
 }
 
-// percent returns part / whole with its sign, to two places.
-func percent[Kind any](part, whole events.Number[Kind]) string {
-	hundredfold, err := events.MoneyFor(events.Units(part), events.UnitValue(hundred), events.MaxPlaces, events.HalfUp)
-	ratio, undefined := events.UnitsFor(hundredfold, events.UnitValue(whole), 2, events.HalfUp)
-	if err != nil || undefined != nil {
-		return "–"
-	}
-	return [...]string{"−", "", "+"}[ratio.Sign()+1] + render.Grouped(ratio.Abs().String()) + "%"
+func signedPercent[Kind any](part, whole events.Number[Kind]) string {
+	return [...]string{"−", "", "+"}[part.Sign()+1] + render.Percent(part.Abs(), whole)
 }

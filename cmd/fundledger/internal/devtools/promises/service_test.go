@@ -47,7 +47,7 @@ func startService(t *testing.T) *service {
 	s.token = strings.TrimSpace(s.output("user", "add", "USER", "--role", "admin"))
 
 	command := s.command("serve", "--listen", "127.0.0.1:0", "--nats-listen", "127.0.0.1:0",
-		"--publish", "published", "--format", "json", "--log-level", "error")
+		"--publish", "published", "--watch", "incoming", "--format", "json", "--log-level", "error")
 	command.Stderr = os.Stderr
 	stdout, err := command.StdoutPipe()
 	must(t, err)
