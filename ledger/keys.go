@@ -20,11 +20,15 @@ import (
 // Checkpoint verifies the log, and signs its size and root. It also returns the
 // books of just those events. A folder that has no key gets one.
 func (l *Ledger) Checkpoint(ctx context.Context) (checkpoint audit.Checkpoint, books *projections.State, err error) {
-	err = l.replayInFull(ctx)
-	if err == nil {
-		_, err = l.Read(ctx, replay.View{})
+	if err := l.replayInFull(ctx); err != nil {
+		return checkpoint, nil, err
 	}
-	if err != nil {
+	return l.signHead(ctx)
+}
+
+// signHead signs the present books, which the caller has verified.
+func (l *Ledger) signHead(ctx context.Context) (checkpoint audit.Checkpoint, books *projections.State, err error) {
+	if _, err := l.Read(ctx, replay.View{}); err != nil {
 		return checkpoint, nil, err
 	}
 	err = l.exclusively(ctx, func() error {

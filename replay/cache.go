@@ -112,3 +112,26 @@ func (c Cache) Check(ctx context.Context, visit func(*events.Record)) (*Head, er
 	head, err := r.run(ctx, c.Log, events.Tree{}, 0)
 	return head, cmp.Or(err, wrong)
 }
+
+// Replay is [Run] of the whole log, but goes on from where it last stopped. It trusts no snapshot
+// that it did not make itself, so every event has been replayed and checked once. It does not find
+// damage that has come to an event since.
+func (c Cache) Replay(ctx context.Context, visit func(*events.Record)) (*Head, error) {
+	r := &runner{fold: projections.New(0).Fold()}
+	var from events.Tree
+	for _, file := range c.files() {
+		if file.kind != replayed {
+			continue
+		}
+		if head, last := c.load(file, 0); head != nil {
+			r = &runner{fold: head.State.Fold(), batchStart: last.First, batchEnd: last.Last}
+			from = head.Tree
+		}
+	}
+	r.visit = visit
+	head, err := r.run(ctx, c.Log, from, 0)
+	if err == nil && head.Tree.Size() > from.Size() {
+		c.replace(replayed, head)
+	}
+	return head, err
+}

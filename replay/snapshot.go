@@ -24,6 +24,7 @@ type snapshotFile struct {
 const (
 	milestone = "milestone" // taken at a strike, and kept
 	latest    = "latest"    // of the present books, and replaced by the next
+	replayed  = "replayed"  // the same, of books that come from replaying every event and from nothing else
 )
 
 func (f snapshotFile) name() string { return fmt.Sprintf("%012d-%d.%s", f.size, f.closed, f.kind) }
@@ -86,10 +87,12 @@ func (c Cache) Keep(snapshot projections.Snapshot, tree *events.Tree) {
 }
 
 // KeepLatest stores the present books in place of the last that it stored.
-func (c Cache) KeepLatest() {
-	name := c.write(latest, c.Latest.State.Snapshot(), &c.Latest.Tree)
+func (c Cache) KeepLatest() { c.replace(latest, c.Latest) }
+
+func (c Cache) replace(kind string, head *Head) {
+	name := c.write(kind, head.State.Snapshot(), &head.Tree)
 	for _, f := range c.files() {
-		if f.kind == latest && f.name() != name {
+		if f.kind == kind && f.name() != name {
 			_ = os.Remove(filepath.Join(c.Dir, f.name()))
 		}
 	}

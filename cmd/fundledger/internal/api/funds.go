@@ -213,7 +213,7 @@ var Publish = define(write(events.Poster, "publish", "publications", "Strike eve
 			return p, err
 		}
 		var books *projections.State
-		p.Checkpoint, books, err = s.Ledger.Checkpoint(ctx)
+		p.Checkpoint, books, err = s.Ledger.DailyCheckpoint(ctx)
 		if err == nil {
 			p.Values, err = books.Values("")
 		}

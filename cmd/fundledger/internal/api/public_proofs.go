@@ -2,11 +2,9 @@ package api
 
 import (
 	"context"
-	"slices"
 
 	"github.com/fundledger/fundledger/cmd/fundledger/internal/render"
 	"github.com/fundledger/fundledger/events"
-	"github.com/fundledger/fundledger/projections"
 	"github.com/fundledger/fundledger/replay"
 	"github.com/fundledger/fundledger/replay/audit"
 )
@@ -49,20 +47,13 @@ func valueProofs(ctx context.Context, s *Session, q ValueProofsQuery) ([]ValuePr
 	if err != nil {
 		return nil, err
 	}
-	values, err := books.Values("")
-	if err != nil {
-		return nil, err
-	}
 	plan := books.Plan()
-	values = slices.DeleteFunc(values, func(v projections.Value) bool { return v.Seq > q.At || q.PublicOnly && !plan.Schedule(v.Fund).Public })
-	seqs := make([]events.Seq, len(values))
-	for i, v := range values {
-		seqs[i] = v.Seq
-	}
-	paths, err := audit.ProveEach(ctx, s.Ledger, q.At, seqs...)
-	proofs := make([]ValueProof, len(paths))
+	values, paths, err := s.Ledger.ProveStrikes(ctx, q.At)
+	proofs := make([]ValueProof, 0, len(paths))
 	for i, path := range paths {
-		proofs[i] = ValueProof{PublicValue{values[i].Date, values[i].Fund, values[i].UnitValue}, path}
+		if v := &values[i]; !q.PublicOnly || plan.Schedule(v.Fund).Public {
+			proofs = append(proofs, ValueProof{PublicValue{v.Date, v.Fund, v.UnitValue}, path})
+		}
 	}
 	return proofs, err
 }
