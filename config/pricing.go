@@ -13,6 +13,7 @@ import (
 var strikeControlTerms = []term[events.Schedule]{
 	{"max_price_age", func(into *events.Schedule, s *setting) error { return readAge(&into.MaxPriceAge, s) }},
 	{"max_position_age", func(into *events.Schedule, s *setting) error { return readAge(&into.MaxPositionAge, s) }},
+	{"hold_unchanged", func(into *events.Schedule, s *setting) error { return readFlag(&into.HoldUnchanged, s) }},
 	{"price_tolerance", func(into *events.Schedule, s *setting) error { return readRate(&into.PriceTolerance, s) }},
 	{"source_tolerance", func(into *events.Schedule, s *setting) error { return readRate(&into.SourceTolerance, s) }},
 	{"custodian_tolerance", func(into *events.Schedule, s *setting) error { return readRate(&into.CustodianTolerance, s) }},

@@ -7,6 +7,9 @@ type StrikeControls struct {
 	MaxPriceAge    *int `json:"max_price_age,omitzero"`
 	MaxPositionAge *int `json:"max_position_age,omitzero"`
 
+	// HoldUnchanged holds a strike whose new prices all equal the last strike's, as when a file is sent twice.
+	HoldUnchanged bool `json:"hold_unchanged,omitzero"`
+
 	PriceTolerance     Decimal `json:"price_tolerance,omitzero"`     // of one security's move since the last strike
 	SourceTolerance    Decimal `json:"source_tolerance,omitzero"`    // between two prices of one day
 	CustodianTolerance Decimal `json:"custodian_tolerance,omitzero"` // between the positions and the custodian's total

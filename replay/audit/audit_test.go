@@ -10,6 +10,8 @@ import (
 	"io"
 	"iter"
 	"os"
+	"path/filepath"
+	"reflect"
 	"slices"
 	"strings"
 	"testing"
@@ -290,4 +292,42 @@ func TestStoredEvidenceStillHolds(t *testing.T) {
 	must(t, err)
 	_, _, err = proof.Check(key)
 	must(t, err)
+}
+
+func TestProvingAgainGivesThePathsOfAWholePass(t *testing.T) {
+	whole := pack(history(t, 70))
+	file := filepath.Join(t.TempDir(), "subtrees")
+	same := func(l log, size events.Seq, seqs ...events.Seq) {
+		t.Helper()
+		want, err := audit.ProveEach(t.Context(), l, size, seqs...)
+		must(t, err)
+		got, err := audit.ProveEachAgain(t.Context(), l, file, size, seqs...)
+		must(t, err)
+		if !reflect.DeepEqual(got, want) {
+			t.Fatalf("the paths of events %v among %d differ", seqs, size)
+		}
+	}
+	var seqs []events.Seq
+	for size := events.Seq(1); size <= 60; size++ {
+		if size%7 == 1 {
+			seqs = append(seqs, size)
+		}
+		same(whole[:size], size, seqs...)
+	}
+
+	// An old event that is not being proven is not read again, so it can be missing.
+	want, err := audit.ProveEach(t.Context(), whole, 61, seqs...)
+	must(t, err)
+	got, err := audit.ProveEachAgain(t.Context(), slices.Delete(slices.Clone(whole), 3, 4), file, 61, seqs...)
+	if err != nil || !reflect.DeepEqual(got, want) {
+		t.Fatalf("it did not go on from its file: %v", err)
+	}
+
+	same(whole, 20, 4, 13)
+	same(whole, 70, 30)
+	other := history(t, 70)
+	other[5].Memo = "another log"
+	same(pack(other), 70, 30)
+	must(t, os.WriteFile(file, []byte("spoilt"), 0o600))
+	same(whole, 70, 30)
 }

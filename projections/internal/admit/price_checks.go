@@ -24,7 +24,7 @@ func (s *strikeChecks) checkPositions() {
 		return
 	}
 	s.run(events.MissingPrice, true)
-	s.run(events.StalePrice, s.controls.MaxPriceAge != nil)
+	s.run(events.StalePrice, s.controls.MaxPriceAge != nil || s.controls.HoldUnchanged)
 	s.run(events.PriceJump, s.controls.PriceTolerance.Given())
 	s.run(events.SourcesDiffer, true)
 	s.run(events.TotalDiffers, s.Today.CustodianTotal != nil)
@@ -49,6 +49,7 @@ func (s *strikeChecks) checkPositions() {
 	for _, held := range currencies {
 		s.checkRate(held)
 	}
+	s.checkUnchanged()
 	s.checkTotal()
 	s.checkPositionsAge()
 }
@@ -93,6 +94,35 @@ func (s *strikeChecks) checkAge(name, figure string, dated events.Date, value ev
 	}
 	s.hold(events.StalePrice, name, value, "the %s of %s is stale: it is dated %v, %s old, and max_price_age is %d%s; post a later one",
 		figure, name, dated, businessDays(s.ageOf(dated)), *limit, s.restsOn(value))
+}
+
+// checkUnchanged finds old prices under a new date. One price may well not move, but not all of several.
+func (s *strikeChecks) checkUnchanged() {
+	if !s.controls.HoldUnchanged {
+		return
+	}
+	var largest *securities.Line
+	var value events.Money
+	count := 0
+	for i := range s.Portfolio.Lines {
+		line := &s.Portfolio.Lines[i]
+		last := s.before(line.Security)
+		if last == nil || line.Quantity.Sign() == 0 || line.Quote.Date <= s.Closed {
+			continue
+		}
+		if line.Quote.Price.Cmp(last.Quote.Price) != 0 {
+			return
+		}
+		count++
+		value = value.Add(line.Value)
+		if largest == nil || line.Value.Cmp(largest.Value) > 0 {
+			largest = line
+		}
+	}
+	if count > 1 {
+		s.hold(events.StalePrice, largest.Security, value, "the prices of %s and %d more are all just those of %v, so they may be stale%s; post the day's own",
+			largest.Security, count-1, s.Closed, s.restsOn(value))
+	}
 }
 
 // ageOf counts the business days after a date, up to the strike's.

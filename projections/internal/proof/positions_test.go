@@ -44,7 +44,7 @@ func (a *author) addPricing(seed uint64) {
 func (a *author) addPositions(fund events.FundID) {
 	a.portfolios.funds = append(a.portfolios.funds, fund)
 	a.design.set(sectionOf(fund), "price_source='first'", a.sometimes(2,
-		"max_price_age=3; max_position_age=0; price_tolerance='10%'; source_tolerance='1%'; custodian_tolerance='0.1%'",
+		"max_price_age=3; max_position_age=0; hold_unchanged=true; price_tolerance='10%'; source_tolerance='1%'; custodian_tolerance='0.1%'",
 		"benchmark='index-"+string(fund)+"'; benchmark_tolerance='2%'; needs_release=true"))
 	for i := range a.prices {
 		p := &a.prices[i]
