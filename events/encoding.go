@@ -67,7 +67,8 @@ func (r *Record) append(data []byte) []byte {
 		// The first release does not know this tag, so it stops here and misreads nothing after.
 		data = appendText(data, tagAdopts, strconv.Itoa(r.Rules))
 	}
-	return r.Payroll.append(appendText(data, tagSets, r.Sets))
+	data = r.Payroll.append(appendText(data, tagSets, r.Sets))
+	return appendJSON(data, tagChecks, r.Checks)
 }
 
 func (e *Event) appendFields(data []byte) []byte {

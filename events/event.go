@@ -87,6 +87,9 @@ func (e *Event) Check() []Fault {
 	if e.Type.Official() {
 		return []Fault{Faultf(Malformed, "type", "%v events cannot be posted; use fundledger user, approve or reject", e.Type)}
 	}
+	if e.Type == Checked {
+		return []Fault{Faultf(Malformed, "type", "only the ledger stores these, with a strike; leave the row out")}
+	}
 	var faults []Fault
 	needs := typeTable[e.Type].needs
 	for field := range (e.given() | needs | 1<<FieldFund).all {

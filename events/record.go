@@ -33,7 +33,7 @@ type Record struct {
 	// Sets is what a correction sets, as JSON. docs/reference/format.md gives its keys.
 	Sets string `json:"sets,omitzero"`
 
-	// Checks are those of a strike in a fund with positions or a benchmark. It is a pointer so that records can be compared.
+	// Checks, on a checks event, are what the checks of the strike that follows it found.
 	Checks *Checks `json:"checks,omitzero"`
 
 	// Opaque is the hash of a user's token, a piece of a request's batch, or a tax table's file.

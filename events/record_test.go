@@ -59,6 +59,7 @@ var records = rapid.Custom(func(t *rapid.T) Record {
 	if rapid.Bool().Draw(t, "all") {
 		r.Fingerprint = r.Content()
 		r.Plan = &samplePlan
+		r.Checks = &Checks{{Name: PriceJump, Result: Overridden, Security: "A", Message: "it moved"}}
 		r.UnitValue = UnitValue(number(numerals.Draw(t, "value")))
 		r.Filled = r.Filled.With(FieldAmount)
 	}

@@ -41,7 +41,7 @@ func (c *termsCheck) strikeControls(s *StrikeControls) {
 	}
 }
 
-// A Check is what one of a strike's checks found. It is stored with the strike.
+// A Check is what one of a strike's checks found. It is stored in a [Checked] event.
 type Check struct {
 	Name     Code        `json:"check"` // as in the refusal that it would make
 	Result   CheckResult `json:"result"`

@@ -63,6 +63,10 @@ const (
 	FXRate    Type = 72
 	Benchmark Type = 73
 
+	// Checked is stored by the ledger before each strike of a fund with positions or a benchmark.
+	// It is apart from the strike, whose record may be published.
+	Checked Type = 74
+
 	// A Correction is worked out by the ledger, and says what a corrected history sets.
 	Correction Type = 29
 
@@ -359,6 +363,11 @@ var typeTable = [...]typeRow{
 		needs:  setOf(FieldDate, FieldSecurity, FieldAmount),
 		traits: MarketData | LatestStands | AmountIsLevel,
 	},
+	Checked: {
+		name:   "checks",
+		needs:  setOf(FieldDate, FieldFund),
+		traits: Final | Idempotent,
+	},
 	User: {
 		name:   "user",
 		needs:  setOf(FieldDate),
@@ -412,7 +421,7 @@ func ParseType(name string) (Type, error) {
 	}
 	var names []string
 	for _, t := range Types() {
-		if t != Terms && t != Correction && !t.Official() {
+		if t != Terms && t != Correction && t != Checked && !t.Official() {
 			names = append(names, t.String())
 		}
 	}

@@ -56,8 +56,8 @@ func (c Cache) Explain(ctx context.Context, at events.Seq, fund events.FundID, d
 	}
 	r, tree := c.resume(View{At: at}, date)
 	// Other funds' strikes of the same day may follow this one and send it orders, so
-	// replay far enough to include one for each fund.
-	r.until = value.Seq + events.Seq(len(head.State.Plan().Funds))
+	// replay far enough to include one for each fund, with its checks.
+	r.until = value.Seq + events.Seq(2*len(head.State.Plan().Funds))
 	return r.explain(ctx, c.Log, tree, at, fund, date)
 }
 

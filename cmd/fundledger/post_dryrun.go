@@ -52,6 +52,7 @@ func (p *posting) rehearse(ctx context.Context, conn api.Conn, batches []events.
 		results[i].Receipt = receipts[i]
 		p.record(results[i])
 	}
+	postponed := 0 // strikes of funds that hold others, which go after those
 	for len(receipts) >= len(batches) {
 		refusal, refused := errors.AsType[*events.Refusal](err)
 		if !refused {
@@ -63,7 +64,10 @@ func (p *posting) rehearse(ctx context.Context, conn api.Conn, batches []events.
 		}
 		// The strike would be refused. Show its unit value anyway, if --force would allow it.
 		at := len(receipts) - len(batches)
-		if strike := &strikes[at].Events[0]; strike.Force == "" {
+		if held := strikes[at]; refusal.Faults[0].Code == events.FundNotStruck && postponed < len(strikes)*len(strikes) && at < len(strikes)-1 {
+			strikes = append(slices.Delete(strikes, at, at+1), held)
+			postponed++
+		} else if strike := &strikes[at].Events[0]; strike.Force == "" {
 			p.say("warning: a strike on %v would be refused: %v", strike.Date, refusal.Faults[0])
 			strike.Force = "dry run"
 		} else {

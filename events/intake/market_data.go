@@ -145,7 +145,7 @@ func (r *reader) hasBarePrices() bool {
 // settleCurrency applies what the headings say of a row's currency.
 func (r *reader) settleCurrency(e *events.Event, line int) bool {
 	switch {
-	case e.Type == events.Position && !e.Quantity.Given() && r.amountsInPlansMoney:
+	case e.Type == events.Position && e.Quantity.Sign() == 0 && r.amountsInPlansMoney:
 		e.Currency = "" // the custodian has converted it
 	case e.Price.Given() && e.Currency == "" && r.pricesIn != "":
 		return r.set(e, currencySlot, table.Cell{Text: r.pricesIn}, line)

@@ -35,6 +35,7 @@ func (a *Admission) Records() iter.Seq[*events.Record] {
 		for _, r := range a.accepted {
 			record = events.Record{Seq: r.seq, Event: *r.event, Filled: r.filled, First: a.first, Last: a.State.Size}
 			record.Sets = r.sets
+			record.Checks = r.checks
 			if r.seq == a.first && a.State.Rules != a.before.Rules {
 				record.Rules = a.State.Rules
 			}
@@ -57,7 +58,6 @@ func (a *Admission) Records() iter.Seq[*events.Record] {
 				}
 			case r.value != nil:
 				record.UnitValue = *r.value
-				record.Checks = r.checks
 				record.Rules = a.State.Rules
 			case record.Fund != "":
 				pad(a.State.Fund(record.Fund).Terms, &record.Event)

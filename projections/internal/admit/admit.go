@@ -47,7 +47,7 @@ type row struct {
 	seq    events.Seq
 	target *row              // of a reversal
 	value  *events.UnitValue // of a strike
-	checks *events.Checks    // of a strike
+	checks *events.Checks    // of a checks event
 	sets   string            // of a correction
 }
 

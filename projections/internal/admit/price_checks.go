@@ -304,7 +304,7 @@ func (s *strikeChecks) checkRate(held *currencyHeld) {
 
 // statedGap returns how much more a line is worth than the custodian says that it is today.
 func (s *strikeChecks) statedGap(line *securities.Line) events.Money {
-	if !line.Quantity.Given() || !line.Amount.Given() || s.Portfolio.PositionsDate != s.End {
+	if line.IsAmount() || !line.Amount.Given() || s.Portfolio.PositionsDate != s.End {
 		return events.Money{}
 	}
 	return line.Value.Sub(line.Amount)

@@ -102,6 +102,9 @@ func (s *strikeChecks) moves(amount events.Money) string {
 }
 
 func (s *strikeChecks) restsOn(amount events.Money) string {
+	if amount.Sign() == 0 {
+		return ""
+	}
 	return fmt.Sprintf("; it makes up %v of the unit value", s.perUnit(amount))
 }
 
@@ -123,15 +126,22 @@ func (a *admitter) judge(r *row, s *strikeChecks) {
 	}
 }
 
-// maxStoredFindings keeps a strike well within one message of the stream.
+// maxStoredFindings keeps the record well within one message of the stream.
 const maxStoredFindings = 500
 
-// record adds these checks to those of every strike, as they are stored. A fund with neither positions nor a benchmark
-// has only the two checks of every strike, and its record says by its reason whether they were overridden.
-func (s *strikeChecks) record(checks events.Checks) *events.Checks {
-	if s.ran == nil {
+// numberChecks adds the event that will hold a strike's checks. It returns nil for a fund with neither
+// positions nor a benchmark, whose strike says by its reason whether its two checks were overridden.
+func (a *admitter) numberChecks(strike *row, f *books.Fund) *row {
+	if !f.HasPositions() && !a.books.Plan.Schedule(f.Terms.ID).BenchmarkTolerance.Given() {
 		return nil
 	}
+	r := &row{event: &events.Event{Type: events.Checked, Date: strike.event.Date, Fund: f.Terms.ID}, index: strike.index}
+	a.number(r)
+	return r
+}
+
+// record adds these checks to those of every strike, as they are stored.
+func (s *strikeChecks) record(checks events.Checks) *events.Checks {
 	shown := s.findings[:min(len(s.findings), maxStoredFindings)]
 	for i := range shown {
 		checks = append(checks, shown[i].Check)

@@ -69,6 +69,7 @@ func (a *admitter) strikeFund(r *row, f *books.Fund) {
 		a.refuse(r, events.Faultf(events.NoValuation, "",
 			"fund %s has a new hurdle rate; post a valuation at that rate, dated %v", id, f.Closed+1))
 	}
+	checked := a.numberChecks(r, f)
 	a.number(r)
 	opening := f.Totals
 	p, err := f.Walk(date, a.books.Members.View, a.first, nil)
@@ -117,7 +118,9 @@ func (a *admitter) strikeFund(r *row, f *books.Fund) {
 	if f.Terms.Tolerance.Given() {
 		own = append(own, outcome(events.PastTolerance, past, "the unit value moved "+percent(move)))
 	}
-	r.checks = checks.record(own)
+	if checked != nil {
+		checked.checks = checks.record(own)
+	}
 	r.value = &value.UnitValue
 	a.books.Securities.Close(id, date)
 	a.Values = append(a.Values, value)

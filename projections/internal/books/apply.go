@@ -60,6 +60,8 @@ func (f *Fold) Apply(r, target *events.Record) error {
 		return nil
 	case r.Type.Has(events.MarketData), r.Type == events.Reversal && target.Type.Has(events.MarketData):
 		return s.takeMarketData(r, target)
+	case r.Type == events.Checked:
+		return nil
 	case r.Type == events.Strike:
 		err := s.applyLeg(r, &r.Event, &f.Observer)
 		s.Securities.Close(r.Fund, r.Date) // in an as-of view too, so that it forgets what the real books did

@@ -21,6 +21,11 @@ type Position struct {
 	Amount events.Money
 }
 
+// IsAmount reports whether the position is a sum of money. Some reports give such a row a quantity of zero.
+func (p *Position) IsAmount() bool {
+	return !p.Quantity.Given() || p.Quantity.Sign() == 0 && p.Amount.Sign() != 0
+}
+
 // A Portfolio is all that a fund holds from a date.
 type Portfolio struct {
 	Date      events.Date

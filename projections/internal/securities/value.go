@@ -17,7 +17,7 @@ type Valuation struct {
 	Total  events.Money
 	Assets events.Money // the same, leaving out what the fund owes
 
-	// Seq is the last of the positions, prices and rates that are dated on this very day. It is 0
+	// Seq is the last of this very day's positions, or failing those of its prices and rates. It is 0
 	// if there is none, and then the day has no market value.
 	Seq events.Seq
 	// Complete says that no line has a gap.
@@ -69,11 +69,11 @@ func (b *Book) Value(fund events.FundID, day events.Date, pricing Pricing) *Valu
 	for i, position := range positions {
 		line := &v.Lines[i]
 		line.Position = position
-		if position.Quantity.Given() {
+		if !position.IsAmount() {
 			line.Quote = b.priceOf(position, day, own, pricing)
+			line.Quote.Per = cmp.Or(line.Quote.Per, position.Per)
 		}
 		line.Quote.Currency = cmp.Or(line.Quote.Currency, position.Currency, b.Currency)
-		line.Quote.Per = cmp.Or(line.Quote.Per, position.Per)
 		b.valueLine(line, day, pricing.Source)
 		v.add(line)
 	}
@@ -100,7 +100,7 @@ func (b *Book) priceOf(position *Position, day events.Date, own *ownPrices, pric
 func (b *Book) valueLine(line *Line, day events.Date, source string) {
 	line.Value = line.Amount.Show(b.MoneyPlaces)
 	quantity, price := line.Quantity, line.Quote.Price
-	if !quantity.Given() {
+	if line.IsAmount() {
 		quantity, price = events.Decimal(line.Amount), one
 		line.Value = events.Money{}.Show(b.MoneyPlaces)
 	}
@@ -135,6 +135,7 @@ func (v *Valuation) add(line *Line) {
 	v.Complete = v.Complete && line.Gap == NoGap
 	if v.PositionsDate == v.Date {
 		v.Seq = max(v.Seq, line.Seq)
+		return
 	}
 	if line.Quote.Date == v.Date && line.Quantity.Sign() != 0 {
 		v.Seq = max(v.Seq, line.Quote.Seq)

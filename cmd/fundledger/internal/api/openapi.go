@@ -129,7 +129,9 @@ func (s schemas) operation(op Operation) object {
 		postable := object{"type": "object", "properties": object{"type": object{
 			"type":        "string",
 			"description": "The types that a file may have.",
-			"enum":        slices.DeleteFunc(events.Types(), func(t events.Type) bool { return t.Official() || t == events.Terms || t == events.Correction }),
+			"enum": slices.DeleteFunc(events.Types(), func(t events.Type) bool {
+				return t.Official() || t == events.Terms || t == events.Correction || t == events.Checked
+			}),
 		}}}
 		event := object{"allOf": []object{s.of(reflect.TypeFor[events.Event]()), postable}}
 		described["requestBody"] = object{"required": true, "content": object{

@@ -106,11 +106,15 @@ func findChecks(ctx context.Context, s *Session, q StrikesQuery) (rows []CheckRo
 		if q.leavesOut(value.Date) {
 			continue
 		}
+		before, err := finder.Record(value.Seq - 1)
+		if err != nil {
+			return nil, err
+		}
 		strike, err := finder.Record(value.Seq)
 		if err != nil {
 			return nil, err
 		}
-		for _, check := range checksOf(strike) {
+		for _, check := range checksOf(before, strike) {
 			row := CheckRow{Date: value.Date, Fund: value.Fund, Check: check, By: strike.By, ApprovedBy: strike.ApprovedBy, Seq: value.Seq}
 			if check.Result == events.Overridden {
 				row.Force = strike.Force
@@ -121,11 +125,11 @@ func findChecks(ctx context.Context, s *Session, q StrikesQuery) (rows []CheckRo
 	return rows, ctx.Err()
 }
 
-// checksOf gives a forced strike a row even if it stores no checks, so that every override is listed.
-func checksOf(strike *events.Record) events.Checks {
+// checksOf gives a forced strike a row even if no checks come before it, so that every override is listed.
+func checksOf(before, strike *events.Record) events.Checks {
 	switch {
-	case strike.Checks != nil:
-		return *strike.Checks
+	case before.Checks != nil:
+		return *before.Checks
 	case strike.Force != "":
 		return events.Checks{{Name: "all", Result: events.Overridden}}
 	default:
