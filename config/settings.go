@@ -20,6 +20,8 @@ type Settings struct {
 
 	SigningKey string // the signing key's file, or "" for the one in the data folder
 
+	PayeeKey string // the file of the key to payees' details, or "" for the one in the data folder
+
 	// A service elsewhere, in place of the data folder.
 	Server, Token, ServerCA string
 }
@@ -38,6 +40,7 @@ func Environment() Settings {
 		NATSMonitor: os.Getenv("FUNDLEDGER_NATS_MONITOR"),
 
 		SigningKey: os.Getenv("FUNDLEDGER_SIGNING_KEY"),
+		PayeeKey: os.Getenv("FUNDLEDGER_PAYEE_KEY"),
 
 		Server:   os.Getenv("FUNDLEDGER_SERVER"),
 		Token:    os.Getenv("FUNDLEDGER_TOKEN"),

@@ -50,6 +50,7 @@ type Run struct {
 	OfDay    int    `json:"of_day,omitzero"`    // how many files were made earlier on the same day
 	File     string `json:"file,omitzero"`      // where it was to be written
 	UpTo     Date   `json:"up_to"`              // the last date of the payments that it took
+	Chosen bool `json:"chosen,omitzero"` // it was only for some people
 	ByCheque bool   `json:"by_cheque,omitzero"` // it has no file, because the office pays by other means
 }
 
@@ -73,6 +74,26 @@ type Disbursal struct {
 	// Resends are earlier bank_payment events that came back. Resent is their money, which has been taxed already.
 	Resends []Seq `json:"resends,omitzero"`
 	Resent  Money `json:"resent,omitzero"`
+}
+
+// The names under which tax is listed beside the recipients of deductions.
+const (
+	FederalTax = "federal_tax"
+	OtherTax   = "other_tax"
+)
+
+// KeptBack yields each amount of tax and each deduction, with whom it is owed to.
+func (d *Disbursal) KeptBack(yield func(Deduction) bool) {
+	var federal, other Money
+	for i := range d.Parts {
+		federal = federal.Add(d.Parts[i].Federal)
+		other = other.Add(d.Parts[i].OtherTax)
+	}
+	for _, kept := range append([]Deduction{{FederalTax, federal}, {OtherTax, other}}, d.Deductions...) {
+		if kept.Amount.Sign() != 0 && !yield(kept) {
+			return
+		}
+	}
 }
 
 // A GrossPart is money that is taxed as one: an instalment of a pension, or a single payment.

@@ -124,8 +124,12 @@ func (i *instruction) summary() string {
 	switch {
 	case i.Pay != nil:
 		text = "the pay run of " + i.Pay.Date.String()
+	case i.Remit != nil:
+		text = "the remittance of " + i.Remit.Date.String()
+	case i.Payees != nil:
+		text = "a change of payees' bank details, which payee list --request shows"
 	case i.User != nil:
-		text = fmt.Sprintf("adding %s as %s", i.User.Name, i.User.Role)
+		text = fmt.Sprintf("adding %s as %s", i.User.Name, i.User.describeRole())
 	case i.MakeGood:
 		text = "making good a restatement"
 	case i.Correct != nil:

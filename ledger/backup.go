@@ -16,13 +16,21 @@ import (
 	"github.com/fundledger/fundledger/replay"
 )
 
-// Backup writes a copy of ledger.db, while others go on writing. The signing key is not in it.
+// Backup writes a copy of ledger.db and of any payee store, while others go on writing. Neither
+// the signing key nor the payee key is in it.
 // Unless w is a file on a disk, the copy goes first to a temporary file, so that a slow w
 // holds up nobody.
 func (l *Ledger) Backup(ctx context.Context, w io.Writer) error {
 	if _, err := l.Read(ctx, replay.View{}); err != nil {
 		return err
 	}
+	if err := l.copyLog(w); err != nil {
+		return err
+	}
+	return l.appendPayees(ctx, w) // after the log, so that it has all that the copy names
+}
+
+func (l *Ledger) copyLog(w io.Writer) error {
 	if file, is := w.(*os.File); is {
 		if info, err := file.Stat(); err == nil && info.Mode().IsRegular() {
 			return l.store.Copy(w)
@@ -65,13 +73,17 @@ func discard(file *os.File) {
 	_ = os.Remove(file.Name()) // it may be gone already
 }
 
-// VerifyBackup checks a backup's pages, hashes, strikes, invariants and index, and changes nothing.
+// VerifyBackup checks a backup's pages, hashes, strikes, invariants and index, and the checksum of any
+// payee store. It changes nothing.
 func VerifyBackup(ctx context.Context, path string) (summary Summary, err error) {
 	log, err := store.Inspect(path)
 	if err != nil {
 		return summary, err
 	}
 	defer func() { err = errors.Join(err, log.Close()) }()
+	if _, _, err := payeesIn(path); err != nil {
+		return summary, err
+	}
 	if err := log.CheckPages(); err != nil {
 		return summary, err
 	}
@@ -119,6 +131,9 @@ func Restore(ctx context.Context, dir, backup string) (summary Summary, err erro
 	summary, err = VerifyBackup(ctx, aside.Name())
 	if err != nil {
 		return summary, fmt.Errorf("%s is not a sound backup: %s; try an earlier one", backup, err.Error())
+	}
+	if err := folder(dir).takePayeesFrom(aside.Name()); err != nil {
+		return summary, err
 	}
 	err = store.Place(aside.Name(), folder(dir).log())
 	if errors.Is(err, fs.ErrExist) {

@@ -85,8 +85,10 @@ func (l *Ledger) root() events.Hash {
 
 // rootAt returns the root stored with the block that ends at the given event, or the zero
 // hash if no block ends there.
-func (l *Ledger) rootAt(size events.Seq) (root events.Hash) {
-	for block, err := range l.store.Blocks(size) {
+func (l *Ledger) rootAt(size events.Seq) events.Hash { return rootIn(l.store, size) }
+
+func rootIn(log replay.Log, size events.Seq) (root events.Hash) {
+	for block, err := range log.Blocks(size) {
 		if err == nil && block.Last() == size {
 			root = block.Root()
 		}

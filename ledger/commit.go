@@ -1,6 +1,7 @@
 package ledger
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -65,6 +66,9 @@ func (c *commit) admit(r *request) (receipt Receipt, err error) {
 	if receipt, repeated, err := c.repeat(r); repeated || err != nil {
 		return receipt, err
 	}
+	if r.Remit != nil || r.Payees != nil {
+		return c.admitPayroll(r)
+	}
 	if !r.workedOut() {
 		return c.admitBatch(r)
 	}
@@ -109,6 +113,9 @@ func (c *commit) admitBatch(r *request) (Receipt, error) {
 	}
 	if err == nil {
 		err = r.checkTargets(screening.Targets)
+	}
+	if err == nil {
+		err = c.screenForPayroll(screening)
 	}
 	if err != nil {
 		return Receipt{}, err
@@ -205,15 +212,15 @@ func (c *commit) pack(r *request, records iter.Seq[*events.Record], fingerprint 
 	return nil
 }
 
-// addOfficial adds records about users or approvals as one batch. They move no figure, so
-// they need no admission.
+// addOfficial adds the office's own records as one batch, dated today unless they have a date.
+// They move no figure of a fund, so they need no admission.
 func (c *commit) addOfficial(r *request, records ...*events.Record) (Receipt, error) {
 	first := c.head.Tree.Size() + 1
 	for i, record := range records {
 		record.Seq = first + events.Seq(i)
 		record.First = first
 		record.Last = first + events.Seq(len(records)) - 1
-		record.Date = c.today()
+		record.Date = cmp.Or(record.Date, c.today())
 	}
 	if err := c.pack(r, slices.Values(records), events.Hash{}); err != nil {
 		return Receipt{}, err

@@ -41,6 +41,7 @@ func (l *Ledger) catchUp(ctx context.Context, why purpose) error {
 		}
 		err := l.checkAndFollow(ctx, why)
 		if !l.stream.Reconnected() {
+			l.followPayees(ctx)
 			return err
 		}
 	}
@@ -244,6 +245,7 @@ func (l *Ledger) appendFromStream(ctx context.Context, blocks []events.Block, me
 	cache := replay.Cache{Log: past, Dir: l.folder.snapshots(), Latest: head}
 	head, err = cache.Continue(ctx, func(r *events.Record) {
 		past.Entries = history.AppendEntries(past.Entries, r)
+		l.notePayeeEvent(r)
 	})
 	switch {
 	case err != nil && (ctx.Err() != nil || errors.Is(err, events.ErrNewerFormat)):

@@ -16,6 +16,8 @@
 //     checks the stream against the other nodes.
 //   - seed.go, rebuild.go and backup.go recover one of the two from the other, or from a
 //     backup.
+//   - remit.go sends payments to the bank, bank_answers.go takes what comes back, and
+//     payees.go and payee_store.go keep people's details beside the log.
 //   - read.go and books.go serve readers, and verify.go checks everything.
 package ledger
 
@@ -67,6 +69,8 @@ type Options struct {
 	Warn func(error)
 	// KeyFile is where the signing key is kept, if not in the folder. Nodes may share one.
 	KeyFile string
+	// PayeeKeyFile is where the key to payees' details is kept, if not in the folder. Nodes need the same key.
+	PayeeKeyFile string
 
 	hook step.Hook // set only by tests
 }
@@ -129,6 +133,8 @@ type shared struct {
 	nodes           *peers.Group   // the others on an outside stream, once it is connected
 	monitors        *stream.Monitors
 	streamState     streamState
+	payroll payrollCache
+	payees payeeCache
 	warned          string    // the last warning
 	otherWriterSeen time.Time // when another process's commit last arrived
 	yieldUntil      time.Time // until when to let other writers go first
@@ -140,6 +146,9 @@ type shared struct {
 func Create(ctx context.Context, dir string, plan events.Plan, options Options) (*Ledger, error) {
 	if faults := plan.Check(); faults != nil {
 		return nil, events.Refuse(faults...)
+	}
+	if err := checkPayer(&plan); err != nil {
+		return nil, err
 	}
 	if err := store.MakeFolder(dir); err != nil {
 		return nil, err

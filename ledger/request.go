@@ -14,15 +14,19 @@ import (
 // An instruction is a batch to post, or an order to work one out from the books as they
 // stand at the commit. An instruction that waits for approval is stored as JSON.
 type instruction struct {
-	Batch    events.Batch `json:"batch"`
-	Pay      *PayRun      `json:"pay,omitzero"`
-	MakeGood bool         `json:"make_good,omitzero"`
-	Correct  *Correction  `json:"correct,omitzero"`
-	User     *newUser     `json:"user,omitzero"`
+	Batch    events.Batch  `json:"batch"`
+	Pay      *PayRun       `json:"pay,omitzero"`
+	MakeGood bool          `json:"make_good,omitzero"`
+	Correct  *Correction   `json:"correct,omitzero"`
+	User     *newUser      `json:"user,omitzero"`
+	Remit    *RemitRun     `json:"remit,omitzero"`
+	Payees   []payeeChange `json:"payees,omitzero"`
 }
 
 // workedOut reports whether the ledger, and not the caller, makes the batch.
-func (i *instruction) workedOut() bool { return i.Pay != nil || i.MakeGood || i.Correct != nil }
+func (i *instruction) workedOut() bool {
+	return i.Pay != nil || i.MakeGood || i.Correct != nil || i.Remit != nil
+}
 
 // contentOf hashes what a batch asks for, wherever it was read from.
 func contentOf(batch *events.Batch) events.Hash {
@@ -40,7 +44,7 @@ func contentOf(batch *events.Batch) events.Hash {
 
 func (i *instruction) content() events.Hash {
 	if i.workedOut() {
-		text, _ := json.Marshal(instruction{Pay: i.Pay, MakeGood: i.MakeGood, Correct: i.Correct}) // it holds nothing that can fail
+		text, _ := json.Marshal(instruction{Pay: i.Pay, MakeGood: i.MakeGood, Correct: i.Correct, Remit: i.Remit}) // it holds nothing that can fail
 		return sha256.Sum256(text)
 	}
 	return contentOf(&i.Batch)
@@ -60,6 +64,7 @@ type request struct {
 	key        string // the idempotency key, as in [events.Record.Key]
 
 	restatement *projections.Restatement
+	register    *Register
 	receipt     Receipt
 	err         error
 	done        chan struct{}

@@ -39,7 +39,7 @@ func (l *Ledger) Reseed(ctx context.Context) error {
 			return l.withRemedy(err)
 		}
 		if l.outside() {
-			return l.noteOutside()
+			return cmp.Or(l.noteOutside(), l.sharePayees(ctx))
 		}
 		if err := os.Remove(l.folder.outsideNote()); err != nil && !errors.Is(err, fs.ErrNotExist) {
 			return err

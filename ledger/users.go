@@ -17,6 +17,14 @@ type newUser struct {
 	Name      string      `json:"name"`
 	Role      events.Role `json:"role"`
 	TokenHash events.Hash `json:"token_hash"`
+	SeesPayees bool `json:"sees_payees,omitzero"`
+}
+
+func (u *newUser) describeRole() string {
+	if u.SeesPayees {
+		return string(u.Role) + ", with the right to see payees' details"
+	}
+	return string(u.Role)
 }
 
 // AddUser is [Ledger.RequestUser] without its receipt.
@@ -29,6 +37,16 @@ func (l *Ledger) AddUser(ctx context.Context, name string, role events.Role) (to
 // the plan wants new users approved, the receipt has the request, and until then the token
 // is of no use. The ledger itself checks no role: that is for whoever serves it.
 func (l *Ledger) RequestUser(ctx context.Context, name string, role events.Role) (token string, receipt Receipt, err error) {
+	return l.requestUser(ctx, name, role, false)
+}
+
+// RequestUserSeeingPayees is [Ledger.RequestUser] for someone who is also to have the right to see
+// payees' details unmasked.
+func (l *Ledger) RequestUserSeeingPayees(ctx context.Context, name string, role events.Role) (token string, receipt Receipt, err error) {
+	return l.requestUser(ctx, name, role, true)
+}
+
+func (l *Ledger) requestUser(ctx context.Context, name string, role events.Role, seesPayees bool) (token string, receipt Receipt, err error) {
 	if name == "" || strings.Trim(name, nameCharacters) != "" || len(name) > 64 { // the name appears in NATS subjects
 		return "", receipt, events.Refuse(events.Fault{
 			Code:    events.Malformed,
@@ -41,7 +59,7 @@ func (l *Ledger) RequestUser(ctx context.Context, name string, role events.Role)
 		return "", receipt, events.Refuse(events.Fault{Code: events.Malformed, Field: "role", Value: string(role), Message: err.Error()})
 	}
 	token = "fl_" + rand.Text() // 128 random bits cannot be guessed, so a fast hash is enough
-	user := &newUser{Name: name, Role: role, TokenHash: sha256.Sum256([]byte(token))}
+	user := &newUser{Name: name, Role: role, SeesPayees: seesPayees, TokenHash: sha256.Sum256([]byte(token))}
 	receipt, err = l.submit(ctx, &request{instruction: instruction{User: user}})
 	if err != nil {
 		return "", receipt, err
@@ -61,8 +79,8 @@ func (c *commit) addUser(r *request) (Receipt, error) {
 		return c.holdForApproval(r, need, nil)
 	}
 	return c.addOfficial(r, &events.Record{
-		Event:  events.Event{Type: events.User, Memo: fmt.Sprintf("adds %s as %s", r.User.Name, r.User.Role)},
-		Office: &events.Office{User: r.User.Name, Role: r.User.Role},
+		Event:  events.Event{Type: events.User, Memo: fmt.Sprintf("adds %s as %s", r.User.Name, r.User.describeRole())},
+		Office: &events.Office{User: r.User.Name, Role: r.User.Role, SeesPayees: r.User.SeesPayees},
 		Opaque: string(r.User.TokenHash[:]),
 	})
 }

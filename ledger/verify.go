@@ -43,7 +43,7 @@ func (l *Ledger) Replay(ctx context.Context, view replay.View) (Summary, error) 
 }
 
 // Verify is [Ledger.Replay] of the whole log, and then checks the invariants,
-// and every cache against what was rebuilt. Writers wait only for the checks.
+// every cache against what was rebuilt, and the payee store against the log. Writers wait only for the checks.
 func (l *Ledger) Verify(ctx context.Context) (summary Summary, err error) {
 	var index indexTally
 	head, snapshots := l.cache().Check(ctx, l.replaying(index.count))
@@ -70,7 +70,7 @@ func (l *Ledger) Verify(ctx context.Context) (summary Summary, err error) {
 		}
 		l.head.Store(head)
 		l.fullyReplayed.Store(true)
-		return nil
+		return l.verifyPayees(ctx)
 	})
 	return summary, err
 }

@@ -27,6 +27,11 @@ const (
 	UnpaidRefund       DebtKind = "refund"        // a purchase that had no effect, or the rest of a withdrawal
 	InTransit          DebtKind = "in_transit"    // sold in one fund, and waiting to buy in this one
 	Overpaid           DebtKind = "overpaid"      // owed to the plan
+
+	// These are the payroll's, and belong to no fund. See [Payroll.Balances].
+	LeftOut  DebtKind = "unsent"   // posted, and left out of the remittances; gross
+	Returned DebtKind = "returned" // sent, and back from the bank; net
+	Oversent DebtKind = "oversent" // sent, and then reversed or corrected; gross
 )
 
 // Owed returns what is owed to or by a person, or with "" anyone, by member, fund and kind.

@@ -27,6 +27,7 @@ type app struct {
 	replicas int
 	progress *progress
 	given    func(flag string) bool
+	onStep   func(step string) // set only by tests
 
 	outputIsFolder, outputIsSecret bool
 	running                        bool // the command line has been accepted
@@ -53,6 +54,7 @@ func settingsOf(s *config.Settings) []setting {
 		{"nats-key", &s.NATSKey, "the `FILE` of that certificate's key"},
 		{"nats-monitor", &s.NATSMonitor, "the `URLS` of its monitoring ports, to check that it syncs each write"},
 		{"signing-key", &s.SigningKey, "keep the signing key in this `FILE`, which nodes may share (or FUNDLEDGER_SIGNING_KEY)"},
+		{"payee-key", &s.PayeeKey, "keep the key to payees' details in this `FILE`, apart from the data folder (or FUNDLEDGER_PAYEE_KEY)"},
 		{"server", &s.Server, "use the fundledger serve at `URL`, not a data folder (or FUNDLEDGER_SERVER)"},
 		{"token", &s.Token, "act as the user of this `TOKEN`, there or on a data folder (or FUNDLEDGER_TOKEN, which other users cannot see)"},
 		{"server-ca", &s.ServerCA, "the `FILE` of its certificate's authority"},
@@ -137,13 +139,14 @@ func (a *app) addReplicasFlag(command *cobra.Command) *cobra.Command {
 
 func (a *app) options() ledger.Options {
 	return ledger.Options{
-		NATS:     a.settings.NATS,
-		Stream:   a.settings.Stream,
-		Connect:  a.natsOptions(a.settings.NATSCreds),
-		Replicas: a.replicas,
-		KeyFile:  a.settings.SigningKey,
-		Monitors: strings.FieldsFunc(a.settings.NATSMonitor, func(r rune) bool { return r == ',' || r == ' ' }),
-		Progress: func(p ledger.Progress) { a.progress.show(p.Work, p.Done, p.Total) },
+		NATS:         a.settings.NATS,
+		Stream:       a.settings.Stream,
+		Connect:      a.natsOptions(a.settings.NATSCreds),
+		Replicas:     a.replicas,
+		KeyFile:      a.settings.SigningKey,
+		PayeeKeyFile: a.settings.PayeeKey,
+		Monitors:     strings.FieldsFunc(a.settings.NATSMonitor, func(r rune) bool { return r == ',' || r == ' ' }),
+		Progress:     func(p ledger.Progress) { a.progress.show(p.Work, p.Done, p.Total) },
 		Warn: func(err error) {
 			if !a.writing || errors.Is(err, ledger.ErrRisk) { // a command that writes fails on the other troubles, so it needs no warning
 				a.say("warning: %v", err)

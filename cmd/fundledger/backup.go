@@ -19,7 +19,8 @@ func (a *app) backup() *cobra.Command {
 		Use:   "backup --output FILE",
 		Short: "Write a verified copy of the log",
 		Long: `Copy the log, also while it is served, and verify the copy before it takes the name.
-The signing key is not in it; keep a copy of signing.key somewhere safer.`,
+It includes the payee store, encrypted. Neither the signing key nor the payee key is in it;
+keep copies of those somewhere safer.`,
 		Example: `  fundledger backup --output /backups/plan-2025-03-31.db`,
 		Args:    cobra.NoArgs,
 		RunE: a.run(func(ctx context.Context, _ []string) error {

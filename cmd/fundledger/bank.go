@@ -22,6 +22,10 @@ func (a *app) bank() *cobra.Command {
 	command.AddCommand(
 		a.bankReconcile(),
 		a.bankRead(),
+		a.bankPost(),
+		a.bankReturn(),
+		a.bankTasks(),
+		a.bankClose(),
 	)
 	var names []string
 	for _, sub := range command.Commands() {

@@ -52,9 +52,10 @@ func (a *app) connected(ctx context.Context, work func(api.Conn) error) error {
 
 func (a *app) token() string { return strings.TrimSpace(a.settings.Token) }
 
-// session acts as the token's user. Without a token, whoever has the folder is an admin.
+// session acts as the token's user. Without a token, whoever has the folder is an admin,
+// and may see whatever details their key opens.
 func (a *app) session(ctx context.Context, l *ledger.Ledger) (*api.Session, error) {
-	user := projections.User{Name: l.User(), Role: events.Admin}
+	user := projections.User{Name: l.User(), Role: events.Admin, SeesPayees: true}
 	if a.token() != "" {
 		books, err := l.Read(ctx, replay.View{})
 		if err != nil {
@@ -67,7 +68,9 @@ func (a *app) session(ctx context.Context, l *ledger.Ledger) (*api.Session, erro
 				"the token is revoked, waits for approval or is not of the ledger in %s; give another, or leave out --token and FUNDLEDGER_TOKEN", a.settings.Data)
 		}
 	}
-	return &api.Session{Service: &api.Service{Ledger: l}, Caller: ledger.Caller{User: user.Name}, Role: user.Role, MinSeq: a.minSeq}, nil
+	return &api.Session{
+		Service: &api.Service{Ledger: l}, Caller: ledger.Caller{User: user.Name}, Role: user.Role, SeesPayees: user.SeesPayees, MinSeq: a.minSeq,
+	}, nil
 }
 
 // openOrFind opens the ledger, waiting a little if another command holds its folder.

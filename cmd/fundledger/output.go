@@ -27,8 +27,12 @@ func (a *app) checkOutput() error {
 	if err != nil {
 		return nil //nolint:nilerr // a new file
 	}
-	for _, name := range []string{"ledger.db", "signing.key"} {
-		if own, err := os.Stat(filepath.Join(a.settings.Data, name)); existing.IsDir() || err == nil && os.SameFile(existing, own) {
+	kept := []string{a.settings.SigningKey, a.settings.PayeeKey}
+	for _, name := range []string{"ledger.db", "signing.key", "payees", "payee.key"} {
+		kept = append(kept, filepath.Join(a.settings.Data, name))
+	}
+	for _, path := range kept {
+		if own, err := os.Stat(path); existing.IsDir() || err == nil && os.SameFile(existing, own) {
 			return fmt.Errorf("--output: %s is a folder or the ledger itself; name another file", a.output)
 		}
 	}
@@ -83,11 +87,15 @@ func replaceFile(path string, mode fs.FileMode, write func(*os.File) error) erro
 	if err := os.Rename(aside, path); err != nil {
 		return err
 	}
+	syncFolderOf(path)
+	return nil
+}
+
+func syncFolderOf(path string) {
 	if folder, err := os.Open(filepath.Dir(path)); err == nil {
 		_ = folder.Sync() // not every system can
 		folder.Close()
 	}
-	return nil
 }
 
 // emitResult writes a command's one result: as prose for a person, as an object

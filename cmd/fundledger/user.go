@@ -46,18 +46,20 @@ func (a *app) user() *cobra.Command {
 
 func (a *app) addUser() *cobra.Command {
 	var role events.Role
+	var seesPayees bool
 	command := &cobra.Command{
 		Use:   "add NAME --role ROLE",
 		Short: "Print a new user's token, once",
 		Long: `Print a new user's token. Only its hash is kept, so it cannot be shown again.
 
 A reader reads. A poster also posts, strikes, pays and reverses. An approver also approves
-what others posted. An admin also amends the plan and manages users and keys.`,
+what others posted. An admin also amends the plan and manages users and keys.
+No role sees payees' details unmasked, which is a right of its own.`,
 		Example: `  FUNDLEDGER_TOKEN=$(fundledger user add payroll --role poster)`,
 		Args:    takes("the user", false),
 		RunE: a.run(func(ctx context.Context, args []string) error {
 			a.writes("nobody was added")
-			added, err := call(ctx, a, api.AddUser, api.NewUser{Name: args[0], Role: role})
+			added, err := call(ctx, a, api.AddUser, api.NewUser{Name: args[0], Role: role, SeesPayees: seesPayees})
 			if err != nil {
 				return err
 			}
@@ -77,6 +79,7 @@ what others posted. An admin also amends the plan and manages users and keys.`,
 		}),
 	}
 	command.Flags().Var(parsed[events.Role]{&role, "ROLE", events.ParseRole}, "role", "reader, poster, approver or admin")
+	command.Flags().BoolVar(&seesPayees, "sees-payees", false, "also give the right to see payees' details unmasked, and so to write bank files")
 	complete(command, "role", "reader", "poster", "approver", "admin")
 	must(command.MarkFlagRequired("role"))
 	return command

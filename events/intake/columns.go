@@ -25,6 +25,7 @@ type Column[Row any] struct {
 	Date   func(*Row) *events.Date
 	Number func(*Row) *events.Decimal
 
+	ID    bool // text that must come whole, with any zeros that a workbook shows before it
 	Birth bool // a date whose year must be in full
 	Money bool // a number that may show the currency
 	Rate  bool // a number that may be a percentage
@@ -229,6 +230,9 @@ func (r *columnReader[Row]) take(row *table.Row) {
 
 // isWords reports whether a row is a line of prose, with no figure or date in it.
 func (r *columnReader[Row]) isWords(row *table.Row) bool {
+	if id := row.Cell(r.at[0]).Text; r.columns[0].ID && id != "" && strings.Count(id, " ") <= 1 {
+		return false // a list of people may have only words in it
+	}
 	first := row.Cells[slices.IndexFunc(row.Cells, func(cell table.Cell) bool { return cell.Text != "" })].Text
 	return strings.Count(first, " ") > 1 && !slices.ContainsFunc(row.Cells, func(cell table.Cell) bool { return isFigure(cell.Text) || isDate(cell.Text) })
 }
@@ -260,6 +264,9 @@ func (r *columnReader[Row]) set(into *Row, c *Column[Row], cell table.Cell, colu
 	case cell.Text == "":
 	case cell.Kind == table.Bad:
 		return errors.New(cell.Text)
+	case c.ID:
+		id, err := memberID(cell)
+		return cmp.Or(err, c.Text(into, strings.Clone(id)))
 	case c.Text != nil:
 		return cmp.Or(checkID(cell.Text), c.Text(into, strings.Clone(cell.Text)))
 	case c.Birth:

@@ -89,8 +89,11 @@ func syncFolder(path string) error {
 }
 
 // WriteFile replaces a small file whole, and lets only its owner read it.
-func WriteFile(path string, data []byte) error {
-	aside, err := os.CreateTemp(filepath.Dir(path), "new-*")
+func WriteFile(path string, data []byte) error { return WriteFileVia(path, "new-*", data) }
+
+// WriteFileVia is [WriteFile] with a pattern for the temporary name, by which a leftover can be found.
+func WriteFileVia(path, pattern string, data []byte) error {
+	aside, err := os.CreateTemp(filepath.Dir(path), pattern)
 	if err != nil {
 		return err
 	}

@@ -48,6 +48,8 @@ const (
 // String gives the notice as a line for a person.
 func (n Notice) String() string {
 	switch {
+	case n.Member != "" && n.Fund == "":
+		return fmt.Sprintf("member %s: %s", n.Member, n.Message)
 	case n.Member != "":
 		return fmt.Sprintf("fund %s, %v, member %s: %s", n.Fund, n.Date, n.Member, n.Message)
 	case n.Fund != "":

@@ -32,6 +32,7 @@ func UsersTable(users []projections.User) render.Report[projections.User] {
 		render.Text("added", func(u *row) string { return u.Added.Format(time.RFC3339) }),
 		render.Text("by", func(u *row) string { return u.By }),
 		render.Text("revoked", func(u *row) string { return strconv.FormatBool(u.Revoked) }),
+		render.Text("sees_payees", func(u *row) string { return strconv.FormatBool(u.SeesPayees) }),
 	}}
 }
 
@@ -39,6 +40,8 @@ func UsersTable(users []projections.User) render.Report[projections.User] {
 type NewUser struct {
 	Name string      `json:"name"`
 	Role events.Role `json:"role"`
+
+	SeesPayees bool `json:"sees_payees,omitzero"` // the right to see payees' details unmasked
 }
 
 // A Token is a new user's secret. The ledger keeps only its hash, so it is shown once.
@@ -56,7 +59,11 @@ func (t Token) Waits() bool { return t.Request != 0 }
 // AddUser gives someone a role and a token.
 var AddUser = define(write(events.Admin, "add_user", "users", "Give someone a role and a token"),
 	func(ctx context.Context, s *Session, u NewUser) (Token, error) {
-		token, receipt, err := s.writer().RequestUser(ctx, u.Name, u.Role)
+		request := s.writer().RequestUser
+		if u.SeesPayees {
+			request = s.writer().RequestUserSeeingPayees
+		}
+		token, receipt, err := request(ctx, u.Name, u.Role)
 		return Token{u, token, receipt.Request}, err
 	})
 

@@ -85,13 +85,8 @@ type OwedQuery struct {
 	Member events.MemberID `json:"member,omitzero"`
 }
 
-func (q OwedQuery) view() replay.View { return q.View }
-
 // Owed lists what is due and unpaid, in transit, payable on a death, or overpaid.
-var Owed = ofBooks("owed", "What is due and unpaid, in transit, payable on a death, or overpaid", OwedTable,
-	func(books *projections.State, q OwedQuery) ([]projections.Debt, error) {
-		return books.Owed(q.Member)
-	})
+var Owed = list(read("owed", "owed", "What is due and unpaid, in transit, payable on a death, or overpaid"), OwedTable, owed)
 
 // OwedTable has a row for each person, fund and kind of debt.
 func OwedTable(debts []projections.Debt) render.Report[projections.Debt] {
@@ -133,6 +128,14 @@ func WithoutChanges(result any) any {
 		return r
 	case MadeGood:
 		r.Receipt = withoutChanges(r.Receipt)
+		return r
+	case Remitted:
+		if r.Register != nil {
+			r.Register = &ledger.Register{Remittance: r.Register.Remittance}
+			r.Notices = append(slices.Clip(r.Notices), projections.Notice{
+				Kind: projections.Omitted, Message: "the payments are too many for a message; HTTP gives them all",
+			})
+		}
 		return r
 	case ledger.Review:
 		r.Receipt = withoutChanges(r.Receipt)

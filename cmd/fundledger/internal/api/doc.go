@@ -14,6 +14,10 @@
 //	evidence.go      replay, verification, checkpoints, exports and repairs
 //	access.go        users and approvals
 //	inbox.go         the inbox's refused messages
+//	payees.go        people's details, and their erasure
+//	remittances.go   runs, their registers and their files for the bank
+//	bank_answers.go  returns, notices of change and their tasks
+//	payroll_reports.go  tax forms, and what is owed to others
 //	calculations.go  the actuary's calculations
 //	compare.go       the same history under other terms
 //

@@ -161,8 +161,19 @@ var Journal = define(heavy(read("journal", "journal",
 	if q.Dialect != journal.Ledger && q.Dialect != journal.Beancount {
 		return Download{}, Problemf(client.BadRequest, "dialect: use ledger or beancount")
 	}
-	return Download{"text/plain; charset=utf-8", func(w io.Writer) error { return journal.Write(ctx, w, q.Dialect, s.Ledger, q.View) }}, nil
+	return Download{"text/plain; charset=utf-8", func(w io.Writer) error { return writeJournal(ctx, w, s, q) }}, nil
 })
+
+func writeJournal(ctx context.Context, w io.Writer, s *Session, q JournalQuery) error {
+	books, err := s.Ledger.Read(ctx, replay.View{At: q.At})
+	if err != nil {
+		return err
+	}
+	if err := journal.Write(ctx, w, q.Dialect, s.Ledger, replay.View{AsOf: q.AsOf, At: books.Size()}); err != nil {
+		return err
+	}
+	return journal.WritePayroll(ctx, w, q.Dialect, s.Ledger, books, q.AsOf)
+}
 
 // Backup returns a copy of the log.
 var Backup = define(heavy(read("backup", "backup", "A copy of the log, for restore")), func(ctx context.Context, s *Session, _ None) (Download, error) {

@@ -35,6 +35,9 @@ type Session struct {
 	Caller ledger.Caller
 	Role   events.Role
 
+	// SeesPayees is the right to see payees' details unmasked.
+	SeesPayees bool
+
 	// Weigh, if set, is called before work that reads the whole log, and may wait or refuse.
 	Weigh func(context.Context) error
 

@@ -39,7 +39,7 @@ func (s *Server) serveLocal(ctx context.Context) error {
 		if err != nil || name == "" || subtle.ConstantTimeCompare([]byte(r.Header.Get("Authorization")), []byte("Bearer "+secret)) != 1 {
 			return projections.User{}, errUnauthenticated
 		}
-		return projections.User{Name: name, Role: events.Admin}, nil
+		return projections.User{Name: name, Role: events.Admin, SeesPayees: true}, nil
 	}, maxLocalRequest}
 	address, err := s.listen(ctx, "127.0.0.1:0", nil, back.routes())
 	if err != nil {

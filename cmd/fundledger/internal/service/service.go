@@ -272,12 +272,13 @@ func (s *Server) begin(user projections.User, header http.Header, size int64) (*
 		return nil, err
 	}
 	return &call{s, &api.Session{
-		Service: s.api,
-		Caller:  ledger.Caller{User: user.Name, Key: key},
-		Role:    user.Role,
-		Weigh:   ticket.weigh,
-		Hurry:   s.life,
-		MinSeq:  events.Seq(least),
+		Service:    s.api,
+		Caller:     ledger.Caller{User: user.Name, Key: key},
+		Role:       user.Role,
+		SeesPayees: user.SeesPayees,
+		Weigh:      ticket.weigh,
+		Hurry:      s.life,
+		MinSeq:     events.Seq(least),
 	}, ticket}, nil
 }
 
