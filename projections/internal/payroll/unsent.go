@@ -175,6 +175,9 @@ func (p *payee) paymentOf(e *posted, amount events.Money) Payment {
 		Seq: e.seq, Kind: LumpSum, Fund: e.fund, Source: e.source, Deceased: e.deceased, Amount: amount,
 		Born: p.books.Members.DetailsOn(holder, events.MaxDate).Birth,
 	}
+	if e.deceased == "" && p.person.Died != 0 { // it goes to the estate
+		payment.Deceased = p.id
+	}
 	switch {
 	case e.source == events.InterestOnArrears:
 		payment.Kind = Interest
