@@ -61,6 +61,7 @@ func unreleased(t *testing.T) []fixture {
 	t.Helper()
 	list := []fixture{
 		{file: correctedFixture, goOn: goOnCorrected},
+		{file: payrollFixture, goOn: goOnPayroll},
 		{file: realPlanFixture, goOn: goOnRealPlan},
 		{file: upgradedFixture, goOn: goOnUpgraded},
 	}
@@ -84,7 +85,11 @@ func TestStoredLedgersStillOpen(t *testing.T) {
 	for _, fixture := range slices.Concat(fixtures, unreleased(t)) {
 		t.Run(fixture.file, func(t *testing.T) {
 			dir := unpack(t, fixture.file)
-			l := open(t, dir, ledger.Options{Warn: func(err error) { t.Error(err) }})
+			l := open(t, dir, ledger.Options{Warn: func(err error) {
+				if fixture.file != payrollFixture || !strings.Contains(err.Error(), "no payee store") { // a fixture is only the log
+					t.Error(err)
+				}
+			}})
 			if got := verify(t, l, fixture.events); got.Root.String() != fixture.root || got.Digest.String() != fixture.digest {
 				t.Fatalf("got the root %v and the digest %v", got.Root, got.Digest)
 			}
@@ -96,7 +101,7 @@ func TestStoredLedgersStillOpen(t *testing.T) {
 		})
 	}
 	for _, kind := range events.Types() {
-		if !stored[kind] && !kind.Has(events.OfPayroll) {
+		if !stored[kind] {
 			t.Errorf("no fixture has a %v event", kind)
 		}
 	}

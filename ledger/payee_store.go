@@ -209,9 +209,9 @@ func (s *payeeStore) present(member events.MemberID) (*payee.Details, error) {
 }
 
 // verifyPayees holds the store against the log. The log stands without the store or its key, so
-// the lack of either is only a warning. The caller must hold the write lock.
-func (l *Ledger) verifyPayees(ctx context.Context) error {
-	if !exists(l.folder.payees()) && l.head.Load().State.Plan().Payer == nil {
+// the lack of either is no fault. The caller must hold the write lock.
+func (l *Ledger) verifyPayees(ctx context.Context, namesPayees bool) error {
+	if !exists(l.folder.payees()) && !namesPayees {
 		return nil
 	}
 	l.payees = payeeCache{}

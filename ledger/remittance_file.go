@@ -20,7 +20,7 @@ type Register struct {
 	projections.Remittance
 	Rows []RegisterRow `json:"payments"`
 
-	// Missing are those who had a pension in the last run that paid any, and have nothing in this one.
+	// Missing are those who were sent the last period's pension, and have nothing in the first run of this one.
 	Missing []RegisterRow `json:"missing,omitzero"`
 }
 
@@ -41,7 +41,7 @@ func newRegister(before *projections.Payroll, header *events.Record, payments []
 		Number: run.Number, Seq: header.Seq, Date: header.Date, Recorded: header.Recorded(), By: header.By, ID: run.ID, Count: run.Count,
 		File: run.File, ByCheque: run.ByCheque, UpTo: run.UpTo, Written: run.ByCheque || run.Count == 0,
 	}}
-	hasPensions := false
+	var latestDue events.Date
 	var first *RegisterRow // of the person in hand
 	for i, payment := range payments {
 		d := payment.Payroll.Payment
@@ -57,10 +57,12 @@ func newRegister(before *projections.Payroll, header *events.Record, payments []
 			row.Change = last.Net.Neg()
 		}
 		first.Change = first.Change.Add(row.Net)
-		hasPensions = hasPensions || slices.ContainsFunc(d.Parts, func(p events.GrossPart) bool { return p.Periods != 0 })
+		for i := range d.Parts {
+			latestDue = max(latestDue, d.Parts[i].Due)
+		}
 	}
-	if hasPensions && !run.Chosen {
-		register.addMissing(before)
+	if !run.Chosen {
+		register.addMissing(before, latestDue)
 	}
 	return register
 }
@@ -85,9 +87,11 @@ func noteOn(d *events.Disbursal, last projections.LastPayment) string {
 	return strings.Join(notes, "; ")
 }
 
-func (r *Register) addMissing(before *projections.Payroll) {
-	byMember := func(row RegisterRow, member events.MemberID) int { return strings.Compare(string(row.Member), string(member)) }
-	for _, member := range before.LastPensioners(r.Date) {
+func (r *Register) addMissing(before *projections.Payroll, due events.Date) {
+	byMember := func(row RegisterRow, member events.MemberID) int {
+		return strings.Compare(string(row.Member), string(member))
+	}
+	for _, member := range before.LastPensioners(due) {
 		if _, paid := slices.BinarySearchFunc(r.Rows, member, byMember); !paid {
 			net := before.Last(member).Net
 			r.Missing = append(r.Missing, RegisterRow{Member: member, Previous: net, Change: net.Neg(), Note: "not in this run"})

@@ -70,7 +70,7 @@ func (l *Ledger) Verify(ctx context.Context) (summary Summary, err error) {
 		}
 		l.head.Store(head)
 		l.fullyReplayed.Store(true)
-		return l.verifyPayees(ctx)
+		return l.verifyPayees(ctx, index.namesPayees)
 	})
 	return summary, err
 }
@@ -80,9 +80,12 @@ func (l *Ledger) Verify(ctx context.Context) (summary Summary, err error) {
 type indexTally struct {
 	tally   store.Tally
 	entries []store.Entry
+
+	namesPayees bool // so there should be a payee store
 }
 
 func (t *indexTally) count(r *events.Record) {
+	t.namesPayees = t.namesPayees || r.Type == events.Payee
 	t.entries = history.AppendEntries(t.entries[:0], r)
 	for _, entry := range t.entries {
 		t.tally.Add(entry)

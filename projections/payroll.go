@@ -85,9 +85,9 @@ func (p *Payroll) Unsent(s *State, day events.Date, byCheque bool) ([]Unsent, []
 // Last returns what a person was last sent.
 func (p *Payroll) Last(id events.MemberID) LastPayment { return p.register.Last(id) }
 
-// LastPensioners returns those who were sent a pension in the latest run that had any for a day before the given one.
-func (p *Payroll) LastPensioners(day events.Date) []events.MemberID {
-	return p.register.LastPensioners(day)
+// LastPensioners returns those who were sent a pension for the latest period, if a pay day is in a later one.
+func (p *Payroll) LastPensioners(due events.Date) []events.MemberID {
+	return p.register.LastPensioners(due)
 }
 
 // Recovered returns the after-tax money that the ledger has paid back from a member's account.

@@ -146,7 +146,10 @@ func (a *app) options() ledger.Options {
 		KeyFile:      a.settings.SigningKey,
 		PayeeKeyFile: a.settings.PayeeKey,
 		Monitors:     strings.FieldsFunc(a.settings.NATSMonitor, func(r rune) bool { return r == ',' || r == ' ' }),
-		Progress:     func(p ledger.Progress) { a.progress.show(p.Work, p.Done, p.Total) },
+		Progress: func(p ledger.Progress) {
+			a.progress.show(p.Work, p.Done, p.Total)
+			a.reach(p.Work)
+		},
 		Warn: func(err error) {
 			if !a.writing || errors.Is(err, ledger.ErrRisk) { // a command that writes fails on the other troubles, so it needs no warning
 				a.say("warning: %v", err)

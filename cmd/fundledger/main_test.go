@@ -15,7 +15,7 @@ import (
 
 // TestMain puts this test binary on the PATH as fundledger.
 func TestMain(m *testing.M) {
-	testscript.Main(m, map[string]func(){"fundledger": main})
+	testscript.Main(m, map[string]func(){"fundledger": main, "fundledger-killed": mainKilledAtStep})
 }
 
 func TestScripts(t *testing.T) {

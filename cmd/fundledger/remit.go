@@ -231,7 +231,7 @@ func (r *remitCommand) sumUp() {
 		r.say("note: %s: %s to arrive on %v; gross %v, withheld %v, deductions %v, net %v",
 			r.nameOf(run), count(run.Count, "payment"), run.Date, run.Gross, run.Federal.Add(run.OtherTax), run.Deductions, run.Net)
 		if len(run.Missing) > 0 {
-			r.say("note: not in this run, though they had a pension in the last: %s", r.namesOf(run.Missing))
+			r.say("note: not in this run, though they had the last period's pension: %s", r.namesOf(run.Missing))
 		}
 	}
 }

@@ -25,6 +25,7 @@ import (
 type served struct {
 	service.Addresses
 	process *exec.Cmd
+	log     *bytes.Buffer // to be read once it has ended
 }
 
 // serve starts one, and returns once it is listening.
@@ -32,6 +33,7 @@ func (d desk) serve(args ...string) (s served) {
 	d.t.Helper()
 	var log bytes.Buffer
 	s.process = d.command(append([]string{"serve", "--format", "json", "--log-level", "warn"}, args...)...)
+	s.log = &log
 	s.process.Stderr = &log
 	output, err := s.process.StdoutPipe()
 	if err == nil {

@@ -130,7 +130,7 @@ func (f *follower) takeBankPayment(r *events.Record) error {
 	a.returned = slices.DeleteFunc(a.returned, func(back returned) bool { return slices.Contains(d.Resends, back.payment.Seq) })
 	a.oversent = a.oversent.Sub(d.Offset)
 	if a.last.Run != run.Number {
-		a.last = LastPayment{Run: run.Number, pensionRun: a.last.pensionRun, toBank: a.last.toBank}
+		a.last = LastPayment{Run: run.Number, toBank: a.last.toBank}
 	}
 	a.last.Net = a.last.Net.Add(r.Amount)
 	if d.Reference != "" && !run.ByCheque {
@@ -140,9 +140,8 @@ func (f *follower) takeBankPayment(r *events.Record) error {
 	for i := range d.Parts {
 		part := &d.Parts[i]
 		f.count(r.Member, part, part.TaxFree, part.Taxable())
-		if part.Periods != 0 {
-			run.hasPensions = true
-			a.last.pensionRun = run.Number
+		if part.Periods != 0 && part.Due > f.latest.Due && !run.chosen {
+			f.latest = Instalment{Due: part.Due, Periods: part.Periods}
 		}
 	}
 	f.observe(Sent, r, r)

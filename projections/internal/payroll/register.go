@@ -32,7 +32,8 @@ type Register struct {
 	accounts map[events.MemberID]*account
 	sent     seqSet
 	reversed seqSet
-	notices  []Task // that wait to be closed by hand
+	latest   Instalment // the last period for which anyone was sent a pension
+	notices  []Task     // that wait to be closed by hand
 }
 
 // An account is how one person stands with the payroll.
@@ -69,7 +70,6 @@ type Remittance struct {
 	UpTo events.Date `json:"up_to"` // the last date of the payments that it took
 
 	chosen bool
-	hasPensions bool
 }
 
 // Totals add up payments to the bank. Gross includes money that is sent again, so it is
@@ -93,11 +93,11 @@ func (t *Totals) Add(d *events.Disbursal) {
 	for _, deduction := range d.Deductions {
 		one.Deductions = one.Deductions.Add(deduction.Amount)
 	}
-	places := one.Gross.Sub(one.Gross) // a zero that shows the currency's places
-	t.Gross = t.Gross.Add(one.Gross)
-	t.Federal = t.Federal.Add(one.Federal).Add(places)
-	t.OtherTax = t.OtherTax.Add(one.OtherTax).Add(places)
-	t.Deductions = t.Deductions.Add(one.Deductions).Add(places)
+	const cents = 2 // a payer's currency is the dollar or the euro
+	t.Gross = t.Gross.Add(one.Gross).Show(cents)
+	t.Federal = t.Federal.Add(one.Federal).Show(cents)
+	t.OtherTax = t.OtherTax.Add(one.OtherTax).Show(cents)
+	t.Deductions = t.Deductions.Add(one.Deductions).Show(cents)
 	t.Net = t.Gross.Sub(t.Federal).Sub(t.OtherTax).Sub(t.Deductions)
 }
 

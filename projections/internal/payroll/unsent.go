@@ -62,8 +62,7 @@ type LastPayment struct {
 	// for a first payment since the last run.
 	BankChanged bool
 
-	pensionRun int
-	toBank     events.Seq
+	toBank events.Seq
 }
 
 // Unsent returns what a run of a day may send, by person, and says whom it must leave out.
@@ -267,14 +266,17 @@ func (reg *Register) Last(id events.MemberID) LastPayment {
 	return last
 }
 
-// LastPensioners returns those who were sent a pension in the latest run that had any for a day before the given one.
-func (reg *Register) LastPensioners(day events.Date) []events.MemberID {
-	for _, run := range slices.Backward(reg.Runs) {
-		if run.hasPensions && !run.chosen && run.Date < day {
-			return reg.those(func(a *account) bool { return a.last.pensionRun == run.Number })
-		}
+// LastPensioners returns those who were sent a pension for the latest period, and none since, if a
+// pay day is in a later period than that.
+func (reg *Register) LastPensioners(due events.Date) []events.MemberID {
+	if due <= reg.latest.Due || reg.latest.SharesPeriod(due, reg.latest.Periods) {
+		return nil
 	}
-	return nil
+	return reg.those(func(a *account) bool {
+		isLatest := func(i Instalment) bool { return reg.latest.SharesPeriod(i.Due, i.Periods) }
+		isLater := func(i Instalment) bool { return i.Due >= due }
+		return slices.ContainsFunc(a.instalments, isLatest) && !slices.ContainsFunc(a.instalments, isLater)
+	})
 }
 
 // Recovered returns the after-tax money that the ledger has paid back from a member's account.

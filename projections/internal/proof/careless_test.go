@@ -43,7 +43,7 @@ func tellCarelessly(s *story, oldRules bool) (*office, error) {
 }
 
 func (o *careless) runPeriod(period int) error {
-	for _, step := range []func(int) error{o.restart, o.hearTerms, o.hearDeclarations, o.pay, o.hearFacts, o.putRight, o.doChores, o.closeCarelessly} {
+	for _, step := range []func(int) error{o.restart, o.hearTerms, o.hearDeclarations, o.pay, o.hearFacts, o.remit, o.putRight, o.doChores, o.closeCarelessly, o.remit} {
 		if err := step(period); err != nil {
 			return err
 		}

@@ -44,7 +44,7 @@ func try(s *story, n names, oldRules bool) (t trial, err error) {
 	if err != nil {
 		return t, err
 	}
-	return t, t.outcome.differences(want, toleranceBetween(t.careful, t.careless))
+	return t, cmp.Or(t.outcome.differences(want, toleranceBetween(t.careful, t.careless)), t.careless.checkPayroll())
 }
 
 func TestEveryoneStandsWhereTheyWouldHaveStood(t *testing.T) {

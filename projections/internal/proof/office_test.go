@@ -22,6 +22,7 @@ type office struct {
 	reversed map[events.Seq]bool
 	diary    []string // to show with a failure
 
+	bank       payingBank
 	custodians map[events.FundID]*custodian
 	cashApart  map[string]bool      // by ref: orders whose money does not follow their deal
 	dealt      map[events.Seq]int64 // the money that each order has brought in
