@@ -24,13 +24,16 @@ import (
 var leastRole = map[events.Role]string{
 	events.Reader: "plan members due values returns public_figures holdings liability nav checks fees pensions gains adjustments pension-quotes deaths owed statement changes units funding explain restate reconcile closing payments " +
 		"bank_reconcile log replay verify checkpoint keys prove consistency value_proofs bundle journal backup approvals review users refusals measure quote price cost living_costs asset_shares compare",
-	events.Poster:   "post batch rehearse trial_load strike reverse correct pay make_good publish dismiss reject",
+	events.Poster:   "post batch rehearse trial_load strike reverse correct pay make_good publish dismiss reject import_payees remit mark_written bank_post bank_return close_bank_task",
 	events.Approver: "approve",
-	events.Admin:    "amend add_user revoke_user rotate_key rebuild_caches reseed trim",
+	events.Admin:    "amend add_user revoke_user rotate_key rebuild_caches reseed trim erase_payee",
 }
 
 func may(t *testing.T, user events.Role, operation string) bool {
 	t.Helper()
+	if operation == "remittance_file" { // it needs a right that no role includes
+		return false
+	}
 	least := slices.IndexFunc(roles, func(role events.Role) bool { return slices.Contains(strings.Fields(leastRole[role]), operation) })
 	if least < 0 {
 		t.Fatalf("%s is not in the table", operation)
@@ -101,7 +104,7 @@ func TestEverySubjectAsEveryRole(t *testing.T) {
 		for _, op := range api.Operations() {
 			name := op.About().Name
 			equal(t, user+" as "+other, conn.ask(t, prefix+"api."+other+"."+name, ""), denied)
-			if name == "bundle" || name == "backup" || name == "journal" { // which are for HTTP alone
+			if name == "bundle" || name == "backup" || name == "journal" || name == "remittance_file" { // which are for HTTP alone
 				continue
 			}
 			judge(t, name+" as "+user, may(t, role, name), conn.ask(t, prefix+"api."+user+"."+name, ""))

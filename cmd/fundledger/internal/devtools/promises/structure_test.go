@@ -29,7 +29,7 @@ var (
 	forCalculations = slices.Concat(under(inEngine, "study", "life", "precise", "actuary"), []string{"projections"})
 
 	publicPackages = []string{
-		"config", "events/intake", "ledger", "ledger/bank", "ledger/client", "ledger/tax",
+		"config", "events/intake", "ledger", "ledger/bank", "ledger/client", "ledger/payee", "ledger/tax",
 		"projections", "projections/actuarial", "replay", "replay/audit",
 	}
 	belowAPI    = slices.Concat(publicPackages, under(inCommand, "render", "journal", "bankmatch"))
@@ -66,11 +66,12 @@ var mayImport = map[string][]string{
 	inEngine + "correct":     slices.Concat(booksAndBelow, under(inEngine, "truehistory")),
 	inEngine + "restate":     slices.Concat(booksAndBelow, under(inEngine, "truehistory")),
 	inEngine + "payrun":      slices.Concat(booksAndBelow, under(inEngine, "truehistory")),
+	inEngine + "payroll":     booksAndBelow,
 	inEngine + "admit":       slices.Concat(booksAndBelow, under(inEngine, "truehistory", "correct", "restate")),
 	inEngine + "proof":       nil,
 	inEngine + "study":       under(inEngine, "life", "precise"),
 	inEngine + "whatif":      slices.Concat(booksAndBelow, under(inEngine, "study", "restate")),
-	"projections":            slices.Concat(booksAndBelow, under(inEngine, "admit", "payrun", "performance", "restate", "study", "truehistory", "whatif")),
+	"projections":            slices.Concat(booksAndBelow, under(inEngine, "admit", "payroll", "payrun", "performance", "restate", "study", "truehistory", "whatif")),
 
 	// The calculations see the books only through projections, so they cannot change them.
 	inEngine + "actuary":    forCalculations,
@@ -83,8 +84,9 @@ var mayImport = map[string][]string{
 	"replay/audit": {"projections", "replay"},
 
 	// Bank files and tax are worked out from plain values, and need no ledger.
-	"ledger/bank": {"events/intake"},
-	"ledger/tax":  {"events/intake"},
+	"ledger/bank":  {"events/intake"},
+	"ledger/payee": {"events/intake", "ledger/bank", "ledger/tax"},
+	"ledger/tax":   {"events/intake"},
 
 	"ledger/internal/step":       nil,
 	"ledger/internal/store":      {"ledger/internal/step"},
@@ -92,7 +94,9 @@ var mayImport = map[string][]string{
 	"ledger/internal/peers":      {"ledger/internal/store"},
 	"ledger/internal/history":    {"ledger/internal/store", "projections", "replay"},
 	"ledger/internal/simulation": nil,
-	"ledger":                     append(under("ledger/internal/", "history", "peers", "step", "store", "stream"), "config", "ledger/bank", "ledger/tax", "projections", "replay", "replay/audit"),
+	"ledger/internal/vault":      nil,
+	"ledger/internal/netpay":     {"ledger/payee", "ledger/tax", "projections"},
+	"ledger":                     append(under("ledger/internal/", "history", "netpay", "peers", "step", "store", "stream", "vault"), "config", "ledger/bank", "ledger/payee", "ledger/tax", "ledger/bank", "ledger/tax", "projections", "replay", "replay/audit"),
 	"ledger/client":              {"ledger", "projections", "replay"},
 
 	inCommand + "render":      nil,
