@@ -41,4 +41,6 @@ const (
 	MarketData
 	// OfPayroll marks a record of payees, of what was sent to the bank, or of the bank's answers.
 	OfPayroll
+	// PaysMember marks an event whose money goes to its member, if it names one, and so is sent by a remittance.
+	PaysMember
 )

@@ -125,13 +125,13 @@ var typeTable = [...]typeRow{
 		name:   "disbursement",
 		needs:  setOf(FieldDate, FieldFund),
 		may:    setOf(FieldMember, FieldAmount, FieldUnits, FieldShare, FieldCashDate),
-		traits: PaysOut,
+		traits: PaysOut | PaysMember,
 	},
 	BenefitPayment: {
 		name:   "benefit_payment",
 		needs:  setOf(FieldDate, FieldFund),
 		may:    setOf(FieldMember, FieldAmount, FieldUnits, FieldDue, FieldDeceased, FieldFromMember, FieldCashDate),
-		traits: PaysOut,
+		traits: PaysOut | PaysMember,
 	},
 	BenefitDue: {
 		name:  "benefit_due",
@@ -211,7 +211,7 @@ var typeTable = [...]typeRow{
 		name:   "death_benefit",
 		needs:  setOf(FieldDate, FieldFund, FieldMember, FieldAmount, FieldDeceased),
 		may:    setOf(FieldCashDate),
-		traits: PaysOut,
+		traits: PaysOut | PaysMember,
 	},
 	Recovery: {
 		name:  "recovery",
@@ -233,7 +233,7 @@ var typeTable = [...]typeRow{
 		name:   "lump_sum",
 		needs:  setOf(FieldDate, FieldFund, FieldMember, FieldAmount),
 		may:    setOf(FieldUnits, FieldCost, FieldCashDate),
-		traits: PaysOut,
+		traits: PaysOut | PaysMember,
 	},
 	Correction: {
 		name:   "correction",
@@ -256,7 +256,7 @@ var typeTable = [...]typeRow{
 	Refund: {
 		name:   "refund",
 		needs:  setOf(FieldDate, FieldFund, FieldMember, FieldAmount),
-		traits: PaysOut,
+		traits: PaysOut | PaysMember,
 	},
 	WriteOff: {
 		name:   "write_off",

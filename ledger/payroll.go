@@ -141,7 +141,7 @@ func (c *commit) screenForPayroll(s *history.Screening) error {
 	}
 	var paid []*events.Record
 	for _, target := range s.Targets {
-		if target.Type.Has(events.PaysOut) && target.Member != "" {
+		if target.Type.Has(events.PaysMember) && target.Member != "" {
 			paid = append(paid, target)
 		}
 	}

@@ -24,7 +24,7 @@ type posted struct {
 
 // paysPerson reports whether an event takes money out of the plan for a person.
 func paysPerson(r *events.Record) bool {
-	return r.Type.Has(events.PaysOut) && r.Member != "" && (r.Amount.Sign() > 0 || !r.Amount.Given())
+	return r.Type.Has(events.PaysMember) && r.Member != "" && (r.Amount.Sign() > 0 || !r.Amount.Given())
 }
 
 func (f *follower) isToSend(r *events.Record) bool {
