@@ -23,14 +23,20 @@ func (p *Period) repay(order *Entry, source SourceIndex) {
 	left := order.Amount
 	for i, f := range p.Account(m).Rights.OrNone().Forfeitures {
 		hire, back := p.rehireAfter(m, &f, p.End)
-		if !back || f.Source != p.SourceName(source) || p.previousStrike() >= vesting.YearsAfter(hire.Date, p.Terms.service.Breaks) {
+		inTime := back && p.previousStrike() < vesting.YearsAfter(hire.Date, p.Terms.service.Breaks)
+		if f.Source != p.SourceName(source) || !inTime && f.RestoredOn == 0 {
 			continue
 		}
 		part := Lesser(left, f.Drawn.Sub(f.Repaid))
 		left = left.Sub(part)
 		p.editRights(m, func(r *Rights) { r.Forfeitures[i].Repaid = Plain(f.Repaid.Add(part)) })
 	}
-	if left.Sign() > 0 {
+	switch {
+	case left.Sign() == 0:
+	case order.Late: // what it repays may be late too
+		p.Notify(Incomplete, order, "%v of event %d repays no payout that the books know of; it buys vested units, and restate shows whether it should have restored a forfeiture",
+			left.Show(p.Terms.MoneyPlaces), order.Seq)
+	default:
 		p.refuseIfNew(order, events.WrongStatus,
 			"member %s has only %v to repay to source %s of fund %s; a repayment follows a rehire, in time, after a payout that forfeited the rest",
 			p.Members.ID(m), order.Amount.Sub(left).Show(p.Terms.MoneyPlaces), p.SourceName(source), p.Terms.ID)

@@ -139,7 +139,9 @@ func (r *run) event(o *owing, due *books.PaymentDue) events.Event {
 	if died := p.Members.Person(o.holder).Died; due.Survivor || died != 0 && cmp.Or(due.Day, r.date) > died {
 		e.Deceased = p.Members.ID(o.holder)
 	}
-	p.NameHolder(&e, o.holder, o.Payee, cmp.Or(due.Day, r.date))
+	if !due.LumpSum {
+		p.NameHolder(&e, o.holder, o.Payee, cmp.Or(due.Day, r.date))
+	}
 	if p.Terms.Accumulates() { // the money is outside the fund, so its strikes do not concern it
 		e.Date = max(r.date, p.Closed+1)
 	}

@@ -190,3 +190,21 @@ func (o *office) putAccounts(put func(worth *big.Rat, text any, name ...string))
 	}
 	return err
 }
+
+func buysSavings(e *events.Event) bool {
+	return e.Type == events.Contribution && e.Amount.Sign() > 0 || e.Type == events.Repayment
+}
+
+// isVoidedByDeath reports whether an event was accepted only because it was posted before a death.
+func (o *office) isVoidedByDeath(r *events.Record) bool {
+	day := r.Date
+	switch {
+	case r.Type == events.SplitOrder && r.Fund != "" && !o.design.accumulates(r.Fund):
+		day = o.nextStrike(r.Fund, r.Date) + 1
+	case r.Type != events.Hire && r.Type != events.Repayment:
+		return false
+	}
+	return slices.ContainsFunc(o.log, func(death *events.Record) bool {
+		return death.Type == events.Death && death.Date < day && (death.Member == r.Member || death.Member == r.ToMember)
+	})
+}

@@ -32,7 +32,7 @@ func tellCarefully(s *story) (*office, *story, error) {
 	o.takeFacts(s.periods+quietPeriods, true, &happened)
 	// A transfer that came to nothing is rightly refused if it is late, so it is no part of the story.
 	for _, r := range o.log {
-		if left, dealt := o.dealt[r.Seq]; r.ToFund != "" && (!dealt || left != 0) {
+		if left, dealt := o.dealt[r.Seq]; isTransfer(&r.Event) && (!dealt || left != 0) || o.isVoidedByDeath(r) {
 			happened.facts = slices.DeleteFunc(happened.facts, func(f fact) bool { return f.truth != nil && f.truth.Ref == r.Ref })
 			return tellCarefully(&happened)
 		}

@@ -133,7 +133,7 @@ func (o *careless) moveCashOf(f *fact) {
 		return
 	}
 	mistyped := f.told != nil && !f.cashMoved && f.putRight > f.period
-	if e := *f.truth; mistyped && e.Type == events.Contribution && e.Amount.Sign() > 0 && o.design.accumulates(e.Fund) && o.design.arrival(&e) == 0 {
+	if e := *f.truth; mistyped && buysSavings(&e) && o.design.accumulates(e.Fund) && o.design.arrival(&e) == 0 {
 		e.CashDate = o.nextStrike(e.Fund, e.Date) + 1
 		f.truth = &e
 	}

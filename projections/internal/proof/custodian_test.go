@@ -100,7 +100,7 @@ func (d *design) cashOf(e *events.Event) int64 {
 		return 0
 	}
 	switch e.Type {
-	case events.Opening, events.Contribution, events.Adjustment, events.Correction, events.Purchase:
+	case events.Opening, events.Contribution, events.Adjustment, events.Correction, events.Purchase, events.Repayment:
 		return cents(e.Amount)
 	case events.Disbursement, events.BenefitPayment, events.LumpSum:
 		return -cents(e.Amount)
@@ -124,7 +124,7 @@ func (d *design) cashOfClaim(e *events.Event) int64 {
 
 // arrival returns the day on which an order's money comes, if that is not when it deals.
 func (d *design) arrival(e *events.Event) events.Date {
-	if e.CashDate == 0 && e.Type == events.Contribution && e.Amount.Sign() > 0 && d.has(e.Fund, "market_value_includes_orders") {
+	if e.CashDate == 0 && buysSavings(e) && d.has(e.Fund, "market_value_includes_orders") {
 		return e.Date
 	}
 	return e.CashDate
