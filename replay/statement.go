@@ -20,7 +20,7 @@ type StatementLine struct {
 	Units     events.Units     `json:"units,omitzero"`
 	Balance   events.Units     `json:"balance"`
 
-	// The opening and closing lines have a value, as in a holding. In a benefit fund
+	// The opening and closing lines have a value, as in a holding, and so do units that move with no money. In a benefit fund
 	// the closing line also has the pension, with any guarantee.
 	Value   events.Money `json:"value,omitzero"`
 	Pension events.Money `json:"pension,omitzero"`
@@ -31,6 +31,17 @@ type StatementLine struct {
 	Ref      string     `json:"ref,omitzero"`
 
 	Due events.Date `json:"due,omitzero"` // the pay day that a pension is for
+
+	// The closing line says how much of its value is vested. So does each [SourceTotal] before it.
+	VestedValue events.Money `json:"vested_value,omitzero"`
+
+	// A savings fund's closing line has the fees that were charged to the member, and their share of those taken from the unit value.
+	Fees     events.Money `json:"fees,omitzero"`
+	FundFees events.Money `json:"fund_fees,omitzero"`
+	// It also has the member's own return after both, as [projections.OwnReturn] gives it: in the fund, and over all their savings.
+	Return        events.Decimal `json:"return,omitzero"`
+	YearlyReturn  events.Decimal `json:"yearly_return,omitzero"`
+	AccountReturn events.Decimal `json:"account_return,omitzero"`
 }
 
 // Statement replays a log into a member's statement, by fund then date.
@@ -150,20 +161,34 @@ func statementOf(books *projections.State, span Span, member events.MemberID, mo
 	if err != nil {
 		return nil, err
 	}
+	accounts, err := books.Accounts("", member)
+	if err != nil {
+		return nil, err
+	}
 	slices.SortStableFunc(moved, func(a, b Movement) int { return cmp.Compare(a.Date, b.Date) })
+	plan := books.Plan()
 	var lines []StatementLine
+	var flows []projections.Flow
 	for _, position := range positions {
 		section, err := sectionOf(books, member, position.Fund, Span{From: span.From, To: position.Date, Today: span.Today}, moved)
 		if err != nil {
 			return nil, err
 		}
+		if section == nil {
+			continue
+		}
+		section = withSources(section, accounts)
+		if terms, _ := plan.Fund(position.Fund); terms.Method == events.Accumulation {
+			flows = append(flows, addSavingsFigures(books, section, moved)...)
+		}
 		for _, p := range pensions {
-			if len(section) > 0 && p.Fund == position.Fund && p.Member == member {
+			if p.Fund == position.Fund && p.Member == member {
 				section[len(section)-1].Pension = section[len(section)-1].Pension.Add(p.Pension)
 			}
 		}
 		lines = append(lines, section...)
 	}
+	addAccountReturn(lines, flows)
 	return lines, nil
 }
 
@@ -200,6 +225,9 @@ func sectionOf(books *projections.State, member events.MemberID, fund events.Fun
 		}
 		if m.Units.Sign() != 0 {
 			line.Units = m.Units
+		}
+		if m.Kind == projections.Reassigned {
+			line.Value, _ = events.MoneyFor(m.Units, m.UnitValue, plan.MoneyPlaces, events.HalfUp) // of a holding
 		}
 		if line.Amount.Given() || line.Units.Given() {
 			lines = append(lines, line)

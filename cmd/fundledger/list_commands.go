@@ -2,6 +2,7 @@ package main
 
 import (
 	"context"
+	"slices"
 
 	"github.com/spf13/cobra"
 
@@ -166,7 +167,7 @@ func newListCommand[In any](addFlags func(*cobra.Command, *In), text help, write
 // lists makes the command of each row.
 func (a *app) lists() []*cobra.Command {
 	var commands []*cobra.Command
-	for _, row := range listCommands {
+	for _, row := range slices.Concat(listCommands, accountCommands) {
 		commands = append(commands, row(a))
 	}
 	return commands

@@ -15,7 +15,9 @@ func (a *app) statement() *cobra.Command {
 		Short: "Show a member's opening units, movements and closing units",
 		Long: `Show, for each fund, a member's opening units, every movement with its unit value, and the
 closing units with their value or pension. A movement is dated on the day that it took effect,
-so an order has the date of its strike. Money paid out to the member is negative.`,
+so an order has the date of its strike. Money paid out to the member is negative.
+
+The closing line also has the vested value, the fees, and the member's own money-weighted return.`,
 		Example: `  fundledger statement --member 0042 --from 2024-01-01 --to 2024-12-31`,
 		Args:    cobra.NoArgs,
 		RunE: a.run(func(ctx context.Context, _ []string) error {

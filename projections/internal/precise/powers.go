@@ -31,6 +31,9 @@ func (p Powers) At(k int64) Real {
 	return power(p.base, k/p.steps).Mul(power(p.root, k%p.steps))
 }
 
+// Power returns x to a whole power of zero or more.
+func (x Real) Power(exponent int64) Real { return power(x, exponent) }
+
 func power(base Real, exponent int64) Real {
 	result := One
 	for ; exponent > 0; exponent >>= 1 {

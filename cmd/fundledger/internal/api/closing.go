@@ -64,5 +64,9 @@ func closingEventsTable(list []events.Event) render.Report[events.Event] {
 		text(events.FieldBeneficiary),
 		render.Number("share", func(e *row) events.Decimal { return e.Share }),
 		text(events.FieldAllocation),
+		text(events.FieldSource),
+		text(events.FieldEmployer),
+		render.Number("hours", func(e *row) events.Decimal { return e.Hours }),
+		text(events.FieldToMember),
 	}}
 }

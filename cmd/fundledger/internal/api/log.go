@@ -309,7 +309,7 @@ func (s sieve) passes(block events.Block) bool {
 
 func (q *LogQuery) names(r *events.Record) bool {
 	return (q.Fund == "" || r.Fund == q.Fund || r.ToFund == q.Fund || r.Type != events.Member && allocates(r.Allocation, q.Fund)) &&
-		(q.Member == "" || r.Member == q.Member || r.Deceased == q.Member) &&
+		(q.Member == "" || r.Member == q.Member || r.Deceased == q.Member || r.ToMember == q.Member || r.FromMember == q.Member) &&
 		(q.Ref == "" || r.Ref == q.Ref || strings.EqualFold(r.ID.String(), q.Ref))
 }
 

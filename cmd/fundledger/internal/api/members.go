@@ -38,6 +38,9 @@ func MembersTable(members []projections.Member) render.Report[projections.Member
 		render.Text("allocation", func(m *row) events.Allocation { return m.Allocation }),
 		render.Date("died", func(m *row) events.Date { return m.Died }),
 		render.Text("beneficiaries", func(m *row) string { return m.Beneficiaries }),
+		render.Date("hired", func(m *row) events.Date { return m.Hired }),
+		render.Date("left", func(m *row) events.Date { return m.Left }),
+		render.Text("employers", func(m *row) string { return m.Employers }),
 	}}
 }
 
@@ -97,6 +100,12 @@ func StatementTable(lines []replay.StatementLine) render.Report[replay.Statement
 		render.Text("source", func(l *row) string { return l.Source }),
 		render.Text("ref", func(l *row) string { return l.Ref }),
 		render.Date("due", func(l *row) events.Date { return l.Due }),
+		render.Number("vested_value", func(l *row) events.Money { return l.VestedValue }),
+		render.Number("fees", func(l *row) events.Money { return l.Fees }),
+		render.Number("fund_fees", func(l *row) events.Money { return l.FundFees }),
+		render.Number("return", func(l *row) events.Decimal { return l.Return }),
+		render.Number("yearly_return", func(l *row) events.Decimal { return l.YearlyReturn }),
+		render.Number("account_return", func(l *row) events.Decimal { return l.AccountReturn }),
 	}}
 }
 
@@ -120,6 +129,7 @@ func PensionsTable(pensions []projections.Pension) render.Report[projections.Pen
 		render.Number("unpaid", func(p *row) events.Money { return p.Unpaid }),
 		render.Text("beneficiary", func(p *row) events.MemberID { return p.Beneficiary }),
 		render.Text("deceased", func(p *row) events.MemberID { return p.Deceased }),
+		render.Text("from_member", func(p *row) events.MemberID { return p.FromMember }),
 	}}
 }
 
@@ -193,6 +203,7 @@ func PaymentsTable(payments []events.Event) render.Report[events.Event] {
 		render.Date("due", func(e *row) events.Date { return e.Due }),
 		render.Text("deceased", func(e *row) events.MemberID { return e.Deceased }),
 		render.Text("memo", func(e *row) string { return e.Memo }),
+		render.Text("from_member", func(e *row) events.MemberID { return e.FromMember }),
 	}}
 }
 
