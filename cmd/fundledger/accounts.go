@@ -11,6 +11,7 @@ import (
 
 // accountCommands are the lists about members' accounts.
 var accountCommands = []listCommand{
+	(*app).charge,
 	listNotingOpen(api.Accounts, addMemberQueryFlags, "units are valued at the unit value in force", help{
 		use:   "accounts",
 		short: "Show members' units by source, and what is vested",

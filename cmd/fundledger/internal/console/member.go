@@ -88,6 +88,15 @@ func member(v *visit) error {
 	}
 	own := []string{"member"}
 	v.table(table{ID: "holdings", Title: "Holdings", Empty: "No units at this date.", Hide: own}, api.HoldingsTable(holdings).Write)
+	if v.Plan.Accounts != nil {
+		v.table(table{ID: "accounts", Title: "Sources and vesting", Empty: "No units at this date.", Hide: own}, api.AccountsTable(ask(v, api.Accounts, q)).Write)
+	}
+	if years := ask(v, api.ServiceYears, api.ServiceQuery{View: v.View, Member: id}); len(years) > 0 {
+		v.table(table{ID: "service", Title: "Service", Hide: own}, api.ServiceYearsTable(years).Write)
+	}
+	if forfeitures := ask(v, api.Forfeitures, q); len(forfeitures) > 0 {
+		v.table(table{ID: "forfeitures", Title: "Forfeitures", Hide: own}, api.ForfeituresTable(forfeitures).Write)
+	}
 	if len(pensions) > 0 {
 		v.table(table{ID: "pensions", Title: "Pension", Hide: own}, api.PensionsTable(pensions).Write)
 	}
@@ -108,6 +117,7 @@ func describe(m projections.Member) string {
 	var parts []string
 	for _, part := range [...]struct{ format, value string }{
 		{"%s", string(m.Sex)}, {"born %s", m.BirthDate.String()}, {"died %s", m.Died.String()}, {"beneficiary %s", string(m.Beneficiary)}, {"allocation %s", string(m.Allocation)},
+		{"hired %s", m.Hired.String()}, {"left %s", m.Left.String()}, {"works for %s", m.Employers},
 	} {
 		if part.value != "" {
 			parts = append(parts, fmt.Sprintf(part.format, part.value))
