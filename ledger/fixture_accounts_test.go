@@ -20,6 +20,7 @@ func TestAccountsHistory(t *testing.T) {
 	post(t, l, rows(t, accountsMarch...))
 	correct(t, l, "match", "amount=1100")
 	correct(t, l, "worked", "hours=900")
+	post(t, l, rows(t, "market_change, date=2024-04-01, fund=equity, amount=0", "strike, date=2024-04-01, fund=equity"))
 	makeGood(t, l)
 	for _, key := range []string{`"sources"`, `"vesting"`, `"forfeitures"`, `"awards"`, `"payees"`} {
 		storesKey(t, l, key)
@@ -29,7 +30,7 @@ func TestAccountsHistory(t *testing.T) {
 
 func goOnAccounts(t *testing.T, l *ledger.Ledger) int {
 	stillKnows(t, l, accountsJanuary)
-	receipt := post(t, l, rows(t, "hours, date=2024-04-01, member=B, hours=100"))
+	receipt := post(t, l, rows(t, "hours, date=2024-04-02, member=B, hours=100"))
 	books, err := l.Read(t.Context(), replay.View{})
 	must(t, err)
 	// The corrected 900 hours and these make a year of service.

@@ -18,6 +18,9 @@ func (a *admitter) screenGrace(r *row) {
 	if terms == nil || e.Type != events.Contribution || e.Member == "" || e.Amount.Sign() <= 0 || r.posted != 0 || terms.Late == (events.LateContributions{}) {
 		return
 	}
+	if len(a.Targets) > 0 || a.Repost { // it takes the place of money that came on time
+		return
+	}
 	var open, deals events.Date
 	for _, f := range a.before.Funds {
 		if f.Terms.Accumulates() && (e.Fund == "" || e.Fund == f.Terms.ID) && e.Date >= f.Terms.Start {
