@@ -72,7 +72,7 @@ func (d Distribution) isFrom59AndAHalf() bool {
 }
 
 // IsQualifiedRoth reports whether a payment from a Roth account is wholly free of tax, given
-// the year of the member's first Roth contribution. If it is not, [TaxFreeShare] applies.
+// the year of the member's first Roth contribution. If it is not, [ProRata] applies.
 func (d Distribution) IsQualifiedRoth(firstYear int) bool {
 	heldFiveYears := firstYear != 0 && d.Paid.Time().Year() >= firstYear+5
 	return d.Roth && heldFiveYears && (d.AfterDeath || d.Disability || d.isFrom59AndAHalf())

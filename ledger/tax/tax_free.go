@@ -77,10 +77,10 @@ func (a Annuity) expectedMonths() int {
 	return months[len(months)-1]
 }
 
-// TaxFreeShare returns the part of a lump sum that pays back after-tax money:
+// ProRata returns the part of a lump sum that pays back after-tax money:
 // payment × cost / balance. The cost is what has not yet been paid back, and the balance is
 // the vested value just before the payment.
-func TaxFreeShare(payment, cost, balance events.Money) (events.Money, error) {
+func ProRata(payment, cost, balance events.Money) (events.Money, error) {
 	if payment.Sign() <= 0 || cost.Sign() <= 0 {
 		return zero, nil
 	}

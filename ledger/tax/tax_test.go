@@ -199,7 +199,7 @@ func TestBothEndsOfEachRowOfExpectedPayments(t *testing.T) {
 
 func TestTheTaxFreeShareOfALumpSum(t *testing.T) {
 	for _, c := range [][4]string{{"50000", "10000", "100000", "5000.00"}, {"100", "1", "300", "0.33"}, {"900", "1000", "900", "900.00"}, {"900", "0", "900", "0.00"}} {
-		if got := must(tax.TaxFreeShare(money(c[0]), money(c[1]), money(c[2]))); got.String() != c[3] {
+		if got := must(tax.ProRata(money(c[0]), money(c[1]), money(c[2]))); got.String() != c[3] {
 			t.Errorf("%v: got %s", c, got)
 		}
 	}

@@ -68,7 +68,7 @@ func (s *payslip) taxFreeShare(payment *projections.UnsentPayment) (events.Money
 	if err != nil {
 		return events.Money{}, err
 	}
-	taxFree, err := tax.TaxFreeShare(payment.Amount, holder.AfterTaxCost.Sub(recovered), balance.Add(benefit.Value))
+	taxFree, err := tax.ProRata(payment.Amount, holder.AfterTaxCost.Sub(recovered), balance.Add(benefit.Value))
 	s.recover(payment.Deceased, taxFree)
 	return nonZero(taxFree), asProblem(err)
 }
