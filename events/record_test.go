@@ -23,7 +23,7 @@ var samplePlan = Plan{
 // spelt has a value for each field that takes only some.
 var spelt = map[Field]string{
 	FieldType: "dividend", FieldDate: "2024-01-01", FieldBirthDate: "1960-02-29", FieldDue: "2024-01-01",
-	FieldCashDate: "2024-01-02", FieldNoCash: "true", FieldCurrency: "GBX",
+	FieldCashDate: "2024-01-02", FieldValuedOn: "2023-06-30", FieldNoCash: "true", FieldCurrency: "GBX",
 	FieldItem: "arrears", FieldSex: "female", FieldForm: "joint-50", FieldAllocation: "a=40%;b=60%",
 }
 

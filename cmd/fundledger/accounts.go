@@ -11,7 +11,6 @@ import (
 
 // accountCommands are the lists about members' accounts.
 var accountCommands = []listCommand{
-	(*app).charge,
 	listNotingOpen(api.Accounts, addMemberQueryFlags, "units are valued at the unit value in force", help{
 		use:   "accounts",
 		short: "Show members' units by source, and what is vested",

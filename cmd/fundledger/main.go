@@ -69,7 +69,7 @@ Exit status: 0 done, 1 refused or a check failed, 2 wrong usage, 3 unavailable o
 	}{
 		{"Set up:", []*cobra.Command{a.demo(), a.addReplicasFlag(a.init()), a.amend()}},
 		{"Record:", []*cobra.Command{a.post(), a.draftMap(), a.strike(), a.publish()}},
-		{"Pay:", []*cobra.Command{a.pay(), a.payee(), a.remit(), a.remittances(), a.bank(), a.payables(), a.taxForms()}},
+		{"Pay:", []*cobra.Command{a.pay(), a.charge(), a.payee(), a.remit(), a.remittances(), a.bank(), a.payables(), a.taxForms()}},
 		{"Correct:", []*cobra.Command{a.correct(), a.reverse(), a.hold(), a.release(), a.writeOff()}},
 		{"Serve and control:", []*cobra.Command{a.addReplicasFlag(a.serve()), a.ready(), a.user(), a.approvals(), a.approve(), a.reject(), a.refusals()}},
 		{"Report:", append(a.lists(), a.deaths(), a.owed(), a.log())},

@@ -247,12 +247,15 @@ func rollForward(name, summary string, table func([]replay.Line) render.Report[r
 	})
 }
 
-var lineAmount = render.Number("amount", func(l *replay.Line) events.Money { return l.Amount })
+var (
+	lineAmount = render.Number("amount", func(l *replay.Line) events.Money { return l.Amount })
+	lineSource = render.Text("source", func(l *replay.Line) string { return l.Source })
+)
 
 // The tables of the roll-forwards differ only in the columns after the fund and the item.
 var (
-	changesTable = rollForwardTable("changes", render.Text("source", func(l *replay.Line) string { return l.Source }), lineAmount)
-	unitsTable   = rollForwardTable("units", render.Number("units", func(l *replay.Line) events.Units { return l.Units }))
+	changesTable = rollForwardTable("changes", lineSource, lineAmount)
+	unitsTable   = rollForwardTable("units", render.Number("units", func(l *replay.Line) events.Units { return l.Units }), lineSource)
 	fundingTable = rollForwardTable("funding", lineAmount)
 )
 

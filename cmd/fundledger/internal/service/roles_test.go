@@ -22,10 +22,10 @@ import (
 
 // Written out, so that a new operation or a changed role must be thought about here too.
 var leastRole = map[events.Role]string{
-	events.Reader: "payees remittances register bank_tasks tax_forms payables " +
+	events.Reader: "accounts service-years forfeitures employers limits minimum-distributions payees remittances register bank_tasks tax_forms payables " +
 		"plan members due values returns public_figures holdings liability nav checks fees pensions gains adjustments pension-quotes deaths owed statement changes units funding explain restate reconcile closing payments " +
 		"bank_reconcile log replay verify checkpoint keys prove consistency value_proofs bundle journal backup approvals review users refusals measure quote price cost living_costs asset_shares compare",
-	events.Poster:   "post batch rehearse trial_load strike reverse correct pay make_good publish dismiss reject import_payees remit mark_written bank_post bank_return close_bank_task",
+	events.Poster:   "post batch rehearse trial_load strike reverse correct pay charge make_good publish dismiss reject import_payees remit mark_written bank_post bank_return close_bank_task",
 	events.Approver: "approve",
 	events.Admin:    "amend add_user revoke_user rotate_key rebuild_caches reseed trim erase_payee",
 }

@@ -24,7 +24,7 @@ const (
 // Groups of packages that several rules allow.
 var (
 	formulaPackages = under(inEngine, "precise", "life", "pricing", "worksheet")
-	belowBooks      = slices.Concat(formulaPackages, under(inEngine, "sharedlist", "paydays", "factors", "membership", "access", "securities"))
+	belowBooks      = slices.Concat(formulaPackages, under(inEngine, "sharedlist", "paydays", "factors", "membership", "vesting", "limits", "access", "securities"))
 	booksAndBelow   = slices.Concat(belowBooks, under(inEngine, "books"))
 	forCalculations = slices.Concat(under(inEngine, "study", "life", "precise", "actuary"), []string{"projections"})
 
@@ -55,6 +55,8 @@ var mayImport = map[string][]string{
 	inEngine + "sharedlist": nil,
 	inEngine + "paydays":    nil,
 	inEngine + "membership": nil,
+	inEngine + "vesting":    under(inEngine, "precise", "membership"),
+	inEngine + "limits":     under(inEngine, "precise"),
 	inEngine + "securities": {inEngine + "sharedlist"},
 	inEngine + "access":     nil,
 
