@@ -62,6 +62,7 @@ func unreleased(t *testing.T) []fixture {
 	list := []fixture{
 		{file: correctedFixture, goOn: goOnCorrected},
 		{file: payrollFixture, goOn: goOnPayroll},
+		{file: positionsFixture, goOn: goOnPositions},
 		{file: realPlanFixture, goOn: goOnRealPlan},
 		{file: upgradedFixture, goOn: goOnUpgraded},
 	}

@@ -108,6 +108,8 @@ func (r *reader) isUnlabelledTotal(row *table.Row, e *events.Event, amount event
 		*s = sums{kind: e.Type}
 	}
 	m := marksOf(row, e, amount)
+	// A position that is counted, or that its own row calls one, is as surely no total as a numbered member's.
+	m.numbered = m.numbered || e.Security != "" && (e.Quantity.Given() || r.slots[events.FieldType].columns != nil)
 	above := 0 // how many rows add up to it
 	if amount.Cmp(s.all.sum) == 0 {
 		above = s.all.rows
