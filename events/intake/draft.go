@@ -159,7 +159,7 @@ func isMoney(text string) bool {
 func (d *draft) choose() {
 	d.chosen = map[events.Field]int{}
 	for _, field := range events.Fields() {
-		if s := d.layout.slots[field]; s.columns != nil && (!s.incidental || s.usual) {
+		if s := d.layout.slots[field]; s.columns != nil && (!s.incidental || s.usual || d.ofMarketData() && d.layout.statedType().Takes(field)) {
 			d.chosen[field] = s.columns[0]
 			d.taken[s.columns[0]] = true
 		}
@@ -176,12 +176,36 @@ func (d *draft) choose() {
 		return d.holds(column, isDate) && !hasWord(d.names[column], []string{"birth", "dob", "hire", "hired"})
 	})
 	d.guess(events.FieldFund, func(column int) bool { return d.holds(column, isFund) })
+	if d.ofMarketData() {
+		d.chooseMarketData()
+		return
+	}
 	d.chooseMoney()
 	d.guess(events.FieldMember, func(column int) bool {
 		return d.holds(column, func(text string) bool {
 			return strings.ContainsAny(text, "0123456789") && !strings.Contains(text, " ") && !isMoney(text) && !isDate(text)
 		}) && (len(d.values(column)) > 1 || len(d.rows) == 1)
 	})
+}
+
+func (d *draft) ofMarketData() bool { return d.layout.statedType().Has(events.MarketData) }
+
+// chooseMarketData guesses only the fields that the type needs, and a position's quantity.
+func (d *draft) chooseMarketData() {
+	kind := d.layout.statedType()
+	for _, field := range events.Fields() {
+		fits := isFigure
+		switch {
+		case field == events.FieldSecurity && kind.Needs(field):
+			fits = func(text string) bool { return !isMoney(text) && !isDate(text) && !strings.Contains(text, " ") }
+		case field == events.FieldCurrency && kind.Needs(field):
+			fits = notation.NamesCurrency
+		case field == events.FieldQuantity && kind.Takes(field), field == quotedField(kind) && kind.Needs(field):
+		default:
+			continue
+		}
+		d.guess(field, func(column int) bool { return d.holds(column, fits) })
+	}
 }
 
 func (d *draft) guess(field events.Field, fits func(column int) bool) {
@@ -228,6 +252,9 @@ func (d *draft) writeColumns() {
 		}
 		d.line("%v = %s   # %s %s", field, quoted(d.names[column]), note, d.examples(column))
 	}
+	if d.ofMarketData() {
+		return
+	}
 	if _, chosen := d.chosen[events.FieldAmount]; !chosen && d.amounts == nil {
 		d.line(`# amount = ""   # CHECK: no column looks like money`)
 	}
@@ -246,7 +273,9 @@ func (d *draft) writeConstants() {
 	for _, field := range givenFields {
 		_, chosen := d.chosen[field]
 		switch given := d.layout.given.Get(field); {
-		case chosen:
+		case chosen, d.ofMarketData() && !d.layout.statedType().Takes(field):
+		case field == events.FieldFund && given == "" && d.ofMarketData():
+			d.line("# fund = %s   # CHECK: name the fund here, or its column under [columns]", quoted(append(d.layout.funds, "equity")[0]))
 		case given != "":
 			d.line("%v = %s", field, quoted(given))
 		default:
