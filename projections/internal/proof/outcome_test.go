@@ -97,7 +97,7 @@ var rounding = tolerance{big.NewRat(1, 2), big.NewRat(5, 1_000_000)}
 // followsPayments reports whether a fund's unit value depends on the days on which pensions were paid.
 func (d *design) followsPayments(id events.FundID) bool {
 	return slices.ContainsFunc(d.terms, func(t term) bool {
-		return t.section == sectionOf(id) && (slices.Contains([]string{"top_up", "threshold", "declared", "recognition_years"}, t.key) || slices.Contains([]string{"'pooled'", "'smith-mckelvey'", "'carry'", "'balanced'", "'dietz'"}, t.value))
+		return t.section == sectionOf(id) && (slices.Contains([]string{"top_up", "threshold", "declared", "recognition_years", "fees.management.rate"}, t.key) || slices.Contains([]string{"'pooled'", "'smith-mckelvey'", "'carry'", "'balanced'", "'dietz'"}, t.value))
 	})
 }
 

@@ -70,7 +70,8 @@ func (a *author) addNamedFees(fund events.FundID, monthly bool) {
 	}
 	d.set(sectionOf(fund), "fees.management.rate={2023-01-01='0.5%', 2023-02-15='0.4%'}", a.sometimes(2, "fees.management.base='net'"),
 		a.sometimes(2, "fees.custody.tiers={0='0.3%', 50000='0.2%', 400000='0.1%'}; fees.custody.days='actual'; fees.custody.charged={2023-03-10=false, 2023-04-01=true}"))
-	if period := a.between(1, a.periods-1); a.oneIn(3) {
+	period := a.between(1, a.periods-1)
+	if a.oneIn(3) && !slices.ContainsFunc(a.changes, func(c change) bool { return c.period == period }) { // an office amends once in a period
 		changed := term{sectionOf(fund), "fees.management.rate", "'0.9%'"}
 		a.changes = append(a.changes, change{period: period, term: changed, isFalse: a.oneIn(2), putRight: a.later(period)})
 		slices.SortStableFunc(a.changes, func(x, y change) int { return x.period - y.period })
