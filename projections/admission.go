@@ -2,7 +2,6 @@ package projections
 
 import (
 	"iter"
-	"slices"
 
 	"github.com/fundledger/fundledger/events"
 	"github.com/fundledger/fundledger/projections/internal/admit"
@@ -58,6 +57,4 @@ func (a *Admission) ChangedDetails() (beneficiary, life bool) { return a.batch.C
 // Moved returns the value that the batch moves: its effect on the funds' assets and
 // liabilities, and on what each person holds or is owed, with pensions at their reserve.
 // It strikes the books twice on trial, so call it only where the figure is needed.
-func (a *Admission) Moved() events.Money {
-	return slices.MaxFunc([]events.Money{a.batch.Moved(), a.batch.Revalued()}, events.Money.Cmp)
-}
+func (a *Admission) Moved() events.Money { return a.batch.Moved() }

@@ -24,7 +24,7 @@ func (a *Admission) Moved() events.Money {
 	if err != nil {
 		return events.Money(books.MaxUnits)
 	}
-	sums := []precise.Real{found.stated, found.mispriced}
+	sums := []precise.Real{found.stated, found.mispriced, a.revalued()}
 	for _, change := range [...]risesAndFalls{found.people, found.pensionsAsPaid, found.assets, found.liability, found.fees} {
 		sums = append(sums, change.rises, change.falls)
 	}
@@ -148,10 +148,11 @@ func (a *Admission) compare() (found movement, err error) {
 }
 
 // fundsReached returns the funds that the batch may have changed. A fact about a member
-// reaches them all, and so does a transfer that has yet to deal.
+// reaches them all, and so does a transfer that has yet to deal, or a fund that holds another.
 func (a *Admission) fundsReached(sameMembers bool) (ids []events.FundID) {
 	hasTransfers := func(s *books.State) bool { return slices.ContainsFunc(s.Funds, (*books.Fund).HasWaitingTransfer) }
-	all := !sameMembers || hasTransfers(a.before) || hasTransfers(a.State)
+	holdsFunds := func(f *books.Fund) bool { return f.HeldFunds(events.MaxDate) != nil }
+	all := !sameMembers || hasTransfers(a.before) || hasTransfers(a.State) || slices.ContainsFunc(slices.Concat(a.before.Funds, a.State.Funds), holdsFunds)
 	for _, f := range a.State.Funds {
 		was := a.before.Fund(f.Terms.ID)
 		if all || was == nil || !f.UnchangedSince(was) {

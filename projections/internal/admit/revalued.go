@@ -6,9 +6,9 @@ import (
 	"github.com/fundledger/fundledger/projections/internal/precise"
 )
 
-// Revalued returns how far the batch changes what the funds' latest positions are worth. A late
+// revalued returns how far the batch changes what the funds' latest positions are worth. A late
 // position or price does that although no open day has a market value yet, since the next one will use it.
-func (a *Admission) Revalued() (change events.Money) {
+func (a *Admission) revalued() (change precise.Real) {
 	if a.before.Securities.Changed == a.State.Securities.Changed {
 		return change
 	}
@@ -22,7 +22,7 @@ func (a *Admission) Revalued() (change events.Money) {
 		if assets := precise.Of(was.Assets); assets.Sign() > 0 && was.Liability.Cmp(assets) > 0 { // the liability moves in step
 			moved = moved.Mul(was.Liability).Quo(assets)
 		}
-		change = change.Add(was.Terms.Money(moved))
+		change = change.Add(moved)
 	}
 	return change
 }

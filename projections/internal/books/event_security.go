@@ -72,6 +72,26 @@ func (f *Fund) HeldFunds(day events.Date) (held []*Fund) {
 	return held
 }
 
+// heldFundsFirst returns the funds, each after those that it holds on a day.
+func (s *State) heldFundsFirst(day events.Date) (order []*Fund) {
+	seen := map[*Fund]bool{}
+	var add func(*Fund)
+	add = func(f *Fund) {
+		if seen[f] {
+			return
+		}
+		seen[f] = true
+		for _, held := range f.HeldFunds(day) {
+			add(held)
+		}
+		order = append(order, f)
+	}
+	for _, f := range s.Funds {
+		add(f)
+	}
+	return order
+}
+
 // ValuePositions values the fund's portfolio on a day, or returns nil if it has none.
 func (f *Fund) ValuePositions(day events.Date) *securities.Valuation {
 	if !f.HasPositions() {

@@ -17,9 +17,10 @@ func (s *State) TrialStrike(day events.Date, ids []events.FundID, w *Observer) (
 	trial := s.Fork()
 	seq := s.Size + 1
 	periods := make([]*Period, len(ids))
-	for i, id := range ids {
-		f := trial.Fund(id)
-		if f == nil {
+	for _, f := range trial.heldFundsFirst(day) {
+		id := f.Terms.ID
+		i := slices.Index(ids, id)
+		if i < 0 {
 			continue
 		}
 		p, err := f.trialStrike(day, trial.Members.View, seq, w)
@@ -81,7 +82,7 @@ func (f *Fund) LastOpenDay() events.Date {
 
 // UnchangedSince reports whether a fund is as it was in the books that it was forked from.
 func (f *Fund) UnchangedSince(was *Fund) bool {
-	if (f.HasPositions() || was.HasPositions()) && (f.securities.Changed != was.securities.Changed || f.HeldFunds(events.MaxDate) != nil) {
+	if (f.HasPositions() || was.HasPositions()) && f.securities.Changed != was.securities.Changed {
 		return false
 	}
 	return f.Terms == was.Terms && f.Closed == was.Closed && slices.EqualFunc(f.Open, was.Open, func(a, b OpenDay) bool {
