@@ -29,6 +29,7 @@ x-ledger: &ledger
     FUNDLEDGER_NATS: nats://nats1:4222,nats://nats2:4222,nats://nats3:4222
     FUNDLEDGER_NATS_CREDS: /secrets/ledger
     FUNDLEDGER_SIGNING_KEY: /keys/signing.key
+    FUNDLEDGER_PAYEE_KEY: /keys/payee.key
     FUNDLEDGER_NATS_MONITOR: http://nats1:8222,http://nats2:8222,http://nats3:8222
   depends_on:
     nats1: {condition: service_healthy}

@@ -50,7 +50,7 @@ type Run struct {
 	OfDay    int    `json:"of_day,omitzero"`    // how many files were made earlier on the same day
 	File     string `json:"file,omitzero"`      // where it was to be written
 	UpTo     Date   `json:"up_to"`              // the last date of the payments that it took
-	Chosen bool `json:"chosen,omitzero"` // it was only for some people
+	Chosen   bool   `json:"chosen,omitzero"`    // it was only for some people
 	ByCheque bool   `json:"by_cheque,omitzero"` // it has no file, because the office pays by other means
 }
 
@@ -110,6 +110,7 @@ type GrossPart struct {
 	OtherTax Money `json:"other_tax,omitzero"` // for a state, or for another country
 
 	Undetermined bool `json:"undetermined,omitzero"` // the ledger could not work out the tax-free part
+	BySource     bool `json:"by_source,omitzero"`    // the tax-free part is what its sources had had paid in, which the books count
 }
 
 // Taxable returns the part on which tax is due.

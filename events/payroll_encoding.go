@@ -48,7 +48,7 @@ func (d *Disbursal) append(data []byte) []byte {
 		for _, amount := range part.amounts() {
 			data = appendMoney(data, *amount)
 		}
-		data = appendFlag(data, part.Undetermined)
+		data = appendFlag(appendFlag(data, part.Undetermined), part.BySource)
 	}
 	data = binary.AppendUvarint(data, uint64(len(d.Deductions)))
 	for _, deduction := range d.Deductions {
@@ -123,6 +123,7 @@ func (c *payrollCursor) disbursal() *Disbursal {
 			*amount = c.money()
 		}
 		part.Undetermined = c.flag()
+		part.BySource = c.flag()
 		d.Parts = append(d.Parts, part)
 	}
 	for left := c.number(); left > 0 && !c.short; left-- {

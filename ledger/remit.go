@@ -57,7 +57,7 @@ const centPlaces = 2
 type remitter struct {
 	*RemitRun
 	books  *projections.State
-	today events.Date
+	today  events.Date
 	store  *payeeStore
 	format bank.Format
 	pay    netpay.Run
@@ -119,7 +119,7 @@ func (c *commit) newRemitter(run *RemitRun) (*remitter, error) {
 		return nil, err
 	}
 	m := &remitter{RemitRun: run, books: books, today: today, store: s, format: formatOf(books.Payer()), total: events.Money{}.Show(centPlaces)}
-	m.pay = netpay.Run{Date: run.Date, Payer: books.Payer(), Payroll: s.payroll, Details: m.detailsOfDeceased, Benefit: books.Benefits()}
+	m.pay = netpay.Run{Date: run.Date, Payer: books.Payer(), Payroll: s.payroll, Details: m.detailsOfDeceased, Books: books}
 	if !run.ByCheque {
 		m.pay.Date = m.format.BankingDayFrom(run.Date)
 	}

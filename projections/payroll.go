@@ -112,3 +112,8 @@ func (s *State) Payer() *events.Payer {
 	}
 	return s.books.Plan.Payer
 }
+
+// MayHaveAfterTaxPension reports, quickly, whether [Benefit.AfterTax] could be more than nothing for a member.
+func (p *Payroll) MayHaveAfterTaxPension(s *State, id events.MemberID) bool {
+	return p.register.MayHaveAfterTaxPension(&s.books, id)
+}

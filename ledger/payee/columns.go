@@ -82,6 +82,8 @@ var columns = [...]column{
 	{"rollover_name", "", Bank, text(plain, func(d *Details) *string { return &d.RolloverName }), nil},
 	{"rollover_routing", "", Bank, code(bank.ParseRouting, func(d *Details) *string { return &d.RolloverAccount.Routing }), lastFour},
 	{"rollover_account", "", Bank, code(bank.ParseAccountNumber, func(d *Details) *string { return &d.RolloverAccount.Number }), lastFour},
+
+	{"first_roth_year", "", Elections, cell{textKind, readRothYear, writeRothYear, readRothYear}, nil},
 }
 
 // Columns returns the name of each detail, in the order of a file.
@@ -234,6 +236,26 @@ func writeAllowances(d *Details) string {
 		return ""
 	}
 	return strconv.Itoa(*d.Election.Allowances)
+}
+
+func readRothYear(d *Details, text string) (err error) {
+	const firstOfAll = 2006
+	d.FirstRothYear = 0
+	if text == "" {
+		return nil
+	}
+	d.FirstRothYear, err = strconv.Atoi(text)
+	if err != nil || d.FirstRothYear < firstOfAll || d.FirstRothYear > events.MaxDate.Time().Year() {
+		return fmt.Errorf("give a year from %d on, with all four digits", firstOfAll)
+	}
+	return nil
+}
+
+func writeRothYear(d *Details) string {
+	if d.FirstRothYear == 0 {
+		return ""
+	}
+	return strconv.Itoa(d.FirstRothYear)
 }
 
 var recipientName = regexp.MustCompile(`^[a-z0-9][a-z0-9_-]{0,39}$`)

@@ -40,6 +40,7 @@ type Details struct {
 	AfterTaxCost      events.Money // when payments began
 	AfterTaxRecovered events.Money // before this ledger paid any
 	TaxFree           events.Money // of each pension payment, in place of the Simplified Method's
+	FirstRothYear     int          // if it was before the ledger had any Roth money
 
 	// The share of each lump sum that goes straight to another plan or an IRA.
 	Rollover        events.Decimal

@@ -22,11 +22,12 @@ type Run struct {
 	Payer   *events.Payer
 	Tables  *tax.Tables
 	Payroll *projections.Payroll
+	Books   *projections.State
 
 	// Details returns a person's details, which are empty if there are none.
 	Details func(events.MemberID) (*payee.Details, error)
-	Benefit func(events.MemberID) (projections.Benefit, error)
 
+	benefit  func(events.MemberID) (projections.Benefit, error)
 	accounts map[events.MemberID]account
 }
 
@@ -43,10 +44,11 @@ func problemf(format string, args ...any) error { return Problem{fmt.Errorf(form
 
 // Expect notes the lump sums that the run will pay, so that those from one account share its after-tax money.
 func (r *Run) Expect(all []projections.Unsent) {
+	r.benefit = r.Books.Benefits()
 	r.accounts = map[events.MemberID]account{}
 	for i := range all {
-		for _, payment := range all[i].Payments {
-			if payment.Kind == projections.PaysLumpSum {
+		for j := range all[i].Payments {
+			if payment := &all[i].Payments[j]; payment.Kind == projections.PaysLumpSum {
 				holder := cmp.Or(payment.Deceased, all[i].Member)
 				a := r.accounts[holder]
 				a.toPay = a.toPay.Add(payment.Amount)
@@ -106,7 +108,7 @@ func (s *payslip) take(payment *projections.UnsentPayment) error {
 		return s.takeLumpSum(payment)
 	}
 	pay(&s.own, payment)
-	part := events.GrossPart{Code: s.codeOf(payment, false), Deceased: payment.Deceased, Gross: payment.Amount}
+	part := events.GrossPart{Code: s.codeOf(s.distributionOf(payment)), Deceased: payment.Deceased, Gross: payment.Amount}
 	switch {
 	case payment.Amount.Sign() == 0:
 		return nil
@@ -143,17 +145,23 @@ func checkNet(d *events.Disbursal) error {
 // isInUS reports whether payments go on Form 1099-R, whether or not tax is withheld.
 func (r *Run) isInUS() bool { return r.Payer.Routing != "" }
 
-func (s *payslip) codeOf(payment *projections.UnsentPayment, rollover bool) string {
-	if !s.isInUS() {
+// distributionOf describes a payment as the codes of Form 1099-R see it.
+func (s *payslip) distributionOf(payment *projections.UnsentPayment) tax.Distribution {
+	return tax.Distribution{
+		Paid: s.Date, Born: payment.Born, Left: payment.Left, AfterDeath: payment.Deceased != "", CourtOrder: payment.CourtOrder,
+		Disability: s.details.TaxCode == "3", ForLife: payment.Kind != projections.PaysLumpSum, ToRothIRA: true,
+	}
+}
+
+func (s *payslip) codeOf(d tax.Distribution) string {
+	switch {
+	case !s.isInUS():
 		return ""
-	}
-	if s.details.TaxCode != "" && payment.Deceased == "" && !rollover {
+	case s.details.TaxCode != "" && !d.AfterDeath && !d.DirectRollover && !d.Roth:
 		return string(s.details.TaxCode)
+	default:
+		return string(d.Code())
 	}
-	return string(tax.Distribution{
-		Paid: s.Date, Born: payment.Born, AfterDeath: payment.Deceased != "", DirectRollover: rollover,
-		ForLife: payment.Kind != projections.PaysLumpSum,
-	}.Code())
 }
 
 // election is that of a payee who has given no form, if the payee has given no tax id.
@@ -196,17 +204,36 @@ func nonZero(amount events.Money) events.Money {
 	return amount
 }
 
-// afterTax returns the details of an account's own member, and the after-tax money that has been paid back.
-func (s *payslip) afterTax(deceased events.MemberID) (holder *payee.Details, recovered events.Money, err error) {
-	holder = s.details
+// A cost is the after-tax money in a member's account.
+type cost struct {
+	holder    *payee.Details // the member's own
+	amount    events.Money
+	recovered events.Money
+	inBooks   bool // the details give none, so it is what the books say bought the pension
+}
+
+func (s *payslip) costOf(deceased events.MemberID) (c cost, err error) {
+	c.holder = s.details
 	id := cmp.Or(deceased, s.member)
 	if id != s.member {
-		holder, err = s.Details(id)
+		c.holder, err = s.Details(id)
 	}
-	if err != nil || holder.AfterTaxCost.Sign() == 0 && holder.TaxFree.Sign() == 0 {
-		return holder, recovered, err
+	if err != nil {
+		return c, err
 	}
-	return holder, holder.AfterTaxRecovered.Add(s.Payroll.Recovered(id)).Add(s.accounts[id].recovered), nil
+	c.amount = c.holder.AfterTaxCost
+	c.inBooks = !c.amount.Given()
+	if c.inBooks && s.isInUS() && s.Payroll.MayHaveAfterTaxPension(s.Books, id) {
+		benefit, err := s.benefit(id)
+		if err != nil {
+			return c, err
+		}
+		c.amount = benefit.AfterTax
+	}
+	if c.amount.Sign() > 0 {
+		c.recovered = c.holder.AfterTaxRecovered.Add(s.Payroll.Recovered(id)).Add(s.accounts[id].recovered)
+	}
+	return c, nil
 }
 
 func (s *payslip) recover(deceased events.MemberID, taxFree events.Money) {

@@ -102,26 +102,26 @@ func (s *payslip) deduct(gross events.Money, periodIsNew bool) {
 
 // findTaxFree pays back after-tax money by the Simplified Method, unless the details give the amount.
 func (s *payslip) findTaxFree(part *events.GrossPart) error {
-	holder, recovered, err := s.afterTax(part.Deceased)
+	cost, err := s.costOf(part.Deceased)
 	switch {
 	case err != nil:
 		return err
-	case holder.TaxFree.Sign() > 0:
-		part.TaxFree = least(holder.TaxFree, part.Gross)
-		if holder.AfterTaxCost.Sign() > 0 {
-			part.TaxFree = nonZero(least(part.TaxFree, holder.AfterTaxCost.Sub(recovered)))
+	case cost.holder.TaxFree.Sign() > 0:
+		part.TaxFree = least(cost.holder.TaxFree, part.Gross)
+		if cost.amount.Sign() > 0 {
+			part.TaxFree = nonZero(least(part.TaxFree, cost.amount.Sub(cost.recovered)))
 		}
-	case holder.AfterTaxCost.Sign() > 0 && s.isInUS():
-		benefit, err := s.Benefit(cmp.Or(part.Deceased, s.member))
+	case cost.amount.Sign() > 0 && s.isInUS():
+		benefit, err := s.benefit(cmp.Or(part.Deceased, s.member))
 		if err != nil {
 			return err
 		}
 		guaranteed, _ := strconv.Atoi(benefit.GuaranteedYears.Show(0).String()) // a form's years are whole, or there are none
 		annuity := tax.Annuity{
-			Start: benefit.Start, Cost: holder.AfterTaxCost, Periods: part.Periods,
+			Start: benefit.Start, Cost: cost.amount, Periods: part.Periods,
 			Born: benefit.Born, SurvivorBorn: benefit.SurvivorBorn, GuaranteedYears: guaranteed,
 		}
-		taxFree, err := annuity.TaxFree(part.Gross, recovered)
+		taxFree, err := annuity.TaxFree(part.Gross, cost.recovered)
 		part.Undetermined = errors.Is(err, tax.ErrGeneralRule)
 		if err != nil && !part.Undetermined {
 			return problemf("%v; post them, or import the amount as tax_free", err)

@@ -15,7 +15,9 @@ type Benefit struct {
 	SurvivorBorn    events.Date // if it is for two lives
 	GuaranteedYears events.Decimal
 
-	Value events.Money // of the savings and reserves that are left
+	Value    events.Money // of the savings and reserves that are left
+	Reserve  events.Money // of the pensions alone
+	AfterTax events.Money // the part of their price that had been taxed
 }
 
 // Benefits returns a function that describes a member's account. Its first call walks every
@@ -34,7 +36,7 @@ func Benefits(s *books.State) func(events.MemberID) (Benefit, error) {
 			benefit.Born = s.Members.DetailsOn(m, events.MaxDate).Birth
 			for _, view := range views {
 				benefit.addPension(view, m)
-				benefit.Value = benefit.Value.Add(valueIn(view, m))
+				benefit.addValue(view, m)
 			}
 		}
 		return benefit, nil
@@ -51,6 +53,15 @@ func (b *Benefit) addPension(p *books.Period, m membership.Index) {
 	b.SurvivorBorn = 0
 	if pension.Form.SurvivorShare().Sign() > 0 {
 		b.SurvivorBorn = p.Members.DetailsOn(pension.Beneficiary, events.MaxDate).Birth
+	}
+}
+
+func (b *Benefit) addValue(p *books.Period, m membership.Index) {
+	value := valueIn(p, m)
+	b.Value = b.Value.Add(value)
+	if !p.Terms.Accumulates() {
+		b.Reserve = b.Reserve.Add(value)
+		b.AfterTax = b.AfterTax.Add(p.Account(m).Rights.OrNone().AfterTax)
 	}
 }
 

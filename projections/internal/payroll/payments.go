@@ -17,6 +17,7 @@ type posted struct {
 	date, due events.Date
 	deceased  events.MemberID
 	source    string
+	isShared  bool // it is a part of another person's pension
 	amount    events.Money
 
 	order *events.Event // if it sells units, so that only its strike says what it paid
@@ -36,7 +37,7 @@ func (f *follower) postedOf(r *events.Record) posted {
 	terms := f.books.Fund(e.Fund).Terms
 	p := posted{
 		seq: r.Seq, kind: e.Type, fund: terms.ID, date: e.Date, due: e.Due,
-		deceased: books.Clone(e.Deceased), source: books.Clone(e.Source), amount: e.Amount,
+		deceased: books.Clone(e.Deceased), source: books.Clone(e.Source), amount: e.Amount, isShared: e.FromMember != "",
 	}
 	if terms.Accumulates() && books.Rules[e.Type].Entry(terms, e).Effect.IsOrder() {
 		p.order = new(*e)
@@ -174,7 +175,7 @@ func (i *Instalment) SharesPeriod(due events.Date, periods int) bool {
 
 // count adds a part to what later payments are taxed on top of.
 func (f *follower) count(payee events.MemberID, part *events.GrossPart, taxFree, taxable events.Money) *Instalment {
-	if taxFree.Sign() != 0 {
+	if taxFree.Sign() != 0 && !part.BySource {
 		holder := f.account(cmp.Or(part.Deceased, payee))
 		holder.recovered = holder.recovered.Add(taxFree)
 	}

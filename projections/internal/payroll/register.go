@@ -47,10 +47,10 @@ type account struct {
 	returned []returned
 	stops    []stop
 
-	hasBenefitDue bool         // so a disbursement from a benefit fund pays a pension
-	recovered     events.Money // after-tax money paid back from this account, also to survivors
-	instalments   []Instalment // the latest that were sent
-	last          LastPayment
+	taxFacts
+	recovered   events.Money // after-tax money paid back from this account, also to survivors
+	instalments []Instalment // the latest that were sent
+	last        LastPayment
 }
 
 // A Remittance is one run's totals.
@@ -170,8 +170,6 @@ func (f *follower) apply(r *events.Record) error {
 		return f.takeTerms(r)
 	case events.Reversal:
 		return f.takeReversal(r)
-	case events.BenefitDue:
-		f.account(r.Member).hasBenefitDue = true
 	case events.Payee:
 		f.takePayee(r)
 	case events.PayeeErasure:
@@ -195,6 +193,7 @@ func (f *follower) apply(r *events.Record) error {
 	case events.TaxTable:
 		f.TaxTables = append(f.TaxTables, books.Clone(r.Opaque))
 	default:
+		f.noteTaxFacts(r)
 		if f.isToSend(r) {
 			a := f.account(r.Member)
 			a.unsent = append(a.unsent, f.postedOf(r))

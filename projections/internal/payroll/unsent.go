@@ -27,6 +27,11 @@ type Payment struct {
 	Source   string
 	Deceased events.MemberID // whose account it is paid from, if not the payee's while alive
 	Born     events.Date     // that account's member
+	Left     events.Date     // when that member left the employer, if that is known
+
+	CourtOrder bool // the payee has it by a split
+	OfSavings  bool
+	Sources    Sources // of savings, as far as they are not pre-tax
 
 	Due     events.Date // of a pension
 	Periods int
@@ -100,18 +105,19 @@ func (u *Unsent) Total() (total events.Money) {
 // A payee is an account, with what the books know of its person.
 type payee struct {
 	*account
-	id      events.MemberID
-	index   membership.Index
-	person  *membership.Person
-	books   *books.State
-	notices []books.Notice
+	id       events.MemberID
+	index    membership.Index
+	person   *membership.Person
+	books    *books.State
+	register *Register
+	notices  []books.Notice
 
 	coming events.Money // of payments that are posted, and cannot be sent yet
 }
 
 func (reg *Register) payee(s *books.State, id events.MemberID) payee {
 	m := indexOf(s, id)
-	return payee{account: reg.accounts[id], id: id, index: m, person: s.Members.Person(m), books: s}
+	return payee{account: reg.accounts[id], id: id, index: m, person: s.Members.Person(m), books: s, register: reg}
 }
 
 func indexOf(s *books.State, id events.MemberID) membership.Index {
@@ -172,7 +178,13 @@ func (p *payee) paymentOf(e *posted, amount events.Money) Payment {
 	}
 	payment := Payment{
 		Seq: e.seq, Kind: LumpSum, Fund: e.fund, Source: e.source, Deceased: e.deceased, Amount: amount,
-		Born: p.books.Members.DetailsOn(holder, events.MaxDate).Birth,
+		Born:       p.books.Members.DetailsOn(holder, events.MaxDate).Birth,
+		Left:       p.books.Members.Person(holder).LeftBy(e.date).Date,
+		CourtOrder: e.isShared || p.isAlternate && len(p.person.Spells(e.date)) == 0,
+		OfSavings:  terms.Accumulates(),
+	}
+	if payment.OfSavings {
+		payment.Sources = p.sourcesOf(e, holder, amount)
 	}
 	if e.deceased == "" && p.person.Died != 0 { // it goes to the estate
 		payment.Deceased = p.id

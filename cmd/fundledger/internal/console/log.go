@@ -105,6 +105,7 @@ func event(v *visit) error {
 	if r.Sets != "" {
 		card.Facts = append(card.Facts, fact{Label: "Sets", Value: r.Sets, Code: true})
 	}
+	card.Facts = append(card.Facts, payrollFacts(r.Payroll)...)
 	v.add("facts", card)
 	v.Actions = []link{
 		{Label: "Its batch", URL: v.URL("log", "from_seq", r.First, "to_seq", r.Last)}, {Label: "The books as known then", URL: v.URL("", "at", r.Last)},

@@ -25,12 +25,14 @@ var jobs = []struct {
 	{"post", (*bench).post}, {"replay", (*bench).replay}, {"hledger", (*bench).hledger}, {"clients", (*bench).clients},
 	{"cold", (*bench).cold}, {"growth", (*bench).growth}, {"pensioners", (*bench).pensioners}, {"console", (*bench).console},
 	{"sources", (*bench).sources},
+	{"remit", (*bench).remit},
 }
 
 // A bench is a scratch folder, and what has been made in it.
 type bench struct {
 	ctx         context.Context
 	dir, binary string
+	release     string // a binary of the last release, or ""
 	rounds      int
 }
 
@@ -52,6 +54,7 @@ func main() {
 	b := new(bench)
 	flag.StringVar(&b.dir, "dir", "", "keep the data in this `folder`, and use what is there (default a temporary one)")
 	flag.IntVar(&b.rounds, "rounds", 5, "take the median of so many runs")
+	flag.StringVar(&b.release, "release", "", "for the job remit, the last release's `binary` (default this one)")
 	flag.Parse()
 	if err := b.run(flag.Args()); err != nil {
 		fmt.Fprintln(os.Stderr, "bench:", err)
@@ -108,7 +111,7 @@ func (b *bench) remove(name string) { check(os.RemoveAll(b.path(name))) }
 
 // A run is a finished process.
 type run struct {
-	took           time.Duration
+	took, busy     time.Duration // by the clock, and on the processors
 	stdout, stderr string
 	peakMB         int64
 }
@@ -121,7 +124,7 @@ func finish(command *exec.Cmd) run {
 	if err := command.Run(); err != nil {
 		check(fmt.Errorf("%v: %w\n%s", command, err, &stderr))
 	}
-	return run{time.Since(began), stdout.String(), stderr.String(), peakMB(command.ProcessState)}
+	return run{time.Since(began), command.ProcessState.UserTime() + command.ProcessState.SystemTime(), stdout.String(), stderr.String(), peakMB(command.ProcessState)}
 }
 
 func (b *bench) exec(program string, args ...string) run {
