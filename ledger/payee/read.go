@@ -32,7 +32,9 @@ func Read(file *intake.File, currency string, options intake.Options) ([]Update,
 	for i := range rows {
 		row := &rows[i]
 		for at, figure := range row.figures {
-			row.set(columns[at].name, figure.String())
+			if figure.Given() { // the reader also asks where an empty cell would go
+				row.set(columns[at].name, figure.String())
+			}
 		}
 		if name := strings.TrimSpace(row.first + " " + row.last); name != "" && row.update.Set["name"] == "" {
 			row.set("name", name)

@@ -124,6 +124,7 @@ var groundsInWords = strings.NewReplacer(
 	string(events.ForcedStrikes), "a forced strike", string(events.Amendments), "an amendment", string(events.OverAmount), "the amount",
 	string(events.Beneficiaries), "a change of beneficiary", string(events.BirthDates), "a change of birth date or sex", string(events.NewUsers), "a new user",
 	string(events.UnitValues), "the release of a unit value",
+	string(events.BankDetails), "a change of bank details", string(events.Remittances), "a remittance",
 )
 
 // target returns the page that a cell leads to, or "".
