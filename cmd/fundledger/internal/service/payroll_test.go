@@ -51,7 +51,7 @@ func TestAPayrollOverHTTPAndInTheConsole(t *testing.T) {
 	for _, page := range pages {
 		shown.WriteString(admin.want(http.StatusOK, "", "GET /console/"+page, "").body)
 	}
-	for _, text := range []string{"Kept for federal_tax", "011000010000001", "a change of bank details", "Returned", "Digest of the details"} {
+	for _, text := range []string{"Kept for federal_tax", "011000010000001", "a change of bank details", ">Returned<", "Digest of the details"} {
 		equal(t, "the console shows "+text, strings.Contains(shown.String(), text), true)
 	}
 	for _, text := range []string{"Zywicki", "00123456", "<i>"} {
