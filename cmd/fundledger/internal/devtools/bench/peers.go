@@ -3,6 +3,7 @@ package main
 import (
 	"cmp"
 	"fmt"
+	"os"
 	"os/exec"
 	"strings"
 	"time"
@@ -17,12 +18,33 @@ func (b *bench) sqlite(script string) run {
 	return finish(command)
 }
 
+// pricedPayroll returns the payroll with its day's unit value in each row, which spares
+// SQLite both working the values out and joining to a table of them.
+func (b *bench) pricedPayroll() string {
+	const name = "priced-payroll.csv"
+	if b.has(name) {
+		return b.path(name)
+	}
+	prices := map[string]string{"date": "price"}
+	for value := range strings.Lines(b.ours(b.ledger(100), "values", "--format", "csv").stdout) {
+		if cells := strings.Split(value, ","); cells[0] != "date" {
+			prices[cells[0]] = cells[2]
+		}
+	}
+	var text strings.Builder
+	for row := range strings.Lines(string(checked(os.ReadFile(b.payroll(0, 100))))) {
+		date := strings.Split(row, ",")[1]
+		fmt.Fprintf(&text, "%s,%s\n", strings.TrimSpace(row), prices[date])
+	}
+	return b.write(name, text.String())
+}
+
 func (b *bench) sqliteImport() run {
 	b.remove("peer.db")
 	// Its .import makes no NULL, so the few rows without a ref are left out of the index.
-	return b.sqlite(fmt.Sprintf(`create table events(type text, date text, fund text, member text, amount numeric, ref text);
+	return b.sqlite(fmt.Sprintf(`create table events(type text, date text, fund text, member text, amount real, ref text, price real);
 create unique index refs on events(ref) where ref <> '';
-.import --csv --skip 1 %q events`, b.payroll(0, 100)))
+.import --csv --skip 1 %q events`, b.pricedPayroll()))
 }
 
 func (b *bench) post() {
@@ -40,11 +62,8 @@ func (b *bench) replay() {
 	if !b.has("peer.db") {
 		b.sqliteImport()
 	}
-	b.sqlite(fmt.Sprintf(`drop table if exists prices;
-create table prices(date text primary key, fund, price real, units, assets, liability, unfunded) without rowid;
-.import --csv --skip 1 %q prices`, b.write("prices.csv", b.ours(name, "values", "--format", "csv").stdout)))
 	times := b.inTurn(func() run { return b.ours(name, "replay") }, func() run {
-		return b.sqlite("select member, sum(round(amount / price, 6)) from events join prices using (date) where type = 'contribution' group by member;")
+		return b.sqlite("select member, sum(round(amount / price, 6)) from events where type = 'contribution' group by member;")
 	}, func() run { return b.hash(name) })
 	versus("SQLite summing by member", times)
 	line("reading and hashing alone, on one core", "%.3f s", times[2].Seconds())

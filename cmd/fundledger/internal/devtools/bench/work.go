@@ -46,11 +46,10 @@ func (b *bench) payroll(from, to int) string {
 		}
 		for member := range members {
 			amount := 5_000 + random.Int64N(95_000)
-			high := random.Uint64()
-			low := random.Uint64()
+			ref := random.Uint64()
 			cents += amount
 			if day >= from {
-				fmt.Fprintf(&text, "contribution,%s,equity,M%05d,%d.%02d,%016x%016x\n", date, member, amount/100, amount%100, high, low)
+				fmt.Fprintf(&text, "contribution,%s,equity,M%05d,%d.%02d,%016x\n", date, member, amount/100, amount%100, ref)
 			}
 		}
 		if day >= from {
