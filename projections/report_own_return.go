@@ -52,8 +52,8 @@ func dailyGrowth(flows []Flow, days int64) (growth precise.Real, found bool) {
 		for _, f := range flows {
 			if f.Date > day {
 				since := growth.Power(int64(f.Date - day))
-				value = value.Mul(since)
-				slope = slope.Mul(since)
+				value = since.Mul(value)
+				slope = since.Mul(slope)
 				day = f.Date
 			}
 			value = value.Add(precise.Of(f.Amount))

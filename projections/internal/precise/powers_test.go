@@ -8,11 +8,11 @@ import (
 
 func realOf(t *testing.T, text string) Real {
 	t.Helper()
-	value, _, err := apd.NewFromString(text)
+	value, err := Parse(text)
 	if err != nil {
 		t.Fatal(err)
 	}
-	return Real{value}
+	return value
 }
 
 const steps = 365 * 366
@@ -23,8 +23,8 @@ func TestPowersEqualAPDToTheLastDigit(t *testing.T) {
 		base := realOf(t, text)
 		powers := NewPowers(base, steps)
 		for _, k := range []int64{0, 1, 365, 366, 31 * 366, steps / 2, steps - 1, steps, 7*steps + 4015, 350*steps + 1} {
-			exponent := Int(k).apply(reference.Quo, Int(steps))
-			want := base.apply(reference.Pow, exponent).Mul(One)
+			exponent := apply(reference.Quo, Int(k).decimal(), Int(steps).decimal())
+			want := fromDecimal(apply(carried.Mul, apply(reference.Pow, base.decimal(), exponent), One.decimal()))
 			if got := powers.At(k); got.Cmp(want) != 0 {
 				t.Errorf("%s^(%d/%d) is %v, want %v", text, k, steps, got, want)
 			}

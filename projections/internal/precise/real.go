@@ -1,123 +1,104 @@
 // Package precise carries the figures that are not exact, such as growth
 // factors and liabilities, to 34 digits.
 //
-// It uses only the operations of apd that work in integers throughout, so
-// every processor gives the same digits.
+// It follows the General Decimal Arithmetic specification as the apd package has it, down to
+// the trailing zeros of each result, and the tests hold it to that. It works in machine words,
+// because a replay does millions of operations, and only in integers, so every processor gives
+// the same digits. What is rare, or too wide for those words, is left to apd.
 //
-// Start with [Real]. [Powers] gives the fractional powers that interest needs.
+// Start with [Real]. arithmetic.go has its operations, and exact.go converts it from and to the
+// ledger's numbers. [Powers] gives the fractional powers that interest needs.
 package precise
 
-import (
-	"strconv"
+import "cmp"
 
-	"github.com/cockroachdb/apd/v3"
+// carriedDigits is how many significant digits a result keeps.
+const carriedDigits = 34
 
-	"github.com/fundledger/fundledger/events"
-)
-
-// A Real is an immutable number of 34 significant digits. The zero Real is 0.
+// A Real is a number of 34 significant digits. The zero Real is 0.
 // An impossible operation gives a Real that [Real.Round] refuses.
-type Real struct{ value *apd.Decimal }
+//
+// A Real remembers its trailing zeros, so compare with Cmp, not ==.
+type Real struct {
+	// The value is ± coefficient × 10^exponent.
+	coefficient uint128
+	exponent    int32
+	flags       flags
+}
 
-var (
-	carried = newContext(34, apd.RoundHalfEven)
+type flags uint8
 
-	// The last digits of a chain of operations are noise: 1/3 × 3 is 0.99…9.
-	// Dropping them first keeps an exact result from being cut to the digit below.
-	settled = newContext(30, apd.RoundHalfEven)
-
-	// Wide enough that a product of two ledger numbers is exact.
-	wide = newContext(100, apd.RoundDown)
-
-	zero = apd.New(0, 0)
-	nan  = Real{&apd.Decimal{Form: apd.NaN}}
+const (
+	negative flags = 1 << iota
+	given          // it is not the zero Real, whose digits are written as nothing
+	impossible
+	extreme // its exponent is so far out that a result could overflow
 )
+
+// maxOrdinaryExponent is far enough inside apd's limit of 100,000 that no one operation gets there.
+const maxOrdinaryExponent = 30_000
+
+var nan = Real{flags: given | impossible}
 
 // One is 1.
 var One = Int(1)
 
-func newContext(digits uint32, rounding apd.Rounder) *apd.Context {
-	context := apd.BaseContext.WithPrecision(digits)
-	context.Rounding = rounding
-	return context
+// newReal returns ± coefficient × 10^exponent. The sign is 0 or negative.
+func newReal(sign flags, coefficient uint128, exponent int) Real {
+	if exponent < -maxOrdinaryExponent || exponent > maxOrdinaryExponent {
+		sign |= extreme
+	}
+	return Real{coefficient, int32(exponent), sign | given}
 }
 
 // Int returns n as a Real.
-func Int(n int64) Real { return Real{apd.New(n, 0)} }
-
-// Of returns an exact number as a Real.
-func Of[Kind any](n events.Number[Kind]) Real {
-	if n.Sign() == 0 {
-		return Real{}
+func Int(n int64) Real {
+	if n < 0 {
+		return Real{coefficient: uint128{low: -uint64(n)}, flags: given | negative}
 	}
-	value, _, err := apd.NewFromString(n.String())
-	if err != nil {
-		return nan
-	}
-	return Real{value}
+	return Real{coefficient: uint128{low: uint64(n)}, flags: given}
 }
 
-func (x Real) decimal() *apd.Decimal {
-	if x.value == nil {
-		return zero
-	}
-	return x.value
-}
+// ordinary reports whether an operation on x and y can be done in machine words.
+func ordinary(x, y Real) bool { return (x.flags|y.flags)&(impossible|extreme) == 0 }
 
-func (x Real) apply(operation func(result, x, y *apd.Decimal) (apd.Condition, error), y Real) Real {
-	result := new(apd.Decimal)
-	if _, err := operation(result, x.decimal(), y.decimal()); err != nil {
-		return nan
-	}
-	return Real{result}
-}
-
-// Add returns x + y.
-func (x Real) Add(y Real) Real { return x.apply(carried.Add, y) }
-
-// Sub returns x − y.
-func (x Real) Sub(y Real) Real { return x.apply(carried.Sub, y) }
-
-// Mul returns x × y.
-func (x Real) Mul(y Real) Real { return x.apply(carried.Mul, y) }
-
-// Quo returns x / y.
-func (x Real) Quo(y Real) Real { return x.apply(carried.Quo, y) }
+func (x Real) sign() flags { return x.flags & negative }
 
 // Neg returns −x.
 func (x Real) Neg() Real { return Real{}.Sub(x) }
 
 // Abs returns x without its sign.
-func (x Real) Abs() Real { return Real{new(apd.Decimal).Abs(x.decimal())} }
+func (x Real) Abs() Real {
+	x.flags = x.flags&^negative | given
+	return x
+}
 
 // Sign returns −1, 0 or +1.
-func (x Real) Sign() int { return x.decimal().Sign() }
+func (x Real) Sign() int {
+	switch {
+	case x.coefficient.isZero() && x.flags&impossible == 0:
+		return 0
+	case x.flags&negative != 0:
+		return -1
+	default:
+		return 1
+	}
+}
 
 // Cmp returns −1, 0 or +1 as x is below, equal to or above y.
-func (x Real) Cmp(y Real) int { return x.decimal().Cmp(y.decimal()) }
-
-func (x Real) String() string { return x.decimal().Text('f') }
-
-var rounders = map[events.Rounding]*apd.Context{
-	events.HalfUp:   newContext(100, apd.RoundHalfUp),
-	events.HalfEven: newContext(100, apd.RoundHalfEven),
-	events.Down:     wide,
-}
-
-// Round returns x to the given places, or [events.ErrRange]. It cannot round
-// [events.Up], which apd gets wrong for small numbers.
-func (x Real) Round(places int, rounding events.Rounding) (events.Decimal, error) {
-	return x.apply(settled.Add, Real{}).quantize(places, rounders[rounding])
-}
-
-// Whole returns x as a whole number, or 0 if it is too large for one.
-func (x Real) Whole(rounding events.Rounding) int64 {
-	rounded, _ := x.Round(0, rounding)
-	whole, err := strconv.ParseInt(rounded.String(), 10, 64)
-	if err != nil {
-		return 0
+func (x Real) Cmp(y Real) int {
+	if !ordinary(x, y) {
+		return x.decimal().Cmp(y.decimal())
 	}
-	return whole
+	sign := x.Sign()
+	if other := y.Sign(); sign != other || sign == 0 {
+		return cmp.Compare(sign, other)
+	}
+	shift := int(x.exponent - y.exponent)
+	if longerBy := x.coefficient.digits() + shift - y.coefficient.digits(); longerBy != 0 {
+		return sign * cmp.Compare(longerBy, 0)
+	}
+	return sign * compareShifted(x.coefficient, shift, y.coefficient)
 }
 
 // Max returns the larger of x and y.
@@ -134,48 +115,4 @@ func Min(x, y Real) Real {
 		return y
 	}
 	return x
-}
-
-func (x Real) quantize(places int, context *apd.Context) (events.Decimal, error) {
-	var rounded apd.Decimal
-	_, err := context.Quantize(&rounded, x.decimal(), int32(-places))
-	if err != nil || rounded.Form != apd.Finite {
-		return events.Decimal{}, events.ErrRange
-	}
-	return events.ParseDecimal(rounded.Text('f'))
-}
-
-// Share returns (a × b) / (c × d) cut to the given places, with no rounding on
-// the way.
-func Share(a, b, c, d Real, places int) (events.Decimal, error) {
-	return a.apply(wide.Mul, b).apply(wide.Quo, c.apply(wide.Mul, d)).quantize(places, wide)
-}
-
-// Digits returns all that x holds, for [Parse]. With reduced, equal values give equal texts.
-func (x Real) Digits(reduced bool) string {
-	if x.value == nil || reduced && x.value.IsZero() {
-		return ""
-	}
-	if reduced {
-		shortest, _ := new(apd.Decimal).Reduce(x.value)
-		return shortest.Text('e')
-	}
-	return x.value.Text('e')
-}
-
-// Parse reads what [Real.Digits] wrote.
-func Parse(digits string) (x Real, err error) {
-	if digits != "" {
-		x.value, _, err = apd.NewFromString(digits)
-	}
-	return x, err
-}
-
-// MarshalText writes every digit.
-func (x Real) MarshalText() ([]byte, error) { return []byte(x.Digits(false)), nil }
-
-// UnmarshalText reads what [Real.MarshalText] wrote.
-func (x *Real) UnmarshalText(digits []byte) (err error) {
-	*x, err = Parse(string(digits))
-	return err
 }

@@ -6,7 +6,8 @@ func Root(x Real, n int64) Real {
 	count := Int(n)
 	root := x.Sub(One).Quo(count).Add(One)
 	for {
-		next := root.Mul(Int(n - 1)).Add(x.Quo(power(root, n-1))).Quo(count)
+		quotient := fromDecimal(apply(carried.Quo, x.decimal(), power(root.decimal(), n-1)))
+		next := root.Mul(Int(n - 1)).Add(quotient).Quo(count)
 		if next.Cmp(root) >= 0 {
 			return root
 		}
