@@ -182,7 +182,7 @@ func FuzzRecord(f *testing.F) {
 		}
 		// A plan is JSON, in which one plan has many spellings; all else must survive.
 		first.Plan = nil
-		if err := second.decode(string(first.append(nil))); err != nil || first != second {
+		if err := second.decode(string(first.append(nil))); err != nil || !reflect.DeepEqual(first, second) {
 			t.Fatalf("%+v is stored and read as %+v, %v", first, second, err)
 		}
 	})

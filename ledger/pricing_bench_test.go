@@ -31,6 +31,7 @@ func (d *pricingDesk) must(err error) {
 }
 
 func newPricingDesk(b *testing.B, securities int) *pricingDesk {
+	b.Helper()
 	d := &pricingDesk{b: b, dir: b.TempDir(), securities: securities, day: events.NewDate(2024, time.January, 1)}
 	text, openings := "name = 'Large'\n", "type,date,fund,member,units\n"
 	for fund := range benchFunds {
