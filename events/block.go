@@ -2,12 +2,13 @@ package events
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/binary"
 	"errors"
 	"fmt"
 	"iter"
 
-	"golang.org/x/mod/sumdb/tlog"
+	"github.com/fundledger/fundledger/events/internal/treehash"
 )
 
 // A Block is a run of stored events with the tree's size and root after the
@@ -93,40 +94,27 @@ func (b Block) frames(first Seq, visit func(seq Seq, start, end int) error) erro
 	return nil
 }
 
-// leaf hashes one record, and compares the hash with the record's check bytes.
-func (b Block) leaf(h *hasher, seq Seq, start, end int) (tlog.Hash, error) {
-	hash := h.leaf(b[start:end])
-	if !bytes.Equal(hash[:checkSize], b[end:end+checkSize]) {
-		return hash, &Damage{seq, seq, errors.New("its bytes do not match its hash")}
-	}
-	return hash, nil
-}
-
 // Check hashes each event of a block on its own, and returns any [*Damage].
 // [Tree.Extend] does that too, and also ties the block to all before it.
 func (b Block) Check() error {
-	h := borrowHasher()
-	defer hashers.Put(h)
-	return b.frames(b.First(), func(seq Seq, start, end int) error {
-		_, err := b.leaf(h, seq, start, end)
-		return err
-	})
+	l, err := b.hashLeaves(b.First())
+	defer l.release()
+	return cmp.Or(l.check(b.First()), err)
 }
 
 // Extend adds the next block's events to the tree and checks the root that it
 // claims. After a [*Damage] the tree is of no use.
 func (t *Tree) Extend(b Block) error {
-	h := borrowHasher()
-	defer hashers.Put(h)
-	err := b.frames(t.size+1, func(seq Seq, start, end int) error {
-		hash, err := b.leaf(h, seq, start, end)
-		t.add(h, hash)
+	l, err := b.hashLeaves(t.size + 1)
+	defer l.release()
+	if err := cmp.Or(l.check(t.size+1), err); err != nil {
 		return err
-	})
-	if err == nil && t.Root() != b.Root() {
+	}
+	t.add(l.hashes)
+	if t.Root() != b.Root() {
 		return &Damage{b.First(), b.Last(), errors.New("they do not give the Merkle root stored with them")}
 	}
-	return err
+	return nil
 }
 
 var errStop = errors.New("stop")
@@ -168,8 +156,8 @@ func (b Block) Leaves(visit func(seq Seq, stored []byte)) error {
 // Mentioning returns the block's reversals, and the events whose stored form holds a
 // member's id anywhere. It checks the hashes of those alone.
 func (b Block) Mentioning(id MemberID) (found []Record, err error) {
-	h := borrowHasher()
-	defer hashers.Put(h)
+	h := treehash.Borrow()
+	defer h.Release()
 	text := []byte(id)
 	next := -1 // where the id is next found; one long search is quicker than many short ones
 	err = b.frames(b.First(), func(seq Seq, start, end int) error {
@@ -182,7 +170,7 @@ func (b Block) Mentioning(id MemberID) (found []Record, err error) {
 		stored := b[start:end]
 		if len(stored) > 1 && Type(stored[1]) == Reversal || next+len(text) <= end {
 			found = append(found, Record{})
-			if _, err := b.leaf(h, seq, start, end); err != nil {
+			if err := checkLeaf(seq, stored, new(h.Leaf(stored))); err != nil {
 				return err
 			}
 			if err := found[len(found)-1].UnmarshalBinary(stored); err != nil {

@@ -64,14 +64,12 @@ func (t *Tree) PackEach(records iter.Seq[*Record], sealed func()) (blocks []Bloc
 
 // seal fills in the hashes of a block that has just been encoded.
 func (t *Tree) seal(b Block) {
-	h := borrowHasher()
-	defer hashers.Put(h)
-	_ = b.frames(b.First(), func(_ Seq, start, end int) error {
-		hash := h.leaf(b[start:end])
-		copy(b[end:end+checkSize], hash[:])
-		t.add(h, hash)
-		return nil
-	})
+	l, _ := b.hashLeaves(b.First()) // its frames are sound
+	defer l.release()
+	for i, record := range l.records {
+		*checkBytes(record) = [checkSize]byte(l.hashes[i][:])
+	}
+	t.add(l.hashes)
 	root := t.Root()
 	copy(b[rootAt:], root[:])
 }

@@ -5,8 +5,11 @@ import (
 	"encoding/hex"
 	"errors"
 	"math/bits"
+	"slices"
 
 	"golang.org/x/mod/sumdb/tlog"
+
+	"github.com/fundledger/fundledger/events/internal/treehash"
 )
 
 // A Hash is a SHA-256 hash. It prints in hexadecimal.
@@ -52,13 +55,20 @@ func (t *Tree) Root() Hash {
 	return Hash(root)
 }
 
-func (t *Tree) add(h *hasher, hash tlog.Hash) {
-	level := 0
-	for ; t.size>>level&1 == 1; level++ {
-		hash = h.node(&t.edge[level], &hash)
+// add takes in the next leaves' hashes, a level at a time. It overwrites them.
+func (t *Tree) add(hashes []tlog.Hash) {
+	h := treehash.Borrow()
+	defer h.Release()
+	before := t.size
+	t.size += Seq(len(hashes))
+	for level := 0; len(hashes) > 0; level++ {
+		if before>>level&1 == 1 { // the edge has a left child that waits for its partner
+			hashes = slices.Insert(hashes, 0, t.edge[level])
+		}
+		lastLeft := (len(hashes) - 1) &^ 1
+		t.edge[level] = hashes[lastLeft]
+		hashes = h.Parents(hashes)
 	}
-	t.edge[level] = hash
-	t.size++
 }
 
 // AppendBinary adds the tree's right edge.

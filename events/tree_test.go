@@ -14,17 +14,27 @@ func TestTreeEqualsTlog(t *testing.T) {
 		}
 		return hashes, nil
 	})
-	var tree Tree
-	for n := range int64(1100) {
-		leaf := []byte{byte(n), byte(n >> 8)}
-		hashes, err := tlog.StoredHashes(n, leaf, reader)
-		if err != nil {
-			t.Fatal(err)
+	var tree, oneByOne Tree
+	size := int64(0)
+	for count := range 100 {
+		var leaves []tlog.Hash
+		for range 1 + count*37%101 {
+			leaf := []byte{byte(size), byte(size >> 8)}
+			hashes, err := tlog.StoredHashes(size, leaf, reader)
+			if err != nil {
+				t.Fatal(err)
+			}
+			stored = append(stored, hashes...)
+			leaves = append(leaves, tlog.RecordHash(leaf))
+			oneByOne.add([]tlog.Hash{tlog.RecordHash(leaf)})
+			size++
+			if want, err := tlog.TreeHash(size, reader); err != nil || oneByOne.Root() != Hash(want) || oneByOne.Size() != Seq(size) {
+				t.Fatalf("%d leaves give the root %v; tlog gives %v, %v", size, oneByOne.Root(), Hash(want), err)
+			}
 		}
-		stored = append(stored, hashes...)
-		tree.add(borrowHasher(), tlog.RecordHash(leaf))
-		if want, err := tlog.TreeHash(n+1, reader); err != nil || tree.Root() != Hash(want) || tree.Size() != Seq(n+1) {
-			t.Fatalf("%d leaves give the root %v; tlog gives %v, %v", n+1, tree.Root(), Hash(want), err)
+		tree.add(leaves)
+		if tree != oneByOne {
+			t.Fatalf("at %d leaves, adding %d together gives another tree", size, len(leaves))
 		}
 	}
 }

@@ -40,7 +40,8 @@ var (
 // mayImport has a row for each package of the module, with the others that it may
 // import. Any package may also import events. The rules do not bind test files.
 var mayImport = map[string][]string{
-	"events":                          nil,
+	"events":                          {"events/internal/treehash"},
+	"events/internal/treehash":        nil,
 	"events/intake":                   under("events/intake/internal/", "notation", "table"),
 	"events/intake/internal/notation": nil,
 	"events/intake/internal/sample":   nil,
