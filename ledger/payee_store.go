@@ -335,3 +335,6 @@ func (l *Ledger) appendPayees(ctx context.Context, w io.Writer) error {
 	}
 	return vault.AppendToBackup(w, encoded)
 }
+
+// errOnlyPayees marks a failed verification in which only the payee store is at fault.
+var errOnlyPayees = errors.New("the log is sound")

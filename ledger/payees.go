@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/fundledger/fundledger/events"
+	"github.com/fundledger/fundledger/ledger/bank"
 	"github.com/fundledger/fundledger/ledger/internal/vault"
 	"github.com/fundledger/fundledger/ledger/payee"
 	"github.com/fundledger/fundledger/ledger/tax"
@@ -181,6 +182,11 @@ func (w *payeeUpdates) warnOfGaps(member events.MemberID, d *payee.Details) {
 	}
 	if err := formatOf(payer).CheckCredit(creditOf(member, d, false, oneCent)); err != nil {
 		w.notices.add(projections.Incomplete, member, "cannot be paid through the bank yet; %v", err)
+	} else if !bank.CanSpell(d.Name) {
+		w.notices.add(projections.Incomplete, member, "has no name that a bank's file can carry, so it will have the member's id; give one in Latin letters")
+	}
+	if payer.IBAN != "" && len(d.Address.Country) > 2 {
+		w.notices.add(projections.Incomplete, member, "the bank's file will have no address until the country is given as two letters, such as DE")
 	}
 }
 
@@ -196,12 +202,12 @@ func (c *commit) postPayees(r *request) (Receipt, error) {
 		for i, part := range change.Parts {
 			names[i] = string(part)
 		}
-		bank := slices.Contains(change.Parts, payee.Bank)
+		ofBank := slices.Contains(change.Parts, payee.Bank)
 		records = append(records, &events.Record{
 			Event:   events.Event{Type: events.Payee, Member: change.Member, Memo: "sets " + strings.Join(names, ", "), Reason: change.Cause},
-			Payroll: &events.Payroll{Payee: &events.PayeeChange{Details: change.Is, Bank: bank}},
+			Payroll: &events.Payroll{Payee: &events.PayeeChange{Details: change.Is, Bank: ofBank}},
 		})
-		if bank && need == nil && needsApproval(c.head.State, events.BankDetails) {
+		if ofBank && need == nil && needsApproval(c.head.State, events.BankDetails) {
 			need = &events.Office{Why: []events.Ground{events.BankDetails}, Events: len(r.Payees), Total: events.Money{}.Show(c.head.State.Plan().MoneyPlaces)}
 		}
 	}

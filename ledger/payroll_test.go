@@ -2,6 +2,7 @@ package ledger_test
 
 import (
 	"bytes"
+	"errors"
 	"fmt"
 	"io/fs"
 	"os"
@@ -288,6 +289,28 @@ func TestARemittanceThatLosesARaceSendsNothing(t *testing.T) {
 		t.Errorf("the loser sent %+v", register)
 	}
 	wantText(t, payAndRemit(t, loser, "2025-02-01"), rivals)
+}
+
+func TestAPayeeWhoseNameNoFileCanCarryIsPaid(t *testing.T) {
+	t.Parallel()
+	l, _ := createPayroll(t, ledger.Options{})
+	setDetails(t, l, "A", "name=王小明, country=China")
+	payAndRemit(t, l, "2025-01-01")
+	if file := bankFile(t, l, 1); !strings.Contains(file, "7700123456       0000120000A              A   ") {
+		t.Errorf("got\n%s", file)
+	}
+}
+
+func TestADamagedPayeeStoreDoesNotStopTheService(t *testing.T) {
+	t.Parallel()
+	l, dir := createPayroll(t, ledger.Options{})
+	must(t, errors.Join(l.Close(), os.WriteFile(filepath.Join(dir, "payees"), []byte("damaged"), 0o600)))
+	var warned warnings
+	served, err := ledger.OpenToServe(t.Context(), dir, ledger.Options{Warn: warned.add})
+	must(t, err)
+	fails(t, warned.err(), vault.ErrDamaged, "payee restore")
+	_, _, err = served.Remit(t.Context(), ledger.RemitRun{Date: day(t, "2025-01-01")})
+	fails(t, errors.Join(err, served.Close()), vault.ErrDamaged, "payee restore")
 }
 
 // The checksum only finds accidents, so the forger here makes a new one.

@@ -128,6 +128,10 @@ func OpenToServe(ctx context.Context, dir string, options Options) (*Ledger, err
 	}
 	l.serving.Store(true)
 	_, err = l.Verify(ctx)
+	if errors.Is(err, errOnlyPayees) { // a run checks the store itself, and all else can go on
+		l.warn(err)
+		err = nil
+	}
 	if errors.Is(err, ErrCache) {
 		l.warn(fmt.Errorf("mending the caches, since %w", err))
 		err = l.RebuildCaches(ctx)

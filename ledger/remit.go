@@ -288,11 +288,16 @@ func (m *remitter) detailsOfDeceased(member events.MemberID) (*payee.Details, er
 	return details, err
 }
 
+// creditOf puts the member's id in place of a name that the file cannot carry, since a bank pays by the account.
 func creditOf(member events.MemberID, d *payee.Details, rollover bool, amount events.Money) bank.Credit {
+	credit := bank.Credit{Member: member, Name: d.Name, Address: d.Address, Account: d.Account, Amount: amount}
 	if rollover {
-		return bank.Credit{Member: member, Name: cmp.Or(d.RolloverName, d.Name), Account: d.RolloverAccount, Amount: amount}
+		credit = bank.Credit{Member: member, Name: cmp.Or(d.RolloverName, d.Name), Account: d.RolloverAccount, Amount: amount}
 	}
-	return bank.Credit{Member: member, Name: d.Name, Address: d.Address, Account: d.Account, Amount: amount}
+	if !bank.CanSpell(credit.Name) {
+		credit.Name = string(member)
+	}
+	return credit
 }
 
 // checkOrder refuses a run whose file could not be written, while nothing is posted. Each credit

@@ -70,7 +70,10 @@ func (l *Ledger) Verify(ctx context.Context) (summary Summary, err error) {
 		}
 		l.head.Store(head)
 		l.fullyReplayed.Store(true)
-		return l.verifyPayees(ctx, index.namesPayees)
+		if err := l.verifyPayees(ctx, index.namesPayees); err != nil {
+			return fmt.Errorf("%w, but %w", errOnlyPayees, err)
+		}
+		return nil
 	})
 	return summary, err
 }

@@ -204,8 +204,11 @@ func (f Format) CheckCredit(credit Credit) error {
 	return checkParsed("account", credit.Account.Number, ParseAccountNumber)
 }
 
+// CanSpell reports whether a name has any letter or digit that a bank's file can carry.
+func CanSpell(name string) bool { return strings.ContainsFunc(toASCII(name), isLetterOrDigit) }
+
 func checkName(name string) error {
-	if !strings.ContainsFunc(toASCII(name), isLetterOrDigit) {
+	if !CanSpell(name) {
 		return errors.New("name: the bank needs one in Latin, Greek or Cyrillic letters")
 	}
 	return nil

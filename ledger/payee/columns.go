@@ -196,17 +196,16 @@ func plain(text string) (string, error) {
 
 var usualCountries = map[string]string{"USA": "US", "U.S.": "US", "U.S.A.": "US", "UNITED STATES": "US", "UK": "GB", "UNITED KINGDOM": "GB"}
 
-var twoLetters = regexp.MustCompile(`^[A-Z]{2}$`)
-
+// parseCountry keeps a name that it has no code for, since an address is no reason to refuse a file.
 func parseCountry(text string) (string, error) {
-	country := strings.ToUpper(text)
-	if usual, known := usualCountries[country]; known {
-		return usual, nil
+	const codeLength = 2
+	if code, known := usualCountries[strings.ToUpper(text)]; known {
+		return code, nil
 	}
-	if !twoLetters.MatchString(country) {
-		return "", errors.New("give the country's two letters, such as US or DE")
+	if len(text) == codeLength {
+		text = strings.ToUpper(text)
 	}
-	return country, nil
+	return plain(text)
 }
 
 var taxCode = regexp.MustCompile(`^[1-9A-Z]{1,2}$`)

@@ -126,4 +126,9 @@ var RemittanceFile = define(heavy(read("remittance_file", "remittances/{run}/fil
 
 // MarkWritten records that a run's file is safely with the office.
 var MarkWritten = receipted(heavy(write(events.Poster, "mark_written", "remittances/{run}/written", "Record that a remittance's file has been saved")),
-	func(ctx context.Context, s *Session, n RunNumber) (ledger.Receipt, error) { return s.writer().MarkWritten(ctx, n.Run) })
+	func(ctx context.Context, s *Session, n RunNumber) (ledger.Receipt, error) {
+		if err := s.needToSeePayees("the bank's file"); err != nil { // so the caller cannot have saved it
+			return ledger.Receipt{}, err
+		}
+		return s.writer().MarkWritten(ctx, n.Run)
+	})

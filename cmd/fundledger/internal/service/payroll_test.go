@@ -24,7 +24,7 @@ func TestAPayrollOverHTTPAndInTheConsole(t *testing.T) {
 	amended, err := s.ledger.Amend(t.Context(), terms, march(3))
 	must(t, err)
 	approve(amended)
-	s.tokens["treasurer"] = decoded[api.Token](t, s.want(http.StatusOK, "admin", "POST /v1/users", `{"name":"treasurer","role":"reader","sees_payees":true}`).body).Token
+	s.tokens["treasurer"] = decoded[api.Token](t, s.want(http.StatusOK, "admin", "POST /v1/users", `{"name":"treasurer","role":"poster","sees_payees":true}`).body).Token
 	s.want(http.StatusOK, "poster", "POST /v1/events?enrol", "type,date,fund,member,amount\ncontribution,2025-03-03,equity,A,5000\ndisbursement,2025-03-03,equity,A,1000\n")
 	s.at("03 18:00")
 	s.want(http.StatusOK, "poster", "POST /v1/strikes", `{"date":"2025-03-03","fund":"equity"}`)
@@ -38,7 +38,7 @@ func TestAPayrollOverHTTPAndInTheConsole(t *testing.T) {
 		equal(t, route+" as admin", s.do("admin", route, "").code(), client.Forbidden)
 		equal(t, route+" with the right", strings.Contains(s.want(http.StatusOK, "treasurer", route, "").body, "Alma Zywicki"), true)
 	}
-	s.want(http.StatusOK, "poster", "POST /v1/remittances/1/written", "")
+	s.want(http.StatusOK, "treasurer", "POST /v1/remittances/1/written", "")
 	s.want(http.StatusOK, "poster", "POST /v1/bank/returns", `{"reference":"011000010000001","reason":"<i>"}`)
 	waiting := decoded[ledger.Receipt](t, s.want(http.StatusAccepted, "poster", "POST /v1/payees", fmt.Sprintf(details, "8800123456")).body)
 

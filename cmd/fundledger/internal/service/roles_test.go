@@ -25,14 +25,14 @@ var leastRole = map[events.Role]string{
 	events.Reader: "accounts service-years forfeitures employers limits minimum-distributions payees remittances register bank_tasks tax_forms payables " +
 		"plan members due values returns public_figures holdings liability nav checks fees pensions gains adjustments pension-quotes deaths owed statement changes units funding explain restate reconcile closing payments " +
 		"bank_reconcile log replay verify checkpoint keys prove consistency value_proofs bundle journal backup approvals review users refusals measure quote price cost living_costs asset_shares compare",
-	events.Poster:   "post batch rehearse trial_load strike reverse correct pay charge make_good publish dismiss reject import_payees remit mark_written bank_post bank_return close_bank_task",
+	events.Poster:   "post batch rehearse trial_load strike reverse correct pay charge make_good publish dismiss reject import_payees remit bank_post bank_return close_bank_task",
 	events.Approver: "approve",
 	events.Admin:    "amend add_user revoke_user rotate_key rebuild_caches reseed trim erase_payee",
 }
 
 func may(t *testing.T, user events.Role, operation string) bool {
 	t.Helper()
-	if operation == "remittance_file" { // it needs a right that no role includes
+	if operation == "remittance_file" || operation == "mark_written" { // they need a right that no role includes
 		return false
 	}
 	least := slices.IndexFunc(roles, func(role events.Role) bool { return slices.Contains(strings.Fields(leastRole[role]), operation) })
