@@ -24,6 +24,8 @@ type commit struct {
 	now     time.Time
 	dryRun  bool // it will be dropped
 
+	onlyPayroll bool // it holds nothing but the payroll's events
+
 	milestones []milestone
 }
 
@@ -41,7 +43,7 @@ func (l *Ledger) newCommit(ctx context.Context) (*commit, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &commit{ledger: l, head: *head, history: history.New(l.store), now: l.options.Now()}, nil
+	return &commit{ledger: l, head: *head, history: history.New(l.store), now: l.options.Now(), onlyPayroll: true}, nil
 }
 
 // admit adds a request to the commit, or refuses it and leaves the commit as it was.
@@ -190,6 +192,7 @@ func (c *commit) pack(r *request, records iter.Seq[*events.Record], fingerprint 
 	blocks := c.head.Tree.PackEach(func(yield func(*events.Record) bool) {
 		for record := range records {
 			record.ID = history.NthID(firstID, record.Seq-record.First)
+			c.onlyPayroll = c.onlyPayroll && record.Type.Has(events.OfPayroll)
 			record.By = r.caller.User
 			record.ApprovedBy = r.approvedBy
 			if record.Seq == record.First {

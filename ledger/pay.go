@@ -47,7 +47,11 @@ func (l *Ledger) Pay(ctx context.Context, run PayRun) ([]events.Event, Receipt, 
 
 // sent leaves out of a run's events the set-offs, for which nobody is sent money.
 func sent(run []events.Event) []events.Event {
-	return slices.DeleteFunc(slices.Clone(run), func(e events.Event) bool { return e.Type == events.SetOff })
+	isSetOff := func(e events.Event) bool { return e.Type == events.SetOff }
+	if !slices.ContainsFunc(run, isSetOff) {
+		return run
+	}
+	return slices.DeleteFunc(slices.Clone(run), isSetOff)
 }
 
 func (l *Ledger) postedIn(ctx context.Context, receipt Receipt) (posted []events.Event, _ Receipt, err error) {

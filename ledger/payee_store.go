@@ -43,6 +43,7 @@ type payeeStore struct {
 	payroll *projections.Payroll
 	key     *vault.Key // nil until it is unlocked
 	fetched bool
+	inHand  payee.Details // the one person's that a run is working on
 }
 
 // openPayees reads the store, and removes from it what the log has erased.
@@ -179,24 +180,29 @@ var errUnreadable = errors.New("cannot be read")
 
 // open decrypts one version of a person's details.
 func (s *payeeStore) open(member events.MemberID, digest events.Digest) (*payee.Details, error) {
+	details := new(payee.Details)
+	return details, s.openInto(details, member, digest)
+}
+
+// openInto is open for a caller who reads many, one at a time.
+func (s *payeeStore) openInto(details *payee.Details, member events.MemberID, digest events.Digest) error {
 	record, err := s.find(digest)
 	if err == nil && record != nil && s.key == nil {
 		err = s.unlock(false)
 	}
 	switch {
 	case err != nil:
-		return nil, err
+		return err
 	case record == nil:
-		return nil, fmt.Errorf("the details %w, since the payee store lacks them; import them again, or run fundledger payee restore BACKUP", errUnreadable)
+		return fmt.Errorf("the details %w, since the payee store lacks them; import them again, or run fundledger payee restore BACKUP", errUnreadable)
 	case record.Key != s.key.ID():
-		return nil, fmt.Errorf("the details %w, since they are under another key; import them again", errUnreadable)
+		return fmt.Errorf("the details %w, since they are under another key; import them again", errUnreadable)
 	}
 	text, err := s.key.Open(record)
 	if err != nil || record.Member != member {
-		return nil, fmt.Errorf("the payee store has been tampered with at the details of %s: %w; %s", member, vault.ErrTampered, cureForPayees)
+		return fmt.Errorf("the payee store has been tampered with at the details of %s: %w; %s", member, vault.ErrTampered, cureForPayees)
 	}
-	details := new(payee.Details)
-	return details, details.UnmarshalBinary(text)
+	return details.UnmarshalBinary(text)
 }
 
 // present returns a person's details, which are empty if there are none.

@@ -221,11 +221,14 @@ var errNoAccount = errors.New("there are no bank details that will do")
 
 // take adds one person's payments to the run, all or none.
 func (m *remitter) take(due *projections.Unsent) error {
-	details, err := m.store.present(due.Member)
-	if err != nil {
-		return err
-	}
+	details := &m.store.inHand
+	*details = payee.Details{}
 	digest, hasDetails := m.store.payroll.Details(due.Member)
+	if hasDetails {
+		if err := m.store.openInto(details, due.Member, digest); err != nil {
+			return err
+		}
+	}
 	if !hasDetails && !m.ByCheque && due.Total().Sign() > 0 {
 		return fmt.Errorf("%w; give them with fundledger payee import", errNoAccount)
 	}

@@ -198,7 +198,8 @@ func (l *Ledger) RemittanceFile(ctx context.Context, number int) (order *bank.Or
 
 func (s *payeeStore) creditFor(payment *events.Record) (bank.Credit, error) {
 	d := payment.Payroll.Payment
-	details, err := s.open(payment.Member, d.Details)
+	details := &s.inHand
+	err := s.openInto(details, payment.Member, d.Details)
 	switch {
 	case errors.Is(err, errUnreadable) && s.payroll.Erased(payment.Member) > payment.Seq:
 		return bank.Credit{}, events.Refuse(events.Faultf(events.WrongStatus, "",

@@ -229,7 +229,9 @@ func (l *Ledger) append(c *commit, position store.Position) error {
 	}
 	l.report("storing", c.head.Tree.Size(), c.head.Tree.Size())
 	l.head.Store(new(c.head))
-	l.unsaved.Store(true)
+	if !c.onlyPayroll { // those events replay in less time than a snapshot takes to save
+		l.unsaved.Store(true)
+	}
 	for i := range c.milestones {
 		l.cache().Keep(c.milestones[i].Snapshot, &c.milestones[i].tree)
 	}

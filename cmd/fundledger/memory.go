@@ -3,6 +3,7 @@ package main
 import (
 	"math"
 	"os"
+	"path/filepath"
 	"reflect"
 	"runtime"
 	"runtime/debug"
@@ -39,5 +40,18 @@ func makeRoom(rows int) {
 	bytesPerRow := int(reflect.TypeFor[events.Event]().Size()) + besideEachEvent
 	if rows >= 50_000 {
 		reserve(min(rows, 1<<20)*bytesPerRow, 45)
+	}
+}
+
+// makeRoomForPayees prepares for a command that needs some heap for each payee. It judges their
+// number by the store's size, since the ledger is not yet open.
+func (a *app) makeRoomForPayees(heapBytes int) {
+	const storedBytes = 200 // for each payee
+	store, err := os.Stat(filepath.Join(a.settings.Data, "payees"))
+	if err != nil || a.settings.Server != "" {
+		return
+	}
+	if payees := int(min(store.Size()/storedBytes, 100_000)); payees >= 20_000 {
+		reserve(payees*heapBytes, 25)
 	}
 }

@@ -29,6 +29,10 @@ type Key struct {
 	id     KeyID
 	cipher cipher.AEAD
 	mac    hash.Hash
+
+	// Room that each call uses again, since a run opens a record for every payee.
+	header, sum [64]byte
+	text        [1024]byte
 }
 
 // A KeyID tells which key a record needs, and reveals nothing of it.
@@ -78,15 +82,15 @@ func (k *Key) Seal(member events.MemberID, after events.Seq, details []byte) Rec
 // ErrTampered reports a record that is not the one that the log names.
 var ErrTampered = errors.New("they do not match the digest in the log")
 
-// Open checks a record against its digest, and decrypts it.
+// Open checks a record against its digest, and decrypts it. The text is valid until the next call.
 func (k *Key) Open(r *Record) ([]byte, error) {
-	header := r.appendHeader(make([]byte, 0, 64))
+	header := r.appendHeader(k.header[:0])
 	digest := k.digest(header, r.sealed)
 	size := k.cipher.NonceSize()
 	if len(r.sealed) < size || !hmac.Equal(digest[:], r.Digest[:]) {
 		return nil, ErrTampered
 	}
-	padded, err := k.cipher.Open(nil, r.sealed[:size], r.sealed[size:], header)
+	padded, err := k.cipher.Open(k.text[:0], r.sealed[:size], r.sealed[size:], header)
 	length, width := binary.Uvarint(padded)
 	if err != nil || width <= 0 || length > uint64(len(padded)-width) {
 		return nil, ErrTampered
@@ -98,5 +102,5 @@ func (k *Key) digest(header, sealed []byte) events.Digest {
 	k.mac.Reset()
 	k.mac.Write(header)
 	k.mac.Write(sealed)
-	return events.Digest(k.mac.Sum(nil))
+	return events.Digest(k.mac.Sum(k.sum[:0]))
 }

@@ -54,6 +54,7 @@ func Make(s *books.State, date events.Date, fund events.FundID, log truehistory.
 			return nil, nil, err
 		}
 	}
+	r.events = slices.Grow(r.events, len(owings)) // events are large, so growing the list step by step is slow
 	for _, o := range owings {
 		if err := r.pay(o, past); err != nil {
 			return nil, nil, err
