@@ -40,7 +40,7 @@ func Environment() Settings {
 		NATSMonitor: os.Getenv("FUNDLEDGER_NATS_MONITOR"),
 
 		SigningKey: os.Getenv("FUNDLEDGER_SIGNING_KEY"),
-		PayeeKey: os.Getenv("FUNDLEDGER_PAYEE_KEY"),
+		PayeeKey:   os.Getenv("FUNDLEDGER_PAYEE_KEY"),
 
 		Server:   os.Getenv("FUNDLEDGER_SERVER"),
 		Token:    os.Getenv("FUNDLEDGER_TOKEN"),

@@ -215,10 +215,11 @@ func (m *matcher) takeChange(n *bank.Notice, payment *events.Record) error {
 		return err
 	}
 	details, err := m.store.present(payment.Member)
-	if err != nil && !errors.Is(err, errUnreadable) {
+	isGone := errors.Is(err, errUnreadable)
+	if err != nil && !isGone {
 		return err
 	}
-	if used == nil || err != nil || payment.Payroll.Payment.Rollover || !isStill(details.Account, *used, n) {
+	if used == nil || isGone || payment.Payroll.Payment.Rollover || !isStill(details.Account, *used, n) {
 		m.keep(n, payment, LeftForReview, n.Meaning+", but not for the account that is now on file; check the payee's details against the bank's file")
 		return nil
 	}

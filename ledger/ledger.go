@@ -133,8 +133,8 @@ type shared struct {
 	nodes           *peers.Group   // the others on an outside stream, once it is connected
 	monitors        *stream.Monitors
 	streamState     streamState
-	payroll payrollCache
-	payees payeeCache
+	payroll         payrollCache
+	payees          payeeCache
 	warned          string    // the last warning
 	otherWriterSeen time.Time // when another process's commit last arrived
 	yieldUntil      time.Time // until when to let other writers go first

@@ -103,9 +103,9 @@ func payAndRemit(t *testing.T, l *ledger.Ledger, date string) string {
 	return strings.Join(lines, "; ")
 }
 
-func bankFile(t *testing.T, l *ledger.Ledger, run int) string {
+func firstFile(t *testing.T, l *ledger.Ledger) string {
 	t.Helper()
-	order, err := l.RemittanceFile(t.Context(), run)
+	order, err := l.RemittanceFile(t.Context(), 1)
 	must(t, err)
 	var file strings.Builder
 	_, err = order.Write(&file)
@@ -219,8 +219,8 @@ func TestEveryNodeHasThePayeeStoreAndErasesFromIt(t *testing.T) {
 	keyless, keylessDir := join(ledger.Options{NATS: options.NATS})
 	setDetails(t, second, "A", "account=8800123456")
 	payAndRemit(t, first, "2025-01-01")
-	wantText(t, bankFile(t, second, 1), bankFile(t, first, 1))
-	if !strings.Contains(bankFile(t, first, 1), "8800123456") {
+	wantText(t, firstFile(t, second), firstFile(t, first))
+	if !strings.Contains(firstFile(t, first), "8800123456") {
 		t.Error("the first node paid the old account")
 	}
 	_, err := keyless.ImportPayees(t.Context(), ledger.PayeeImport{Payees: []payee.Update{{Member: "A", Set: map[string]string{"name": "X"}}}})
@@ -296,7 +296,7 @@ func TestAPayeeWhoseNameNoFileCanCarryIsPaid(t *testing.T) {
 	l, _ := createPayroll(t, ledger.Options{})
 	setDetails(t, l, "A", "name=王小明, country=China")
 	payAndRemit(t, l, "2025-01-01")
-	if file := bankFile(t, l, 1); !strings.Contains(file, "7700123456       0000120000A              A   ") {
+	if file := firstFile(t, l); !strings.Contains(file, "7700123456       0000120000A              A   ") {
 		t.Errorf("got\n%s", file)
 	}
 }

@@ -14,10 +14,10 @@ import (
 
 // A newUser is someone who is to have a token.
 type newUser struct {
-	Name      string      `json:"name"`
-	Role      events.Role `json:"role"`
-	TokenHash events.Hash `json:"token_hash"`
-	SeesPayees bool `json:"sees_payees,omitzero"`
+	Name       string      `json:"name"`
+	Role       events.Role `json:"role"`
+	TokenHash  events.Hash `json:"token_hash"`
+	SeesPayees bool        `json:"sees_payees,omitzero"`
 }
 
 func (u *newUser) describeRole() string {

@@ -156,6 +156,8 @@ func Payables(ctx context.Context, log Log, books *projections.State, year int) 
 			payables = append(payables, payable)
 		}
 	}
-	slices.SortFunc(payables, func(a, b Payable) int { return cmp.Or(cmp.Compare(a.Date, b.Date), cmp.Compare(a.Recipient, b.Recipient)) })
+	slices.SortFunc(payables, func(a, b Payable) int {
+		return cmp.Or(cmp.Compare(a.Date, b.Date), cmp.Compare(a.Recipient, b.Recipient))
+	})
 	return payables, err
 }

@@ -44,14 +44,14 @@ func makeRoom(rows int) {
 }
 
 // makeRoomForPayees prepares for a command that needs some heap for each payee. It judges their
-// number by the store's size, since the ledger is not yet open.
-func (a *app) makeRoomForPayees(heapBytes int) {
+// number by the store's size, since the ledger is not yet open. The percentage is as for reserve.
+func (a *app) makeRoomForPayees(heapBytes, percent int) {
 	const storedBytes = 200 // for each payee
 	store, err := os.Stat(filepath.Join(a.settings.Data, "payees"))
 	if err != nil || a.settings.Server != "" {
 		return
 	}
 	if payees := int(min(store.Size()/storedBytes, 100_000)); payees >= 20_000 {
-		reserve(payees*heapBytes, 25)
+		reserve(payees*heapBytes, percent)
 	}
 }

@@ -36,7 +36,7 @@ it was. --reprint writes the list again from the log.`,
 				return a.emitList(len(payments) > 0, api.PaymentsTable(payments).Write)
 			}
 			a.writes("nothing was paid")
-			a.makeRoomForPayees(5000)
+			a.makeRoomForPayees(6000, 80)
 			paid, err := call(ctx, a, api.Pay, run)
 			if err != nil {
 				return err

@@ -21,7 +21,9 @@ func (a *app) payee() *cobra.Command {
 		Example: `  fundledger payee import payees.csv
   fundledger payee list`,
 		Args: cobra.NoArgs,
-		RunE: func(*cobra.Command, []string) error { return errors.New("say what to do: import, list, erase or restore") },
+		RunE: func(*cobra.Command, []string) error {
+			return errors.New("say what to do: import, list, erase or restore")
+		},
 	}
 	command.AddCommand(a.importPayees(), a.listPayees(), a.erasePayee(), a.restorePayees())
 	return command

@@ -74,7 +74,7 @@ func (r *remitCommand) send(ctx context.Context) error {
 	if r.run.Date != 0 && !r.run.DryRun {
 		r.writes("nothing was sent")
 	}
-	r.makeRoomForPayees(7000)
+	r.makeRoomForPayees(7000, 40)
 	err := r.connected(ctx, func(conn api.Conn) error {
 		r.conn = conn
 		if r.run.Date == 0 {

@@ -229,7 +229,7 @@ func TestNoStoredFileHasAPayeesDetails(t *testing.T) {
 	d.run("backup", "--output", filepath.Join(kept, "backup.db"))
 	service.kill()
 
-	stored := map[string][]byte{"the commands' output": []byte(said), "the service's log": []byte(service.log.String())}
+	stored := map[string][]byte{"the commands' output": []byte(said), "the service's log": service.log.Bytes()}
 	readAll(t, os.DirFS(d.data), stored)
 	readAll(t, os.DirFS(kept), stored)
 	bundle, err := zip.OpenReader(filepath.Join(kept, "bundle.zip"))

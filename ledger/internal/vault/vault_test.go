@@ -6,10 +6,10 @@ import (
 	"testing"
 )
 
-func newKey(t testing.TB) *Key {
+func newKey(tb testing.TB) *Key {
 	key, err := ParseKey(NewSecret())
 	if err != nil {
-		t.Fatal(err)
+		tb.Fatal(err)
 	}
 	return key
 }

@@ -34,7 +34,10 @@ func (o *office) followPayroll(payroll *projections.Payroll, observe func(projec
 	return payroll.Follow(o.books, projections.PayrollLog{
 		From: func(from events.Seq) iter.Seq2[*events.Record, error] {
 			return func(yield func(*events.Record, error) bool) {
-				for i := from - 1; i < events.Seq(len(o.log)) && yield(o.log[i], nil); i++ {
+				for _, record := range o.log[from-1:] {
+					if !yield(record, nil) {
+						return
+					}
 				}
 			}
 		},

@@ -72,7 +72,9 @@ func RegisterTable(register *ledger.Register) render.Report[RegisterLine] {
 
 // Remittances lists every run.
 var Remittances = list(heavy(read("remittances", "remittances", "Every remittance, with its totals")), RemittancesTable,
-	func(ctx context.Context, s *Session, _ Paging) ([]projections.Remittance, error) { return s.Ledger.Remittances(ctx) })
+	func(ctx context.Context, s *Session, _ Paging) ([]projections.Remittance, error) {
+		return s.Ledger.Remittances(ctx)
+	})
 
 // RemittancesTable has a row for each run.
 func RemittancesTable(runs []projections.Remittance) render.Report[projections.Remittance] {
@@ -101,7 +103,9 @@ type RunNumber struct {
 
 // Register returns a run's register, as it was then.
 var Register = define(heavy(read("register", "remittances/{run}", "A remittance's payments, and their change from the run before")),
-	func(ctx context.Context, s *Session, n RunNumber) (*ledger.Register, error) { return s.Ledger.Register(ctx, n.Run) }).
+	func(ctx context.Context, s *Session, n RunNumber) (*ledger.Register, error) {
+		return s.Ledger.Register(ctx, n.Run)
+	}).
 	shown(func(_ RunNumber, r *ledger.Register) Table { return RegisterTable(r).Write })
 
 // RemittanceFile returns a run's file for the bank. It is the same each time.
