@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/nats-io/nats.go"
@@ -25,9 +26,11 @@ type app struct {
 	output   string
 	minSeq   events.Seq
 	replicas int
-	progress *progress
 	given    func(flag string) bool
 	onStep   func(step string) // set only by tests
+
+	progress     *progress
+	interruption *interruption
 
 	outputIsFolder, outputIsSecret bool
 	running                        bool // the command line has been accepted
@@ -35,7 +38,10 @@ type app struct {
 	afterRefusal                   string // what to tell the user about the ledger if the command is refused
 }
 
-func newApp() *app { return &app{progress: newProgress(os.Stderr)} }
+func newApp() *app {
+	line := newProgress(os.Stderr)
+	return &app{progress: line, interruption: &interruption{progress: line}}
+}
 
 type setting struct {
 	flag  string
@@ -111,6 +117,9 @@ func (a *app) writes(afterRefusal string) {
 func (a *app) run(action func(ctx context.Context, args []string) error) func(*cobra.Command, []string) error {
 	return func(command *cobra.Command, args []string) error {
 		a.running = true
+		if typing := slices.Contains(args, "-") && isTerminal(os.Stdin); !typing {
+			a.progress.keepTime(strings.TrimPrefix(command.CommandPath(), command.Root().Name()+" "))
+		}
 		return action(command.Context(), args)
 	}
 }
@@ -148,6 +157,9 @@ func (a *app) options() ledger.Options {
 		Monitors:     strings.FieldsFunc(a.settings.NATSMonitor, func(r rune) bool { return r == ',' || r == ' ' }),
 		Progress: func(p ledger.Progress) {
 			a.progress.show(p.Work, p.Done, p.Total)
+			if p.Work == "hashing" && p.Done == p.Total { // the last step before the stream has any of a batch
+				a.interruption.beforeCommit()
+			}
 			a.reach(p.Work)
 		},
 		Warn: func(err error) {
@@ -160,8 +172,7 @@ func (a *app) options() ledger.Options {
 
 // say writes one line to standard error.
 func (a *app) say(format string, args ...any) {
-	a.progress.clear()
-	fmt.Fprintln(os.Stderr, render.Escape(fmt.Sprintf(format, args...)))
+	a.progress.writeLine(render.Escape(fmt.Sprintf(format, args...)))
 }
 
 func (a *app) notify(prefix string, notices []projections.Notice) {

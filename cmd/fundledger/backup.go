@@ -30,7 +30,7 @@ keep copies of those somewhere safer.`,
 			}
 			a.output = ""
 			var summary ledger.Summary
-			err := replaceFile(path, 0o600, func(file *os.File) error {
+			err := a.replaceFile(path, 0o600, func(file *os.File) error {
 				err := a.connected(ctx, func(conn api.Conn) error {
 					backup, err := api.Backup.Call(ctx, conn, api.None{})
 					if err != nil {

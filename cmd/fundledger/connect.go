@@ -43,6 +43,7 @@ func (a *app) connected(ctx context.Context, work func(api.Conn) error) error {
 		remote.MinSeq = a.minSeq
 		return work(api.Conn{Remote: remote})
 	}
+	a.reach("opened")
 	session, err := a.session(ctx, l)
 	if err == nil {
 		err = work(api.Conn{Session: session})

@@ -15,9 +15,7 @@ import (
 	"fmt"
 	"io/fs"
 	"os"
-	"os/signal"
 	"strings"
-	"syscall"
 
 	"github.com/spf13/cobra"
 
@@ -33,12 +31,12 @@ const (
 	exitUnavailable
 )
 
-func main() {
-	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
-	context.AfterFunc(ctx, stop) // a second signal ends the process at once
-	a := newApp()
-	command, err := a.root().ExecuteContextC(ctx)
-	os.Exit(a.conclude(command, err))
+func main() { os.Exit(newApp().execute()) }
+
+// execute runs the command line, and returns the exit status.
+func (a *app) execute() int {
+	command, err := a.root().ExecuteContextC(a.interruption.listen())
+	return a.conclude(command, err)
 }
 
 func (a *app) root() *cobra.Command {
@@ -94,7 +92,8 @@ func usagef(format string, args ...any) error { return usageError{fmt.Errorf(for
 
 // conclude explains an error, and returns the exit status.
 func (a *app) conclude(command *cobra.Command, err error) int {
-	a.progress.clear()
+	a.interruption.leaveToFinish()
+	a.progress.stopTime()
 	if err == nil {
 		return exitDone
 	}
@@ -113,7 +112,7 @@ func (a *app) conclude(command *cobra.Command, err error) int {
 		a.say("fundledger: %v", err)
 		return exitUnavailable
 	case errors.Is(err, context.Canceled):
-		a.say("fundledger: interrupted; nothing is half posted, and it is safe to run the command again")
+		a.say(interruptedMessage)
 		return exitUnavailable
 	case damaged && !errors.Is(err, events.ErrNewerFormat):
 		a.say("fundledger: the log in %s fails its check at %v", a.settings.Data, err)

@@ -3,6 +3,7 @@ package main
 import (
 	"bytes"
 	"errors"
+	"io"
 	"io/fs"
 	"os"
 	"os/exec"
@@ -15,7 +16,19 @@ import (
 
 // TestMain puts this test binary on the PATH as fundledger.
 func TestMain(m *testing.M) {
-	testscript.Main(m, map[string]func(){"fundledger": main, "fundledger-killed": mainKilledAtStep})
+	testscript.Main(m, map[string]func(){"fundledger": main, "fundledger-killed": mainKilledAtStep, "fundledger-stalled": mainStalledAtStep})
+}
+
+// mainStalledAtStep is main, with the step in STALL_AT_STEP lasting until standard input ends.
+func mainStalledAtStep() {
+	a := newApp()
+	a.onStep = func(step string) {
+		if step == os.Getenv("STALL_AT_STEP") {
+			a.say("stalled")
+			_, _ = io.Copy(io.Discard, os.Stdin)
+		}
+	}
+	os.Exit(a.execute())
 }
 
 func TestScripts(t *testing.T) {

@@ -9,8 +9,6 @@ import (
 	"os"
 	"path/filepath"
 
-	"golang.org/x/term"
-
 	"github.com/fundledger/fundledger/cmd/fundledger/internal/render"
 )
 
@@ -41,12 +39,15 @@ func (a *app) checkOutput() error {
 
 // emit sends a result to standard output, or to --output whole or not at all.
 func (a *app) emit(write func(render.Target) error) error {
-	a.progress.clear()
 	if a.output == "" {
-		return write(render.Target{Writer: os.Stdout, Format: a.format, Terminal: term.IsTerminal(int(os.Stdout.Fd()))})
+		if info, err := os.Stdout.Stat(); err != nil || !info.Mode().IsRegular() { // a pipe too may lead to the terminal
+			a.progress.stopTime()
+		}
+		return write(render.Target{Writer: os.Stdout, Format: a.format, Terminal: isTerminal(os.Stdout)})
 	}
 	existing, err := os.Lstat(a.output)
 	if err == nil && !existing.Mode().IsRegular() { // a pipe, device or link must not be replaced
+		a.progress.stopTime()
 		file, err := os.OpenFile(a.output, os.O_WRONLY|os.O_CREATE|os.O_TRUNC, 0o600)
 		if err != nil {
 			return err
@@ -59,7 +60,7 @@ func (a *app) emit(write func(render.Target) error) error {
 	} else if err == nil {
 		mode = existing.Mode().Perm()
 	}
-	return replaceFile(a.output, mode, func(file *os.File) error { return write(render.Target{Writer: file, Format: a.format}) })
+	return a.replaceFile(a.output, mode, func(file *os.File) error { return write(render.Target{Writer: file, Format: a.format}) })
 }
 
 // emitList is emit for the list of what a command has just posted. If it posted nothing, a
@@ -74,8 +75,9 @@ func (a *app) emitList(posted bool, write func(render.Target) error) error {
 }
 
 // replaceFile has a file written under another name, and renames it once it is synced.
-func replaceFile(path string, mode fs.FileMode, write func(*os.File) error) error {
+func (a *app) replaceFile(path string, mode fs.FileMode, write func(*os.File) error) error {
 	aside := path + "." + rand.Text()[:8] + ".tmp"
+	a.interruption.removeOnExit(aside)
 	file, err := os.OpenFile(aside, os.O_WRONLY|os.O_CREATE|os.O_EXCL, mode)
 	if err != nil {
 		return err

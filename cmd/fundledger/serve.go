@@ -148,6 +148,8 @@ func (s *serving) open(ctx context.Context) (*ledger.Ledger, error) {
 }
 
 func (s *serving) run(ctx context.Context, _ []string) error {
+	s.progress.stopTime()          // standard error is the service's log
+	s.interruption.leaveToFinish() // it gives requests their own time to end
 	if err := s.configure(); err != nil {
 		return err
 	}
