@@ -2,7 +2,7 @@ package events
 
 // A Batch is a set of events that is posted whole or not at all.
 type Batch struct {
-	Events []Event `json:"events"`
+	Events []Event `json:"events"` // empty after [Batch.Compact]
 
 	// Where the events were read, for naming faults. Both are optional.
 	File  string `json:"file,omitzero"`
@@ -23,6 +23,8 @@ type Batch struct {
 	// Repost lets a row take over the ref of an event that is reversed, earlier or by this
 	// batch. A ref whose holder stands is skipped or refused as ever, so a retry is safe.
 	Repost bool `json:"repost,omitzero"`
+
+	compact *compactRows // the events, after [Batch.Compact]
 }
 
 // Line returns where the event at the given index came from: its line in the
@@ -31,7 +33,7 @@ func (b *Batch) Line(index int) int {
 	switch {
 	case index < len(b.Lines):
 		return b.Lines[index]
-	case len(b.Events) > 1:
+	case b.Len() > 1:
 		return index + 1
 	default:
 		return 0

@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"iter"
+	"slices"
 
 	"github.com/fundledger/fundledger/events/internal/treehash"
 )
@@ -27,6 +28,9 @@ const (
 	// Each record is followed by the first bytes of its leaf hash. The root proves that the
 	// log is whole, and these bytes say which event is damaged if it is not.
 	checkSize = 4
+
+	// No record, with its length and its check bytes, is shorter than this.
+	smallestFrame = 27
 
 	// A block is large enough to spread the cost of a B-tree entry, and small enough to
 	// read for one event.
@@ -127,11 +131,8 @@ func (b Block) Records() iter.Seq2[*Record, error] {
 		var record Record
 		text := string(b) // one copy serves every string in the block
 		err := b.frames(b.First(), func(seq Seq, start, end int) error {
-			if err := record.decode(text[start:end]); err != nil {
-				return &Damage{seq, seq, err}
-			}
-			if record.Seq != seq {
-				return &Damage{seq, seq, fmt.Errorf("event %d is in its place", record.Seq)}
+			if err := record.decodeAt(seq, text[start:end]); err != nil {
+				return err
 			}
 			if !yield(&record, nil) {
 				return errStop
@@ -142,6 +143,34 @@ func (b Block) Records() iter.Seq2[*Record, error] {
 			yield(nil, err)
 		}
 	}
+}
+
+// AppendRecords decodes the block's events onto the end of a list, checking no hashes. With
+// an error, which is a [*Damage], it returns those before the damage.
+func (b Block) AppendRecords(records []Record) ([]Record, error) {
+	text := string(b)
+	// The header may be damaged, so its count is believed only as far as the bytes allow.
+	records = slices.Grow(records, int(max(0, min(b.Last()-b.First()+1, Seq(len(b)/smallestFrame)))))
+	err := b.frames(b.First(), func(seq Seq, start, end int) error {
+		longer := slices.Grow(records, 1)[:len(records)+1]
+		if err := longer[len(records)].decodeAt(seq, text[start:end]); err != nil {
+			return err
+		}
+		records = longer
+		return nil
+	})
+	return records, err
+}
+
+// decodeAt decodes the record that should be the given event.
+func (r *Record) decodeAt(seq Seq, stored string) error {
+	if err := r.decode(stored); err != nil {
+		return &Damage{seq, seq, err}
+	}
+	if r.Seq != seq {
+		return &Damage{seq, seq, fmt.Errorf("event %d is in its place", r.Seq)}
+	}
+	return nil
 }
 
 // Leaves visits the stored form of each event, which the Merkle tree hashes. It

@@ -79,7 +79,7 @@ func approvalHash(i *instruction, books *projections.State, struck []projections
 	for _, v := range struck {
 		content = sha256.Sum256(fmt.Appendf(content[:], "%s %v %v", v.Fund, v.Date, v.UnitValue))
 	}
-	if len(batch.Events) == 1 && batch.Events[0].Plan != nil {
+	if batch.Len() == 1 && batch.At(0).Plan != nil {
 		replaced := (&events.Event{Type: events.Terms, Plan: new(books.Plan())}).Content()
 		content = sha256.Sum256(append(content[:], replaced[:]...))
 	}
@@ -115,8 +115,8 @@ func (c *commit) holdForApproval(r *request, need *events.Office, struck []proje
 // summary describes the instruction in a few words, for whoever must approve it.
 func (i *instruction) summary() string {
 	var types []string
-	for at := range i.Batch.Events {
-		if name := i.Batch.Events[at].Type.String(); !slices.Contains(types, name) {
+	for _, e := range i.Batch.All() {
+		if name := e.Type.String(); !slices.Contains(types, name) {
 			types = append(types, name)
 		}
 	}
@@ -134,18 +134,18 @@ func (i *instruction) summary() string {
 		text = "making good a restatement"
 	case i.Correct != nil:
 		text = fmt.Sprintf("a correction of event %s: %s", i.Correct.Event, i.Correct.Reason)
-	case len(i.Batch.Events) > 0 && onlyStrikes(&i.Batch) && i.Batch.File == "":
-		text = describeStrikes(i.Batch.Events)
+	case i.Batch.Len() > 0 && onlyStrikes(&i.Batch) && i.Batch.File == "":
+		text = describeStrikes(&i.Batch)
 	case i.Batch.File != "":
 		text += " from " + i.Batch.File
 	}
 	return fmt.Sprintf("%.200s", strings.ToValidUTF8(text, "?"))
 }
 
-func describeStrikes(strikes []events.Event) string {
-	each := make([]string, len(strikes))
-	for at := range strikes {
-		each[at] = fmt.Sprintf("%s on %v", cmp.Or(strikes[at].Fund, "every fund"), strikes[at].Date)
+func describeStrikes(strikes *events.Batch) string {
+	each := make([]string, strikes.Len())
+	for at, strike := range strikes.All() {
+		each[at] = fmt.Sprintf("%s on %v", cmp.Or(strike.Fund, "every fund"), strike.Date)
 	}
 	return "strike of " + strings.Join(each, ", ")
 }

@@ -60,8 +60,8 @@ func (c *commit) lastDayOf(admission *projections.Admission) events.Date {
 // zones.
 func (c *commit) setClock(p *projections.Proposal) error {
 	schedules := c.head.State.Plan().Schedules
-	if len(p.Events) == 1 && p.Events[0].Plan != nil {
-		schedules = p.Events[0].Plan.Schedules
+	if p.Len() == 1 && p.At(0).Plan != nil {
+		schedules = p.At(0).Plan.Schedules
 	}
 	p.Today = c.today()
 	for i := range schedules {

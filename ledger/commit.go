@@ -104,7 +104,7 @@ func (c *commit) admitBatch(r *request) (Receipt, error) {
 		Message: "more than 5 million events; split them into several batches",
 	}
 	switch {
-	case len(r.Batch.Events) > events.MaxBatchEvents:
+	case r.Batch.Len() > events.MaxBatchEvents:
 		return Receipt{}, events.Refuse(tooMany)
 	case r.creating && c.head.Tree.Size() > 0:
 		return Receipt{}, fmt.Errorf("%w in this stream", ErrExists)
@@ -179,7 +179,12 @@ func (c *commit) admitBatch(r *request) (Receipt, error) {
 
 // onlyStrikes reports whether a batch's unit values say all that it does.
 func onlyStrikes(batch *events.Batch) bool {
-	return !slices.ContainsFunc(batch.Events, func(e events.Event) bool { return e.Type != events.Strike })
+	for _, e := range batch.All() {
+		if e.Type != events.Strike {
+			return false
+		}
+	}
+	return true
 }
 
 // pack gives a batch's records their ids and poster, and encodes them into the commit's

@@ -134,8 +134,8 @@ func checkPayer(plan *events.Plan) error {
 
 // screenForPayroll checks a batch's payer, and warns of each reversal of a payment that the bank has been told to make.
 func (c *commit) screenForPayroll(s *history.Screening) error {
-	if len(s.Events) == 1 {
-		if err := checkPayer(s.Events[0].Plan); err != nil {
+	if s.Len() == 1 {
+		if err := checkPayer(s.At(0).Plan); err != nil {
 			return err
 		}
 	}

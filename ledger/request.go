@@ -35,8 +35,8 @@ func contentOf(batch *events.Batch) events.Hash {
 	if batch.Repost { // written only if set, since logs hold the hashes of batches without it
 		fmt.Fprintln(hash, "repost")
 	}
-	for i := range batch.Events {
-		content := batch.Events[i].Content()
+	for _, e := range batch.All() {
+		content := e.Content()
 		hash.Write(content[:])
 	}
 	return events.Hash(hash.Sum(nil))

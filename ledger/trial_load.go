@@ -33,9 +33,9 @@ func (l *Ledger) TrialLoad(ctx context.Context, all bool, batches ...events.Batc
 			if err := load.try(ctx, batch); err != nil {
 				return err
 			}
-			for i := range batch.Events {
-				if batch.Events[i].Type == events.Opening {
-					day = max(day, batch.Events[i].Date)
+			for _, e := range batch.All() {
+				if e.Type == events.Opening {
+					day = max(day, e.Date)
 				}
 			}
 		}
@@ -60,6 +60,7 @@ type trialLoad struct {
 // try admits as much of a batch as it can, and notes the faults of the rest.
 func (t *trialLoad) try(ctx context.Context, batch events.Batch) error {
 	batch.Events = slices.Clone(batch.Events)
+	batch.Expand()
 	batch.Lines = slices.Clone(batch.Lines)
 	for i := len(batch.Lines); i < len(batch.Events); i++ { // so that a row keeps its place when others go
 		batch.Lines = append(batch.Lines, i+1)

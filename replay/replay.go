@@ -7,6 +7,7 @@
 package replay
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"iter"
@@ -49,51 +50,25 @@ func (h *Head) Continue(ctx context.Context, log Log, visit func(*events.Record)
 	return r.run(ctx, log, h.Tree, 0)
 }
 
-// A checkedBlock is a block whose hashes have been checked, or the error from doing so.
-type checkedBlock struct {
-	block events.Block
-	tree  events.Tree // with the block in it
-	err   error
-}
-
 // run applies the log's events that follow those already in the tree. It stops after the
 // last whole batch up to event at, or with 0 at the end of the log.
 func (r *runner) run(ctx context.Context, log Log, tree events.Tree, at events.Seq) (*Head, error) {
 	r.finder = NewFinder(log)
 	r.batchEnd = max(r.batchEnd, tree.Size())
-	// One core checks hashes while another applies events.
-	hashing, stop := context.WithCancel(ctx)
-	checked := make(chan checkedBlock, 32)
-	go func() {
-		defer close(checked)
-		for block, err := range log.Blocks(tree.Size() + 1) {
-			if err == nil && at != 0 && endsAfter(block, tree.Size(), at) {
-				return
-			}
-			if err == nil {
-				err = tree.Extend(block)
-			}
-			checked <- checkedBlock{block, tree, err}
-			if err != nil || hashing.Err() != nil || r.until != 0 && tree.Size() >= r.until {
-				return
-			}
-		}
-	}()
+	reading, stop := context.WithCancel(ctx)
 	var err error
-	for next := range checked {
+	for next := range r.readAhead(reading, log, &tree, at) {
 		if err != nil {
 			continue // drain the channel, so that the goroutine can end
 		}
-		err = next.err
-		if err == nil {
-			err = r.apply(next.block)
-		}
+		err = cmp.Or(r.apply(next.records), next.err)
 		if err == nil && r.after != nil {
 			err = r.after(next.tree)
 		}
 		if err != nil {
 			stop()
 		}
+		spareBlocks.Put(next)
 	}
 	stop()
 	switch {
@@ -105,15 +80,6 @@ func (r *runner) run(ctx context.Context, log Log, tree events.Tree, at events.S
 		return nil, &events.Damage{First: tree.Size() + 1, Last: r.batchEnd, Err: errors.New("missing from the end of the log")}
 	}
 	return &Head{r.fold.State(), tree}, nil
-}
-
-// endsAfter reports whether a block, which should follow the given event, begins
-// a batch that runs past the limit.
-func endsAfter(block events.Block, previous, limit events.Seq) bool {
-	for record, err := range block.Records() {
-		return previous >= limit || err == nil && record.Last > limit && block.Check() == nil
-	}
-	return false
 }
 
 // A runner is one replay in progress. It feeds a log's events to a fold, which turns them
@@ -129,12 +95,10 @@ type runner struct {
 }
 
 // apply applies a block's events, and checks that each belongs to the batch around it.
-func (r *runner) apply(block events.Block) error {
-	for record, err := range block.Records() {
-		if err != nil {
-			return err
-		}
-		if record.Seq == r.batchEnd+1 && record.Seq == block.First() {
+func (r *runner) apply(records []events.Record) (err error) {
+	for i := range records {
+		record := &records[i]
+		if record.Seq == r.batchEnd+1 && i == 0 {
 			r.batchStart = record.Seq
 			r.batchEnd = record.Last
 		}

@@ -4,11 +4,8 @@ import (
 	"math"
 	"os"
 	"path/filepath"
-	"reflect"
 	"runtime"
 	"runtime/debug"
-
-	"github.com/fundledger/fundledger/events"
 )
 
 // The first touch of each small page can cost more than the work done in it, above all in
@@ -36,10 +33,9 @@ func reserve(size, percent int) {
 
 // makeRoom prepares for a large file, all of whose rows stay alive until they are admitted.
 func makeRoom(rows int) {
-	const besideEachEvent = 400 // its text, its entry in the books, and the checks on it
-	bytesPerRow := int(reflect.TypeFor[events.Event]().Size()) + besideEachEvent
+	const bytesPerRow = 380 // its text, its row in the batch and in admission, and its stored form
 	if rows >= 50_000 {
-		reserve(min(rows, 1<<20)*bytesPerRow, 45)
+		reserve(min(rows, 1<<20)*bytesPerRow, 25)
 	}
 }
 

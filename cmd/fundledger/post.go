@@ -163,6 +163,7 @@ func (p *posting) postAll(ctx context.Context, conn api.Conn, files []*intake.Fi
 func (p *posting) read(ctx context.Context, file *intake.File, plan events.Plan) (events.Batch, fileResult, error) {
 	options := p.reading
 	options.Trial = p.result.DryRun
+	options.Compact = !options.Trial
 	options.Progress = func(done, total int) {
 		p.progress.show("reading", int64(done), int64(total))
 		if done == 0 {
@@ -178,7 +179,7 @@ func (p *posting) read(ctx context.Context, file *intake.File, plan events.Plan)
 	batch.Enrol = p.batch.Enrol
 	batch.Again = p.batch.Again
 	batch.Repost = p.batch.Repost
-	return batch, fileResult{File: batch.File, Reading: reading, Totals: api.TotalsOf(batch.Events, plan.MoneyPlaces)}, err
+	return batch, fileResult{File: batch.File, Reading: reading, Totals: api.TotalsOf(&batch, plan.MoneyPlaces)}, err
 }
 
 func (p *posting) record(file fileResult) {

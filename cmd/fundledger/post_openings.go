@@ -15,8 +15,7 @@ func (p *posting) warnOfRepeatedOpenings(batch *events.Batch) {
 	}
 	firstLine := map[holding]int{}
 	repeats := 0
-	for i := range batch.Events {
-		e := &batch.Events[i]
+	for i, e := range batch.All() {
 		if e.Type != events.Opening || e.Member == "" {
 			continue
 		}

@@ -8,7 +8,7 @@ import (
 )
 
 func (r *reader) checkExpectations(options *Options) {
-	count := len(r.batch.Events)
+	count := r.batch.Len()
 	switch {
 	case options.ExpectCount != nil && *options.ExpectCount != count:
 		r.refuse(events.ControlFailed, 0,
@@ -22,8 +22,8 @@ func (r *reader) checkExpectations(options *Options) {
 		return
 	}
 	total := events.Money{}.Show(r.plan.MoneyPlaces)
-	for i := range r.batch.Events {
-		total = total.Add(r.batch.Events[i].Amount)
+	for _, e := range r.batch.All() {
+		total = total.Add(e.Amount)
 	}
 	if gap := total.Sub(options.ExpectTotal); gap.Sign() != 0 {
 		r.refuse(events.ControlFailed, 0,
@@ -41,14 +41,13 @@ func (r *reader) checkPrices() {
 		date events.Date
 	}
 	reversed := map[string]bool{}
-	for i := range r.batch.Events {
-		if e := &r.batch.Events[i]; e.Type == events.Reversal && e.Reverses != "" {
+	for _, e := range r.batch.All() {
+		if e.Type == events.Reversal && e.Reverses != "" {
 			reversed[e.Reverses] = true
 		}
 	}
 	firsts := map[slot]int{}
-	for i := range r.batch.Events {
-		e := &r.batch.Events[i]
+	for i, e := range r.batch.All() {
 		isPrice := e.Type.Has(events.PricesFund) && e.Type.Has(events.LatestStands) && !e.Type.Has(events.MarketData) // admission checks those
 		if !isPrice || reversed[e.Ref] {
 			continue
@@ -56,7 +55,7 @@ func (r *reader) checkPrices() {
 		first, seen := firsts[slot{e.Type, e.Fund, e.Date}]
 		if !seen {
 			firsts[slot{e.Type, e.Fund, e.Date}] = i
-		} else if other := r.batch.Events[first].Amount; other.Cmp(e.Amount) != 0 {
+		} else if other := r.batch.At(first).Amount; other.Cmp(e.Amount) != 0 {
 			r.refuse(events.PriceConflict, r.batch.Lines[i], "the %v of fund %s on %v is %v here, but %v on line %d; keep the right one",
 				e.Type, e.Fund, e.Date, e.Amount, other, r.batch.Lines[first])
 		}
@@ -77,7 +76,7 @@ func (r *reader) checkJoinedCopies() {
 		hash := sha256.New()
 		unkeyed := 0 // the ledger knows the others by their refs
 		for i := start; i < end; i++ {
-			if e := &r.batch.Events[i]; e.Ref == "" && !e.Type.Has(events.LatestStands) {
+			if e := r.batch.At(i); e.Ref == "" && !e.Type.Has(events.LatestStands) {
 				content := e.Content()
 				hash.Write(content[:])
 				unkeyed++

@@ -73,8 +73,7 @@ func (r *reader) takeData(row *table.Row) {
 // The row's fault still refuses the batch.
 func (r *reader) keepFaultyMember(e *events.Event, line int) {
 	if r.trial && e.Type == events.Member && e.Member != "" && r.batch.Unread.Err() != nil {
-		r.batch.Events = append(r.batch.Events, events.Event{Type: events.Member, Date: cmp.Or(e.Date, events.MinDate), Member: e.Member})
-		r.batch.Lines = append(r.batch.Lines, line)
+		r.append(&events.Event{Type: events.Member, Date: cmp.Or(e.Date, events.MinDate), Member: e.Member}, line)
 	}
 }
 
@@ -289,18 +288,18 @@ func (r *reader) add(e *events.Event, flip bool, line int) int {
 			r.addTo(at, e)
 			return at
 		}
-		r.summed[kind] = len(r.batch.Events)
+		r.summed[kind] = r.batch.Len()
 	}
 	return r.append(e, line)
 }
 
 func (r *reader) append(e *events.Event, line int) int {
-	r.batch.Events = append(r.batch.Events, *e)
-	r.batch.Lines = append(r.batch.Lines, line)
-	return len(r.batch.Events) - 1
+	r.batch.Append(e, line)
+	return r.batch.Len() - 1
 }
 
 func (r *reader) addTo(index int, e *events.Event) {
+	r.batch.Expand() // so that an event can be changed
 	sum := &r.batch.Events[index]
 	for _, field := range numeric {
 		if number := numberIn(e, field); number.Given() {

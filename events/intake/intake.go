@@ -49,6 +49,9 @@ type Options struct {
 	// so that other rows are not blamed for naming them.
 	Trial bool
 
+	// Compact lets the batch be a compact one, whose Events is empty. See [events.Batch.Compact].
+	Compact bool
+
 	// Progress, if set, is called with the number of rows read so far, first with 0. It
 	// must return quickly.
 	Progress func(done, total int)

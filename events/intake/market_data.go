@@ -186,7 +186,7 @@ func (r *reader) sumLots(e *events.Event) (at int, known bool) {
 	}
 	at, known = r.summed[kind]
 	if !known {
-		r.summed[kind] = len(r.batch.Events)
+		r.summed[kind] = r.batch.Len()
 		return at, false
 	}
 	r.addTo(at, e)
@@ -198,6 +198,7 @@ func (r *reader) sumLots(e *events.Event) (at int, known bool) {
 
 // postCustodianTotal posts the total of a fund's positions as its market value, which a strike holds against them.
 func (r *reader) postCustodianTotal(c *statedTotal) {
+	r.batch.Expand()
 	above, _ := slices.BinarySearch(r.batch.Lines[:r.rowsRead], c.line)
 	at := max(above-1, 0)
 	ofFund := func(e events.Event) bool { return e.Fund == c.fund }
@@ -216,12 +217,11 @@ func (r *reader) postCustodianTotal(c *statedTotal) {
 		total.Amount = total.Amount.Neg()
 	}
 	if !slices.Contains(r.batch.Events[r.rowsRead:], total) {
-		r.batch.Events = append(r.batch.Events, total)
-		r.batch.Lines = append(r.batch.Lines, c.line)
+		r.append(&total, c.line)
 	}
 }
 
 // postsCustodianTotal reports whether the file is one of positions, whose totals the map posts.
 func (r *reader) postsCustodianTotal() bool {
-	return r.postsTotal() && len(r.batch.Events) > 0 && r.batch.Events[0].Type == events.Position
+	return r.postsTotal() && r.batch.Len() > 0 && r.batch.At(0).Type == events.Position
 }

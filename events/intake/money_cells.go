@@ -88,7 +88,7 @@ func (r *reader) asShown(cell table.Cell, places, line int) table.Cell {
 // checkDebits refuses a file that is mostly debits of money that comes in. The sender's own
 // cash book marks receipts so, and then every sign would be wrong.
 func (r *reader) checkDebits() {
-	if r.debits.count > 1 && 2*r.debits.count > len(r.batch.Events) && !r.totalled && !r.keys.FlipSign {
+	if r.debits.count > 1 && 2*r.debits.count > r.batch.Len() && !r.totalled && !r.keys.FlipSign {
 		r.fault(events.Malformed, r.debits.line, "amount", table.Cell{Text: r.debits.text}, errors.New(
 			"most rows are marked DR, which is read as money going out; if that is right confirm it with --expect-total, and if not set flip_sign in a map"))
 	}

@@ -114,8 +114,12 @@ func (r *reader) read(ctx context.Context, options *Options) error {
 		options.Progress(0, rows)
 	}
 	if !r.keys.Sum {
-		r.batch.Events = make([]events.Event, 0, count)
 		r.batch.Lines = make([]int, 0, count)
+		if options.Compact {
+			r.batch.Compact(count)
+		} else {
+			r.batch.Events = make([]events.Event, 0, count)
+		}
 	}
 	r.checkWholeFile()
 	if r.checkTitles() {

@@ -188,7 +188,7 @@ func (r *reader) checkTotals() {
 	// Posting a stated total in place of its rows' sum changes that sum, and a later grand
 	// total includes the change.
 	adjusted := map[scope]events.Decimal{}
-	r.rowsRead = len(r.batch.Events)
+	r.rowsRead = r.batch.Len()
 	for _, c := range r.tallies.statedTotals {
 		if r.postsCustodianTotal() {
 			r.postCustodianTotal(&c)

@@ -71,7 +71,7 @@ func (s *Screening) screenCopies() error {
 func (s *Screening) compare(rows []int, past *pastEvents) *overlaps {
 	found := &overlaps{days: map[events.Date]*overlap{}, earlier: map[batchDay]*overlap{}}
 	for _, i := range rows {
-		e := &s.Events[i]
+		e := s.cursor.At(i)
 		day := groupOf(found.days, e.Date)
 		isLevel := e.Type.Has(events.LatestStands) // which does no harm twice
 		if !isLevel {
@@ -176,7 +176,7 @@ func (o *overlaps) verdict(s *Screening, past *pastEvents) (worst *overlap, why 
 	if worst == nil {
 		return nil, ""
 	}
-	date := s.Events[worst.example].Date
+	date := s.At(worst.example).Date
 	return worst, fmt.Sprintf("%d of its %d rows dated %v equal events already posted (this one equals event %d), "+
 		"so it probably repeats or overlaps an earlier file; take out the rows that were posted", o.days[date].equal, o.days[date].rows, date, worst.match)
 }
@@ -203,7 +203,7 @@ func (s *Screening) refuseFullerCopy(rows []int, past *pastEvents) {
 	for _, without := range columnsLeftOut {
 		var group overlap
 		for _, i := range rows {
-			match, how := past.take(new(without(s.Events[i])))
+			match, how := past.take(new(without(*s.cursor.At(i))))
 			if how < noWord {
 				break
 			}

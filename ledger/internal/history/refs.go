@@ -19,10 +19,10 @@ type claim struct {
 // in the batch. It screens the reversals on the way, since a reversal that is not itself a
 // repeat frees its target's ref.
 func (s *Screening) screenRefs() error {
-	rows := make([]store.Entry, 0, len(s.Events)) // Seq holds the index in the batch
-	for i := range s.Events {
-		if ref := s.Events[i].Ref; ref != "" {
-			rows = append(rows, store.Entry{Key: refKey(ref), Seq: events.Seq(i)})
+	rows := make([]store.Entry, 0, s.Len()) // Seq holds the index in the batch
+	for i, e := range s.All() {
+		if e.Ref != "" {
+			rows = append(rows, store.Entry{Key: refKey(e.Ref), Seq: events.Seq(i)})
 		}
 	}
 	rows = store.Sorted(rows)
@@ -45,7 +45,7 @@ func (s *Screening) screenRefs() error {
 	before := s.Reversed
 	settle := func(ofReversals bool) error {
 		for i, c := range claims {
-			if c.holder == 0 || s.Skip[i] || (s.Events[i].Type == events.Reversal) != ofReversals {
+			if c.holder == 0 || s.Skip[i] || (s.cursor.At(i).Type == events.Reversal) != ofReversals {
 				continue
 			}
 			if err := s.settle(i, c, reversals[c.holder], reversedHere[c.holder]); err != nil {
@@ -79,7 +79,7 @@ func (s *Screening) withRef(rows []store.Entry, ref string, from events.Seq, vis
 	key := refKey(ref)
 	at, _ := slices.BinarySearchFunc(rows, store.Entry{Key: key, Seq: from}, store.Entry.Compare)
 	for ; at < len(rows) && rows[at].Key == key; at++ {
-		if i := int(rows[at].Seq); !s.Skip[i] && s.Events[i].Ref == ref {
+		if i := int(rows[at].Seq); !s.Skip[i] && s.cursor.At(i).Ref == ref {
 			visitor(i)
 		}
 	}
@@ -93,11 +93,11 @@ func (s *Screening) claimsOf(rows []store.Entry) (claims []claim, err error) {
 	}
 	err = s.history.visit(keys, func(r *events.Record) {
 		if claims == nil {
-			claims = make([]claim, len(s.Events))
+			claims = make([]claim, s.Len())
 		}
 		holder := r.Posted()
 		s.withRef(rows, r.Ref, 0, func(i int) {
-			_, differs := difference(&holder, &s.Events[i])
+			_, differs := difference(&holder, s.cursor.At(i))
 			claims[i] = claim{holder: r.Seq, differs: differs}
 		})
 	})
@@ -148,9 +148,9 @@ func (s *Screening) screenSharedRefs(rows []store.Entry) {
 		if at+1 == len(rows) || rows[at+1].Key != row.Key || s.Skip[first] {
 			continue
 		}
-		holder := &s.Events[first]
+		holder := s.At(first)
 		s.withRef(rows, holder.Ref, row.Seq+1, func(i int) {
-			if _, differs := difference(holder, &s.Events[i]); differs {
+			if _, differs := difference(holder, s.cursor.At(i)); differs {
 				s.refuseConflict(i, holder, fmt.Sprintf("line %d", s.Line(first)), "correct this row, or give it a new ref")
 			} else {
 				s.skip(i)
@@ -160,7 +160,7 @@ func (s *Screening) screenSharedRefs(rows []store.Entry) {
 }
 
 func (s *Screening) refuseConflict(index int, holder *events.Event, where, cure string) {
-	posted := &s.Events[index]
+	posted := s.At(index)
 	field, _ := difference(holder, posted)
 	s.refuse(index, events.RefConflict, events.FieldRef,
 		"taken by %s, whose %v is %q and not %q; %s", where, field, holder.Get(field), posted.Get(field), cure)

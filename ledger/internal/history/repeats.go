@@ -24,12 +24,8 @@ func unkeyed(e *events.Event) bool {
 func (s *Screening) screenRepeats() error {
 	var rows []int
 	var contents []events.Hash
-	for i := range s.Events {
-		if e := &s.Events[i]; unkeyed(e) {
-			if rows == nil {
-				rows = make([]int, 0, len(s.Events)-i)
-				contents = make([]events.Hash, 0, len(s.Events)-i)
-			}
+	for i, e := range s.All() {
+		if unkeyed(e) {
 			rows = append(rows, i)
 			contents = append(contents, e.Content())
 		}
@@ -61,12 +57,15 @@ func (s *Screening) screenRepeats() error {
 
 // findRepeatOfFirstRelease knows a file again though one of the columns that were passed over then is now a field.
 func (s *Screening) findRepeatOfFirstRelease(rows []int) (bool, error) {
-	if !slices.ContainsFunc(rows, func(i int) bool { return withoutLaterFields(s.Events[i]) != s.Events[i] }) {
+	if !slices.ContainsFunc(rows, func(i int) bool {
+		e := s.cursor.At(i)
+		return withoutLaterFields(*e) != *e
+	}) {
 		return false, nil
 	}
 	contents := make([]events.Hash, len(rows))
 	for at, i := range rows {
-		contents[at] = new(withoutLaterFields(s.Events[i])).Content()
+		contents[at] = new(withoutLaterFields(*s.cursor.At(i))).Content()
 	}
 	return s.findRepeat(fingerprintOf(contents))
 }

@@ -17,6 +17,7 @@ type Screening struct {
 	Fingerprint events.Hash // of the new rows without refs, if there are any
 	Notices     []projections.Notice
 
+	cursor  events.Cursor // for a loop over some of the rows
 	history *History
 	state   *projections.State
 	named   []events.Seq // the past events that rows name by their refs
@@ -32,7 +33,8 @@ func (h *History) Screen(batch events.Batch, state *projections.State) (*Screeni
 	}
 	batch.Unread = faults
 	s := &Screening{
-		Proposal: projections.Proposal{Batch: &batch, Skip: make([]bool, len(batch.Events))},
+		Proposal: projections.Proposal{Batch: &batch, Skip: make([]bool, batch.Len())},
+		cursor:   batch.Cursor(),
 		history:  h,
 		state:    state,
 	}
@@ -53,7 +55,7 @@ func (s *Screening) skip(index int) {
 // report further faults that follow from this one.
 func (s *Screening) refuse(index int, code events.Code, field events.Field, format string, args ...any) {
 	fault := events.Faultf(code, field.String(), format, args...)
-	fault.Value = s.Events[index].Get(field)
+	fault.Value = s.At(index).Get(field)
 	s.Skip[index] = true
 	s.Unread.Add(s.Place(index, fault))
 }
@@ -67,8 +69,8 @@ func (s *Screening) notify(format string, args ...any) {
 func (s *Screening) screenReversals() error {
 	var rows []int
 	var names []string
-	for i := range s.Events {
-		if e := &s.Events[i]; e.Type == events.Reversal && e.Reverses != "" && !s.Skip[i] {
+	for i, e := range s.All() {
+		if e.Type == events.Reversal && e.Reverses != "" && !s.Skip[i] {
 			rows = append(rows, i)
 			names = append(names, e.Reverses)
 		}
@@ -83,7 +85,7 @@ func (s *Screening) screenReversals() error {
 	s.Targets = make(map[int]*events.Record, len(rows))
 	var targets []events.Seq
 	for _, i := range rows {
-		if target := found[s.Events[i].Reverses]; target != nil {
+		if target := found[s.At(i).Reverses]; target != nil {
 			s.Targets[i] = target
 			targets = append(targets, target.Seq)
 		}
@@ -103,7 +105,7 @@ func (s *Screening) screenSecondReversal(row int, earlier events.Seq) error {
 	if err != nil {
 		return err
 	}
-	if reversal.NoCash || !s.Events[row].NoCash {
+	if reversal.NoCash || !s.At(row).NoCash {
 		s.refuse(row, events.AlreadyReversed, events.FieldReverses, "already reversed by event %d; an event is reversed once", earlier)
 		return nil
 	}

@@ -44,7 +44,7 @@ func (s *Screening) sieveOf(rows []int, past int) sieve {
 	}
 	wanted := newSieve(len(rows))
 	for _, i := range rows {
-		wanted.add(&s.Events[i])
+		wanted.add(s.cursor.At(i))
 	}
 	return wanted
 }

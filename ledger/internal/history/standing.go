@@ -105,12 +105,11 @@ func movesFigures(t events.Type) bool {
 // comparedRows returns the rows that could be copies, their days, and the open events of their
 // funds on those days.
 func (s *Screening) comparedRows() (rows []int, days map[events.Date]bool, open []events.Seq) {
-	rows = make([]int, 0, len(s.Events))
+	rows = make([]int, 0, s.Len())
 	days = map[events.Date]bool{}
 	seen := map[slot]bool{}
 	var last slot
-	for i := range s.Events {
-		e := &s.Events[i]
+	for i, e := range s.All() {
 		if s.Skip[i] || !movesFigures(e.Type) || e.Ref != "" && (!s.FromFile || e.Type.Has(events.LatestStands)) {
 			continue
 		}

@@ -14,7 +14,7 @@ func (a *admitter) hasPlanAccount() bool { return a.before.Funds[0].PlanAccount 
 
 // screenPlanAccount keeps the forfeiture account from being taken for a person.
 func (a *admitter) screenPlanAccount(r *row) {
-	e := r.event
+	e := r.event()
 	if e.Member != events.ForfeitureAccount || !a.hasPlanAccount() {
 		return
 	}
@@ -27,7 +27,7 @@ func (a *admitter) screenPlanAccount(r *row) {
 
 // screenWholeAccount checks a rebalance or a split. It reports whether the event names a fund, and so is to be checked there too.
 func (a *admitter) screenWholeAccount(r *row) bool {
-	e := r.event
+	e := r.event()
 	i := books.Inspection{Event: e, Terms: a.before.Funds[0].Terms}
 	if e.Type == events.SplitOrder {
 		i.CheckSplit()
@@ -55,7 +55,7 @@ func (a *admitter) screenWholeAccount(r *row) bool {
 
 // fillSplit refuses a split of savings that are not there, and divides an amount that names no fund as the account was invested.
 func (a *admitter) fillSplit(r *row) bool {
-	e := r.event
+	e := r.event()
 	if f := a.books.Fund(e.Fund); f != nil && !f.Terms.Accumulates() || a.History == nil {
 		return true
 	}
@@ -86,8 +86,8 @@ func (a *admitter) fillSplit(r *row) bool {
 		for i, share := range books.Apportion(books.Whole, worth, events.MaxPlaces-2) {
 			parts = append(parts, events.Part{Fund: a.books.Funds[i].Terms.ID, Share: share})
 		}
-		r.event = new(*e)
-		r.event.Allocation, _ = events.NewAllocation(parts...) // they add up
+		r.own = new(*e)
+		r.own.Allocation, _ = events.NewAllocation(parts...) // they add up
 		r.filled = r.filled.With(events.FieldAllocation)
 	}
 	return true
@@ -154,8 +154,7 @@ func (a *admitter) refuseNew(problems []books.Problem) {
 // warnOfUndivided names the openings that give savings no source, in a plan that has sources.
 func (a *admitter) warnOfUndivided() {
 	count := 0
-	for _, r := range a.accepted {
-		e := r.event
+	for _, e := range a.withEvents(a.accepted) {
 		if e.Type == events.Opening && e.Member != "" && e.Source == "" && e.Member != events.ForfeitureAccount {
 			if t := a.books.Fund(e.Fund).Terms; t.Accounts != nil && t.Accounts.Sources != nil {
 				count++

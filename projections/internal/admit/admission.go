@@ -18,6 +18,7 @@ type Admission struct {
 
 	Milestones []books.Snapshot // as [books.Fold.Milestone] would give them
 
+	batch    *events.Batch
 	before   *books.State
 	first    events.Seq
 	late     string
@@ -32,10 +33,16 @@ func (a *Admission) Len() int { return len(a.accepted) }
 func (a *Admission) Records() iter.Seq[*events.Record] {
 	return func(yield func(*events.Record) bool) {
 		var record events.Record
-		for _, r := range a.accepted {
-			record = events.Record{Seq: r.seq, Event: *r.event, Filled: r.filled, First: a.first, Last: a.State.Size}
-			record.Sets = r.sets
-			record.Checks = r.checks
+		for r, e := range a.withEvents(a.accepted) {
+			extra := r.extras()
+			record = events.Record{}
+			record.Event = *e
+			record.Seq = r.seq
+			record.First = a.first
+			record.Last = a.State.Size
+			record.Filled = r.filled
+			record.Sets = extra.sets
+			record.Checks = extra.checks
 			if r.seq == a.first && a.State.Rules != a.before.Rules {
 				record.Rules = a.State.Rules
 			}
@@ -44,20 +51,20 @@ func (a *Admission) Records() iter.Seq[*events.Record] {
 			}
 			if r.posted != 0 {
 				record.Date = r.posted
-				record.DealsFrom = r.event.Date
+				record.DealsFrom = e.Date
 			}
 			switch {
 			case r.target != nil:
 				record.Target = r.target.seq
-				record.Fund = r.target.event.Fund
+				record.Fund = r.target.event().Fund
 				if record.Date == 0 {
-					record.Date = r.target.event.Date
+					record.Date = r.target.event().Date
 				}
 				if r.late && record.Late == "" {
-					record.Late = reasonOf(r.event)
+					record.Late = reasonOf(e)
 				}
-			case r.value != nil:
-				record.UnitValue = *r.value
+			case extra.value != nil:
+				record.UnitValue = *extra.value
 				record.Rules = a.State.Rules
 			case record.Fund != "":
 				pad(a.State.Fund(record.Fund).Terms, &record.Event)

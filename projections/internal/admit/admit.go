@@ -35,22 +35,6 @@ type Proposal struct {
 	WorkedOut bool
 }
 
-// A row is an event on its way through admission.
-type row struct {
-	event  *events.Event
-	index  int32       // in the batch
-	date   events.Date // by which it is sorted
-	posted events.Date // its own date, if it missed the cut-off
-	step   books.Step
-	late   bool
-	filled events.Filled
-	seq    events.Seq
-	target *row              // of a reversal
-	value  *events.UnitValue // of a strike
-	checks *events.Checks    // of a checks event
-	sets   string            // of a correction
-}
-
 // admitter is the work of one call to [Batch].
 type admitter struct {
 	Proposal
@@ -62,6 +46,7 @@ type admitter struct {
 	deferred  int  // orders that missed the cut-off
 	graced    int  // late contributions that are owed no lost earnings
 
+	cursor     events.Cursor    // reads the row in hand
 	inspection books.Inspection // of the row in hand
 
 	needs  map[*books.Fund][]unitsNeeded
@@ -89,8 +74,8 @@ func Batch(s *books.State, p Proposal) (*Admission, error) {
 		return nil, errors.New("projections: books as of a past date take no new events")
 	}
 	a := &admitter{
-		Proposal: p, Admission: Admission{before: s, first: s.Size + 1, late: p.Late},
-		books: s.Fork(), needs: map[*books.Fund][]unitsNeeded{}, broken: map[*books.Fund]bool{},
+		Proposal: p, Admission: Admission{batch: p.Batch, before: s, first: s.Size + 1, late: p.Late},
+		cursor: p.Cursor(), books: s.Fork(), needs: map[*books.Fund][]unitsNeeded{}, broken: map[*books.Fund]bool{},
 		toDryRun: map[*books.Fund]*row{}, costs: map[events.FundID]costs{},
 		changed: map[membership.Index]bool{}, named: map[events.Seq]bool{},
 		strikes: map[fundDay]*row{}, begun: map[fundDay]bool{},
@@ -103,8 +88,8 @@ func Batch(s *books.State, p Proposal) (*Admission, error) {
 		a.refusal = *p.Unread
 		a.refusal.Faults = slices.Clone(p.Unread.Faults)
 	}
-	if len(p.Events) == 1 && p.Events[0].Plan != nil && p.Events[0].Type == events.Terms {
-		a.takeTerms(&row{event: &p.Events[0]})
+	if p.Len() == 1 && p.At(0).Plan != nil && p.At(0).Type == events.Terms {
+		a.takeTerms(&row{own: p.At(0)})
 	} else {
 		a.takeEvents()
 	}
@@ -164,18 +149,18 @@ func (a *admitter) note(notices ...books.Notice) {
 }
 
 func (a *admitter) number(r *row) {
-	a.books.NoteCorrection(r.event, r.late)
+	a.books.NoteCorrection(r.event(), r.late)
 	a.books.Size++
 	r.seq = a.books.Size
 	a.accepted = append(a.accepted, r)
 }
 
 func (a *admitter) takeTerms(r *row) {
-	a.refuse(r, r.event.Check()...)
+	a.refuse(r, r.event().Check()...)
 	if a.refusal.Err() != nil {
 		return
 	}
-	amendment := checkAmendment(&a.books, r.event.Plan, r.event.Date, a.books.Rules > 1 && strings.TrimSpace(a.Late) != "")
+	amendment := checkAmendment(&a.books, r.event().Plan, r.event().Date, a.books.Rules > 1 && strings.TrimSpace(a.Late) != "")
 	a.refuse(r, amendment.Faults...)
 	if a.refusal.Err() != nil {
 		return
@@ -184,12 +169,12 @@ func (a *admitter) takeTerms(r *row) {
 		a.Skipped++
 		return
 	}
-	plan := *r.event.Plan // the caller keeps its own
+	plan := *r.event().Plan // the caller keeps its own
 	plan.Funds = slices.Clone(plan.Funds)
 	r.late = amendment.late
 	if r.late {
 		a.screenReason()
-		a.books.AmendFrom(&plan, r.event.Date)
+		a.books.AmendFrom(&plan, r.event().Date)
 		a.refuse(r, a.books.Plan.Check()...) // with what later amendments changed
 	} else {
 		a.books.Amend(&plan)
@@ -213,24 +198,7 @@ func (a *admitter) takeEvents() {
 	a.accepted = make([]*row, 0, len(rows))
 	a.takeRestatement()
 	for _, r := range rows {
-		switch {
-		case r.event.Type == events.Strike:
-			a.settle()
-			a.takeStrike(r)
-		case r.event.Type.Has(events.MarketData):
-			a.takeMarketData(r)
-		case r.event.Type == events.Reversal:
-			a.takeReversal(r)
-		case !a.checkAlive(r):
-		case r.event.Type.Has(events.AboutMember):
-			a.number(r)
-			a.takePersonal(r)
-			if r.event.Type == events.Death {
-				a.Deaths++
-			}
-		case a.fill(r):
-			a.takeInFunds(r)
-		}
+		a.inHand(r, a.take)
 	}
 	a.settle()
 	for _, f := range a.books.Funds {
@@ -241,7 +209,7 @@ func (a *admitter) takeEvents() {
 	a.tryOrders()
 	a.checkService()
 	for _, r := range a.accepted {
-		if r.target != nil && r.target.event.Type == events.Member {
+		if r.target != nil && r.target.event().Type == events.Member {
 			a.checkEnrolmentReversal(r)
 		}
 	}
@@ -252,10 +220,31 @@ func (a *admitter) takeEvents() {
 	}
 }
 
+func (a *admitter) take(r *row) {
+	switch kind := r.event().Type; {
+	case kind == events.Strike:
+		a.settle()
+		a.takeStrike(r)
+	case kind.Has(events.MarketData):
+		a.takeMarketData(r)
+	case kind == events.Reversal:
+		a.takeReversal(r)
+	case !a.checkAlive(r):
+	case kind.Has(events.AboutMember):
+		a.number(r)
+		a.takePersonal(r)
+		if kind == events.Death {
+			a.Deaths++
+		}
+	case a.fill(r):
+		a.takeInFunds(r)
+	}
+}
+
 func (a *admitter) takeInFunds(r *row) {
 	a.number(r)
 	corrects := false
-	_ = a.books.EachLeg(r.event, func(leg *events.Event) error {
+	_ = a.books.EachLeg(r.event(), func(leg *events.Event) error {
 		f := a.books.Fund(leg.Fund)
 		entry, outcome, err := a.books.File(f, r.seq, leg)
 		if err != nil {
@@ -282,19 +271,19 @@ func (a *admitter) takeReversal(r *row) {
 		a.takeNoCash(r, earlier)
 		return
 	}
-	if r.target.event.Type.Has(events.MarketData) {
+	if r.target.event().Type.Has(events.MarketData) {
 		a.takeMarketData(r)
 		return
 	}
 	a.number(r)
-	if r.target.event.Type.Has(events.AboutMember) {
+	if r.target.event().Type.Has(events.AboutMember) {
 		a.takePersonal(r)
 		return
 	}
 	a.warnOfMovedTransfer(r)
-	corrects := a.books.CancelRefiled(r.target.seq, r.target.event)
+	corrects := a.books.CancelRefiled(r.target.seq, r.target.event())
 	settled := false
-	_ = a.books.EachLeg(r.target.event, func(leg *events.Event) error {
+	_ = a.books.EachLeg(r.target.event(), func(leg *events.Event) error {
 		f := a.books.Fund(leg.Fund)
 		if a.broken[f] {
 			return nil

@@ -1,7 +1,6 @@
 package admit
 
 import (
-	"cmp"
 	"slices"
 
 	"github.com/fundledger/fundledger/events"
@@ -13,8 +12,7 @@ import (
 func (a *Admission) ChangedDetails() (beneficiary, life bool) {
 	before := a.before.Members.View
 	after := a.State.Members.View
-	for _, r := range a.accepted {
-		e := cmp.Or(r.target, r).event
+	for e := range a.subjects {
 		if !e.Type.Has(events.AboutMember) && e.Beneficiary == "" {
 			continue
 		}

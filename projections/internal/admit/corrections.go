@@ -27,11 +27,11 @@ func (a *admitter) cause(r *row, booked bool) {
 }
 
 func (a *admitter) causeOf(r *row, booked bool) correct.Cause {
-	cause := correct.Cause{Seq: r.seq, Subject: r.event, Booked: booked}
+	cause := correct.Cause{Seq: r.seq, Subject: new(*r.event()), Booked: booked} // a copy, which outlasts the row's step
 	if r.target != nil {
-		cause.Subject = r.target.event
+		cause.Subject = r.target.event()
 		cause.Target = r.target.seq
-		cause.NoCash = r.event.NoCash
+		cause.NoCash = r.event().NoCash
 	}
 	cause.Member = a.books.Members.IndexOf(cause.Subject.Member)
 	return cause
@@ -39,9 +39,9 @@ func (a *admitter) causeOf(r *row, booked bool) correct.Cause {
 
 // takePersonal applies a fact about a member, or its reversal, and notes whether it reaches back.
 func (a *admitter) takePersonal(r *row) {
-	e := r.event
+	e := r.event()
 	if r.target != nil {
-		e = r.target.event
+		e = r.target.event()
 	}
 	members := &a.books.Members
 	m := members.IndexOf(e.Member)
@@ -85,28 +85,28 @@ func (a *admitter) takePersonal(r *row) {
 
 // takeNoCash takes a second reversal, which only tells a restatement that the money never moved.
 func (a *admitter) takeNoCash(r *row, earlier events.Seq) {
-	if !books.HasRule(r.target.event.Type) || a.books.Rules == 1 {
-		a.refuse(r, books.FaultAt(r.event, events.AlreadyReversed, events.FieldReverses, "already reversed by event %d; an event is reversed once", earlier))
+	if !books.HasRule(r.target.event().Type) || a.books.Rules == 1 {
+		a.refuse(r, books.FaultAt(r.event(), events.AlreadyReversed, events.FieldReverses, "already reversed by event %d; an event is reversed once", earlier))
 		return
 	}
-	_ = a.books.EachLeg(r.target.event, func(leg *events.Event) error {
+	_ = a.books.EachLeg(r.target.event(), func(leg *events.Event) error {
 		for _, id := range []events.FundID{leg.Fund, leg.ToFund} {
 			if f := a.books.Fund(id); f != nil && f.EffectiveDay(earlier, leg.Date) > f.Closed {
-				a.refuse(r, books.FaultAt(r.event, events.WrongStatus, events.FieldReverses,
+				a.refuse(r, books.FaultAt(r.event(), events.WrongStatus, events.FieldReverses,
 					"event %d reversed it, and the books take its money back at the next strike of fund %s; move no money, strike, and then post this again", earlier, id))
 			}
 		}
 		return nil
 	})
 	r.late = true
-	r.sets = (&books.Sets{Cause: earlier}).Encode()
+	r.extra = &extras{sets: (&books.Sets{Cause: earlier}).Encode()}
 	a.number(r)
 }
 
 // warnOfMovedTransfer says when it is too late to claim that a late transfer's money never moved.
 func (a *admitter) warnOfMovedTransfer(r *row) {
-	e := r.target.event
-	if !r.event.NoCash || e.ToFund == "" {
+	e := r.target.event()
+	if !r.event().NoCash || e.ToFund == "" {
 		return
 	}
 	f := a.books.Fund(e.Fund)
@@ -149,7 +149,7 @@ func (a *admitter) reachMembers(r *row) {
 	reach := func(m membership.Index) {
 		if !seen[m] {
 			seen[m] = true
-			a.pending.causes = append(a.pending.causes, correct.Cause{Seq: r.seq, Member: m, Subject: r.event})
+			a.pending.causes = append(a.pending.causes, correct.Cause{Seq: r.seq, Member: m, Subject: r.event()})
 		}
 	}
 	for _, f := range a.books.Funds {
@@ -157,7 +157,7 @@ func (a *admitter) reachMembers(r *row) {
 		if was == nil {
 			continue
 		}
-		then, corrected := was.TermsOn(r.event.Date), f.TermsOn(r.event.Date)
+		then, corrected := was.TermsOn(r.event().Date), f.TermsOn(r.event().Date)
 		if r.late && then != corrected && (!f.Terms.Accumulates() || !then.VestsAs(corrected)) {
 			for m := range membership.Index(len(f.Holdings)) {
 				if f.Holding(m).Sign() != 0 || f.Account(m) != books.BlankAccount {
@@ -244,10 +244,10 @@ func (a *admitter) correct() {
 func (a *admitter) takeCorrections(cause *row, corrections []books.Correction) {
 	for i := range corrections {
 		c := &corrections[i]
-		r := &row{event: &c.Event, index: cause.index, sets: c.Sets.Encode()}
+		r := &row{own: &c.Event, index: cause.index, extra: &extras{sets: c.Sets.Encode()}}
 		a.number(r)
 		f := a.books.Fund(c.Fund)
-		if err := a.books.Correct(r.seq, r.event, r.sets); err != nil {
+		if err := a.books.Correct(r.seq, r.event(), r.extras().sets); err != nil {
 			a.failure = err
 		}
 		a.markForDryRun(cause, f)
@@ -278,16 +278,21 @@ func (a *admitter) logSoFar(members ...events.MemberID) iter.Seq2[*events.Record
 // takeRestatement takes a batch's correction events. Only a restatement can say what they set,
 // so they must be the ones that it finds now.
 func (a *admitter) takeRestatement() {
-	first := slices.IndexFunc(a.Events, func(e events.Event) bool { return e.Type == events.Correction })
-	if first < 0 {
+	var stated []int
+	for i, e := range a.All() {
+		if e.Type == events.Correction {
+			stated = append(stated, i)
+		}
+	}
+	if stated == nil {
 		return
 	}
-	r := &row{event: &a.Events[first], index: int32(first)}
+	r := &row{own: a.At(stated[0]), index: int32(stated[0])}
 	refuse := func() {
-		a.refuse(r, books.FaultAt(r.event, events.Malformed, events.FieldType,
+		a.refuse(r, books.FaultAt(r.event(), events.Malformed, events.FieldType,
 			"only the ledger works these out; use fundledger correct, reverse or restate --post"))
 	}
-	if a.History == nil || r.event.Source != events.Restatement {
+	if a.History == nil || r.event().Source != events.Restatement {
 		refuse()
 		return
 	}
@@ -296,10 +301,9 @@ func (a *admitter) takeRestatement() {
 		a.failure = err
 		return
 	}
-	count := len(result.Corrections)
-	same := func(e events.Event, c books.Correction) bool { return e.Content() == c.Content() }
-	isCorrection := func(e events.Event) bool { return e.Type == events.Correction }
-	if count > len(a.Events) || !slices.EqualFunc(a.Events[:count], result.Corrections, same) || slices.ContainsFunc(a.Events[count:], isCorrection) {
+	same := func(index int, c books.Correction) bool { return a.At(index).Content() == c.Content() }
+	comeFirst := stated[len(stated)-1] == len(stated)-1
+	if !comeFirst || !slices.EqualFunc(stated, result.Corrections, same) {
 		refuse()
 		return
 	}
@@ -309,7 +313,7 @@ func (a *admitter) takeRestatement() {
 // noteClosedPeriod says when a batch has changed a closed period in a way that may have cost others.
 func (a *admitter) noteClosedPeriod() {
 	changes := func(r *row) bool {
-		return r.late || r.sets != "" && r.event.Source != events.Restatement && r.event.Units.Given()
+		return r.late || r.extras().sets != "" && r.event().Source != events.Restatement && r.event().Units.Given()
 	}
 	if a.books.Rules > 1 && slices.ContainsFunc(a.accepted, changes) {
 		a.note(books.Notice{Kind: books.Corrected, Message: "this changes a closed period, so compensation may be due; see fundledger restate --members"})

@@ -34,7 +34,7 @@ func (a *admitter) pastCutOff(e *events.Event) bool {
 // that nobody deals at a price that they could know. A batch with a reason for being
 // late keeps its dates. An order of a day that was closed before today stays late.
 func (a *admitter) screenCutOff(r *row) {
-	e := r.event
+	e := r.event()
 	if len(a.CutOffs) == 0 || !books.HasRule(e.Type) {
 		return
 	}
@@ -62,7 +62,7 @@ func (a *admitter) screenCutOff(r *row) {
 	default:
 		deferred := *e
 		deferred.Date = from
-		r.event = &deferred
+		r.own = &deferred
 		r.posted = e.Date
 		r.date = from
 		a.deferred++

@@ -73,17 +73,17 @@ func (a *admitter) checkUnitsNeeded(f *books.Fund) {
 		switch {
 		case short && c.row.late && a.books.Rules > 1 && a.History != nil && a.heldUnitsBefore(c.member, f):
 			// The units may have gone only since its date.
-			a.note(books.Notice{Kind: books.Shortfall, Fund: f.Terms.ID, Date: c.row.event.Date, Member: id, Message: fmt.Sprintf(
+			a.note(books.Notice{Kind: books.Shortfall, Fund: f.Terms.ID, Date: c.row.event().Date, Member: id, Message: fmt.Sprintf(
 				"event %d asks for more units than are held now; it sells what there is, and a restatement finds what it would have paid on its date", c.row.seq)})
 		case !c.sale && p.lowest.Sign() < 0:
-			a.refuse(c.row, books.FaultAt(c.row.event, events.TooFewUnits, field,
+			a.refuse(c.row, books.FaultAt(c.row.event(), events.TooFewUnits, field,
 				"would leave member %s with %v units of fund %s; a holding cannot be negative", id, p.lowest.Show(places), f.Terms.ID))
 		case c.sale && c.units.Cmp(available) > 0:
-			a.refuse(c.row, books.FaultAt(c.row.event, events.TooFewUnits, field,
+			a.refuse(c.row, books.FaultAt(c.row.event(), events.TooFewUnits, field,
 				"needs %v units, and member %s has %v of fund %s, counting purchases that are waiting; take no more than that",
 				c.units.Show(places), id, available.Show(places), f.Terms.ID))
 		case c.sale && p.held.Sign() <= 0 && !p.waiting:
-			a.refuse(c.row, books.FaultAt(c.row.event, events.TooFewUnits, events.FieldMember,
+			a.refuse(c.row, books.FaultAt(c.row.event(), events.TooFewUnits, events.FieldMember,
 				"has no units of fund %s and no purchase waiting; check the member and the fund", f.Terms.ID))
 		case c.sale && f.Terms.Accumulates() && a.books.Rules > 1:
 			a.warnOfLargeSale(c, f, available)
@@ -97,7 +97,7 @@ func (a *admitter) warnOfLargeSale(sale unitsNeeded, f *books.Fund, available ev
 		return
 	}
 	worth, _ := f.Terms.MoneyPaidOut(available, f.Value) // less than the amount
-	a.note(books.Notice{Kind: books.Shortfall, Fund: f.Terms.ID, Date: sale.row.event.Date, Member: a.books.Members.ID(sale.member), Message: fmt.Sprintf(
+	a.note(books.Notice{Kind: books.Shortfall, Fund: f.Terms.ID, Date: sale.row.event().Date, Member: a.books.Members.ID(sale.member), Message: fmt.Sprintf(
 		"event %d asks for %v, and the holding is worth %v at the unit value in force; it will sell no more than there is",
 		sale.row.seq, sale.amount.Show(f.Terms.MoneyPlaces), worth)})
 }

@@ -13,8 +13,7 @@ import (
 func (a *admitter) screenMembers(rows []*row) []*row {
 	joining := map[events.MemberID]*row{}
 	known := membership.LookAlikes{Register: &a.before.Members}
-	for i := range a.Events {
-		e := &a.Events[i]
+	for i, e := range a.All() {
 		if e.Type != events.Member {
 			continue
 		}
@@ -34,11 +33,11 @@ func (a *admitter) screenMembers(rows []*row) []*row {
 	}
 	var added []*row
 	var linked []*row
-	for _, r := range rows {
-		if r.event.Beneficiary != "" || r.event.Deceased != "" || r.event.ToMember != "" || r.event.FromMember != "" {
+	for r, e := range a.withEvents(rows) {
+		if e.Beneficiary != "" || e.Deceased != "" || e.ToMember != "" || e.FromMember != "" {
 			linked = append(linked, r)
 		}
-		id := r.event.Member
+		id := e.Member
 		if id == "" || a.before.Members.Enrolled(id) {
 			continue
 		}
@@ -48,31 +47,31 @@ func (a *admitter) screenMembers(rows []*row) []*row {
 			enrolment.date = min(enrolment.date, r.date)
 		case joins:
 		case known.Like(id) != "":
-			a.refuse(r, books.FaultAt(r.event, events.UnknownMember, events.FieldMember,
+			a.refuse(r, books.FaultAt(e, events.UnknownMember, events.FieldMember,
 				"not enrolled; did you mean %q? Correct the id, or if this is someone else post a member event", known.Like(id)))
 		case a.Enrol:
-			joining[id] = &row{event: &events.Event{Type: events.Member, Member: id}, index: r.index, date: r.date}
+			joining[id] = &row{own: &events.Event{Type: events.Member, Member: id}, index: r.index, date: r.date}
 			added = append(added, joining[id])
 			known.Add(id)
 		default:
-			a.refuse(r, books.FaultAt(r.event, events.UnknownMember, events.FieldMember,
+			a.refuse(r, books.FaultAt(e, events.UnknownMember, events.FieldMember,
 				"not enrolled; post a member event, or post with --enrol"))
 		}
 	}
-	for _, r := range linked {
+	for r, e := range a.withEvents(linked) {
 		for _, field := range [...]events.Field{events.FieldBeneficiary, events.FieldDeceased, events.FieldToMember, events.FieldFromMember} {
-			id := events.MemberID(r.event.Get(field))
+			id := events.MemberID(e.Get(field))
 			if _, joins := joining[id]; id != "" && !joins && !a.before.Members.Enrolled(id) {
-				a.refuse(r, books.FaultAt(r.event, events.UnknownMember, field, "not enrolled; post a member event for them too"))
+				a.refuse(r, books.FaultAt(e, events.UnknownMember, field, "not enrolled; post a member event for them too"))
 			} else if id == events.ForfeitureAccount && a.hasPlanAccount() {
-				a.refuse(r, books.FaultAt(r.event, events.Malformed, field, "is the plan's own account; name a person"))
-			} else if id != "" && id == r.event.Member && field == events.FieldBeneficiary {
-				a.refuse(r, books.FaultAt(r.event, events.Malformed, field, "the same as member; name someone else"))
+				a.refuse(r, books.FaultAt(e, events.Malformed, field, "is the plan's own account; name a person"))
+			} else if id != "" && id == e.Member && field == events.FieldBeneficiary {
+				a.refuse(r, books.FaultAt(e, events.Malformed, field, "the same as member; name someone else"))
 			}
 		}
 	}
 	for _, r := range added {
-		r.event.Date = r.date
+		r.own.Date = r.date
 	}
 	a.Enrolled = len(added)
 	return append(rows, added...)
@@ -80,7 +79,7 @@ func (a *admitter) screenMembers(rows []*row) []*row {
 
 // checkEnrolmentReversal refuses to undo the enrolment of a member who is still in a fund.
 func (a *admitter) checkEnrolmentReversal(r *row) {
-	id := r.target.event.Member
+	id := r.target.event().Member
 	if a.books.Members.Enrolled(id) {
 		return
 	}
@@ -93,7 +92,7 @@ func (a *admitter) checkEnrolmentReversal(r *row) {
 			}
 		}
 		if inFund {
-			a.refuse(r, books.FaultAt(r.event, events.Irreversible, events.FieldReverses,
+			a.refuse(r, books.FaultAt(r.event(), events.Irreversible, events.FieldReverses,
 				"member %s has units or open events in fund %s; reverse those first", id, f.Terms.ID))
 		}
 	}
@@ -102,8 +101,7 @@ func (a *admitter) checkEnrolmentReversal(r *row) {
 // warnOfShares names the members whose beneficiaries' shares the batch leaves short of 100%, or over it.
 func (a *admitter) warnOfShares() {
 	warned := map[events.MemberID]bool{}
-	for _, r := range a.accepted {
-		e := r.event
+	for _, e := range a.withEvents(a.accepted) {
 		if e.Type != events.Member || !e.Share.Given() || warned[e.Member] {
 			continue
 		}

@@ -11,7 +11,7 @@ const maxDaysAhead = 366
 
 // screenFarFuture refuses a row with a date that is too far ahead.
 func (a *admitter) screenFarFuture(r *row) {
-	e := r.event
+	e := r.event()
 	if a.Today == 0 || max(e.Date, e.Due, e.CashDate) <= a.Today+maxDaysAhead {
 		return
 	}

@@ -7,16 +7,16 @@ import (
 
 // fill stores with an event what the terms of its date make of it, so that the log shows that.
 func (a *admitter) fill(r *row) bool {
-	r.event, r.filled = a.books.Fill(r.event)
-	if r.event.Type == events.SplitOrder && !a.fillSplit(r) {
+	r.own, r.filled = a.books.Fill(r.event())
+	if r.event().Type == events.SplitOrder && !a.fillSplit(r) {
 		return false
 	}
-	e := r.event
+	e := r.event()
 	switch {
 	case books.Rules[e.Type].FollowsStrike && isStruck(a.books.Fund(e.Fund), e.Date):
 		r.posted = e.Date
-		r.event = new(*e)
-		r.event.Date++
+		r.own = new(*e)
+		r.own.Date++
 		return true
 	case (e.Type == events.Opening || e.Type == events.OpeningDetail) && e.Date > a.books.Fund(e.Fund).Terms.Start && !isStruck(a.books.Fund(e.Fund), e.Date-1):
 		a.refuse(r, books.FaultAt(e, events.Malformed, events.FieldDate,
@@ -35,14 +35,14 @@ func (a *admitter) fill(r *row) bool {
 
 func (a *admitter) screenLegs(r *row) bool {
 	before := len(a.refusal.Faults) + a.refusal.More
-	for _, leg := range a.books.Legs(r.event) {
+	for _, leg := range a.books.Legs(r.event()) {
 		f := a.books.Fund(leg.Fund)
 		switch {
 		case f == nil:
 			a.refuse(r, a.books.UnknownFund(leg.Fund, events.FieldAllocation))
 		case leg.Date < f.Terms.Start:
 			a.refuse(r, notStarted(&leg, f))
-		case r.event.Fund == "":
+		case r.event().Fund == "":
 			i := books.Inspection{Event: &leg, Terms: f.Terms}
 			if len(a.refusal.Faults)+a.refusal.More > before {
 				continue // each leg would say the same
@@ -53,7 +53,7 @@ func (a *admitter) screenLegs(r *row) bool {
 			a.refuse(r, i.Faults...)
 		}
 	}
-	if f := closedFor(a.before, r.event); f != nil && !r.late {
+	if f := closedFor(a.before, r.event()); f != nil && !r.late {
 		a.screenLate(r, f)
 	}
 	return len(a.refusal.Faults)+a.refusal.More == before

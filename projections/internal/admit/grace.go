@@ -13,7 +13,7 @@ type memberDay struct {
 // screenGrace has a late contribution count from the first open day, if the plan's terms owe it no
 // lost earnings. It is then an ordinary order, which needs no reason and no restatement.
 func (a *admitter) screenGrace(r *row) {
-	e := r.event
+	e := r.event()
 	terms := a.before.Plan.Contributions
 	if terms == nil || e.Type != events.Contribution || e.Member == "" || e.Amount.Sign() <= 0 || r.posted != 0 || terms.Late == (events.LateContributions{}) {
 		return
@@ -32,8 +32,8 @@ func (a *admitter) screenGrace(r *row) {
 	if e.Date >= open || !inGrace && a.totalOn(memberDay{e.Member, e.Date}).Cmp(terms.Late.Minimum) >= 0 {
 		return
 	}
-	r.event = new(*e)
-	r.event.Date = open
+	r.own = new(*e)
+	r.own.Date = open
 	r.posted = e.Date
 	r.date = open
 	r.late = false
@@ -54,8 +54,8 @@ func (a *admitter) nextStrike(f *books.Fund) events.Date {
 func (a *admitter) totalOn(key memberDay) events.Money {
 	if a.lateTotals == nil {
 		a.lateTotals = map[memberDay]events.Money{}
-		for i := range a.Events {
-			if e := &a.Events[i]; e.Type == events.Contribution {
+		for _, e := range a.All() {
+			if e.Type == events.Contribution {
 				at := memberDay{e.Member, e.Date}
 				a.lateTotals[at] = a.lateTotals[at].Add(e.Amount)
 			}

@@ -10,7 +10,7 @@ import (
 
 // screenMarketData checks a position, a price, an exchange rate or a benchmark's level.
 func (a *admitter) screenMarketData(r *row) {
-	e := r.event
+	e := r.event()
 	r.step = books.Marking
 	if a.Today != 0 && e.Date > a.Today {
 		a.refuse(r, books.FaultAt(e, events.Malformed, events.FieldDate, "is in the future, so nobody can know its close; check the date"))
@@ -36,13 +36,13 @@ func (a *admitter) screenMarketData(r *row) {
 
 func (a *admitter) need(r *row, holds bool, field events.Field, message string) {
 	if !holds {
-		a.refuse(r, books.FaultAt(r.event, events.Malformed, field, "%s", message))
+		a.refuse(r, books.FaultAt(r.event(), events.Malformed, field, "%s", message))
 	}
 }
 
 // screenPosition reports whether the position's fund is known.
 func (a *admitter) screenPosition(r *row) bool {
-	e := r.event
+	e := r.event()
 	f := a.before.Fund(e.Fund)
 	if f == nil {
 		a.refuse(r, a.before.UnknownFund(e.Fund, events.FieldFund))
@@ -66,7 +66,7 @@ func (a *admitter) screenPosition(r *row) bool {
 }
 
 func (a *admitter) screenRate(r *row) {
-	e := r.event
+	e := r.event()
 	_, hundredths := events.WholeCurrency(e.Currency)
 	a.need(r, !hundredths, events.FieldCurrency, "is a hundredth of a currency; give the rate of the whole one, such as GBP, which serves for both")
 	a.need(r, e.Currency != a.before.Plan.Currency || e.Rate.Cmp(cmp.Or(e.Per, books.Whole)) == 0, events.FieldRate,
@@ -94,14 +94,14 @@ func whyClosed(e *events.Event, closed events.Date) string {
 
 // screenMarketDataReversal asks for a reason if a strike may have used what is reversed.
 func (a *admitter) screenMarketDataReversal(r *row) bool {
-	target := r.target.event
+	target := r.target.event()
 	if target.Type == events.Position && a.before.Fund(target.Fund) == nil {
 		return true // it is in this batch, and has been refused
 	}
 	closed := closedForMarketData(a.before, target)
 	r.late = closed != 0
-	if r.late && strings.TrimSpace(a.Late+reasonOf(r.event)) == "" {
-		a.refuse(r, books.FaultAt(r.event, events.Closed, events.FieldReverses,
+	if r.late && strings.TrimSpace(a.Late+reasonOf(r.event())) == "" {
+		a.refuse(r, books.FaultAt(r.event(), events.Closed, events.FieldReverses,
 			"%s; give the reversal a reason, or post with --late REASON", whyClosed(target, closed)))
 		return false
 	}
@@ -124,8 +124,7 @@ func (a *admitter) screenListedTwice(rows []*row) {
 			reversed[r.target] = true
 		}
 	}
-	for _, r := range rows {
-		e := r.event
+	for r, e := range a.withEvents(rows) {
 		if !e.Type.Has(events.MarketData) || reversed[r] {
 			continue
 		}
@@ -139,9 +138,9 @@ func (a *admitter) screenListedTwice(rows []*row) {
 		first := firsts[key]
 		if first == nil {
 			firsts[key] = r
-		} else if field, differs := e.OtherFigure(first.event); differs {
+		} else if field, differs := e.OtherFigure(first.event()); differs {
 			a.refuse(r, books.FaultAt(e, events.PriceConflict, field, "%s is also on line %d for %v, where its %v is %q; keep the right one",
-				key.name, a.Line(int(first.index)), e.Date, field, first.event.Get(field)))
+				key.name, a.Line(int(first.index)), e.Date, field, first.event().Get(field)))
 		}
 	}
 }
@@ -150,9 +149,9 @@ func (a *admitter) screenListedTwice(rows []*row) {
 func (a *admitter) takeMarketData(r *row) {
 	a.number(r)
 	if r.target == nil {
-		a.books.Securities.Take(r.seq, r.event)
+		a.books.Securities.Take(r.seq, r.event())
 	} else {
-		a.books.Securities.Undo(r.seq, r.target.seq, r.target.event)
+		a.books.Securities.Undo(r.seq, r.target.seq, r.target.event())
 	}
 }
 
@@ -163,12 +162,12 @@ func (a *admitter) strikeHeldFunds(f *books.Fund, date events.Date) {
 		if r == nil || held.Closed >= date || a.broken[held] || a.begun[fundDay{held.Terms.ID, date}] {
 			continue
 		}
-		event := *r.event
+		event := *r.event()
 		event.Fund = held.Terms.ID
-		if r.event.Fund == "" {
+		if r.event().Fund == "" {
 			event.Ref = "" // a ref belongs to one event
 		}
-		a.strikeFund(&row{event: &event, index: r.index}, held)
+		a.strikeFund(&row{own: &event, index: r.index}, held)
 		a.Skipped-- // its own row will find it struck, and that is no repeat
 	}
 }

@@ -9,7 +9,7 @@ import (
 
 // checkAlive refuses what cannot follow a death, and what needs one.
 func (a *admitter) checkAlive(r *row) bool {
-	e := r.event
+	e := r.event()
 	people := &a.books.Members
 	if e.Member == "" || a.WorkedOut || a.books.LastDeath == 0 && e.Deceased == "" && e.Type != events.Death {
 		return true

@@ -63,14 +63,14 @@ func (s *risesAndFalls) add(change precise.Real) {
 // their savings. Each moves exactly its sum, and a payroll feed cannot wait for trial strikes.
 func (a *Admission) plainOrders() (total events.Money, plain bool) {
 	plain = a.sameMembers()
-	for _, r := range a.accepted {
-		if r.event.Type == events.Member {
+	for r, event := range a.withEvents(a.accepted) {
+		if event.Type == events.Member {
 			continue
 		}
-		if !plain || r.late || !books.HasRule(r.event.Type) {
+		if !plain || r.late || !books.HasRule(event.Type) {
 			return total, false
 		}
-		a.eachEntry(r, func(f *books.Fund, e *books.Entry) {
+		a.eachEntry(r, event, func(f *books.Fund, e *books.Entry) {
 			plain = plain && f.Terms.Accumulates() && e.Effect.IsOrder() && e.Pension == nil && !e.Timed && e.Amount.Given()
 			total = total.Add(e.Amount.Abs())
 		})
@@ -79,13 +79,17 @@ func (a *Admission) plainOrders() (total events.Money, plain bool) {
 }
 
 // eachEntry visits what a row states in each fund. A reversal states what its target did.
-func (a *Admission) eachEntry(r *row, visit func(*books.Fund, *books.Entry)) {
-	subject := cmp.Or(r.target, r)
-	if !books.HasRule(subject.event.Type) {
+func (a *Admission) eachEntry(r *row, event *events.Event, visit func(*books.Fund, *books.Entry)) {
+	subject := r
+	if r.target != nil {
+		subject = r.target
+		event = subject.event()
+	}
+	if !books.HasRule(event.Type) {
 		return
 	}
 	var entry books.Entry
-	_ = a.State.EachLeg(subject.event, func(leg *events.Event) error {
+	_ = a.State.EachLeg(event, func(leg *events.Event) error {
 		f := a.State.Fund(leg.Fund)
 		entry = a.State.EntryFor(f, subject.seq, leg)
 		visit(f, &entry)
@@ -95,8 +99,11 @@ func (a *Admission) eachEntry(r *row, visit func(*books.Fund, *books.Entry)) {
 
 // sameMembers reports whether the batch leaves alone the facts of everyone who was known before it.
 func (a *Admission) sameMembers() bool {
-	aboutMember := func(r *row) bool { return cmp.Or(r.target, r).event.Type.Has(events.AboutMember) }
-	if !slices.ContainsFunc(a.accepted, aboutMember) {
+	aboutMember := false
+	for e := range a.subjects {
+		aboutMember = aboutMember || e.Type.Has(events.AboutMember)
+	}
+	if !aboutMember {
 		return true
 	}
 	for m := range membership.Index(len(a.before.Members.IDs)) {
@@ -125,7 +132,7 @@ func (a *Admission) compare() (found movement, err error) {
 	if err := cmp.Or(beforeErr, afterErr); err != nil {
 		return found, err
 	}
-	samePrices := !slices.ContainsFunc(a.accepted, func(r *row) bool { return r.value != nil || r.sets != "" })
+	samePrices := !slices.ContainsFunc(a.accepted, func(r *row) bool { return r.extras().value != nil || r.extras().sets != "" })
 	funds := map[events.FundID]trialFund{}
 	for i, id := range ids {
 		if before[i] == nil {
@@ -141,8 +148,8 @@ func (a *Admission) compare() (found movement, err error) {
 		gap := widestGap(marketBefore[id], marketAfter[id], a.before.Fund(id).Totals.MarketMovement)
 		found.mispriced = found.mispriced.Add(precise.Max(a.mispricing(t.after), precise.Of(gap)))
 	}
-	for _, r := range a.accepted {
-		a.eachEntry(r, func(f *books.Fund, e *books.Entry) { found.addEntry(funds[f.Terms.ID], e) })
+	for r, event := range a.withEvents(a.accepted) {
+		a.eachEntry(r, event, func(f *books.Fund, e *books.Entry) { found.addEntry(funds[f.Terms.ID], e) })
 	}
 	return found, nil
 }
@@ -165,8 +172,8 @@ func (a *Admission) fundsReached(sameMembers bool) (ids []events.FundID) {
 // trialDay returns the first day that is open in all the funds and takes in all that is posted.
 func (a *Admission) trialDay(ids []events.FundID) events.Date {
 	day := a.State.LastDeath
-	for _, r := range a.accepted {
-		day = max(day, cmp.Or(r.target, r).event.Date)
+	for e := range a.subjects {
+		day = max(day, e.Date)
 	}
 	for _, f := range a.State.Funds {
 		if len(f.Strikes.Items) > 0 || slices.Contains(ids, f.Terms.ID) { // any other may start years ahead

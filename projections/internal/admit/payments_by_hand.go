@@ -13,8 +13,7 @@ func (a *admitter) warnOfPaymentsByHand(p *books.Period) {
 	if a.WorkedOut || !p.HasPensions || a.books.Rules == 1 {
 		return
 	}
-	for _, r := range a.accepted {
-		e := r.event
+	for r, e := range a.withEvents(a.accepted) {
 		if e.Type != events.BenefitPayment || e.Fund != p.Terms.ID || e.Member == "" || e.Source == events.Restatement {
 			continue
 		}

@@ -10,7 +10,7 @@ import (
 func (a *admitter) checkRetractions() {
 	var reversals []*row
 	for _, r := range a.accepted {
-		if r.target != nil && (r.target.event.Type.Takes(events.FieldForm) || r.target.event.Type.Takes(events.FieldToFund)) {
+		if r.target != nil && (r.target.event().Type.Takes(events.FieldForm) || r.target.event().Type.Takes(events.FieldToFund)) {
 			reversals = append(reversals, r)
 		}
 	}
@@ -24,14 +24,14 @@ func (a *admitter) checkRetractions() {
 		before, beforeErr := a.before.View(a.before.Funds[i])
 		after, afterErr := a.books.View(f)
 		for _, r := range reversals {
-			m := a.books.Members.IndexOf(r.target.event.Member)
+			m := a.books.Members.IndexOf(r.target.event().Member)
 			if beforeErr != nil || afterErr != nil || !before.Account(m).Deals.StartedBy(r.target.seq) {
 				continue
 			}
 			first := before.Account(m).Pension.First
 			is := after.Account(m)
 			if is.Paid.PaidFrom(first) || is.PaidToSurvivor.PaidFrom(first) {
-				a.refuse(r, books.FaultAt(r.event, events.Irreversible, events.FieldReverses,
+				a.refuse(r, books.FaultAt(r.event(), events.Irreversible, events.FieldReverses,
 					"member %s has been paid this pension from fund %s; reverse those payments first, or with this",
 					before.Members.ID(m), f.Terms.ID))
 			}

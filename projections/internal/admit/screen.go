@@ -17,32 +17,43 @@ func (a *admitter) screen() []*row {
 		return nil
 	}
 	a.screenReason()
-	room := make([]row, len(a.Events))
-	rows := make([]*row, 0, len(a.Events)+len(a.Events)/16)
-	for i := range a.Events {
-		if i < len(a.Skip) && a.Skip[i] || a.Events[i].Type == events.Correction { // takeRestatement checks those
+	room := make([]row, a.Batch.Len())
+	rows := make([]*row, 0, a.Batch.Len()+a.Batch.Len()/16)
+	for i := range room {
+		if i < len(a.Skip) && a.Skip[i] {
 			continue
 		}
-		r := &room[i]
-		r.event = &a.Events[i]
-		r.index = int32(i)
-		r.date = a.Events[i].Date
-		if faults := r.event.Check(); faults != nil {
-			a.refuse(r, faults...)
-			continue
-		}
-		a.screenFarFuture(r)
-		a.screenCutOff(r)
-		a.screenGrace(r)
-		a.screenPlanAccount(r)
-		a.screenEmployer(r)
-		a.screenEvent(r)
-		rows = append(rows, r)
+		room[i].batch = a.Batch
+		room[i].index = int32(i)
+		a.inHand(&room[i], func(r *row) {
+			if a.screenRow(r) {
+				rows = append(rows, r)
+			}
+		})
 	}
 	rows = a.screenMembers(rows)
 	a.screenReversals(rows)
 	a.screenListedTwice(rows)
 	return inDayOrder(rows)
+}
+
+// screenRow reports whether a row is sound enough for the checks that compare it with others.
+func (a *admitter) screenRow(r *row) bool {
+	if r.event().Type == events.Correction { // takeRestatement checks those
+		return false
+	}
+	r.date = r.event().Date
+	if faults := r.event().Check(); faults != nil {
+		a.refuse(r, faults...)
+		return false
+	}
+	a.screenFarFuture(r)
+	a.screenCutOff(r)
+	a.screenGrace(r)
+	a.screenPlanAccount(r)
+	a.screenEmployer(r)
+	a.screenEvent(r)
+	return true
 }
 
 func (a *admitter) screenReason() {
@@ -70,7 +81,7 @@ func inDayOrder(rows []*row) []*row {
 }
 
 func (a *admitter) screenEvent(r *row) {
-	e := r.event
+	e := r.event()
 	if e.Type.Has(events.AboutMember) {
 		a.screenPersonal(r)
 		return
@@ -152,18 +163,18 @@ func notStarted(e *events.Event, f *books.Fund) events.Fault {
 func (a *admitter) screenReversals(rows []*row) {
 	var byRef map[string]*row
 	reversed := map[[2]int64]bool{}
-	for _, r := range rows {
-		if r.event.Type != events.Reversal {
+	for r, e := range a.withEvents(rows) {
+		if e.Type != events.Reversal {
 			continue
 		}
 		stored := a.Targets[int(r.index)].Dealing()
 		if stored != nil {
-			r.target = &row{event: &stored.Event, seq: stored.Seq, date: stored.Date}
+			r.target = &row{own: &stored.Event, seq: stored.Seq, date: stored.Date}
 		} else {
 			if byRef == nil {
-				byRef = rowsByRef(rows)
+				byRef = a.rowsByRef(rows)
 			}
-			r.target = byRef[r.event.Reverses]
+			r.target = byRef[r.event().Reverses]
 		}
 		if !a.screenReversal(r, reversed) {
 			continue
@@ -178,11 +189,11 @@ func (a *admitter) screenReversals(rows []*row) {
 	}
 }
 
-func rowsByRef(rows []*row) map[string]*row {
+func (a *admitter) rowsByRef(rows []*row) map[string]*row {
 	byRef := map[string]*row{}
-	for _, r := range rows {
-		if r.event.Ref != "" {
-			byRef[r.event.Ref] = r
+	for r, e := range a.withEvents(rows) {
+		if e.Ref != "" {
+			byRef[e.Ref] = r
 		}
 	}
 	return byRef
@@ -190,20 +201,20 @@ func rowsByRef(rows []*row) map[string]*row {
 
 func (a *admitter) screenReversal(r *row, reversed map[[2]int64]bool) bool {
 	refuse := func(code events.Code, field events.Field, format string, args ...any) bool {
-		a.refuse(r, books.FaultAt(r.event, code, field, format, args...))
+		a.refuse(r, books.FaultAt(r.event(), code, field, format, args...))
 		return false
 	}
 	if r.target == nil {
 		return refuse(events.UnknownEvent, events.FieldReverses, "no event has this id or ref; find it with fundledger log")
 	}
-	target := r.target.event
+	target := r.target.event()
 	key := [2]int64{int64(r.target.seq), int64(r.target.index)}
 	switch {
 	case target.Type.Has(events.Final):
 		return refuse(events.Irreversible, events.FieldReverses, "%s", cmp.Or(irreversible[target.Type], "this type of event is final"))
 	case reversed[key]:
 		return refuse(events.AlreadyReversed, events.FieldReverses, "this batch reverses it twice; remove one")
-	case r.event.Fund != "" && r.event.Fund != target.Fund:
+	case r.event().Fund != "" && r.event().Fund != target.Fund:
 		return refuse(events.Malformed, events.FieldFund, "not the fund of the event that it reverses; leave it empty")
 	}
 	reversed[key] = true
@@ -212,13 +223,13 @@ func (a *admitter) screenReversal(r *row, reversed map[[2]int64]bool) bool {
 	}
 	if f := closedFor(a.before, target); f != nil && target.Type != events.Member {
 		r.late = true
-		if strings.TrimSpace(a.Late+reasonOf(r.event)) == "" {
+		if strings.TrimSpace(a.Late+reasonOf(r.event())) == "" {
 			return refuse(events.Closed, events.FieldReverses,
 				"fund %s is closed to %v; give the reversal a reason, or post with --late REASON", f.Terms.ID, f.Closed)
 		}
 	} else if r.target.seq != 0 && a.pastCutOff(target) {
 		r.late = true
-		if strings.TrimSpace(a.Late+reasonOf(r.event)) == "" {
+		if strings.TrimSpace(a.Late+reasonOf(r.event())) == "" {
 			return refuse(events.Closed, events.FieldReverses,
 				"the order's cut-off has passed; give the reversal a reason, or post with --late REASON")
 		}
@@ -241,7 +252,7 @@ var irreversible = map[events.Type]string{
 func reasonOf(reversal *events.Event) string { return cmp.Or(reversal.Reason, reversal.Memo) }
 
 func (a *admitter) screenPersonal(r *row) {
-	e := r.event
+	e := r.event()
 	if e.Type == events.Member {
 		if e.Share.Given() && (e.Beneficiary == "" || e.Share.Sign() == 0) {
 			a.refuse(r, books.FaultAt(e, events.Malformed, events.FieldShare, "give a beneficiary with it, and more than 0; or leave it empty"))
@@ -297,7 +308,7 @@ func closedFor(s *books.State, e *events.Event) (closed *books.Fund) {
 func (a *admitter) screenLate(r *row, f *books.Fund) {
 	r.late = true
 	if strings.TrimSpace(a.Late) == "" {
-		a.refuse(r, books.FaultAt(r.event, events.Closed, events.FieldDate,
+		a.refuse(r, books.FaultAt(r.event(), events.Closed, events.FieldDate,
 			"fund %s is closed to %v; post with --late REASON", f.Terms.ID, f.Closed))
 	}
 }

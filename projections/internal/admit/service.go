@@ -17,7 +17,7 @@ var (
 
 // screenEmployer refuses an employer that the plan does not name, if it names any.
 func (a *admitter) screenEmployer(r *row) {
-	e := r.event
+	e := r.event()
 	terms := a.before.Plan.Contributions
 	if e.Employer == "" || terms == nil || terms.Employers == nil || terms.Employer(e.Employer) != nil {
 		return
@@ -27,7 +27,7 @@ func (a *admitter) screenEmployer(r *row) {
 }
 
 func (a *admitter) screenService(r *row) {
-	e := r.event
+	e := r.event()
 	switch {
 	case e.Hours.Sign() < 0 || e.Pay.Sign() < 0:
 		a.refuse(r, books.FaultAt(e, events.Malformed, events.FieldHours, "member %s's hours and pay cannot be negative; reverse or correct the earlier event", e.Member))
@@ -54,8 +54,7 @@ func (a *admitter) checkService() {
 	}
 	rules := a.books.ServiceRules()
 	refused := map[events.MemberID]bool{}
-	for _, r := range a.accepted {
-		e := r.event
+	for r, e := range a.withEvents(a.accepted) {
 		if !e.Type.Has(events.AboutService) || refused[e.Member] {
 			continue
 		}
@@ -100,8 +99,8 @@ func (a *admitter) screenLateService(changed []books.Correction) {
 			continue
 		}
 		r.late = true
-		if strings.TrimSpace(a.Late) == "" && (r.target == nil || reasonOf(r.event) == "") {
-			a.refuse(r, books.FaultAt(r.event, events.Closed, events.FieldDate,
+		if strings.TrimSpace(a.Late) == "" && (r.target == nil || reasonOf(r.event()) == "") {
+			a.refuse(r, books.FaultAt(r.event(), events.Closed, events.FieldDate,
 				"changes what member %s was paid or forfeited in a closed period; post with --late REASON", cause.Subject.Member))
 		}
 	}

@@ -116,7 +116,7 @@ func (a *admitter) judge(r *row, s *strikeChecks) {
 	for i := range s.findings {
 		found := &s.findings[i]
 		switch {
-		case found.holds && r.event.Force == "":
+		case found.holds && r.event().Force == "":
 			a.refuse(r, events.Faultf(found.Name, "", "fund %s, %v: %s, or strike with --fund %[1]s --force REASON", id, s.End, found.Message))
 		case found.holds:
 			a.note(books.Notice{Kind: books.Overridden, Fund: id, Date: s.End, Message: "overridden: " + found.Message})
@@ -135,7 +135,7 @@ func (a *admitter) numberChecks(strike *row, f *books.Fund) *row {
 	if !f.HasPositions() && !a.books.Plan.Schedule(f.Terms.ID).BenchmarkTolerance.Given() {
 		return nil
 	}
-	r := &row{event: &events.Event{Type: events.Checked, Date: strike.event.Date, Fund: f.Terms.ID}, index: strike.index}
+	r := &row{own: &events.Event{Type: events.Checked, Date: strike.event().Date, Fund: f.Terms.ID}, index: strike.index}
 	a.number(r)
 	return r
 }

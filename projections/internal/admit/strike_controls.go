@@ -11,12 +11,12 @@ import (
 // takeStrike strikes the row's fund, or every fund that has started. Each fund's
 // strike is stored as an event of its own.
 func (a *admitter) takeStrike(r *row) {
-	date := r.event.Date
-	ref := r.event.Ref
+	date := r.event().Date
+	ref := r.event().Ref
 	var closed *books.Fund
 	answered := false
 	for _, f := range a.books.Funds {
-		if r.event.Fund != "" && r.event.Fund != f.Terms.ID || date < f.Terms.Start {
+		if r.event().Fund != "" && r.event().Fund != f.Terms.ID || date < f.Terms.Start {
 			continue
 		}
 		published := f.StrikesFrom(date)
@@ -24,19 +24,19 @@ func (a *admitter) takeStrike(r *row) {
 		case a.broken[f]:
 			answered = true
 		case len(published) == 0:
-			event := *r.event
+			event := *r.event()
 			event.Fund = f.Terms.ID
 			event.Ref = ref
 			ref = "" // a ref belongs to one event
 			answered = true
-			a.strikeFund(&row{event: &event, index: r.index}, f)
+			a.strikeFund(&row{own: &event, index: r.index}, f)
 		case published[0].Date != date:
 			closed = f
 		case published[0].Seq < a.first:
 			a.Values = append(a.Values, published[0].Value)
 			a.Skipped++
 			answered = true
-			if len(a.Events) == 1 {
+			if a.Batch.Len() == 1 {
 				a.note(books.Notice{
 					Kind:    books.AlreadyStruck,
 					Fund:    f.Terms.ID,
@@ -52,16 +52,16 @@ func (a *admitter) takeStrike(r *row) {
 	switch {
 	case answered:
 	case closed != nil:
-		a.refuse(r, books.FaultAt(r.event, events.Closed, events.FieldDate,
+		a.refuse(r, books.FaultAt(r.event(), events.Closed, events.FieldDate,
 			"fund %s is closed to %v and was not struck on this day; strike a later date", closed.Terms.ID, closed.Closed))
 	default:
-		a.refuse(r, books.FaultAt(r.event, events.NotStarted, events.FieldDate, "no fund has started; strike a later date"))
+		a.refuse(r, books.FaultAt(r.event(), events.NotStarted, events.FieldDate, "no fund has started; strike a later date"))
 	}
 }
 
 func (a *admitter) strikeFund(r *row, f *books.Fund) {
 	id := f.Terms.ID
-	date := r.event.Date
+	date := r.event().Date
 	a.begun[fundDay{id, date}] = true
 	a.strikeHeldFunds(f, date)
 	a.checkUnitsNeeded(f)
@@ -86,7 +86,7 @@ func (a *admitter) strikeFund(r *row, f *books.Fund) {
 	const cure = "or strike with --fund %[1]s --force REASON"
 	unpriced := (p.Assets.Sign() != 0 || p.Portfolio != nil && p.Portfolio.Total.Sign() != 0) && !p.Today.Priced
 	switch {
-	case !unpriced || r.event.Force != "":
+	case !unpriced || r.event().Force != "":
 	case p.Portfolio != nil:
 		a.refuse(r, events.Faultf(events.NoMarketValue, "", "fund %s has no market value dated %v, and no positions or prices of that day; post them, "+cure, id, date))
 	default:
@@ -105,12 +105,12 @@ func (a *admitter) strikeFund(r *row, f *books.Fund) {
 		a.fail(r, f, err)
 		return
 	}
-	if f.Terms.Method == events.Pooled && value.Liability.Sign() < 0 && value.Units.Sign() > 0 && a.books.Rules > 1 && r.event.Force == "" {
+	if f.Terms.Method == events.Pooled && value.Liability.Sign() < 0 && value.Units.Sign() > 0 && a.books.Rules > 1 && r.event().Force == "" {
 		a.refuse(r, events.Faultf(events.NoValuation, "",
 			"fund %s has units but no liability, so it cannot find its unit value; post a valuation or the openings' cost, "+cure, id))
 	}
 	move, past := pastTolerance(f.Terms, previous, value.UnitValue)
-	if past && r.event.Force == "" {
+	if past && r.event().Force == "" {
 		a.refuse(r, events.Faultf(events.PastTolerance, "",
 			"fund %s would move %s on %v, from %v to %v, past its tolerance of %s; check the market value, "+cure,
 			id, percent(move), date, previous, value.UnitValue, percent(precise.Of(f.Terms.Tolerance))))
@@ -119,9 +119,9 @@ func (a *admitter) strikeFund(r *row, f *books.Fund) {
 		own = append(own, outcome(events.PastTolerance, past, "the unit value moved "+percent(move)))
 	}
 	if checked != nil {
-		checked.checks = checks.record(own)
+		checked.extra = &extras{checks: checks.record(own)}
 	}
-	r.value = &value.UnitValue
+	r.extra = &extras{value: &value.UnitValue}
 	a.books.Securities.Close(id, date)
 	a.Values = append(a.Values, value)
 	a.note(p.Notices...)

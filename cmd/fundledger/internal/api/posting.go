@@ -57,7 +57,7 @@ func post(ctx context.Context, s *Session, u Upload) (Posted, error) {
 	return Posted{receipt, reading}, err
 }
 
-// Read returns the upload's events.
+// Read returns the upload's events, as a compact batch.
 func (u *Upload) Read(ctx context.Context, s *Session) (batch events.Batch, reading intake.Reading, err error) {
 	options := intake.Options{
 		Type:        u.Type,
@@ -68,6 +68,7 @@ func (u *Upload) Read(ctx context.Context, s *Session) (batch events.Batch, read
 		Encoding:    u.Encoding,
 		Sheet:       u.Sheet,
 		ExpectTotal: u.ExpectTotal,
+		Compact:     true,
 	}
 	if u.ExpectCount != 0 {
 		options.ExpectCount = &u.ExpectCount
@@ -167,8 +168,8 @@ var Rehearse = define(write(events.Poster, "rehearse", "rehearsals", "Try severa
 	})
 
 func (s *Session) submit(ctx context.Context, batch events.Batch, dryRun bool) (ledger.Receipt, error) {
-	for i := range batch.Events {
-		if batch.Events[i].Plan != nil {
+	for _, e := range batch.All() {
+		if e.Plan != nil {
 			if err := s.need(events.Admin, "an amendment"); err != nil {
 				return ledger.Receipt{}, err
 			}
@@ -218,12 +219,11 @@ type Total struct {
 }
 
 // TotalsOf adds up a batch.
-func TotalsOf(batch []events.Event, moneyPlaces int) []Total {
+func TotalsOf(batch *events.Batch, moneyPlaces int) []Total {
 	totals := []Total{}
 	places := map[Total]int{}
 	at := 0
-	for i := range batch {
-		e := &batch[i]
+	for i, e := range batch.All() {
 		if i == 0 || e.Type != totals[at].Type || e.Fund != totals[at].Fund {
 			key := Total{Type: e.Type, Fund: e.Fund}
 			var known bool

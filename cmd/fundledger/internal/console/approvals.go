@@ -97,7 +97,7 @@ func approval(v *visit) error {
 		return nil
 	}
 	v.reversed(r.Batch.Events)
-	v.table(table{ID: "proposed-totals", Title: "Totals"}, api.TotalsTable(api.TotalsOf(r.Batch.Events, v.Plan.MoneyPlaces)).Write)
+	v.table(table{ID: "proposed-totals", Title: "Totals"}, api.TotalsTable(api.TotalsOf(&r.Batch, v.Plan.MoneyPlaces)).Write)
 	title := "Events that it would post"
 	if r.Decision != nil {
 		title = "Events that were sent"

@@ -64,13 +64,14 @@ func preview(v *visit) error {
 		v.effects(receipt)
 	}
 	if reading.Format != "" {
+		batch.Expand()
 		v.add("facts", howRead(&reading))
 		v.table(table{
 			ID:    "proposed-totals",
 			Title: "Totals",
 			Half:  true,
 			Empty: "No row could be read.",
-		}, api.TotalsTable(api.TotalsOf(batch.Events, v.Plan.MoneyPlaces)).Write)
+		}, api.TotalsTable(api.TotalsOf(&batch, v.Plan.MoneyPlaces)).Write)
 		v.table(table{
 			ID:      "proposed",
 			Title:   "Events as read",
