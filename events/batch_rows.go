@@ -1,79 +1,12 @@
 package events
 
-import (
-	"encoding/json"
-	"iter"
-)
-
-// A compactRow is an event of a compact batch. The rows of a payroll differ in little but
-// these fields, so they share one pattern that has all the others.
-type compactRow struct {
-	pattern     *Event
-	member      MemberID
-	ref         string
-	amount, pay Money
-}
-
-// ownFields are those that each compactRow has for itself.
-const ownFields fieldSet = 1<<FieldMember | 1<<FieldRef | 1<<FieldAmount | 1<<FieldPay
-
-func (r *compactRow) setOwnFields(e *Event) {
-	e.Member = r.member
-	e.Ref = r.ref
-	e.Amount = r.amount
-	e.Pay = r.pay
-}
-
-// compactRows are the events of a compact batch.
-type compactRows struct {
-	rows []compactRow
-
-	// latest finds the pattern that a new row is likeliest to share.
-	latest map[patternKey]*Event
-	last   *Event
-	given  fieldSet // by last, apart from ownFields
-}
-
-type patternKey struct {
-	kind   Type
-	date   Date
-	fund   FundID
-	source string
-}
-
-func (c *compactRows) append(e *Event) {
-	given := e.given() &^ ownFields
-	if c.last == nil || given != c.given || !e.agrees(c.last, given) {
-		key := patternKey{e.Type, e.Date, e.Fund, e.Source}
-		c.last = c.latest[key]
-		c.given = given
-		if c.last == nil || given != c.last.given()&^ownFields || !e.agrees(c.last, given) {
-			c.last = new(*e)
-			c.latest[key] = c.last
-		}
-	}
-	c.rows = append(c.rows, compactRow{c.last, e.Member, e.Ref, e.Amount, e.Pay})
-}
-
-// agrees reports whether two events have the same type and plan, and spell alike some fields that both give.
-func (e *Event) agrees(other *Event, fields fieldSet) bool {
-	if e.Type != other.Type || e.Date != other.Date || e.Fund != other.Fund || e.Plan != other.Plan {
-		return false
-	}
-	for field := range (fields &^ (1<<FieldDate | 1<<FieldFund)).all {
-		text, number, date := e.text(field), e.number(field), e.date(field)
-		if text != nil && *text != *other.text(field) || number != nil && *number != *other.number(field) || date != nil && *date != *other.date(field) {
-			return false
-		}
-	}
-	return true
-}
+import "iter"
 
 // Compact has a batch keep its events, and those that are appended, in a form that needs a
 // seventh of the memory for a payroll. It makes room for so many more. Events is then empty, so
-// read the batch with [Batch.All] or [Batch.At], or call [Batch.Expand].
+// read the batch with [Batch.All] or [Batch.At], and call [Batch.Expand] before writing it as JSON.
 func (b *Batch) Compact(room int) {
-	compact := &compactRows{rows: make([]compactRow, 0, b.Len()+room), latest: map[patternKey]*Event{}}
+	compact := &compactRows{rows: make([]compactRow, 0, b.Len()+room), latest: map[patternKey]int32{}}
 	for _, e := range b.All() {
 		compact.append(e)
 	}
@@ -92,13 +25,6 @@ func (b *Batch) Expand() {
 	}
 	b.Events = all
 	b.compact = nil
-}
-
-// MarshalJSON writes a compact batch like any other.
-func (b Batch) MarshalJSON() ([]byte, error) {
-	type fields Batch // without this method
-	b.Expand()
-	return json.Marshal(fields(b))
 }
 
 // Append adds a copy of an event, with the line that it was read from.
@@ -140,8 +66,9 @@ func (b *Batch) All() iter.Seq2[int, *Event] {
 
 // A Cursor reads many of a batch's events, in any order, in the memory of one.
 type Cursor struct {
-	batch          *Batch
-	event, pattern *Event
+	batch   *Batch
+	event   *Event
+	pattern int32 // that event was copied from
 }
 
 // Cursor returns a new one for the batch.
@@ -152,14 +79,14 @@ func (c *Cursor) At(index int) *Event {
 	if c.batch.compact == nil {
 		return &c.batch.Events[index]
 	}
-	row := &c.batch.compact.rows[index]
+	compact := c.batch.compact
+	row := &compact.rows[index]
 	if c.event == nil {
-		c.event = new(Event)
+		c.event = new(*compact.patterns[row.pattern])
+	} else if c.pattern != row.pattern {
+		*c.event = *compact.patterns[row.pattern]
 	}
-	if c.pattern != row.pattern {
-		c.pattern = row.pattern
-		*c.event = *row.pattern
-	}
-	row.setOwnFields(c.event)
+	c.pattern = row.pattern
+	compact.setOwnFields(c.event, row)
 	return c.event
 }

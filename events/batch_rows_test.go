@@ -1,8 +1,6 @@
 package events
 
 import (
-	"bytes"
-	"encoding/json"
 	"math/rand/v2"
 	"slices"
 	"testing"
@@ -45,10 +43,6 @@ func TestACompactBatchGivesBackEveryField(t *testing.T) {
 			t.Fatalf("event %d is %+v, and should be %+v", i, compact.At(i), plain.Events[i])
 		}
 	}
-	want, _ := json.Marshal(plain)
-	if got, err := json.Marshal(compact); err != nil || !bytes.Equal(got, want) {
-		t.Errorf("its JSON differs: %v", err)
-	}
 	compact.Expand()
 	if !slices.Equal(compact.Events, plain.Events) {
 		t.Error("expanding it gives other events")
@@ -64,11 +58,7 @@ func TestAPayrollsRowsSharePatterns(t *testing.T) {
 			Member: MemberID(rune('A' + i)), Amount: Money(one.Show(i % 3)), Memo: "March",
 		}, i)
 	}
-	patterns := map[*Event]bool{}
-	for _, row := range batch.compact.rows {
-		patterns[row.pattern] = true
-	}
-	if len(patterns) != 6 {
-		t.Errorf("three funds and two sources need %d patterns", len(patterns))
+	if count := len(batch.compact.patterns); count != 6 {
+		t.Errorf("three funds and two sources need %d patterns", count)
 	}
 }

@@ -35,7 +35,7 @@ func (t *Tree) PackEach(records iter.Seq[*Record], sealed func()) (blocks []Bloc
 			binary.BigEndian.PutUint64(block[lastAt:], uint64(size))
 			full <- block
 			blocks = append(blocks, block)
-			block = make(Block, 0, len(block)+len(block)/16)
+			block = make(Block, 0, min(len(block)+len(block)/16, blockSize))
 		}
 		size++
 		if len(block) == 0 {

@@ -97,6 +97,7 @@ func (c *commit) holdForApproval(r *request, need *events.Office, struck []proje
 			return Receipt{Needs: waiting.Why, Request: waiting.Seq}, nil
 		}
 	}
+	r.Batch.Expand()
 	var packed bytes.Buffer
 	packer, _ := flate.NewWriter(&packed, flate.BestSpeed) // the level is valid
 	if err := errors.Join(json.NewEncoder(packer).Encode(r.instruction), packer.Close()); err != nil {

@@ -7,11 +7,20 @@ import (
 	"github.com/fundledger/fundledger/events"
 )
 
-// A checkedBlock is a block whose hashes have been checked and whose events are decoded.
+// A checkedBlock is a block whose hashes have been checked.
 type checkedBlock struct {
-	records []events.Record
-	tree    events.Tree // with the block in it
-	err     error       // which follows the records
+	block   events.Block    // until it is decoded
+	records []events.Record // from then on
+	tree    events.Tree     // with the block in it
+	err     error           // which follows the records
+}
+
+// decode turns the block into records, unless that has been done.
+func (c *checkedBlock) decode() {
+	if c.block != nil && c.err == nil {
+		c.records, c.err = c.block.AppendRecords(c.records)
+	}
+	c.block = nil
 }
 
 // blocksAhead is small so that the records are still in the processor's cache when they are applied.
@@ -19,9 +28,9 @@ const blocksAhead = 8
 
 var spareBlocks = sync.Pool{New: func() any { return new(checkedBlock) }}
 
-// readAhead checks and decodes, on another core, the blocks that follow those in the tree, and
-// adds them to it. The caller must drain the channel, and may then read the tree and put each
-// block in spareBlocks.
+// readAhead checks, on another core, the blocks that follow those in the tree, and adds them
+// to it. While it is well ahead it decodes them too, which keeps both cores busy. The caller
+// must drain the channel before it reads the tree, and may put each block in spareBlocks.
 func (r *runner) readAhead(ctx context.Context, log Log, tree *events.Tree, at events.Seq) <-chan *checkedBlock {
 	checked := make(chan *checkedBlock, blocksAhead)
 	go func() {
@@ -30,16 +39,14 @@ func (r *runner) readAhead(ctx context.Context, log Log, tree *events.Tree, at e
 			if err == nil && at != 0 && endsAfter(block, tree.Size(), at) {
 				return
 			}
-			next := spareBlocks.Get().(*checkedBlock)
-			next.records = next.records[:0]
 			if err == nil {
 				err = tree.Extend(block)
 			}
-			if err == nil {
-				next.records, err = block.AppendRecords(next.records)
+			next := spareBlocks.Get().(*checkedBlock)
+			*next = checkedBlock{block: block, records: next.records[:0], tree: *tree, err: err}
+			if len(checked) >= blocksAhead/2 {
+				next.decode()
 			}
-			next.tree = *tree
-			next.err = err
 			checked <- next
 			if err != nil || ctx.Err() != nil || r.until != 0 && tree.Size() >= r.until {
 				return

@@ -61,6 +61,7 @@ func (r *runner) run(ctx context.Context, log Log, tree events.Tree, at events.S
 		if err != nil {
 			continue // drain the channel, so that the goroutine can end
 		}
+		next.decode()
 		err = cmp.Or(r.apply(next.records), next.err)
 		if err == nil && r.after != nil {
 			err = r.after(next.tree)

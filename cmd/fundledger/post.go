@@ -136,6 +136,7 @@ func (p *posting) postAll(ctx context.Context, conn api.Conn, files []*intake.Fi
 	if err != nil {
 		return err
 	}
+	p.reading.Compact = conn.Remote == nil && !p.result.DryRun // the others need whole events
 	var batches []events.Batch
 	var results []fileResult
 	for _, file := range files {
@@ -163,7 +164,6 @@ func (p *posting) postAll(ctx context.Context, conn api.Conn, files []*intake.Fi
 func (p *posting) read(ctx context.Context, file *intake.File, plan events.Plan) (events.Batch, fileResult, error) {
 	options := p.reading
 	options.Trial = p.result.DryRun
-	options.Compact = !options.Trial
 	options.Progress = func(done, total int) {
 		p.progress.show("reading", int64(done), int64(total))
 		if done == 0 {

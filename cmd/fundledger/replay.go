@@ -23,6 +23,7 @@ figures, and is the same on any ledger with the same business history.`,
   fundledger replay --at 5000 --format json`,
 		Args: cobra.NoArgs,
 		RunE: a.run(func(ctx context.Context, _ []string) error {
+			a.makeRoomToReplay()
 			summary, err := call(ctx, a, api.Replay, view)
 			if err != nil {
 				return err

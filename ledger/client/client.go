@@ -122,6 +122,7 @@ func send[Request any](ctx context.Context, c *Client, subject string, request R
 
 // Post is [ledger.Ledger.Post]. A key that is not empty makes it safe to repeat even with Again.
 func (c *Client) Post(ctx context.Context, batch events.Batch, key string) (ledger.Receipt, error) {
+	batch.Expand()
 	return write(ctx, c, "batch", batch, key)
 }
 

@@ -66,6 +66,7 @@ func (s *Store) read(from events.Seq, budget int) (blocks []events.Block, err er
 			if last < from || last != events.Block(value).Last() || len(value) > maxBlockBytes {
 				return fmt.Errorf("%w: a block is not under its own key", ErrDamaged)
 			}
+			prefetch(value)
 			blocks = append(blocks, bytes.Clone(value))
 			budget -= len(value)
 			from = last + 1

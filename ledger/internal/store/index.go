@@ -124,10 +124,26 @@ func Sorted(entries []Entry) []Entry {
 	}
 	start := int32(0)
 	for _, end := range ends[:1<<width] {
-		slices.SortFunc(sorted[start:end], Entry.Compare)
+		sortPile(sorted[start:end])
 		start = end
 	}
 	return sorted
+}
+
+// sortPile sorts a few entries by insertion, which spares a call for each comparison.
+func sortPile(pile []Entry) {
+	const few = 48
+	if len(pile) > few {
+		slices.SortFunc(pile, Entry.Compare)
+		return
+	}
+	for next, e := range pile {
+		at := next
+		for ; at > 0 && (e.Key < pile[at-1].Key || e.Key == pile[at-1].Key && e.Seq < pile[at-1].Seq); at-- {
+			pile[at] = pile[at-1]
+		}
+		pile[at] = e
+	}
 }
 
 func newRun(entries []Entry) run {
