@@ -127,6 +127,7 @@ func openReal(t *rapid.T, plan events.Plan) books {
 }
 
 func (b *realBooks) post(batch events.Batch) ([]projections.Value, error) {
+	batch.Compact(0) // as a posted file is; the other back end takes whole events
 	receipt, err := b.ledger.Post(b.t.Context(), batch)
 	return receipt.Values, err
 }

@@ -124,6 +124,8 @@ func (o *office) admit(batch []events.Event, workedOut bool) error {
 			proposal.Targets[i] = o.log[slices.IndexFunc(o.log, func(r *events.Record) bool { return r.Ref == ref })]
 		}
 	}
+	proposal.Batch = new(*proposal.Batch)
+	proposal.Compact(0) // as a posted file is
 	admission, err := o.books.Admit(proposal)
 	if err != nil {
 		o.diary = append(o.diary, fmt.Sprintf("    refused: %s: %v", describe(&batch[len(batch)-1]), err))
