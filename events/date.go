@@ -30,7 +30,14 @@ var (
 // NewDate returns the given day. Like [time.Date], it carries an overflowing
 // day or month into the next.
 func NewDate(year int, month time.Month, day int) Date {
-	return Date(time.Date(year, month, day, 0, 0, 0, 0, time.UTC).Unix()/secondsPerDay + unixEpoch)
+	// A replay does this several times for each pension, and time.Date takes three times as long.
+	// Years are counted from 1 March, so that a leap day comes last, and from long before year 1,
+	// so that nothing is negative.
+	const cycles, daysInCycle, daysFromMarch = 1 << 24, 146_097, 306 // a cycle is 400 years
+	months := uint64((int64(year)+400*cycles)*12 + int64(month-time.March))
+	years := months / 12
+	days := 365*years + years/4 - years/100 + years/400 + (153*(months%12)+2)/5
+	return Date(int64(days) - cycles*daysInCycle - daysFromMarch + int64(day))
 }
 
 // ParseDate reads YYYY-MM-DD, from [MinDate] to [MaxDate].

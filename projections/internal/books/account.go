@@ -101,7 +101,9 @@ func (g Guarantee) plus(other Guarantee) Guarantee { return g.with(other, events
 
 func (g Guarantee) neg() Guarantee { return Guarantee{}.with(g, events.Money.Sub) }
 
-func (g Guarantee) isNothing() bool { return g.state() == GuaranteeState{} }
+func (g Guarantee) isNothing() bool {
+	return g.accrued.Sign() == 0 && g.Opening.Sign() == 0 && g.first.Sign() == 0 && g.highest.Sign() == 0 && g.refund.Sign() == 0
+}
 
 // Times returns a share or a multiple of the guarantee.
 func (g Guarantee) Times(ratio precise.Real) Guarantee {

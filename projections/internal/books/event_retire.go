@@ -239,9 +239,12 @@ func (p *Period) IncreaseForLateRetirement(m membership.Index) error {
 	if p.Terms.Basis == nil || a.Pension != nil || a.Died != 0 || p.Terms.hasLateFactors() && p.OwnUnits(m).Sign() != 0 {
 		return nil
 	}
-	_, birth, err := p.LifeOf(m, now)
-	if err != nil || p.Terms.PayDays.Next(p.DeferredUntil(a, birth)) >= p.Terms.PayDays.Next(now) {
+	birth, _, err := p.birthAndSex(m)
+	if err != nil {
 		return err
+	}
+	if until := p.DeferredUntil(a, birth); until >= now || p.Terms.PayDays.Next(until) >= p.Terms.PayDays.Next(now) {
+		return nil
 	}
 	current := *a
 	current.deferredFrom = now

@@ -12,17 +12,26 @@ import (
 
 // LifeOf returns a member's life at the start of a day, and the birth date.
 func (p *Period) LifeOf(m membership.Index, day events.Date) (life.Life, events.Date, error) {
+	birth, sex, err := p.birthAndSex(m)
+	if err != nil {
+		return life.Life{}, 0, err
+	}
+	return life.Born(birth, sex, day), birth, nil
+}
+
+// birthAndSex returns what the basis needs to know of a member.
+func (p *Period) birthAndSex(m membership.Index) (events.Date, events.Sex, error) {
 	known := p.Members.DetailsOn(m, p.Today.Date)
 	switch {
 	case p.Terms.Basis == nil:
-		return life.Life{}, 0, refusef(events.NoBasis, "fund %s cannot value member %s without a [basis] in the plan", p.Terms.ID, p.Members.ID(m))
+		return 0, "", refusef(events.NoBasis, "fund %s cannot value member %s without a [basis] in the plan", p.Terms.ID, p.Members.ID(m))
 	case known.Birth == 0:
-		return life.Life{}, 0, refusef(events.NoLifeData, "member %s has no birth date; post a member event with birth_date", p.Members.ID(m))
+		return 0, "", refusef(events.NoLifeData, "member %s has no birth date; post a member event with birth_date", p.Members.ID(m))
 	case known.Sex == "" && p.Terms.Basis.NeedsSex():
-		return life.Life{}, 0, refusef(events.NoLifeData,
+		return 0, "", refusef(events.NoLifeData,
 			"member %s has no sex, which the plan's basis needs; post a member event with sex", p.Members.ID(m))
 	}
-	return life.Born(known.Birth, known.Sex, day), known.Birth, nil
+	return known.Birth, known.Sex, nil
 }
 
 // DeferredUntil returns the day from which an account's deferred units are payable.
@@ -42,6 +51,9 @@ func (p *Period) Factor(m membership.Index, a *Account, day events.Date, basis *
 		return precise.Real{}, err
 	}
 	value, err := basis.Reserve(benefit)
+	if err == nil {
+		return value, nil
+	}
 	outside, ok := errors.AsType[*life.OutsideTable](err)
 	if !ok {
 		return value, err
@@ -58,15 +70,18 @@ func (p *Period) Benefit(m membership.Index, a *Account, day events.Date) (life.
 	if a.Died != 0 {
 		return p.survivorBenefit(a, day)
 	}
-	person, birth, err := p.LifeOf(m, day)
+	birth, sex, err := p.birthAndSex(m)
 	if err != nil {
 		return life.Benefit{}, err
 	}
+	now := life.Moment(day)
+	person := life.BornAt(life.Moment(birth), sex, now)
 	if a.Pension == nil { // once its date has passed, the payments forgone accumulate
 		until := p.DeferredUntil(a, birth)
+		wait := life.Moment(until) - now
 		return life.Benefit{
-			Life: selected(person, birth, until), Annuity: p.annuityFrom(p.Terms.PayDays.Next(until), day),
-			Cover: p.Terms.DeathBenefitPayments, CoverTerm: life.Moment(until) - life.Moment(day),
+			Life: selected(person, wait), Annuity: p.annuityFrom(p.Terms.PayDays.Next(until), now),
+			Cover: p.Terms.DeathBenefitPayments, CoverTerm: wait,
 		}, nil
 	}
 	annuity := p.remaining(a.Pension, day)
@@ -75,22 +90,22 @@ func (p *Period) Benefit(m membership.Index, a *Account, day events.Date) (life.
 		annuity.PopUp = precise.Of(a.Pension.popUp)
 		annuity.Beneficiary, _, err = p.LifeOf(a.Pension.Beneficiary, day)
 	}
-	benefit := life.Benefit{Life: selected(person, birth, a.Pension.Began()), Annuity: annuity}
+	benefit := life.Benefit{Life: selected(person, life.Moment(a.Pension.Began())-now), Annuity: annuity}
 	if share := a.ShareOn(day); share != Whole {
 		benefit.Share = precise.Of(share)
 	}
 	return benefit, err
 }
 
-// selected starts any select period on the day that a pension starts.
-func selected(person life.Life, birth, start events.Date) life.Life {
+// selected starts any select period when a pension starts, which is so long from now.
+func selected(person life.Life, wait life.Time) life.Life {
 	person.Selected = true
-	person.SelectedAt = int((life.Moment(start) - life.Moment(birth)) / life.Year)
+	person.SelectedAt = int((person.Age + wait) / life.Year)
 	return person
 }
 
-func (p *Period) annuityFrom(i paydays.Instalment, day events.Date) life.Annuity {
-	return life.Annuity{PerYear: p.Terms.PaymentsPerYear, Weekly: p.Terms.Weekly(), First: life.Moment(p.Terms.PayDays.ValuedAt(i)) - life.Moment(day)}
+func (p *Period) annuityFrom(i paydays.Instalment, now life.Time) life.Annuity {
+	return life.Annuity{PerYear: p.Terms.PaymentsPerYear, Weekly: p.Terms.Weekly(), First: life.Moment(p.Terms.PayDays.ValuedAt(i)) - now}
 }
 
 // remaining returns a pension's payments from a day, without any survivor's share.
@@ -99,7 +114,7 @@ func (p *Period) remaining(pension *Pension, day events.Date) life.Annuity {
 	if pension.onDeath {
 		next = max(next, pension.First)
 	}
-	annuity := p.annuityFrom(next, day)
+	annuity := p.annuityFrom(next, life.Moment(day))
 	annuity.Certain = max(int(pension.certain-next), p.refundPayments(pension, day))
 	return annuity
 }

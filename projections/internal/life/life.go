@@ -50,8 +50,12 @@ type Life struct {
 // Born returns the life of someone with a birth date, at the start of a day.
 // Each year of age takes the calendar year that holds most of it.
 func Born(birth events.Date, sex events.Sex, now events.Date) Life {
-	born := Moment(birth)
-	return Life{Sex: sex, Age: Moment(now) - born, Cohort: int((born + Year/2) / Year)}
+	return BornAt(Moment(birth), sex, Moment(now))
+}
+
+// BornAt is [Born] for a caller that has the two moments.
+func BornAt(born Time, sex events.Sex, now Time) Life {
+	return Life{Sex: sex, Age: now - born, Cohort: int((born + Year/2) / Year)}
 }
 
 // An OutsideTable is the error for an age at which the basis has no rate.

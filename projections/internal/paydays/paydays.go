@@ -11,6 +11,8 @@ import (
 // An Instalment numbers the equal parts of the plan years, each with one pay day.
 type Instalment int32
 
+const shortestMonth = 28 // days
+
 // A Calendar gives a fund's pay days.
 type Calendar struct {
 	YearStart events.MonthDay
@@ -39,7 +41,11 @@ func (d *Calendar) Start(i Instalment) events.Date {
 		return d.origin + events.Date(i)*d.days
 	}
 	month := d.YearStart.Month + time.Month(int(i)*d.Months)
-	return min(events.NewDate(0, month, d.YearStart.Day), events.NewDate(0, month+1, 0))
+	start := events.NewDate(0, month, d.YearStart.Day)
+	if d.YearStart.Day <= shortestMonth {
+		return start
+	}
+	return min(start, events.NewDate(0, month+1, 0))
 }
 
 // Containing returns the instalment whose period holds a date.
