@@ -60,6 +60,7 @@ var fixtures = []fixture{
 func unreleased(t *testing.T) []fixture {
 	t.Helper()
 	list := []fixture{
+		{file: accountsFixture, goOn: goOnAccounts},
 		{file: correctedFixture, goOn: goOnCorrected},
 		{file: payrollFixture, goOn: goOnPayroll},
 		{file: positionsFixture, goOn: goOnPositions},

@@ -12,7 +12,7 @@ import (
 
 // layoutVersion must rise with any change to this file, or to what a fold leaves in a
 // state, so that older snapshots are passed over.
-const layoutVersion = 5
+const layoutVersion = 6
 
 func (c *coder) state(s *State) {
 	integer(c, &s.Size)

@@ -249,15 +249,22 @@ func rollForward(name, summary string, table func([]replay.Line) render.Report[r
 
 var (
 	lineAmount = render.Number("amount", func(l *replay.Line) events.Money { return l.Amount })
+	lineUnits  = render.Number("units", func(l *replay.Line) events.Units { return l.Units })
 	lineSource = render.Text("source", func(l *replay.Line) string { return l.Source })
 )
 
 // The tables of the roll-forwards differ only in the columns after the fund and the item.
 var (
 	changesTable = rollForwardTable("changes", lineSource, lineAmount)
-	unitsTable   = rollForwardTable("units", render.Number("units", func(l *replay.Line) events.Units { return l.Units }), lineSource)
 	fundingTable = rollForwardTable("funding", lineAmount)
 )
+
+// unitsTable has a column for the source only in a plan that keeps units by source.
+func unitsTable(lines []replay.Line) render.Report[replay.Line] {
+	table := rollForwardTable("units", lineUnits)(lines)
+	table.Columns = append(table.Columns, render.IfAny(lines, lineSource)...)
+	return table
+}
 
 func rollForwardTable(name string, figures ...render.Column[replay.Line]) func([]replay.Line) render.Report[replay.Line] {
 	return func(lines []replay.Line) render.Report[replay.Line] {

@@ -9,6 +9,8 @@ import (
 	"testing"
 
 	"github.com/getkin/kin-openapi/openapi3"
+
+	"github.com/fundledger/fundledger/config"
 )
 
 func (s *site) openAPI() *openapi3.T {
@@ -64,6 +66,11 @@ func TestRequestsAndAnswersFitTheOpenAPIDocument(t *testing.T) {
 	s := newSite(t)
 	s.at("04 18:00")
 	document := s.openAPI()
+	// The report of limits is refused in a plan that names no sources.
+	terms, err := config.ParsePlan("plan.toml", []byte(plan+"[sources.employee]\n"))
+	must(t, err)
+	withSources, err := json.Marshal(terms)
+	must(t, err)
 	calls := []struct{ user, route, body string }{
 		{"poster", "POST /v1/events?enrol&late=history", `[{"type":"contribution","date":"2025-03-03","fund":"equity","member":"A","amount":"100","ref":"a"}]`},
 		{"poster", "POST /v1/events?dry_run", dividendJSON},
@@ -88,6 +95,9 @@ func TestRequestsAndAnswersFitTheOpenAPIDocument(t *testing.T) {
 		{"reader", "GET /v1/closing?as_of=2025-03-03", ""},
 		{"reader", "GET /v1/value-proofs?at=9", ""},
 		{"reader", "GET /v1/consistency?from_seq=3&at=9", ""},
+		{"poster", "POST /v1/strikes", `{"date":"2025-03-04","fund":"bonds"}`},
+		{"admin", "POST /v1/amendments", `{"date":"2025-03-05","plan":` + string(withSources) + `}`},
+		{"poster", "POST /v1/events", `[{"type":"contribution","date":"2025-03-05","fund":"equity","member":"A","amount":"30000","source":"employee"}]`},
 	}
 	for path, item := range document.Paths.Map() {
 		needsAsOf := path == "/v1/closing"
@@ -109,6 +119,7 @@ func TestRequestsAndAnswersFitTheOpenAPIDocument(t *testing.T) {
 		described := op.Responses.Status(answer.status)
 		if described == nil {
 			problems++
+			t.Logf("%s was refused: %s", call.route, answer.body)
 			described = op.Responses.Default()
 		}
 		if kind := answer.header.Get("Content-Type"); strings.HasSuffix(kind, "json") {
