@@ -124,6 +124,12 @@ func (w *payeeUpdates) take(u *payee.Update, cause string) error {
 	}
 	is, faults := u.Apply(kept)
 	w.refuse(u, faults...)
+	// The bank itself may correct an account back again.
+	if faults == nil && !unreadable && cause == "" {
+		if err := w.keepGoodAccounts(u.Member, was, &is); err != nil {
+			return err
+		}
+	}
 	parts := is.ChangesFrom(was)
 	if faults != nil || parts == nil {
 		return nil
@@ -158,6 +164,8 @@ func (w *payeeUpdates) checkMember(u *payee.Update) bool {
 	switch {
 	case u.Member == "":
 		w.refuse(u, events.Faultf(events.Malformed, "member", "missing; every payee needs one"))
+	case u.Member == events.ForfeitureAccount:
+		w.refuse(u, events.Faultf(events.Malformed, "member", "%s is the plan's own account, and no payee; leave it out", u.Member))
 	case unknown:
 		w.refuse(u, refusal.Faults...)
 	case earlier != nil:
@@ -177,8 +185,11 @@ func (w *payeeUpdates) warnOfGaps(member events.MemberID, d *payee.Details) {
 	if payer == nil {
 		return
 	}
-	if payer.Withholding == events.USFederal && d.TaxID == "" && (d.Election != tax.Election{Extra: d.Election.Extra}) {
-		w.notices.add(projections.Incomplete, member, "has no tax_id, so tax is withheld as for a single person with no adjustments, whatever the elections say")
+	if payer.Withholding == events.USFederal && d.LacksTaxID() {
+		w.notices.add(projections.Incomplete, member,
+			"has no tax_id of nine digits, so tax is withheld as for a single person with no adjustments, whatever the elections say")
+	} else if payer.Withholding == events.USFederal && d.TaxID == "" && (d.Election != tax.Election{Extra: d.Election.Extra}) {
+		w.notices.add(projections.Incomplete, member, "has no tax_id on file, and the elections are followed; if the payee has given none, import tax_id as none")
 	}
 	if err := formatOf(payer).CheckCredit(creditOf(member, d, false, oneCent)); err != nil {
 		w.notices.add(projections.Incomplete, member, "cannot be paid through the bank yet; %v", err)

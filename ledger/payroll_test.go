@@ -172,7 +172,11 @@ func TestWithoutATaxIDElectionsCannotLowerTheTax(t *testing.T) {
 	setDetails(t, l, "B", "filing_status=married")
 	wantText(t, payAndRemit(t, l, "2025-01-01"), "A 1200.00 0.00 0.00 1200.00; B 3000.00 50.00 0.00 2950.00")
 	setDetails(t, l, "B", "tax_id=")
-	wantText(t, payAndRemit(t, l, "2025-02-01"), "A 1200.00 0.00 0.00 1200.00; B 3000.00 190.13 0.00 2809.87")
+	wantText(t, payAndRemit(t, l, "2025-02-01"), "A 1200.00 0.00 0.00 1200.00; B 3000.00 50.00 0.00 2950.00")
+	for i, id := range []string{"none", "12-3", "000-00-0000"} {
+		setDetails(t, l, "B", "tax_id="+id)
+		wantText(t, payAndRemit(t, l, fmt.Sprintf("2025-0%d-01", 3+i)), "A 1200.00 0.00 0.00 1200.00; B 3000.00 190.13 0.00 2809.87")
+	}
 }
 
 func TestARemittanceWithAKeyIsAnsweredAgain(t *testing.T) {

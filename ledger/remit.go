@@ -236,6 +236,10 @@ func (m *remitter) take(due *projections.Unsent) error {
 	if err != nil {
 		return err
 	}
+	bad, err := m.store.badAccounts(m.books, due.Member)
+	if err != nil {
+		return err
+	}
 	var buffer [4]events.Money
 	nets := buffer[:0]
 	for i := range disbursals {
@@ -245,7 +249,8 @@ func (m *remitter) take(due *projections.Unsent) error {
 		if m.ByCheque || totals.Net.Sign() == 0 {
 			continue
 		}
-		if err := m.format.CheckCredit(creditOf(due.Member, details, disbursals[i].Rollover, totals.Net)); err != nil {
+		credit := creditOf(due.Member, details, disbursals[i].Rollover, totals.Net)
+		if err := cmp.Or(m.format.CheckCredit(credit), checkNotRefused(bad, credit.Account)); err != nil {
 			return fmt.Errorf("%w; %s%w", errNoAccount, rolloverPrefix(&disbursals[i]), err)
 		}
 	}

@@ -29,6 +29,8 @@ type (
 	LastPayment = payroll.LastPayment
 	// A BankTask is something that the bank has said, and that the office has yet to act on.
 	BankTask = payroll.Task
+	// A BadAccount is one that the bank has refused or corrected.
+	BadAccount = payroll.BadAccount
 	// A Benefit is what the books know of a member's account that bears on tax.
 	Benefit = payroll.Benefit
 	// An Instalment is what has been sent of a pension for one period.
@@ -80,6 +82,11 @@ func (p *Payroll) WasSent(payment events.Seq) bool { return p.register.WasSent(p
 // Unsent returns what a run of a day may send, by person, and says whom it must leave out.
 func (p *Payroll) Unsent(s *State, day events.Date, byCheque bool) ([]Unsent, []Notice) {
 	return p.register.Unsent(&s.books, day, byCheque)
+}
+
+// BadAccounts returns the accounts of a person that the bank has refused or corrected since any release.
+func (p *Payroll) BadAccounts(s *State, id events.MemberID) []BadAccount {
+	return p.register.BadAccounts(&s.books, id)
 }
 
 // Last returns what a person was last sent.

@@ -48,6 +48,18 @@ type Details struct {
 	RolloverAccount bank.Account
 }
 
+// noTaxID is the tax id of a payee who is known to have given none.
+const noTaxID = "none"
+
+// LacksTaxID reports whether the payee is known to have given no number that the United States
+// would accept. An empty tax id says nothing, since the office may keep those elsewhere.
+func (d *Details) LacksTaxID() bool {
+	const length = 9
+	digits := strings.ReplaceAll(strings.ReplaceAll(d.TaxID, "-", ""), " ", "")
+	isNumber := len(digits) == length && strings.Trim(digits, "0123456789") == "" && strings.Trim(digits, "0") != ""
+	return d.TaxID != "" && !isNumber
+}
+
 // A Deduction is taken from each pension payment. It has an amount or a rate.
 type Deduction struct {
 	Recipient string
@@ -61,6 +73,10 @@ type Update struct {
 	// Set has each new value under its column's name. An empty value clears the column.
 	Set  map[string]string `json:"set,omitzero"`
 	Line int               `json:"line,omitzero"` // in the file
+
+	// BlankTaxID says that the file has a column of tax ids, and none for this person. Someone
+	// who has no details yet is then taken to have given none.
+	BlankTaxID bool `json:"blank_tax_id,omitzero"`
 }
 
 // Apply returns the details as the update leaves them, or its faults.
@@ -70,6 +86,9 @@ func (u *Update) Apply(d Details) (Details, []events.Fault) {
 		faults = append(faults, events.Fault{Code: events.Malformed, Line: u.Line, Field: column, Message: err.Error()})
 	}
 	was := d
+	if u.BlankTaxID && d.ChangesFrom(new(Details)) == nil {
+		d.TaxID = noTaxID
+	}
 	known := 0
 	for i := range columns {
 		c := &columns[i]

@@ -2,6 +2,7 @@ package payee
 
 import (
 	"errors"
+	"slices"
 	"strings"
 
 	"github.com/fundledger/fundledger/events"
@@ -28,6 +29,7 @@ func Read(file *intake.File, currency string, options intake.Options) ([]Update,
 	if err != nil {
 		return nil, reading, err
 	}
+	hasTaxIDs := slices.ContainsFunc(rows, func(row fileRow) bool { return row.update.Set["tax_id"] != "" })
 	updates := make([]Update, len(rows))
 	for i := range rows {
 		row := &rows[i]
@@ -41,6 +43,7 @@ func Read(file *intake.File, currency string, options intake.Options) ([]Update,
 		}
 		updates[i] = row.update
 		updates[i].Line = lines[i]
+		updates[i].BlankTaxID = hasTaxIDs && row.update.Set["tax_id"] == ""
 	}
 	return updates, reading, nil
 }

@@ -166,7 +166,7 @@ func (s *payslip) codeOf(d tax.Distribution) string {
 
 // election is that of a payee who has given no form, if the payee has given no tax id.
 func (s *payslip) election() tax.Election {
-	if s.details.TaxID != "" {
+	if !s.details.LacksTaxID() {
 		return s.details.Election
 	}
 	election := tax.Election{Extra: s.details.Election.Extra}

@@ -23,9 +23,10 @@ type posted struct {
 	order *events.Event // if it sells units, so that only its strike says what it paid
 }
 
-// paysPerson reports whether an event takes money out of the plan for a person.
+// paysPerson reports whether an event takes money out of the plan for a person. What is
+// drawn from the forfeiture account pays the plan's own expenses.
 func paysPerson(r *events.Record) bool {
-	return r.Type.Has(events.PaysMember) && r.Member != "" && (r.Amount.Sign() > 0 || !r.Amount.Given())
+	return r.Type.Has(events.PaysMember) && r.Member != "" && r.Member != events.ForfeitureAccount && (r.Amount.Sign() > 0 || !r.Amount.Given())
 }
 
 func (f *follower) isToSend(r *events.Record) bool {

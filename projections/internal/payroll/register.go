@@ -46,6 +46,7 @@ type account struct {
 	oversent events.Money
 	returned []returned
 	stops    []stop
+	bad      []BadAccount
 
 	taxFacts
 	recovered   events.Money // after-tax money paid back from this account, also to survivors
@@ -187,7 +188,7 @@ func (f *follower) apply(r *events.Record) error {
 	case events.BankReturn:
 		return f.takeReturn(r)
 	case events.BankNotice:
-		f.takeNotice(r)
+		return f.takeNotice(r)
 	case events.TaskClosed:
 		f.notices = slices.DeleteFunc(f.notices, func(t Task) bool { return t.Seq == r.Payroll.Ends })
 	case events.TaxTable:

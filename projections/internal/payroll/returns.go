@@ -44,6 +44,9 @@ func (f *follower) takeReturn(r *events.Record) error {
 	if answer.Remedy != events.SendAgain {
 		a.stops = append(a.stops, stop{BankResponse: *answer, seq: r.Seq, date: r.Date})
 	}
+	if answer.Remedy == events.NewAccount {
+		a.noteBadAccount(r, payment)
+	}
 	f.observe(Returned, r, payment)
 	f.voidWhatIsNotDue(a, r)
 	return nil
@@ -109,11 +112,20 @@ func (f *follower) voidWhatIsNotDue(a *account, cause *events.Record) {
 	})
 }
 
-func (f *follower) takeNotice(r *events.Record) {
-	if answer := r.Payroll.Answer; answer.Remedy == events.ReviewByHand {
+func (f *follower) takeNotice(r *events.Record) error {
+	answer := r.Payroll.Answer
+	if answer.Remedy == events.DetailsUpdated {
+		payment, err := f.findBankPayment(answer.Payment, r)
+		if err != nil {
+			return err
+		}
+		f.account(r.Member).noteBadAccount(r, payment)
+	}
+	if answer.Remedy == events.ReviewByHand {
 		f.notices = append(f.notices, Task{
 			Seq: r.Seq, Date: r.Date, Member: books.Clone(r.Member), Remedy: answer.Remedy, Code: answer.Code, Reference: answer.Reference,
 			Amount: r.Amount, Action: fmt.Sprintf("%s; then run fundledger bank close %d --reason TEXT", r.Memo, r.Seq),
 		})
 	}
+	return nil
 }
