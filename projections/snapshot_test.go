@@ -18,7 +18,7 @@ import (
 )
 
 // These fields are caches, or say who may write to a slice.
-var notInSnapshots = strings.Fields("claimed owned ownsHoldings ownsAccounts service Growth assumedGrowth factors Basis atMarket Indexes index ownsSeries ownsIndex")
+var notInSnapshots = strings.Fields("claimed owned ownsHoldings ownsAccounts unshared service Growth assumedGrowth factors Basis atMarket Indexes index ownsSeries ownsIndex")
 
 // difference returns the path to a field in which two values differ. Reflection finds a
 // field that has been added to the books and not to the snapshot.

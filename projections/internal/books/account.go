@@ -156,7 +156,18 @@ func (f *Fund) edit(m membership.Index) *Account {
 	edited := *f.Account(m)
 	f.Accounts = append(f.Accounts, make([]*Account, max(int(m)+1-len(f.Accounts), 0))...)
 	f.Accounts[m] = &edited
+	f.unshared.add(m)
 	return &edited
+}
+
+// editInPlace is [Fund.edit] for the events that come every month, where a copy would cost more
+// than the work. It copies only an account that another state shares, so the caller must not be
+// holding the account as it was.
+func (f *Fund) editInPlace(m membership.Index) *Account {
+	if f.unshared.has(m) {
+		return f.Accounts[m]
+	}
+	return f.edit(m)
 }
 
 // EditAccount changes a member's account, in a fund that no other state shares.

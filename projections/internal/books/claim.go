@@ -149,7 +149,7 @@ func Lesser[Kind any](a, b events.Number[Kind]) events.Number[Kind] {
 // payInstalment adds a payment, or with a count of −1 takes one back. It returns the
 // entitlement if that makes the instalment paid or unpaid, and otherwise nothing.
 func (p *Period) payInstalment(m, payee membership.Index, i paydays.Instalment, count int32, paid events.Money) (due PaymentDue) {
-	c := p.edit(m).editClaim(payee)
+	c := p.editInPlace(m).editClaim(payee)
 	p.countDue(m, c)
 	before := c.Covered.Count(i)
 	if before+count >= 0 {

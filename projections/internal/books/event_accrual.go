@@ -65,7 +65,11 @@ func (p *Period) takeAccrual(e *Entry) error {
 		p.Cost = p.Cost.Add(cost)
 	}
 	p.Today.owed = p.Today.owed.Add(cost)
-	p.MoveGuarantee(e.Member, Guarantee{accrued: e.Amount})
+	if e.Amount.Sign() != 0 {
+		a := p.editInPlace(e.Member)
+		a.Guarantee = a.Guarantee.plus(Guarantee{accrued: e.Amount})
+		p.recordPensionAmount(e.Member)
+	}
 	p.addToPension(e.Member, units, cost)
 	p.noteNewUnits(e.Member)
 	if p.observesMoves() {

@@ -3,6 +3,7 @@ package books
 import (
 	"cmp"
 	"slices"
+	"sort"
 
 	"github.com/fundledger/fundledger/events"
 	"github.com/fundledger/fundledger/projections/internal/membership"
@@ -52,6 +53,7 @@ type Fund struct {
 
 	Accounts       []*Account // by member
 	ownsAccounts   bool
+	unshared       memberSet // whose accounts have been copied since the last fork
 	HasPensions    bool
 	basisSince     events.Date
 	DeathsToSettle sharedlist.List[membership.Index] // whose deaths may not be in their accounts yet
@@ -112,6 +114,7 @@ func (f *Fund) Fork() *Fund {
 	forked := *f
 	forked.ownsHoldings = false
 	forked.ownsAccounts = false
+	forked.unshared = nil
 	forked.Sources = f.forkSources()
 	forked.Open = slices.Clone(f.Open)
 	return &forked
@@ -157,8 +160,9 @@ func (f *Fund) MoveMoney(change events.Money) {
 
 // StrikesFrom returns the closed periods from the one that holds the day.
 func (f *Fund) StrikesFrom(day events.Date) []ClosedPeriod {
-	at, _ := slices.BinarySearchFunc(f.Strikes.Items, day, func(s ClosedPeriod, day events.Date) int { return cmp.Compare(s.Date, day) })
-	return f.Strikes.Items[at:]
+	strikes := f.Strikes.Items
+	at := sort.Search(len(strikes), func(i int) bool { return strikes[i].Date >= day }) // by index, since a period is large to copy
+	return strikes[at:]
 }
 
 // EffectiveDay returns the day on which an event took effect: its own date, or
