@@ -199,24 +199,29 @@ func (p *Period) moveOwnUnits(m membership.Index, change events.Units) error {
 		change = Scaled(a.own, precise.Of(a.Continuing), p.Terms.UnitPlaces).Sub(p.Holding(m))
 	}
 	err := p.MoveHolding(m, change)
-	p.recordPensionAmount(m)
+	if p.Account(m).Pension != nil {
+		p.recordPensionAmount(m, p.edit(m))
+	}
 	return err
 }
 
 // MoveGuarantee changes a member's guarantee, and the pension with it.
 func (p *Period) MoveGuarantee(m membership.Index, change Guarantee) {
 	if !change.isNothing() {
-		a := p.edit(m)
-		a.Guarantee = a.Guarantee.plus(change)
-		p.recordPensionAmount(m)
+		p.addGuarantee(m, p.edit(m), change)
 	}
 }
 
-func (p *Period) recordPensionAmount(m membership.Index) {
-	if p.Account(m).Pension == nil {
-		return
+// addGuarantee changes a member's account, which is being edited.
+func (p *Period) addGuarantee(m membership.Index, a *Account, change Guarantee) {
+	a.Guarantee = a.Guarantee.plus(change)
+	if a.Pension != nil {
+		p.recordPensionAmount(m, a)
 	}
-	a := p.edit(m)
+}
+
+// recordPensionAmount notes what a pension is from now on, in an account that is being edited.
+func (p *Period) recordPensionAmount(m membership.Index, a *Account) {
 	resized := *a.Pension
 	latest := resized.amounts
 	switch {

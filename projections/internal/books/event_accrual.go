@@ -66,9 +66,7 @@ func (p *Period) takeAccrual(e *Entry) error {
 	}
 	p.Today.owed = p.Today.owed.Add(cost)
 	if e.Amount.Sign() != 0 {
-		a := p.editInPlace(e.Member)
-		a.Guarantee = a.Guarantee.plus(Guarantee{accrued: e.Amount})
-		p.recordPensionAmount(e.Member)
+		p.addGuarantee(e.Member, p.editInPlace(e.Member), Guarantee{accrued: e.Amount})
 	}
 	p.addToPension(e.Member, units, cost)
 	p.noteNewUnits(e.Member)
