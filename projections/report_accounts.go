@@ -77,7 +77,7 @@ func appendAccounts(accounts []Account, p *books.Period, m membership.Index, day
 			Units:       part.Units.Show(t.UnitPlaces),
 			Value:       p.Worth(part.Units),
 			VestedShare: share.Show(sharePlaces),
-			VestedValue: p.Worth(p.VestedUnits(&part, share)),
+			VestedValue: p.Worth(p.VestedUnits(m, &part, share)),
 		}
 		if source := t.Accounts.Source(row.Source); source != nil {
 			row.Tax = source.Tax

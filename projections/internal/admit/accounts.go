@@ -151,6 +151,19 @@ func (a *admitter) refuseNew(problems []books.Problem) {
 	}
 }
 
+// keepHeldSavings refuses to sell savings for a member who is on hold, since a court may yet give them to another.
+func (a *admitter) keepHeldSavings() {
+	for r, e := range a.withEvents(a.accepted) {
+		if e.Type != events.Disbursement || e.Member == "" || r.late || a.books.Rules == 1 {
+			continue
+		}
+		f := a.books.Fund(e.Fund)
+		if (f == nil || f.Terms.Accumulates()) && e.Amount.Sign() >= 0 && a.books.Members.HeldOn(a.books.Members.IndexOf(e.Member), e.Date) {
+			a.refuse(r, books.FaultAt(e, events.WrongStatus, events.FieldMember, "is on hold on %v, so their savings cannot be paid out; post a release first", e.Date))
+		}
+	}
+}
+
 // warnOfUndivided names the openings that give savings no source, in a plan that has sources.
 func (a *admitter) warnOfUndivided() {
 	count := 0

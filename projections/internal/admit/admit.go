@@ -214,6 +214,7 @@ func (a *admitter) takeEvents() {
 		}
 	}
 	a.warnOfShares()
+	a.keepHeldSavings()
 	a.warnOfUndivided()
 	if a.books.Rules == 1 {
 		a.checkRetractions()

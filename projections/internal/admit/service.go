@@ -1,12 +1,14 @@
 package admit
 
 import (
+	"fmt"
 	"slices"
 	"strings"
 
 	"github.com/fundledger/fundledger/events"
 	"github.com/fundledger/fundledger/projections/internal/books"
 	"github.com/fundledger/fundledger/projections/internal/membership"
+	"github.com/fundledger/fundledger/projections/internal/precise"
 	"github.com/fundledger/fundledger/projections/internal/vesting"
 )
 
@@ -14,6 +16,9 @@ var (
 	hoursInYear, _    = events.ParseDecimal("8784")
 	longestService, _ = events.ParseMoney("80")
 )
+
+// longestPayPeriod is how many days after the work its hours may be dated without remark.
+const longestPayPeriod = 31
 
 // screenEmployer refuses an employer that the plan does not name, if it names any.
 func (a *admitter) screenEmployer(r *row) {
@@ -62,6 +67,7 @@ func (a *admitter) checkService() {
 			refused[e.Member] = true
 			a.refuse(r, fault)
 		}
+		a.warnOfUnlikelyHours(r, e, rules)
 	}
 }
 
@@ -79,12 +85,43 @@ func (a *admitter) serviceFault(e *events.Event, rules *vesting.Rules) (fault ev
 		return books.FaultAt(e, events.AfterDeath, events.FieldMember, "died on %v; correct the date, or if the death is a mistake reverse event %d", person.Died, person.Death), true
 	case e.Type == events.Leave && e.Employer != "" && len(person.EmployersOn(e.Date)) > 0 && !slices.ContainsFunc(person.Employment, hiredThere):
 		return books.FaultAt(e, events.WrongStatus, events.FieldEmployer, "member %s works for %q on that date; name that employer, or none", e.Member, person.EmployersOn(e.Date)), true
+	case e.Type == events.PriorService && priorServicesOn(person, e.Date) > 1:
+		return books.FaultAt(e, events.WrongStatus, events.FieldDate, "member %s already has prior service at this date; correct that event, or leave this one out", e.Member), true
 	case e.Hours.Given() && rules.HoursIn(person, e.Date).Cmp(hoursInYear) > 0:
 		return books.FaultAt(e, events.Malformed, events.FieldHours, "would give member %s %v hours in one plan year, which has at most %v; check the figure, and that it is not a total to date",
 			e.Member, rules.HoursIn(person, e.Date).Show(0), hoursInYear), true
 	default:
 		return fault, false
 	}
+}
+
+// priorServicesOn counts the events of a date that bring years in, and have not been reversed.
+func priorServicesOn(person *membership.Person, day events.Date) (count int) {
+	for credit := person.Credits; credit != nil; credit = credit.Earlier {
+		if credit.Type == events.PriorService && credit.Date == day {
+			count += credit.Amount.Sign()
+		}
+	}
+	return count
+}
+
+// warnOfUnlikelyHours notices hours that count towards vesting, though their date is probably wrong.
+func (a *admitter) warnOfUnlikelyHours(r *row, e *events.Event, rules *vesting.Rules) {
+	if e.Type != events.Hours || e.Hours.Sign() == 0 {
+		return
+	}
+	notice := books.Notice{Kind: books.Incomplete, Date: e.Date, Member: e.Member}
+	left := a.books.Members.Person(a.books.Members.IndexOf(e.Member)).LeftBy(e.Date).Date
+	days := e.Date - rules.YearStart.In(vesting.PlanYear(rules.YearStart, e.Date)) + 1 + longestPayPeriod
+	switch {
+	case left != 0 && e.Date > left+longestPayPeriod:
+		notice.Message = fmt.Sprintf("event %d gives hours to a member who left on %v, and they count as service; post a hire, or correct the date", r.seq, left)
+	case precise.Of(e.Hours).Cmp(precise.Int(24*int64(days))) > 0:
+		notice.Message = fmt.Sprintf("event %d gives %v hours, which is more than its plan year has had so far; date hours at the end of their period", r.seq, e.Hours.Show(0))
+	default:
+		return
+	}
+	a.note(notice)
 }
 
 // screenLateService asks a reason of service that turns out to change a closed period. Most comes after a strike, and changes nothing.

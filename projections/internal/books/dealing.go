@@ -145,6 +145,10 @@ func (p *Period) sell(order *Entry) error {
 		p.lapse(order, err)
 		return nil
 	}
+	if !order.Late && p.hasOnlyUndividedFor(order) {
+		p.refuseIfNew(order, events.TooFewUnits, "member %s has no units in source %s in fund %s, but has undivided ones; leave source empty, or post an assignment first",
+			p.Members.ID(m), p.SourceName(order.Source), p.Terms.ID)
+	}
 	byShare := order.Carried.Sign() != 0
 	switch {
 	case transfers && order.Pension.share.Given():

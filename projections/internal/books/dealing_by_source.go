@@ -35,10 +35,21 @@ func (p *Period) offered(sale *Entry) (parts []Part, units []events.Units) {
 		parts = p.Parts(sale.Member)
 		units = unitsOf(parts)
 	}
-	if source := p.inForce(sale.Source); source != Undivided {
+	switch source := p.inForce(sale.Source); {
+	case p.hasOnlyUndividedFor(sale):
+		return parts[:1], units[:1]
+	case source != Undivided:
 		return parts[source : source+1], units[source : source+1]
+	default:
+		return parts, units
 	}
-	return parts, units
+}
+
+// hasOnlyUndividedFor reports whether a sale names an empty source, while the member has undivided units.
+// Such a sale is refused when it is new. One that was waiting when the plan adopted sources takes those units.
+func (p *Period) hasOnlyUndividedFor(sale *Entry) bool {
+	source := p.inForce(sale.Source)
+	return source != Undivided && p.UnitsOfSource(sale.Member, source).Sign() == 0 && p.UnitsOfSource(sale.Member, Undivided).Sign() > 0
 }
 
 // available returns the units that a sale may take.

@@ -161,7 +161,7 @@ func (p *Period) startPension(seq events.Seq, m membership.Index, started *Pensi
 	c, err := p.conversionTo(m, p.Account(m), started)
 	if err == nil && c.ratio.Sign() != 0 && p.Terms.Vests() {
 		p.useVesting(m, p.Today.Date)
-		err = p.forfeit(m, OnRetirement, membership.Employment{Seq: seq}, p.Today.Date)
+		err = p.measureForfeiture(m, OnRetirement, membership.Employment{Seq: seq}, p.Today.Date).take()
 	}
 	own := p.OwnUnits(m)
 	switch {

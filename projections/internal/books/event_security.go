@@ -15,6 +15,7 @@ import (
 // Link lets each fund see the book of securities and the other funds. It follows any change of
 // those pointers. A frozen fund keeps the book that it had.
 func (s *State) Link() {
+	s.LinkAccounts()
 	for _, f := range s.Funds {
 		f.siblings = s.Funds
 		if !f.frozen {

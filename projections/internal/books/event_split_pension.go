@@ -22,6 +22,7 @@ func (p *Period) splitPension(order *Entry, asked events.Units) error {
 		p.refuseIfNew(order, events.TooFewUnits, "member %s now has only %v vested units of fund %s; split no more than there is",
 			p.Members.ID(m), units.Show(p.Terms.UnitPlaces), p.Terms.ID)
 	}
+	p.keepEarlierOrders(order, part.Units.Sub(units))
 	ratio, started, err := p.priceSplit(order, units)
 	if err != nil {
 		p.refuseIfNew(order, FaultsOf(err)[0].Code, "%s", FaultsOf(err)[0].Message)
@@ -50,6 +51,24 @@ func (p *Period) splitPension(order *Entry, asked events.Units) error {
 	p.editRights(to, func(r *Rights) { r.AfterTax = Plain(r.AfterTax.Add(afterTax)) })
 	p.reviewIfLeaver(m, p.End)
 	return p.reassign(order, to, Part{Units: received, VestingBasis: p.outrightPension(to, received)})
+}
+
+// keepEarlierOrders objects to a split that would lower what an earlier one shares, by leaving the member too few units.
+func (p *Period) keepEarlierOrders(order *Entry, left events.Units) {
+	var promised events.Money
+	for _, payee := range p.Account(order.Member).Rights.OrNone().Payees {
+		for _, shared := range payee.Shared {
+			if p.Members.DiedBy(payee.Member, p.End) != 0 || shared.From > order.Pension.Date {
+				continue
+			}
+			promised = promised.Add(shared.Amount)
+			if shared.Share.Sign() > 0 || promised.Cmp(p.Worth(left)) > 0 {
+				p.refuseIfNew(order, events.WrongStatus, "would lower the payments that member %s shares with %s under an earlier split; take less, or give this one the form shared too",
+					p.Members.ID(order.Member), payee.ID)
+				return
+			}
+		}
+	}
 }
 
 // priceSplit returns the other person's units for each of the member's, and any pension that starts with them. It changes nothing.

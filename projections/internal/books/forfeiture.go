@@ -79,19 +79,21 @@ func (r *reviewer) forfeit(m membership.Index) error {
 	if paidOut && slices.ContainsFunc(r.others, func(p *Period) bool { return p.hasUnvested(m, r.day) }) {
 		r.askOthers(m)
 	}
+	var due []forfeiting // all are measured first, since one fund's vested units can depend on another's
 	for _, p := range r.struck {
-		var err error
 		switch {
 		case longAway:
-			err = p.forfeit(m, AfterBreaks, left, r.day)
+			due = append(due, p.measureForfeiture(m, AfterBreaks, left, r.day))
 		case service.LongBreak > p.previousStrike(): // the member has come back since, within this period
-			err = p.forfeit(m, AfterBreaks, person.LeftBy(service.LongBreak), service.LongBreak)
+			due = append(due, p.measureForfeiture(m, AfterBreaks, person.LeftBy(service.LongBreak), service.LongBreak))
 		case paidOut:
-			err = p.forfeit(m, OnPayout, left, r.day)
+			due = append(due, p.measureForfeiture(m, OnPayout, left, r.day))
 		case left.Date != 0 && p.hasUnvested(m, r.day):
 			p.reviewOn(m, p.Terms.nextBreak(left.Date, r.day))
 		}
-		if err != nil {
+	}
+	for _, forfeiture := range due {
+		if err := forfeiture.take(); err != nil {
 			return err
 		}
 	}
@@ -135,27 +137,50 @@ func (p *Period) hasUnvested(m membership.Index, day events.Date) bool {
 	return p.VestedHolding(m, day).Cmp(p.OwnUnits(m)) < 0
 }
 
-// forfeit takes what is not vested at the close of a day, and vests the rest outright. Savings go
-// to the forfeiture account. A pension's reserve is released, as after a death, by the next valuation.
-func (p *Period) forfeit(m membership.Index, reason ForfeitureReason, cause membership.Employment, day events.Date) error {
+// A forfeiting is a forfeiture that has been measured, and is yet to be taken.
+type forfeiting struct {
+	period *Period
+	member membership.Index
+	reason ForfeitureReason
+	cause  membership.Employment
+	parts  []Part
+	vested []events.Units
+}
+
+// measureForfeiture finds what is vested at the close of a day. Rounding can leave less than a cent of that after a payout, which goes with the rest.
+func (p *Period) measureForfeiture(m membership.Index, reason ForfeitureReason, cause membership.Employment, day events.Date) forfeiting {
 	parts, vested := p.vestedParts(m, day)
+	for i := range parts {
+		payable, _ := p.Terms.MoneyPaidOut(vested[i], p.Value) // as in Worth
+		if reason == OnPayout && payable.Sign() == 0 && vested[i].Cmp(parts[i].Units) < 0 {
+			vested[i] = events.Units{}
+		}
+	}
+	return forfeiting{p, m, reason, cause, parts, vested}
+}
+
+// take removes the unvested units, and vests the rest outright. Savings go to the
+// forfeiture account. A pension's reserve is released, as after a death, by the next valuation.
+func (f forfeiting) take() error {
+	p := f.period
+	m := f.member
 	var changes []Part
 	var lost events.Units
-	for i, part := range parts {
-		units := part.Units.Sub(vested[i])
+	for i, part := range f.parts {
+		units := part.Units.Sub(f.vested[i])
 		if units.Sign() <= 0 {
 			continue
 		}
 		change := p.Terms.portion(part, units).neg()
-		change.VestingBasis = VestingBasis{vested[i].Sub(part.Outright), part.Drawn.Neg(), part.DrawnUnits.Neg()}
+		change.VestingBasis = VestingBasis{f.vested[i].Sub(part.Outright), part.Drawn.Neg(), part.DrawnUnits.Neg()}
 		givenUp := p.Account(m).Guarantee.Times(precise.Of(units).Quo(precise.Of(part.Units)))
 		record := Forfeiture{
 			Date:      p.Today.Date,
 			Source:    p.SourceName(part.Source),
 			Units:     Plain(units),
 			Amount:    Plain(p.Worth(units)),
-			Reason:    reason,
-			Left:      cause.Date,
+			Reason:    f.reason,
+			Left:      f.cause.Date,
 			PaidIn:    Plain(change.PaidIn.Neg()),
 			Drawn:     Plain(part.Drawn),
 			Guarantee: givenUp.state(),
@@ -168,8 +193,8 @@ func (p *Period) forfeit(m membership.Index, reason ForfeitureReason, cause memb
 	if changes == nil {
 		return nil
 	}
-	e := &Entry{Seq: cause.Seq, Member: m}
-	p.Notify(Forfeited, e, "%v unvested units worth %v are forfeited (%s)", lost.Show(p.Terms.UnitPlaces), p.Worth(lost), reason)
+	e := &Entry{Seq: f.cause.Seq, Member: m}
+	p.Notify(Forfeited, e, "%v unvested units worth %v are forfeited (%s)", lost.Show(p.Terms.UnitPlaces), p.Worth(lost), f.reason)
 	if !p.Terms.Accumulates() {
 		return p.changePension(e, changes[0])
 	}

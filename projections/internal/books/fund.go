@@ -25,6 +25,7 @@ type Fund struct {
 	// See [State.Link]. A part of a fund has neither.
 	securities *securities.Book
 	siblings   []*Fund
+	peers      []*Fund // see [State.LinkAccounts]
 
 	// frozen is set in an as-of view once the fund is struck after that date.
 	// Later events cannot change the view, so the fund ignores them.

@@ -64,6 +64,9 @@ func (p *Period) appendHolding(stakes []Stake, m membership.Index, usualFactor p
 	if !valued {
 		size.Units = p.Holding(m) // after a death, only the share that continues
 		factor = usualFactor
+		if a.Died == 0 { // the pension may have popped up, which only a basis's factor allows for
+			size.Units = p.Terms.ShareOf(size.Units, a.ShareOn(p.Now()))
+		}
 	}
 	pension := precise.Of(size.Units).Mul(p.ExactValue)
 	if !p.Terms.poolPays() { // a pool pays for a guarantee as it goes, and holds no reserve for it
@@ -72,12 +75,28 @@ func (p *Period) appendHolding(stakes []Stake, m membership.Index, usualFactor p
 	holders := heirs{{Member: m}}
 	if a.Died != 0 {
 		holders = p.pensionHeirs(m, p.Now())
+	} else if a.SharesPayments(membership.None) {
+		holders = p.sharers(m)
 	}
 	stakes = holders.appendShares(stakes, InUnits, pension.Mul(factor))
 	if p.Terms.Yearly() || p.Terms.poolPays() {
 		stakes = holders.appendShares(stakes, AsPaid, p.worthAsPaid(size, factor))
 	}
 	return stakes
+}
+
+// sharers returns a living member and those who share the pension, each with their part of it.
+func (p *Period) sharers(m membership.Index) (holders heirs) {
+	whole := PaymentDue{Day: p.Now(), Amount: p.pensionOn(m, p.Now(), false)}
+	if whole.Amount.Sign() == 0 {
+		return heirs{{Member: m}}
+	}
+	for _, person := range p.Account(m).payeesInLife(m) {
+		if part := p.SharedPart(m, person, whole).Amount; part.Sign() > 0 {
+			holders = append(holders, membership.Beneficiary{Member: person, Share: proRata(Whole, part, whole.Amount, events.MaxPlaces)})
+		}
+	}
+	return holders
 }
 
 // worthAsPaid values a pension at the latest pension value that is known. A shore-up ends

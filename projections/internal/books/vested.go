@@ -108,14 +108,17 @@ func sameAccountTerms(a, b *events.AccountTerms) bool {
 	return a == b || a != nil && b != nil && a.Service == b.Service && slices.Equal(a.Sources, b.Sources)
 }
 
-// VestedUnits returns how many units of a part are vested at a share.
-func (p *Period) VestedUnits(part *Part, share events.Decimal) events.Units {
+// VestedUnits returns how many units of a member's part are vested at a share.
+func (p *Period) VestedUnits(m membership.Index, part *Part, share events.Decimal) events.Units {
 	if share.Cmp(Whole) == 0 {
 		return part.Units
 	}
 	drawn := precise.Of(part.DrawnUnits)
 	if source := p.Terms.Accounts.Source(p.SourceName(part.Source)); source != nil && source.AfterPayout == events.PlainFormula {
 		drawn = precise.Of(part.Drawn).Quo(precise.Of(p.Value))
+		if overdrawn := p.overdrawnElsewhere(m, part.Source, share); overdrawn.Sign() > 0 { // as the payout that would lower it as much
+			drawn = drawn.Add(overdrawn.Quo(precise.Of(p.Value)).Quo(precise.Of(Whole.Sub(share))))
+		}
 	}
 	outright := Lesser(part.Outright, part.Units)
 	return outright.Add(vesting.Units(share, part.Units.Sub(outright), drawn, p.Terms.UnitPlaces))
@@ -127,7 +130,7 @@ func (p *Period) vestedParts(m membership.Index, day events.Date) (parts []Part,
 	vested = make([]events.Units, len(parts))
 	for i := range parts {
 		if parts[i].Units.Sign() != 0 {
-			vested[i] = p.VestedUnits(&parts[i], p.VestedShare(m, parts[i].Source, day))
+			vested[i] = p.VestedUnits(m, &parts[i], p.VestedShare(m, parts[i].Source, day))
 		}
 	}
 	return parts, vested

@@ -164,9 +164,12 @@ func (o *office) figuresOf(books *projections.State) (map[figureKey]int64, error
 	}
 	for _, p := range pensions {
 		key := figureKey{p.Fund, p.Member, "pension"}
-		if p.Reserve.Given() {
+		switch {
+		case p.FromMember != "" && books.Plan().Basis != nil: // its reserve is in the member's row
+			figures[figureKey{p.Fund, p.FromMember, "pension"}] -= cents(p.Unpaid)
+		case p.Reserve.Given():
 			figures[key] += cents(p.Reserve.Sub(p.Unpaid))
-		} else {
+		default:
 			figures[key] += cents(p.Pension) // without a basis, the reports know no more
 		}
 	}

@@ -138,6 +138,9 @@ func (o *office) send(due *projections.Unsent, day events.Date) {
 // checkPayroll demands that each person's payments which stand are with them, with the tax office or
 // still owed, to the cent. A payroll that follows the whole log at once must say the same.
 func (o *office) checkPayroll() error {
+	if o.books.Payer() == nil { // a scripted plan has no bank
+		return nil
+	}
 	var afresh projections.Payroll
 	if err := cmp.Or(o.catchUpBank(), o.followPayroll(&afresh, nil)); err != nil {
 		return err

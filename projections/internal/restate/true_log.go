@@ -120,10 +120,14 @@ func (w *trueLog) write(filed []events.Record) {
 }
 
 func filingDate(record *events.Record) events.Date {
-	if record.Type.Has(events.AboutMember) {
+	switch {
+	case record.Type.Has(events.AboutMember):
 		return 0
+	case books.IsValuedEarlier(&record.Event): // a split notes its units on the day after
+		return record.ValuedOn + 1
+	default:
+		return record.Date
 	}
-	return record.Date
 }
 
 func (w *trueLog) amend(t *books.Terms, date events.Date) {

@@ -102,6 +102,7 @@ func OfMembers(actual *Actual, members []membership.Index, people []*membership.
 		r.Books.Funds[i] = books.NewPart(f)
 		r.Books.Funds[i].RepeatValuation()
 	}
+	r.Books.LinkAccounts()
 	for _, m := range members {
 		r.include(m)
 	}

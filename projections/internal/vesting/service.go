@@ -98,12 +98,14 @@ func (r *Rules) creditsOf(person *membership.Person, day events.Date) credits {
 			prior[credit.Date] = prior[credit.Date].Add(credit.Amount)
 		}
 	}
-	for date, years := range prior { // a sum and a maximum, so the order does not matter
-		if years.Sign() != 0 {
-			c.prior = c.prior.Add(years)
-			c.priorTo = max(c.priorTo, date)
-			c.firstYear = min(c.firstYear, PlanYear(r.YearStart, date))
+	for date, years := range prior { // the latest stands, so the order does not matter
+		if years.Sign() != 0 && date > c.priorTo {
+			c.prior = years
+			c.priorTo = date
 		}
+	}
+	if c.priorTo != 0 {
+		c.firstYear = PlanYear(r.YearStart, c.priorTo)
 	}
 	for year, hours := range c.worked {
 		if hours.Sign() != 0 {
