@@ -60,6 +60,9 @@ func Make(s *books.State, date events.Date, fund events.FundID, log truehistory.
 			return nil, nil, err
 		}
 	}
+	if len(r.events) == 0 {
+		return nil, r.notices, nil
+	}
 	slices.SortStableFunc(r.events, func(a, b events.Event) int {
 		return cmp.Or(cmp.Compare(a.Fund, b.Fund), cmp.Compare(a.Member, b.Member), cmp.Compare(cmp.Or(a.Due, a.Date), cmp.Or(b.Due, b.Date)))
 	})
