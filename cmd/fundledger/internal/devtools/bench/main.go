@@ -24,6 +24,7 @@ var jobs = []struct {
 }{
 	{"post", (*bench).post}, {"replay", (*bench).replay}, {"hledger", (*bench).hledger}, {"clients", (*bench).clients},
 	{"cold", (*bench).cold}, {"growth", (*bench).growth}, {"pensioners", (*bench).pensioners}, {"console", (*bench).console},
+	{"whole", (*bench).whole},
 	{"sources", (*bench).sources},
 	{"remit", (*bench).remit},
 }
