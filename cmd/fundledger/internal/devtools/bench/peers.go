@@ -14,7 +14,7 @@ import (
 
 func (b *bench) sqlite(script string) run {
 	command := exec.CommandContext(b.ctx, "sqlite3", "-bail", b.path("peer.db"))
-	command.Stdin = strings.NewReader("pragma synchronous=full; pragma cache_size=-262144;\n" + script)
+	command.Stdin = strings.NewReader("pragma synchronous=full;\n" + script)
 	return finish(command)
 }
 
@@ -42,7 +42,9 @@ func (b *bench) pricedPayroll() string {
 func (b *bench) sqliteImport() run {
 	b.remove("peer.db")
 	// Its .import makes no NULL, so the few rows without a ref are left out of the index.
-	return b.sqlite(fmt.Sprintf(`create table events(type text, date text, fund text, member text, amount real, ref text, price real);
+	// The large cache is for the index alone. A sum is quicker with the default one.
+	return b.sqlite(fmt.Sprintf(`pragma cache_size=-262144;
+create table events(type text, date text, fund text, member text, amount real, ref text, price real);
 create unique index refs on events(ref) where ref <> '';
 .import --csv --skip 1 %q events`, b.pricedPayroll()))
 }
