@@ -17,6 +17,7 @@ import (
 // line shows how long the command has run, so no command needs to do anything to have one.
 type progress struct {
 	terminal *os.File // nil if there is none
+	began    time.Time
 
 	mutex   sync.Mutex
 	drawn   time.Time // when the line last changed
@@ -27,7 +28,7 @@ type progress struct {
 
 func newProgress(to *os.File) *progress {
 	const quietStart = 300 * time.Millisecond
-	p := &progress{drawn: time.Now(), quiet: time.Now().Add(quietStart)}
+	p := &progress{began: time.Now(), drawn: time.Now(), quiet: time.Now().Add(quietStart)}
 	if isTerminal(to) {
 		p.terminal = to
 	}
@@ -52,12 +53,11 @@ func (p *progress) keepTime(command string) {
 	if p.terminal == nil {
 		return
 	}
-	began := time.Now()
 	go func() {
 		for range time.Tick(100 * time.Millisecond) {
 			p.mutex.Lock()
 			if !p.timeOff && time.Since(p.drawn) >= time.Second {
-				p.draw(fmt.Sprintf("%s: working (%d s)", command, time.Since(began)/time.Second))
+				p.draw(fmt.Sprintf("%s: working (%d s)", command, time.Since(p.began)/time.Second))
 			}
 			p.mutex.Unlock()
 		}
