@@ -51,6 +51,7 @@ const (
 	MissingPrice    Code = "missing_price"    // a security has no price, or its currency no rate
 	StalePrice      Code = "stale_price"      // a price or a rate is too old
 	StalePositions  Code = "stale_positions"  // the positions are
+	FeesUnsettled   Code = "fees_unsettled"   // last month's fees may still be in the market value
 	PriceJump       Code = "price_jump"       // a price or a rate moves too far
 	SourcesDiffer   Code = "sources_differ"   // two prices of one day disagree
 	TotalDiffers    Code = "total_differs"    // the positions miss the custodian's own value

@@ -143,11 +143,13 @@ func (c *commit) admitBatch(r *request) (Receipt, error) {
 	switch need := approvalNeeded(c.head.State, admission); {
 	case need == nil:
 	case r.approvedBy != "":
-		if err := r.checkGrounds(need); err != nil {
+		if err := cmp.Or(r.checkGrounds(need), c.checkReleaser(r, admission.Values)); err != nil {
 			return Receipt{}, err
 		}
 	case r.dryRun:
 		receipt.Needs = need.Why
+	case slices.Contains(need.Why, events.UnitValues):
+		return c.holdForRelease(r, need, admission.Values)
 	default:
 		return c.holdForApproval(r, need, admission.Values)
 	}
@@ -155,7 +157,11 @@ func (c *commit) admitBatch(r *request) (Receipt, error) {
 	if err != nil {
 		return Receipt{}, err
 	}
-	receipt.Notices = append(receipt.Notices, closed...)
+	resent, err := c.noteResentPositions(admission)
+	if err != nil {
+		return Receipt{}, err
+	}
+	receipt.Notices = slices.Concat(receipt.Notices, closed, resent)
 	if admission.Deaths > 0 {
 		receipt.Deaths, err = deathsIn(admission, c.lastDayOf(admission), c.history.Naming)
 		if err != nil {

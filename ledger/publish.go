@@ -53,10 +53,8 @@ func (l *Ledger) StrikeDue(ctx context.Context, due Due) (Publication, error) {
 	plan := books.Plan()
 	needsRelease := func(fund events.FundID) bool { return plan.Schedule(fund).NeedsRelease }
 	for _, date := range slices.Sorted(maps.Keys(calendar)) {
-		if due.Unattended {
-			if err := p.holdForFiles(ctx, l, date, calendar[date]); err != nil {
-				return p, err
-			}
+		if err := p.holdForFiles(ctx, l, date, calendar[date], due.Unattended); err != nil {
+			return p, err
 		}
 		// A batch waits whole, so the funds that need a release go last and on their own.
 		free := slices.DeleteFunc(slices.Clone(calendar[date]), needsRelease)
@@ -169,7 +167,7 @@ func (p *Publication) strike(ctx context.Context, l *Ledger, date events.Date, f
 		if batch.Events == nil {
 			return nil
 		}
-		receipt, err := l.Post(ctx, batch)
+		receipt, err := l.submit(ctx, &request{instruction: instruction{Batch: batch}, due: true})
 		refusal, refused := errors.AsType[*events.Refusal](err)
 		if receipt.Waits() {
 			p.holdAll(&batch, &receipt)
@@ -184,6 +182,12 @@ func (p *Publication) strike(ctx context.Context, l *Ledger, date events.Date, f
 			}
 			p.Notices = append(p.Notices, receipt.Notices...)
 			return err
+		}
+		if refusal.Faults[0].Code == events.NeedsApproval {
+			for _, e := range batch.Events {
+				p.Held = append(p.Held, HeldStrike{Fund: e.Fund, Date: date, Faults: refusal.Faults})
+			}
+			return nil
 		}
 		line := refusal.Faults[0].Line
 		if line == 0 {

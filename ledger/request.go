@@ -58,6 +58,7 @@ type request struct {
 	caller     Caller
 	creating   bool // this must be the ledger's first write
 	dryRun     bool
+	due        bool // these are strikes that the schedule asks for, and no person has
 	approvedBy string
 	heldAt     events.Seq // the request for approval, if there was one
 	heldFor    []events.Ground

@@ -16,6 +16,8 @@ type Admission struct {
 	Deaths   int // death events
 	Skipped  int // strikes and terms that were in force already
 
+	FurtherPositions []FundDay // days that had positions, and to which the batch adds
+
 	Milestones []Snapshot // as [Fold.Milestone] would give them
 
 	batch admit.Admission
@@ -29,6 +31,8 @@ func (s *State) Admit(p Proposal) (*Admission, error) {
 		return nil, err
 	}
 	admission := &Admission{
+		FurtherPositions: batch.FurtherPositions,
+
 		State:    stateOf(batch.State),
 		Values:   batch.Values,
 		Notices:  batch.Notices,

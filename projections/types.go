@@ -34,6 +34,8 @@ type (
 	History = truehistory.Log
 	// A CutOff is how the clock stands for a fund that has one.
 	CutOff = admit.CutOff
+	// A FundDay names one fund's day.
+	FundDay = admit.FundDay
 	// A Restatement is what the books would say had every event come on time, and no
 	// reversed one at all.
 	Restatement = restate.Restatement
@@ -48,6 +50,7 @@ const (
 	Shortfall     = books.Shortfall     // a member had less than was asked for
 	SponsorCost   = books.SponsorCost   // a late reversal left a difference
 	CountedTwice  = books.CountedTwice  // a market value may include waiting cash
+	Doubtful      = books.Doubtful      // a check has found something that does not hold the strike
 	NoEffect      = books.NoEffect      // a late event changes no figure
 	AlreadyStruck = books.AlreadyStruck // the published value stands
 	Repeat        = books.Repeat        // rows had been posted before

@@ -16,6 +16,8 @@ type Admission struct {
 	Deaths   int // death events
 	Skipped  int // strikes and terms that were in force already
 
+	FurtherPositions []FundDay // days that had positions, and to which the batch adds
+
 	Milestones []books.Snapshot // as [books.Fold.Milestone] would give them
 
 	batch    *events.Batch

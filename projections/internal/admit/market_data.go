@@ -2,6 +2,8 @@ package admit
 
 import (
 	"cmp"
+	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/fundledger/fundledger/events"
@@ -141,6 +143,10 @@ func (a *admitter) screenListedTwice(rows []*row) {
 		} else if field, differs := e.OtherFigure(first.event()); differs {
 			a.refuse(r, books.FaultAt(e, events.PriceConflict, field, "%s is also on line %d for %v, where its %v is %q; keep the right one",
 				key.name, a.Line(int(first.index)), e.Date, field, first.event().Get(field)))
+		} else if e.Type == events.Position {
+			a.note(books.Notice{Kind: books.Doubtful, Fund: e.Fund, Date: e.Date, Message: fmt.Sprintf(
+				"%s is on lines %d and %d with the same figures, and counts once; if those are two lots, post their total, or give the file's map sum = true",
+				key.name, a.Line(int(first.index)), a.Line(int(r.index)))})
 		}
 	}
 }
@@ -148,11 +154,25 @@ func (a *admitter) screenListedTwice(rows []*row) {
 // takeMarketData applies a row, or a reversal of one.
 func (a *admitter) takeMarketData(r *row) {
 	a.number(r)
-	if r.target == nil {
-		a.books.Securities.Take(r.seq, r.event())
+	if e := r.event(); r.target == nil {
+		a.books.Securities.Take(r.seq, e)
+		if day := (FundDay{e.Fund, e.Date}); e.Type == events.Position && a.hadPositions(day) && !slices.Contains(a.FurtherPositions, day) {
+			a.FurtherPositions = append(a.FurtherPositions, day)
+		}
 	} else {
 		a.books.Securities.Undo(r.seq, r.target.seq, r.target.event())
 	}
+}
+
+// A FundDay names one fund's day.
+type FundDay struct {
+	Fund events.FundID
+	Date events.Date
+}
+
+func (a *admitter) hadPositions(day FundDay) bool {
+	earlier := a.before.Securities.Holder(day.Fund).On(day.Date)
+	return earlier != nil && earlier.Date == day.Date
 }
 
 // strikeHeldFunds first strikes the funds that one holds, if the batch strikes them on that date too.

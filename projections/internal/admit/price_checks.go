@@ -15,6 +15,8 @@ var (
 	defaultSourceTolerance, _ = events.ParseDecimal("0.005")
 	// lineTolerance is wider than the rounding of a printed price, and narrower than any slip of scale.
 	lineTolerance, _ = events.ParseDecimal("0.01")
+	// materialShare is a usual limit for an error in a unit value.
+	materialShare, _ = events.ParseDecimal("0.005")
 )
 
 // checkPositions runs the checks on each line of the portfolio.
@@ -367,16 +369,24 @@ func (s *strikeChecks) checkTotal() {
 		v.Total, stated.Seq, stated.Amount, gap, s.moves(gap), cause)
 }
 
-// checkPositionsAge also warns of money that has moved since the positions, which they cannot show.
-func (s *strikeChecks) checkPositionsAge() {
-	dated := s.Portfolio.PositionsDate
-	var moved events.Money
+// paidInSince returns the net money that positions of a date cannot show.
+func (s *strikeChecks) paidInSince(dated events.Date) (moved events.Money) {
 	for _, strike := range s.StrikesFrom(dated) {
 		moved = moved.Add(strike.Assets.Sub(strike.AssetsBeforeDealing))
 	}
 	if dated <= s.Closed {
 		moved = moved.Add(s.Totals.MoneyIn.Sub(s.opening.MoneyIn)).Sub(s.Totals.MoneyOut.Sub(s.opening.MoneyOut))
 	}
+	return moved
+}
+
+// checkPositionsAge also finds money that has moved since the positions. Much of it holds the strike,
+// unless the fund has its own limit, or its positions may have had that cash before it dealt.
+func (s *strikeChecks) checkPositionsAge() {
+	dated := s.Portfolio.PositionsDate
+	moved := s.paidInSince(dated)
+	total := s.Portfolio.Total
+	isMaterial := !within(events.Decimal(total.Add(moved)), events.Decimal(total), materialShare)
 	missed := ""
 	if moved.Sign() != 0 {
 		missed = fmt.Sprintf(", and cannot show the net %v that has been paid in since%s", moved.Show(s.Terms.MoneyPlaces), s.moves(moved.Neg()))
@@ -385,7 +395,10 @@ func (s *strikeChecks) checkPositionsAge() {
 	case limit != nil && s.ageOf(dated) > *limit:
 		s.hold(events.StalePositions, "", moved.Neg(), "its positions are dated %v, %s old where max_position_age is %d%s; post later ones",
 			dated, businessDays(s.ageOf(dated)), *limit, missed)
-	case missed != "" && s.Today.FromPositions:
+	case missed == "" || !s.Today.FromPositions:
+	case isMaterial && limit == nil && !s.Terms.MarketValueIncludesOrders:
+		s.hold(events.StalePositions, "", moved.Neg(), "its positions are dated %v%s; post the day's positions", dated, missed)
+	default:
 		s.warn(events.StalePositions, "", moved.Neg(), "its positions are dated %v%s; post the day's positions before each strike", dated, missed)
 	}
 }

@@ -32,7 +32,7 @@ type finding struct {
 	holds bool
 }
 
-func (a *admitter) checksOf(p *books.Period, opening books.Totals) *strikeChecks {
+func (a *admitter) checksOf(p *books.Period, opening books.Totals, settledFees events.Money) *strikeChecks {
 	s := &strikeChecks{
 		Period:   p,
 		plan:     a.books.Plan,
@@ -43,6 +43,7 @@ func (a *admitter) checksOf(p *books.Period, opening books.Totals) *strikeChecks
 	}
 	s.checkPositions()
 	s.checkBenchmark()
+	s.checkSettledFees(settledFees)
 	// Only the first few can be shown, so those are the ones that matter most.
 	slices.SortStableFunc(s.findings, func(x, y finding) int {
 		return cmp.Or(cmp.Compare(x.rank(), y.rank()), y.Effect.Abs().Cmp(x.Effect.Abs()))
@@ -102,7 +103,7 @@ func (s *strikeChecks) moves(amount events.Money) string {
 }
 
 func (s *strikeChecks) restsOn(amount events.Money) string {
-	if amount.Sign() == 0 {
+	if s.perUnit(amount).Sign() == 0 {
 		return ""
 	}
 	return fmt.Sprintf("; it makes up %v of the unit value", s.perUnit(amount))
