@@ -254,11 +254,23 @@ func (m *remitter) take(due *projections.Unsent) error {
 			return fmt.Errorf("%w; %s%w", errNoAccount, rolloverPrefix(&disbursals[i]), err)
 		}
 	}
+	m.noteRequiredDistribution(due, details)
 	for i := range disbursals {
 		disbursals[i].Details = digest
 		m.add(due.Member, &disbursals[i], nets[i])
 	}
 	return nil
+}
+
+// noteRequiredDistribution warns of a lump sum that is taxed as one that could be rolled over, at an age when some of it may not be.
+func (m *remitter) noteRequiredDistribution(due *projections.Unsent, details *payee.Details) {
+	mayBeRequired := func(p projections.UnsentPayment) bool {
+		return p.Kind == projections.PaysLumpSum && p.Deceased == "" && p.RequiredFrom != 0 && m.pay.Date.Time().Year() >= p.RequiredFrom
+	}
+	if m.pay.Payer.Withholding == events.USFederal && !details.NotEligible && slices.ContainsFunc(due.Payments, mayBeRequired) {
+		m.notices.add(projections.Doubtful, due.Member,
+			"is of an age for required minimum distributions, which cannot be rolled over and bear 10%%, not 20%%; for those, import not_rollover_eligible before the run")
+	}
 }
 
 func rolloverPrefix(d *events.Disbursal) string {

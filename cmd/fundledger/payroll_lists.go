@@ -53,7 +53,11 @@ of the payments that remit sent to arrive in the year. This is not a file that t
 			for i := range forms {
 				withheld = withheld.Add(forms[i].Withheld)
 			}
-			a.say("note: %s for %d, with federal tax of %v withheld", count(len(forms), "form"), q.Year, withheld)
+			if withheld.Sign() == 0 {
+				a.say("note: %s for %d", count(len(forms), "form"), q.Year)
+			} else {
+				a.say("note: %s for %d, with federal tax of %v withheld", count(len(forms), "form"), q.Year, withheld)
+			}
 			return a.emit(api.TaxForms.Table(q, forms))
 		}),
 	}

@@ -2,22 +2,13 @@ package admit
 
 import (
 	"github.com/fundledger/fundledger/events"
-	"github.com/fundledger/fundledger/projections/internal/books"
 	"github.com/fundledger/fundledger/projections/internal/securities"
 )
-
-// feesToSettle returns the named fees that a strike on a day will take to have left the market value.
-func feesToSettle(f *books.Fund, day events.Date) events.Money {
-	if f.Terms.MarketValueIncludesFees || f.Fees.MonthEnd == 0 || day <= f.Fees.MonthEnd {
-		return events.Money{}
-	}
-	return f.MonthsFees()
-}
 
 // checkSettledFees warns if nothing shows that last month's fees have left the market value, since the
 // unit value would then rise by them. A bare market value can show nothing, so it is warned of only once.
 func (s *strikeChecks) checkSettledFees(fees events.Money) {
-	if fees.Sign() <= 0 {
+	if fees.Sign() <= 0 || s.Terms.MarketValueIncludesFees {
 		return
 	}
 	doubt := "a market value cannot show whether they have"

@@ -72,7 +72,7 @@ func (a *admitter) strikeFund(r *row, f *books.Fund) {
 	checked := a.numberChecks(r, f)
 	a.number(r)
 	opening := f.Totals
-	settledFees := feesToSettle(f, date)
+	feesOwed := f.FeesOwed
 	p, err := f.Walk(date, a.books.Members.View, a.first, nil)
 	if err != nil {
 		a.fail(r, f, err)
@@ -93,7 +93,7 @@ func (a *admitter) strikeFund(r *row, f *books.Fund) {
 	default:
 		a.refuse(r, events.Faultf(events.NoMarketValue, "", "fund %s has no market value dated %v; post one, "+cure, id, date))
 	}
-	checks := a.checksOf(p, opening, settledFees)
+	checks := a.checksOf(p, opening, feesOwed.Sub(p.FeesOwed))
 	a.judge(r, checks)
 	own := []events.Check{outcome(events.NoMarketValue, unpriced, "the day had no positions, prices or market value")}
 	warnOfWaitingCash(p)

@@ -7,6 +7,7 @@ import (
 
 	"github.com/fundledger/fundledger/events"
 	"github.com/fundledger/fundledger/projections/internal/books"
+	"github.com/fundledger/fundledger/projections/internal/limits"
 	"github.com/fundledger/fundledger/projections/internal/membership"
 )
 
@@ -28,6 +29,8 @@ type Payment struct {
 	Deceased events.MemberID // whose account it is paid from, if not the payee's while alive
 	Born     events.Date     // that account's member
 	Left     events.Date     // when that member left the employer, if that is known
+
+	RequiredFrom int // the year in which the law's minimum distributions may begin, if the birth is known
 
 	CourtOrder bool // the payee has it by a split
 	OfSavings  bool
@@ -182,6 +185,9 @@ func (p *payee) paymentOf(e *posted, amount events.Money) Payment {
 		Left:       p.books.Members.Person(holder).LeftBy(e.date).Date,
 		CourtOrder: e.isShared || p.isAlternate && len(p.person.Spells(e.date)) == 0,
 		OfSavings:  terms.Accumulates(),
+	}
+	if payment.OfSavings && payment.Born != 0 {
+		payment.RequiredFrom = new(limits.Distributions).StartYear(payment.Born)
 	}
 	if payment.OfSavings {
 		payment.Sources = p.sourcesOf(e, holder, amount)
