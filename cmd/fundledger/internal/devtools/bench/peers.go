@@ -42,11 +42,11 @@ func (b *bench) pricedPayroll() string {
 func (b *bench) sqliteImport() run {
 	b.remove("peer.db")
 	// Its .import makes no NULL, so the few rows without a ref are left out of the index.
-	// The large cache is for the index alone. A sum is quicker with the default one.
+	// The index is quickest made last. The large cache is for that alone, since a sum is quicker with the default one.
 	return b.sqlite(fmt.Sprintf(`pragma cache_size=-262144;
 create table events(type text, date text, fund text, member text, amount real, ref text, price real);
-create unique index refs on events(ref) where ref <> '';
-.import --csv --skip 1 %q events`, b.pricedPayroll()))
+.import --csv --skip 1 %q events
+create unique index refs on events(ref) where ref <> '';`, b.pricedPayroll()))
 }
 
 func (b *bench) post() {
