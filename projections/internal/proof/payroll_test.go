@@ -152,6 +152,7 @@ func (o *office) checkPayroll() error {
 	unexplained := map[events.MemberID]int64{}
 	for _, r := range o.log {
 		switch {
+		case r.Member == events.ForfeitureAccount: // it pays the plan's expenses, and no person
 		case !r.Type.Has(events.PaysOut) || r.Type == events.MemberFee || r.Member == "" || o.reversed[r.Seq]:
 		case o.design.isOrder(&r.Event):
 			unexplained[r.Member] -= o.dealt[r.Seq]
