@@ -29,7 +29,7 @@ func TestAccountsHistory(t *testing.T) {
 }
 
 func goOnAccounts(t *testing.T, l *ledger.Ledger) int {
-	stillKnows(t, l, accountsJanuary)
+	stillKnows(t, l, accountsFebruary) // two of January's rows were corrected, so that file is refused
 	receipt := post(t, l, rows(t, "hours, date=2024-04-02, member=B, hours=100"))
 	books, err := l.Read(t.Context(), replay.View{})
 	must(t, err)

@@ -65,6 +65,7 @@ func BenchmarkBlock(b *testing.B) {
 	records := slices.Repeat([][]byte{make([]byte, 80)}, 384)
 	leaves := make([]tlog.Hash, len(records))
 	eachWay(b, func(b *testing.B, h *Hasher) {
+		b.Helper()
 		for b.Loop() {
 			h.Leaves(leaves, records)
 			for level := leaves; len(level) > 1; {

@@ -7,6 +7,7 @@ import (
 )
 
 func newKey(tb testing.TB) *Key {
+	tb.Helper()
 	key, err := ParseKey(NewSecret())
 	if err != nil {
 		tb.Fatal(err)

@@ -109,7 +109,9 @@ func AnswersTable(answers []ledger.BankAnswer) render.Report[ledger.BankAnswer] 
 
 // BankTasks lists what the office has yet to do about the bank's answers.
 var BankTasks = list(heavy(read("bank_tasks", "bank/tasks", "What the office has yet to do about returns and notices")), BankTasksTable,
-	func(ctx context.Context, s *Session, _ Paging) ([]projections.BankTask, error) { return s.Ledger.BankTasks(ctx) })
+	func(ctx context.Context, s *Session, _ Paging) ([]projections.BankTask, error) {
+		return s.Ledger.BankTasks(ctx)
+	})
 
 // BankTasksTable has a row for each open task.
 func BankTasksTable(tasks []projections.BankTask) render.Report[projections.BankTask] {
