@@ -164,7 +164,7 @@ func TestAPayRunAheadIsNeitherUnpaidNorMissing(t *testing.T) {
 	p.run("post", p.rows(fmt.Sprintf("contribution,%v,savings,P,50", p.today+5), fmt.Sprintf("dividend,%v,savings,,7", p.today+6)))
 	day := p.today + 20
 	payments := strings.Count(p.shows("", "pay", "--date", day.String()), ",benefit_payment,")
-	p.shows(",0.00,,\n", "pensions")
+	p.shows(",0.00,,,\n", "pensions")
 	if got := p.shows("", "owed"); strings.Contains(got, "P,pension,") {
 		t.Errorf("the payments are still owed:\n%s", got)
 	}
