@@ -44,6 +44,7 @@ func addSavingsFigures(books *projections.State, section []StatementLine, moved 
 		inFund = append(inFund, m.Movement)
 		switch {
 		case m.Date < opening.Date || m.Kind == projections.Reinvested:
+		case m.Item == Adjustments && m.Source == events.Restatement: // it mends a price, and is not money paid in
 		case m.Item == MemberFees: // it lowers the return
 			closing.Fees = closing.Fees.Sub(m.Assets)
 		default:
