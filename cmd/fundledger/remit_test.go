@@ -171,7 +171,7 @@ func TestRemitsThatRacePayEveryoneOnce(t *testing.T) {
 	for _, served := range []bool{false, true} {
 		d := first.copy(t)
 		if served {
-			d.serve()
+			d.serve(anyPorts...)
 		}
 		var racing sync.WaitGroup
 		for n := range 4 {
@@ -206,7 +206,7 @@ func TestNoStoredFileHasAPayeesDetails(t *testing.T) {
 	t.Parallel()
 	d := newPayrollDesk(t, nachaPayer, 3)
 	kept := t.TempDir()
-	service := d.serve("--log-level", "debug")
+	service := d.serve(append([]string{"--log-level", "debug"}, anyPorts...)...)
 	d.run("amend", d.write("approval.toml", readFile(t, filepath.Join(d.dir, "plan.toml")), "[approval]", "bank_details = true"), "--date", "2025-10-01")
 	d.run(d.remitTo("october.ach")...)
 	d.run("payee", "import", d.write("waits.csv", "member,name,account", "M0,Quixley-Vandersloot,555012399999"))
