@@ -68,7 +68,7 @@ func TestAWorkbookKeepsTheZerosThatItShows(t *testing.T) {
 	}
 	content, _ := book.WriteToBuffer()
 	updates, err := read(content.Bytes())
-	if want := "[{A map[account:000004567 routing:021000021 tax_rate:0.05] 2}]"; err != nil || fmt.Sprint(updates) != want {
+	if want := "[{A map[account:000004567 routing:021000021 tax_rate:0.05] 2 false}]"; err != nil || fmt.Sprint(updates) != want {
 		t.Errorf("got %v, %v", updates, err)
 	}
 }
