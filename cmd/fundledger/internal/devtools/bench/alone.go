@@ -37,7 +37,7 @@ func (b *bench) coldTimes(days int) (names []string, times []time.Duration) {
 		return []string{"strike", "--date", payDay(next - 1).String()}
 	})
 	fixed("one member's statement", "statement --member M04242")
-	reversed := 2 * members
+	reversed := 2*members + members/2 // well clear of a strike
 	add("reversing one member's early contribution", func() []string {
 		reversed++
 		return []string{"reverse", strconv.Itoa(reversed), "--reason", "a benchmark"}
