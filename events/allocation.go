@@ -2,9 +2,11 @@ package events
 
 import (
 	"cmp"
+	"encoding/binary"
 	"errors"
 	"fmt"
 	"math/big"
+	"math/bits"
 	"regexp"
 	"slices"
 	"strings"
@@ -26,6 +28,16 @@ var (
 
 // ParseAllocation reads funds and their shares, which must add up to 100%.
 func ParseAllocation(text string) (Allocation, error) {
+	return knownSpellings.get(text, parseAllocation)
+}
+
+// A plan has few allocations, and nearly every contribution repeats one of them.
+var (
+	knownSpellings memo[Allocation]
+	knownParts     memo[[]Part]
+)
+
+func parseAllocation(text string) (Allocation, error) {
 	var parts []Part
 	for text != "" {
 		found := allocationPart.FindStringSubmatch(text)
@@ -65,14 +77,19 @@ func NewAllocation(parts ...Part) (Allocation, error) {
 }
 
 // Parts returns the funds and their shares, in order of fund.
-func (a Allocation) Parts() (parts []Part) {
-	for part := range strings.SplitSeq(string(a), ";") {
+func (a Allocation) Parts() []Part {
+	parts, _ := knownParts.get(string(a), partsOf) // it has no error
+	return slices.Clone(parts)
+}
+
+func partsOf(allocation string) (parts []Part, _ error) {
+	for part := range strings.SplitSeq(allocation, ";") {
 		fund, text, _ := strings.Cut(part, "=")
 		if share, err := ParseRate(text); err == nil {
 			parts = append(parts, Part{FundID(fund), share})
 		}
 	}
-	return parts
+	return parts, nil
 }
 
 // Split divides an amount among parts so that nothing is lost, by the largest remainder
@@ -82,16 +99,13 @@ func (a Allocation) Parts() (parts []Part) {
 func Split(amount Money, parts []Part, places int) []Money {
 	places = max(places, amount.Places())
 	digit := Money{low: pow10[MaxPlaces-places]}
-	divisor := new(big.Int).Mul(bigPow10(MaxPlaces), digit.magnitude())
 	amounts := make([]Money, len(parts))
-	lost := make([]*big.Int, len(parts))
+	lost := make([]Decimal, len(parts))
 	order := make([]int, len(parts))
 	left := amount.Abs()
 	for i, part := range parts {
-		product := new(big.Int).Mul(amount.magnitude(), part.Share.magnitude())
-		lost[i] = new(big.Int).Rem(product, divisor)
 		order[i] = i
-		amounts[i], _ = divide[money](product, divisor, false, places, Down) // a part cannot overflow
+		amounts[i], lost[i] = roundDownShare(amount.Abs(), part.Share.Abs(), places)
 		left = left.Sub(amounts[i])
 	}
 	slices.SortStableFunc(order, func(a, b int) int { return lost[b].Cmp(lost[a]) })
@@ -105,4 +119,29 @@ func Split(amount Money, parts []Part, places int) []Money {
 		}
 	}
 	return amounts
+}
+
+// roundDownShare returns a share of an amount, neither of them negative, and a measure of what rounding cut from it.
+func roundDownShare(amount Money, share Decimal, places int) (part Money, lost Decimal) {
+	digit := pow10[MaxPlaces-places]
+	if uint64(amount.high) < digit && share.Cmp(one) <= 0 { // the steps of the last place fit a machine word
+		steps, finer := bits.Div64(uint64(amount.high), amount.low, digit)
+		if finer == 0 {
+			high, low := bits.Mul64(steps, share.low)
+			steps, cut := bits.Div64(high, low, pow10[MaxPlaces])
+			high, low = bits.Mul64(steps, digit)
+			cutHigh, cutLow := bits.Mul64(cut, digit)
+			return Money{high: int64(high), low: low, places: uint8(places), given: true}, Decimal{high: int64(cutHigh), low: cutLow}
+		}
+	}
+	return roundDownWideShare(amount, share, places)
+}
+
+func roundDownWideShare(amount Money, share Decimal, places int) (part Money, lost Decimal) {
+	divisor := new(big.Int).Mul(bigPow10(MaxPlaces), bigPow10(MaxPlaces-places))
+	product := new(big.Int).Mul(amount.magnitude(), share.magnitude())
+	var cut [16]byte
+	new(big.Int).Rem(product, divisor).FillBytes(cut[:])
+	part, _ = divide[money](product, divisor, false, places, Down) // a part cannot overflow
+	return part, Decimal{high: int64(binary.BigEndian.Uint64(cut[:8])), low: binary.BigEndian.Uint64(cut[8:])}
 }

@@ -59,7 +59,7 @@ func (s *State) allocatedLegs(e *events.Event) []events.Event {
 	parts := e.Allocation.Parts()
 	amounts := events.Split(e.Amount, parts, s.Plan.MoneyPlaces)
 	costs := events.Split(e.Cost, parts, s.Plan.MoneyPlaces)
-	var legs []events.Event
+	legs := make([]events.Event, 0, len(parts))
 	if e.Type == events.Retire {
 		legs = append(legs, *e)
 		legs[0].Allocation = ""
