@@ -58,7 +58,7 @@ func TestAPayrollsRowsSharePatterns(t *testing.T) {
 			Member: MemberID(rune('A' + i)), Amount: Money(one.Show(i % 3)), Memo: "March",
 		}, i)
 	}
-	if count := len(batch.compact.patterns); count != 6 {
-		t.Errorf("three funds and two sources need %d patterns", count)
+	if count := len(batch.compact.patterns); count != 3 {
+		t.Errorf("three funds need %d patterns, and their sources should need none", count)
 	}
 }

@@ -3,11 +3,11 @@ package events
 import "strings"
 
 // compactRows are the events of a compact batch. The rows of a payroll differ in little but
-// their member, ref and sums, so they share a pattern that has all their other fields.
+// their member, source, ref and sums, so they share a pattern that has all their other fields.
 type compactRows struct {
 	rows     []compactRow
 	patterns []*Event
-	texts    []string        // members and refs, end to end
+	texts    []string        // members, sources and refs, end to end
 	open     strings.Builder // the last of texts
 
 	// These find the pattern that a new row is likeliest to share.
@@ -18,23 +18,22 @@ type compactRows struct {
 
 // A compactRow has no pointers, so the collector need not read a million of them.
 type compactRow struct {
-	pattern, text        int32
-	memberAt, refAt, end int32 // in the text
-	amount, pay          Money
+	pattern, text                  int32
+	memberAt, sourceAt, refAt, end int32 // in the text
+	amount, pay                    Money
 }
 
 // ownFields are those that each compactRow has for itself.
-const ownFields fieldSet = 1<<FieldMember | 1<<FieldRef | 1<<FieldAmount | 1<<FieldPay
+const ownFields fieldSet = 1<<FieldMember | 1<<FieldSource | 1<<FieldRef | 1<<FieldAmount | 1<<FieldPay
 
 type patternKey struct {
-	kind   Type
-	date   Date
-	fund   FundID
-	source string
+	kind Type
+	date Date
+	fund FundID
 }
 
 func (c *compactRows) append(e *Event) {
-	if size := len(e.Member) + len(e.Ref); c.texts == nil || c.open.Len()+size > c.open.Cap() {
+	if size := len(e.Member) + len(e.Source) + len(e.Ref); c.texts == nil || c.open.Len()+size > c.open.Cap() {
 		const mostBytes = 32 << 10
 		c.open.Reset()
 		c.open.Grow(max(size, min(32*cap(c.rows), mostBytes)))
@@ -43,6 +42,8 @@ func (c *compactRows) append(e *Event) {
 	row := compactRow{pattern: c.patternOf(e), text: int32(len(c.texts) - 1), amount: e.Amount, pay: e.Pay}
 	row.memberAt = int32(c.open.Len())
 	c.open.WriteString(string(e.Member))
+	row.sourceAt = int32(c.open.Len())
+	c.open.WriteString(e.Source)
 	row.refAt = int32(c.open.Len())
 	c.open.WriteString(e.Ref)
 	row.end = int32(c.open.Len())
@@ -56,7 +57,7 @@ func (c *compactRows) patternOf(e *Event) int32 {
 	if c.patterns != nil && given == c.given && e.agrees(c.patterns[c.last], given) {
 		return c.last
 	}
-	key := patternKey{e.Type, e.Date, e.Fund, e.Source}
+	key := patternKey{e.Type, e.Date, e.Fund}
 	at, known := c.latest[key]
 	if !known || given != c.patterns[at].given()&^ownFields || !e.agrees(c.patterns[at], given) {
 		at = int32(len(c.patterns))
@@ -85,7 +86,8 @@ func (e *Event) agrees(other *Event, fields fieldSet) bool {
 // setOwnFields turns a copy of a row's pattern into the row's event.
 func (c *compactRows) setOwnFields(e *Event, row *compactRow) {
 	text := c.texts[row.text]
-	e.Member = MemberID(text[row.memberAt:row.refAt])
+	e.Member = MemberID(text[row.memberAt:row.sourceAt])
+	e.Source = text[row.sourceAt:row.refAt]
 	e.Ref = text[row.refAt:row.end]
 	e.Amount = row.amount
 	e.Pay = row.pay
